@@ -1,0 +1,39 @@
+QGIS_PYTHON := .venv/qgis/bin/python
+PYPI_PYTHON := .venv/pypi/bin/python
+SHIPPED := __init__.py i18n.py metadata.txt core cli qgis_geostat resources
+
+.PHONY: demo test test-qgis test-pypi lint zip wheel benchmark setup-qgis setup-pypi
+
+demo: zip setup-qgis
+	$(QGIS_PYTHON) scripts/demo.py
+
+test: test-pypi test-qgis
+
+test-pypi: setup-pypi
+	$(PYPI_PYTHON) -m pytest -q tests/core tests/cli
+
+test-qgis: setup-qgis
+	$(QGIS_PYTHON) -m pytest -q tests/core tests/qgis_geostat
+
+# mypy names a package after its folder, so it is shown the source under the installed name.
+lint: setup-pypi
+	$(PYPI_PYTHON) -m ruff check .
+	$(PYPI_PYTHON) -m ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed/geostatistics
+	cp -rp $(SHIPPED) build/typed/geostatistics
+	cd build/typed && ../../$(PYPI_PYTHON) -m mypy --config-file ../../pyproject.toml \
+		--cache-dir ../../.mypy_cache -p geostatistics
+	$(PYPI_PYTHON) -m bandit -q -r build/typed/geostatistics
+
+zip: setup-qgis
+	$(QGIS_PYTHON) scripts/build_zip.py
+
+wheel: setup-pypi
+	$(PYPI_PYTHON) -m pip wheel -q --no-deps -w dist .
+
+benchmark:
+	scripts/setup.sh peers
+	$(QGIS_PYTHON) benchmarks/speed.py
+
+setup-qgis setup-pypi:
+	scripts/setup.sh $(@:setup-%=%)

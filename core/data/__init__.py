@@ -1,0 +1,1 @@
+"""The one path by which points enter: tables, numbers held as text, coordinates and checks."""

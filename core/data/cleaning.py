@@ -1,0 +1,194 @@
+"""From raw arrays to samples. Whatever is skipped or merged is counted in a note."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+from ...i18n import tr
+from .. import limits
+from ..errors import GeostatError, Note, warning
+from .crs import Crs
+from .numbers import to_classes
+from .samples import Samples, same_site_tolerance
+
+_CODES = (-99.0, -999.0, -9999.0, -99999.0, -999999.0, -32768.0, -999.25, 999.0, 9999.0, 99999.0)
+
+
+def make_samples(
+    xy: Any,
+    values: Any,
+    name: str = "value",
+    *,
+    covariates: Mapping[str, Any] | None = None,
+    factors: Mapping[str, Any] | None = None,
+    missing: float | None = None,
+    crs: Crs | None = None,
+) -> Samples:
+    """Check planar points: skip incomplete rows, average repeated positions, sort by position.
+
+    Sorting is what makes every later result independent of the order of the rows.
+    """
+    xy = np.asarray(xy, float)
+    numbers = [(name, np.asarray(values, float))]
+    numbers += [(key, np.asarray(column, float)) for key, column in (covariates or {}).items()]
+    classes = {key: to_classes(column) for key, column in (factors or {}).items()}
+    columns = [column for _, column in numbers] + list(classes.values())
+    if xy.ndim != 2 or xy.shape[1] != 2 or any(column.shape != (len(xy),) for column in columns):
+        raise GeostatError(tr("Give the coordinates as rows of x and y, and one value for each."))
+    limits.check_points(len(xy))
+    notes: list[Note] = []
+    rows = np.flatnonzero(_usable(xy, numbers, classes, missing, notes))
+    _require_enough(len(rows), name, notes)
+    rows = rows[np.lexsort((numbers[0][1][rows], xy[rows, 1], xy[rows, 0]))]
+    group = _sites(xy[rows])
+    counts = np.bincount(group)
+    _require_enough(len(counts), name, notes)
+    first = rows[np.unique(group, return_index=True)[1]]
+    _note_merging(counts, {k: c[rows] != c[first][group] for k, c in classes.items()}, notes)
+    means = [c[first] + np.bincount(group, c[rows] - c[first][group]) / counts for _, c in numbers]
+    sample_of_row = np.full(len(xy), -1)
+    sample_of_row[rows] = group
+    samples = Samples(
+        xy[first],
+        dict(zip(covariates or {}, means[1:])),
+        {key: column[first] for key, column in classes.items()},
+        means[0],
+        name,
+        crs or Crs(),
+        sample_of_row=sample_of_row,
+    )
+    return replace(samples, notes=(*notes, *_layout_warnings(samples)))
+
+
+def require_variation(samples: Samples) -> None:
+    if np.ptp(samples.values) <= 1e-14 * np.abs(samples.values).max():
+        raise GeostatError(
+            tr(
+                "“{name}” is {value} at every sample, so there is no variation to model. Choose "
+                "another field.",
+                name=samples.name,
+                value=float(samples.values[0]),
+            )
+        )
+
+
+def _usable(
+    xy: np.ndarray,
+    numbers: list[tuple[str, np.ndarray]],
+    classes: Mapping[str, np.ndarray],
+    missing: float | None,
+    notes: list[Note],
+) -> np.ndarray:
+    keep = np.isfinite(xy).all(axis=1)
+    if not keep.all():
+        notes.append(Note(tr("Skipped for having no position: {count}.", count=(~keep).sum())))
+    absent = [(name, ~np.isfinite(column)) for name, column in numbers]
+    for name, empty in absent + [(name, column == "") for name, column in classes.items()]:
+        count = (empty & keep).sum()
+        if count:
+            text = tr("Skipped for having no value of “{name}”: {count}.", name=name, count=count)
+            notes.append(Note(text))
+        keep &= ~empty
+    for name, column in numbers:
+        if missing is not None:
+            coded = keep & np.isclose(column, missing, rtol=1e-7, atol=0)
+            if coded.any():
+                text = tr(
+                    "Skipped for holding the missing-value code {code} in “{name}”: {count}.",
+                    code=f"{missing:g}",
+                    name=name,
+                    count=coded.sum(),
+                )
+                notes.append(Note(text))
+            keep &= ~coded
+        notes += _code_warnings(name, column[keep])
+    return keep
+
+
+def _code_warnings(name: str, values: np.ndarray) -> list[Note]:
+    suspect = np.isin(values, _CODES) | (np.abs(values) >= 1e30)
+    if suspect.all() or not suspect.any():
+        return []
+    low, high = values[~suspect].min(), values[~suspect].max()
+    margin = 0.5 * (high - low)
+    outside = (values < (0 if low >= 0 else low - margin)) | (values > high + margin)
+    return [
+        warning(
+            tr(
+                "“{name}” holds {code} in {count} rows, which looks like a code for missing data "
+                "but was used as a measurement. If it is one, enter it as the missing-value code.",
+                name=name,
+                code=f"{code:.8g}",
+                count=count,
+            )
+        )
+        for code, count in zip(*np.unique(values[suspect & outside], return_counts=True))
+    ]
+
+
+def _require_enough(count: int, name: str, notes: list[Note]) -> None:
+    if count < 2:
+        text = tr(
+            "“{name}” has a value at {count} distinct positions, which is too few. Check the "
+            "field, the selection and the layer's filter.",
+            name=name,
+            count=count,
+        )
+        raise GeostatError(" ".join([text, *(note.text for note in notes)]))
+
+
+def _sites(xy: np.ndarray) -> np.ndarray:
+    """A number for each of the sorted positions, shared by those that nearly coincide."""
+    starts = np.r_[True, (xy[1:] != xy[:-1]).any(axis=1)]
+    unique = xy[starts]
+    tree = cKDTree(unique, balanced_tree=False)
+    pairs = tree.query_pairs(same_site_tolerance(unique), output_type="ndarray")
+    links = coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(unique),) * 2)
+    return connected_components(links, directed=False)[1][np.cumsum(starts) - 1]
+
+
+def _note_merging(counts: np.ndarray, clashes: Mapping[str, np.ndarray], notes: list[Note]) -> None:
+    if counts.max() > 1:
+        text = tr(
+            "Averaged for sharing a position: {rows} points, into {count}.",
+            rows=counts[counts > 1].sum(),
+            count=(counts > 1).sum(),
+        )
+        notes.append(Note(text))
+    for name, clash in clashes.items():
+        if clash.any():
+            text = tr(
+                "Points that share a position disagree on “{name}” ({count} times). The class "
+                "of the lowest value was used; check those points.",
+                name=name,
+                count=clash.sum(),
+            )
+            notes.append(warning(text))
+
+
+def _layout_warnings(samples: Samples) -> list[Note]:
+    notes = []
+    if samples.remote.any():
+        x, y = samples.xy[samples.remote][0]
+        text = tr(
+            "Far from all the other samples: {count}, such as the one at {x}, {y}. They are used, "
+            "but the default map does not reach them. Check their coordinates.",
+            count=samples.remote.sum(),
+            x=f"{x:.8g}",
+            y=f"{y:.8g}",
+        )
+        notes.append(warning(text))
+    if len(samples.hull) < 3:
+        text = tr(
+            "The samples lie on one line, so they say nothing of how values change across it. "
+            "Trust the map only near the line, or add samples beside it."
+        )
+        notes.append(warning(text))
+    return notes

@@ -1,0 +1,129 @@
+"""Choosing a plane to measure distances in. The hosts do the projecting."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ...i18n import tr
+from ..errors import GeostatError, Note, warning
+
+WGS84 = "EPSG:4326"
+_STRETCHED = ("merc", "webmerc", "eqc")
+
+
+@dataclass(frozen=True)
+class Crs:
+    """A coordinate reference system. The default is none: plain planar coordinates."""
+
+    definition: str = ""
+    name: str = ""
+    geographic: bool = False
+    #: PROJ's name of the projection, such as ``utm``.
+    projection: str = ""
+    unit_metres: float | None = None
+
+    @property
+    def unit(self) -> str:
+        if self.unit_metres is None:
+            return tr("map units")
+        for symbol, metres in (("m", 1.0), ("ft", 0.3048), ("km", 1000.0)):
+            if abs(self.unit_metres / metres - 1) < 1e-4:
+                return symbol
+        return tr("units of {metres} m", metres=self.unit_metres)
+
+
+class Geodesy(Protocol):
+    """What a host knows of coordinate systems."""
+
+    def describe(self, definition: str) -> Crs: ...
+
+    def transform(self, xy: np.ndarray, source: Crs, target: Crs) -> np.ndarray:
+        """Reproject finite coordinates; those that cannot be are not finite afterwards."""
+
+
+def unknown_crs(definition: str) -> GeostatError:
+    return GeostatError(
+        tr("“{crs}” is not a known CRS. Give a code such as EPSG:4326.", crs=definition[:80])
+    )
+
+
+def transform_halves(geodesy: Geodesy, xy: np.ndarray, source: Crs, target: Crs) -> np.ndarray:
+    """For libraries that fail a whole batch for one bad point: close in on it."""
+    if len(xy) == 1:
+        return np.full((1, 2), np.nan)
+    return np.vstack([geodesy.transform(half, source, target) for half in np.array_split(xy, 2)])
+
+
+def reproject(xy: np.ndarray, source: Crs, target: Crs, geodesy: Geodesy) -> np.ndarray:
+    """Coordinates without a CRS on either side are taken as they are."""
+    if not source.definition or not target.definition or source == target:
+        return xy
+    result = np.full(xy.shape, np.nan)
+    known = np.isfinite(xy).all(axis=1)
+    if known.any():
+        result[known] = geodesy.transform(xy[known], source, target)
+    result[~np.isfinite(result).all(axis=1)] = np.nan
+    return result
+
+
+def working_crs(xy: np.ndarray, crs: Crs, geodesy: Geodesy) -> tuple[Crs, list[Note]]:
+    """The points' own CRS where distances in it are true, and a local projection otherwise."""
+    fits_degrees = (np.abs(xy) <= (360, 90)).all(axis=1)
+    if crs.geographic and fits_degrees.mean() < 0.9:
+        raise GeostatError(
+            tr(
+                "The coordinates are declared as degrees, but {x}, {y} is not a longitude and "
+                "latitude. Assign the true CRS, or check that x and y are not swapped.",
+                x=xy[~fits_degrees][0, 0],
+                y=xy[~fits_degrees][0, 1],
+            )
+        )
+    if crs.geographic or crs.projection in _STRETCHED:
+        probe = xy[:: 1 + len(xy) // 5000]
+        return _local_projection(
+            reproject(probe, crs, geodesy.describe(WGS84), geodesy), crs, geodesy
+        )
+    notes = []
+    if not crs.definition:
+        notes.append(
+            Note(tr("The points have no CRS, so their coordinates are treated as planar."))
+        )
+    if fits_degrees.all() and (crs.definition or np.ptp(xy, axis=0).max() < 3):
+        text = tr(
+            "The coordinates are small enough to be longitude and latitude, but were treated as "
+            "planar. If they are degrees, assign a geographic CRS such as EPSG:4326 and run again."
+        )
+        notes.append(warning(text))
+    return crs, notes
+
+
+def _local_projection(degrees: np.ndarray, crs: Crs, geodesy: Geodesy) -> tuple[Crs, list[Note]]:
+    longitude, latitude = degrees[np.isfinite(degrees).all(axis=1)].T
+    # Offsets from the circular mean keep an area across the 180th meridian in one piece.
+    middle = np.angle(np.exp(1j * np.radians(longitude)).mean(), deg=True)
+    east = (longitude - middle + 180) % 360 - 180
+    centre = (middle + np.median(east) + 180) % 360 - 180, float(np.median(latitude))
+    width = np.ptp(np.percentile(east, [2, 98]))
+    if width <= 8 and abs(centre[1]) <= 80:
+        zone = int((centre[0] + 180) // 6) % 60 + 1
+        target = geodesy.describe(f"EPSG:{(32600 if centre[1] >= 0 else 32700) + zone}")
+    else:
+        target = geodesy.describe(
+            f"+proj=aeqd +lon_0={centre[0]:.1f} +lat_0={centre[1]:.1f} +datum=WGS84 +units=m"
+        )
+    text = tr(
+        "Distances in {source} are not true, so the work was done in {target}, in metres.",
+        source=crs.name,
+        target=target.name,
+    )
+    notes = [Note(text)]
+    if width > 60 or np.ptp(latitude) > 60:
+        text = tr(
+            "The points span much of the globe, and no plane keeps all their distances true. "
+            "Map one region at a time."
+        )
+        notes.append(warning(text))
+    return target, notes

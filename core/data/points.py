@@ -1,0 +1,124 @@
+"""Points as a host read them, and their way to samples and targets."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...i18n import tr
+from ..errors import GeostatError, Note, warning
+from .cleaning import make_samples
+from .crs import Crs, Geodesy, reproject, working_crs
+from .numbers import to_classes, to_numbers
+from .samples import Samples, Sites
+
+
+@dataclass(frozen=True, eq=False)
+class PointTable:
+    """Rows of a layer or file. `xy` is NaN where a row has no position."""
+
+    xy: np.ndarray
+    columns: Mapping[str, Any]
+    crs: Crs = Crs()
+    notes: tuple[Note, ...] = ()
+    #: See `to_numbers`.
+    decimal: str = ""
+
+    def numbers(self, name: str) -> np.ndarray:
+        return to_numbers(self.columns[find_field(name, list(self.columns))], name, self.decimal)
+
+    def classes(self, name: str) -> np.ndarray:
+        return to_classes(self.columns[find_field(name, list(self.columns))])
+
+    def to_crs(self, crs: Crs, geodesy: Geodesy) -> PointTable:
+        notes = self.notes + crs_notes(self.crs, crs)
+        return replace(self, xy=reproject(self.xy, self.crs, crs, geodesy), crs=crs, notes=notes)
+
+    def planar(self, geodesy: Geodesy) -> PointTable:
+        """In a CRS fit for measuring, without the points that a receiver logged at 0, 0."""
+        xy, notes = self.xy.copy(), list(self.notes)
+        lost = _stray_at_origin(xy)
+        if lost.any():
+            xy[lost] = np.nan
+            text = tr(
+                "At 0, 0, far from all the others, and so treated as having no position: "
+                "{count}. Correct their coordinates to use them.",
+                count=lost.sum(),
+            )
+            notes.append(warning(text))
+        known = np.isfinite(xy).all(axis=1)
+        crs = self.crs
+        if known.any():
+            crs, more = working_crs(xy[known], self.crs, geodesy)
+            notes += more
+        return replace(self, xy=reproject(xy, self.crs, crs, geodesy), crs=crs, notes=tuple(notes))
+
+    def sites(self, covariates: Sequence[str] = (), factors: Sequence[str] = ()) -> Sites:
+        return Sites(
+            self.xy,
+            {name: self.numbers(name) for name in covariates},
+            {name: self.classes(name) for name in factors},
+        )
+
+    def samples(
+        self,
+        field: str,
+        covariates: Sequence[str] = (),
+        factors: Sequence[str] = (),
+        missing: float | None = None,
+    ) -> Samples:
+        if field in (*covariates, *factors):
+            raise GeostatError(
+                tr("“{name}” cannot predict itself. Remove it from the covariates.", name=field)
+            )
+        sites = self.sites(covariates, factors)
+        samples = make_samples(
+            self.xy,
+            self.numbers(field),
+            field,
+            covariates=sites.covariates,
+            factors=sites.factors,
+            missing=missing,
+            crs=self.crs,
+        )
+        return replace(samples, notes=self.notes + samples.notes)
+
+
+def find_field(name: str, fields: Sequence[str]) -> str:
+    """The field of that name; case and surrounding spaces count only to tell two apart."""
+    if name in fields:
+        return name
+    matches = [field for field in fields if field.strip().casefold() == name.strip().casefold()]
+    if len(matches) == 1:
+        return matches[0]
+    raise GeostatError(
+        tr(
+            "There is no field “{name}”. Choose one of: {fields}.",
+            name=name,
+            fields=", ".join(fields[:60]),
+        )
+    )
+
+
+def crs_notes(source: Crs, target: Crs) -> tuple[Note, ...]:
+    """What bringing another layer into the samples' CRS involves."""
+    if source == target or not (source.definition or target.definition):
+        return ()
+    if source.definition and target.definition:
+        text = tr("Reprojected from {source} to {target}.", source=source.name, target=target.name)
+        return (Note(text),)
+    text = tr("One layer has a CRS and another has none. Their coordinates were assumed to match.")
+    return (Note(text),)
+
+
+def _stray_at_origin(xy: np.ndarray) -> np.ndarray:
+    at_origin = (xy == 0).all(axis=1)
+    others = xy[~at_origin & np.isfinite(xy).all(axis=1)]
+    if not at_origin.any() or len(others) < 3:
+        return np.zeros(len(xy), bool)
+    centre = np.median(others, axis=0)
+    radius = np.percentile(np.hypot(*(others - centre).T), 95)
+    return at_origin & (np.hypot(*centre) > 5 * radius)

@@ -1,0 +1,241 @@
+"""Tables as people save them: any usual encoding, separator, title rows and coordinate headers."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...i18n import tr
+from .. import limits
+from ..errors import GeostatError, Note, warning
+from ..files import read_error
+from .crs import WGS84, Crs, Geodesy
+from .numbers import decimal_marks, is_number, to_numbers
+from .points import PointTable, find_field
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LONGITUDE = {"lon", "long", "lng", "longitude", "longitud"}
+_LATITUDE = {"lat", "latitude", "latitud"}
+# Pairs of header spellings, in order of preference.
+_AXES = (
+    ({"x"}, {"y"}),
+    (_LONGITUDE, _LATITUDE),
+    ({"east", "easting", "leste", "este"}, {"north", "northing", "norte"}),
+    ({"e"}, {"n"}),
+)
+_FILLER = {
+    "coord",
+    "coords",
+    "coordinate",
+    "coordenada",
+    "utm",
+    "point",
+    "pos",
+    "gps",
+    "m",
+    "deg",
+    "dd",
+}
+_PROBE = 200
+
+
+@dataclass(frozen=True)
+class TableSettings:
+    """What the reader would otherwise work out. Empty means detect."""
+
+    x: str = ""
+    y: str = ""
+    crs: str = ""
+    encoding: str = ""
+    decimal: str = ""
+
+
+def read_text_table(path: str | Path, settings: TableSettings, geodesy: Geodesy) -> PointTable:
+    try:
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise read_error(path, error) from error
+    notes: list[Note] = []
+    text = _decode(data, settings.encoding, notes).replace("\0", "").rstrip("\x1a")
+    separator = _separator(text, settings)
+    try:
+        rows = list(_reader(text, separator))
+    except csv.Error as error:
+        raise GeostatError(
+            tr("The table is damaged ({cause}). Save it again as CSV.", cause=error)
+        ) from error
+    return table_from_rows(rows, settings, geodesy, notes, comma_locale=separator == ";")
+
+
+def table_from_rows(
+    rows: Sequence[Sequence[Any]],
+    settings: TableSettings,
+    geodesy: Geodesy,
+    notes: Sequence[Note] = (),
+    comma_locale: bool = False,
+) -> PointTable:
+    """Points from the cells of a text file or a spreadsheet."""
+    limits.check_points(len(rows))
+    notes = list(notes)
+    start = _header_row(rows[:_PROBE], settings)
+    if start is None:
+        raise _no_coordinates(rows[:_PROBE], settings)
+    if any(map(_filled, rows[:start])):
+        notes.append(Note(tr("Rows above the header were skipped: {count}.", count=start)))
+    header = [_text(cell) for cell in rows[start]]
+    body = _body(rows, start, header, notes)
+    names = _unique(header, notes)
+    columns = {name: [row[i] for row in body] for i, name in enumerate(names) if name}
+    cells = (cell for row in body[:: 1 + len(body) // _PROBE] for cell in row)
+    marks = decimal_marks(cell for cell in cells if isinstance(cell, str))
+    decimal = settings.decimal or (marks.pop() if len(marks) == 1 else "?" if comma_locale else "")
+    x, y = _coordinate_fields(list(columns), settings) or ("", "")
+    xy = np.column_stack([to_numbers(columns[name], name, decimal) for name in (x, y)])
+    notes.append(Note(tr("Coordinates were read from “{x}” and “{y}”.", x=x, y=y)))
+    crs = geodesy.describe(settings.crs) if settings.crs else Crs()
+    if not settings.crs and _key(x) in _LONGITUDE:
+        crs = geodesy.describe(WGS84)
+        notes.append(Note(tr("Longitude and latitude were assumed to be WGS 84.")))
+    return PointTable(xy, columns, crs, tuple(notes), decimal)
+
+
+def _decode(data: bytes, encoding: str, notes: list[Note]) -> str:
+    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), "")
+    head = data[:2000]
+    if not encoding and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8").lstrip("\ufeff")
+    except (UnicodeError, LookupError) as error:
+        if encoding:
+            raise GeostatError(
+                tr(
+                    "The table cannot be read as {encoding}. State its true encoding, or save it "
+                    "as UTF-8.",
+                    encoding=encoding,
+                )
+            ) from error
+    text = tr(
+        "The table is not UTF-8 and was read as Windows-1252. Numbers are unaffected; if names "
+        "look wrong, state the encoding."
+    )
+    notes.append(Note(text))
+    return data.decode("cp1252", errors="replace")
+
+
+def _reader(text: str, separator: str) -> Any:
+    lines = io.StringIO(text, newline=None)
+    rows = (line.strip() for line in lines) if separator == " " else lines
+    return csv.reader(rows, delimiter=separator, skipinitialspace=True)
+
+
+def _separator(text: str, settings: TableSettings) -> str:
+    """The one under which a header appears; failing that, the one that splits most."""
+    widths = {}
+    for separator in "\t;,| ":
+        try:
+            rows = list(islice(_reader(text[:500_000], separator), _PROBE))
+        except csv.Error:
+            continue
+        if _header_row(rows, settings) is not None:
+            return separator
+        widths[separator] = np.median([len(row) for row in rows] or [0])
+    return max(widths, key=widths.__getitem__, default=",")
+
+
+def _text(cell: object) -> str:
+    return "" if cell is None else str(cell).strip().strip("\u200b\ufeff")
+
+
+def _filled(row: Sequence[Any]) -> bool:
+    return any(map(_text, row))
+
+
+def _key(header: str) -> str:
+    """A header without case, units and filler: “Coord_X (m)” gives “x”."""
+    words = re.findall(r"[^\W_]+", re.sub(r"\(.*?\)|\[.*?\]", " ", header).casefold())
+    key = "".join(word for word in words if word not in _FILLER)
+    return re.sub(r"^coord|coord$", "", key)
+
+
+def _coordinate_fields(names: Sequence[str], settings: TableSettings) -> tuple[str, str] | None:
+    if settings.x or settings.y:
+        try:
+            return find_field(settings.x, names), find_field(settings.y, names)
+        except GeostatError:
+            return None
+    for axes in _AXES:
+        x, y = ([name for name in names if _key(name) in spellings] for spellings in axes)
+        if len(x) == len(y) == 1:
+            return x[0], y[0]
+    return None
+
+
+def _header_row(rows: Sequence[Sequence[Any]], settings: TableSettings) -> int | None:
+    for index, row in enumerate(rows):
+        if _coordinate_fields([name for name in map(_text, row) if name], settings):
+            return index
+    return None
+
+
+def _no_coordinates(rows: Sequence[Sequence[Any]], settings: TableSettings) -> GeostatError:
+    widest = max(rows, key=lambda row: sum(bool(_text(cell)) for cell in row), default=[])
+    return GeostatError(
+        tr(
+            "The table has no header with exactly one pair of coordinate columns ({wanted}). Its "
+            "columns seem to be: {found}. Rename the two, or state which they are.",
+            wanted=f"{settings.x}/{settings.y}"
+            if settings.x or settings.y
+            else "x/y, lon/lat, east/north",
+            found=", ".join(_text(cell)[:30] for cell in widest[:40]) or "–",
+        )
+    )
+
+
+def _unique(header: list[str], notes: list[Note]) -> list[str]:
+    """Repeated headers are all numbered, so that asking for the bare name cannot pick one."""
+    repeated = [name for name, count in Counter(header).items() if name and count > 1]
+    if repeated:
+        text = tr("Columns with the same name were numbered: {names}.", names=", ".join(repeated))
+        notes.append(warning(text))
+    return [f"{name} [{i + 1}]" if name in repeated else name for i, name in enumerate(header)]
+
+
+def _body(
+    rows: Sequence[Sequence[Any]], start: int, header: list[str], notes: list[Note]
+) -> list[Sequence[Any]]:
+    width, body, remarks = len(header), [], 0
+    for line, row in enumerate(rows[start + 1 :], start + 2):
+        if len(row) > width and _filled(row[width:]):
+            raise GeostatError(
+                tr(
+                    "Row {line} has more cells than the header, so its values cannot be placed. "
+                    "Look for decimal commas or unquoted separators in it.",
+                    line=line,
+                )
+            )
+        if any(not isinstance(c, (str, type(None))) or (c and is_number(c)) for c in row):
+            body.append(row if len(row) >= width else [*row, *[None] * (width - len(row))])
+        elif _filled(row):
+            remarks += 1
+    if remarks:
+        notes.append(Note(tr("Rows without any number were skipped: {count}.", count=remarks)))
+    if not body:
+        raise GeostatError(tr("The table has a header but no rows of numbers. Check the file."))
+    return body

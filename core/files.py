@@ -1,0 +1,124 @@
+"""Writing results so that a failure leaves earlier files intact and no partial ones."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ..i18n import tr
+from .errors import GeostatError
+
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+
+
+def safe_name(text: str) -> str:
+    """A field's name as a file name that every system accepts."""
+    name = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", text).strip(" .")
+    name = name.encode()[:160].decode(errors="ignore") or "values"
+    return "_" + name if _DEVICE.match(name) else name
+
+
+def read_error(path: object, cause: object) -> GeostatError:
+    return GeostatError(
+        tr(
+            "Cannot read “{path}”: {cause}. Check the file's name, folder and format.",
+            path=path,
+            cause=getattr(cause, "strerror", None) or cause,
+        )
+    )
+
+
+def write_error(path: object, cause: object) -> GeostatError:
+    return GeostatError(
+        tr(
+            "Cannot write “{path}”: {cause}. Close the file in other programs, check the free "
+            "space and permissions, or choose another folder.",
+            path=path,
+            cause=getattr(cause, "strerror", None) or cause,
+        )
+    )
+
+
+class Staging:
+    """Files written beside their destinations, then moved into place together."""
+
+    def __init__(self) -> None:
+        self._files: dict[Path, Path] = {}
+        self._stale: list[Path] = []
+
+    def path(self, destination: str | Path) -> Path:
+        """Where to write what will become `destination`. Files written beside it go along."""
+        target = Path(destination).absolute()
+        if target in self._files:
+            raise GeostatError(
+                tr("Two outputs are both named “{path}”. Give each its own name.", path=target)
+            )
+        try:
+            if target.exists():
+                target.open("r+b").close()  # Fail now, not after the work.
+            target.parent.mkdir(parents=True, exist_ok=True)
+            folder = tempfile.mkdtemp(prefix=".geostat-", dir=target.parent)
+        except OSError as error:
+            raise write_error(target, error) from error
+        (Path(folder) / "new").mkdir()
+        self._files[target] = Path(folder) / "new" / target.name
+        return self._files[target]
+
+    def raster_path(self, destination: str | Path) -> Path:
+        # An earlier raster's statistics and overviews would be shown for the new one.
+        self._stale += [Path(f"{destination}{suffix}") for suffix in (".aux.xml", ".ovr")]
+        return self.path(destination)
+
+    def write_text(self, destination: str | Path, text: str) -> None:
+        try:
+            self.path(destination).write_bytes(text.encode("utf-8"))
+        except OSError as error:
+            raise write_error(destination, error) from error
+
+    def commit(self) -> None:
+        moved: list[tuple[Path, Path]] = []
+        files = [
+            (target.with_name(staged.name), staged)
+            for target, main in self._files.items()
+            for staged in main.parent.iterdir()
+        ]
+        try:
+            for target, staged in files:
+                backup = staged.parents[1] / f"old-{len(moved)}"
+                if target.exists():
+                    try:
+                        os.link(target, backup)
+                    except OSError:
+                        os.replace(target, backup)
+                moved.append((target, backup))
+                os.replace(staged, target)
+        except OSError as error:
+            for earlier, backup in moved:
+                with suppress(OSError):
+                    if backup.exists():
+                        os.replace(backup, earlier)
+                    else:
+                        earlier.unlink()
+            raise write_error(target, error) from error
+        for path in self._stale:
+            with suppress(OSError):
+                path.unlink()
+
+    def discard(self) -> None:
+        for staged in self._files.values():
+            shutil.rmtree(staged.parents[1], ignore_errors=True)
+
+
+@contextmanager
+def staged_files() -> Iterator[Staging]:
+    staging = Staging()
+    try:
+        yield staging
+        staging.commit()
+    finally:
+        staging.discard()

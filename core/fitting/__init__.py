@@ -1,0 +1,1 @@
+"""From samples to a model: least squares, likelihood and the automatic choice."""

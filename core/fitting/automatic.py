@@ -1,0 +1,208 @@
+"""The automatic model. docs/methods.md gives the rule and its reasons.
+
+Likelihood ranks the candidates, anything more complex must win by a margin, and cross-validation
+overrules a leader that clearly predicts worse.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Callable
+
+import numpy as np
+
+from ...i18n import percent, tr
+from ..data.samples import Samples
+from ..kriging.predictor import Kriging
+from ..models.model import Model
+from ..progress import Progress, stage, step
+from ..validation.schemes import ValidationSettings, validate
+from .likelihood import Likelihood
+from .maximize import maximize
+from .result import Candidate, Fit
+from .space import Form
+
+#: In units of AIC, on top of its own 2 a parameter.
+ANISOTROPY_MARGIN, SMOOTH_MARGIN, TRANSFORM_MARGIN = 6.0, 2.0, 10.0
+_ROUGHLY = 2e-3
+_HIDDEN, _NEIGHBORS, _GLOBAL_UP_TO = 1000, 24, 600
+
+
+def choose_by_likelihood(
+    likelihood: Likelihood,
+    forms: list[Form],
+    try_transform: bool,
+    try_nugget: bool,
+    progress: Progress,
+) -> Fit:
+    if try_nugget:
+        forms = [*forms, replace(forms[0], families=(), anisotropic=False)]
+    fits = _fit_all(likelihood, forms, [], stage(progress, 0, 0.5))
+    if try_transform:
+        fits += _transformed(likelihood, fits, stage(progress, 0.5, 0.85))
+    fits.sort(key=_score)
+    ranked = _validated(likelihood.samples, fits, stage(progress, 0.85, 0.95))
+    winner = next(c for c in ranked if not _overruled(c, ranked))
+    final = maximize(
+        likelihood,
+        winner.fit.form,
+        stage(progress, 0.95, 1),
+        start=winner.fit.model,
+        other_peaks=False,
+    )
+    others = [c for c in ranked if c is not winner]
+    candidates = (Candidate(final, winner.validation), *others)
+    return replace(
+        final, candidates=candidates, explanation=_explain(candidates, winner is ranked[0])
+    )
+
+
+def choose_by_validation(
+    samples: Samples,
+    forms: list[Form],
+    fit_form: Callable[[Form, Progress], Fit],
+    progress: Progress,
+) -> Fit:
+    """For least squares, which has no likelihood: the lowest error, isotropic unless clearly worse."""
+    fits = [
+        fit_form(form, step(stage(progress, 0, 0.8), i, len(forms))) for i, form in enumerate(forms)
+    ]
+    ranked = sorted(
+        _validated(samples, fits, stage(progress, 0.8, 1)), key=lambda c: c.validation.rmse
+    )
+    plain = next((c for c in ranked if not c.fit.model.anisotropic), ranked[0])
+    winner = ranked[0] if _clearly_worse(plain, ranked[0]) else plain
+    explanation = tr(
+        "Of {count} candidates, “{model}” was chosen: no other predicted hidden samples clearly better.",
+        count=len(ranked),
+        model=winner.fit.model.label,
+    )
+    others = [c for c in ranked if c is not winner]
+    return replace(winner.fit, candidates=(winner, *others), explanation=explanation)
+
+
+def _fit_all(
+    likelihood: Likelihood, forms: list[Form], known: list[Fit], progress: Progress
+) -> list[Fit]:
+    fits: list[Fit] = []
+    for index, form in enumerate(forms):
+        fits.append(
+            maximize(
+                likelihood,
+                form,
+                step(progress, index, len(forms)),
+                start=_start(form, [*known, *fits]),
+                precision=_ROUGHLY,
+            )
+        )
+    return fits
+
+
+def _start(form: Form, fits: list[Fit]) -> Model | None:
+    """The latest fit of the same family, turned as the latest anisotropic fit is."""
+    alike = [fit.model for fit in fits if fit.form.families == form.families]
+    turned = [fit.model.structures[0] for fit in fits if fit.model.anisotropic]
+    if not alike or not form.anisotropic or not turned:
+        return next((model for model in alike if not model.anisotropic), None)
+    azimuth, ratio = turned[-1].azimuth, turned[-1].ratio
+    structures = tuple(
+        replace(s, azimuth=azimuth, ratio=ratio, scale=s.scale * np.sqrt(ratio / s.ratio))
+        for s in alike[-1].structures
+    )
+    return replace(alike[-1], structures=structures)
+
+
+def _transformed(likelihood: Likelihood, fits: list[Fit], progress: Progress) -> list[Fit]:
+    """The same forms on the log scale, if the best of them gains enough there."""
+    best = min(fits, key=_score)
+
+    def logged(fit: Fit) -> Form:
+        return replace(fit.form, transformed=True, fixed=replace(fit.form.fixed, power=0.0))
+
+    trial = _fit_all(likelihood, [logged(best)], [best], stage(progress, 0, 0.1))
+    if _score(trial[0]) > _score(best):
+        return trial
+    forms = [logged(fit) for fit in fits if fit is not best]
+    return trial + _fit_all(likelihood, forms, fits, stage(progress, 0.1, 1))
+
+
+def _score(fit: Fit) -> float:
+    model = fit.model
+    smooth = any(structure.family in ("matern", "gaussian") for structure in model.structures)
+    return (
+        (fit.aic or 0.0)
+        + ANISOTROPY_MARGIN * model.anisotropic
+        + SMOOTH_MARGIN * smooth
+        + TRANSFORM_MARGIN * model.transform.active
+    )
+
+
+def _validated(samples: Samples, fits: Sequence[Fit], progress: Progress) -> list[Candidate]:
+    neighbors = 0 if len(samples) <= _GLOBAL_UP_TO else _NEIGHBORS
+    settings = ValidationSettings(limit=_HIDDEN)
+    return [
+        Candidate(
+            fit,
+            validate(
+                Kriging(samples, fit.model, neighbors), settings, step(progress, i, len(fits))
+            ),
+        )
+        for i, fit in enumerate(fits)
+    ]
+
+
+def _clearly_worse(candidate: Candidate, other: Candidate) -> bool:
+    own, theirs = candidate.validation, other.validation
+    return own.rmse > 1.02 * theirs.rmse and own.excess_over(theirs) > 2
+
+
+def _overruled(candidate: Candidate, ranked: list[Candidate]) -> bool:
+    """A transform must also not predict worse than the likeliest model without one."""
+    plain = next((c for c in ranked if not c.fit.model.transform.active), None)
+    best = min(ranked, key=lambda c: c.validation.rmse)
+    if candidate is best:
+        return False
+    if (
+        candidate.fit.model.transform.active
+        and plain
+        and candidate.validation.rmse > 1.01 * plain.validation.rmse
+    ):
+        return True
+    return _clearly_worse(candidate, best)
+
+
+def _explain(candidates: Sequence[Candidate], led: bool) -> str:
+    winner = candidates[0]
+    count, model = len(candidates), winner.fit.model.label
+    if not winner.fit.model.structures:
+        return tr(
+            "Of {count} candidates, none with spatial dependence described the samples clearly "
+            "better than pure noise, so the pure nugget was chosen.",
+            count=count,
+        )
+    if not led:
+        likeliest = min(candidates, key=lambda c: _score(c.fit))
+        return tr(
+            "Of {count} candidates, “{model}” was chosen: “{other}” is likelier, but its error on "
+            "hidden samples was {share} larger.",
+            count=count,
+            model=model,
+            other=likeliest.fit.model.label,
+            share=percent(likeliest.validation.rmse / winner.validation.rmse - 1),
+        )
+    likeliest = min(candidates, key=lambda c: c.fit.aic or 0.0)
+    if likeliest is not winner:
+        return tr(
+            "Of {count} candidates, “{model}” was chosen: the evidence for “{other}” was too thin "
+            "to give up the simpler model.",
+            count=count,
+            model=model,
+            other=likeliest.fit.model.label,
+        )
+    return tr(
+        "Of {count} candidates, “{model}” was chosen: it describes the samples best for its number "
+        "of parameters, and no other predicted hidden samples clearly better.",
+        count=count,
+        model=model,
+    )

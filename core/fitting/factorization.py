@@ -1,0 +1,95 @@
+"""Whitening for the likelihood: exactly, or by the nearest-neighbour method of Vecchia (1988).
+
+Both list the lags at which they need correlations, and then return L⁻¹ · columns and ln|LL′|.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtrs
+from scipy.spatial.distance import squareform
+
+from ...i18n import tr
+from ..kriging.ordering import conditioning_sets, extreme_rows
+from ..kriging.whitening import HUGE
+from ..threads import slices
+
+
+class Exact:
+    def __init__(self, xy: np.ndarray) -> None:
+        first, second = np.triu_indices(len(xy), 1)
+        self.lags = xy[first] - xy[second]
+        #: The samples whose values are needed, and those whose densities are summed.
+        self.rows = self.terms = np.arange(len(xy))
+        self.description = tr("exact likelihood")
+
+    def whiten(
+        self, correlation: np.ndarray, diagonal: float, columns: np.ndarray
+    ) -> tuple[np.ndarray, float]:
+        matrix = squareform(correlation, checks=False)
+        np.fill_diagonal(matrix, diagonal)
+        factor, failed = dpotrf(matrix.T, lower=True, clean=False, overwrite_a=True)
+        if failed:
+            raise np.linalg.LinAlgError
+        return dtrtrs(factor, columns, lower=True)[0], 2 * float(np.log(np.diag(factor)).sum())
+
+
+class Vecchia:
+    """Each sample given its nearest predecessors. The few that open the order are taken jointly."""
+
+    def __init__(
+        self, xy: np.ndarray, design: np.ndarray, neighbors: int, terms: int, seed: int
+    ) -> None:
+        head, sets = conditioning_sets(xy, neighbors, terms, extreme_rows(design), seed)
+        self.terms = np.r_[head, sets[:, -1]]
+        self.rows, local = np.unique(np.r_[head, sets.ravel()], return_inverse=True)
+        self._head = local[: len(head)]
+        self._sets = local[len(head) :].reshape(sets.shape)
+        self._opening = Exact(xy[head])
+        # Neighbourhoods overlap, so each distinct pair is listed once.
+        below, above = np.tril_indices(sets.shape[1], -1)
+        a, b = self._sets[:, below], self._sets[:, above]
+        keys = np.minimum(a, b).astype(np.int64) * len(self.rows) + np.maximum(a, b)
+        pairs, index = np.unique(keys, return_inverse=True)
+        first, second = (self.rows[part] for part in np.divmod(pairs, len(self.rows)))
+        self.lags = np.vstack([xy[first] - xy[second], self._opening.lags])
+        self._pairs = len(pairs)
+        self._index = self._layout(index.reshape(a.shape), design.shape[1] + 1)
+        if len(self.terms) == len(xy):
+            self.description = tr("Vecchia likelihood with {count} neighbours", count=neighbors)
+        else:
+            self.description = tr(
+                "Vecchia likelihood with {count} neighbours, summed over {terms} of the samples",
+                count=neighbors,
+                terms=len(self.terms),
+            )
+
+    def _layout(self, pair_index: np.ndarray, width: int) -> np.ndarray:
+        """For each entry of the bordered matrices, its place in the table that `whiten` builds."""
+        count, inner = self._sets.shape
+        index = np.zeros((count, inner + width, inner + width), np.intp)
+        diagonal = np.arange(inner + width)
+        index[:, diagonal, diagonal] = np.where(diagonal < inner, 1, 2)
+        below, above = np.tril_indices(inner, -1)
+        index[:, below, above] = 3 + pair_index
+        start = 3 + self._pairs + np.arange(width)[:, None]
+        index[:, inner:, :inner] = start + self._sets[:, None, :] * width
+        return index
+
+    def whiten(
+        self, correlation: np.ndarray, diagonal: float, columns: np.ndarray
+    ) -> tuple[np.ndarray, float]:
+        table = np.r_[0.0, diagonal, HUGE, correlation[: self._pairs], columns.ravel()]
+        head, log_determinant = self._opening.whiten(
+            correlation[self._pairs :], diagonal, columns[self._head]
+        )
+        last = self._sets.shape[1] - 1
+        ends = np.vstack(
+            [
+                np.linalg.cholesky(table.take(self._index[part], mode="clip"))[
+                    :, last:, last
+                ].copy()
+                for part in slices(len(self._index), 64)
+            ]
+        )
+        return np.vstack([head, ends[:, 1:]]), log_determinant + 2 * float(np.log(ends[:, 0]).sum())

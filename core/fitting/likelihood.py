@@ -1,0 +1,126 @@
+"""The Gaussian likelihood, full or restricted (Patterson and Thompson 1971), of a spatial model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...i18n import tr
+from ..data.samples import Samples
+from ..errors import GeostatError
+from ..models.model import Structure
+from ..models.transform import Transform
+from ..models.trend import Design, Trend
+from .factorization import Exact, Vecchia
+from .result import Coefficient, Effort
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    log_likelihood: float
+    #: The factor on the sills that were passed in.
+    variance: float
+    #: Cholesky factor of [F, z]′R⁻¹[F, z].
+    factor: np.ndarray
+    level: float
+
+
+class Likelihood:
+    """What is shared by all models for one set of samples and one mean."""
+
+    def __init__(
+        self, samples: Samples, trend: Trend, restricted: bool, effort: Effort, seed: int = 0
+    ) -> None:
+        self.samples, self.trend, self.restricted = samples, trend, restricted
+        self.design = Design(trend, samples)
+        design = self.design.matrix(samples)
+        self._whitening = (
+            Exact(samples.xy)
+            if len(samples) <= effort.exact_up_to
+            else Vecchia(samples.xy, design, effort.neighbors, effort.terms, seed)
+        )
+        rows, terms = self._whitening.rows, self._whitening.terms
+        self.count, self.description = len(terms), self._whitening.description
+        self._design, self._values, self._terms = design[rows], samples.values[rows], terms
+        self._log_cross = np.linalg.slogdet(design[terms].T @ design[terms])[1]
+        self.freedom = self.count - restricted * design.shape[1]
+        east, north = self._whitening.lags.T
+        self._squares = np.array([east * east, 2 * east * north, north * north])
+        self._distance = np.hypot(east, north)
+        self._latest: tuple[Sequence[Structure], np.ndarray] = ((), np.zeros(len(east)))
+        self._data: tuple[Transform, np.ndarray, float, float] | None = None
+        if not trend.constant:
+            _require_residuals(design, samples)
+
+    def evaluate(
+        self,
+        structures: Sequence[Structure],
+        nugget: float,
+        transform: Transform,
+        variance: float | None = None,
+    ) -> Evaluation:
+        """At sills that are these times `variance`; None takes the likeliest factor."""
+        columns, jacobian, level = self._columns(transform)
+        diagonal = nugget + sum(structure.partial_sill for structure in structures)
+        whitened, log_determinant = self._whitening.whiten(
+            self._correlation(structures), diagonal, columns
+        )
+        factor = np.linalg.cholesky(whitened.T @ whitened)
+        squares = factor[-1, -1] ** 2
+        variance = variance or squares / self.freedom
+        deviance = (
+            self.freedom * np.log(2 * np.pi * variance) + log_determinant + squares / variance
+        )
+        if self.restricted:
+            deviance += 2 * np.log(np.diag(factor)[:-1]).sum() - self._log_cross
+        # Counting the Jacobian for n − p values keeps REML's choice of transform free of units.
+        return Evaluation(
+            float(jacobian * self.freedom - deviance / 2), float(variance), factor, level
+        )
+
+    def coefficients(self, evaluation: Evaluation) -> tuple[Coefficient, ...]:
+        if not self.design.names:
+            return ()
+        root = self.design.to_user_units() @ np.linalg.inv(evaluation.factor[:-1, :-1]).T
+        estimates = root @ evaluation.factor[-1, :-1]
+        estimates[0] += evaluation.level
+        errors = np.sqrt(evaluation.variance * (root**2).sum(axis=1))
+        return tuple(map(Coefficient, self.design.names, estimates.tolist(), errors.tolist()))
+
+    def _correlation(self, structures: Sequence[Structure]) -> np.ndarray:
+        if tuple(structures) != self._latest[0]:
+            total = None
+            for structure in structures:
+                if structure.ratio == 1:
+                    u = self._distance / structure.scale
+                else:
+                    form = structure.metric @ structure.metric.T
+                    u = np.sqrt(np.abs(form.ravel()[[0, 1, 3]] @ self._squares))
+                term = structure.correlation(u)
+                if structure.partial_sill != 1:
+                    term *= structure.partial_sill
+                total = term if total is None else total + term
+            self._latest = tuple(structures), 0 * self._distance if total is None else total
+        return self._latest[1]
+
+    def _columns(self, transform: Transform) -> tuple[np.ndarray, float, float]:
+        if self._data is None or self._data[0] != transform:
+            values = transform.forward(self._values)
+            level = float(values.mean()) if self.trend.mean is None else self.trend.mean
+            jacobian = float(transform.log_slope(self.samples.values[self._terms]).mean())
+            self._data = transform, np.column_stack([self._design, values - level]), jacobian, level
+        return self._data[1:]
+
+
+def _require_residuals(design: np.ndarray, samples: Samples) -> None:
+    rest = samples.values - design @ np.linalg.lstsq(design, samples.values, rcond=None)[0]
+    if rest.std() <= 1e-7 * samples.values.std():
+        raise GeostatError(
+            tr(
+                "The trend and covariates reproduce “{name}” exactly, so nothing is left to "
+                "model. Remove the covariate that copies it.",
+                name=samples.name,
+            )
+        )

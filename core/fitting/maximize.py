@@ -1,0 +1,263 @@
+"""Maximum likelihood and REML for one form of model."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ...i18n import tr
+from ..errors import GeostatError, Note, warning
+from ..models.families import FAMILIES
+from ..models.model import Model, Structure
+from ..models.transform import POWER_SPAN
+from ..progress import Progress, silent
+from ..threads import single_blas_thread
+from .likelihood import Evaluation, Likelihood
+from .result import Fit
+from .settings import METHODS
+from .space import Form, Geometry, Position, at_limit, not_converged
+from .variogram_fit import make_transform
+
+_STEP = 1e-5
+
+
+def maximize(
+    likelihood: Likelihood,
+    form: Form,
+    progress: Progress = silent,
+    *,
+    start: Model | None = None,
+    precision: float = 1e-7,
+    other_peaks: bool = True,
+) -> Fit:
+    """`start` is a related fit; `precision` is the gain in log-likelihood at which to stop."""
+    surface = Surface(likelihood, form, progress)
+    with single_blas_thread():
+        position = surface.position(start) if start and start.partial_sill else surface.best_start()
+        position, converged = surface.climb(position, precision)
+        if other_peaks and any(FAMILIES[name].many_peaks for name in form.families):
+            for other in surface.peaks_near(position):
+                other, settled = surface.climb(other, precision)
+                if surface.height(other) > surface.height(position) + 1e-4:
+                    position, converged = other, settled
+        return surface.fit(position, converged)
+
+
+class Surface:
+    """The log-likelihood over the free parameters, with the mean and total variance profiled out.
+
+    The nugget is searched as ln(nugget ÷ partial sill + knee): even in steps of its logarithm
+    when it is large, yet able to reach zero.
+    """
+
+    def __init__(self, likelihood: Likelihood, form: Form, progress: Progress = silent) -> None:
+        if not all(FAMILIES[name].has_sill for name in form.families):
+            raise GeostatError(
+                tr("The power and linear families have no likelihood. Fit them by least squares.")
+            )
+        self._likelihood, self._form, self._progress = likelihood, form, progress
+        self._geometry = Geometry(form, likelihood.samples)
+        self._transform = make_transform(likelihood.samples, form, form.fixed.power or 0.0)
+        fixed, self._evaluations = form.fixed, 0
+        rough = all(
+            name in ("spherical", "exponential") or (name == "matern" and (fixed.shape or 1) <= 0.5)
+            for name in form.families
+        )
+        # Smooth models need a trace of nugget to be factorised at all.
+        self._floor = 0.0 if rough else 1e-6 if fixed.nugget is None else 1e-10
+        self._knee = 0.0 if fixed.nugget else 0.02 if rough else 1e-3
+        self.bounds: dict[str, tuple[float, float]] = {}
+        if form.families and (fixed.nugget is None or (fixed.nugget and not fixed.partial_sill)):
+            self.bounds["nugget"] = (float(np.log(self._knee or 1e-12)), float(np.log(1e3)))
+        if form.transformed and fixed.power is None:
+            self.bounds["power"] = POWER_SPAN
+        self.bounds.update({f"share{i}": (-8.0, 8.0) for i in range(1, len(form.families))})
+        self.bounds.update(self._geometry.bounds)
+
+    def evaluate(self, position: Position) -> tuple[Model, Evaluation]:
+        """The model's sills are still to be multiplied by the evaluation's variance."""
+        fixed, structures = self._form.fixed, self._structures(position)
+        variance = fixed.partial_sill if structures else fixed.nugget
+        if not structures:
+            nugget = 1.0
+        elif "nugget" in position:
+            nugget = max(float(np.exp(position["nugget"])) - self._knee, 0.0) + self._floor
+            variance = variance or (fixed.nugget / nugget if fixed.nugget else None)
+        else:
+            nugget = max((fixed.nugget or 0.0) / (variance or 1.0), self._floor)
+        transform = self._transform
+        if "power" in position:
+            transform = replace(transform, power=float(np.clip(position["power"], *POWER_SPAN)))
+        evaluation = self._likelihood.evaluate(structures, nugget, transform, variance)
+        return Model(nugget, tuple(structures), self._likelihood.trend, transform), evaluation
+
+    def height(self, position: Position) -> float:
+        self._evaluations += 1
+        self._progress(1 - 1 / (1 + self._evaluations / 80))
+        try:
+            return self.evaluate(position)[1].log_likelihood
+        except np.linalg.LinAlgError:
+            return -np.inf
+
+    def position(self, model: Model) -> Position:
+        sills = [max(s.partial_sill, 1e-6 * model.sill) for s in model.structures]
+        fixed = self._form.fixed
+        nugget = (fixed.nugget or model.nugget) / (fixed.partial_sill or sills[0])
+        position = {
+            **dict.fromkeys(self.bounds, 0.0),
+            **self._geometry.position(model),
+            **{f"share{i}": np.log(sill / sills[0]) for i, sill in enumerate(sills)},
+            "nugget": np.log(nugget + self._knee + 1e-300),
+            "power": model.transform.power if model.transform.active else 0.5,
+        }
+        return {name: float(np.clip(position[name], *span)) for name, span in self.bounds.items()}
+
+    def best_start(self) -> Position:
+        count = 30 if "wave" in self._form.families else 6
+        starts = [
+            {**dict.fromkeys(self.bounds, 0.5), **start, **nugget}
+            for start in self._geometry.starts(count)
+            for nugget in ([{"nugget": -2.3}, {"nugget": 0.0}] if "nugget" in self.bounds else [{}])
+        ]
+        return max(starts, key=self.height)
+
+    def climb(self, position: Position, precision: float) -> tuple[Position, bool]:
+        names = list(self.bounds)
+        base = self.height(position)
+        if not names or base == -np.inf:
+            return position, not names
+        # Per observation the surface has curvature near one, which suits the first step.
+        weight = 6.0 / self._likelihood.count
+        high = np.array([self.bounds[name][1] for name in names])
+
+        def depth(vector: np.ndarray) -> float:
+            return min(weight * (base - self.height(dict(zip(names, vector.tolist())))), 1e3)
+
+        def with_slope(vector: np.ndarray) -> tuple[float, np.ndarray]:
+            value = depth(vector)
+            steps = np.where(vector + _STEP > high, -_STEP, _STEP)
+            return value, np.array([depth(vector + s) - value for s in np.diag(steps)]) / steps
+
+        result = minimize(
+            with_slope,
+            [position[name] for name in names],
+            jac=True,
+            method="L-BFGS-B",
+            bounds=list(self.bounds.values()),
+            options={
+                "ftol": precision * weight,
+                "gtol": np.sqrt(precision) * weight / 2,
+                "maxiter": 200,
+                "maxls": 10,
+            },
+        )
+        # A line search also gives up at the top, where differences are all rounding.
+        low = np.array([self.bounds[name][0] for name in names])
+        slope = np.abs(np.clip(result.x - result.jac, low, high) - result.x).max()
+        return dict(zip(names, result.x.tolist())), bool(result.success or slope < 5e-3)
+
+    def peaks_near(self, position: Position) -> list[Position]:
+        """Other summits along the ridge on which the variogram keeps its slope at the origin."""
+        if "scale0" not in position:
+            return []
+        path = []
+        for shift in np.arange(-7, 10) * 0.14:
+            moved = {**position, "scale0": position["scale0"] + shift}
+            if "nugget" in position:
+                nugget = (np.exp(position["nugget"]) - self._knee) * np.exp(-shift)
+                moved["nugget"] = np.log(max(nugget, 1e-12) + self._knee)
+            if all(low <= moved[name] <= high + 1e-9 for name, (low, high) in self.bounds.items()):
+                path.append(moved)
+        heights = np.array([-np.inf, *map(self.height, path), -np.inf])
+        inner = heights[1:-1]
+        peak = (
+            (inner > heights[:-2])
+            & (inner > heights[2:])
+            & (inner > inner.max(initial=-np.inf) - 1.5)
+        )
+        others = [
+            i for i in np.argsort(-inner) if peak[i] and path[i]["scale0"] != position["scale0"]
+        ]
+        return [path[i] for i in others[:2]]
+
+    def fit(self, position: Position, converged: bool) -> Fit:
+        likelihood, fixed = self._likelihood, self._form.fixed
+        try:
+            model, evaluation = self.evaluate(position)
+        except np.linalg.LinAlgError as error:
+            raise GeostatError(
+                tr(
+                    "This model's likelihood cannot be computed. Free the nugget or change the family."
+                )
+            ) from error
+        variance = evaluation.variance
+        structures = tuple(
+            replace(s, partial_sill=s.partial_sill * variance) for s in model.structures
+        )
+        nugget = model.nugget * variance if fixed.nugget is None else fixed.nugget
+        model = replace(model, nugget=nugget, structures=structures)
+        notes = self._geometry.bound_notes(position)
+        if position.get("power", 0) > POWER_SPAN[1] - 1e-3:
+            notes.append(at_limit("power"))
+        if fixed.nugget is None and structures and nugget <= 2e-6 * variance:
+            notes.append(Note(tr("The nugget is at its lower limit of zero.")))
+        if not converged:
+            notes.append(not_converged())
+        coefficients = likelihood.coefficients(evaluation)
+        profiled = not (fixed.nugget or (fixed.partial_sill and structures))
+        method = "reml" if likelihood.restricted else "ml"
+        return Fit(
+            model,
+            method,
+            f"{tr(METHODS[method])}, {likelihood.description}",
+            self._form,
+            converged,
+            tuple(notes),
+            evaluation.log_likelihood,
+            len(self.bounds) + profiled + len(coefficients),
+            likelihood.count,
+            coefficients,
+        )
+
+    def identification_notes(self, fit: Fit) -> list[Note]:
+        """Warn where halving or doubling a scale, the rest adjusting, barely lowers the likelihood."""
+        position = self.position(fit.model)
+        names = [
+            n for n, (low, high) in self.bounds.items() if low + 0.05 < position[n] < high - 0.05
+        ]
+        scales = [i for i, name in enumerate(names) if name.startswith("scale")]
+        if not scales:
+            return []
+
+        def at(*moves: int) -> float:
+            moved = dict(position)
+            for move in moves:
+                moved[names[move]] += 0.02
+            return self.height(moved)
+
+        with single_blas_thread():
+            base, single = at(), [at(i) for i in range(len(names))]
+            curvature = np.zeros((len(names),) * 2)
+            for i, j in zip(*np.triu_indices(len(names))):
+                curvature[i, j] = curvature[j, i] = (
+                    single[i] + single[j] - base - at(i, j)
+                ) / 0.02**2
+        if np.isfinite(curvature).all():
+            values, vectors = np.linalg.eigh(curvature)
+            if (vectors[scales] ** 2 / np.maximum(np.abs(values), 1e-9)).sum(axis=1).max() < 1.0:
+                return []
+        text = tr(
+            "The likelihood is nearly flat along the scale, so range and sill are poorly "
+            "identified. Predictions depend little on them, but do not quote them as findings."
+        )
+        return [warning(text)]
+
+    def _structures(self, position: Position) -> list[Structure]:
+        structures = self._geometry.structures(position)
+        for i in range(1, len(structures)):
+            structures[i] = replace(
+                structures[i], partial_sill=float(np.exp(position[f"share{i}"]))
+            )
+        return structures

@@ -1,0 +1,78 @@
+"""What fitting returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import Note
+from ..models.model import Model
+from ..validation.criteria import Validation
+from ..variograms.empirical import Variogram
+from .space import Form
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Exact up to a number of samples; beyond it, Vecchia's method on at most `terms` of them."""
+
+    exact_up_to: int
+    neighbors: int
+    terms: int
+
+
+ONE_MODEL = Effort(1500, 30, 10_000)
+MANY_MODELS = Effort(500, 20, 2500)
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    name: str
+    estimate: float
+    standard_error: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A model and how it was reached. `method` is reml, ml, least_squares or given."""
+
+    model: Model
+    method: str
+    #: The method in words, with its weights or its approximation.
+    description: str
+    form: Form = Form()
+    converged: bool = True
+    notes: tuple[Note, ...] = ()
+    log_likelihood: float | None = None
+    #: Estimated parameters, those of the mean included.
+    parameters: int = 0
+    observations: int = 0
+    coefficients: tuple[Coefficient, ...] = ()
+    #: The variogram that least squares fitted.
+    variogram: Variogram | None = None
+    #: Where there was a choice: all that were tried, best first, and why this one won.
+    candidates: tuple[Candidate, ...] = ()
+    explanation: str = ""
+    #: Which likelihood this was; values are comparable only under the same.
+    effort: Effort = MANY_MODELS
+
+    @property
+    def aic(self) -> float | None:
+        return self._criterion(2.0)
+
+    @property
+    def bic(self) -> float | None:
+        terms = len(self.coefficients) if self.method == "reml" else 0
+        return self._criterion(float(np.log(max(1, self.observations - terms))))
+
+    def _criterion(self, penalty: float) -> float | None:
+        if self.log_likelihood is None:
+            return None
+        return -2 * self.log_likelihood + penalty * self.parameters
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    fit: Fit
+    validation: Validation

@@ -1,0 +1,1 @@
+"""The kriging solvers, and the predictors built on them."""

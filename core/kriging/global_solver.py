@@ -1,0 +1,88 @@
+"""Kriging from all the samples: one factorisation, then matrix products."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg import cholesky
+from scipy.linalg.lapack import dtrtri
+
+from ..models.covariance import Covariance
+from ..progress import Progress
+from ..threads import parallel, slices
+from .system import Estimate, Observations, Targets, gram
+
+_PANEL = 128
+_BLOCK = 262_144
+
+
+class GlobalSolver:
+    """With Σ = LL′ and W = L⁻¹, it keeps W, Σ⁻¹F, A = (F′Σ⁻¹F)⁻¹, β̂ and Σ⁻¹(z − Fβ̂)."""
+
+    def __init__(self, covariance: Covariance, observations: Observations) -> None:
+        self._covariance, self._observations = covariance, observations
+        points, count = observations.points, len(observations)
+        matrix = np.empty((count, count))
+        for part in slices(count, _BLOCK // count):
+            matrix[part] = covariance.between(points[part], points)
+        # The transposes hand LAPACK its own memory order, which saves two copies.
+        upper = cholesky(matrix.T, overwrite_a=True, check_finite=False)
+        self._whitener = whitener = dtrtri(upper, overwrite_c=True)[0].T
+        design, values = whitener @ observations.design, whitener @ observations.values
+        self.coefficient_covariance = np.linalg.inv(design.T @ design)
+        self.coefficients = self.coefficient_covariance @ (design.T @ values)
+        self._duals = whitener.T @ np.column_stack([values - design @ self.coefficients, design])
+
+    def solve(self, targets: Targets, progress: Progress) -> Estimate:
+        result = Estimate.empty(len(targets), len(targets.variables))
+        own = targets.own_covariance(self._covariance)
+        parts = slices(len(targets), max(32, _BLOCK // len(self._observations) // len(own)))
+
+        def work(part: slice) -> Estimate:
+            some = targets.take(part)
+            cross = some.covariance_with(self._covariance, self._observations.points)
+            return self.solve_for(cross, some.design, own)
+
+        for estimate, part in zip(parallel(work, parts, progress), parts):
+            result.put(part, estimate)
+        return result
+
+    def solve_for(self, cross: np.ndarray, design: np.ndarray, own: np.ndarray) -> Estimate:
+        """From the targets' covariances with the samples, their trend terms and own covariance."""
+        shape, flat = (*cross.shape[:2], -1), cross.reshape(-1, cross.shape[2])
+        explained = np.zeros((len(cross), cross.shape[1], cross.shape[1]))
+        # Panels skip the zero half of W. scipy's triangular product would hold the GIL.
+        for panel in slices(flat.shape[1], _PANEL):
+            whitened = flat[:, : panel.stop] @ self._whitener[panel, : panel.stop].T
+            explained += gram(whitened.reshape(shape), whitened.reshape(shape))
+        products = (flat @ self._duals).reshape(shape)
+        gap = design - products[..., 1:]
+        weighted = gap @ self.coefficient_covariance
+        return Estimate(
+            design @ self.coefficients + products[..., 0],
+            own - explained + gram(weighted, gap),
+            (weighted[:, 0] * design[:, 0]).sum(axis=1),
+        )
+
+    def leave_out(self, targets: Targets, hidden: np.ndarray, progress: Progress) -> Estimate:
+        """Dubrule (1983): with Q = Σ⁻¹ − Σ⁻¹FAF′Σ⁻¹, a left-out group g errs by Q_gg⁻¹ (Qz)_g."""
+        points = self._observations.points
+        row_of = np.full((points.site.max() + 1, self._covariance.variables), -1)
+        row_of[points.site, points.variable] = np.arange(len(points))
+        rows = row_of[targets.site][:, hidden]
+        present = rows >= 0
+        columns = self._whitener.T[rows] * present[..., None]
+        duals = self._duals[rows] * present[..., None]
+        weighted = duals[..., 1:] @ self.coefficient_covariance
+        plain = gram(columns, columns) + np.eye(len(hidden)) * ~present[..., None]
+        precision = plain - gram(weighted, duals[..., 1:])
+        # The only sample of a class cannot be predicted from the others.
+        lost = precision[:, 0, 0] <= 1e-10 * plain[:, 0, 0]
+        precision[lost] = np.eye(len(hidden))
+        first = np.linalg.inv(precision)[:, 0]
+        first[lost] = np.nan
+        progress(1.0)
+        return Estimate(
+            (self._observations.values[rows[:, 0]] - (first * duals[..., 0]).sum(axis=1))[:, None],
+            first[:, :1, None],
+            np.einsum("mg,mgp,mp->m", first, weighted, targets.design[:, 0]),
+        )

@@ -1,0 +1,91 @@
+"""The mean in a moving neighbourhood.
+
+Its level is always estimated there. The other coefficients come from all the samples, unless a
+local trend is asked for and the neighbours can determine it.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..models.covariance import Covariance
+from ..progress import Progress, silent
+from ..threads import parallel, slices
+from .ordering import conditioning_sets, extreme_rows
+from .system import Estimate, Observations, gram
+from .whitening import whiten
+
+_TERMS, _NEIGHBORS = 20_000, 24
+
+
+class LocalMean:
+    def __init__(
+        self,
+        covariance: Covariance,
+        observations: Observations,
+        local_trend: bool,
+        progress: Progress = silent,
+    ) -> None:
+        design = observations.design
+        self._levels = np.isin(np.arange(design.shape[1]), observations.intercepts)
+        self._local_trend = local_trend and not self._levels.all()
+        if self._levels.all():
+            self._coefficients = observations.values @ design / design.sum(axis=0)
+            self._uncertainty = np.zeros((design.shape[1],) * 2)
+        else:
+            self._coefficients, self._uncertainty = _overall(covariance, observations, progress)
+        self._columns = np.column_stack([observations.values - design @ self._coefficients, design])
+        self.width = self._columns.shape[1]
+
+    def columns(self, rows: np.ndarray) -> np.ndarray:
+        """B = [residual, F]′ for each row of neighbours."""
+        return self._columns.take(rows, axis=0).swapaxes(-1, -2)
+
+    def estimate(
+        self, inner: np.ndarray, cross: np.ndarray, simple: np.ndarray, design: np.ndarray
+    ) -> Estimate:
+        """From BΣ⁻¹B′ (one for all targets, or one each), c′Σ⁻¹B′ and the simple kriging variance."""
+        inverse = self._inverse(inner[:, 1:, 1:])
+        gap = design - cross[..., 1:]
+        weighted = gap @ inverse
+        carried = weighted @ inner[:, 1:]
+        # What the weights leave of the trend is filled by the overall coefficients.
+        rest = gap - carried[..., 1:]
+        spread = rest @ self._uncertainty
+        return Estimate(
+            design @ self._coefficients + cross[..., 0] + carried[..., 0],
+            simple + gram(weighted, gap) + gram(spread, rest),
+            (weighted[:, 0] * (design - rest)[:, 0] + spread[:, 0] * design[:, 0]).sum(axis=1),
+        )
+
+    def _inverse(self, information: np.ndarray) -> np.ndarray:
+        """(F′Σ⁻¹F)⁻¹ over the terms that are estimated locally, and zero for the rest."""
+        terms = len(self._levels)
+        if terms <= 1:
+            return 1.0 / information
+        free = np.broadcast_to(self._levels, (len(information), terms))
+        if self._local_trend:
+            size = np.sqrt(np.einsum("mii->mi", information)) + 1e-150
+            smallest = np.linalg.eigvalsh(information / size[:, :, None] / size[:, None, :])[:, 0]
+            free = free | (smallest > 1e-11)[:, None]
+        both = free[:, :, None] & free[:, None, :]
+        return np.linalg.inv(np.where(both, information, np.eye(terms))) * both
+
+
+def _overall(
+    covariance: Covariance, observations: Observations, progress: Progress
+) -> tuple[np.ndarray, np.ndarray]:
+    """GLS coefficients and their covariance, by the approximation of Vecchia (1988)."""
+    points, design = observations.points, observations.design
+    columns = np.column_stack([observations.values, design])
+    first, sets = conditioning_sets(points.xy, _NEIGHBORS, _TERMS, extreme_rows(design))
+
+    def last_entries(part: slice) -> np.ndarray:
+        rows = sets[part]
+        return whiten(covariance, points, rows, columns[rows].swapaxes(1, 2))[:, :, -1]
+
+    head = whiten(covariance, points, first[None], columns[first].T[None])[0].T
+    whitened = np.vstack([head, *parallel(last_entries, slices(len(sets), 256), progress)])
+    products = whitened.T @ whitened
+    uncertainty = np.linalg.inv(products[1:, 1:])
+    return uncertainty @ products[1:, 0], uncertainty

@@ -1,0 +1,57 @@
+"""Kriging from each target's nearest samples, in batches on all cores."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..models.covariance import Covariance
+from ..progress import Progress
+from ..threads import parallel
+from ..variograms.pairs import compact_groups
+from .local_mean import LocalMean
+from .search import NearestSearch
+from .system import Estimate, Observations, Targets, gram
+from .whitening import whiten
+
+_BATCH = 400_000
+_NOTHING = np.empty(0, np.intp)
+
+
+class LocalSolver:
+    def __init__(
+        self,
+        covariance: Covariance,
+        observations: Observations,
+        mean: LocalMean,
+        metric: np.ndarray,
+        neighbors: int,
+    ) -> None:
+        self._covariance, self._points, self._mean = covariance, observations.points, mean
+        self._search = NearestSearch(observations.points, metric, neighbors)
+        self._batch = max(1, _BATCH // (neighbors * covariance.variables + mean.width + 1) ** 2)
+
+    def solve(self, targets: Targets, progress: Progress) -> Estimate:
+        return self.leave_out(targets, _NOTHING, progress)
+
+    def leave_out(self, targets: Targets, hidden: np.ndarray, progress: Progress) -> Estimate:
+        result = Estimate.empty(len(targets), len(targets.variables))
+        own, width = targets.own_covariance(self._covariance), self._mean.width
+
+        def work(group: np.ndarray) -> Estimate:
+            some = targets.take(group)
+            rows = self._search.find(some.xy, some.site, hidden)
+            cross = some.covariance_with(self._covariance, self._points[rows])
+            border = np.concatenate([self._mean.columns(rows), cross], axis=1)
+            whitened = whiten(self._covariance, self._points, rows, border)
+            products = gram(whitened, whitened)
+            return self._mean.estimate(
+                products[:, :width, :width],
+                products[:, width:, :width],
+                own - products[:, width:, width:],
+                some.design,
+            )
+
+        groups = compact_groups(targets.xy, self._batch)
+        for estimate, group in zip(parallel(work, groups, progress), groups):
+            result.put(group, estimate)
+        return result

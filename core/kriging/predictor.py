@@ -1,0 +1,133 @@
+"""Kriging of one variable: simple, ordinary, universal or with external drift, as the model says."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...i18n import tr
+from ..data.samples import Samples, Sites
+from ..errors import Note
+from ..models.covariance import Covariance, Points
+from ..models.model import Model
+from ..models.trend import Design
+from ..progress import Progress, silent
+from .neighborhood import make_solver, solvable
+from .prediction import Prediction
+from .stability import stabilise
+from .system import Estimate, Observations, Targets
+
+
+class Kriging:
+    """A model set up on samples, ready to predict. `neighbors` 0 is automatic."""
+
+    def __init__(
+        self, samples: Samples, model: Model, neighbors: int = 0, progress: Progress = silent
+    ) -> None:
+        self.samples, self.neighbors = samples, neighbors
+        self.notes: tuple[Note, ...]
+        self.model, self.notes = stabilise(model, samples)
+        self.design = Design(model.trend, samples)
+        # Map coordinates have many digits; centring keeps them for the distances.
+        self.origin = np.median(samples.xy, axis=0)
+        self.known_mean = model.trend.mean or 0.0
+        self.covariance, self.observations = self._system()
+        self.solver, self.neighborhood = make_solver(
+            self.covariance, self.observations, neighbors, samples.spacing, progress
+        )
+
+    @property
+    def label(self) -> str:
+        trend = self.model.trend
+        if not self.model.partial_sill:
+            return tr("the mean") if trend.constant else tr("linear regression")
+        if trend.covariates or trend.factors:
+            return tr("regression kriging")
+        if not trend.constant:
+            return tr("universal kriging")
+        return tr("ordinary kriging") if trend.mean is None else tr("simple kriging")
+
+    def predict(
+        self,
+        sites: Sites | np.ndarray,
+        progress: Progress = silent,
+        *,
+        honor_samples: bool = True,
+        block: np.ndarray | None = None,
+    ) -> Prediction:
+        """At points, or as means over the `block` of offsets around each.
+
+        With `honor_samples`, a target on a sample gets that sample's value. Maps turn it off:
+        with a nugget, a cell whose centre hit a sample would stand out as a spike.
+        """
+        sites = sites if isinstance(sites, Sites) else Sites(np.asarray(sites, float))
+        targets = replace(self.targets(sites), offsets=block)
+        usable = np.isfinite(targets.xy).all(axis=1) & np.isfinite(targets.design).all(axis=(1, 2))
+        if honor_samples and block is None:
+            self._place_on_samples(targets, usable)
+        estimate = Estimate.empty(len(sites))
+        if usable.any():
+            with solvable():
+                solved = self.solver.solve(targets.take(usable), progress)
+            estimate.put(usable, self._primary(solved, sites, usable))
+        self._remove_rounding(estimate, targets)
+        return self.prediction(estimate)
+
+    def leave_one_out(
+        self, rows: np.ndarray | None = None, progress: Progress = silent
+    ) -> Prediction:
+        """Each of the samples in `rows`, or all, predicted from the others."""
+        rows = np.arange(len(self.samples)) if rows is None else rows
+        own = self.observations.take(rows)
+        targets = Targets(own.points.xy, own.design[:, None], own.points.site)
+        with solvable():
+            return self.prediction(self.solver.leave_out(targets, self._hidden(), progress))
+
+    def predict_hidden(self, rows: np.ndarray, progress: Progress = silent) -> Prediction:
+        """The samples in `rows`, predicted with all of them left out together."""
+        rest = self.samples.take(np.setdiff1d(np.arange(len(self.samples)), rows))
+        return Kriging(rest, self.model, self.neighbors).predict(self.samples.take(rows), progress)
+
+    def targets(self, sites: Sites) -> Targets:
+        design = self.design.matrix(sites)[:, None]
+        return Targets(sites.xy - self.origin, design, np.full(len(sites), -1))
+
+    def prediction(self, estimate: Estimate) -> Prediction:
+        mean, variance = estimate.mean[:, 0], np.maximum(estimate.covariance[:, 0, 0], 0.0)
+        return Prediction(mean + self.known_mean, variance, estimate.lagrange, self.model.transform)
+
+    def _system(self) -> tuple[Covariance, Observations]:
+        """The samples are the first observations, and their row numbers are their sites."""
+        samples = self.samples
+        observations = Observations(
+            Points.of(samples.xy - self.origin),
+            self.model.transform.forward(samples.values) - self.known_mean,
+            self.design.matrix(samples),
+            (0,) if self.model.trend.mean is None else (),
+        )
+        reach = float(np.hypot(*observations.points.xy.T).max())
+        return Covariance.of(self.model, max(samples.diameter, reach)), observations
+
+    def _hidden(self) -> np.ndarray:
+        """The variables that are unknown at a target."""
+        return np.zeros(1, np.intp)
+
+    def _primary(self, estimate: Estimate, sites: Sites, usable: np.ndarray) -> Estimate:
+        """The primary variable's part of what the solver gave."""
+        return estimate
+
+    def _place_on_samples(self, targets: Targets, usable: np.ndarray) -> None:
+        rows = np.flatnonzero(usable)
+        distance, nearest = self.samples.tree.query(targets.xy[rows] + self.origin)
+        hit = distance <= self.samples.tolerance
+        targets.site[rows[hit]] = nearest[hit]
+        targets.xy[rows[hit]] = self.observations.points.xy[nearest[hit]]
+
+    def _remove_rounding(self, estimate: Estimate, targets: Targets) -> None:
+        """A square root would turn a variance of 1e-16 at a sample into an error of 1e-8."""
+        rows = np.flatnonzero((targets.site >= 0) & (targets.site < len(self.samples)))
+        own = self.observations.take(targets.site[rows])
+        same = (np.abs(targets.design[rows, 0] - own.design) < 1e-9).all(axis=1)
+        estimate.mean[rows[same], 0] = own.values[same]
+        estimate.covariance[rows[same]] = estimate.lagrange[rows[same]] = 0.0

@@ -1,0 +1,36 @@
+"""Many small systems at once, with nothing but numpy's batched Cholesky factorisation.
+
+Factorising Σ bordered by rows B leaves (L⁻¹B′)′ in the border, so no solve is needed.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..models.covariance import Covariance, Points
+
+#: The border's own diagonal. It only has to keep the whole matrix positive definite.
+HUGE = 1e200
+
+
+def whiten(
+    covariance: Covariance, points: Points, rows: np.ndarray, border: np.ndarray
+) -> np.ndarray:
+    """L⁻¹b for each row b of `border`, where LL′ is the covariance of a row of `rows`."""
+    systems, count = rows.shape
+    size = count + border.shape[1]
+    union, local = np.unique(rows, return_inverse=True)
+    if len(union) ** 2 < systems * count**2:
+        # Nearby targets share most neighbours, so each covariance is computed once and copied.
+        table = np.zeros((len(union) + 1,) * 2)
+        table[:-1, :-1] = covariance.between(points[union], points[union])
+        index = np.full((systems, size), len(union))
+        index[:, :count] = local.reshape(rows.shape)
+        matrices = table.take(index[:, :, None] * len(table) + index[:, None, :], mode="clip")
+    else:
+        matrices = np.zeros((systems, size, size))
+        matrices[:, :count, :count] = covariance.between(points[rows], points[rows])
+    matrices[:, count:, :count] = border
+    diagonal = np.arange(count, size)
+    matrices[:, diagonal, diagonal] = HUGE
+    return np.linalg.cholesky(matrices)[:, count:, :count]

@@ -1,0 +1,26 @@
+"""Sizes that are refused before any memory is taken. docs/inputs.md lists them."""
+
+from __future__ import annotations
+
+from ..i18n import tr
+from .errors import GeostatError
+
+POINTS = 20_000_000
+CELLS = 500_000_000
+CELLS_IN_MEMORY = 50_000_000
+LOCAL_NEIGHBORS = 1_000
+GLOBAL_SAMPLES = 10_000
+LAGS = 500
+DIRECTIONS = 36
+REPLICATES = 100_000
+
+
+def check_points(count: int) -> None:
+    if count > POINTS:
+        raise GeostatError(
+            tr(
+                "There are {count} points, and the limit is {limit}. Split the area or thin them.",
+                count=count,
+                limit=POINTS,
+            )
+        )

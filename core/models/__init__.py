@@ -1,0 +1,1 @@
+"""Models as immutable values: families, structures, trend, transform and the model file."""

@@ -1,0 +1,123 @@
+"""A model as the solver sees it: covariances between points of one or several variables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+from scipy.special import gamma
+
+from .model import Model, Structure
+
+
+@dataclass(frozen=True)
+class Points:
+    """Positions, each of one variable. Points with the same `site` share the nugget.
+
+    The arrays may have leading axes, which make a stack of point sets.
+    """
+
+    xy: np.ndarray
+    variable: np.ndarray
+    site: np.ndarray
+
+    @classmethod
+    def of(cls, xy: np.ndarray) -> Points:
+        return cls(xy, np.zeros(len(xy), np.intp), np.arange(len(xy)))
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    def __getitem__(self, index: np.ndarray | slice) -> Points:
+        if isinstance(index, slice):
+            return Points(self.xy[index], self.variable[index], self.site[index])
+        return Points(self.xy.take(index, axis=0), self.variable.take(index), self.site.take(index))
+
+
+class Covariance:
+    """A sum of structures, each times a matrix of sills between the variables."""
+
+    def __init__(
+        self,
+        nugget: np.ndarray,
+        structures: Sequence[Structure],
+        sills: Sequence[np.ndarray],
+        diameter: float,
+    ) -> None:
+        self.nugget = nugget
+        self.terms = [(s, sill) for s, sill in zip(structures, sills) if sill.any()]
+        self._offsets = [_offset(structure, diameter) for structure, _ in self.terms]
+        self._metrics = [structure.metric for structure, _ in self.terms]
+
+    @classmethod
+    def of(cls, model: Model, diameter: float) -> Covariance:
+        sills = [np.array([[structure.partial_sill]], float) for structure in model.structures]
+        return cls(np.array([[model.nugget]], float), model.structures, sills, diameter)
+
+    @property
+    def variables(self) -> int:
+        return len(self.nugget)
+
+    @property
+    def total(self) -> np.ndarray:
+        """The covariance of the variables at one site."""
+        return sum((s * (1 + c) for (_, s), c in zip(self.terms, self._offsets)), self.nugget)
+
+    def signal(self, a: Points, b: Points) -> np.ndarray:
+        """The covariance without the nugget, which is continuous in space."""
+        result = None
+        for (structure, sill), offset, metric in zip(self.terms, self._offsets, self._metrics):
+            term = structure.correlation(_distances(a.xy @ metric, b.xy @ metric))
+            if offset:
+                term += offset
+            term *= _pick(sill, a, b)
+            result = term if result is None else np.add(result, term, out=result)
+        return np.zeros((*a.site.shape, b.site.shape[-1])) if result is None else result
+
+    def between(self, a: Points, b: Points) -> np.ndarray:
+        result = self.signal(a, b)
+        if (a.site >= 0).any():
+            shared = a.site[..., :, None] == b.site[..., None, :]
+            np.add(result, _pick(self.nugget, a, b), out=result, where=shared)
+        return result
+
+    def search_metric(self, spacing: float) -> np.ndarray:
+        """The anisotropy of the structure that rises most over the samples' spacing."""
+        if not self.terms:
+            return np.eye(2)
+        structure, _ = max(
+            self.terms,
+            key=lambda t: t[1][0, 0] * (1 - t[0].correlation(np.array([spacing / t[0].scale]))[0]),
+        )
+        return structure.metric * structure.scale if structure.ratio > 1 else np.eye(2)
+
+
+def _pick(sills: np.ndarray, a: Points, b: Points) -> np.ndarray:
+    if len(sills) == 1:
+        return sills[0, 0]
+    return sills[a.variable[..., :, None], b.variable[..., None, :]]
+
+
+def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    if a.ndim == 2:
+        return cdist(a, b)
+    result = a[..., :, None, 0] - b[..., None, :, 0]
+    result *= result
+    north = a[..., :, None, 1] - b[..., None, :, 1]
+    north *= north
+    result += north
+    return np.sqrt(result, out=result)
+
+
+def _offset(structure: Structure, diameter: float) -> float:
+    """A constant c that makes c − u^κ positive definite over the samples.
+
+    An estimated mean cancels it. The bound for a disc is Γ(1 + κ/2) Γ(1 − κ/2) radius^κ.
+    """
+    if structure.has_sill:
+        return 0.0
+    shape = structure.shape or 1.0
+    reach = diameter * structure.ratio / structure.scale
+    return float(gamma(1 + shape / 2) * gamma(1 - shape / 2) * reach**shape) - 1.0

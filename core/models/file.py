@@ -1,0 +1,179 @@
+"""The model file: JSON, described in docs/model-file.md."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from ...i18n import tr
+from ..errors import GeostatError
+from ..files import read_error
+from .families import FAMILIES
+from .model import Model, Structure
+from .transform import Transform
+from .trend import Trend
+
+FORMAT = 1
+_KEYS = (
+    "format", "nugget", "structures", "trend", "covariates", "factors", "mean", "transform",
+    "unit_metres",
+)  # fmt: skip
+_STRUCTURE_NUMBERS = ("partial_sill", "scale", "shape", "azimuth", "ratio")
+_TRANSFORM_NUMBERS = ("power", "shift", "reference")
+_MAX_BYTES = 1_000_000
+
+
+def model_to_json(model: Model, indent: int | None = 2) -> str:
+    trend, transform = model.trend, model.transform
+    data: dict[str, Any] = {
+        "format": FORMAT,
+        "nugget": model.nugget,
+        "structures": [_structure_data(structure) for structure in model.structures],
+        "trend": None if trend.order == "constant" else trend.order,
+        "covariates": trend.covariates or None,
+        "factors": trend.factors or None,
+        "mean": trend.mean,
+        "transform": vars(transform) if transform.active else None,
+        "unit_metres": model.unit_metres,
+    }
+    data = {key: value for key, value in data.items() if value is not None}
+    return json.dumps(data, indent=indent, ensure_ascii=False, default=float)
+
+
+def model_from_json(text: str | bytes) -> Model:
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeats)
+    except GeostatError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise GeostatError(
+            tr("The model is not valid JSON ({cause}). Mend it or fit again.", cause=error)
+        ) from error
+    _check_format(data)
+    _object(data, "model", _KEYS)
+    structures = _typed(data.get("structures", []), "structures", list)
+    transform = _object(data.get("transform", {}), "transform", _TRANSFORM_NUMBERS)
+    if transform:
+        _require(transform, "power")
+    numbers = _numbers(data, ("nugget", "mean", "unit_metres"))
+    return Model(
+        numbers.get("nugget", 0.0),
+        tuple(_structure(item, index) for index, item in enumerate(structures)),
+        Trend(
+            data.get("trend", "constant"),
+            _names(data, "covariates"),
+            _names(data, "factors"),
+            numbers.get("mean"),
+        ),
+        Transform(**_numbers(transform, _TRANSFORM_NUMBERS)),
+        numbers.get("unit_metres"),
+    )
+
+
+def load_model(path: str | Path) -> Model:
+    try:
+        with open(path, "rb") as file:
+            return model_from_json(file.read(_MAX_BYTES))
+    except OSError as error:
+        raise read_error(path, error) from error
+    except GeostatError as error:
+        raise GeostatError(f"{Path(path).name}: {error}") from error
+
+
+def read_model(source: str) -> Model:
+    """A model from a file's path, or from the text of such a file."""
+    is_text = source.lstrip().startswith("{") and source.rstrip().endswith("}")
+    return model_from_json(source) if is_text else load_model(source)
+
+
+def _structure_data(structure: Structure) -> dict[str, Any]:
+    left_out = ("azimuth", "ratio") if structure.ratio == 1 else ()
+    return {k: v for k, v in vars(structure).items() if v is not None and k not in left_out}
+
+
+def _structure(item: object, index: int) -> Structure:
+    try:
+        data = _object(item, "structures", ("family", *_STRUCTURE_NUMBERS))
+        family = _typed(_require(data, "family"), "family", str)
+        _require(data, "partial_sill")
+        if family in FAMILIES and FAMILIES[family].has_sill:
+            _require(data, "scale")
+        return Structure(family, **_numbers(data, _STRUCTURE_NUMBERS))
+    except GeostatError as error:
+        raise GeostatError(f"structures[{index}]: {error}") from error
+
+
+def _check_format(data: object) -> None:
+    version = _typed(_require(_typed(data, "model", dict), "format"), "format", int)
+    if version != FORMAT:
+        raise GeostatError(
+            tr(
+                "The model's “format” is {found}, and this version reads format {known}. Update "
+                "the plugin, or fit the model again.",
+                found=version,
+                known=FORMAT,
+            )
+        )
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise GeostatError(tr("The key “{key}” is given twice. Remove one.", key=key))
+        data[key] = value
+    return data
+
+
+def _require(data: dict[str, Any], key: str) -> Any:
+    if key not in data:
+        raise GeostatError(tr("The key “{key}” is missing. Add it or fit again.", key=key))
+    return data[key]
+
+
+def _object(value: object, key: str, known: Collection[str]) -> dict[str, Any]:
+    data = _typed(value, key, dict)
+    for name in data:
+        if name not in known:
+            raise GeostatError(
+                tr(
+                    "The key “{key}” is unknown. Check its spelling against: {known}.",
+                    key=name,
+                    known=", ".join(known),
+                )
+            )
+    return data
+
+
+def _typed(value: Any, key: str, *kinds: type) -> Any:
+    if type(value) not in kinds:
+        raise _wrong(key, value)
+    return value
+
+
+def _wrong(key: str, value: object) -> GeostatError:
+    return GeostatError(
+        tr(
+            "The key “{key}” cannot hold {value}. Mend it or fit again.",
+            key=key,
+            value=json.dumps(value, ensure_ascii=False)[:60],
+        )
+    )
+
+
+def _number(value: object, key: str) -> float:
+    number = _typed(value, key, int, float)
+    if abs(number) > 1e300 or math.isnan(number):
+        raise _wrong(key, value)
+    return float(number)
+
+
+def _numbers(data: dict[str, Any], keys: Collection[str]) -> dict[str, float]:
+    return {key: _number(data[key], key) for key in keys if key in data}
+
+
+def _names(data: dict[str, Any], key: str) -> tuple[str, ...]:
+    return tuple(_typed(name, key, str) for name in _typed(data.get(key, []), key, list))

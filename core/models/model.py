@@ -1,0 +1,154 @@
+"""A model: a nugget and nested structures, with the mean and transform that they belong to."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...i18n import tr
+from ..errors import GeostatError, require_between, require_choice
+from .families import FAMILIES
+from .transform import Transform
+from .trend import Trend
+
+
+@dataclass(frozen=True)
+class Structure:
+    """One term of a variogram.
+
+    `scale` runs along `azimuth` (degrees clockwise from north), and is `ratio` times shorter
+    across it. Without a sill, γ = partial_sill · (h / scale)^shape.
+    """
+
+    family: str
+    partial_sill: float
+    scale: float = 1.0
+    shape: float | None = None
+    azimuth: float = 0.0
+    ratio: float = 1.0
+
+    def __post_init__(self) -> None:
+        require_choice("family", self.family, FAMILIES)
+        require_between("partial_sill", self.partial_sill, 0)
+        require_between("scale", self.scale, 0, strict=True)
+        require_between("azimuth", self.azimuth, -360, 360)
+        require_between("ratio", self.ratio, 1, 1e12)
+        largest = FAMILIES[self.family].max_shape
+        if largest is None:
+            if self.shape is not None:
+                raise GeostatError(
+                    tr("The {family} family has no “shape”. Leave it out.", family=self.label)
+                )
+        elif self.shape is None:
+            raise GeostatError(tr("The {family} family needs a “shape”.", family=self.label))
+        else:
+            require_between("shape", self.shape, 0, largest, strict=True)
+
+    @property
+    def label(self) -> str:
+        return tr(FAMILIES[self.family].label)
+
+    @property
+    def has_sill(self) -> bool:
+        return FAMILIES[self.family].has_sill
+
+    @property
+    def practical_range(self) -> float:
+        """Along the major axis; infinite without a sill."""
+        return self.scale * FAMILIES[self.family].practical_range(self.shape or 1.0)
+
+    @property
+    def metric(self) -> np.ndarray:
+        """The matrix that takes row vectors to coordinates in which distance is u."""
+        sine, cosine = np.sin(np.radians(self.azimuth)), np.cos(np.radians(self.azimuth))
+        return np.array([[sine, cosine * self.ratio], [cosine, -sine * self.ratio]]) / self.scale
+
+    def correlation(self, u: np.ndarray) -> np.ndarray:
+        return FAMILIES[self.family].correlation(u, self.shape or 1.0)
+
+    def correlation_at(self, lags: np.ndarray) -> np.ndarray:
+        """The correlation at lag vectors, given along the last axis."""
+        reduced = lags @ self.metric
+        return self.correlation(np.hypot(reduced[..., 0], reduced[..., 1]))
+
+
+@dataclass(frozen=True)
+class Model:
+    nugget: float = 0.0
+    structures: tuple[Structure, ...] = ()
+    trend: Trend = Trend()
+    transform: Transform = Transform()
+    #: The length in metres of the unit that scales are in, where it is known.
+    unit_metres: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "structures", tuple(self.structures))
+        require_between("nugget", self.nugget, 0)
+        require_between("unit_metres", self.unit_metres, 0, strict=True)
+        if self.sill <= 0:
+            raise GeostatError(
+                tr("The model has no variance. Give it a “nugget” or a “partial_sill” above zero.")
+            )
+        if self.trend.mean is not None and not self.has_sill:
+            raise GeostatError(
+                tr("A known “mean” needs a model with a sill. Leave it out or change the family.")
+            )
+
+    @property
+    def sill(self) -> float:
+        return self.nugget + self.partial_sill
+
+    @property
+    def partial_sill(self) -> float:
+        return float(sum(structure.partial_sill for structure in self.structures))
+
+    @property
+    def has_sill(self) -> bool:
+        return all(structure.has_sill for structure in self.structures)
+
+    @property
+    def anisotropic(self) -> bool:
+        return any(structure.ratio > 1 for structure in self.structures)
+
+    @property
+    def practical_range(self) -> float:
+        """That of the longest structure; zero for a pure nugget."""
+        return max((s.practical_range for s in self.structures if s.partial_sill), default=0.0)
+
+    def gamma(self, distance: np.ndarray, azimuth: float | np.ndarray | None = None) -> np.ndarray:
+        """Semivariance along an azimuth, or averaged over all. At zero it is the nugget's limit."""
+        distance = np.atleast_1d(np.asarray(distance, float))
+        if azimuth is None and self.anisotropic:
+            return np.mean([self.gamma(distance, a) for a in np.arange(2.5, 180, 5)], axis=0)
+        lags = lag_vectors(distance, 0.0 if azimuth is None else azimuth)
+        result = np.full(lags.shape[:-1], float(self.nugget))
+        for structure in self.structures:
+            result += structure.partial_sill * (1.0 - structure.correlation_at(lags))
+        return result
+
+    def in_unit(self, metres: float) -> Model:
+        """The same model with its scales in another unit."""
+        factor = (self.unit_metres or metres) / metres
+        structures = tuple(replace(s, scale=s.scale * factor) for s in self.structures)
+        return replace(self, structures=structures, unit_metres=metres)
+
+    @property
+    def label(self) -> str:
+        names = [
+            s.label
+            if s.shape is None
+            else tr("{family} {shape}", family=s.label, shape=round(s.shape, 2))
+            for s in self.structures
+        ]
+        parts = [" + ".join(names) or tr("pure nugget")]
+        if self.anisotropic:
+            parts.append(tr("anisotropic"))
+        if self.transform.active:
+            parts.append(self.transform.label)
+        return ", ".join(parts)
+
+
+def lag_vectors(distance: np.ndarray, azimuth: float | np.ndarray) -> np.ndarray:
+    angle = np.radians(azimuth)
+    return np.stack([distance * np.sin(angle), distance * np.cos(angle)], axis=-1)

@@ -1,0 +1,79 @@
+"""The result of a cross-validation, and its criteria as listed by Döhl (2015)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import Note
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """One entry for each hidden sample. Yardsticks have NaN for errors and limits."""
+
+    rows: np.ndarray
+    observed: np.ndarray
+    predicted: np.ndarray
+    standard_error: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    level: float
+    scheme: str
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def residual(self) -> np.ndarray:
+        return self.observed - self.predicted
+
+    @property
+    def standardized(self) -> np.ndarray:
+        return self.residual / np.where(self.standard_error > 0, self.standard_error, np.nan)
+
+    @property
+    def mean_error(self) -> float:
+        return float(self.residual.mean())
+
+    @property
+    def error_deviation(self) -> float:
+        return _deviation(self.residual)
+
+    @property
+    def mean_standardized(self) -> float:
+        return float(self.standardized.mean())
+
+    @property
+    def standardized_deviation(self) -> float:
+        return _deviation(self.standardized)
+
+    @property
+    def absolute_error(self) -> float:
+        return float(np.abs(self.residual).sum())
+
+    @property
+    def rmse(self) -> float:
+        return float(np.sqrt(np.mean(self.residual**2)))
+
+    @property
+    def r_squared(self) -> float:
+        """The share of the variance explained; below zero is worse than the mean."""
+        variance = float(self.observed.var())
+        return 1 - self.rmse**2 / variance if variance else np.nan
+
+    @property
+    def coverage(self) -> float:
+        if np.isnan(self.lower).all():
+            return np.nan
+        return float(np.mean((self.lower <= self.observed) & (self.observed <= self.upper)))
+
+    def excess_over(self, other: Validation) -> float:
+        """By how many standard errors the squared errors exceed another's, on the same samples."""
+        _, own, theirs = np.intersect1d(self.rows, other.rows, return_indices=True)
+        gain = self.residual[own] ** 2 - other.residual[theirs] ** 2
+        spread = _deviation(gain)
+        return float(gain.mean() * np.sqrt(len(gain)) / spread) if spread > 0 else 0.0
+
+
+def _deviation(values: np.ndarray) -> float:
+    return float(values.std(ddof=1)) if len(values) > 1 else np.nan

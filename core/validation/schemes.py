@@ -1,0 +1,126 @@
+"""Hiding samples and predicting them: one at a time, in random folds or in spatial blocks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...i18n import phrase, tr
+from ..data.samples import Samples, pick_rows
+from ..errors import GeostatError, Note, require_between, require_choice
+from ..kriging.predictor import Kriging
+from ..progress import Progress, silent, step
+from .criteria import Validation
+
+SCHEMES = {
+    "leave_one_out": phrase("leave-one-out"),
+    "k_fold": phrase("random folds"),
+    "spatial_blocks": phrase("spatial blocks"),
+}
+#: Enough hidden samples for a check that goes along with another result.
+QUICK = 2000
+
+
+@dataclass(frozen=True)
+class ValidationSettings:
+    scheme: str = "leave_one_out"
+    folds: int = 10
+    seed: int = 0
+    level: float = 0.9
+    #: Leave-one-out predicts a seeded choice of at most this many samples.
+    limit: int | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("scheme", self.scheme, SCHEMES)
+        require_between("folds", self.folds, 2, 1000)
+        require_between("seed", self.seed, 0)
+        require_between("level", self.level, 0, 0.99999, strict=True)
+
+
+def validate(
+    predictor: Kriging,
+    settings: ValidationSettings = ValidationSettings(),
+    progress: Progress = silent,
+) -> Validation:
+    """The model stays as fitted to all the samples; only the data are hidden."""
+    samples = predictor.samples
+    groups = hidden_groups(samples, settings)
+    if settings.scheme == "leave_one_out":
+        parts = [predictor.leave_one_out(groups[0], progress)]
+    else:
+        parts = [
+            predictor.predict_hidden(g, step(progress, i, len(groups)))
+            for i, g in enumerate(groups)
+        ]
+    columns = np.hstack([[p.value, p.standard_error, *p.interval(settings.level)] for p in parts])
+    return collect(samples, groups, columns, settings)
+
+
+def collect(
+    samples: Samples, groups: list[np.ndarray], columns: np.ndarray, settings: ValidationSettings
+) -> Validation:
+    """`columns` holds prediction, error, lower and upper limit, in the order of the groups."""
+    rows = np.concatenate(groups)
+    known = np.flatnonzero(np.isfinite(columns[0]))
+    if not len(known):
+        raise GeostatError(
+            tr(
+                "No hidden sample could be predicted from the rest. Simplify the trend or the folds."
+            )
+        )
+    notes = []
+    if len(rows) < len(samples):
+        text = tr(
+            "Cross-validation hid a random {count} of the samples, each in turn.", count=len(rows)
+        )
+        notes.append(Note(text))
+    if len(known) < len(rows):
+        text = tr(
+            "Not cross-validated, as no other sample was left in their class: {count}.",
+            count=len(rows) - len(known),
+        )
+        notes.append(Note(text))
+    order = known[np.argsort(rows[known])]
+    predicted, error, lower, upper = columns[:, order]
+    return Validation(
+        rows[order],
+        samples.values[rows[order]],
+        predicted,
+        error,
+        lower,
+        upper,
+        settings.level,
+        tr(SCHEMES[settings.scheme]),
+        tuple(notes),
+    )
+
+
+def hidden_groups(samples: Samples, settings: ValidationSettings) -> list[np.ndarray]:
+    """The folds. For leave-one-out, one group of the rows that are hidden each in turn."""
+    count = len(samples)
+    if settings.scheme == "leave_one_out":
+        return [pick_rows(count, settings.limit or count, settings.seed)]
+    if settings.folds > count or count - -(-count // settings.folds) < 2:
+        raise GeostatError(
+            tr(
+                "{count} samples are too few for {folds} folds. Use leave-one-out.",
+                count=count,
+                folds=settings.folds,
+            )
+        )
+    if settings.scheme == "k_fold":
+        return np.array_split(
+            np.random.default_rng(settings.seed).permutation(count), settings.folds
+        )
+    return _blocks(samples.xy, np.arange(count), settings.folds)
+
+
+def _blocks(xy: np.ndarray, rows: np.ndarray, folds: int) -> list[np.ndarray]:
+    """Compact blocks with equal numbers of samples, by cutting across the longer side."""
+    if folds == 1:
+        return [rows]
+    east, north = np.ptp(xy[rows], axis=0)
+    rows = rows[np.argsort(xy[rows, int(north > east * (1 + 1e-9))], kind="stable")]
+    cut = len(rows) * (folds // 2) // folds
+    return _blocks(xy, rows[:cut], folds // 2) + _blocks(xy, rows[cut:], folds - folds // 2)

@@ -1,0 +1,68 @@
+"""Translation of text for users.
+
+It uses the standard library alone, so that the plugin can say in the user's language that a
+package is missing.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+from numbers import Integral, Real
+from pathlib import Path
+
+_FOLDER = Path(__file__).parent / "resources" / "translations"
+_catalogue: dict[str, str] = {}
+_language = "en"
+
+
+def set_language(locale: str) -> None:
+    """Follow a locale such as ``pt_BR``; English where there is no catalogue for its language."""
+    global _language
+    _catalogue.clear()
+    _language = "en"
+    for path in _FOLDER.glob("*.json"):
+        if path.stem[:2] == locale[:2].lower():
+            _catalogue.update(json.loads(path.read_text(encoding="utf-8")))
+            _language = path.stem
+
+
+def language() -> str:
+    return _language
+
+
+def phrase(text: str) -> str:
+    """Mark a constant for the catalogue; `tr` translates it when it is shown."""
+    return text
+
+
+def tr(text: str, /, **values: object) -> str:
+    """Translate, then fill in the values. Values are never read as templates."""
+    text = _catalogue.get(text, text)
+    return text.format(**{key: show(value) for key, value in values.items()}) if values else text
+
+
+def show(value: object, digits: int = 4) -> str:
+    """A value as people read it: numbers get a few significant digits and local separators."""
+    if isinstance(value, Integral):
+        text = f"{int(value):,}"
+    elif isinstance(value, Real):
+        text = _decimal(float(value), digits)
+    else:
+        return "–" if value is None else str(value)
+    return text if _language == "en" else text.translate(str.maketrans(",.", ".,"))
+
+
+def percent(share: float) -> str:
+    return show(100.0 * share, 3 if share > 0.1 else 2) + "%"
+
+
+def _decimal(value: float, digits: int) -> str:
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞" if value > 0 else "-∞"
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e10:
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text

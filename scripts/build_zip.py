@@ -1,0 +1,27 @@
+"""Builds the ZIP that QGIS installs."""
+
+import configparser
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+FILES = ("__init__.py", "i18n.py", "metadata.txt", "LICENSE", "README.md")
+FOLDERS = ("core", "qgis_geostat", "resources")
+
+
+def build(folder=ROOT / "dist"):
+    metadata = configparser.ConfigParser()
+    metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+    folder.mkdir(parents=True, exist_ok=True)
+    target = folder / f"geostatistics-{metadata['general']['version']}.zip"
+    paths = [ROOT / name for name in FILES]
+    paths += [path for name in FOLDERS for path in sorted((ROOT / name).rglob("*"))]
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path in paths:
+            if path.is_file() and "__pycache__" not in path.parts:
+                archive.write(path, Path("geostatistics") / path.relative_to(ROOT))
+    return target
+
+
+if __name__ == "__main__":
+    print(build())

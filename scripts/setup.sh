@@ -1,0 +1,48 @@
+#!/usr/bin/env bash
+# Prepares one environment on Debian or Ubuntu: qgis, pypi, or peers (qgis plus the benchmarks' peers).
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+apt_install() {
+    local missing=() sudo=()
+    for package in "$@"; do
+        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    [ "$(id -u)" = 0 ] || sudo=(sudo)
+    "${sudo[@]}" apt-get update -q
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -q -y --no-install-recommends "${missing[@]}"
+}
+
+# The QGIS bindings belong to the system's Python, which need not be the first on PATH.
+make_venv() {
+    local folder=.venv/$1 options=$2
+    shift 2
+    [ "$(cat "$folder/packages" 2>/dev/null)" != "$*" ] || return 0
+    /usr/bin/python3 -m venv $options "$folder"
+    "$folder/bin/python" -m pip install -q "$@"
+    echo "$*" >"$folder/packages"
+}
+
+case "${1:-}" in
+qgis)
+    apt_install qgis python3-qgis qgis-providers python3-gdal python3-scipy python3-shapely \
+        python3-matplotlib python3-jinja2 python3-venv libopenblas0 xvfb xauth fonts-dejavu-core
+    make_venv qgis --system-site-packages pytest
+    ;;
+pypi)
+    apt_install python3-venv git
+    make_venv pypi "" numpy scipy shapely matplotlib jinja2 rasterio pyogrio tqdm \
+        pytest ruff mypy bandit
+    ;;
+peers)
+    scripts/setup.sh qgis
+    apt_install r-cran-gstat r-cran-nlme saga
+    # Without its dependencies, so that pip leaves the system's numpy in place.
+    .venv/qgis/bin/python -m pip install -q --no-deps pykrige
+    ;;
+*)
+    echo "usage: $0 qgis|pypi|peers" >&2
+    exit 2
+    ;;
+esac

@@ -1,0 +1,63 @@
+"""geoR's fits of Oliveira's calcium data, and automap's hold-out scores."""
+
+import numpy as np
+import pytest
+
+from geostatistics.core import Fixed, Kriging, ModelSettings, fit_model, make_samples
+from support import shared, table, xy_of
+
+
+def calcium(field="ca020"):
+    data = table(shared("data/calcium.csv"))
+    return make_samples(
+        xy_of(data, "east", "north"), data[field], factors={"region": data["region"]}
+    )
+
+
+def matern(method, trend="constant", shape=0.5):
+    return ModelSettings(
+        trend=trend,
+        transform="none",
+        family="matern",
+        method=method,
+        anisotropy="none",
+        fixed=Fixed(shape=shape),
+    )
+
+
+@pytest.mark.parametrize("row", range(16))
+def test_calcium_fits(row):
+    expected = {k: v[row] for k, v in table(shared("reference/calcium_likelihood.csv")).items()}
+    trend = "constant" if expected["trend"] == "region" else "linear"
+    fit = fit_model(
+        calcium(expected["field"]), matern(expected["method"].lower(), trend, expected["kappa"])
+    )
+    assert fit.converged
+    assert fit.log_likelihood == pytest.approx(expected["log_likelihood"], abs=0.01)
+    assert fit.aic == pytest.approx(expected["aic"], abs=0.02)
+    if expected["scale"] == 60:  # geoR stopped short here, so only a higher likelihood is asked.
+        assert fit.log_likelihood >= expected["log_likelihood"]
+        return
+    coefficients = {c.name: c.estimate for c in fit.coefficients}
+    found = [fit.model.nugget, fit.model.partial_sill, fit.model.structures[0].scale]
+    found += [coefficients[name] for name in ("intercept", "region = 2", "region = 3")]
+    names = ("nugget", "partial_sill", "scale", "intercept", "region2", "region3")
+    assert found == pytest.approx([expected[name] for name in names], rel=0.01)
+
+
+def test_coefficient_variances():
+    fit = fit_model(calcium(), matern("ml"))
+    variances = [c.standard_error**2 for c in fit.coefficients]
+    assert variances == pytest.approx([15.687, 20.911, 17.564], rel=1e-3)
+
+
+@pytest.mark.parametrize(("name", "row", "limit"), [("sic97", 0, 0.92), ("walker", 1, 1.02)])
+def test_automatic_model_against_automap(name, row, limit):
+    automap = table(shared("reference/automap_holdout.csv"))
+    train, test = (table(shared(f"data/{name}_{part}.csv")) for part in ("train", "test"))
+    field = automap["field"][row]
+    samples = make_samples(xy_of(train, "X", "Y"), train[field])
+    result = Kriging(samples, fit_model(samples).model).predict(xy_of(test, "X", "Y"))
+    lower, upper = result.interval(0.9)
+    assert np.sqrt(np.mean((result.value - test[field]) ** 2)) <= limit * automap["rmse"][row]
+    assert 0.86 <= np.mean((lower <= test[field]) & (test[field] <= upper)) <= 0.95
