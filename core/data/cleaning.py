@@ -79,6 +79,11 @@ def require_variation(samples: Samples) -> None:
         )
 
 
+def is_code(values: np.ndarray, missing: float | None) -> np.ndarray:
+    """Loosely equal, as a code may have passed through single precision."""
+    return np.isclose(values, np.nan if missing is None else missing, rtol=1e-7, atol=0)
+
+
 def _usable(
     xy: np.ndarray,
     numbers: list[tuple[str, np.ndarray]],
@@ -97,17 +102,16 @@ def _usable(
             notes.append(Note(text))
         keep &= ~empty
     for name, column in numbers:
-        if missing is not None:
-            coded = keep & np.isclose(column, missing, rtol=1e-7, atol=0)
-            if coded.any():
-                text = tr(
-                    "Skipped for holding the missing-value code {code} in “{name}”: {count}.",
-                    code=f"{missing:g}",
-                    name=name,
-                    count=coded.sum(),
-                )
-                notes.append(Note(text))
-            keep &= ~coded
+        coded = keep & is_code(column, missing)
+        if coded.any():
+            text = tr(
+                "Skipped for holding the missing-value code {code} in “{name}”: {count}.",
+                code=f"{missing:g}",
+                name=name,
+                count=coded.sum(),
+            )
+            notes.append(Note(text))
+        keep &= ~coded
         notes += _code_warnings(name, column[keep])
     return keep
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..errors import GeostatError, Note, warning
-from .cleaning import make_samples
+from .cleaning import is_code, make_samples
 from .crs import Crs, Geodesy, reproject, working_crs
 from .numbers import to_classes, to_numbers
 from .samples import Samples, Sites
@@ -33,9 +33,10 @@ class PointTable:
     def classes(self, name: str) -> np.ndarray:
         return to_classes(self.columns[find_field(name, list(self.columns))])
 
-    def to_crs(self, crs: Crs, geodesy: Geodesy) -> PointTable:
-        notes = self.notes + crs_notes(self.crs, crs)
-        return replace(self, xy=reproject(self.xy, self.crs, crs, geodesy), crs=crs, notes=notes)
+    def to_crs(self, crs: Crs, geodesy: Geodesy, assumed: Crs = Crs()) -> PointTable:
+        """Points without a CRS are taken to be in `assumed`."""
+        xy = reproject(self.xy, self.crs if self.crs.definition else assumed, crs, geodesy)
+        return replace(self, xy=xy, crs=crs, notes=self.notes + crs_notes(self.crs, crs))
 
     def planar(self, geodesy: Geodesy) -> PointTable:
         """In a CRS fit for measuring, without the points that a receiver logged at 0, 0."""
@@ -56,10 +57,19 @@ class PointTable:
             notes += more
         return replace(self, xy=reproject(xy, self.crs, crs, geodesy), crs=crs, notes=tuple(notes))
 
-    def sites(self, covariates: Sequence[str] = (), factors: Sequence[str] = ()) -> Sites:
+    def sites(
+        self,
+        covariates: Sequence[str] = (),
+        factors: Sequence[str] = (),
+        missing: float | None = None,
+    ) -> Sites:
+        numbers = {name: self.numbers(name) for name in covariates}
         return Sites(
             self.xy,
-            {name: self.numbers(name) for name in covariates},
+            {
+                name: np.where(is_code(column, missing), np.nan, column)
+                for name, column in numbers.items()
+            },
             {name: self.classes(name) for name in factors},
         )
 

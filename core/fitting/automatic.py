@@ -74,7 +74,8 @@ def choose_by_validation(
     plain = next((c for c in ranked if not c.fit.model.anisotropic), ranked[0])
     winner = ranked[0] if _clearly_worse(plain, ranked[0]) else plain
     explanation = tr(
-        "Of {count} candidates, “{model}” was chosen: no other predicted hidden samples clearly better.",
+        "Of {count} candidates, “{model}” was chosen: no other predicted hidden samples clearly "
+        "better.",
         count=len(ranked),
         model=winner.fit.model.label,
     )

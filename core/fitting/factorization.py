@@ -10,9 +10,10 @@ from scipy.linalg.lapack import dpotrf, dtrtrs
 from scipy.spatial.distance import squareform
 
 from ...i18n import tr
-from ..kriging.ordering import conditioning_sets, extreme_rows
+from ..kriging.ordering import conditioning_sets
 from ..kriging.whitening import HUGE
 from ..threads import slices
+from .result import Effort
 
 
 class Exact:
@@ -38,9 +39,10 @@ class Vecchia:
     """Each sample given its nearest predecessors. The few that open the order are taken jointly."""
 
     def __init__(
-        self, xy: np.ndarray, design: np.ndarray, neighbors: int, terms: int, seed: int
+        self, xy: np.ndarray, required: np.ndarray, width: int, effort: Effort, seed: int
     ) -> None:
-        head, sets = conditioning_sets(xy, neighbors, terms, extreme_rows(design), seed)
+        neighbors = effort.neighbors
+        head, sets = conditioning_sets(xy, neighbors, effort.terms, required, seed)
         self.terms = np.r_[head, sets[:, -1]]
         self.rows, local = np.unique(np.r_[head, sets.ravel()], return_inverse=True)
         self._head = local[: len(head)]
@@ -54,7 +56,7 @@ class Vecchia:
         first, second = (self.rows[part] for part in np.divmod(pairs, len(self.rows)))
         self.lags = np.vstack([xy[first] - xy[second], self._opening.lags])
         self._pairs = len(pairs)
-        self._index = self._layout(index.reshape(a.shape), design.shape[1] + 1)
+        self._index = self._layout(index.reshape(a.shape), width)
         if len(self.terms) == len(xy):
             self.description = tr("Vecchia likelihood with {count} neighbours", count=neighbors)
         else:

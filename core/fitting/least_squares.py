@@ -112,7 +112,8 @@ class _Curve:
         if self.unit <= 0:
             raise GeostatError(
                 tr(
-                    "The variogram is zero throughout. Raise the cutoff or use Matheron's estimator."
+                    "The variogram is zero throughout. Raise the cutoff or use Matheron's "
+                    "estimator."
                 )
             )
         self._gamma, self._pairs = variogram.gamma / self.unit, variogram.pairs

@@ -10,9 +10,11 @@ import numpy as np
 from ...i18n import tr
 from ..data.samples import Samples
 from ..errors import GeostatError
+from ..kriging.ordering import extreme_rows
 from ..models.model import Structure
 from ..models.transform import Transform
 from ..models.trend import Design, Trend
+from ..variograms.residuals import without_trend
 from .factorization import Exact, Vecchia
 from .result import Coefficient, Effort
 
@@ -39,7 +41,7 @@ class Likelihood:
         self._whitening = (
             Exact(samples.xy)
             if len(samples) <= effort.exact_up_to
-            else Vecchia(samples.xy, design, effort.neighbors, effort.terms, seed)
+            else Vecchia(samples.xy, _telling_rows(samples), design.shape[1] + 1, effort, seed)
         )
         rows, terms = self._whitening.rows, self._whitening.terms
         self.count, self.description = len(terms), self._whitening.description
@@ -114,9 +116,14 @@ class Likelihood:
         return self._data[1:]
 
 
+def _telling_rows(samples: Samples) -> np.ndarray:
+    """Chosen from all that the samples carry, so that rival means sum over the same terms."""
+    widest = Trend("constant", tuple(samples.covariates), tuple(samples.factors))
+    return extreme_rows(Design(widest, samples, check=False).matrix(samples))
+
+
 def _require_residuals(design: np.ndarray, samples: Samples) -> None:
-    rest = samples.values - design @ np.linalg.lstsq(design, samples.values, rcond=None)[0]
-    if rest.std() <= 1e-7 * samples.values.std():
+    if without_trend(samples.values, design).std() <= 1e-7 * samples.values.std():
         raise GeostatError(
             tr(
                 "The trend and covariates reproduce “{name}” exactly, so nothing is left to "

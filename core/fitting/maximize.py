@@ -189,7 +189,8 @@ class Surface:
         except np.linalg.LinAlgError as error:
             raise GeostatError(
                 tr(
-                    "This model's likelihood cannot be computed. Free the nugget or change the family."
+                    "This model's likelihood cannot be computed. Free the nugget or change the "
+                    "family."
                 )
             ) from error
         variance = evaluation.variance

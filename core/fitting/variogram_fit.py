@@ -10,11 +10,11 @@ from scipy.special import boxcox
 from ...i18n import tr
 from ..data.samples import Samples
 from ..errors import Note
-from ..models.covariance import Covariance, Points
 from ..models.model import Model
 from ..models.transform import POWER_SPAN, Transform
 from ..models.trend import Trend
 from ..progress import Progress, stage
+from ..simulation.points import site_covariance
 from ..variograms.binned import MAX_SITES, BinnedPairs
 from ..variograms.empirical import VariogramSettings, empirical_variogram
 from ..variograms.residuals import residuals
@@ -83,11 +83,11 @@ def _generalized(
     fit: Fit, data: Samples, form: Form, classes: VariogramSettings, progress: Progress
 ) -> Fit:
     some = data.subsample(MAX_SITES)
-    pairs, points = BinnedPairs(some, classes), Points.of(some.xy - some.xy.mean(axis=0))
+    pairs = BinnedPairs(some, classes)
     variogram = empirical_variogram(some, classes)
     for round_ in range(4):
         progress(round_ / 4)
-        sites = Covariance.of(fit.model, some.diameter).between(points, points)
+        sites = site_covariance(fit.model, some.xy)
         fit = fit_variogram(
             variogram, some, form, Weights("generalized", 0, pairs.covariance(sites))
         )

@@ -66,7 +66,8 @@ def collect(
     if not len(known):
         raise GeostatError(
             tr(
-                "No hidden sample could be predicted from the rest. Simplify the trend or the folds."
+                "No hidden sample could be predicted from the rest. Simplify the trend or the "
+                "folds."
             )
         )
     notes = []

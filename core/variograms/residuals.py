@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...i18n import tr
 from ..data.samples import Samples
 from ..models.transform import Transform
 from ..models.trend import Design, Trend
@@ -17,6 +18,22 @@ def residuals(samples: Samples, trend: Trend, transform: Transform = Transform()
         return samples
     values = transform.forward(samples.values)
     if not trend.constant:
-        design = Design(trend, samples).matrix(samples)
-        values = values - design @ np.linalg.lstsq(design, values, rcond=None)[0]
+        values = without_trend(values, Design(trend, samples).matrix(samples))
     return replace(samples, values=values)
+
+
+def describe_residuals(trend: Trend, transform: Transform) -> list[str]:
+    parts = [tr("Values are on the transformed scale ({transform}).", transform=transform.label)]
+    parts *= transform.active
+    return (
+        parts
+        if trend.constant
+        else [*parts, tr("The trend ({trend}) was removed first.", trend=trend.label)]
+    )
+
+
+def without_trend(values: np.ndarray, design: np.ndarray) -> np.ndarray:
+    """Least-squares residuals of one column or several."""
+    if not design.shape[1]:
+        return values
+    return values - design @ np.linalg.lstsq(design, values, rcond=None)[0]

@@ -1,0 +1,1 @@
+"""Looking at the data, and testing the assumptions behind a model."""

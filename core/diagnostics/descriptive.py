@@ -1,0 +1,77 @@
+"""Descriptive statistics, and the classical tests of normality."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from ...i18n import tr
+from ..data.samples import pick_rows
+
+#: Shapiro–Wilk's p-value is known to hold up to here.
+TESTED = 5000
+_REPLICATES = 999
+
+
+@dataclass(frozen=True)
+class ClassicalTest:
+    name: str
+    statistic: float
+    p_value: float
+
+
+def skewness_and_kurtosis(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Moment skewness and excess kurtosis, along the last axis."""
+    centred = values - values.mean(axis=-1, keepdims=True)
+    scores = centred / np.maximum(centred.std(axis=-1, keepdims=True), 1e-300)
+    squares = scores * scores
+    return (squares * scores).mean(axis=-1), (squares * squares).mean(axis=-1) - 3
+
+
+def describe(values: np.ndarray) -> dict[str, float | None]:
+    low, first, median, third, high = np.percentile(values, [0, 25, 50, 75, 100])
+    mean, deviation = float(values.mean()), float(values.std(ddof=1))
+    skewness, kurtosis = skewness_and_kurtosis(values)
+    return {
+        tr("Samples"): len(values),
+        tr("Minimum"): low,
+        tr("First quartile"): first,
+        tr("Median"): median,
+        tr("Mean"): mean,
+        tr("Third quartile"): third,
+        tr("Maximum"): high,
+        tr("Standard deviation"): deviation,
+        tr("Coefficient of variation (%)"): 100 * deviation / mean if low >= 0 < mean else None,
+        tr("Skewness"): float(skewness),
+        tr("Excess kurtosis"): float(kurtosis),
+    }
+
+
+def classical_tests(values: np.ndarray, seed: int = 0) -> list[ClassicalTest]:
+    """Shapiro and Wilk (1965), and Lilliefors (1967) with a simulated p-value."""
+    from scipy.stats import shapiro  # Slow to import, and rarely needed.
+
+    values = values[pick_rows(len(values), TESTED, seed)]
+    if len(values) < 4 or not np.ptp(values):
+        return []
+    statistic, p_value = shapiro((values - values.mean()) / values.std())
+    distance = float(_kolmogorov(values))
+    null = _kolmogorov(np.random.default_rng(seed).standard_normal((_REPLICATES, len(values))))
+    return [
+        ClassicalTest("Shapiro–Wilk", float(statistic), float(p_value)),
+        ClassicalTest("Lilliefors", distance, monte_carlo_p(distance, null)),
+    ]
+
+
+def monte_carlo_p(observed: float, null: np.ndarray) -> float:
+    return float((1 + (null >= observed).sum()) / (1 + len(null)))
+
+
+def _kolmogorov(values: np.ndarray) -> np.ndarray:
+    count = values.shape[-1]
+    scores = (np.sort(values) - values.mean(axis=-1, keepdims=True)) / values.std(
+        axis=-1, ddof=1, keepdims=True
+    )
+    return np.abs(ndtr(scores) - (np.arange(count) + 0.5) / count).max(axis=-1) + 0.5 / count

@@ -1,0 +1,125 @@
+"""Rasters and points seen from above."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...i18n import show
+from ..data.samples import pick_rows
+from ..mapping.grid import Grid, round_down
+from ..mapping.render import Summary
+from .canvas import ORANGE, Axes, plain, tick_text
+from .colors import RAMPS
+
+MAX_DOTS = 20_000
+
+
+def map_height(bounds: tuple[float, ...], panels: int = 2) -> float:
+    """The height in inches at which maps of these bounds fill the page's width."""
+    aspect = (bounds[3] - bounds[1]) / max(bounds[2] - bounds[0], 1e-300)
+    return float(np.clip(0.6 + aspect * 6.2 / panels, 2.2, 5.0))
+
+
+def raster(
+    axes: Axes, grid: Grid, summary: Summary, kind: str, title: str, dots: np.ndarray | None = None
+) -> None:
+    west, south, east, north = grid.bounds
+    low, high = (0, 1) if kind == "probability" else summary.stretch
+    image = axes.imshow(
+        summary.preview,
+        extent=(west, east, south, north),
+        cmap=RAMPS.get(kind, "viridis"),
+        vmin=low,
+        vmax=high,
+        interpolation="nearest",
+    )
+    if dots is not None and len(dots) <= 2000:
+        size = 3.0 if len(dots) < 400 else 1.5
+        axes.plot(
+            *dots.T,
+            "o",
+            ms=size,
+            mfc="white",
+            mec="#222222",
+            mew=size / 6,
+            scalex=False,
+            scaley=False,
+        )
+    color_bar(axes, image)
+    frame(axes, title, grid.crs.unit)
+
+
+def dots(
+    axes: Axes, xy: np.ndarray, values: np.ndarray, title: str, unit: str, centred: bool = False
+) -> object:
+    """Points coloured by value; `centred` puts zero in the middle of a two-sided ramp."""
+    rows = pick_rows(len(xy), MAX_DOTS)
+    rows = rows[np.isfinite(values[rows])]
+    low, high = np.percentile(values[rows], [1, 99]) if len(rows) else (0, 1)
+    if centred:
+        low, high = -max(-low, high), max(-low, high)
+    drawn = axes.scatter(
+        *xy[rows].T,
+        c=values[rows],
+        s=dot_size(len(rows)),
+        cmap=RAMPS["residual" if centred else "prediction"],
+        vmin=low,
+        vmax=high,
+        edgecolors="#555555",
+        linewidths=0.3 if len(rows) < 1000 else 0,
+    )
+    color_bar(axes, drawn)
+    frame(axes, title, unit)
+    return drawn
+
+
+def quartiles(
+    axes: Axes, xy: np.ndarray, values: np.ndarray, unit: str, ringed: np.ndarray
+) -> None:
+    edges, rows = np.percentile(values, [0, 25, 50, 75, 100]), pick_rows(len(xy), MAX_DOTS)
+    quartile, size = np.searchsorted(edges[1:-1], values[rows]), np.sqrt(dot_size(len(rows)))
+    for index, color in enumerate(("#440154", "#31688e", "#35b779", "#e5cf1b")):
+        name = f"{show(edges[index])} – {show(edges[index + 1])}"
+        axes.plot(*xy[rows[quartile == index]].T, "o", ms=size, color=color, mew=0, label=name)
+    axes.plot(*xy[ringed[:200]].T, "o", ms=size + 5, mfc="none", mec=ORANGE)
+    frame(axes, "", unit)
+    axes.legend(
+        fontsize=8, frameon=False, loc="center left", bbox_to_anchor=(1, 0.5), markerscale=5 / size
+    )
+
+
+def dot_size(count: int) -> float:
+    return float(np.clip(9000 / max(count, 1), 2, 24))
+
+
+def color_bar(axes: Axes, mappable: object) -> None:
+    bar = axes.figure.colorbar(mappable, ax=axes, shrink=0.75, aspect=25)
+    bar.ax.tick_params(labelsize=8)
+    bar.ax.yaxis.set_major_formatter(tick_text)
+    bar.outline.set_visible(False)
+
+
+def frame(axes: Axes, title: str, unit: str) -> None:
+    """North is up, and a scale bar takes the place of the axes."""
+    axes.set_aspect("equal")
+    axes.set_title(plain(title), fontsize=10)
+    axes.set_axis_off()
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    length, drop = round_down((east - west) / 3), 0.04 * max(east - west, north - south)
+    axes.plot(
+        [west, west + length],
+        [south - drop] * 2,
+        color=axes.title.get_color(),
+        lw=2,
+        solid_capstyle="butt",
+    )
+    axes.text(
+        west + length,
+        south - drop,
+        f"  {show(length)} {unit}",
+        fontsize=8,
+        va="center",
+        color=axes.title.get_color(),
+    )
+    axes.set_xlim(west, east)
+    axes.set_ylim(south - 2 * drop, north)

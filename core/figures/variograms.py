@@ -1,0 +1,73 @@
+"""Variograms and their models."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...i18n import show, tr
+from ..models.model import Model
+from ..variograms.empirical import Variogram
+from ..variograms.envelopes import Envelope
+from ..variograms.surface import Cloud, VariogramMap
+from .canvas import BLUE, GREY, ORANGE, SERIES, Axes, label, legend
+from .maps import color_bar
+
+
+def variogram(
+    axes: Axes, points: Variogram, model: Model | None, unit: str, title: str = ""
+) -> None:
+    """Points sized by their pairs, and the model's curve in each direction."""
+    reach = np.linspace(0, 1.03 * points.distance.max(), 200)
+    for index, (azimuth, part) in enumerate(points.by_direction()):
+        color = BLUE if azimuth is None else SERIES[index % len(SERIES)]
+        name = tr("samples") if azimuth is None else f"{show(azimuth, 3)}°"
+        size = 8 + 60 * part.pairs / points.pairs.max()
+        axes.scatter(
+            part.distance, part.gamma, s=size, color=color, alpha=0.85, lw=0, label=name, zorder=3
+        )
+        if model is not None and azimuth is None:
+            axes.plot(reach, model.gamma(reach), color=ORANGE, lw=1.8, label=tr("model"))
+        elif model is not None:
+            axes.plot(reach, model.gamma(reach, azimuth), color=color, lw=1.3)
+        elif azimuth is not None:
+            axes.plot(part.distance, part.gamma, color=color, lw=0.7)
+    variogram_axes(axes, unit, title)
+    axes.set_xlim(0, reach[-1])
+    axes.set_ylim(min(0, 1.1 * points.gamma.min()), max(0, axes.get_ylim()[1]))
+    legend(axes, 8 if len(points.by_direction()) < 8 else 4)
+
+
+def variogram_axes(axes: Axes, unit: str, title: str = "") -> None:
+    label(axes, tr("Distance ({unit})", unit=unit), tr("Semivariance"), title)
+
+
+def envelope(axes: Axes, band: Envelope, model: Model | None, unit: str, title: str) -> None:
+    distance = band.variogram.distance
+    axes.fill_between(
+        distance, band.lower, band.upper, color=GREY, alpha=0.3, lw=0, label=tr("95% band")
+    )
+    variogram(axes, band.variogram, model, unit, title)
+
+
+def cloud(axes: Axes, pairs: Cloud, unit: str) -> None:
+    axes.plot(pairs.distance, pairs.gamma, "o", ms=2, color=BLUE, alpha=0.35, mew=0)
+    variogram_axes(axes, unit, tr("Variogram cloud"))
+
+
+def surface(axes: Axes, lags: VariogramMap, unit: str, model: Model | None = None) -> None:
+    """The variogram map, with the ellipse at which the model's correlation fades."""
+    reach = lags.reach
+    image = axes.imshow(
+        lags.gamma, origin="lower", extent=(-reach, reach, -reach, reach), cmap="viridis"
+    )
+    if model is not None and model.partial_sill:
+        main = max(model.structures, key=lambda structure: structure.ratio)
+        angle = np.linspace(0, 2 * np.pi, 120)
+        outline = np.column_stack([np.cos(angle), np.sin(angle)]) @ np.linalg.inv(main.metric)
+        outline *= min(main.practical_range, 0.95 * reach) / main.scale
+        axes.plot(*outline.T, color=ORANGE, lw=1.8, scalex=False, scaley=False)
+    color_bar(axes, image)
+    label(
+        axes, tr("East ({unit})", unit=unit), tr("North ({unit})", unit=unit), tr("Variogram map")
+    )
+    axes.locator_params(nbins=4)

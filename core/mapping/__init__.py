@@ -1,0 +1,1 @@
+"""Grids, the area to map, and computing rasters tile by tile."""

@@ -1,0 +1,82 @@
+"""The grid and the cells of a map, from whatever the user gave."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from shapely.geometry import MultiPoint, box
+
+from ...i18n import tr
+from ..data.samples import Samples
+from ..errors import GeostatError, Note, require_between, warning
+from .grid import Bounds, Grid, default_cell_size
+from .outline import outline
+from .polygons import Polygons, Shape
+
+
+@dataclass(frozen=True)
+class AreaSettings:
+    """In the samples' CRS. An extent alone is filled whole; with neither, the samples' outline is."""
+
+    boundary: Polygons | None = None
+    extent: Bounds | None = None
+    cell_size: float | None = None
+
+    def __post_init__(self) -> None:
+        require_between("cell_size", self.cell_size, 0, strict=True)
+        if self.extent is not None:
+            west, south, east, north = self.extent
+            if not (west < east and south < north and np.isfinite(self.extent).all()):
+                raise GeostatError(tr("The extent is empty. Give west < east and south < north."))
+
+
+@dataclass(frozen=True, eq=False)
+class Area:
+    grid: Grid
+    shape: Shape
+    notes: tuple[Note, ...] = ()
+
+
+def map_area(samples: Samples, settings: AreaSettings) -> Area:
+    notes: list[Note] = []
+    shape = None if settings.extent is None else box(*settings.extent)
+    if settings.boundary is not None:
+        notes += settings.boundary.notes
+        boundary = settings.boundary.union()
+        shape = boundary if shape is None else boundary.intersection(shape)
+        if not shape.area:
+            raise GeostatError(tr("The boundary and the extent do not overlap. Leave one out."))
+    if shape is None:
+        shape = outline(samples)
+        notes.append(
+            Note(tr("No boundary was given, so the map follows an outline of the samples."))
+        )
+    else:
+        notes += _check_overlap(samples, shape)
+    bounds = settings.extent or shape.bounds
+    cell_size = settings.cell_size or default_cell_size(bounds, len(samples))
+    grid = Grid.covering(bounds, cell_size, samples.crs, snap=settings.extent is None)
+    return Area(
+        grid, shape if settings.boundary or not settings.extent else box(*grid.bounds), tuple(notes)
+    )
+
+
+def _check_overlap(samples: Samples, shape: Shape) -> list[Note]:
+    sampled = MultiPoint(samples.hull.tolist()).convex_hull
+    if shape.distance(sampled) > samples.spacing:
+        raise GeostatError(
+            tr(
+                "The area to map and the samples do not overlap: they are {distance} {unit} "
+                "apart. Check that each layer has its true CRS.",
+                distance=shape.distance(sampled),
+                unit=samples.crs.unit,
+            )
+        )
+    if shape.intersection(sampled.buffer(samples.diameter / 4)).area > shape.area / 2:
+        return []
+    text = tr(
+        "Most of the mapped area is far from any sample, and shows little more than the mean. "
+        "Read the standard error there, or use a tighter boundary."
+    )
+    return [warning(text)]

@@ -1,0 +1,116 @@
+"""Polygons as a host read them: reprojected and repaired in one place."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from shapely import wkb
+from shapely.geometry import LineString, MultiPolygon, Polygon
+from shapely.ops import polygonize, unary_union
+
+from ...i18n import tr
+from ..data.crs import Crs, Geodesy, reproject
+from ..data.points import crs_notes
+from ..errors import GeostatError, Note
+
+Shape = Any  # A shapely geometry; their common base class differs between versions.
+
+
+@dataclass(frozen=True, eq=False)
+class Polygons:
+    """One valid shape for each feature; empty where a feature has no area."""
+
+    shapes: tuple[Shape, ...]
+    notes: tuple[Note, ...] = ()
+
+    def union(self) -> Shape:
+        return unary_union([shape for shape in self.shapes if not shape.is_empty])
+
+
+def read_polygons(
+    geometries: Sequence[bytes | None],
+    source: Crs,
+    target: Crs,
+    geodesy: Geodesy,
+    name: str,
+    assumed: Crs = Crs(),
+) -> Polygons:
+    """From WKB, in `assumed` if they have no CRS. Repairs keep every lobe of an invalid ring."""
+    notes = list(crs_notes(source, target))
+    source = source if source.definition else assumed
+    shapes, repaired = [], 0
+    for geometry in geometries:
+        parts = []
+        for polygon in polygon_parts(_load(geometry, name)):
+            shell, *holes = (_moved(ring, source, target, geodesy, name) for ring in rings(polygon))
+            parts.append(Polygon(shell, holes))
+        shape = MultiPolygon(parts)
+        if not shape.is_valid:
+            repaired += 1
+            shape = unary_union([_repaired(part) for part in parts])
+        shapes.append(shape)
+    empty = sum(shape.is_empty for shape in shapes)
+    if empty == len(shapes):
+        raise GeostatError(
+            tr(
+                "“{name}” holds no polygon. Check the layer, its selection and its filter.",
+                name=name,
+            )
+        )
+    if repaired:
+        notes.append(
+            Note(tr("Invalid polygons repaired in “{name}”: {count}.", name=name, count=repaired))
+        )
+    if empty:
+        notes.append(
+            Note(tr("Features of “{name}” without an area: {count}.", name=name, count=empty))
+        )
+    return Polygons(tuple(shapes), tuple(notes))
+
+
+def polygon_parts(shape: Shape) -> list[Shape]:
+    if shape is None or shape.is_empty:
+        return []
+    if shape.geom_type == "Polygon":
+        return [shape]
+    return [part for member in getattr(shape, "geoms", ()) for part in polygon_parts(member)]
+
+
+def rings(shape: Shape) -> list[np.ndarray]:
+    parts = polygon_parts(shape)
+    return [np.asarray(r.coords)[:, :2] for p in parts for r in (p.exterior, *p.interiors)]
+
+
+def _load(geometry: bytes | None, name: str) -> Shape:
+    try:
+        return wkb.loads(geometry) if geometry else None
+    except Exception as error:  # shapely's error classes differ between versions.
+        raise GeostatError(
+            tr(
+                "“{name}” holds a geometry that cannot be read. Run Fix geometries on it.",
+                name=name,
+            )
+        ) from error
+
+
+def _moved(ring: np.ndarray, source: Crs, target: Crs, geodesy: Geodesy, name: str) -> np.ndarray:
+    moved = reproject(ring, source, target, geodesy)
+    if not np.isfinite(moved).all():
+        raise GeostatError(
+            tr(
+                "“{name}” cannot be brought into {crs}. Check the CRS of both layers.",
+                name=name,
+                crs=target.name,
+            )
+        )
+    return moved
+
+
+def _repaired(polygon: Shape) -> Shape:
+    shell, *holes = (
+        unary_union(list(polygonize(unary_union(LineString(r))))) for r in rings(polygon)
+    )
+    return shell.difference(unary_union(holes)) if holes else shell

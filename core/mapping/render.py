@@ -1,0 +1,144 @@
+"""Computing rasters tile by tile, so that memory does not grow with the cells."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Callable, Protocol
+
+import numpy as np
+
+from ...i18n import tr
+from .. import limits
+from ..errors import GeostatError
+from ..progress import Progress, step
+from .area import Area
+from .grid import Grid, Window
+from .mask import Mask
+
+NODATA = float(np.finfo(np.float32).min)
+_PREVIEW_SIDE = 700
+#: From cell centres to the values of each named raster there.
+Evaluate = Callable[[np.ndarray, Progress], Mapping[str, np.ndarray]]
+
+
+class RasterSink(Protocol):
+    def write(
+        self,
+        name: str,
+        grid: Grid,
+        window: Window,
+        values: np.ndarray,
+        band: int = 0,
+        bands: int = 1,
+    ) -> None:
+        """Take a tile of one band, with NaN for no data."""
+
+
+class MemoryRasters(dict[str, np.ndarray]):
+    """A sink that keeps each raster whole: (rows, columns), or (bands, rows, columns)."""
+
+    def write(
+        self,
+        name: str,
+        grid: Grid,
+        window: Window,
+        values: np.ndarray,
+        band: int = 0,
+        bands: int = 1,
+    ) -> None:
+        if name not in self:
+            if grid.cells * bands > limits.CELLS_IN_MEMORY:
+                raise GeostatError(
+                    tr(
+                        "{cells} cells are too many to hold in memory. Use larger cells.",
+                        cells=grid.cells,
+                    )
+                )
+            shape = (grid.rows, grid.columns)
+            self[name] = np.full((bands, *shape) if bands > 1 else shape, np.nan)
+        (self[name][band] if bands > 1 else self[name])[window] = values
+
+
+@dataclass(eq=False)
+class Summary:
+    """What styles and reports need of a raster. `preview` holds every `stride`-th cell."""
+
+    preview: np.ndarray
+    stride: int
+    cells: int = 0
+    negative: int = 0
+    total: float = 0.0
+    minimum: float = np.inf
+    maximum: float = -np.inf
+
+    @classmethod
+    def blank(cls, grid: Grid) -> Summary:
+        stride = -(-max(grid.rows, grid.columns) // _PREVIEW_SIDE)
+        return cls(np.full((-(-grid.rows // stride), -(-grid.columns // stride)), np.nan), stride)
+
+    @property
+    def mean(self) -> float:
+        return self.total / self.cells
+
+    @property
+    def stretch(self) -> tuple[float, float]:
+        """Limits for a colour ramp that a few extreme cells cannot flatten."""
+        shown = self.preview[np.isfinite(self.preview)]
+        low, high = np.percentile(shown, [0.5, 99.5]) if len(shown) else (0.0, 0.0)
+        if high - low <= 1e-9 * abs(high):
+            low, high = self.minimum, self.maximum
+        if high - low <= 1e-9 * abs(high):
+            low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
+        unit = 10 ** np.floor(np.log10((high - low) / 15))
+        return float(np.floor(low / unit) * unit), float(np.ceil(high / unit) * unit)
+
+    def add(self, window: Window, tile: np.ndarray) -> None:
+        rows, columns = window
+        thinned = tile[
+            -rows.start % self.stride :: self.stride, -columns.start % self.stride :: self.stride
+        ]
+        top, left = -(-rows.start // self.stride), -(-columns.start // self.stride)
+        self.preview[top : top + thinned.shape[0], left : left + thinned.shape[1]] = thinned
+        values = tile[np.isfinite(tile)]
+        self.cells += len(values)
+        self.negative += int((values < 0).sum())
+        self.total += float(values.sum())
+        self.minimum = float(values.min(initial=self.minimum))
+        self.maximum = float(values.max(initial=self.maximum))
+
+
+def precision_for(values: np.ndarray) -> type:
+    """Single precision, unless it would lose the values' size or their variation."""
+    size = float(np.abs(values).max())
+    return np.float32 if 1e-25 < size < 1e25 and values.std() > 1e-4 * size else np.float64
+
+
+def render(
+    area: Area, evaluate: Evaluate, sink: RasterSink, dtype: type, progress: Progress
+) -> tuple[dict[str, Summary], int]:
+    """A summary of each raster, and the number of cells in the area."""
+    grid, mask, tiles = area.grid, Mask(area.shape, area.grid), area.grid.tiles()
+    summaries: dict[str, Summary] = {}
+    cells = 0
+    for index, window in enumerate(tiles):
+        progress(index / len(tiles))
+        inside = mask.window(window)
+        rows, columns = np.nonzero(inside)
+        cells += len(rows)
+        centres = grid.centres(rows + window[0].start, columns + window[1].start)
+        for name, values in evaluate(centres, step(progress, index, len(tiles))).items():
+            tile = np.full(inside.shape, np.nan)
+            tile[inside] = values
+            sink.write(name, grid, window, tile.astype(dtype))
+            if name not in summaries:
+                summaries[name] = Summary.blank(grid)
+            summaries[name].add(window, tile)
+    if not all(summary.cells for summary in summaries.values()):
+        raise GeostatError(
+            tr(
+                "No cell could be predicted. Check that the covariates cover the area and have "
+                "their true CRS."
+            )
+        )
+    return summaries, cells

@@ -1,0 +1,97 @@
+"""A report as plain data, and its page. All text is escaped by the template."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Union
+
+import jinja2
+
+from ... import resources
+from ...i18n import language, show, tr
+from ..errors import Note
+
+
+@dataclass(frozen=True)
+class Picture:
+    png: bytes
+    caption: str
+
+    @property
+    def uri(self) -> str:
+        return "data:image/png;base64," + b64encode(self.png).decode()
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `labels` columns are text, and the rest numbers. Rows in `marked` stand out."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    caption: str = ""
+    marked: Sequence[int] = ()
+    labels: int = 1
+
+
+Block = Union[str, Picture, Table]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    findings: Sequence[str]
+    sections: Sequence[Section]
+    notes: Sequence[Note] = ()
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The settings of a run, and the call that repeats it."""
+
+    settings: Sequence[tuple[str, str]] = ()
+    command: str = ""
+
+
+def facts(rows: Iterable[tuple[str, object]], caption: str = "") -> Table:
+    """A table of names and values, without those that do not apply."""
+    return Table((), [row for row in rows if row[1] is not None], caption)
+
+
+def to_html(report: Report, recipe: Recipe = Recipe()) -> str:
+    """One self-contained page."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(str(resources.TEMPLATES)),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html").render(
+        report=report,
+        recipe=recipe,
+        warnings=[note.text for note in report.notes if note.warning],
+        remarks=[note.text for note in report.notes if not note.warning],
+        language=language().replace("_", "-"),
+        show=show,
+        words=_words(report),
+    )
+
+
+def _words(report: Report) -> dict[str, str]:
+    count = sum(note.warning for note in report.notes)
+    return {
+        "findings": tr("Findings"),
+        "pointer": tr("Warnings to read before using these results: {count}.", count=count),
+        "warnings": tr("Warnings and notes"),
+        "no_warnings": tr("There are no warnings."),
+        "settings": tr("Settings that repeat this run"),
+        "footer": tr("Made with Geostatistics for QGIS {version}.", version=resources.version()),
+    }

@@ -1,0 +1,127 @@
+"""The report of a fitted model."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ...i18n import percent, show, tr
+from ..figures import likelihood, variograms
+from ..figures.canvas import draw
+from ..fitting.settings import METHODS, parameter_label
+from ..models.dependence import cambardella_class, dependence_index
+from ..progress import Progress, silent
+from ..tools.crossvalidate import rank
+from ..tools.fit import FitResult
+from ..validation.schemes import ValidationSettings
+from ..variograms.envelopes import REPLICATES, Envelopes
+from .document import Picture, Report, Section, Table, facts
+from .findings import analysis_findings
+from .sections import model_section, p_text, ranking_table, validation_section
+
+
+def fit_report(result: FitResult, progress: Progress = silent) -> Report:
+    analysis, samples, fit = result.analysis, result.analysis.samples, result.analysis.fit
+    opening = tr(
+        "The model of “{name}” is “{model}”, from {count} samples ({method}).",
+        name=samples.name,
+        model=fit.model.label,
+        count=len(samples),
+        method=fit.description,
+    )
+    sections = [model_section(samples, fit, fit.model, progress)]
+    if fit.model.has_sill:
+        sections.append(_strength(result))
+    if result.envelopes:
+        sections.append(_envelopes(result, result.envelopes))
+    if result.profiles:
+        sections.append(_profiles(result))
+    if result.tests:
+        sections.append(_tests(result))
+    progress(1.0)
+    if fit.candidates:
+        scheme = ValidationSettings(limit=len(fit.candidates[0].validation.rows))
+        sections.append(
+            Section(tr("Ranking"), [ranking_table(rank(samples, list(fit.candidates), scheme))])
+        )
+    sections.append(validation_section(analysis))
+    return Report(
+        tr("Model of {name}", name=samples.name),
+        [opening, *analysis_findings(analysis)],
+        sections,
+        result.notes,
+    )
+
+
+def _strength(result: FitResult) -> Section:
+    model = result.analysis.fit.model
+    index = dependence_index(model.nugget, model.structures, result.analysis.samples.diameter)
+    rows = [
+        (tr("Nugget's share of the sill"), percent(model.nugget / model.sill)),
+        (tr("Cambardella's class"), tr(cambardella_class(model))),
+        (tr("Spatial dependence index"), f"{show(index.value, 3)} ({tr(index.strength)})"),
+    ]
+    caption = tr(
+        "The class looks only at the nugget; the index also sets the range against the size of "
+        "the area."
+    )
+    return Section(tr("Strength of spatial dependence"), [facts(rows, caption)])
+
+
+def _envelopes(result: FitResult, bands: Envelopes) -> Section:
+    model, unit = result.analysis.fit.model, result.analysis.samples.crs.unit
+    picture = draw(
+        lambda axes: variograms.envelope(
+            axes, bands.permutation, None, unit, tr("Values shuffled")
+        ),
+        lambda axes: variograms.envelope(axes, bands.model, model, unit, tr("Model simulated")),
+    )
+    caption = tr(
+        "Each band comes from {replicates} replicates at {sites} sites. Points outside the first "
+        "show spatial dependence ({first} of {classes} here); points outside the second show a "
+        "poor fit ({second}). About one in twenty falls outside by chance.",
+        replicates=REPLICATES,
+        sites=bands.sites,
+        first=bands.permutation.outside,
+        second=bands.model.outside,
+        classes=len(bands.model.lower),
+    )
+    return Section(tr("Envelopes"), [Picture(picture, caption)])
+
+
+def _profiles(result: FitResult) -> Section:
+    panels = [partial(likelihood.profile, curve=curve) for curve in result.profiles]
+    rows = [
+        (
+            parameter_label(p.name),
+            p.estimate,
+            *(tr("not reached") if end is None else end for end in (p.lower, p.upper)),
+        )
+        for p in result.profiles
+    ]
+    header = (tr("Parameter"), tr("Estimate"), tr("Lower 95% limit"), tr("Upper 95% limit"))
+    caption = tr(
+        "Each parameter is held in turn and the rest refitted. Values above the dashed line are "
+        "within the interval."
+    )
+    picture = Picture(draw(*panels, columns=3, height=2.3), caption)
+    return Section(tr("Profile likelihoods"), [picture, Table(header, rows)])
+
+
+def _tests(result: FitResult) -> Section:
+    header = (tr("Part of the model"), tr("Fitted by"), tr("Ratio"), tr("Degrees of freedom"), "p")
+    rows = [
+        (
+            t.label,
+            tr(METHODS[t.method]),
+            show(round(t.statistic, 2), 9),
+            t.freedom,
+            p_text(t.p_value),
+        )
+        for t in result.tests
+    ]
+    caption = tr(
+        "A small p says that the part is needed. Parts of the mean are tested by ML, as REML "
+        "values cannot be compared across means. The χ² reference is approximate, most of all "
+        "for spatial dependence."
+    )
+    return Section(tr("Likelihood-ratio tests"), [Table(header, rows, caption, labels=2)])

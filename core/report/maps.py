@@ -1,0 +1,89 @@
+"""The report of a map."""
+
+from __future__ import annotations
+
+from ...i18n import show, tr
+from ..figures import maps
+from ..figures.canvas import Panel, draw
+from ..mapping.render import Summary
+from ..progress import Progress, silent, stage
+from ..tools.krige import MapResult
+from .document import Picture, Report, Section, facts
+from .findings import analysis_findings
+from .sections import data_rows, model_section, validation_section
+
+
+def map_report(result: MapResult, progress: Progress = silent) -> Report:
+    analysis, samples = result.analysis, result.analysis.samples
+    prediction, error = result.summaries["prediction"], result.summaries["error"]
+    opening = tr(
+        "“{name}” was mapped from {count} samples by {predictor}. Predictions run from {low} to "
+        "{high}, with a mean of {mean} and a mean standard error of {error}.",
+        name=samples.name,
+        count=len(samples),
+        predictor=analysis.predictor.label,
+        low=prediction.minimum,
+        high=prediction.maximum,
+        mean=prediction.mean,
+        error=show(error.mean, 3),
+    )
+    titles = {"prediction": samples.name, "error": tr("Standard error")}
+    caption = tr(
+        "The standard error is the likely size of a prediction's miss. It grows away from the "
+        "samples."
+    )
+    sections = [
+        map_section(result, titles, " ".join([caption, *_range_remark(result, prediction)])),
+        *analysis_sections(result, progress),
+    ]
+    title = tr("Map of {name}", name=samples.name)
+    return Report(title, [opening, *analysis_findings(analysis)], sections, result.notes)
+
+
+def map_section(result: MapResult, titles: dict[str, str], caption: str) -> Section:
+    """The rasters named in `titles`, with the samples on the first."""
+    grid = result.area.grid
+
+    def panel(name: str, first: bool) -> Panel:
+        dots = result.analysis.samples.xy if first else None
+        return lambda axes: maps.raster(
+            axes, grid, result.summaries[name], name, titles[name], dots
+        )
+
+    panels = [panel(name, not index) for index, name in enumerate(titles)]
+    rows = [
+        *data_rows(result.analysis),
+        (tr("Cell size"), f"{show(grid.cell_size)} {grid.crs.unit}"),
+        (tr("Columns × rows"), f"{show(grid.columns)} × {show(grid.rows)}"),
+    ]
+    picture = draw(*panels, columns=2, height=maps.map_height(grid.bounds, min(2, len(panels))))
+    return Section(tr("Map"), [Picture(picture, caption), facts(rows)])
+
+
+def analysis_sections(result: MapResult, progress: Progress) -> list[Section]:
+    analysis = result.analysis
+    model = model_section(analysis.samples, analysis.fit, analysis.model, stage(progress, 0.3, 0.6))
+    progress(0.7)
+    return [model, validation_section(analysis)]
+
+
+def _range_remark(result: MapResult, prediction: Summary) -> list[str]:
+    values = result.analysis.samples.values
+    margin = 0.1 * (values.max() - values.min())
+    if prediction.maximum > values.max() + margin or prediction.minimum < values.min() - margin:
+        text = tr(
+            "The samples run from {low} to {high}. Predictions beyond that continue a slope "
+            "past the last samples, and are the least certain.",
+            low=values.min(),
+            high=values.max(),
+        )
+        return [text]
+    if prediction.maximum - prediction.minimum > 0.9 * (values.max() - values.min()):
+        return []
+    text = tr(
+        "The samples run from {low} to {high}. The map's range is narrower because each prediction "
+        "is a weighted mean that sets noise aside.",
+        low=values.min(),
+        high=values.max(),
+    )
+    return [text]

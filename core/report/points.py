@@ -1,0 +1,65 @@
+"""The reports of predictions at points and of cross-validation."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...i18n import percent, tr
+from ..figures import maps
+from ..figures.canvas import draw
+from ..progress import Progress, silent
+from ..tools.crossvalidate import CrossValidationResult
+from ..tools.predict_points import PointResult
+from .document import Picture, Report, Section, facts
+from .findings import analysis_findings
+from .sections import data_rows, model_section, ranking_table, validation_section
+
+
+def point_report(result: PointResult, progress: Progress = silent) -> Report:
+    analysis, samples, prediction = result.analysis, result.analysis.samples, result.prediction
+    xy, unit = result.targets.xy, samples.crs.unit
+    opening = tr(
+        "“{name}” was predicted at {targets} points from {count} samples by {predictor}. The "
+        "fields “lower” and “upper” bound a {level} interval.",
+        name=samples.name,
+        targets=np.isfinite(prediction.mean).sum(),
+        count=len(samples),
+        predictor=analysis.predictor.label,
+        level=percent(result.level),
+    )
+    picture = draw(
+        lambda axes: maps.dots(axes, xy, prediction.value, samples.name, unit),
+        lambda axes: maps.dots(axes, xy, prediction.standard_error, tr("Standard error"), unit),
+    )
+    sections = [
+        Section(
+            tr("Predictions"), [Picture(picture, tr("The targets.")), facts(data_rows(analysis))]
+        ),
+        model_section(samples, analysis.fit, analysis.model, progress),
+        validation_section(analysis),
+    ]
+    title = tr("Predictions of {name}", name=samples.name)
+    return Report(title, [opening, *analysis_findings(analysis)], sections, result.notes)
+
+
+def crossvalidation_report(result: CrossValidationResult, progress: Progress = silent) -> Report:
+    analysis, samples = result.analysis, result.analysis.samples
+    chosen = next(entry for entry in result.ranking if entry.chosen)
+    first, second = (entry for entry in result.ranking if entry.fit is None)
+    comparison = tr(
+        "The model's RMSE is {own}, against {first} for {first_name} and {second} for "
+        "{second_name}.",
+        own=chosen.validation.rmse,
+        first=first.validation.rmse,
+        first_name=first.label,
+        second=second.validation.rmse,
+        second_name=second.label,
+    )
+    accuracy, *others = analysis_findings(analysis)
+    sections = [
+        validation_section(analysis, detailed=True),
+        Section(tr("Ranking"), [ranking_table(result.ranking), facts(data_rows(analysis))]),
+        model_section(samples, analysis.fit, analysis.model, progress),
+    ]
+    title = tr("Cross-validation of {name}", name=samples.name)
+    return Report(title, [accuracy, comparison, *others], sections, analysis.notes)

@@ -1,0 +1,201 @@
+"""The sections that several reports share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...i18n import percent, show, tr
+from ..data.samples import Samples
+from ..errors import GeostatError
+from ..figures import distributions, maps, variograms
+from ..figures.canvas import Panel, draw
+from ..fitting.result import Fit
+from ..fitting.variogram_fit import ENOUGH_PAIRS, classes_for
+from ..models.model import Model
+from ..progress import Progress
+from ..tools.analysis import Analysis
+from ..tools.crossvalidate import Entry
+from ..validation.criteria import Validation
+from ..variograms.empirical import Variogram, VariogramSettings, empirical_variogram
+from ..variograms.residuals import describe_residuals, residuals
+from .document import Block, Picture, Section, Table, facts
+
+
+def variogram_beside(
+    samples: Samples, model: Model, progress: Progress, fitted: Variogram | None = None
+) -> Variogram:
+    """What to draw with a model: along and across its major axis where it has one."""
+    if fitted is not None:
+        return fitted
+    settings = classes_for(model, samples, VariogramSettings())
+    if model.anisotropic:
+        azimuth = max(model.structures, key=lambda structure: structure.ratio).azimuth
+        settings = replace(settings, directions=2, azimuth=round(azimuth), tolerance=22.5)
+    data = residuals(samples, model.trend, model.transform)
+    try:
+        return empirical_variogram(data, settings, progress, max_pairs=ENOUGH_PAIRS)
+    except GeostatError:  # A handful of samples has no pair within the usual cutoff.
+        return empirical_variogram(
+            data, VariogramSettings(cutoff=samples.diameter * 1.01), progress
+        )
+
+
+def model_section(samples: Samples, fit: Fit, model: Model, progress: Progress) -> Section:
+    points, unit = variogram_beside(samples, model, progress, fit.variogram), samples.crs.unit
+    caption = [
+        tr(
+            "How different two samples are, by the distance between them. Larger points hold more "
+            "pairs; the curve is the model."
+        ),
+        *describe_residuals(model.trend, model.transform),
+        *(note.text for note in points.notes),
+    ]
+    if fit.log_likelihood is not None:
+        caption.append(
+            tr("The model was fitted to the samples, so it need not pass through the points.")
+        )
+    blocks: list[Block] = [
+        Picture(
+            draw(lambda axes: variograms.variogram(axes, points, model, unit)), " ".join(caption)
+        ),
+        facts(
+            [
+                (tr("Fitted by"), fit.description),
+                (tr("Mean"), model.trend.label),
+                (tr("Transform"), model.transform.label),
+                (tr("Shift"), model.transform.shift or None),
+                (tr("Nugget"), model.nugget),
+                (tr("Log-likelihood"), criterion(fit.log_likelihood)),
+                ("AIC", criterion(fit.aic)),
+                ("BIC", criterion(fit.bic)),
+            ]
+        ),
+    ]
+    if model.structures:
+        blocks.append(structure_table(model, unit))
+    if fit.coefficients:
+        rows = [(c.name, c.estimate, c.standard_error) for c in fit.coefficients]
+        header = (tr("Term of the mean"), tr("Coefficient"), tr("Standard error"))
+        blocks.append(Table(header, rows))
+    return Section(tr("Variogram and model"), blocks)
+
+
+def criterion(value: float | None) -> str | None:
+    """Likelihoods are compared by their differences, so they keep two decimals at any size."""
+    return None if value is None else show(round(value, 2), 12)
+
+
+def p_text(p_value: float) -> str:
+    return "< " + show(0.001) if p_value < 0.001 else show(p_value, 2)
+
+
+def structure_table(model: Model, unit: str) -> Table:
+    header = (
+        tr("Family"),
+        tr("Partial sill"),
+        f"{tr('Scale')} ({unit})",
+        f"{tr('Practical range')} ({unit})",
+        tr("Shape"),
+        tr("Azimuth"),
+        tr("Ratio"),
+    )
+    rows = [
+        (
+            s.label,
+            s.partial_sill,
+            s.scale,
+            s.practical_range,
+            s.shape,
+            s.azimuth if s.ratio > 1 else None,
+            s.ratio,
+        )
+        for s in model.structures
+    ]
+    caption = tr(
+        "The scale is the parameter in the formula; the practical range is where the correlation "
+        "falls to 0.05 or ends. Both run along the azimuth."
+    )
+    return Table(header, rows, caption)
+
+
+def validation_section(analysis: Analysis, detailed: bool = False) -> Section:
+    check, samples = analysis.validation, analysis.samples
+    panels: list[Panel] = [
+        lambda axes: distributions.observed_against_predicted(axes, check),
+        lambda axes: maps.dots(
+            axes,
+            samples.xy[check.rows],
+            check.residual,
+            tr("Observed − predicted"),
+            samples.crs.unit,
+            True,
+        ),
+    ]
+    if detailed:
+        panels += [
+            lambda axes: distributions.residuals_against_predicted(axes, check),
+            lambda axes: distributions.quantile_plot(
+                axes, check.standardized, tr("Error ÷ standard error")
+            ),
+        ]
+    caption = tr(
+        "Samples were hidden ({scheme}) and predicted from the rest. Points should follow the "
+        "line, and errors should show no pattern on the map.",
+        scheme=check.scheme,
+    )
+    return Section(
+        tr("Cross-validation"), [Picture(draw(*panels, columns=2), caption), criteria_table(check)]
+    )
+
+
+def criteria_table(check: Validation) -> Table:
+    rows = [
+        (tr("Root mean square error (RMSE)"), check.rmse, tr("small")),
+        (tr("Mean error"), check.mean_error, 0),
+        (tr("Standard deviation of the errors"), check.error_deviation, tr("small")),
+        (tr("Sum of absolute errors"), check.absolute_error, tr("small")),
+        (tr("Mean standardised error"), check.mean_standardized, 0),
+        (tr("Standard deviation of the standardised errors"), check.standardized_deviation, 1),
+        ("R²", check.r_squared, 1),
+        (tr("Inside the interval"), percent(check.coverage), percent(check.level)),
+    ]
+    return Table((tr("Criterion"), tr("Value"), tr("Ideal")), rows)
+
+
+def ranking_table(entries: Sequence[Entry]) -> Table:
+    header = (
+        tr("Model"), "RMSE", "R²", tr("Mean error"), tr("Spread of error ÷ standard error"),
+        tr("Inside the interval"), tr("Log-likelihood"), "AIC",
+    )  # fmt: skip
+    rows = [
+        (
+            entry.label,
+            entry.validation.rmse,
+            show(round(entry.validation.r_squared, 3)),
+            show(entry.validation.mean_error, 2),
+            show(entry.validation.standardized_deviation, 3),
+            None if np.isnan(entry.validation.coverage) else percent(entry.validation.coverage),
+            criterion(entry.fit.log_likelihood) if entry.fit else None,
+            criterion(entry.fit.aic) if entry.fit else None,
+        )
+        for entry in entries
+    ]
+    caption = tr(
+        "Ranked by RMSE on the same {count} hidden samples; the marked row is the one in use. "
+        "Small differences are chance.",
+        count=len(entries[0].validation.rows),
+    )
+    return Table(header, rows, caption, [i for i, entry in enumerate(entries) if entry.chosen])
+
+
+def data_rows(analysis: Analysis) -> list[tuple[str, object]]:
+    samples = analysis.samples
+    return [
+        (tr("Samples"), len(samples)),
+        (tr("CRS"), samples.crs.name or tr("none")),
+        (tr("Predictor"), analysis.predictor.label),
+        (tr("Neighbourhood"), analysis.predictor.neighborhood),
+    ]

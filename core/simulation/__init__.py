@@ -1,0 +1,1 @@
+"""Gaussian random fields. They are on the model's scale and have mean zero."""

@@ -1,0 +1,1 @@
+"""One function for each tool. Processing, the Workbench and the command line all call these."""

@@ -1,0 +1,94 @@
+"""How well a model predicts, beside its rivals and two yardsticks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..data.samples import Samples
+from ..fitting.result import Candidate, Fit
+from ..fitting.settings import ModelSettings
+from ..kriging.predictor import Kriging
+from ..progress import Progress, silent, stage, step
+from ..validation.criteria import Validation
+from ..validation.schemes import QUICK, ValidationSettings, validate
+from ..validation.yardsticks import yardsticks
+from .analysis import Analysis, analyse
+
+#: With more samples, folds are too slow to repeat for every candidate.
+_ALL_RIVALS_UP_TO, _FEW_RIVALS = 5000, 2
+
+
+@dataclass(frozen=True)
+class CrossValidationSettings:
+    model: ModelSettings = ModelSettings()
+    validation: ValidationSettings = ValidationSettings()
+    neighbors: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A row of the ranking. Yardsticks have no fit."""
+
+    label: str
+    validation: Validation
+    fit: Fit | None = None
+    chosen: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class CrossValidationResult:
+    analysis: Analysis
+    ranking: tuple[Entry, ...]
+
+    @property
+    def columns(self) -> dict[str, np.ndarray]:
+        """For the samples in `analysis.validation.rows`."""
+        check = self.analysis.validation
+        return {
+            "observed": check.observed,
+            "pred": check.predicted,
+            "stderr": check.standard_error,
+            "residual": check.residual,
+            "zscore": check.standardized,
+        }
+
+
+def crossvalidate(
+    samples: Samples,
+    settings: CrossValidationSettings = CrossValidationSettings(),
+    progress: Progress = silent,
+) -> CrossValidationResult:
+    scheme = settings.validation
+    analysis = analyse(samples, settings.model, settings.neighbors, stage(progress, 0, 0.6), scheme)
+    rivals = [candidate.fit for candidate in analysis.fit.candidates[1:]]
+    own = analysis.validation
+    if len(samples) > _ALL_RIVALS_UP_TO and scheme.scheme != "leave_one_out":
+        rivals = rivals[:_FEW_RIVALS]
+    elif len(samples) > _ALL_RIVALS_UP_TO and rivals:
+        scheme = replace(scheme, limit=QUICK)
+        own = validate(analysis.predictor, scheme, stage(progress, 0.6, 0.6))
+    candidates = [Candidate(analysis.fit, own)]
+    for index, fit in enumerate(rivals):
+        part = step(stage(progress, 0.6, 1), index, len(rivals))
+        candidates.append(
+            Candidate(fit, validate(Kriging(samples, fit.model, settings.neighbors), scheme, part))
+        )
+    return CrossValidationResult(analysis, rank(samples, candidates, scheme))
+
+
+def rank(
+    samples: Samples, candidates: list[Candidate], scheme: ValidationSettings
+) -> tuple[Entry, ...]:
+    """By RMSE, the log-likelihood breaking ties. The first candidate is the chosen one."""
+    entries = [
+        Entry(c.fit.model.label, c.validation, c.fit, not i) for i, c in enumerate(candidates)
+    ]
+    entries += [Entry(label, check) for label, check in yardsticks(samples, scheme).items()]
+
+    def order(entry: Entry) -> tuple[float, float]:
+        likelihood = entry.fit.log_likelihood if entry.fit else None
+        return float(f"{entry.validation.rmse:.4g}"), np.inf if likelihood is None else -likelihood
+
+    return tuple(sorted(entries, key=order))

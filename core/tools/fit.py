@@ -1,0 +1,72 @@
+"""Fitting a model, with what a researcher needs to judge it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from ...i18n import phrase, tr
+from ..data.samples import Samples
+from ..errors import Note, distinct, require_choice
+from ..fitting.likelihood import Likelihood
+from ..fitting.profiles import Profile, free_parameters, profile
+from ..fitting.ratio_tests import RatioTest, ratio_tests
+from ..fitting.settings import AUTOMATIC, ModelSettings
+from ..fitting.variogram_fit import classes_for
+from ..progress import Progress, silent, stage, step
+from ..variograms.envelopes import Envelopes, envelopes
+from .analysis import Analysis, analyse
+
+INFERENCE = {"automatic": AUTOMATIC, "always": phrase("always"), "never": phrase("never")}
+#: Profiles and ratio tests refit the model some hundred times.
+INFERENCE_UP_TO = 500
+
+
+@dataclass(frozen=True)
+class FitSettings:
+    model: ModelSettings = ModelSettings()
+    #: Whether to compute profiles and ratio tests. “never” also leaves out the envelopes.
+    inference: str = "automatic"
+
+    def __post_init__(self) -> None:
+        require_choice("inference", self.inference, INFERENCE)
+
+
+@dataclass(frozen=True, eq=False)
+class FitResult:
+    analysis: Analysis
+    notes: tuple[Note, ...]
+    envelopes: Envelopes | None = None
+    tests: tuple[RatioTest, ...] = ()
+    profiles: tuple[Profile, ...] = ()
+
+
+def fit_and_assess(
+    samples: Samples, settings: FitSettings = FitSettings(), progress: Progress = silent
+) -> FitResult:
+    brief = settings.inference == "never"
+    analysis = analyse(samples, settings.model, 0, stage(progress, 0, 1 if brief else 0.4))
+    fit, seed = analysis.fit, settings.model.seed
+    result = FitResult(analysis, analysis.notes)
+    if brief:
+        return result
+    classes = classes_for(fit.model, samples, settings.model.variogram)
+    result = replace(
+        result, envelopes=envelopes(samples, fit.model, classes, seed, stage(progress, 0.4, 0.45))
+    )
+    if fit.log_likelihood is None:
+        return result
+    if settings.inference == "automatic" and len(samples) > INFERENCE_UP_TO:
+        text = tr(
+            "Profiles and ratio tests are slow beyond {limit} samples and were left out. Set them "
+            "to “always” to have them.",
+            limit=INFERENCE_UP_TO,
+        )
+        return replace(result, notes=distinct(result.notes, [Note(text)]))
+    tests = ratio_tests(samples, fit, seed, stage(progress, 0.45, 0.6))
+    likelihood = Likelihood(samples, fit.model.trend, fit.method == "reml", fit.effort, seed)
+    names, rest = free_parameters(fit), stage(progress, 0.6, 1)
+    profiles = [
+        profile(likelihood, fit, name, progress=step(rest, i, len(names)))
+        for i, name in enumerate(names)
+    ]
+    return replace(result, tests=tuple(tests), profiles=tuple(profiles))

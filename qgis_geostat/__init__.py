@@ -1,0 +1,1 @@
+"""The QGIS host: layers, styles, Processing and the Workbench."""

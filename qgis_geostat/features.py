@@ -1,0 +1,127 @@
+"""Reading feature sources into arrays. A source may be used in a worker; a layer may not."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+
+from ..core import limits
+from ..core.data.crs import Crs, Geodesy
+from ..core.data.points import PointTable, find_field
+from ..core.errors import GeostatError, Note
+from ..core.mapping.polygons import Polygons, read_polygons
+from ..core.progress import Progress, silent
+from ..i18n import tr
+from .compat import plain_value
+from .geodesy import from_qgis
+
+
+@dataclass(frozen=True, eq=False)
+class SourcePoints:
+    """A row for each point, so several for a multipoint, with the id of its feature."""
+
+    table: PointTable
+    ids: np.ndarray
+
+
+def features(
+    source: Any, fields: Sequence[str] | None, progress: Progress = silent
+) -> Iterator[QgsFeature]:
+    """With only these fields, or all. Invalid geometries are let through: core repairs them."""
+    request = QgsFeatureRequest()
+    if fields is not None:
+        request.setSubsetOfAttributes(list(fields), source.fields())
+    if isinstance(source, QgsProcessingFeatureSource):
+        found = source.getFeatures(
+            request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        )
+    else:
+        found = source.getFeatures(request)
+    total = max(source.featureCount(), 1)
+    for index, feature in enumerate(found):
+        if not index % 2000:
+            progress(min(index / total, 1.0))
+        yield feature
+
+
+def read_points(
+    source: Any, fields: Sequence[str], progress: Progress = silent, excluded: Collection[int] = ()
+) -> SourcePoints:
+    if QgsWkbTypes.geometryType(source.wkbType()) in (
+        QgsWkbTypes.GeometryType.LineGeometry,
+        QgsWkbTypes.GeometryType.PolygonGeometry,
+    ):
+        raise GeostatError(
+            tr(
+                "“{name}” holds lines or polygons. Give a layer of points.",
+                name=source.sourceName(),
+            )
+        )
+    limits.check_points(source.featureCount())
+    known = source.fields().names()
+    names = list(dict.fromkeys(find_field(name, known) for name in fields))
+    columns: dict[int, list[Any]] = {known.index(name): [] for name in names}
+    xy: list[float] = []
+    ids, left_out = [], 0
+    for feature in features(source, names, progress):
+        if excluded and feature.id() in excluded:
+            left_out += 1
+            continue
+        for position in _positions(feature.geometry()):
+            xy += position
+            ids.append(feature.id())
+            for index, column in columns.items():
+                column.append(feature.attribute(index))
+    notes = (Note(tr("Left out on request: {count}.", count=left_out)),) if left_out else ()
+    values = {known[index]: _plain(column) for index, column in columns.items()}
+    table = PointTable(np.reshape(xy, (-1, 2)), values, from_qgis(source.sourceCrs()), notes)
+    return SourcePoints(table, np.array(ids, np.int64))
+
+
+def read_shapes(source: Any, target: Crs, geodesy: Geodesy, assumed: Crs) -> Polygons:
+    """Polygons in `target`. Those without a CRS are taken to be in `assumed`."""
+    geometries = []
+    for feature in features(source, []):
+        geometry = feature.geometry()
+        geometry.convertToStraightSegment()
+        if not geometry.isNull():
+            geometry.get().dropZValue()
+            geometry.get().dropMValue()
+        geometries.append(bytes(geometry.asWkb()))
+    return read_polygons(
+        geometries, from_qgis(source.sourceCrs()), target, geodesy, source.sourceName(), assumed
+    )
+
+
+def _positions(geometry: QgsGeometry) -> Sequence[tuple[float, float]]:
+    try:
+        point = geometry.asPoint()
+    except (TypeError, ValueError):
+        points = (
+            []
+            if geometry.isEmpty() or geometry.type() != QgsWkbTypes.GeometryType.PointGeometry
+            else geometry.vertices()
+        )
+        return [(vertex.x(), vertex.y()) for vertex in points] or [(np.nan, np.nan)]
+    return ((point.x(), point.y()),)
+
+
+def _plain(column: list[Any]) -> list[Any]:
+    if set(map(type, column)) <= {int, float, str}:
+        return column
+    values = map(plain_value, column)
+    return [
+        v.toString(Qt.DateFormat.ISODate) if isinstance(v, (QDate, QTime, QDateTime)) else v
+        for v in values
+    ]

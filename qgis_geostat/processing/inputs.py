@@ -1,0 +1,101 @@
+"""The parameters of one run as plain values. One that the algorithm lacks reads as not given."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+)
+
+from ...core.data.numbers import to_numbers
+from ...core.errors import Cancelled, GeostatError
+from ...core.progress import Progress, stage
+from ..compat import plain_value
+from ..geodesy import QgisGeodesy
+
+
+class Inputs:
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        self.algorithm, self.parameters = algorithm, parameters
+        self.context, self.feedback = context, feedback
+        self.geodesy = QgisGeodesy(context.transformContext())
+        self._shown = -1
+
+    def progress(self, start: float, end: float) -> Progress:
+        def report(done: float) -> None:
+            if self.feedback.isCanceled():
+                raise Cancelled
+            if int(100 * done) > self._shown:
+                self._shown = int(100 * done)
+                self.feedback.setProgress(self._shown)
+
+        return stage(report, start, end)
+
+    def given(self, name: str) -> bool:
+        definition = self.algorithm.parameterDefinition(name)
+        if definition is None:
+            return False
+        value = plain_value(self.parameters.get(name))
+        value = plain_value(definition.defaultValue()) if value is None else value
+        return value is not None and not (isinstance(value, (str, list)) and not value)
+
+    def read(self, kind: str, name: str, *extra: Any) -> Any:
+        """QGIS's own `parameterAs<kind>`."""
+        return getattr(self.algorithm, "parameterAs" + kind)(
+            self.parameters, name, self.context, *extra
+        )
+
+    def number(self, name: str) -> float | None:
+        return self.read("Double", name) if self.given(name) else None
+
+    def integer(self, name: str) -> int:
+        return self.read("Int", name) if self.given(name) else 0
+
+    def flag(self, name: str) -> bool:
+        return self.given(name) and self.read("Boolean", name)
+
+    def text(self, name: str) -> str:
+        return self.read("String", name) if self.given(name) else ""
+
+    def choice(self, name: str, options: Collection[str]) -> str:
+        return list(options)[self.read("Enum", name) if self.given(name) else 0]
+
+    def choices(self, name: str, options: Collection[str]) -> tuple[str, ...]:
+        return tuple(list(options)[i] for i in self.read("Enums", name)) if self.given(name) else ()
+
+    def numbers(self, name: str) -> tuple[float, ...]:
+        """A typed list. Semicolons or spaces between the numbers allow decimal commas."""
+        typed = self.text(name).strip()
+        parts = (
+            re.split(r"\s*;\s*|,\s+|\s+", typed) if re.search(r"[;\s]", typed) else typed.split(",")
+        )
+        label = self.algorithm.parameterDefinition(name).description() if typed else ""
+        return tuple(to_numbers([part for part in parts if part], label).tolist())
+
+    def fields(self, name: str) -> tuple[str, ...]:
+        if not self.given(name):
+            return ()
+        return tuple(
+            self.read(
+                "Strings" if hasattr(self.algorithm, "parameterAsStrings") else "Fields", name
+            )
+        )
+
+    def source(self, name: str) -> Any:
+        if not self.given(name):
+            return None
+        found = self.read("Source", name)
+        if found is None:
+            raise GeostatError(self.algorithm.invalidSourceError(self.parameters, name))
+        return found

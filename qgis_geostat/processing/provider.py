@@ -1,0 +1,45 @@
+"""The list of algorithms."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ... import resources
+from ...i18n import tr
+from .algorithms.crossvalidate import CrossValidate
+from .algorithms.explore import Explore
+from .algorithms.fit import Fit
+from .algorithms.krige import Krige
+from .algorithms.predict_points import PredictPoints
+from .algorithms.variogram import Variogram
+
+ALGORITHMS = (Explore, Variogram, Fit, CrossValidate, Krige, PredictPoints)
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "geostat"
+
+    def name(self) -> str:
+        return tr("Geostatistics")
+
+    def icon(self) -> QIcon:
+        return QIcon(str(resources.ICON))
+
+    def svgIconPath(self) -> str:
+        return str(resources.ICON)
+
+    def versionInfo(self) -> str:
+        return resources.version()
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """What QGIS 4 asks instead."""
+        return [("GTiff", "tif"), ("GTiff", "tiff")]
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,75 @@
+"""A run's settings, and the `processing.run` call that repeats it."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingUtils,
+)
+
+from ...core.report.document import Recipe
+from .inputs import Inputs
+
+
+def recipe(inputs: Inputs) -> Recipe:
+    settings, entries = [], []
+    for definition in inputs.algorithm.parameterDefinitions():
+        name = definition.name()
+        if not inputs.given(name):
+            continue
+        value = inputs.parameters.get(name)
+        value = definition.defaultValue() if value is None else value
+        if definition.isDestination():
+            # Repeating a run should not overwrite the results that it is checked against.
+            code = "'TEMPORARY_OUTPUT'"
+        else:
+            code = python_code(definition, value, inputs)
+            if (
+                value != definition.defaultValue()
+                or not definition.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced
+            ):
+                settings.append((definition.description(), _shown(definition, value, code, inputs)))
+        entries.append(f"{name!r}: {code}")
+    return Recipe(
+        settings,
+        f"processing.run({'geostat:' + inputs.algorithm.name()!r}, {{{', '.join(entries)}}})",
+    )
+
+
+def python_code(definition: Any, value: Any, inputs: Inputs) -> str:
+    layer = (
+        QgsProcessingUtils.mapLayerFromString(value, inputs.context, False)
+        if isinstance(value, str)
+        else value
+    )
+    if isinstance(layer, QgsMapLayer) and layer.providerType() == "memory":
+        return repr(layer.id())  # Its source describes an empty layer.
+    if (
+        definition.type() in ("file", "string", "expression")
+        and isinstance(value, str)
+        or isinstance(value, float)
+    ):
+        return repr(value)
+    # Reports get passed around, and a database's source string may hold its password.
+    return re.sub(
+        r"password=(\\?'.*?\\?'|[^\s&'\"]+)",
+        "",
+        definition.valueAsPythonString(value, inputs.context),
+    )
+
+
+def _shown(definition: Any, value: Any, code: str, inputs: Inputs) -> str:
+    if isinstance(definition, QgsProcessingParameterEnum):
+        name = definition.name()
+        chosen = (
+            inputs.read("Enums", name)
+            if definition.allowMultiple()
+            else [inputs.read("Enum", name)]
+        )
+        return ", ".join(definition.options()[index] for index in chosen)
+    return value.name() if isinstance(value, QgsMapLayer) else code.strip("'")
