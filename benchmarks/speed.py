@@ -96,14 +96,14 @@ def saga(count, side, neighbors):
     )
 
 
-def pykrige(count, side):
+def pykrige(count, side, family="spherical"):
     from pykrige.ok import OrdinaryKriging
 
     xy, values = scattered(count)
     axis = (np.arange(side) + 0.5) * 1000 / side
     model = {"psill": 1, "range": 300, "nugget": 0.1}
     return seconds(
-        lambda: OrdinaryKriging(*xy.T, values, "spherical", model).execute("grid", axis, axis)
+        lambda: OrdinaryKriging(*xy.T, values, family, model).execute("grid", axis, axis)
     )
 
 
@@ -124,6 +124,16 @@ def global_map():
     compare(
         "The same, with the report", our_map(1000, 200, REPORT=str(FOLDER / "report.html")), peers
     )
+
+
+def global_map_without_a_range():
+    """The spherical model ends at its range, which saves us work that this one does not."""
+    model = MODEL.replace("spherical", "exponential").replace("300", "100")
+    peers = {
+        "gstat": in_r(1000, "krige(z~1, d, g, vgm(1, 'Exp', 100, 0.1), debug.level=0)", 200),
+        "PyKrige": pykrige(1000, 200, "exponential"),
+    }
+    compare("Global, with an exponential model", our_map(1000, 200, 5, MODEL=model), peers)
 
 
 def local_map():
@@ -168,7 +178,15 @@ def automatic():
         compare(f"The automatic model, {count:,} samples", ours("fit", count), {})
 
 
-CASES = [global_map, local_map, variogram, reml, leave_one_out, automatic]
+CASES = [
+    global_map,
+    global_map_without_a_range,
+    local_map,
+    variogram,
+    reml,
+    leave_one_out,
+    automatic,
+]
 
 if __name__ == "__main__":
     start_qgis()

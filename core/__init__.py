@@ -4,23 +4,30 @@ from .data.cleaning import make_samples
 from .data.samples import Samples, Sites
 from .errors import Cancelled, GeostatError, Note
 from .fitting.fit import fit_model
+from .fitting.ratio_tests import likelihood_ratio
 from .fitting.result import Fit
 from .fitting.settings import Fixed, ModelSettings
 from .kriging.prediction import Prediction
 from .kriging.predictor import Kriging
+from .mapping.area import AreaSettings
 from .models.file import load_model, model_from_json, model_to_json
 from .models.model import Model, Structure
 from .models.transform import Transform
 from .models.trend import Trend
+from .simulation.circulant import simulate_grid
+from .simulation.points import simulate_points
+from .tools.krige import MapSettings, krige
 from .validation.schemes import ValidationSettings, validate
 from .variograms.empirical import VariogramSettings, empirical_variogram
 
 __all__ = [
+    "AreaSettings",
     "Cancelled",
     "Fit",
     "Fixed",
     "GeostatError",
     "Kriging",
+    "MapSettings",
     "Model",
     "ModelSettings",
     "Note",
@@ -34,9 +41,13 @@ __all__ = [
     "VariogramSettings",
     "empirical_variogram",
     "fit_model",
+    "krige",
+    "likelihood_ratio",
     "load_model",
     "make_samples",
     "model_from_json",
     "model_to_json",
+    "simulate_grid",
+    "simulate_points",
     "validate",
 ]

@@ -102,7 +102,7 @@ class Surface:
             return -np.inf
 
     def position(self, model: Model) -> Position:
-        sills = [max(s.partial_sill, 1e-6 * model.sill) for s in model.structures]
+        sills = [max(s.partial_sill, 1e-6 * model.sill) for s in model.structures] or [1.0]
         fixed = self._form.fixed
         nugget = (fixed.nugget or model.nugget) / (fixed.partial_sill or sills[0])
         position = {

@@ -67,7 +67,7 @@ def profile(
         value = float(np.clip(back(place), low, high))
         form = replace(fit.form, fixed=replace(fit.form.fixed, **{name: value}))
         start = models[min(models, key=lambda known: abs(known - value))]
-        part = step(progress, len(heights), 2 * _STEPS + 6)
+        part = step(progress, len(heights), max(30, len(heights) + 1))
         try:
             held = maximize(likelihood, form, part, start=start, precision=1e-4, other_peaks=False)
         except GeostatError:

@@ -9,10 +9,11 @@ from scipy.linalg.lapack import dtrtri
 from ..models.covariance import Covariance
 from ..progress import Progress
 from ..threads import parallel, slices
+from ..variograms.pairs import compact_groups
 from .system import Estimate, Observations, Targets, gram
 
 _PANEL = 128
-_BLOCK = 262_144
+_BLOCK, _IN_CACHE = 400_000, 100_000
 
 
 class GlobalSolver:
@@ -35,11 +36,14 @@ class GlobalSolver:
     def solve(self, targets: Targets, progress: Progress) -> Estimate:
         result = Estimate.empty(len(targets), len(targets.variables))
         own = targets.own_covariance(self._covariance)
-        parts = slices(len(targets), max(32, _BLOCK // len(self._observations) // len(own)))
+        points = self._observations.points
+        parts = compact_groups(targets.xy, max(64, _BLOCK // len(points) // len(own)))
 
-        def work(part: slice) -> Estimate:
+        def work(part: np.ndarray) -> Estimate:
             some = targets.take(part)
-            cross = some.covariance_with(self._covariance, self._observations.points)
+            cross = np.empty((len(some), len(own), len(points)))
+            for rows in slices(len(some), _IN_CACHE // cross[0].size):
+                cross[rows] = some.take(rows).covariance_with(self._covariance, points)
             return self.solve_for(cross, some.design, own)
 
         for estimate, part in zip(parallel(work, parts, progress), parts):
@@ -50,9 +54,17 @@ class GlobalSolver:
         """From the targets' covariances with the samples, their trend terms and own covariance."""
         shape, flat = (*cross.shape[:2], -1), cross.reshape(-1, cross.shape[2])
         explained = np.zeros((len(cross), cross.shape[1], cross.shape[1]))
+        # Samples beyond the range of every target add nothing.
+        active = np.flatnonzero(flat.any(axis=0))
+        sparse = len(active) < 0.7 * flat.shape[1]
+        used = flat.take(active, axis=1) if sparse else flat
         # Panels skip the zero half of W. scipy's triangular product would hold the GIL.
         for panel in slices(flat.shape[1], _PANEL):
-            whitened = flat[:, : panel.stop] @ self._whitener[panel, : panel.stop].T
+            if sparse:
+                weights = self._whitener[panel].take(active[active < panel.stop], axis=1)
+            else:
+                weights = self._whitener[panel, : panel.stop]
+            whitened = used[:, : weights.shape[1]] @ weights.T
             explained += gram(whitened.reshape(shape), whitened.reshape(shape))
         products = (flat @ self._duals).reshape(shape)
         gap = design - products[..., 1:]

@@ -19,13 +19,13 @@ def whiten(
     """L⁻¹b for each row b of `border`, where LL′ is the covariance of a row of `rows`."""
     systems, count = rows.shape
     size = count + border.shape[1]
-    union, local = np.unique(rows, return_inverse=True)
+    union, local = _distinct(rows)
     if len(union) ** 2 < systems * count**2:
         # Nearby targets share most neighbours, so each covariance is computed once and copied.
         table = np.zeros((len(union) + 1,) * 2)
         table[:-1, :-1] = covariance.between(points[union], points[union])
         index = np.full((systems, size), len(union))
-        index[:, :count] = local.reshape(rows.shape)
+        index[:, :count] = local
         matrices = table.take(index[:, :, None] * len(table) + index[:, None, :], mode="clip")
     else:
         matrices = np.zeros((systems, size, size))
@@ -34,3 +34,13 @@ def whiten(
     diagonal = np.arange(count, size)
     matrices[:, diagonal, diagonal] = HUGE
     return np.linalg.cholesky(matrices)[:, count:, :count]
+
+
+def _distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """np.unique with its inverse, without the sort."""
+    offsets = rows - rows.min()
+    marks = np.zeros(offsets.max() + 1, np.intp)
+    marks[offsets] = 1
+    found = np.flatnonzero(marks)
+    marks[found] = np.arange(len(found))
+    return found + rows.min(), marks[offsets]

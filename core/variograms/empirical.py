@@ -14,7 +14,7 @@ from ..data.samples import Samples, pick_rows
 from ..errors import GeostatError, Note, require_between, require_choice
 from ..progress import Progress, silent, stage
 from .median import class_medians
-from .pairs import Block, in_direction, lag_classes, visit_pairs
+from .pairs import Block, class_sums, in_direction, lag_classes, visit_pairs
 
 ESTIMATORS = {
     "matheron": phrase("Matheron"),
@@ -125,8 +125,7 @@ def empirical_variogram(
             else:
                 term = np.sqrt(np.abs(term, out=term), out=term)
             for direction, lag in enumerate(classes(block)):
-                for row, weights in enumerate((None, block.distance, term)):
-                    sums[row, direction] += np.bincount(lag, weights, width)
+                sums[:, direction] += class_sums(lag, width, block.distance, term)
         return sums
 
     median = settings.estimator == "median" and other is None

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Callable, TypeVar
 
 import numpy as np
+from scipy.sparse import csr_matrix
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
@@ -42,7 +43,11 @@ def visit_pairs(
         first = leaves[index]
         gap = np.maximum(np.maximum(low[index:] - high[index], low[index] - high[index:]), 0)
         near = index + np.flatnonzero(np.hypot(*gap.T) <= cutoff * (1 + 1e-6))
-        others = np.concatenate([leaves[i] for i in near])
+        others = np.concatenate([leaves[i] for i in near])[len(first) :]
+        gap = np.maximum(np.maximum(xy[others] - high[index], low[index] - xy[others]), 0)
+        others = others[(gap * gap).sum(axis=1) <= cutoff**2 * (1 + 1e-6)]
+        # Sums by class run faster when successive pairs fall in different classes.
+        others = np.r_[first, np.random.default_rng(0).permutation(others)]
         for part in slices(len(others), _BLOCK // len(first)):
             distance = cdist(xy[first], xy[others[part]])
             if part.start == 0:
@@ -71,7 +76,18 @@ def lag_classes(distance: np.ndarray, cutoff: float, lags: int) -> np.ndarray:
     position = distance * (lags / cutoff)
     # On a regular grid many pairs lie on an edge, and rounding must not decide their class.
     position += 1 - 1e-9
-    return np.minimum(position, lags + 1, out=position).astype(np.intp)
+    return np.minimum(position, lags + 1, out=position).astype(np.int32)
+
+
+def class_sums(classes: np.ndarray, width: int, *columns: np.ndarray) -> list[np.ndarray]:
+    """The count and each column's sum by class. np.bincount would hold the GIL; this does not."""
+    ends = np.array([0, len(classes)], np.int32)
+    row = csr_matrix((np.ones(len(classes)), classes, ends), shape=(1, width))
+    sums = [row.toarray()[0]]
+    for column in columns:
+        row.data = column
+        sums.append(row.toarray()[0])
+    return sums
 
 
 def in_direction(

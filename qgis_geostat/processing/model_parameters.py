@@ -32,9 +32,7 @@ def model_file_definition() -> Definition:
     # The second filter is also what lets a script pass the model's text in place of a path.
     kinds = f"JSON (*.json);;{tr('All files')} (*)"
     return define.explained(
-        QgsProcessingParameterFile(
-            "MODEL", tr("Model file"), optional=True, fileFilter=kinds
-        ),
+        QgsProcessingParameterFile("MODEL", tr("Model file"), optional=True, fileFilter=kinds),
         tr("A model saved by an earlier run. Leave it empty to have one fitted automatically."),
     )
 

@@ -49,18 +49,21 @@ def python_code(definition: Any, value: Any, inputs: Inputs) -> str:
     )
     if isinstance(layer, QgsMapLayer) and layer.providerType() == "memory":
         return repr(layer.id())  # Its source describes an empty layer.
+    if isinstance(layer, QgsMapLayer) and layer.providerType() not in ("ogr", "gdal"):
+        source = QgsProcessingUtils.encodeProviderKeyAndUri(layer.providerType(), layer.source())
+        return repr(_without_password(source))
     if (
         definition.type() in ("file", "string", "expression")
         and isinstance(value, str)
         or isinstance(value, float)
     ):
         return repr(value)
-    # Reports get passed around, and a database's source string may hold its password.
-    return re.sub(
-        r"password=(\\?'.*?\\?'|[^\s&'\"]+)",
-        "",
-        definition.valueAsPythonString(value, inputs.context),
-    )
+    return _without_password(definition.valueAsPythonString(value, inputs.context))
+
+
+def _without_password(source: str) -> str:
+    """Reports get passed around, and a database's source string may hold its password."""
+    return re.sub(r"password=(\\?'.*?\\?'|[^\s&'\"]+)", "", source)
 
 
 def _shown(definition: Any, value: Any, code: str, inputs: Inputs) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from geostatistics.core import Fixed, Kriging, ModelSettings, fit_model, make_samples
+from geostatistics.core.tools.fit import FitSettings, fit_and_assess
 from support import shared, table, xy_of
 
 
@@ -61,3 +62,10 @@ def test_automatic_model_against_automap(name, row, limit):
     lower, upper = result.interval(0.9)
     assert np.sqrt(np.mean((result.value - test[field]) ** 2)) <= limit * automap["rmse"][row]
     assert 0.86 <= np.mean((lower <= test[field]) & (test[field] <= upper)) <= 0.95
+
+
+@pytest.mark.parametrize("method", ["ml", "reml"])
+def test_coordinate_trend_is_tested_by_ml(method):
+    result = fit_and_assess(calcium(), FitSettings(matern(method, "linear")))
+    (test,) = (test for test in result.tests if test.label == "Trend in x and y")
+    assert (test.method, test.freedom, round(test.statistic, 2)) == ("ml", 2, 3.09)

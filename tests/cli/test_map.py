@@ -1,0 +1,120 @@
+import os
+import resource
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pyogrio
+import pytest
+import rasterio
+import shapely
+from numpy.testing import assert_allclose
+from rasterio import warp
+
+from geostatistics.core import Kriging, load_model, model_from_json, model_to_json
+from support import MEUSE, MEUSE_AREA, ROOT, SPHERICAL, meuse, table, xy_of
+
+GIVEN = ("--field", "zinc", "--model", model_to_json(SPHERICAL), "--cell-size", 100)
+FILES = ["zinc.tif", "zinc_error.tif", "zinc_model.json", "zinc_report.html"]
+
+
+def write_layer(path, xy, crs):
+    shapes = shapely.to_wkb(shapely.points(xy))
+    pyogrio.raw.write(
+        path, shapes, [table(MEUSE)["zinc"]], ["zinc"], geometry_type="Point", crs=crs
+    )
+    return path
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".gpkg", ".shp"])
+def test_each_format_gives_the_point_predictions(geostat, tmp_path, suffix):
+    points = (
+        MEUSE
+        if suffix == ".csv"
+        else write_layer(tmp_path / f"p{suffix}", xy_of(table(MEUSE)), "EPSG:28992")
+    )
+    crs = ("--crs", "EPSG:28992") * (suffix == ".csv")
+    status, printed = geostat(
+        "map", points, *GIVEN, *crs, "--boundary", MEUSE_AREA, "--out", tmp_path / "out"
+    )
+    assert status == 0, printed
+    assert "100%" in printed
+    assert sorted(os.listdir(tmp_path / "out")) == FILES
+    with rasterio.open(tmp_path / "out" / "zinc.tif") as raster:
+        values = raster.read(1, masked=True)
+        centres = np.column_stack(raster.xy(*np.nonzero(~values.mask)))
+        assert (raster.crs.to_epsg(), raster.compression.name) == (28992, "deflate")
+        assert model_from_json(raster.tags()["GEOSTAT_MODEL"]) == SPHERICAL
+    assert values.mask.any()
+    assert_allclose(
+        values.compressed(), Kriging(meuse(log=False), SPHERICAL).predict(centres).value, rtol=1e-6
+    )
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857"])
+def test_degrees_and_web_mercator_are_projected(geostat, tmp_path, crs):
+    xy = np.column_stack(warp.transform("EPSG:28992", crs, *xy_of(table(MEUSE)).T))
+    status, printed = geostat(
+        "map", write_layer(tmp_path / "p.gpkg", xy, crs), *GIVEN, "--out", tmp_path
+    )
+    assert (status, "UTM zone 31N" in printed) == (0, True)
+    with rasterio.open(tmp_path / "zinc.tif") as raster:
+        assert raster.crs.to_epsg() == 32631
+        assert 38 < raster.height < 44
+
+
+def test_a_full_disk_leaves_the_earlier_files(geostat, tmp_path):
+    geostat("map", MEUSE, *GIVEN, "--out", tmp_path)
+    earlier = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+    limits, handler = (
+        resource.getrlimit(resource.RLIMIT_FSIZE),
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN),
+    )
+    resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, limits[1]))
+    try:
+        status, printed = geostat("map", MEUSE, *GIVEN, "--cell-size", 4, "--out", tmp_path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        signal.signal(signal.SIGXFSZ, handler)
+    assert (status, "Cannot write" in printed) == (1, True)
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == earlier
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("missing.gpkg", "--field", "z"), "Cannot read"),
+        ((MEUSE, "--field", "zink"), "Choose one of: x, y, cadmium"),
+        ((MEUSE, "--field", "landuse"), "“Ah”"),
+        ((MEUSE, "--field", "zinc", "--crs", "nonsense"), "not a known CRS"),
+        ((MEUSE, "--field", "zinc", "--crs", "EPSG:4326"), "not a longitude and latitude"),
+        ((MEUSE, "--field", "zinc", "--cell-size", -1), "cell_size"),
+    ],
+)
+def test_errors_are_messages(geostat, tmp_path, arguments, message):
+    status, printed = geostat("map", *arguments, "--out", tmp_path)
+    assert status == 1
+    assert message in printed
+    assert not os.listdir(tmp_path)
+
+
+def test_installed_wheel_maps_a_csv_outside_the_checkout(tmp_path):
+    pip = [sys.executable, "-m", "pip", "-q"]
+    subprocess.run([*pip, "wheel", "--no-deps", "-w", tmp_path, ROOT], check=True)
+    (wheel,) = tmp_path.glob("qgis_geostat-*.whl")
+    subprocess.run([*pip, "install", "--no-deps", "--target", tmp_path / "site", wheel], check=True)
+    command = [
+        tmp_path / "site" / "bin" / "geostat",
+        "map",
+        MEUSE,
+        "--field",
+        "zinc",
+        "--out",
+        "out",
+    ]
+    subprocess.run(
+        command, cwd=tmp_path, env={**os.environ, "PYTHONPATH": str(tmp_path / "site")}, check=True
+    )
+    assert sorted(os.listdir(tmp_path / "out")) == FILES
+    assert load_model(tmp_path / "out" / "zinc_model.json").partial_sill > 0

@@ -1,0 +1,95 @@
+"""Making and reading layers in the QGIS tests."""
+
+import numpy as np
+import processing
+from osgeo import gdal, osr
+from qgis.core import QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsVectorLayer
+
+from geostatistics.core import model_to_json
+from support import SPHERICAL
+
+MODEL = model_to_json(SPHERICAL)
+
+
+class Log(QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__()
+        self.text = ""
+
+    def pushInfo(self, text):
+        self.text += text + "\n"
+
+    pushWarning = pushInfo
+
+
+def run(name, log=None, **parameters):
+    parameters = {k: str(v) if hasattr(v, "as_posix") else v for k, v in parameters.items()}
+    return processing.run(f"geostat:{name}", parameters, feedback=log)
+
+
+def layer(kind, shapes, crs="EPSG:28992", **columns):
+    """`shapes` are pairs of coordinates, WKT or None."""
+    lists = {
+        name: column.tolist() if isinstance(column, np.ndarray) else column
+        for name, column in columns.items()
+    }
+    kinds = {
+        name: "string" if any(isinstance(v, str) for v in column) else "double"
+        for name, column in lists.items()
+    }
+    made = QgsVectorLayer(
+        f"{kind}?crs={crs}" + "".join(f"&field=f{i}:{k}" for i, k in enumerate(kinds.values())),
+        "layer",
+        "memory",
+    )
+    made.dataProvider().renameAttributes(dict(enumerate(lists)))
+    made.updateFields()
+    if not crs:
+        made.setCrs(type(made.crs())())
+    features = []
+    for index, shape in enumerate(shapes):
+        features.append(QgsFeature(made.fields()))
+        features[-1].setAttributes([column[index] for column in lists.values()])
+        if shape is not None:
+            features[-1].setGeometry(
+                QgsGeometry.fromWkt(
+                    shape if isinstance(shape, str) else f"POINT ({shape[0]} {shape[1]})"
+                )
+            )
+    assert made.dataProvider().addFeatures(features)[0]
+    made.updateExtents()
+    return made
+
+
+def opened(source):
+    return source if isinstance(source, QgsVectorLayer) else QgsVectorLayer(str(source))
+
+
+def column(source, name):
+    values = [feature[name] for feature in opened(source).getFeatures()]
+    return np.array([v if isinstance(v, (int, float, str)) else np.nan for v in values])
+
+
+def read_raster(path):
+    """The values with NaN for no data, and the cells' centres."""
+    raster = gdal.Open(str(path))
+    values = raster.ReadAsArray().astype(float)
+    values[values == raster.GetRasterBand(1).GetNoDataValue()] = np.nan
+    west, size, _, north, _, down = raster.GetGeoTransform()
+    row, col = np.indices(values.shape[-2:]) + 0.5
+    return values, np.stack([west + col * size, north + row * down], axis=-1)
+
+
+def write_raster(path, values, geotransform, epsg=28992):
+    raster = gdal.GetDriverByName("GTiff").Create(
+        str(path), values.shape[1], values.shape[0], 1, gdal.GDT_Float64
+    )
+    raster.SetGeoTransform(geotransform)
+    if epsg:
+        reference = osr.SpatialReference()
+        reference.ImportFromEPSG(epsg)
+        raster.SetProjection(reference.ExportToWkt())
+    raster.GetRasterBand(1).SetNoDataValue(-9999)
+    raster.GetRasterBand(1).WriteArray(np.nan_to_num(values, nan=-9999))
+    raster.FlushCache()
+    return str(path)
