@@ -34,7 +34,8 @@ def read_points(
     declared, geometries, columns = _read(path, layer)
     if geometries is None:
         return table_from_rows([list(columns), *zip(*columns.values())], settings, geodesy)
-    rows, xy = [], []
+    rows: list[int] = []
+    xy: list[tuple[float, float]] = []
     for row, geometry in enumerate(geometries):
         shape = wkb.loads(geometry) if geometry else None
         if shape is not None and shape.geom_type not in ("Point", "MultiPoint"):

@@ -7,15 +7,18 @@ from .fitting.fit import fit_model
 from .fitting.ratio_tests import likelihood_ratio
 from .fitting.result import Fit
 from .fitting.settings import Fixed, ModelSettings
+from .kriging.cokriging import Cokriging, Secondary
 from .kriging.prediction import Prediction
 from .kriging.predictor import Kriging
 from .mapping.area import AreaSettings
+from .models.coregionalization import Coregionalization, Variable
 from .models.file import load_model, model_from_json, model_to_json
 from .models.model import Model, Structure
 from .models.transform import Transform
 from .models.trend import Trend
 from .simulation.circulant import simulate_grid
 from .simulation.points import simulate_points
+from .tools.cokrige import CokrigeSettings, cokrige
 from .tools.krige import MapSettings, krige
 from .validation.schemes import ValidationSettings, validate
 from .variograms.empirical import VariogramSettings, empirical_variogram
@@ -23,6 +26,9 @@ from .variograms.empirical import VariogramSettings, empirical_variogram
 __all__ = [
     "AreaSettings",
     "Cancelled",
+    "CokrigeSettings",
+    "Cokriging",
+    "Coregionalization",
     "Fit",
     "Fixed",
     "GeostatError",
@@ -33,12 +39,15 @@ __all__ = [
     "Note",
     "Prediction",
     "Samples",
+    "Secondary",
     "Sites",
     "Structure",
     "Transform",
     "Trend",
     "ValidationSettings",
+    "Variable",
     "VariogramSettings",
+    "cokrige",
     "empirical_variogram",
     "fit_model",
     "krige",

@@ -14,6 +14,9 @@ GLOBAL_SAMPLES = 10_000
 LAGS = 500
 DIRECTIONS = 36
 REPLICATES = 100_000
+REALIZATIONS = 10_000
+#: Cells times realisations.
+SIMULATED_VALUES = 2_000_000_000
 
 
 def check_points(count: int) -> None:

@@ -104,6 +104,18 @@ def read_shapes(source: Any, target: Crs, geodesy: Geodesy, assumed: Crs) -> Pol
     )
 
 
+def read_column(source: Any, field: str | None) -> list[Any]:
+    """A field's values, or the ids without one, in the order in which `read_shapes` gives shapes."""
+    if field is None:
+        return [feature.id() for feature in features(source, [])]
+    name = find_field(field, source.fields().names())
+    return _plain([feature[name] for feature in features(source, [name])])
+
+
+def present_fields(source: Any, names: Sequence[str]) -> list[str]:
+    return [name for name in names if source.fields().lookupField(name) >= 0]
+
+
 def _positions(geometry: QgsGeometry) -> Sequence[tuple[float, float]]:
     try:
         point = geometry.asPoint()

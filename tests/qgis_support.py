@@ -6,7 +6,7 @@ from osgeo import gdal, osr
 from qgis.core import QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsVectorLayer
 
 from geostatistics.core import model_to_json
-from support import SPHERICAL
+from support import MEUSE, SPHERICAL, table
 
 MODEL = model_to_json(SPHERICAL)
 
@@ -59,6 +59,19 @@ def layer(kind, shapes, crs="EPSG:28992", **columns):
     assert made.dataProvider().addFeatures(features)[0]
     made.updateExtents()
     return made
+
+
+def meuse_raster(folder, name, file_name=None):
+    """A column of the Meuse grid, south-up to show that row order does not matter."""
+    grid = table(MEUSE.with_name("meuse_grid.csv"))
+    column, row = (((grid[axis] - grid[axis].min()) / 40).astype(int) for axis in "xy")
+    values = np.full((row.max() + 1, column.max() + 1), np.nan)
+    values[row, column] = grid[name]
+    return write_raster(
+        folder / f"{file_name or name}.tif",
+        values,
+        (grid["x"].min() - 20, 40, 0, grid["y"].min() - 20, 0, 40),
+    )
 
 
 def opened(source):

@@ -34,6 +34,14 @@ class Crs:
                 return symbol
         return tr("units of {metres} m", metres=self.unit_metres)
 
+    @property
+    def area_unit(self) -> str:
+        return "ha" if self.unit_metres else tr("square map units")
+
+    def area(self, square_units: float) -> float:
+        """In `area_unit`."""
+        return square_units * self.unit_metres**2 / 1e4 if self.unit_metres else square_units
+
 
 class Geodesy(Protocol):
     """What a host knows of coordinate systems."""

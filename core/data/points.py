@@ -27,6 +27,9 @@ class PointTable:
     #: See `to_numbers`.
     decimal: str = ""
 
+    def has(self, name: str) -> bool:
+        return name.strip().casefold() in {field.strip().casefold() for field in self.columns}
+
     def numbers(self, name: str) -> np.ndarray:
         return to_numbers(self.columns[find_field(name, list(self.columns))], name, self.decimal)
 
@@ -81,9 +84,7 @@ class PointTable:
         missing: float | None = None,
     ) -> Samples:
         if field in (*covariates, *factors):
-            raise GeostatError(
-                tr("“{name}” cannot predict itself. Remove it from the covariates.", name=field)
-            )
+            raise predicts_itself(field)
         sites = self.sites(covariates, factors)
         samples = make_samples(
             self.xy,
@@ -95,6 +96,12 @@ class PointTable:
             crs=self.crs,
         )
         return replace(samples, notes=self.notes + samples.notes)
+
+
+def predicts_itself(name: str) -> GeostatError:
+    return GeostatError(
+        tr("“{name}” cannot predict itself. Remove it from the covariates.", name=name)
+    )
 
 
 def find_field(name: str, fields: Sequence[str]) -> str:

@@ -118,13 +118,17 @@ def pick_rows(count: int, limit: int, seed: int = 0) -> np.ndarray:
     return np.sort(np.random.default_rng(seed).choice(count, limit, replace=False))
 
 
+def lacking_term(name: str) -> GeostatError:
+    return GeostatError(
+        tr(
+            "The model's mean uses “{name}”, which is not given here. Supply it as a field "
+            "or a layer of that name, or use a model without it.",
+            name=name,
+        )
+    )
+
+
 def _column(columns: Mapping[str, np.ndarray], name: str) -> np.ndarray:
     if name not in columns:
-        raise GeostatError(
-            tr(
-                "The model's mean uses “{name}”, which is not given here. Supply it as a field "
-                "or a layer of that name, or use a model without it.",
-                name=name,
-            )
-        )
+        raise lacking_term(name)
     return columns[name]

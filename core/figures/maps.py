@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
+from shapely.geometry.polygon import orient
 
 from ...i18n import show
 from ..data.samples import pick_rows
 from ..mapping.grid import Grid, round_down
+from ..mapping.polygons import Shape, polygon_parts, rings
 from ..mapping.render import Summary
 from .canvas import ORANGE, Axes, plain, tick_text
 from .colors import RAMPS
@@ -86,6 +91,40 @@ def quartiles(
     axes.legend(
         fontsize=8, frameon=False, loc="center left", bbox_to_anchor=(1, 0.5), markerscale=5 / size
     )
+
+
+def polygons(
+    axes: Axes,
+    shapes: Sequence[Shape],
+    values: np.ndarray,
+    title: str,
+    unit: str,
+    kind: str = "prediction",
+    bar: bool = True,
+) -> Any:
+    from matplotlib.collections import PathCollection
+    from matplotlib.path import Path
+
+    drawn = [index for index, shape in enumerate(shapes) if not shape.is_empty]
+    paths = [
+        # Holes must run against their shells to stay unfilled.
+        Path.make_compound_path(
+            *(
+                Path(ring, closed=True)
+                for part in polygon_parts(shapes[i])
+                for ring in rings(orient(part))
+            )
+        )
+        for i in drawn
+    ]
+    collection = PathCollection(paths, cmap=RAMPS[kind], edgecolors="#333333", linewidths=0.4)
+    collection.set_array(np.ma.masked_invalid(values[drawn]))
+    axes.add_collection(collection)
+    axes.autoscale_view()
+    if bar:
+        color_bar(axes, collection)
+    frame(axes, title, unit)
+    return collection
 
 
 def dot_size(count: int) -> float:

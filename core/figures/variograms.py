@@ -37,6 +37,27 @@ def variogram(
     legend(axes, 8 if len(points.by_direction()) < 8 else 4)
 
 
+def with_curve(
+    axes: Axes,
+    points: Variogram,
+    curve: tuple[np.ndarray, np.ndarray],
+    unit: str,
+    name: str,
+    title: str,
+) -> None:
+    """For quantities that may be negative."""
+    axes.scatter(
+        points.distance,
+        points.gamma,
+        s=8 + 40 * points.pairs / points.pairs.max(initial=1),
+        color=BLUE,
+        lw=0,
+    )
+    axes.plot(*curve, color=ORANGE, lw=1.8)
+    axes.axhline(0, color=GREY, lw=0.8)
+    label(axes, tr("Distance ({unit})", unit=unit), name, title)
+
+
 def variogram_axes(axes: Axes, unit: str, title: str = "") -> None:
     label(axes, tr("Distance ({unit})", unit=unit), tr("Semivariance"), title)
 

@@ -72,7 +72,7 @@ def choose_by_validation(
         _validated(samples, fits, stage(progress, 0.8, 1)), key=lambda c: c.validation.rmse
     )
     plain = next((c for c in ranked if not c.fit.model.anisotropic), ranked[0])
-    winner = ranked[0] if _clearly_worse(plain, ranked[0]) else plain
+    winner = ranked[0] if plain.validation.clearly_worse(ranked[0].validation) else plain
     explanation = tr(
         "Of {count} candidates, “{model}” was chosen: no other predicted hidden samples clearly "
         "better.",
@@ -153,15 +153,12 @@ def _validated(samples: Samples, fits: Sequence[Fit], progress: Progress) -> lis
     ]
 
 
-def _clearly_worse(candidate: Candidate, other: Candidate) -> bool:
-    own, theirs = candidate.validation, other.validation
-    return own.rmse > 1.02 * theirs.rmse and own.excess_over(theirs) > 2
-
-
 def _overruled(candidate: Candidate, ranked: list[Candidate]) -> bool:
     """A transform must also not predict worse than the likeliest model without one."""
     plain = next((c for c in ranked if not c.fit.model.transform.active), None)
-    best = min(ranked, key=lambda c: c.validation.rmse)
+    # Parameters were fitted to the hidden samples too, which flatters a model with more of them.
+    peers = [c for c in ranked if c.fit.parameters <= candidate.fit.parameters]
+    best = min(peers, key=lambda c: c.validation.rmse)
     if candidate is best:
         return False
     if (
@@ -170,7 +167,7 @@ def _overruled(candidate: Candidate, ranked: list[Candidate]) -> bool:
         and candidate.validation.rmse > 1.01 * plain.validation.rmse
     ):
         return True
-    return _clearly_worse(candidate, best)
+    return candidate.validation.clearly_worse(best.validation)
 
 
 def _explain(candidates: Sequence[Candidate], led: bool) -> str:

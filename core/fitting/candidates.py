@@ -42,7 +42,9 @@ def open_forms(samples: Samples, settings: ModelSettings) -> list[Form]:
     fixed = base.fixed
     if settings.family == "nugget":
         return [base]
-    families = AUTOMATIC_FAMILIES if settings.family == "automatic" else ((settings.family, None),)
+    families: tuple[tuple[str, float | None], ...] = (
+        AUTOMATIC_FAMILIES if settings.family == "automatic" else ((settings.family, None),)
+    )
     if fixed.shape is not None and settings.family == "automatic":
         families = (("matern", fixed.shape),)
     return [

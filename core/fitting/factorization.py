@@ -47,6 +47,7 @@ class Vecchia:
         self.rows, local = np.unique(np.r_[head, sets.ravel()], return_inverse=True)
         self._head = local[: len(head)]
         self._sets = local[len(head) :].reshape(sets.shape)
+        self._last = len(head)
         self._opening = Exact(xy[head])
         # Neighbourhoods overlap, so each distinct pair is listed once.
         below, above = np.tril_indices(sets.shape[1], -1)
@@ -68,7 +69,7 @@ class Vecchia:
 
     def _layout(self, pair_index: np.ndarray, width: int) -> np.ndarray:
         """For each entry of the bordered matrices, its place in the table that `whiten` builds."""
-        count, inner = self._sets.shape
+        count, inner = len(self._sets), self._last + 1
         index = np.zeros((count, inner + width, inner + width), np.intp)
         diagonal = np.arange(inner + width)
         index[:, diagonal, diagonal] = np.where(diagonal < inner, 1, 2)
@@ -85,7 +86,7 @@ class Vecchia:
         head, log_determinant = self._opening.whiten(
             correlation[self._pairs :], diagonal, columns[self._head]
         )
-        last = self._sets.shape[1] - 1
+        last = self._last
         ends = np.vstack(
             [
                 np.linalg.cholesky(table.take(self._index[part], mode="clip"))[

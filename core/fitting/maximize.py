@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.optimize import minimize
@@ -241,7 +242,7 @@ class Surface:
         with single_blas_thread():
             base, single = at(), [at(i) for i in range(len(names))]
             curvature = np.zeros((len(names),) * 2)
-            for i, j in zip(*np.triu_indices(len(names))):
+            for i, j in combinations_with_replacement(range(len(names)), 2):
                 curvature[i, j] = curvature[j, i] = (
                     single[i] + single[j] - base - at(i, j)
                 ) / 0.02**2

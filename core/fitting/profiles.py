@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from ..errors import GeostatError
@@ -101,15 +102,12 @@ def _walk(
         ahead = place + float(np.clip(end - place, -stride, stride))
         further = root_at(ahead)
         if further >= critical:
-            for _ in range(2):
-                middle = float(np.interp(critical, [root, further], [place, ahead]))
-                found = root_at(middle)
-                place, root, ahead, further = (
-                    (middle, found, ahead, further)
-                    if found < critical
-                    else (place, root, middle, found)
-                )
-            return float(np.interp(critical, [root, further], [place, ahead]))
+            known = {place: root, ahead: further}
+
+            def excess(x: float, known: dict[float, float] = known) -> float:
+                return (known[x] if x in known else root_at(x)) - critical
+
+            return float(brentq(excess, place, ahead, xtol=stride / 200))
         stride *= float(np.clip(0.6 / max(further - root, 1e-9), 0.5, 2.5))
         place, root = ahead, further
     return None

@@ -107,6 +107,13 @@ class Geometry:
         starts = [{**base, **dict(zip(names, some))} for some in combinations(ranges, len(names))]
         if "azimuth" in base:
             return [{**start, "azimuth": a * np.pi / 2} for start in starts for a in range(4)]
+        if "cosine" in base and self._form.fixed.scale is not None:
+            # With the major axis held, isotropy is a kink that a search would never leave.
+            return [
+                {**start, "cosine": np.cos(a) / 2, "sine": np.sin(a) / 2}
+                for start in starts
+                for a in np.arange(8) * np.pi / 4
+            ]
         return starts
 
     def bound_notes(self, position: Position) -> list[Note]:

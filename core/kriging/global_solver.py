@@ -28,13 +28,14 @@ class GlobalSolver:
         # The transposes hand LAPACK its own memory order, which saves two copies.
         upper = cholesky(matrix.T, overwrite_a=True, check_finite=False)
         self._whitener = whitener = dtrtri(upper, overwrite_c=True)[0].T
-        design, values = whitener @ observations.design, whitener @ observations.values
+        design, values = whitener @ observations.design, whitener @ observations.columns
+        self._width = values.shape[1]
         self.coefficient_covariance = np.linalg.inv(design.T @ design)
         self.coefficients = self.coefficient_covariance @ (design.T @ values)
         self._duals = whitener.T @ np.column_stack([values - design @ self.coefficients, design])
 
     def solve(self, targets: Targets, progress: Progress) -> Estimate:
-        result = Estimate.empty(len(targets), len(targets.variables))
+        result = Estimate.empty(len(targets), len(targets.variables), self._width)
         own = targets.own_covariance(self._covariance)
         points = self._observations.points
         parts = compact_groups(targets.xy, max(64, _BLOCK // len(points) // len(own)))
@@ -67,12 +68,12 @@ class GlobalSolver:
             whitened = used[:, : weights.shape[1]] @ weights.T
             explained += gram(whitened.reshape(shape), whitened.reshape(shape))
         products = (flat @ self._duals).reshape(shape)
-        gap = design - products[..., 1:]
+        gap = design - products[..., self._width :]
         weighted = gap @ self.coefficient_covariance
         return Estimate(
-            design @ self.coefficients + products[..., 0],
+            (design @ self.coefficients + products[..., : self._width]).reshape(len(cross), -1),
             own - explained + gram(weighted, gap),
-            (weighted[:, 0] * design[:, 0]).sum(axis=1),
+            (weighted * design[:, :1]).sum(axis=2),
         )
 
     def leave_out(self, targets: Targets, hidden: np.ndarray, progress: Progress) -> Estimate:
@@ -96,5 +97,5 @@ class GlobalSolver:
         return Estimate(
             (self._observations.values[rows[:, 0]] - (first * duals[..., 0]).sum(axis=1))[:, None],
             first[:, :1, None],
-            np.einsum("mg,mgp,mp->m", first, weighted, targets.design[:, 0]),
+            np.einsum("mg,mgp,mp->m", first, weighted, targets.design[:, 0])[:, None],
         )

@@ -30,12 +30,15 @@ class LocalMean:
         self._levels = np.isin(np.arange(design.shape[1]), observations.intercepts)
         self._local_trend = local_trend and not self._levels.all()
         if self._levels.all():
-            self._coefficients = observations.values @ design / design.sum(axis=0)
+            self._coefficients = (design / design.sum(axis=0)).T @ observations.columns
             self._uncertainty = np.zeros((design.shape[1],) * 2)
         else:
             self._coefficients, self._uncertainty = _overall(covariance, observations, progress)
-        self._columns = np.column_stack([observations.values - design @ self._coefficients, design])
-        self.width = self._columns.shape[1]
+        self._columns = np.column_stack(
+            [observations.columns - design @ self._coefficients, design]
+        )
+        #: The number of columns of values, and of those and the design together.
+        self.values, self.width = observations.columns.shape[1], self._columns.shape[1]
 
     def columns(self, rows: np.ndarray) -> np.ndarray:
         """B = [residual, F]′ for each row of neighbours."""
@@ -44,18 +47,18 @@ class LocalMean:
     def estimate(
         self, inner: np.ndarray, cross: np.ndarray, simple: np.ndarray, design: np.ndarray
     ) -> Estimate:
-        """From BΣ⁻¹B′ (one for all targets, or one each), c′Σ⁻¹B′ and the simple kriging variance."""
-        inverse = self._inverse(inner[:, 1:, 1:])
-        gap = design - cross[..., 1:]
-        weighted = gap @ inverse
-        carried = weighted @ inner[:, 1:]
+        """From each target's F′Σ⁻¹B′, c′Σ⁻¹B′ and simple kriging variance."""
+        values, trend = slice(self.values), slice(self.values, None)
+        gap = design - cross[..., trend]
+        weighted = gap @ self._inverse(inner[..., trend])
+        carried = weighted @ inner
         # What the weights leave of the trend is filled by the overall coefficients.
-        rest = gap - carried[..., 1:]
+        rest = gap - carried[..., trend]
         spread = rest @ self._uncertainty
         return Estimate(
-            design @ self._coefficients + cross[..., 0] + carried[..., 0],
+            (design @ self._coefficients + (cross + carried)[..., values]).reshape(len(design), -1),
             simple + gram(weighted, gap) + gram(spread, rest),
-            (weighted[:, 0] * (design - rest)[:, 0] + spread[:, 0] * design[:, 0]).sum(axis=1),
+            (weighted * (design - rest)[:, :1] + spread * design[:, :1]).sum(axis=2),
         )
 
     def _inverse(self, information: np.ndarray) -> np.ndarray:
@@ -86,6 +89,6 @@ def _overall(
 
     head = whiten(covariance, points, first[None], columns[first].T[None])[0].T
     whitened = np.vstack([head, *parallel(last_entries, slices(len(sets), 256), progress)])
-    products = whitened.T @ whitened
-    uncertainty = np.linalg.inv(products[1:, 1:])
-    return uncertainty @ products[1:, 0], uncertainty
+    values, trend = np.hsplit(whitened, [observations.columns.shape[1]])
+    uncertainty = np.linalg.inv(trend.T @ trend)
+    return uncertainty @ (trend.T @ values), uncertainty

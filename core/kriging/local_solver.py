@@ -34,7 +34,7 @@ class LocalSolver:
         return self.leave_out(targets, _NOTHING, progress)
 
     def leave_out(self, targets: Targets, hidden: np.ndarray, progress: Progress) -> Estimate:
-        result = Estimate.empty(len(targets), len(targets.variables))
+        result = Estimate.empty(len(targets), len(targets.variables), self._mean.values)
         own, width = targets.own_covariance(self._covariance), self._mean.width
 
         def work(group: np.ndarray) -> Estimate:
@@ -45,7 +45,7 @@ class LocalSolver:
             whitened = whiten(self._covariance, self._points, rows, border)
             products = gram(whitened, whitened)
             return self._mean.estimate(
-                products[:, :width, :width],
+                products[:, self._mean.values : width, :width],
                 products[:, width:, :width],
                 own - products[:, width:, width:],
                 some.design,

@@ -15,11 +15,11 @@ from ..progress import Progress
 from .global_solver import GlobalSolver
 from .local_mean import LocalMean
 from .local_solver import LocalSolver
+from .patch_solver import PatchSolver
 from .system import Observations, Solver
 
 #: The automatic neighbourhood is global up to this many observations.
 GLOBAL_UP_TO = 1200
-_DEFAULT_NEIGHBORS = 32
 
 
 def make_solver(
@@ -50,10 +50,12 @@ def make_solver(
         if everything:
             return GlobalSolver(covariance, observations), tr("all samples")
         mean = LocalMean(covariance, observations, neighbors > 0, progress)
-    neighbors = neighbors or _DEFAULT_NEIGHBORS
-    solver = LocalSolver(
-        covariance, observations, mean, covariance.search_metric(spacing), neighbors
-    )
+    metric = covariance.search_metric(spacing)
+    if not neighbors:
+        return PatchSolver(covariance, observations, mean, metric), tr(
+            "automatic, in overlapping patches"
+        )
+    solver = LocalSolver(covariance, observations, mean, metric, neighbors)
     return solver, tr("the {count} nearest samples", count=neighbors)
 
 

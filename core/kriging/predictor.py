@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...i18n import tr
 from ..data.samples import Samples, Sites
@@ -26,8 +28,7 @@ class Kriging:
         self, samples: Samples, model: Model, neighbors: int = 0, progress: Progress = silent
     ) -> None:
         self.samples, self.neighbors = samples, neighbors
-        self.notes: tuple[Note, ...]
-        self.model, self.notes = stabilise(model, samples)
+        self.model, self.notes = self._stabilised(model)
         self.design = Design(model.trend, samples)
         # Map coordinates have many digits; centring keeps them for the distances.
         self.origin = np.median(samples.xy, axis=0)
@@ -55,14 +56,17 @@ class Kriging:
         *,
         honor_samples: bool = True,
         block: np.ndarray | None = None,
+        design: np.ndarray | None = None,
     ) -> Prediction:
-        """At points, or as means over the `block` of offsets around each.
+        """At points, or as means over the `block` of offsets around each, with their mean `design`.
 
         With `honor_samples`, a target on a sample gets that sample's value. Maps turn it off:
         with a nugget, a cell whose centre hit a sample would stand out as a spike.
         """
         sites = sites if isinstance(sites, Sites) else Sites(np.asarray(sites, float))
         targets = replace(self.targets(sites), offsets=block)
+        if design is not None:
+            targets = replace(targets, design=design[:, None])
         usable = np.isfinite(targets.xy).all(axis=1) & np.isfinite(targets.design).all(axis=(1, 2))
         if honor_samples and block is None:
             self._place_on_samples(targets, usable)
@@ -95,7 +99,12 @@ class Kriging:
 
     def prediction(self, estimate: Estimate) -> Prediction:
         mean, variance = estimate.mean[:, 0], np.maximum(estimate.covariance[:, 0, 0], 0.0)
-        return Prediction(mean + self.known_mean, variance, estimate.lagrange, self.model.transform)
+        return Prediction(
+            mean + self.known_mean, variance, estimate.lagrange[:, 0], self.model.transform
+        )
+
+    def _stabilised(self, model: Model) -> tuple[Model, tuple[Note, ...]]:
+        return stabilise(replace(model, coregionalization=None), self.samples)
 
     def _system(self) -> tuple[Covariance, Observations]:
         """The samples are the first observations, and their row numbers are their sites."""
@@ -119,10 +128,14 @@ class Kriging:
 
     def _place_on_samples(self, targets: Targets, usable: np.ndarray) -> None:
         rows = np.flatnonzero(usable)
-        distance, nearest = self.samples.tree.query(targets.xy[rows] + self.origin)
+        distance, nearest = self._tree.query(targets.xy[rows])
         hit = distance <= self.samples.tolerance
-        targets.site[rows[hit]] = nearest[hit]
-        targets.xy[rows[hit]] = self.observations.points.xy[nearest[hit]]
+        found = self.observations.points[nearest[hit]]
+        targets.site[rows[hit]], targets.xy[rows[hit]] = found.site, found.xy
+
+    @cached_property
+    def _tree(self) -> cKDTree:
+        return cKDTree(self.observations.points.xy, balanced_tree=False)
 
     def _remove_rounding(self, estimate: Estimate, targets: Targets) -> None:
         """A square root would turn a variance of 1e-16 at a sample into an error of 1e-8."""

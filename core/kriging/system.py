@@ -13,7 +13,10 @@ from ..progress import Progress
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """Values less any known mean. `intercepts` are the design's columns for each variable's level."""
+    """Values less any known mean; several columns of them are kriged at once.
+
+    `intercepts` are the design's columns for each variable's level.
+    """
 
     points: Points
     values: np.ndarray
@@ -22,6 +25,10 @@ class Observations:
 
     def __len__(self) -> int:
         return len(self.values)
+
+    @property
+    def columns(self) -> np.ndarray:
+        return self.values.reshape(len(self), -1)
 
     def take(self, index: np.ndarray) -> Observations:
         return Observations(
@@ -53,9 +60,9 @@ class Targets:
         """(targets, variables, points). `points` is one set for all, or a stack with one each."""
         shape = (len(self), len(self.variables))
         own = Points(
-            np.broadcast_to(self.xy[:, None], (*shape, 2)),
-            np.broadcast_to(self.variables, shape),
-            np.broadcast_to(self.site[:, None], shape),
+            self.xy[:, None].repeat(shape[1], axis=1),
+            self.variables[None].repeat(shape[0], axis=0),
+            self.site[:, None].repeat(shape[1], axis=1),
         )
         if points.xy.ndim == 2:
             own = Points(own.xy.reshape(-1, 2), own.variable.ravel(), own.site.ravel())
@@ -77,10 +84,10 @@ class Targets:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """`mean` is (targets, variables), and `covariance` that of the errors.
+    """`mean` has a column for each variable or column of values; `covariance` is of the errors.
 
-    `lagrange` is Cov(prediction, prediction − truth) for the first variable, which an unbiased
-    back-transform needs.
+    `lagrange` is the covariance of the first variable's prediction with each variable's error,
+    which an unbiased back-transform needs.
     """
 
     mean: np.ndarray
@@ -88,8 +95,12 @@ class Estimate:
     lagrange: np.ndarray
 
     @classmethod
-    def empty(cls, targets: int, variables: int = 1) -> Estimate:
-        shapes = (targets, variables), (targets, variables, variables), targets
+    def empty(cls, targets: int, variables: int = 1, columns: int = 1) -> Estimate:
+        shapes = (
+            (targets, variables * columns),
+            (targets, variables, variables),
+            (targets, variables),
+        )
         return cls(*(np.full(shape, np.nan) for shape in shapes))
 
     def put(self, index: np.ndarray | slice, part: Estimate) -> None:

@@ -38,7 +38,8 @@ class Area:
     notes: tuple[Note, ...] = ()
 
 
-def map_area(samples: Samples, settings: AreaSettings) -> Area:
+def map_area(samples: Samples, settings: AreaSettings, coarse: bool = False) -> Area:
+    """`coarse` makes the automatic cells larger, for work that is repeated many times."""
     notes: list[Note] = []
     shape = None if settings.extent is None else box(*settings.extent)
     if settings.boundary is not None:
@@ -53,16 +54,18 @@ def map_area(samples: Samples, settings: AreaSettings) -> Area:
             Note(tr("No boundary was given, so the map follows an outline of the samples."))
         )
     else:
-        notes += _check_overlap(samples, shape)
+        notes += check_overlap(samples, shape)
     bounds = settings.extent or shape.bounds
-    cell_size = settings.cell_size or default_cell_size(bounds, len(samples))
+    cell_size = settings.cell_size or default_cell_size(
+        bounds, len(samples), 100 if coarse else 250
+    )
     grid = Grid.covering(bounds, cell_size, samples.crs, snap=settings.extent is None)
     return Area(
         grid, shape if settings.boundary or not settings.extent else box(*grid.bounds), tuple(notes)
     )
 
 
-def _check_overlap(samples: Samples, shape: Shape) -> list[Note]:
+def check_overlap(samples: Samples, shape: Shape) -> list[Note]:
     sampled = MultiPoint(samples.hull.tolist()).convex_hull
     if shape.distance(sampled) > samples.spacing:
         raise GeostatError(

@@ -103,10 +103,12 @@ def round_down(length: float) -> float:
     return next(step for step in steps if step <= length * (1 + 1e-8))
 
 
-def default_cell_size(bounds: Bounds, sample_count: int) -> float:
-    """Some 250 cells along the longer side, and more where the samples are dense enough."""
+def default_cell_size(bounds: Bounds, sample_count: int, cells: int = 250) -> float:
+    """At least `cells` along the longer side, and more where the samples are dense enough."""
     width, height = bounds[2] - bounds[0], bounds[3] - bounds[1]
     longer = max(width, height)
     return round_down(
-        float(np.clip(math.sqrt(width * height / sample_count), longer / 2000, longer / 250))
+        float(
+            np.clip(math.sqrt(width * height / sample_count), longer / (8 * cells), longer / cells)
+        )
     )

@@ -77,6 +77,12 @@ class Summary:
         stride = -(-max(grid.rows, grid.columns) // _PREVIEW_SIDE)
         return cls(np.full((-(-grid.rows // stride), -(-grid.columns // stride)), np.nan), stride)
 
+    @classmethod
+    def of(cls, grid: Grid, values: np.ndarray) -> Summary:
+        summary = cls.blank(grid)
+        summary.add(grid.whole, values)
+        return summary
+
     @property
     def mean(self) -> float:
         return self.total / self.cells
@@ -135,10 +141,14 @@ def render(
                 summaries[name] = Summary.blank(grid)
             summaries[name].add(window, tile)
     if not all(summary.cells for summary in summaries.values()):
-        raise GeostatError(
-            tr(
-                "No cell could be predicted. Check that the covariates cover the area and have "
-                "their true CRS."
-            )
-        )
+        raise no_cells()
     return summaries, cells
+
+
+def no_cells() -> GeostatError:
+    return GeostatError(
+        tr(
+            "No cell could be predicted. Check that the covariates cover the area and have their "
+            "true CRS."
+        )
+    )

@@ -11,6 +11,7 @@ from typing import Any
 from ...i18n import tr
 from ..errors import GeostatError
 from ..files import read_error
+from .coregionalization import Coregionalization, Matrix, Variable
 from .families import FAMILIES
 from .model import Model, Structure
 from .transform import Transform
@@ -19,7 +20,7 @@ from .trend import Trend
 FORMAT = 1
 _KEYS = (
     "format", "nugget", "structures", "trend", "covariates", "factors", "mean", "transform",
-    "unit_metres",
+    "unit_metres", "coregionalization",
 )  # fmt: skip
 _STRUCTURE_NUMBERS = ("partial_sill", "scale", "shape", "azimuth", "ratio")
 _TRANSFORM_NUMBERS = ("power", "shift", "reference")
@@ -38,6 +39,7 @@ def model_to_json(model: Model, indent: int | None = 2) -> str:
         "mean": trend.mean,
         "transform": vars(transform) if transform.active else None,
         "unit_metres": model.unit_metres,
+        "coregionalization": model.coregionalization and _joint_data(model.coregionalization),
     }
     data = {key: value for key, value in data.items() if value is not None}
     return json.dumps(data, indent=indent, ensure_ascii=False, default=float)
@@ -55,9 +57,6 @@ def model_from_json(text: str | bytes) -> Model:
     _check_format(data)
     _object(data, "model", _KEYS)
     structures = _typed(data.get("structures", []), "structures", list)
-    transform = _object(data.get("transform", {}), "transform", _TRANSFORM_NUMBERS)
-    if transform:
-        _require(transform, "power")
     numbers = _numbers(data, ("nugget", "mean", "unit_metres"))
     return Model(
         numbers.get("nugget", 0.0),
@@ -68,8 +67,9 @@ def model_from_json(text: str | bytes) -> Model:
             _names(data, "factors"),
             numbers.get("mean"),
         ),
-        Transform(**_numbers(transform, _TRANSFORM_NUMBERS)),
+        _transform(data),
         numbers.get("unit_metres"),
+        _joint(data["coregionalization"]) if "coregionalization" in data else None,
     )
 
 
@@ -104,6 +104,52 @@ def _structure(item: object, index: int) -> Structure:
         return Structure(family, **_numbers(data, _STRUCTURE_NUMBERS))
     except GeostatError as error:
         raise GeostatError(f"structures[{index}]: {error}") from error
+
+
+def _transform(parent: dict[str, Any]) -> Transform:
+    data = _object(parent.get("transform", {}), "transform", _TRANSFORM_NUMBERS)
+    if data:
+        _require(data, "power")
+    return Transform(**_numbers(data, _TRANSFORM_NUMBERS))
+
+
+def _joint_data(joint: Coregionalization) -> dict[str, Any]:
+    secondary = [
+        {
+            "name": variable.name,
+            **({"transform": vars(variable.transform)} if variable.transform.active else {}),
+            **({} if variable.mean is None else {"mean": variable.mean}),
+        }
+        for variable in joint.secondary
+    ]
+    return {"secondary": secondary, "nugget": joint.nugget, "partial_sills": joint.partial_sills}
+
+
+def _joint(item: object) -> Coregionalization:
+    data = _object(item, "coregionalization", ("secondary", "nugget", "partial_sills"))
+    secondary, nugget, sills = (
+        _typed(_require(data, key), key, list) for key in ("secondary", "nugget", "partial_sills")
+    )
+    variables = [_object(entry, "secondary", ("name", "transform", "mean")) for entry in secondary]
+    return Coregionalization(
+        tuple(
+            Variable(
+                _typed(_require(v, "name"), "name", str),
+                _transform(v),
+                _numbers(v, ["mean"]).get("mean"),
+            )
+            for v in variables
+        ),
+        _matrix(nugget, "nugget"),
+        tuple(_matrix(matrix, "partial_sills") for matrix in sills),
+    )
+
+
+def _matrix(rows: object, key: str) -> Matrix:
+    return tuple(
+        tuple(_number(value, key) for value in _typed(row, key, list))
+        for row in _typed(rows, key, list)
+    )
 
 
 def _check_format(data: object) -> None:

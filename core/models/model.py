@@ -8,6 +8,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..errors import GeostatError, require_between, require_choice
+from .coregionalization import Coregionalization
 from .families import FAMILIES
 from .transform import Transform
 from .trend import Trend
@@ -81,6 +82,8 @@ class Model:
     transform: Transform = Transform()
     #: The length in metres of the unit that scales are in, where it is known.
     unit_metres: float | None = None
+    #: For cokriging. The rest of the model describes the primary variable alone.
+    coregionalization: Coregionalization | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "structures", tuple(self.structures))
@@ -90,6 +93,21 @@ class Model:
             raise GeostatError(
                 tr("The model has no variance. Give it a “nugget” or a “partial_sill” above zero.")
             )
+        joint = self.coregionalization
+        if joint is not None:
+            own = [self.nugget, *(structure.partial_sill for structure in self.structures)]
+            corners = [matrix[0][0] for matrix in (joint.nugget, *joint.partial_sills)]
+            if (
+                len(own) != len(corners)
+                or not np.allclose(own, corners, rtol=1e-9, atol=0)
+                or not self.has_sill
+            ):
+                raise GeostatError(
+                    tr(
+                        "“coregionalization” needs structures with a sill, and a matrix for each "
+                        "that starts with the model's own “nugget” or “partial_sill”."
+                    )
+                )
         if self.trend.mean is not None and not self.has_sill:
             raise GeostatError(
                 tr("A known “mean” needs a model with a sill. Leave it out or change the family.")

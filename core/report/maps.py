@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...i18n import show, tr
+from ...i18n import percent, show, tr
 from ..figures import maps
 from ..figures.canvas import Panel, draw
 from ..mapping.render import Summary
@@ -28,6 +28,10 @@ def map_report(result: MapResult, progress: Progress = silent) -> Report:
         error=show(error.mean, 3),
     )
     titles = {"prediction": samples.name, "error": tr("Standard error")}
+    if result.settings.quantile is not None:
+        titles["quantile"] = tr("{share} quantile", share=percent(result.settings.quantile))
+    if result.settings.block:
+        opening += " " + tr("Each cell holds the mean over its area.")
     caption = tr(
         "The standard error is the likely size of a prediction's miss. It grows away from the "
         "samples."

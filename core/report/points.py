@@ -10,7 +10,8 @@ from ..figures.canvas import draw
 from ..progress import Progress, silent
 from ..tools.crossvalidate import CrossValidationResult
 from ..tools.predict_points import PointResult
-from .document import Picture, Report, Section, facts
+from ..tools.predict_polygons import PolygonResult
+from .document import Picture, Report, Section, Table, facts
 from .findings import analysis_findings
 from .sections import data_rows, model_section, ranking_table, validation_section
 
@@ -40,6 +41,48 @@ def point_report(result: PointResult, progress: Progress = silent) -> Report:
     ]
     title = tr("Predictions of {name}", name=samples.name)
     return Report(title, [opening, *analysis_findings(analysis)], sections, result.notes)
+
+
+def polygon_report(result: PolygonResult, progress: Progress = silent) -> Report:
+    analysis, samples = result.analysis, result.analysis.samples
+    opening = tr(
+        "The mean of “{name}” was predicted for {targets} polygons from {count} samples. A mean is "
+        "known more closely than the value at a point, which the figures below describe.",
+        name=samples.name,
+        targets=np.isfinite(result.columns["pred"]).sum(),
+        count=len(samples),
+    )
+    shapes, unit = result.polygons.shapes, samples.crs.unit
+    picture = draw(
+        lambda axes: maps.polygons(axes, shapes, result.columns["pred"], samples.name, unit),
+        lambda axes: maps.polygons(
+            axes, shapes, result.columns["stderr"], tr("Standard error"), unit, "error"
+        ),
+    )
+    header = (tr("Polygon"), tr("Mean"), tr("Standard error"), tr("Lower limit"), tr("Upper limit"))
+    rows = list(zip(range(1, 51), *result.columns.values()))
+    caption = tr(
+        "The first polygons, in the layer's order, with {level} intervals.",
+        level=percent(result.level),
+    )
+    sections = [
+        Section(
+            tr("Predictions"),
+            [
+                Picture(picture, tr("The targets.")),
+                Table(header, rows, caption),
+                facts(data_rows(analysis)),
+            ],
+        ),
+        model_section(samples, analysis.fit, analysis.model, progress),
+        validation_section(analysis),
+    ]
+    return Report(
+        tr("Predictions of {name}", name=samples.name),
+        [opening, *analysis_findings(analysis)],
+        sections,
+        result.notes,
+    )
 
 
 def crossvalidation_report(result: CrossValidationResult, progress: Progress = silent) -> Report:

@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
 
-from ..data.samples import Samples
-from ..errors import Note, distinct
+from ...i18n import tr
+from ..data.samples import Samples, Sites
+from ..errors import GeostatError, Note, distinct, require_between, warning
 from ..fitting.settings import ModelSettings
+from ..kriging.blocks import cell_means
 from ..mapping.area import Area, AreaSettings, map_area
 from ..mapping.render import MemoryRasters, RasterSink, Summary, precision_for, render
+from ..mapping.surfaces import Surface, sites_at
 from ..progress import Progress, silent, stage
 from .analysis import Analysis, analyse, negative_warning
+
+#: From the cells' centres with their covariates to the values of each named raster.
+Bands = Callable[[Sites, Progress], Mapping[str, np.ndarray]]
 
 
 @dataclass(frozen=True)
@@ -21,13 +29,27 @@ class MapSettings:
     area: AreaSettings = AreaSettings()
     #: 0 is automatic.
     neighbors: int = 0
+    #: The covariates and factors, for the cells.
+    surfaces: tuple[Surface, ...] = ()
+    #: Predict each cell's mean, and not the value at its centre.
+    block: bool = False
+    #: Adds a raster of the value that is not exceeded with this probability.
+    quantile: float | None = None
+
+    def __post_init__(self) -> None:
+        require_between("quantile", self.quantile, 1e-6, 1 - 1e-6)
+        if self.block and self.quantile is not None:
+            raise GeostatError(
+                tr("Quantile maps are of points, not of cell means. Turn one of the two off.")
+            )
 
 
 @dataclass(frozen=True, eq=False)
 class MapResult:
-    """The rasters are named “prediction” and “error”."""
+    """The rasters of a kriging map are named “prediction”, “error” and “quantile”."""
 
     analysis: Analysis
+    settings: MapSettings
     area: Area
     rasters: RasterSink
     summaries: dict[str, Summary]
@@ -41,19 +63,95 @@ def krige(
     sink: RasterSink | None = None,
 ) -> MapResult:
     """Tiles go to `sink`; without one, the result's `rasters` is a dictionary of arrays."""
-    area = map_area(samples, settings.area)
+    area = checked_area(samples, settings)
     split = 0.1 if settings.model.model else 0.5
     analysis = analyse(samples, settings.model, settings.neighbors, stage(progress, 0, split))
+    return prediction_map(analysis, settings, area, stage(progress, split, 1), sink)
+
+
+def checked_area(samples: Samples, settings: MapSettings) -> Area:
+    """What can be refused before any fitting."""
+    require_surfaces(samples, settings.surfaces)
+    return map_area(samples, settings.area)
+
+
+def require_surfaces(samples: Samples, surfaces: Sequence[Surface]) -> None:
+    lacking = {*samples.covariates, *samples.factors} - {surface.name for surface in surfaces}
+    if lacking:
+        raise GeostatError(
+            tr(
+                "A map needs the covariates at every cell, and these are known only at the "
+                "samples: "
+                "{names}. Give a raster or polygons of each, or use them in Cokriging.",
+                names=", ".join(sorted(lacking)),
+            )
+        )
+
+
+def prediction_map(
+    analysis: Analysis,
+    settings: MapSettings,
+    area: Area,
+    progress: Progress,
+    sink: RasterSink | None,
+) -> MapResult:
+    def bands(sites: Sites, progress: Progress) -> dict[str, np.ndarray]:
+        if settings.block:
+            means = cell_means(
+                analysis.predictor, sites.xy, area.grid.cell_size, settings.surfaces, progress
+            )
+            return dict(zip(("prediction", "error"), means))
+        prediction = analysis.predictor.predict(sites, progress, honor_samples=False)
+        found = {"prediction": prediction.value, "error": prediction.standard_error}
+        return (
+            found
+            if settings.quantile is None
+            else {**found, "quantile": prediction.quantile(settings.quantile)}
+        )
+
+    return draw_map(analysis, settings, area, bands, progress, sink)
+
+
+def draw_map(
+    analysis: Analysis,
+    settings: MapSettings,
+    area: Area,
+    bands: Bands,
+    progress: Progress,
+    sink: RasterSink | None,
+) -> MapResult:
     sink = MemoryRasters() if sink is None else sink
+    unsampled: set[tuple[str, str]] = set()
 
-    def evaluate(xy: np.ndarray, progress: Progress) -> dict[str, np.ndarray]:
-        prediction = analysis.predictor.predict(xy, progress, honor_samples=False)
-        return {"prediction": prediction.value, "error": prediction.standard_error}
+    def evaluate(xy: np.ndarray, progress: Progress) -> Mapping[str, np.ndarray]:
+        sites = sites_at(xy, settings.surfaces, area.grid.cell_size)
+        unsampled.update(analysis.predictor.design.unsampled_levels(sites))
+        return bands(sites, progress)
 
-    summaries, _ = render(
-        area, evaluate, sink, precision_for(samples.values), stage(progress, split, 1)
+    summaries, cells = render(
+        area, evaluate, sink, precision_for(analysis.samples.values), progress
     )
-    notes = distinct(
-        analysis.notes, area.notes, negative_warning(samples, summaries["prediction"].negative)
+    main = next(iter(summaries.values()))
+    notes = [
+        *gap_warnings(cells - main.cells, unsampled),
+        *negative_warning(analysis.samples, main.negative),
+    ]
+    return MapResult(
+        analysis, settings, area, sink, summaries, distinct(analysis.notes, area.notes, notes)
     )
-    return MapResult(analysis, area, sink, summaries, notes)
+
+
+def gap_warnings(empty: int, unsampled: set[tuple[str, str]]) -> list[Note]:
+    notes = []
+    if unsampled:
+        text = tr(
+            "These classes have no samples, so their cells are left empty: {classes}. Merge them "
+            "with a similar class, or sample them.",
+            classes=", ".join(f"{name} = {level}" for name, level in sorted(unsampled)[:20]),
+        )
+        notes.append(warning(text))
+    if empty:
+        notes.append(
+            Note(tr("Cells left empty for lack of a covariate or class: {count}.", count=empty))
+        )
+    return notes

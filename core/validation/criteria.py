@@ -67,12 +67,13 @@ class Validation:
             return np.nan
         return float(np.mean((self.lower <= self.observed) & (self.observed <= self.upper)))
 
-    def excess_over(self, other: Validation) -> float:
-        """By how many standard errors the squared errors exceed another's, on the same samples."""
+    def clearly_worse(self, other: Validation, errors: float = 2.0) -> bool:
+        """By over 2% in RMSE, and by that many standard errors in the squared error of each sample."""
         _, own, theirs = np.intersect1d(self.rows, other.rows, return_indices=True)
         gain = self.residual[own] ** 2 - other.residual[theirs] ** 2
-        spread = _deviation(gain)
-        return float(gain.mean() * np.sqrt(len(gain)) / spread) if spread > 0 else 0.0
+        return self.rmse > 1.02 * other.rmse and bool(
+            gain.mean() * np.sqrt(len(gain)) > errors * _deviation(gain)
+        )
 
 
 def _deviation(values: np.ndarray) -> float:

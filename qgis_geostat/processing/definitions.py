@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterString,
@@ -50,6 +51,10 @@ def field(
     return QgsProcessingParameterField(
         name, label, None, parent, allowMultiple=several, optional=optional
     )
+
+
+def rasters(name: str, label: str, optional: bool = True) -> Definition:
+    return QgsProcessingParameterMultipleLayers(name, label, RASTERS, optional=optional)
 
 
 def choice(

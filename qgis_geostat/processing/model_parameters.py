@@ -24,6 +24,7 @@ from ...i18n import tr
 from . import definitions as define
 from .definitions import Definition
 from .inputs import Inputs
+from .sample_parameters import surface_definitions
 
 _FIXED = {name: f"FIXED_{name.upper()}" for name in PARAMETERS} | {"shape": "SHAPE"}
 
@@ -45,6 +46,13 @@ def mean_definitions() -> list[Definition]:
         ),
         define.field("COVARIATES", tr("Covariates (numeric fields)"), several=True, optional=True),
         define.field("FACTORS", tr("Factors (fields of classes)"), several=True, optional=True),
+        *define.advanced(*surface_definitions()),
+        *transform_definitions(),
+    ]
+
+
+def transform_definitions() -> list[Definition]:
+    return [
         define.explained(
             define.choice("TRANSFORM", tr("Transform"), TRANSFORMS),
             tr(

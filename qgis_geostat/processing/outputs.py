@@ -167,7 +167,7 @@ class Outputs:
             and Path(value).suffix
             and "|" not in value
         )
-        return value if is_file else ""
+        return str(value) if is_file else ""
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):

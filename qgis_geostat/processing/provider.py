@@ -7,14 +7,31 @@ from qgis.PyQt.QtGui import QIcon
 
 from ... import resources
 from ...i18n import tr
+from .algorithms.cokrige import Cokrige
 from .algorithms.crossvalidate import CrossValidate
 from .algorithms.explore import Explore
 from .algorithms.fit import Fit
 from .algorithms.krige import Krige
 from .algorithms.predict_points import PredictPoints
+from .algorithms.predict_polygons import PredictPolygons
+from .algorithms.probability import Probability
+from .algorithms.recommend import Recommend
+from .algorithms.simulate import Simulate
 from .algorithms.variogram import Variogram
 
-ALGORITHMS = (Explore, Variogram, Fit, CrossValidate, Krige, PredictPoints)
+ALGORITHMS = (
+    Explore,
+    Variogram,
+    Fit,
+    CrossValidate,
+    Krige,
+    PredictPoints,
+    PredictPolygons,
+    Cokrige,
+    Probability,
+    Simulate,
+    Recommend,
+)
 
 
 class Provider(QgsProcessingProvider):

@@ -1,18 +1,25 @@
-"""The parameters that say which samples to use."""
+"""The parameters that say which samples to use, and the layers that hold their covariates."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...core.data.crs import Crs
-from ...core.data.samples import Samples
+from ...core.data.numbers import to_classes
+from ...core.data.points import crs_notes
+from ...core.data.samples import Samples, lacking_term
+from ...core.errors import GeostatError, Note, distinct
+from ...core.mapping.covariates import join_surfaces, with_surfaces
+from ...core.mapping.surfaces import PolygonSurface, RasterSurface, Surface
 from ...core.models.model import Model
 from ...core.models.trend import Trend
 from ...i18n import tr
-from ..features import read_points
+from ..features import SourcePoints, present_fields, read_column, read_points, read_shapes
+from ..raster_reader import open_raster
 from . import definitions as define
 from .definitions import Definition
 from .inputs import Inputs
@@ -25,11 +32,25 @@ class SampleLayer:
     #: The layer's own CRS, and the feature of each row that was read.
     crs: Crs
     ids: np.ndarray
+    surfaces: tuple[Surface, ...]
 
     def rows_of(self, chosen: np.ndarray) -> np.ndarray:
         """The first row that went into each of these samples."""
         numbers, first = np.unique(self.samples.sample_of_row, return_index=True)
         return first[numbers >= 0][chosen]
+
+    def other_points(
+        self,
+        inputs: Inputs,
+        source: Any,
+        fields: Sequence[str] = (),
+        excluded: Collection[int] = (),
+    ) -> SourcePoints:
+        """Another layer in the samples' CRS, with whatever it or the surfaces have of their covariates."""
+        wanted = present_fields(source, [*self.samples.covariates, *self.samples.factors])
+        points = read_points(source, [*fields, *wanted], inputs.progress(0.05, 0.05), excluded)
+        table = points.table.to_crs(self.samples.crs, inputs.geodesy, self.crs)
+        return replace(points, table=with_surfaces(table, self.surfaces))
 
 
 def sample_definitions() -> list[Definition]:
@@ -46,15 +67,77 @@ def cleaning_definitions() -> list[Definition]:
     )
 
 
-def read_samples(inputs: Inputs, model: Model | None = None) -> SampleLayer:
+def surface_definitions() -> list[Definition]:
+    return [
+        define.rasters("COVARIATE_RASTERS", tr("Covariates (rasters)")),
+        define.rasters("FACTOR_RASTERS", tr("Factors (rasters of classes)")),
+        define.source("FACTOR_POLYGONS", tr("Factor (polygons)"), define.POLYGONS, optional=True),
+        define.field(
+            "FACTOR_FIELD", tr("Field with the polygons' classes"), "FACTOR_POLYGONS", optional=True
+        ),
+    ]
+
+
+def excluded_ids(inputs: Inputs) -> set[int]:
+    return {int(value) for value in inputs.numbers("EXCLUDE") if np.isfinite(value)}
+
+
+def read_samples(inputs: Inputs, model: Model | None = None, with_mean: bool = True) -> SampleLayer:
     """With the covariates and factors that the parameters or the model name."""
     source, field = inputs.source("INPUT"), inputs.text("FIELD")
     trend = model.trend if model else Trend()
-    covariates = list(dict.fromkeys([*trend.covariates, *inputs.fields("COVARIATES")]))
-    factors = list(dict.fromkeys([*trend.factors, *inputs.fields("FACTORS")]))
-    excluded = {int(value) for value in inputs.numbers("EXCLUDE") if value == value}
-    points = read_points(source, [field, *covariates, *factors], inputs.progress(0, 0.05), excluded)
-    samples = points.table.planar(inputs.geodesy).samples(
-        field, covariates, factors, inputs.number("MISSING")
+    asked = [inputs.fields(name) if with_mean else () for name in ("COVARIATES", "FACTORS")]
+    covariates, factors = (
+        list(dict.fromkeys([*a, *b])) for a, b in zip((trend.covariates, trend.factors), asked)
     )
-    return SampleLayer(samples, source, points.table.crs, points.ids)
+    fields = [
+        field,
+        *asked[0],
+        *asked[1],
+        *present_fields(source, [*trend.covariates, *trend.factors]),
+    ]
+    points = read_points(source, fields, inputs.progress(0, 0.05), excluded_ids(inputs))
+    table, declared = points.table.planar(inputs.geodesy), points.table.crs
+    notes: list[Note] = []
+    surfaces = _surfaces(inputs, table.crs, declared, notes) if with_mean else []
+    joined = join_surfaces(
+        replace(table, notes=distinct(table.notes, notes)), covariates, factors, surfaces
+    )
+    for name in (*trend.covariates, *trend.factors):
+        if not joined.table.has(name):
+            raise lacking_term(name)
+    samples = joined.table.samples(
+        field, joined.covariates, joined.factors, inputs.number("MISSING")
+    )
+    return SampleLayer(samples, source, declared, points.ids, joined.surfaces)
+
+
+def raster_surfaces(
+    inputs: Inputs, name: str, working: Crs, declared: Crs, notes: list[Note]
+) -> list[Surface]:
+    surfaces: list[Surface] = []
+    for layer in inputs.read("LayerList", name) if inputs.given(name) else ():
+        raster, remarks = open_raster(layer, declared)
+        notes += [*remarks, *crs_notes(raster.crs, working)]
+        surfaces.append(
+            RasterSurface(raster.name, raster, working, inputs.geodesy, name == "FACTOR_RASTERS")
+        )
+    return surfaces
+
+
+def _surfaces(inputs: Inputs, working: Crs, declared: Crs, notes: list[Note]) -> list[Surface]:
+    surfaces = [
+        s
+        for name in ("COVARIATE_RASTERS", "FACTOR_RASTERS")
+        for s in raster_surfaces(inputs, name, working, declared, notes)
+    ]
+    source, field = inputs.source("FACTOR_POLYGONS"), inputs.text("FACTOR_FIELD")
+    if source is not None:
+        if not field:
+            raise GeostatError(
+                tr("Choose the field that holds the classes of the factor polygons.")
+            )
+        polygons = read_shapes(source, working, inputs.geodesy, declared)
+        notes += polygons.notes
+        surfaces.append(PolygonSurface(field, polygons, to_classes(read_column(source, field))))
+    return surfaces

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from geostatistics import core
 from geostatistics.core import Kriging, Model, Sites, Structure, Trend
-from support import DATA, SPHERICAL, meuse, table, xy_of
+from support import DATA, MEUSE, SPHERICAL, meuse, table, xy_of
 
 REFERENCE = table(DATA / "meuse_kriging.csv")
 TARGETS = Sites(
@@ -74,3 +74,27 @@ def test_weighted_fit():
     model = core.fit_model(meuse(), settings).model
     found = model.nugget, model.partial_sill, model.structures[0].scale
     assert_allclose(found, (0.060789, 0.590870, 942.456), rtol=1e-3)
+
+
+def test_indicator_kriging():
+    samples = meuse(log=False)
+    model = Model(0.06, (Structure("spherical", 0.17, 700),))
+    assert_matches(
+        Kriging(replace(samples, values=1.0 * (samples.values > 500)), model).predict(TARGETS),
+        "indicator",
+    )
+
+
+@pytest.mark.parametrize("case", ["cokriging", "simple_cokriging"])
+def test_cokriging(case):
+    data, simple = table(MEUSE), case == "simple_cokriging"
+    primary = core.make_samples(xy_of(data)[::3], np.log(data["zinc"][::3]))
+    joint = core.Coregionalization(
+        (core.Variable("lead", mean=4.8 if simple else None),),
+        [[0.05, 0.04], [0.04, 0.05]],
+        ([[0.59, 0.53], [0.53, 0.52]],),
+    )
+    model = replace(SPHERICAL, trend=Trend(mean=5.9 if simple else None), coregionalization=joint)
+    assert_matches(
+        core.Cokriging(primary, [core.Secondary(meuse("lead"))], model).predict(TARGETS), case
+    )

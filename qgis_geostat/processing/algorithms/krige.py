@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from ....core.mapping import geotiff
 from ....core.report.maps import map_report
-from ....core.tools.krige import MapSettings, krige
+from ....core.tools.krige import krige
 from ....i18n import phrase, tr
 from .. import definitions as define
 from ..algorithm import Algorithm
-from ..area_parameters import area_definitions, read_area
+from ..area_parameters import area_definitions
 from ..definitions import Definition
 from ..inputs import Inputs
+from ..map_outputs import RASTERS, map_output_definitions, read_map_settings, store_map
 from ..model_parameters import predictor_definitions, read_model_settings
 from ..outputs import Outputs
 from ..sample_parameters import cleaning_definitions, read_samples, sample_definitions
@@ -27,6 +27,11 @@ class Krige(Algorithm):
             "Empty values are skipped and repeated positions averaged, and the report counts "
             "both. Longitude and latitude are projected to metres."
         ),
+        phrase(
+            "Under the advanced parameters, a trend gives universal kriging, a known mean gives "
+            "simple kriging, and covariate rasters or polygons give regression kriging. They may "
+            "have any CRS and resolution."
+        ),
     )
 
     def definitions(self) -> list[Definition]:
@@ -34,34 +39,21 @@ class Krige(Algorithm):
             *sample_definitions(),
             *area_definitions(),
             *predictor_definitions(),
+            *define.advanced(
+                define.flag("BLOCK", tr("Predict the mean of each cell (block kriging)"))
+            ),
             *cleaning_definitions(),
-            define.raster_output("OUTPUT", tr("Prediction")),
-            define.raster_output("OUTPUT_ERROR", tr("Standard error"), optional=True),
-            define.model_output(),
-            define.report_output(),
+            *map_output_definitions(),
         ]
 
     def execute(self, inputs: Inputs, outputs: Outputs) -> None:
-        model = read_model_settings(inputs)
-        sink = outputs.rasters({"prediction": "OUTPUT", "error": "OUTPUT_ERROR"})
+        model, sink = read_model_settings(inputs), outputs.rasters(RASTERS)
         layer = read_samples(inputs, model.model)
-        samples = layer.samples
-        settings = MapSettings(
-            model, read_area(inputs, samples.crs, layer.crs), inputs.integer("NEIGHBORS")
+        result = krige(
+            layer.samples,
+            read_map_settings(inputs, model, layer),
+            inputs.progress(0.05, 0.92),
+            sink,
         )
-        result = krige(samples, settings, inputs.progress(0.05, 0.92), sink)
-        sink.finish(geotiff.tags(samples.name, result.analysis.model))
-        outputs.present_raster(
-            "OUTPUT",
-            tr("{name}: prediction", name=samples.name),
-            "prediction",
-            result.summaries["prediction"],
-        )
-        outputs.present_raster(
-            "OUTPUT_ERROR",
-            tr("{name}: standard error", name=samples.name),
-            "error",
-            result.summaries["error"],
-        )
-        outputs.model(result.analysis.model)
+        store_map(outputs, sink, result)
         outputs.report(result.notes, lambda: map_report(result, inputs.progress(0.92, 1)))

@@ -8,7 +8,6 @@ from ....core.errors import distinct
 from ....core.report.points import point_report
 from ....core.tools.predict_points import PointSettings, predict_points
 from ....i18n import phrase, tr
-from ...features import read_points
 from ...styles import graduated_style, quantile_edges
 from .. import definitions as define
 from ..algorithm import Algorithm
@@ -47,10 +46,8 @@ class PredictPoints(Algorithm):
         settings = PointSettings(model, inputs.integer("NEIGHBORS"), inputs.read("Double", "LEVEL"))
         layer, source = read_samples(inputs, model.model), inputs.source("TARGETS")
         samples = layer.samples
-        targets = read_points(
-            source, [*samples.covariates, *samples.factors], inputs.progress(0.05, 0.1)
-        )
-        table = targets.table.to_crs(samples.crs, inputs.geodesy, layer.crs)
+        targets = layer.other_points(inputs, source)
+        table = targets.table
         sites = table.sites(
             list(samples.covariates), list(samples.factors), inputs.number("MISSING")
         )

@@ -1,0 +1,195 @@
+"""Cokriging: the variables stacked in one system, each with its own columns of the design."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.spatial import cKDTree
+
+from ...i18n import tr
+from ..data.samples import Samples, Sites
+from ..errors import GeostatError, Note
+from ..models.coregionalization import Coregionalization
+from ..models.covariance import Covariance, Points
+from ..models.model import Model
+from ..models.trend import Design, Trend
+from ..progress import Progress, silent
+from .prediction import Prediction
+from .predictor import Kriging
+from .stability import ADDED_SHARE
+from .system import Estimate, Observations, Targets
+
+
+@dataclass(frozen=True, eq=False)
+class Secondary:
+    """A `collocated` variable is also known at each target, as a covariate of the same name."""
+
+    samples: Samples
+    collocated: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.samples.name
+
+    def trend(self, primary: Trend, mean: float | None = None) -> Trend:
+        """The primary's mean, as far as this variable's samples carry its terms."""
+        if mean is not None:
+            return Trend(mean=mean)
+        covariates = (
+            name
+            for name in primary.covariates
+            if name in self.samples.covariates and name != self.name
+        )
+        factors = (name for name in primary.factors if name in self.samples.factors)
+        return Trend(primary.order, tuple(covariates), tuple(factors))
+
+
+def stack_points(sets: Sequence[np.ndarray], tolerance: float) -> Points:
+    """The positions of each variable in turn. Those within `tolerance` become the same site."""
+    known, sites = sets[0], [np.arange(len(sets[0]))]
+    for xy in sets[1:]:
+        distance, site = cKDTree(known, balanced_tree=False).query(
+            xy, distance_upper_bound=tolerance * 2
+        )
+        new = np.ones(len(xy), bool)
+        new[np.unique(site, return_index=True)[1]] = False
+        new |= distance > tolerance
+        site[new] = len(known) + np.arange(new.sum())
+        known = np.vstack([known, xy[new]])
+        sites.append(site)
+    site = np.concatenate(sites)
+    return Points(known[site], np.repeat(np.arange(len(sets)), [len(xy) for xy in sets]), site)
+
+
+class Cokriging(Kriging):
+    """`secondary` is in the order of the model's coregionalisation."""
+
+    def __init__(
+        self,
+        samples: Samples,
+        secondary: Sequence[Secondary],
+        model: Model,
+        neighbors: int = 0,
+        progress: Progress = silent,
+    ) -> None:
+        joint = model.coregionalization
+        if joint is None or len(joint.secondary) != len(secondary):
+            raise GeostatError(
+                tr(
+                    "The model describes {known} secondary variables, and {given} were given. "
+                    "Leave "
+                    "the model empty to have one fitted.",
+                    known=len(joint.secondary) if joint else 0,
+                    given=len(secondary),
+                )
+            )
+        self.secondary, self.joint = tuple(secondary), joint
+        self._collocated = [i + 1 for i, variable in enumerate(secondary) if variable.collocated]
+        self._designs = [
+            Design(s.trend(model.trend, v.mean), s.samples)
+            for s, v in zip(secondary, joint.secondary)
+        ]
+        super().__init__(samples, model, neighbors, progress)
+
+    @property
+    def label(self) -> str:
+        if not self.model.trend.constant:
+            return tr("cokriging with regression")
+        return tr("ordinary cokriging") if self.model.trend.mean is None else tr("simple cokriging")
+
+    def predict_hidden(self, rows: np.ndarray, progress: Progress = silent) -> Prediction:
+        points, remaining = self.observations.points, []
+        hidden = self.samples.take(rows)
+        known = dict(hidden.covariates)
+        for index, variable in enumerate(self.secondary, 1):
+            site = points.site[points.variable == index]
+            remaining.append(replace(variable, samples=variable.samples.take(~np.isin(site, rows))))
+            if variable.collocated:
+                at_site = np.full(points.site.max() + 1, np.nan)
+                at_site[site] = variable.samples.values
+                known[variable.name] = at_site[rows]
+        rest = self.samples.take(np.setdiff1d(np.arange(len(self.samples)), rows))
+        predictor = Cokriging(rest, remaining, self.model, self.neighbors)
+        return predictor.predict(Sites(hidden.xy, known, hidden.factors), progress)
+
+    def targets(self, sites: Sites) -> Targets:
+        """The primary, and beside it each collocated variable."""
+        designs, variables = [self.design, *self._designs], [0, *self._collocated]
+        starts = np.cumsum([0, *(len(design.names) for design in designs)])
+        matrix = np.zeros((len(sites), len(variables), starts[-1]))
+        for slot, variable in enumerate(variables):
+            matrix[:, slot, starts[variable] : starts[variable + 1]] = designs[variable].matrix(
+                sites
+            )
+        return Targets(sites.xy - self.origin, matrix, np.full(len(sites), -1), np.array(variables))
+
+    def _stabilised(self, model: Model) -> tuple[Model, tuple[Note, ...]]:
+        """Smooth variables and near copies of each other both need a trace of independent nugget."""
+        joint = self.joint
+        variance = np.diag(joint.total)
+        if (
+            np.linalg.eigvalsh(joint.nugget / np.sqrt(np.outer(variance, variance)))[0]
+            > ADDED_SHARE / 2
+        ):
+            return model, ()
+        nugget = joint.nugget + np.diag(ADDED_SHARE * variance)
+        self.joint = Coregionalization(joint.secondary, nugget, joint.partial_sills)
+        text = tr(
+            "To keep the system solvable, a millionth of each variable's sill was added to its "
+            "nugget."
+        )
+        return replace(model, nugget=float(nugget[0, 0]), coregionalization=self.joint), (
+            Note(text),
+        )
+
+    def _system(self) -> tuple[Covariance, Observations]:
+        own = super()._system()[1]
+        others = [variable.samples for variable in self.secondary]
+        points = stack_points(
+            [own.points.xy, *(s.xy - self.origin for s in others)], self.samples.tolerance
+        )
+        values = [own.values, *(self._scaled(i, s.values) for i, s in enumerate(others, 1))]
+        blocks = [own.design, *(design.matrix(s) for design, s in zip(self._designs, others))]
+        starts = np.cumsum([0, *(block.shape[1] for block in blocks)])
+        intercepts = tuple(int(start) for start, block in zip(starts, blocks) if block.shape[1])
+        sills = [np.array(matrix) for matrix in self.joint.partial_sills]
+        covariance = Covariance(
+            np.array(self.joint.nugget), self.model.structures, sills, self.samples.diameter
+        )
+        return covariance, Observations(
+            points, np.concatenate(values), block_diag(*blocks), intercepts
+        )
+
+    def _hidden(self) -> np.ndarray:
+        """A variable measured at points would be unknown at a real target, so it is hidden too."""
+        return np.setdiff1d(np.arange(1 + len(self.secondary)), self._collocated)
+
+    def _primary(self, estimate: Estimate, sites: Sites, usable: np.ndarray) -> Estimate:
+        """The collocated values correct the primary by its regression on their own errors."""
+        if not self._collocated:
+            return estimate
+        observed = [
+            self._scaled(i, sites.covariate(self.secondary[i - 1].name)[usable])
+            for i in self._collocated
+        ]
+        surprise = np.column_stack(observed) - estimate.mean[:, 1:]
+        errors = estimate.covariance
+        floor = 1e-9 * np.diag(np.diag(self.covariance.total)[self._collocated])
+        slope = np.linalg.solve(errors[:, 1:, 1:] + floor, errors[:, 1:, :1])[..., 0]
+        slope[np.isnan(surprise).any(axis=1)] = np.nan
+
+        def along(columns: np.ndarray) -> np.ndarray:
+            return (slope * columns).sum(axis=1, keepdims=True)
+
+        return Estimate(
+            estimate.mean[:, :1] + along(surprise),
+            errors[:, :1, :1] - along(errors[:, 0, 1:])[..., None],
+            estimate.lagrange[:, :1] - along(estimate.lagrange[:, 1:]),
+        )
+
+    def _scaled(self, index: int, values: np.ndarray) -> np.ndarray:
+        variable = self.joint.secondary[index - 1]
+        return variable.transform.forward(values) - (variable.mean or 0.0)

@@ -1,0 +1,137 @@
+"""Patches of the plane that each share one set of neighbours.
+
+They depend on the samples alone, so a place gets the same prediction on any grid or as a point.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..models.covariance import Points
+from ..progress import Progress, silent, stage
+from ..threads import parallel, slices
+from .search import untied
+
+#: Neighbours of each variable: the nearest, and more from a thinned set that reaches further.
+NEAR, FAR = 112, 32
+#: A patch is split until its corners lie within this share of the radius of its nearest samples.
+_FILL = 0.82
+#: Patches overlap by this share of their shorter side, and are blended there.
+_OVERLAP = 0.12
+_THINNING = 2.2
+_MAX_DEPTH = 80
+
+
+@dataclass(frozen=True, eq=False)
+class _Variable:
+    rows: np.ndarray
+    xy: np.ndarray
+    tree: cKDTree
+
+
+class Patches:
+    """Rectangles with sides as √2 to 1, halved again and again where samples are dense."""
+
+    def __init__(self, points: Points, metric: np.ndarray, progress: Progress = silent) -> None:
+        self._metric = metric
+        xy = untied(points.xy) @ metric
+        self._low, self._high = xy.min(axis=0), xy.max(axis=0)
+        groups = [np.flatnonzero(points.variable == v) for v in np.unique(points.variable)]
+        self._variables = [
+            _Variable(rows, xy[rows], cKDTree(xy[rows], balanced_tree=False)) for rows in groups
+        ]
+        self._near = NEAR if len(groups) == 1 else 2 * NEAR // 3
+        self._thinned: dict[tuple[int, int], _Variable] = {}
+        self.centres, self.halves = self._divide(progress)
+        self.margins = _OVERLAP * 2 * self.halves.min(axis=1)
+
+    def place(self, xy: np.ndarray) -> np.ndarray:
+        """Targets in the patches' coordinates. Those outside belong to the patch at the edge."""
+        return np.clip(xy @ self._metric, self._low, self._high)
+
+    def reaching(self, placed: np.ndarray) -> np.ndarray:
+        """The patches that may hold some of these places."""
+        reach = self.halves + self.margins[:, None]
+        overlap = (self.centres + reach >= placed.min(axis=0)) & (
+            self.centres - reach <= placed.max(axis=0)
+        )
+        found = np.flatnonzero(overlap.all(axis=1))
+        if len(placed) > 30 * len(found):
+            return found
+        gap = cKDTree(placed, balanced_tree=False).query(self.centres[found], p=np.inf)[0]
+        return found[gap <= reach[found].max(axis=1)]
+
+    def weights(self, patch: np.ndarray, placed: np.ndarray) -> np.ndarray:
+        """One inside a patch, easing to zero across its overlap, so that no seam shows."""
+        inside = self.halves[patch] - np.abs(placed - self.centres[patch])
+        ramp = np.clip(0.5 + inside / (2 * self.margins[patch, None]), 0, 1)
+        ramp = ramp * ramp * (3 - 2 * ramp)
+        return ramp[:, 0] * ramp[:, 1]
+
+    def neighbors(self, patches: np.ndarray) -> list[np.ndarray]:
+        """Rows of the observations for each patch.
+
+        The thinned samples are what reaches the next passes of a yield log, whose nearest
+        samples can all lie on one pass.
+        """
+        centres, found = self.centres[patches], []
+        for index, variable in enumerate(self._variables):
+            distance, near = variable.tree.query(
+                centres, np.arange(1, min(self._near, len(variable.rows)) + 1)
+            )
+            found.append(variable.rows[near])
+            levels = np.round(
+                2 * np.log2(_THINNING * np.hypot(*(self._high - self._low)) / distance[:, -1])
+            )
+            far = np.empty((len(patches), FAR), np.intp)
+            for level in np.unique(levels):
+                thinned = self._thin(index, int(level))
+                ranks = np.minimum(np.arange(1, FAR + 1), len(thinned.rows))
+                far[levels == level] = thinned.rows[
+                    thinned.tree.query(centres[levels == level], ranks)[1]
+                ]
+            found.append(far)
+        return [np.unique(rows) for rows in np.hstack(found)]
+
+    def _thin(self, index: int, level: int) -> _Variable:
+        """One sample from each cell of a grid."""
+        if (index, level) not in self._thinned:
+            whole = self._variables[index]
+            size = np.hypot(*(self._high - self._low)) / 2 ** (level / 2)
+            column, row = ((whole.xy - self._low) / size).astype(np.int64).T
+            kept = np.unique(column * (row.max() + 1) + row, return_index=True)[1]
+            tree = cKDTree(whole.xy[kept], balanced_tree=False)
+            self._thinned[index, level] = _Variable(whole.rows[kept], whole.xy[kept], tree)
+        return self._thinned[index, level]
+
+    def _divide(self, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+        span = (self._high - self._low) / 2
+        half = np.maximum(span, span[::-1] / np.sqrt(2))
+        half[half.argmax()] = np.sqrt(2) * half.min()
+        centres, leaves, done = ((self._low + self._high) / 2)[None], [], 0.0
+        for depth in range(_MAX_DEPTH):
+            jobs = [centres[part] for part in slices(len(centres), 2000)]
+            radii = np.concatenate(list(parallel(self._radius, jobs, stage(progress, done, done))))
+            split = (np.hypot(*half) > _FILL * radii) & (depth < _MAX_DEPTH - 1)
+            leaves.append((centres[~split], np.tile(half, ((~split).sum(), 1))))
+            done = min(1.0, done + (~split).sum() / 2**depth)
+            if not split.any():
+                break
+            shift = half / 2 * (np.arange(2) == half.argmax())
+            half = half - shift
+            centres = np.stack([centres[split] - shift, centres[split] + shift], axis=1).reshape(
+                -1, 2
+            )
+            centres = centres[
+                ((centres + half >= self._low) & (centres - half <= self._high)).all(axis=1)
+            ]
+        return np.vstack([leaf[0] for leaf in leaves]), np.vstack([leaf[1] for leaf in leaves])
+
+    def _radius(self, centres: np.ndarray) -> np.ndarray:
+        """Of the densest variable's nearest samples; infinite for one that has fewer."""
+        return np.min(
+            [v.tree.query(centres, [self._near])[0][:, 0] for v in self._variables], axis=0
+        )

@@ -1,0 +1,70 @@
+"""The linear model of coregionalisation: a matrix of sills between variables for each structure."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...i18n import tr
+from ..errors import GeostatError, require_between
+from .transform import Transform
+
+Matrix = tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A secondary variable. With a known `mean`, on its transformed scale, cokriging is simple."""
+
+    name: str
+    transform: Transform = Transform()
+    mean: float | None = None
+
+    def __post_init__(self) -> None:
+        require_between("mean", self.mean, -1e300)
+
+
+@dataclass(frozen=True)
+class Coregionalization:
+    """Row and column 0 are the primary variable; `partial_sills` follows the model's structures."""
+
+    secondary: tuple[Variable, ...]
+    nugget: Matrix
+    partial_sills: tuple[Matrix, ...]
+
+    def __post_init__(self) -> None:
+        size = 1 + len(self.secondary)
+        object.__setattr__(self, "nugget", _valid(self.nugget, size, "nugget"))
+        matrices = tuple(_valid(matrix, size, "partial_sills") for matrix in self.partial_sills)
+        object.__setattr__(self, "partial_sills", matrices)
+        if not (np.diag(self.total) > 0).all():
+            raise GeostatError(
+                tr("The model has no variance. Give it a “nugget” or a “partial_sill” above zero.")
+            )
+
+    @property
+    def total(self) -> np.ndarray:
+        return np.sum([self.nugget, *self.partial_sills], axis=0)
+
+
+def _valid(rows: Matrix, size: int, key: str) -> Matrix:
+    if len(rows) == size and all(len(row) == size for row in rows):
+        matrix = np.array(rows, float)
+        spread = np.sqrt(np.abs(np.diag(matrix)))
+        with np.errstate(all="ignore"):
+            scaled = np.where(matrix == 0, 0, matrix / np.outer(spread, spread))
+        if (
+            np.isfinite(scaled).all()
+            and np.allclose(scaled, scaled.T, atol=1e-9)
+            and np.linalg.eigvalsh(scaled)[0] > -1e-9
+        ):
+            return tuple(map(tuple, matrix.tolist()))
+    raise GeostatError(
+        tr(
+            "“{key}” in “coregionalization” must be symmetric, {size} by {size} and positive "
+            "semidefinite. Reduce the cross terms, or fit again.",
+            key=key,
+            size=size,
+        )
+    )

@@ -1,0 +1,123 @@
+"""Realisations that honour the samples: a free field plus the kriging of its misfit (Journel 1974)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...i18n import percent, tr
+from .. import limits
+from ..data.samples import Sites
+from ..errors import GeostatError, Note, warning
+from ..kriging.neighborhood import make_solver, solvable
+from ..kriging.predictor import Kriging
+from ..mapping.grid import Grid
+from ..models.covariance import Points
+from ..progress import Progress, stage
+from ..threads import slices
+from .circulant import Embedding
+from .points import covariance_root, site_covariance
+
+_JOINT_UP_TO, _VALUES_A_BATCH = 2500, 8_000_000
+_STENCIL = np.indices((4, 4)).reshape(2, -1).T - 1
+
+
+class FreeFields:
+    """Unconditional fields at some cells of a grid and at the samples, nugget included."""
+
+    def __init__(
+        self, predictor: Kriging, grid: Grid, centres: np.ndarray, progress: Progress
+    ) -> None:
+        model, samples = predictor.model, predictor.samples
+        self._root, self._nugget = None, model.nugget
+        self.notes: list[Note] = []
+        if len(centres) + len(samples) <= _JOINT_UP_TO:
+            self._root = covariance_root(site_covariance(model, np.vstack([centres, samples.xy])))
+            return
+        size = grid.cell_size
+        at_samples, at_cells = (
+            grid.to_cells(samples.xy) - 0.5,
+            np.floor(grid.to_cells(centres)).astype(np.int64),
+        )
+        corners = np.floor(at_samples).astype(np.int64)
+        both = np.vstack([corners[~samples.remote], at_cells])
+        low, high = both.min(axis=0) - 1, both.max(axis=0) + 3
+        columns, rows = (high - low).tolist()
+        if rows * columns > limits.SIMULATED_CELLS:
+            raise GeostatError(
+                tr(
+                    "Simulation covers the map and the samples, which takes {cells} cells; the "
+                    "limit "
+                    "is {limit}. Use larger cells, or select the samples near the map.",
+                    cells=rows * columns,
+                    limit=limits.SIMULATED_CELLS,
+                )
+            )
+        signal = replace(model, nugget=0.0) if model.partial_sill else None
+        self._embedding = signal and Embedding(signal, rows, columns, size, progress)
+        self._cells = (at_cells - low) @ (1, columns)
+        # A sample lies between cells, so it is drawn given the sixteen around it.
+        self._around = np.clip(
+            (corners[:, None] + _STENCIL - low) @ (1, columns), 0, rows * columns - 1
+        )
+        stencil = Points.of(_STENCIL * (size, -size))
+        cross = predictor.covariance.signal(
+            Points.of((at_samples - corners) * (size, -size)), stencil
+        )
+        self._weights = (
+            cross
+            @ np.linalg.pinv(predictor.covariance.signal(stencil, stencil), 1e-12)
+            * ~samples.remote[:, None]
+        )
+        self._unexplained = np.maximum(model.partial_sill - (self._weights * cross).sum(axis=1), 0)
+        if self._embedding and self._embedding.error > 0.02:
+            text = tr(
+                "The range is long beside the grid, so the simulated variogram is off by up to "
+                "{share}. Larger cells reduce this.",
+                share=percent(self._embedding.error),
+            )
+            self.notes.append(warning(text))
+
+    def fields(self, rng: np.random.Generator) -> Iterator[np.ndarray]:
+        """Each holds the cells and then the samples."""
+        while self._root is not None:
+            yield self._root @ rng.standard_normal(len(self._root))
+        variance = self._nugget + np.r_[np.zeros(len(self._cells)), self._unexplained]
+        signals = self._embedding and self._embedding.fields(rng)
+        while True:
+            field = np.sqrt(variance) * rng.standard_normal(len(variance))
+            if signals:
+                signal = next(signals).ravel()
+                field += np.r_[
+                    signal[self._cells], (signal[self._around] * self._weights).sum(axis=1)
+                ]
+            yield field
+
+
+def realizations(
+    predictor: Kriging, sites: Sites, free: FreeFields, count: int, seed: int, progress: Progress
+) -> Iterator[np.ndarray]:
+    """In the data's units, at sites that have all their covariates."""
+    fields, targets = free.fields(np.random.default_rng(seed)), predictor.targets(sites)
+    own, cells = predictor.observations, len(sites)
+    for batch in slices(count, min(64, _VALUES_A_BATCH // (cells + len(own)))):
+        part, drawn = stage(progress, batch.start / count, batch.stop / count), []
+        for index in range(batch.stop - batch.start):
+            part(0.5 * index / (batch.stop - batch.start))
+            drawn.append(next(fields))
+        misfits = replace(own, values=own.values[:, None] - np.transpose(drawn)[cells:])
+        solver, _ = make_solver(
+            predictor.covariance,
+            misfits,
+            predictor.neighbors,
+            predictor.samples.spacing,
+            stage(part, 0.5, 0.5),
+        )
+        with solvable():
+            corrections = solver.solve(targets, stage(part, 0.5, 1)).mean
+        for field, correction in zip(drawn, corrections.T):
+            yield predictor.model.transform.inverse(
+                field[:cells] + correction + predictor.known_mean
+            )

@@ -1,0 +1,165 @@
+"""A map of one variable that borrows strength from others."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ...i18n import tr
+from ..data.cleaning import make_samples
+from ..data.samples import Samples
+from ..errors import GeostatError, Note, distinct, warning
+from ..fitting.fit import fit_model
+from ..fitting.joint import MAX_SECONDARY, fit_coregionalization
+from ..fitting.result import Fit
+from ..kriging.cokriging import Cokriging, Secondary
+from ..kriging.predictor import Kriging
+from ..mapping.covariates import sampled
+from ..mapping.render import RasterSink
+from ..mapping.surfaces import Surface
+from ..progress import Progress, silent, stage
+from ..validation.criteria import Validation
+from ..validation.schemes import QUICK, ValidationSettings, validate
+from .analysis import Analysis
+from .krige import MapResult, MapSettings, checked_area, prediction_map
+
+
+@dataclass(frozen=True)
+class CokrigeSettings:
+    map: MapSettings = MapSettings()
+    #: Secondary variables that are known everywhere.
+    collocated: tuple[Surface, ...] = ()
+    #: For simple cokriging, one for each secondary variable: first those at points.
+    means: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class CokrigeResult:
+    map: MapResult
+    predictor: Cokriging
+    #: Of kriging the primary alone, on the same hidden samples.
+    alone: Validation
+
+
+def cokrige(
+    samples: Samples,
+    secondary: Sequence[Samples],
+    settings: CokrigeSettings = CokrigeSettings(),
+    progress: Progress = silent,
+    sink: RasterSink | None = None,
+) -> CokrigeResult:
+    mapping = settings.map
+    area = checked_area(samples, mapping)
+    variables = [Secondary(other) for other in secondary] + [
+        at_samples(samples, s) for s in settings.collocated
+    ]
+    notes = check_secondary(samples, variables)
+    if mapping.block:
+        raise GeostatError(tr("Cell means are not offered with cokriging. Turn them off."))
+    if (settings.means or mapping.model.mean is not None) and (
+        len(settings.means) != len(variables) or mapping.model.mean is None
+    ):
+        raise GeostatError(
+            tr("Simple cokriging needs the known mean of every variable. Give them all, or none.")
+        )
+    primary = fit_model(samples, mapping.model, stage(progress, 0, 0.15))
+    if primary.model.coregionalization is not None:
+        fit, variables = _given(primary, variables, settings.means, notes)
+    else:
+        if primary.method == "given":
+            notes.append(
+                Note(
+                    tr(
+                        "The given model has no secondary variables, so it served as the start of "
+                        "a joint fit."
+                    )
+                )
+            )
+        fit = fit_coregionalization(
+            samples, variables, primary, stage(progress, 0.15, 0.6), means=settings.means
+        ).fit
+    predictor = Cokriging(samples, variables, fit.model, mapping.neighbors)
+    scheme = ValidationSettings(seed=mapping.model.seed, limit=QUICK)
+    check = validate(predictor, scheme, stage(progress, 0.6, 0.63))
+    alone = validate(
+        Kriging(samples, primary.model, mapping.neighbors), scheme, stage(progress, 0.63, 0.65)
+    )
+    analysis = Analysis(replace(fit, notes=distinct(notes, fit.notes)), predictor, check)
+    surfaces = (*mapping.surfaces, *settings.collocated)
+    result = prediction_map(
+        analysis, replace(mapping, surfaces=surfaces), area, stage(progress, 0.65, 1), sink
+    )
+    return CokrigeResult(result, predictor, alone)
+
+
+def at_samples(samples: Samples, surface: Surface) -> Secondary:
+    """A raster as a secondary variable: its values at the samples, and later at each target."""
+    values = sampled(surface, samples.xy)
+    made = make_samples(
+        samples.xy,
+        values,
+        surface.name,
+        covariates=samples.covariates,
+        factors=samples.factors,
+        crs=samples.crs,
+    )
+    return Secondary(made, collocated=True)
+
+
+def check_secondary(samples: Samples, variables: Sequence[Secondary]) -> list[Note]:
+    if not 1 <= len(variables) <= MAX_SECONDARY:
+        raise GeostatError(
+            tr(
+                "Give from 1 to {limit} secondary variables, as fields or rasters. There are "
+                "{count}.",
+                limit=MAX_SECONDARY,
+                count=len(variables),
+            )
+        )
+    notes = []
+    for variable in variables:
+        if (
+            variable.samples.tree.query(samples.xy[:: 1 + len(samples) // 1000])[0].min()
+            > samples.diameter
+        ):
+            raise GeostatError(
+                tr(
+                    "“{name}” and the points do not overlap. Check that each layer has its true "
+                    "CRS.",
+                    name=variable.name,
+                )
+            )
+        notes += [
+            replace(note, text=f"{variable.name}: {note.text}")
+            for note in variable.samples.notes
+            if note not in samples.notes
+        ]
+    return notes
+
+
+def _given(
+    fit: Fit, variables: list[Secondary], means: Sequence[float], notes: list[Note]
+) -> tuple[Fit, list[Secondary]]:
+    """Match the variables to the model's by name, or failing that by order."""
+    joint = fit.model.coregionalization
+    if joint is None or len(joint.secondary) != len(variables):
+        return fit, variables
+    known, names = [v.name for v in joint.secondary], [v.name for v in variables]
+    order = list(range(len(variables)))
+    if sorted(known) == sorted(names) and len(set(names)) == len(names):
+        order = [names.index(name) for name in known]
+    elif known != names:
+        text = tr(
+            "The model's secondary variables ({known}) were taken, in order, to be {given}.",
+            known=", ".join(known),
+            given=", ".join(names),
+        )
+        notes.append(warning(text))
+    if means:
+        joint = replace(
+            joint,
+            secondary=tuple(replace(v, mean=means[i]) for v, i in zip(joint.secondary, order)),
+        )
+    return replace(fit, model=replace(fit.model, coregionalization=joint)), [
+        variables[i] for i in order
+    ]

@@ -1,0 +1,269 @@
+"""Advice on the predictor: Campos's rule, and cross-validation of all that apply."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...i18n import tr
+from ..data.samples import Samples
+from ..diagnostics.scenario import (
+    GUARD_LEVEL,
+    PREDICTORS,
+    Measures,
+    Scenario,
+    cross_index,
+    model_correlation,
+    scenario,
+)
+from ..errors import GeostatError, Note, distinct
+from ..fitting.fit import fit_model
+from ..fitting.joint import fit_coregionalization, secondary_model
+from ..fitting.result import Fit
+from ..fitting.settings import Fixed, ModelSettings
+from ..kriging.cokriging import Cokriging, Secondary
+from ..kriging.predictor import Kriging
+from ..mapping.area import map_area
+from ..mapping.render import RasterSink
+from ..models.dependence import PUBLISHED_FAMILIES, DependenceIndex, dependence_index
+from ..models.model import Model
+from ..progress import Progress, silent, stage, step
+from ..validation.schemes import QUICK, ValidationSettings, validate
+from ..variograms.cross import values_at
+from ..variograms.residuals import without_trend
+from .analysis import Analysis
+from .cokrige import check_secondary
+from .krige import MapResult, MapSettings, prediction_map, require_surfaces
+
+_MOST_SECONDARY, _FEW_SHARED, _MOST_COVARIATES = 3, 10, 20
+
+
+@dataclass(frozen=True)
+class RecommendSettings:
+    #: Only its transform, shift and seed apply.
+    model: ModelSettings = ModelSettings()
+    validation: ValidationSettings = ValidationSettings(limit=QUICK)
+
+
+@dataclass(frozen=True, eq=False)
+class Recommendation:
+    auto: DependenceIndex
+    covariates: list[Measures]
+    scenario: Scenario
+    #: The predictors that apply, from the simplest up.
+    contenders: dict[str, Analysis]
+    winner: str
+    notes: tuple[Note, ...]
+
+    @property
+    def analysis(self) -> Analysis:
+        return self.contenders[self.winner]
+
+
+def recommend(
+    samples: Samples,
+    covariates: Sequence[Secondary] = (),
+    settings: RecommendSettings = RecommendSettings(),
+    progress: Progress = silent,
+) -> Recommendation:
+    """A covariate that is not `collocated` is unknown at a target, and hidden with the primary."""
+    if len(covariates) > _MOST_COVARIATES:
+        raise GeostatError(tr("Give at most {limit} covariates at a time.", limit=_MOST_COVARIATES))
+    notes = [note for covariate in covariates for note in check_secondary(samples, [covariate])]
+    coordinates = [c for c in covariates if _is_coordinate(c.samples)]
+    others = [c for c in covariates if c not in coordinates]
+    samples = _with_covariates(samples, [c for c in others if c.collocated], notes)
+    plain = replace(samples, covariates={}, factors={})
+    given = settings.model
+    base = fit_model(
+        plain,
+        ModelSettings(transform=given.transform, shift=given.shift, seed=given.seed),
+        stage(progress, 0, 0.1),
+    )
+    auto = _autocorrelation(base, samples.diameter)
+    measures, own_models, pairs = [], {}, {}
+    for index, covariate in enumerate(others):
+        part = step(stage(progress, 0.1, 0.5), index, len(others))
+        own = own_models[covariate] = secondary_model(covariate, base.model, stage(part, 0, 0.2))
+        joint = fit_coregionalization(
+            plain, [covariate], base, stage(part, 0.2, 1), own_models=[own], test=True
+        )
+        pairs[covariate] = joint.fit
+        correlation = _correlation(plain, base.model, covariate, own)
+        measures.append(
+            Measures(
+                covariate.name,
+                model_correlation(joint.fit.model) if correlation is None else correlation,
+                cross_index(joint.fit.model, samples.diameter),
+                1.0 if joint.cross_p is None else joint.cross_p,
+                GUARD_LEVEL / len(others),
+            )
+        )
+    useful = [
+        c for _, c in sorted(zip(measures, others), key=lambda pair: -abs(pair[0].correlation))
+    ][:_MOST_SECONDARY]
+    measures += [
+        Measures(c.name, _correlation(plain, base.model, c, Model(1.0)) or 0.0) for c in coordinates
+    ]
+    if len(others) > len(useful):
+        notes.append(
+            Note(
+                tr(
+                    "Cokriging was tried with the most correlated covariates: {names}.",
+                    names=", ".join(c.name for c in useful),
+                )
+            )
+        )
+    builder = _Contenders(
+        samples,
+        base,
+        useful,
+        [own_models[c] for c in useful],
+        pairs[useful[0]] if len(useful) == 1 else None,
+        given.seed,
+    )
+    contenders = {}
+    for index, key in enumerate(PREDICTORS):
+        part = step(stage(progress, 0.5, 1), index, len(PREDICTORS))
+        try:
+            for fit, predictor in builder.build(key, stage(part, 0, 0.8)):
+                contenders[key] = Analysis(
+                    fit, predictor, validate(predictor, settings.validation, stage(part, 0.8, 1))
+                )
+        except GeostatError as error:
+            if key == "ordinary_kriging":
+                raise
+            notes.append(
+                Note(
+                    tr(
+                        "Not tried, {predictor}: {cause}",
+                        predictor=tr(PREDICTORS[key]),
+                        cause=error,
+                    )
+                )
+            )
+    winner = simplest_adequate(contenders)
+    return Recommendation(
+        auto,
+        measures,
+        scenario(auto, measures),
+        contenders,
+        winner,
+        distinct(contenders[winner].notes, notes),
+    )
+
+
+def map_with_winner(
+    advice: Recommendation,
+    settings: MapSettings,
+    progress: Progress = silent,
+    sink: RasterSink | None = None,
+) -> MapResult:
+    predictor = advice.analysis.predictor
+    require_surfaces(predictor.samples, settings.surfaces)
+    used = {*predictor.samples.covariates, *(s.name for s in getattr(predictor, "secondary", ()))}
+    settings = replace(
+        settings, surfaces=tuple(surface for surface in settings.surfaces if surface.name in used)
+    )
+    return prediction_map(
+        advice.analysis, settings, map_area(predictor.samples, settings.area), progress, sink
+    )
+
+
+def simplest_adequate(contenders: dict[str, Analysis]) -> str:
+    """The simplest predictor that the best one does not clearly beat."""
+    best = min(
+        (analysis.validation for analysis in contenders.values()), key=lambda check: check.rmse
+    )
+    return next(
+        key
+        for key, analysis in contenders.items()
+        if not analysis.validation.clearly_worse(best, 1.645)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Contenders:
+    """All share the transform that ordinary kriging chose."""
+
+    samples: Samples
+    base: Fit
+    secondary: list[Secondary]
+    own_models: list[Model]
+    #: The joint fit, where measuring CC has already made it.
+    joint: Fit | None
+    seed: int
+
+    def build(self, key: str, progress: Progress) -> Iterator[tuple[Fit, Kriging]]:
+        """Nothing where the predictor does not apply."""
+        regression = "regression" in key
+        samples = self.samples if regression else replace(self.samples, covariates={})
+        if (regression and not samples.covariates) or ("cokriging" in key and not self.secondary):
+            return
+        transform = self.base.model.transform
+        settings = ModelSettings(
+            trend="linear" if key == "universal_kriging" else "constant",
+            transform="box_cox" if transform.active and key != "mean" else "none",
+            fixed=Fixed(power=None if key == "mean" else transform.power),
+            shift=transform.shift,
+            family="automatic" if "kriging" in key else "nugget",
+            seed=self.seed,
+        )
+        fit = (
+            self.base
+            if key in ("ordinary_kriging", "cokriging")
+            else fit_model(samples, settings, stage(progress, 0, 0.4))
+        )
+        if "cokriging" not in key:
+            yield fit, Kriging(samples, fit.model)
+            return
+        if regression or self.joint is None:
+            fit = fit_coregionalization(
+                samples, self.secondary, fit, stage(progress, 0.4, 1), own_models=self.own_models
+            ).fit
+        else:
+            fit = self.joint
+        yield fit, Cokriging(samples, self.secondary, fit.model)
+
+
+def _autocorrelation(fit: Fit, diameter: float) -> DependenceIndex:
+    """From the best of the families for which the thresholds were published."""
+    model = next(
+        rival.model
+        for rival in (fit, *(candidate.fit for candidate in fit.candidates))
+        if set(rival.form.families) <= set(PUBLISHED_FAMILIES)
+        and rival.form.transformed == fit.form.transformed
+    )
+    return dependence_index(model.nugget, model.structures, diameter)
+
+
+def _with_covariates(samples: Samples, known: list[Secondary], notes: list[Note]) -> Samples:
+    """Only samples that have them all, so that every predictor is judged on the same."""
+    columns = {covariate.name: values_at(samples, covariate.samples) for covariate in known}
+    complete = np.isfinite([samples.values, *columns.values()]).all(axis=0)
+    if not complete.all():
+        notes.append(
+            Note(tr("Samples skipped for lack of a covariate: {count}.", count=(~complete).sum()))
+        )
+    return replace(samples, covariates=columns, factors={}).take(np.flatnonzero(complete))
+
+
+def _correlation(samples: Samples, model: Model, covariate: Secondary, own: Model) -> float | None:
+    """On the scales of the two models."""
+    values = values_at(samples, covariate.samples)
+    shared = np.isfinite(values)
+    if shared.sum() < min(_FEW_SHARED, len(samples)) or not np.ptp(values[shared]):
+        return None
+    return float(
+        np.corrcoef(
+            model.transform.forward(samples.values[shared]), own.transform.forward(values[shared])
+        )[0, 1]
+    )
+
+
+def _is_coordinate(covariate: Samples) -> bool:
+    """Nearly a plane in x and y, as longitude and latitude are after projection."""
+    plane = np.column_stack([np.ones(len(covariate)), covariate.xy - covariate.xy.mean(axis=0)])
+    return bool(without_trend(covariate.values, plane).std() < 0.01 * covariate.values.std())

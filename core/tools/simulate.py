@@ -1,0 +1,113 @@
+"""Equally likely maps, and from them the area above a threshold."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...i18n import tr
+from .. import limits
+from ..data.samples import Samples
+from ..errors import GeostatError, distinct, require_between
+from ..mapping.area import map_area
+from ..mapping.mask import Mask
+from ..mapping.render import MemoryRasters, RasterSink, Summary, no_cells, precision_for
+from ..mapping.surfaces import sites_at
+from ..progress import Progress, silent, stage
+from ..simulation.conditional import FreeFields, realizations
+from .analysis import analyse
+from .krige import MapResult, MapSettings, gap_warnings, require_surfaces
+
+
+@dataclass(frozen=True)
+class SimulationSettings:
+    map: MapSettings = MapSettings()
+    realizations: int = 100
+    threshold: float | None = None
+    level: float = 0.9
+
+    def __post_init__(self) -> None:
+        require_between("realizations", self.realizations, 1, limits.REALIZATIONS)
+        require_between("threshold", self.threshold, -1e300)
+        require_between("level", self.level, 0, 0.99999, strict=True)
+
+
+@dataclass(frozen=True, eq=False)
+class SimulationResult:
+    """The raster “realizations” has a band each. The summaries are “first”, “last” and “mean”."""
+
+    map: MapResult
+    settings: SimulationSettings
+    #: Above the threshold in each realisation, and in all; in the CRS's `area_unit`.
+    areas: np.ndarray
+    total_area: float
+
+    @property
+    def area_interval(self) -> tuple[float, float]:
+        level = self.settings.level
+        lower, upper = np.quantile(self.areas, [(1 - level) / 2, (1 + level) / 2]).tolist()
+        return lower, upper
+
+
+def simulate(
+    samples: Samples,
+    settings: SimulationSettings = SimulationSettings(),
+    progress: Progress = silent,
+    sink: RasterSink | None = None,
+) -> SimulationResult:
+    mapping, count = settings.map, settings.realizations
+    require_surfaces(samples, mapping.surfaces)
+    area = map_area(samples, mapping.area, coarse=True)
+    grid, sink = area.grid, MemoryRasters() if sink is None else sink
+    if grid.cells > limits.SIMULATED_CELLS or grid.cells * count > limits.SIMULATED_VALUES:
+        raise GeostatError(
+            tr(
+                "{count} realisations of {cells} cells are too many: the limits are {most} cells "
+                "and "
+                "{values} values in all. Use larger cells or fewer realisations.",
+                count=count,
+                cells=grid.cells,
+                most=limits.SIMULATED_CELLS,
+                values=limits.SIMULATED_VALUES,
+            )
+        )
+    analysis = analyse(samples, mapping.model, mapping.neighbors, stage(progress, 0, 0.2))
+    predictor = analysis.predictor
+    rows, columns = np.nonzero(Mask(area.shape, grid).window(grid.whole))
+    sites = sites_at(grid.centres(rows, columns), mapping.surfaces, grid.cell_size)
+    known = np.isfinite(predictor.design.matrix(sites)).all(axis=1)
+    if not known.any():
+        raise no_cells()
+    notes = gap_warnings(int((~known).sum()), predictor.design.unsampled_levels(sites))
+    sites, rows, columns = sites.take(known), rows[known], columns[known]
+    # Cells that only touch the area are drawn, but must not swell it.
+    counted = Mask(area.shape, grid, to_edge=False).window(grid.whole)[rows, columns]
+    free = FreeFields(predictor, grid, sites.xy, stage(progress, 0.2, 0.25))
+    image, total, above = (
+        np.full((grid.rows, grid.columns), np.nan),
+        np.zeros((grid.rows, grid.columns)),
+        [],
+    )
+    summaries, dtype = {}, precision_for(samples.values)
+    for band, values in enumerate(
+        realizations(predictor, sites, free, count, mapping.model.seed, stage(progress, 0.25, 1))
+    ):
+        image[rows, columns] = values
+        total += image
+        sink.write("realizations", grid, grid.whole, image.astype(dtype), band, count)
+        if settings.threshold is not None:
+            above.append((values[counted] > settings.threshold).sum())
+        if not band:
+            summaries["first"] = Summary.of(grid, image)
+    summaries.update(last=Summary.of(grid, image), mean=Summary.of(grid, total / count))
+    cell = grid.crs.area(grid.cell_size**2)
+    result = MapResult(
+        analysis,
+        mapping,
+        area,
+        sink,
+        summaries,
+        distinct(analysis.notes, area.notes, notes, free.notes),
+    )
+    return SimulationResult(result, settings, cell * np.array(above), cell * int(counted.sum()))
