@@ -16,7 +16,7 @@ from .. import resources
 from ..core.errors import GeostatError
 from ..core.report.document import Recipe
 from ..i18n import set_language, tr
-from . import map_command
+from . import diagnose_command, map_command
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -69,6 +69,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, module, summary in (
         ("map", map_command, tr("write a map, its standard error, the model and a report")),
+        ("diagnose", diagnose_command, tr("test isotropy and normality")),
     ):
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         module.add_options(command)

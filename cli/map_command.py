@@ -39,6 +39,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--cell-size", type=float, default=0.0, help=tr("in the map's units (default: automatic)"))
     add("--neighbors", type=int, default=0, help=tr("nearest samples to use (default: automatic)"))
 
+    add("--checks", action="store_true", help=tr("also test isotropy and normality"))
+
 
 def run(options: argparse.Namespace, recipe: Recipe, progress: Progress) -> Report:
     model, geodesy = model_settings(options), RasterioGeodesy()
@@ -48,7 +50,10 @@ def run(options: argparse.Namespace, recipe: Recipe, progress: Progress) -> Repo
     )
     extent = options.extent and reproject_bounds(options.extent, declared, samples.crs, geodesy)
     settings = MapSettings(
-        model, AreaSettings(boundary, extent, options.cell_size or None), options.neighbors
+        model,
+        AreaSettings(boundary, extent, options.cell_size or None),
+        options.neighbors,
+        checks=options.checks,
     )
 
     def path(ending: str) -> Path:

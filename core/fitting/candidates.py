@@ -75,6 +75,7 @@ def transform_is_open(samples: Samples, settings: ModelSettings) -> bool:
 def nugget_is_open(settings: ModelSettings) -> bool:
     return (
         settings.family == "automatic"
+        and settings.try_nugget
         and not settings.nested
         and replace(settings.fixed, power=None) == Fixed()
     )

@@ -93,6 +93,8 @@ class ModelSettings:
     distance_power: float = 2.0
     variogram: VariogramSettings = VariogramSettings()
     seed: int = 0
+    #: Whether an automatic family may be the pure nugget.
+    try_nugget: bool = True
 
     def __post_init__(self) -> None:
         require_choice("trend", self.trend, TRENDS)

@@ -16,9 +16,9 @@ from ..threads import parallel, slices
 from .search import untied
 
 #: Neighbours of each variable: the nearest, and more from a thinned set that reaches further.
-NEAR, FAR = 112, 32
+NEAR, FAR = 120, 28
 #: A patch is split until its corners lie within this share of the radius of its nearest samples.
-_FILL = 0.82
+_FILL = 0.76
 #: Patches overlap by this share of their shorter side, and are blended there.
 _OVERLAP = 0.12
 _THINNING = 2.2
@@ -80,9 +80,16 @@ class Patches:
         centres, found = self.centres[patches], []
         for index, variable in enumerate(self._variables):
             distance, near = variable.tree.query(
-                centres, np.arange(1, min(self._near, len(variable.rows)) + 1)
+                centres, np.arange(1, min(5 * self._near // 4, len(variable.rows)) + 1)
             )
-            found.append(variable.rows[near])
+            # Nearest to the rectangle and not to its centre, which would starve the corners.
+            beyond = np.maximum(
+                np.abs(variable.xy[near] - centres[:, None]) - self.halves[patches, None], 0
+            )
+            order = np.argsort((beyond * beyond).sum(axis=2), axis=1, kind="stable")[
+                :, : self._near
+            ]
+            found.append(variable.rows[np.take_along_axis(near, order, axis=1)])
             levels = np.round(
                 2 * np.log2(_THINNING * np.hypot(*(self._high - self._low)) / distance[:, -1])
             )

@@ -6,6 +6,7 @@ The formulas are the standard ones; see Chilès and Delfiner (2012) and Diggle a
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Callable
 
 import numpy as np
@@ -33,18 +34,20 @@ class Family:
         """The u at which the correlation first falls to 0.05, or ends."""
         if not self.has_sill:
             return np.inf
-        if self.compact:
-            return 1.0
+        return 1.0 if self.compact else _fading_point(self.correlation, shape)
 
-        def excess(log_u: float) -> float:
-            return float(self.correlation(np.exp([log_u]), shape)[0]) - 0.05
 
-        high = 0.0
-        while excess(high) > 0:
-            high += 0.5
-            if high > 300:
-                return np.inf
-        return float(np.exp(brentq(excess, -300.0, high, xtol=1e-13)))
+@lru_cache(maxsize=256)
+def _fading_point(correlation: Callable[[np.ndarray, float], np.ndarray], shape: float) -> float:
+    def excess(log_u: float) -> float:
+        return float(correlation(np.exp([log_u]), shape)[0]) - 0.05
+
+    high = 0.0
+    while excess(high) > 0:
+        high += 0.5
+        if high > 300:
+            return np.inf
+    return 0.0 if excess(-300.0) < 0 else float(np.exp(brentq(excess, -300.0, high, xtol=1e-13)))
 
 
 def spherical(u: np.ndarray, shape: float) -> np.ndarray:

@@ -8,6 +8,7 @@ from ..figures.canvas import Panel, draw
 from ..mapping.render import Summary
 from ..progress import Progress, silent, stage
 from ..tools.krige import MapResult
+from .checks import with_verdicts
 from .document import Picture, Report, Section, facts
 from .findings import analysis_findings
 from .sections import data_rows, model_section, validation_section
@@ -41,7 +42,8 @@ def map_report(result: MapResult, progress: Progress = silent) -> Report:
         *analysis_sections(result, progress),
     ]
     title = tr("Map of {name}", name=samples.name)
-    return Report(title, [opening, *analysis_findings(analysis)], sections, result.notes)
+    report = Report(title, [opening, *analysis_findings(analysis)], sections, result.notes)
+    return with_verdicts(report, result.checks) if result.checks else report
 
 
 def map_section(result: MapResult, titles: dict[str, str], caption: str) -> Section:

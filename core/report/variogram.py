@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...i18n import tr
-from ..figures import variograms
+from ...i18n import percent, tr
+from ..figures import checks, variograms
 from ..figures.canvas import draw
-from ..tools.variogram import VariogramResult
+from ..tools.variogram import Bootstrap, VariogramResult
 from ..variograms.empirical import ESTIMATORS
-from .document import Picture, Report, Section, Table
+from ..variograms.quantiles import QUANTILES
+from .document import Block, Picture, Report, Section, Table
 
 
 def variogram_report(result: VariogramResult) -> Report:
@@ -45,7 +46,48 @@ def variogram_report(result: VariogramResult) -> Report:
         lambda axes: variograms.variogram(axes, points, result.view.model, unit), height=4
     )
     header = (tr("Azimuth"), tr("Pairs"), tr("Distance ({unit})", unit=unit), tr("Semivariance"))
-    table = Table(header, list(zip(*result.columns.values())), labels=0)
+    table = Table(
+        header, list(zip(points.azimuth, points.pairs, points.distance, points.gamma)), labels=0
+    )
     caption = tr("Larger points hold more pairs.")
     sections = [Section(tr("Variogram"), [Picture(picture, caption), table])]
+    if result.bootstrap:
+        sections.append(bootstrap_section(result.bootstrap, unit))
     return Report(tr("Variogram of {name}", name=samples.name), findings, sections, result.notes)
+
+
+def bootstrap_section(resampled: Bootstrap, unit: str) -> Section:
+    quantiles, shares = resampled.quantiles, [percent(share) for share in QUANTILES.values()]
+    points = quantiles.variogram
+    header = (tr("Distance ({unit})", unit=unit), *shares, tr("Mean"), tr("Bias"))
+    blocks: list[Block] = [
+        tr(
+            "The pairs of each class were resampled {count} times. Pairs are not independent, so "
+            "these bands and ranges are too narrow to be confidence intervals.",
+            count=quantiles.replicates,
+        ),
+        Table(
+            header,
+            list(zip(points.distance, *quantiles.quantiles, quantiles.mean, quantiles.bias)),
+            labels=0,
+        ),
+    ]
+    if resampled.models:
+        picture = draw(lambda axes: checks.quantile_curves(axes, resampled, unit))
+        blocks.insert(
+            1,
+            Picture(
+                picture,
+                tr(
+                    "A model ({family}) is fitted to each quantile.",
+                    family=resampled.models[0].label,
+                ),
+            ),
+        )
+        rows = [
+            (tr("Nugget"), *(model.nugget for model in resampled.models)),
+            (tr("Partial sill"), *(model.partial_sill for model in resampled.models)),
+            (tr("Practical range"), *(model.practical_range for model in resampled.models)),
+        ]
+        blocks.append(Table((tr("Parameter"), *shares), rows))
+    return Section(tr("Quantile variogram"), blocks)

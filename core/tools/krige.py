@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
@@ -18,6 +18,7 @@ from ..mapping.render import MemoryRasters, RasterSink, Summary, precision_for, 
 from ..mapping.surfaces import Surface, sites_at
 from ..progress import Progress, silent, stage
 from .analysis import Analysis, analyse, negative_warning
+from .diagnose import Checks, check_assumptions
 
 #: From the cells' centres with their covariates to the values of each named raster.
 Bands = Callable[[Sites, Progress], Mapping[str, np.ndarray]]
@@ -35,6 +36,8 @@ class MapSettings:
     block: bool = False
     #: Adds a raster of the value that is not exceeded with this probability.
     quantile: float | None = None
+    #: Also test isotropy and normality.
+    checks: bool = False
 
     def __post_init__(self) -> None:
         require_between("quantile", self.quantile, 1e-6, 1 - 1e-6)
@@ -54,6 +57,7 @@ class MapResult:
     rasters: RasterSink
     summaries: dict[str, Summary]
     notes: tuple[Note, ...]
+    checks: Checks | None = None
 
 
 def krige(
@@ -66,7 +70,13 @@ def krige(
     area = checked_area(samples, settings)
     split = 0.1 if settings.model.model else 0.5
     analysis = analyse(samples, settings.model, settings.neighbors, stage(progress, 0, split))
-    return prediction_map(analysis, settings, area, stage(progress, split, 1), sink)
+    drawn = 0.8 if settings.checks else 1.0
+    result = prediction_map(analysis, settings, area, stage(progress, split, drawn), sink)
+    if not settings.checks:
+        return result
+    return replace(
+        result, checks=check_assumptions(analysis, settings.model.seed, stage(progress, drawn, 1))
+    )
 
 
 def checked_area(samples: Samples, settings: MapSettings) -> Area:

@@ -7,9 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...i18n import tr
+from .. import limits
 from ..data.cleaning import require_variation
 from ..data.samples import Samples
-from ..errors import Note, distinct
+from ..diagnostics.model_grid import GRID_FAMILIES
+from ..diagnostics.monte_carlo import subsample_notes
+from ..diagnostics.tggeo import quantile_models
+from ..errors import GeostatError, Note, distinct, require_between
+from ..fitting.batch import closest_family
 from ..fitting.candidates import base_form
 from ..fitting.fit import trend_of
 from ..fitting.given import given_fit
@@ -19,7 +24,9 @@ from ..models.model import Model
 from ..models.transform import Transform
 from ..models.trend import Trend
 from ..progress import Progress, silent
+from ..variograms.binned import MAX_SITES
 from ..variograms.empirical import Variogram, empirical_variogram
+from ..variograms.quantiles import QuantileVariogram, quantile_variogram
 from ..variograms.residuals import describe_residuals, residuals
 
 FEW_PAIRS = 30
@@ -42,17 +49,28 @@ class Prepared:
 
 
 @dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """A quantile variogram, and a model for each of its curves where they are omnidirectional."""
+
+    quantiles: QuantileVariogram
+    family: str
+    models: list[Model]
+
+
+@dataclass(frozen=True, eq=False)
 class VariogramResult:
     view: Prepared
     variogram: Variogram
     notes: tuple[Note, ...]
+    bootstrap: Bootstrap | None = None
 
     @property
     def columns(self) -> dict[str, np.ndarray]:
-        return {
+        own = {
             name: getattr(self.variogram, name)
             for name in ("azimuth", "pairs", "distance", "gamma")
         }
+        return {**own, **self.bootstrap.quantiles.columns} if self.bootstrap else own
 
 
 def prepared(samples: Samples, settings: ModelSettings) -> Prepared:
@@ -74,11 +92,48 @@ def prepared(samples: Samples, settings: ModelSettings) -> Prepared:
 
 
 def variogram(
-    samples: Samples, settings: ModelSettings = ModelSettings(), progress: Progress = silent
+    samples: Samples,
+    settings: ModelSettings = ModelSettings(),
+    progress: Progress = silent,
+    replicates: int = 0,
 ) -> VariogramResult:
+    """With `replicates`, the bootstrap quantile variogram."""
     view = prepared(samples, settings)
+    if replicates:
+        data = view.data.subsample(MAX_SITES, settings.seed)
+        resampled = bootstrap(data, settings, replicates, progress)
+        points = resampled.quantiles.variogram
+        return VariogramResult(
+            view,
+            points,
+            distinct(view.notes, subsample_notes(data, samples), _thin_classes(points)),
+            resampled,
+        )
     result = empirical_variogram(view.data, settings.variogram, progress)
     return VariogramResult(view, result, distinct(view.notes, result.notes, _thin_classes(result)))
+
+
+def bootstrap(
+    data: Samples, settings: ModelSettings, replicates: int, progress: Progress
+) -> Bootstrap:
+    require_between("replicates", replicates, 19, limits.REPLICATES)
+    if settings.variogram.estimator != "matheron":
+        raise GeostatError(
+            tr(
+                "The quantile variogram resamples Matheron's estimator. Choose that one, or no "
+                "replicates."
+            )
+        )
+    quantiles = quantile_variogram(data, settings.variogram, replicates, settings.seed, progress)
+    points = quantiles.variogram
+    family = (
+        settings.family
+        if settings.family in GRID_FAMILIES
+        else closest_family(points, data, GRID_FAMILIES)
+    )
+    return Bootstrap(
+        quantiles, family, [] if points.directional else quantile_models(quantiles, data, family)
+    )
 
 
 def _thin_classes(result: Variogram) -> list[Note]:

@@ -42,6 +42,7 @@ def read_map_settings(inputs: Inputs, model: ModelSettings, layer: SampleLayer) 
         layer.surfaces,
         inputs.flag("BLOCK"),
         inputs.number("QUANTILE") if inputs.given("OUTPUT_QUANTILE") else None,
+        inputs.flag("CHECKS"),
     )
 
 

@@ -11,7 +11,9 @@ from .algorithms.cokrige import Cokrige
 from .algorithms.crossvalidate import CrossValidate
 from .algorithms.explore import Explore
 from .algorithms.fit import Fit
+from .algorithms.isotropy import Isotropy
 from .algorithms.krige import Krige
+from .algorithms.normality import Normality
 from .algorithms.predict_points import PredictPoints
 from .algorithms.predict_polygons import PredictPolygons
 from .algorithms.probability import Probability
@@ -30,6 +32,8 @@ ALGORITHMS = (
     Cokrige,
     Probability,
     Simulate,
+    Isotropy,
+    Normality,
     Recommend,
 )
 

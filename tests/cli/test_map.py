@@ -118,3 +118,15 @@ def test_installed_wheel_maps_a_csv_outside_the_checkout(tmp_path):
     )
     assert sorted(os.listdir(tmp_path / "out")) == FILES
     assert load_model(tmp_path / "out" / "zinc_model.json").partial_sill > 0
+
+
+def test_diagnose_and_checks_print_both_verdicts(geostat, tmp_path):
+    status, printed = geostat(
+        "diagnose", MEUSE, "--field", "zinc", "--replicates", 99, "--out", tmp_path
+    )
+    assert status == 0
+    assert "The pattern differs with direction" in printed
+    assert "The values are not Gaussian" in printed
+    assert load_model(tmp_path / "zinc_checks_model.json").anisotropic
+    geostat("map", MEUSE, *GIVEN, "--checks", "--out", tmp_path)
+    assert "not Gaussian" in (tmp_path / "zinc_report.html").read_text(encoding="utf-8")

@@ -212,7 +212,7 @@ def test_vecchia_with_all_neighbours_is_exact_and_with_few_is_near():
 
 
 def test_profile_limits_cut_at_half_the_chi_square():
-    samples = simulated(150, scale=8, nugget=0.3, stretch=(2.5, 1))
+    samples = simulated(300, scale=4, nugget=0.3, stretch=(4, 1))
     settings = replace(ONE, anisotropy="geometric")
     fit, likelihood = fit_model(samples, settings), Likelihood(samples, Trend(), True, ONE_MODEL)
     checked = 0

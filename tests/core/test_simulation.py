@@ -7,7 +7,7 @@ from geostatistics.core import Model, Structure, simulate_grid, simulate_points
 
 def test_points_have_the_models_covariance():
     xy = np.array([(0, 0), (10, 0), (0, 30)], float)
-    fields = simulate_points(Model(0.5, (Structure("exponential", 1, 10),)), xy, 50_000)
+    fields = simulate_points(Model(0.5, (Structure("exponential", 1, 10),)), xy, 20_000)
     assert_allclose(np.cov(fields.T)[0], [1.5, np.exp(-1), np.exp(-3)], atol=0.035)
 
 

@@ -202,3 +202,34 @@ def test_a_failing_style_keeps_the_results(logs, tmp_path):
     run("krige", log, **logs, MODEL=MODEL, CELL_SIZE=200, OUTPUT=tmp_path / "z.tif")
     assert "could not be styled" in log.text
     assert np.isfinite(read_raster(tmp_path / "z.tif")[0]).any()
+
+
+def test_isotropy_gives_a_model_for_krige(points, tmp_path):
+    common = {"INPUT": points, "FIELD": "zinc", "REPORT": tmp_path / "r.html"}
+    result = run("isotropy", **common, REPLICATES=99, OUTPUT_MODEL=tmp_path / "m.json")
+    assert result["P_VALUE"] <= 0.05
+    assert (
+        result["AZIMUTH_LOWER"] < result["AZIMUTH"] < result["AZIMUTH_UPPER"] < 60
+    )  # The river runs north-east.
+    run(
+        "krige",
+        **common,
+        MODEL=result["OUTPUT_MODEL"],
+        CHECKS=True,
+        CELL_SIZE=100,
+        OUTPUT=tmp_path / "z.tif",
+    )
+    page = (tmp_path / "r.html").read_text()
+    assert "The pattern differs with direction" in page
+    assert "Gaussian" in page
+
+
+def test_tggeo_and_the_quantile_variogram(points, tmp_path):
+    common = {"INPUT": points, "FIELD": "om", "REPORT": tmp_path / "r.html"}
+    result = run("normality", **common, TEST=1, REPLICATES=199)
+    assert result["P_VALUE"] <= 0.05
+    assert 0 <= result["PLAUSIBILITY"] <= 1
+    assert "not a probability" in (tmp_path / "r.html").read_text()
+    rows = run("variogram", **common, REPLICATES=199, OUTPUT="memory:")["OUTPUT"]
+    assert (column(rows, "q025") < column(rows, "gamma")).all()
+    assert (column(rows, "gamma") < column(rows, "q975")).all()

@@ -42,6 +42,9 @@ class Krige(Algorithm):
             *define.advanced(
                 define.flag("BLOCK", tr("Predict the mean of each cell (block kriging)"))
             ),
+            *define.advanced(
+                define.flag("CHECKS", tr("Test isotropy and normality for the report"))
+            ),
             *cleaning_definitions(),
             *map_output_definitions(),
         ]

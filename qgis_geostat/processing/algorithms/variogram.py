@@ -51,6 +51,13 @@ class Variogram(Algorithm):
                     0,
                     90,
                 ),
+                define.integer(
+                    "REPLICATES",
+                    tr("Replicates for a quantile variogram (0 is none)"),
+                    0,
+                    0,
+                    limits.REPLICATES,
+                ),
                 model_file_definition(),
                 *mean_definitions(),
             ),
@@ -62,7 +69,9 @@ class Variogram(Algorithm):
     def execute(self, inputs: Inputs, outputs: Outputs) -> None:
         settings = read_model_settings(inputs)
         samples = read_samples(inputs, settings.model).samples
-        result = variogram(samples, settings, inputs.progress(0.05, 0.95))
+        result = variogram(
+            samples, settings, inputs.progress(0.05, 0.95), inputs.integer("REPLICATES")
+        )
         write_table(outputs, "OUTPUT", result.columns)
         outputs.present("OUTPUT", tr("Variogram of {name}", name=samples.name))
         outputs.report(result.notes, lambda: variogram_report(result))

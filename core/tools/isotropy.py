@@ -1,0 +1,193 @@
+"""Whether spatial dependence is the same in every direction."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...i18n import percent, phrase, show, tr
+from .. import limits
+from ..data.samples import Samples
+from ..diagnostics import isotropy_likelihood
+from ..diagnostics.isotropy_variograms import LEAST_CLASSES, DirectionalTests
+from ..diagnostics.model_grid import GRID_FAMILIES, ModelGrid, spread_subsample
+from ..diagnostics.monte_carlo import LEVEL, Outcome, require_sites, subsample_notes
+from ..errors import GeostatError, Note, distinct, require_between, require_choice, warning
+from ..fitting.batch import closest_family
+from ..fitting.fit import fit_model, trend_of
+from ..fitting.likelihood import Likelihood
+from ..fitting.profiles import Profile, profile
+from ..fitting.result import Fit
+from ..fitting.settings import AUTOMATIC, ModelSettings
+from ..fitting.variogram_fit import ENOUGH_PAIRS, classes_for
+from ..models.families import FAMILIES
+from ..models.trend import Design, Trend
+from ..progress import Progress, silent, stage, step
+from ..variograms.binned import MAX_SITES
+from ..variograms.empirical import Variogram, VariogramSettings, empirical_variogram
+from ..variograms.residuals import residuals
+from .variogram import FEW_PAIRS
+
+TESTS = {
+    "likelihood": phrase("calibrated likelihood ratio"),
+    "tarea": phrase("TArea as published"),
+    "tde": phrase("TDe as published"),
+    "tarea_calibrated": phrase("calibrated TArea"),
+    "tde_calibrated": phrase("calibrated TDe"),
+}
+TEST_FAMILIES = {"automatic": AUTOMATIC, **{name: FAMILIES[name].label for name in GRID_FAMILIES}}
+EIGHT_DIRECTIONS = VariogramSettings(directions=8, tolerance=12.5)
+_TREND_SHARE = 0.15
+
+
+@dataclass(frozen=True)
+class IsotropySettings:
+    #: Its mean, transform, family and seed apply.
+    model: ModelSettings = ModelSettings()
+    test: str = "likelihood"
+    #: 0 is 999 for the likelihood ratio, and Rossoni's 2,000 for the others.
+    replicates: int = 0
+    classes: VariogramSettings = EIGHT_DIRECTIONS
+
+    def __post_init__(self) -> None:
+        require_choice("test", self.test, TESTS)
+        require_choice("family", self.model.family, TEST_FAMILIES)
+        require_between("replicates", self.replicates or None, 19, limits.REPLICATES)
+        require_between("directions", self.classes.directions, 2, limits.DIRECTIONS)
+
+
+@dataclass(frozen=True, eq=False)
+class IsotropyResult:
+    #: After the transform and trend removal of the model.
+    data: Samples
+    test: str
+    outcome: Outcome
+    #: The anisotropic fit, and the 95% intervals of its azimuth and ratio.
+    estimate: Fit
+    azimuth: Profile
+    ratio: Profile
+    #: The model to krige with: `estimate` if isotropy was rejected.
+    fit: Fit
+    directional: Variogram
+    notes: tuple[Note, ...]
+
+    @property
+    def p_value(self) -> float:
+        return float(self.outcome.p_values[0])
+
+    @property
+    def rejected(self) -> bool:
+        return self.p_value <= LEVEL
+
+
+def isotropy(
+    samples: Samples, settings: IsotropySettings = IsotropySettings(), progress: Progress = silent
+) -> IsotropyResult:
+    if len(samples.hull) < 3:
+        raise GeostatError(tr("The samples lie on one line, so directions cannot be compared."))
+    require_sites(samples, len(Design(trend_of(samples, settings.model), samples).names))
+    estimate = fit_model(samples, _structured(settings.model), stage(progress, 0, 0.2))
+    model, seed = estimate.model, settings.model.seed
+    values = replace(samples, values=model.transform.forward(samples.values))
+    classes = classes_for(model, samples, settings.classes)
+    classes = replace(classes, cutoff=classes.cutoff or samples.diameter / 2)
+    outcome, notes = _test(
+        values, model.trend, replace(settings, classes=classes), stage(progress, 0.2, 0.7)
+    )
+    likelihood = Likelihood(samples, model.trend, True, estimate.effort, seed)
+    azimuth, ratio = (
+        profile(likelihood, estimate, name, progress=step(stage(progress, 0.7, 0.9), i, 2))
+        for i, name in enumerate(("azimuth", "ratio"))
+    )
+    data = residuals(samples, model.trend, model.transform)
+    directional = empirical_variogram(
+        data, classes, stage(progress, 0.9, 0.95), max_pairs=ENOUGH_PAIRS
+    )
+    result = IsotropyResult(
+        data, settings.test, outcome, estimate, azimuth, ratio, estimate, directional, ()
+    )
+    if not result.rejected:
+        result = replace(
+            result,
+            fit=fit_model(
+                samples, replace(settings.model, anisotropy="none"), stage(progress, 0.95, 1)
+            ),
+        )
+    notes += _thin_directions(directional) + _trend_warning(data)
+    return replace(result, notes=distinct(samples.notes, notes, result.fit.notes))
+
+
+def _structured(settings: ModelSettings) -> ModelSettings:
+    """Anisotropic, and never the pure nugget, which has no direction to estimate."""
+    return replace(settings, anisotropy="geometric", method="reml", try_nugget=False)
+
+
+def _test(
+    values: Samples, trend: Trend, settings: IsotropySettings, progress: Progress
+) -> tuple[Outcome, list[Note]]:
+    seed, family = settings.model.seed, settings.model.family
+    families, rng = (
+        GRID_FAMILIES if family == "automatic" else (family,),
+        np.random.default_rng(seed),
+    )
+    by_likelihood = settings.test == "likelihood"
+    sites = (
+        spread_subsample(values, isotropy_likelihood.MAX_SITES, seed)
+        if by_likelihood
+        else values.subsample(MAX_SITES, seed)
+    )
+    design, notes = Design(trend, sites, check=False).matrix(sites), subsample_notes(sites, values)
+    if by_likelihood:
+        grid = ModelGrid(sites, design)
+        return isotropy_likelihood.likelihood_test(
+            grid, sites.values[None], settings.replicates or 999, rng, families, progress
+        ), notes
+    tests = DirectionalTests(sites, design, settings.classes)
+    if tests.directions < 2:
+        raise GeostatError(
+            tr("Too few directions have pairs. Widen the tolerance, or use the default test.")
+        )
+    if not settings.test.endswith("calibrated"):
+        notes.append(
+            warning(
+                tr(
+                    "The published form of this test does not hold its level, so its p-value can "
+                    "mislead. Let the default test decide."
+                )
+            )
+        )
+    return tests.run(
+        sites.values[None],
+        closest_family(tests.pooled, sites, families),
+        settings.replicates or 2000,
+        rng,
+        progress,
+    )[settings.test], notes
+
+
+def _thin_directions(points: Variogram) -> list[Note]:
+    thin = [
+        a
+        for a in points.settings.azimuths
+        if (points.pairs[points.azimuth == a] >= FEW_PAIRS).sum() < LEAST_CLASSES
+    ]
+    text = tr(
+        "These directions have too few pairs for a reliable variogram: {azimuths}. Widen the "
+        "tolerance or use fewer directions. The default test does not depend on them.",
+        azimuths="; ".join(f"{show(azimuth)}°" for azimuth in thin),
+    )
+    return [warning(text)] if thin else []
+
+
+def _trend_warning(data: Samples) -> list[Note]:
+    plane = data.xy - data.xy.mean(axis=0)
+    slope = np.linalg.lstsq(plane, data.values - data.values.mean(), rcond=None)[0]
+    share = float((plane @ slope).var() / data.values.var())
+    text = tr(
+        "A slope towards azimuth {azimuth}° accounts for {share} of the variation, and a trend can "
+        "pose as anisotropy. Repeat the test with a linear trend.",
+        azimuth=round(np.degrees(np.arctan2(*slope))) % 360,
+        share=percent(round(share, 2)),
+    )
+    return [warning(text)] if share > _TREND_SHARE else []
