@@ -2,7 +2,7 @@ QGIS_PYTHON := .venv/qgis/bin/python
 PYPI_PYTHON := .venv/pypi/bin/python
 SHIPPED := __init__.py i18n.py metadata.txt core cli qgis_geostat resources
 
-.PHONY: demo test test-qgis test-pypi lint zip wheel benchmark setup-qgis setup-pypi
+.PHONY: demo test test-qgis test-pypi lint zip wheel pictures benchmark setup-qgis setup-pypi
 
 demo: zip setup-qgis
 	$(QGIS_PYTHON) scripts/demo.py
@@ -30,6 +30,9 @@ zip: setup-qgis
 
 wheel: setup-pypi
 	$(PYPI_PYTHON) -m pip wheel -q --no-deps -w dist .
+
+pictures: setup-qgis
+	$(QGIS_PYTHON) scripts/pictures.py
 
 benchmark:
 	scripts/setup.sh peers

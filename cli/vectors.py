@@ -13,14 +13,19 @@ from shapely import wkb
 from ..core import limits
 from ..core.data.crs import Crs, Geodesy
 from ..core.data.points import PointTable
-from ..core.data.table import TableSettings, read_text_table, table_from_rows
+from ..core.data.table import (
+    SHEET_SUFFIXES,
+    TableSettings,
+    choose_layer,
+    read_text_table,
+    table_from_rows,
+)
 from ..core.errors import GeostatError
 from ..core.files import read_error
 from ..core.mapping.polygons import Polygons, read_polygons
 from ..i18n import tr
 
 _TEXT = (".csv", ".tsv", ".txt", ".dat", ".tab", ".prn")
-_SHEETS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def read_points(
@@ -28,7 +33,7 @@ def read_points(
 ) -> PointTable:
     if path.suffix.lower() in _TEXT:
         return read_text_table(path, settings, geodesy)
-    if path.suffix.lower() in _SHEETS:
+    if path.suffix.lower() in SHEET_SUFFIXES:
         columns = _read(path, layer, HEADERS="DISABLE", FIELD_TYPES="STRING")[2]
         return table_from_rows(list(zip(*columns.values())), settings, geodesy)
     declared, geometries, columns = _read(path, layer)
@@ -64,17 +69,9 @@ def _read(path: Path, layer: str | None, **options: Any) -> tuple[str, Any, dict
     try:
         path.stat()
         layers = [str(name) for name, _ in pyogrio.list_layers(path)]
-        if path.suffix.lower() in _SHEETS and layer is None and len(layers) > 1:
+        if path.suffix.lower() in SHEET_SUFFIXES and layer is None and len(layers) > 1:
             layers = [name for name in layers if pyogrio.read_info(path, layer=name)["features"]]
-        if layer not in layers and (layer or len(layers) != 1):
-            raise GeostatError(
-                tr(
-                    "Say which layer or sheet of “{path}” to use: {layers}.",
-                    path=path,
-                    layers=", ".join(layers),
-                )
-            )
-        layer = layer or layers[0]
+        layer = choose_layer(path, layers, layer)
         limits.check_points(pyogrio.read_info(path, layer=layer)["features"])
         meta, _, geometries, columns = pyogrio.raw.read(path, layer=layer, force_2d=True, **options)
     except (OSError, DataSourceError, DataLayerError) as error:

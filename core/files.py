@@ -75,8 +75,11 @@ class Staging:
         return self.path(destination)
 
     def write_text(self, destination: str | Path, text: str) -> None:
+        self.write_bytes(destination, text.encode("utf-8"))
+
+    def write_bytes(self, destination: str | Path, data: bytes) -> None:
         try:
-            self.path(destination).write_bytes(text.encode("utf-8"))
+            self.path(destination).write_bytes(data)
         except OSError as error:
             raise write_error(destination, error) from error
 

@@ -36,10 +36,14 @@ class SourcePoints:
 
 
 def features(
-    source: Any, fields: Sequence[str] | None, progress: Progress = silent
+    source: Any,
+    fields: Sequence[str] | None,
+    progress: Progress = silent,
+    ids: list[int] | None = None,
 ) -> Iterator[QgsFeature]:
     """With only these fields, or all. Invalid geometries are let through: core repairs them."""
-    request = QgsFeatureRequest()
+    # A source that is itself a selection replaces the filter, so callers may get more than `ids`.
+    request = QgsFeatureRequest() if ids is None else QgsFeatureRequest().setFilterFids(ids)
     if fields is not None:
         request.setSubsetOfAttributes(list(fields), source.fields())
     if isinstance(source, QgsProcessingFeatureSource):

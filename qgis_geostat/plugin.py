@@ -5,8 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsMessageLog
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction
 
-from ..i18n import set_language
+from .. import resources
+from ..i18n import set_language, tr
 from .requirements import advice, missing_packages
 
 NAME = "Geostatistics"
@@ -16,6 +19,8 @@ class Plugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self._provider: Any = None
+        self._action: Any = None
+        self.workbench: Any = None
         set_language(QgsApplication.locale())
         self._missing = missing_packages()
 
@@ -30,12 +35,35 @@ class Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        self._action = QAction(QIcon(str(resources.ICON)), tr("Workbench"), self.iface.mainWindow())
+        self._action.setObjectName("GeostatisticsWorkbenchAction")
+        self._action.setToolTip(tr("Geostatistics Workbench"))
+        self._action.triggered.connect(lambda _: self.open_workbench())
+        self.iface.addToolBarIcon(self._action)
+        self.iface.addPluginToRasterMenu(tr("Geostatistics"), self._action)
+        if self._missing:
+            self.open_workbench()
+
+    def open_workbench(self) -> None:
         if self._missing:
             self.iface.messageBar().pushMessage(
                 NAME, advice(self._missing), Qgis.MessageLevel.Critical, 0
             )
+            return
+        if self.workbench is None:
+            from .gui.workbench import Workbench
+
+            self.workbench = Workbench(self.iface)
+        self.workbench.open()
 
     def unload(self) -> None:
+        if self.workbench is not None:
+            self.workbench.shut_down()
+        if self._action is not None:
+            self.iface.removeToolBarIcon(self._action)
+            self.iface.removePluginRasterMenu(tr("Geostatistics"), self._action)
+            self._action.deleteLater()
+        self.workbench = self._action = None
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
             self._provider = None

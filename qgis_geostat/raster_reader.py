@@ -6,8 +6,6 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import QgsRasterLayer
 
-from ..core.data.crs import Crs
-from ..core.data.points import crs_notes
 from ..core.errors import GeostatError, Note
 from ..core.files import read_error
 from ..core.mapping.grid import Window
@@ -16,8 +14,8 @@ from ..i18n import tr
 from .geodesy import from_qgis
 
 
-def open_raster(layer: QgsRasterLayer, assumed: Crs = Crs()) -> tuple[Raster, list[Note]]:
-    """The first band, in `assumed` if the layer has no CRS."""
+def open_raster(layer: QgsRasterLayer) -> Raster:
+    """The first band."""
     name, source = layer.name(), layer.source()
     try:
         dataset = gdal.Open(source) if layer.providerType() == "gdal" else None
@@ -53,13 +51,8 @@ def open_raster(layer: QgsRasterLayer, assumed: Crs = Crs()) -> tuple[Raster, li
             empty |= ~((values < low) | (values > high))
         return np.where(empty, np.nan, values)
 
-    crs = from_qgis(layer.crs())
-    notes = [Note(tr("“{name}” has several bands; the first was used.", name=name))] * (
+    notes = (Note(tr("“{name}” has several bands; the first was used.", name=name)),) * (
         dataset.RasterCount > 1
     )
-    if not crs.definition and assumed.definition:
-        notes += crs_notes(crs, assumed)
     size = dataset.RasterXSize, dataset.RasterYSize
-    return Raster(
-        name, dataset.GetGeoTransform(), *size, crs if crs.definition else assumed, read
-    ), notes
+    return Raster(name, dataset.GetGeoTransform(), *size, from_qgis(layer.crs()), read, notes)

@@ -37,7 +37,7 @@ class GeoTiffs:
     ) -> None:
         if name not in self._paths:
             return
-        with _checked(self.destinations[name]):
+        with checked(self.destinations[name]):
             if name not in self._open:
                 self._open[name] = _create(str(self._paths[name]), grid, bands, values.dtype)
                 self._open[name].GetRasterBand(1).SetDescription(name if bands == 1 else "")
@@ -56,7 +56,7 @@ class GeoTiffs:
 
     def finish(self, tags: Mapping[str, str]) -> None:
         for name in list(self._open):
-            with _checked(self.destinations[name]):
+            with checked(self.destinations[name]):
                 self._open[name].SetMetadata(
                     {**self._open[name].GetMetadata(), "GEOSTAT_CONTENT": name, **tags}
                 )
@@ -64,7 +64,7 @@ class GeoTiffs:
                 del self._open[name]
 
     def close(self) -> None:
-        with suppress(GeostatError), _checked(""):
+        with suppress(GeostatError), checked(""):
             self._open.clear()
 
 
@@ -87,7 +87,7 @@ def _create(path: str, grid: Grid, bands: int, dtype: np.dtype) -> Any:
 
 
 @contextmanager
-def _checked(destination: str) -> Iterator[None]:
+def checked(destination: str) -> Iterator[None]:
     failures = []
 
     def record(level: int, number: int, message: str) -> None:

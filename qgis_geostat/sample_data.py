@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsFillSymbol, QgsVectorLayer, QgsWkbTypes
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFillSymbol,
+    QgsMapLayer,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
 from qgis.PyQt.QtCore import QUrl
 
 from .. import resources
 from ..i18n import tr
 from .styles import plain_symbol
 
+_FARM_CRS = "EPSG:32722"
 MEUSE_CREDIT = "Rikken and Van Rijn (1993); R package sp, GPL-2.0-or-later"
 
 
@@ -18,6 +30,40 @@ def meuse_layers() -> tuple[QgsVectorLayer, QgsVectorLayer]:
         _layer("meuse.csv", "xField=x&yField=y&crs=EPSG:28992", tr("Meuse samples"), MEUSE_CREDIT),
         _layer("meuse_area.csv", "wktField=WKT&crs=EPSG:28992", tr("Meuse boundary"), MEUSE_CREDIT),
     )
+
+
+def farm_layers() -> tuple[QgsVectorLayer, QgsVectorLayer, QgsVectorLayer, QgsRasterLayer]:
+    """Soil samples, yield log, boundary and elevation."""
+    points, credit = f"xField=x&yField=y&crs={_FARM_CRS}", tr("Simulated; no real field.")
+    elevation = QgsRasterLayer(
+        str(resources.SAMPLE_DATA / "simulated_farm" / "elevation.asc"), tr("Simulated elevation")
+    )
+    elevation.setCrs(QgsCoordinateReferenceSystem(_FARM_CRS))
+    return (
+        _layer("simulated_farm/soil.csv", points, tr("Simulated soil samples"), credit),
+        _layer("simulated_farm/yield_log.csv", points, tr("Simulated yield log"), credit),
+        _layer(
+            "simulated_farm/boundary.csv",
+            f"wktField=WKT&crs={_FARM_CRS}",
+            tr("Simulated boundary"),
+            credit,
+        ),
+        elevation,
+    )
+
+
+def add_to_project(iface: Any, layers: Sequence[QgsMapLayer]) -> None:
+    """At the top of the layer list, and in view."""
+    project = QgsProject.instance()
+    if not project.mapLayers():
+        project.setCrs(layers[0].crs())
+    for index, layer in enumerate(layers):
+        project.layerTreeRoot().insertLayer(index, project.addMapLayer(layer, False))
+    canvas = iface.mapCanvas()
+    extent = canvas.mapSettings().layerExtentToOutputExtent(layers[-1], layers[-1].extent())
+    extent.scale(1.1)
+    canvas.setExtent(extent)
+    canvas.refresh()
 
 
 def _layer(file: str, options: str, name: str, credit: str) -> QgsVectorLayer:

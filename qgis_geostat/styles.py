@@ -3,27 +3,36 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Callable
+from typing import Any, Callable
 
 import numpy as np
 from qgis.core import (
     QgsBasicNumericFormat,
+    QgsCategorizedSymbolRenderer,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsExpression,
+    QgsFeature,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsGraduatedSymbolRenderer,
+    QgsLineSymbol,
     QgsMapLayer,
     QgsMarkerSymbol,
+    QgsPalettedRasterRenderer,
+    QgsPalLayerSettings,
     QgsRasterLayer,
     QgsRasterShader,
+    QgsRendererCategory,
     QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
     QgsSymbol,
+    QgsTextFormat,
     QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
@@ -79,6 +88,73 @@ def graduated_style(field: str, edges: list[float], kind: str = "prediction") ->
         layer.setRenderer(QgsGraduatedSymbolRenderer(QgsExpression.quotedColumnRef(field), ranges))
 
     return apply
+
+
+def labelled_style(field: str, labels: Mapping[Any, str], kind: str = "prediction") -> Style:
+    def apply(layer: QgsVectorLayer) -> None:
+        colors = ramp_colors(kind, len(labels))
+        categories = [
+            QgsRendererCategory(value, plain_symbol(layer, color), label)
+            for (value, label), color in zip(labels.items(), colors)
+        ]
+        layer.setRenderer(QgsCategorizedSymbolRenderer(field, categories))
+
+    return apply
+
+
+def zone_raster_style(labels: Mapping[int, str]) -> Style:
+    def apply(layer: QgsRasterLayer) -> None:
+        colors = map(QColor, ramp_colors("prediction", len(labels)))
+        classes = [
+            QgsPalettedRasterRenderer.Class(value, color, label)
+            for (value, label), color in zip(labels.items(), colors)
+        ]
+        layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
+
+    return apply
+
+
+def category_style(field: str, describe: Callable[[QgsFeature], str]) -> Style:
+    """A colour for each value of a field, in rising order, labelled from a feature that has it."""
+
+    def apply(layer: QgsVectorLayer) -> None:
+        labels = dict(
+            sorted({feature[field]: describe(feature) for feature in layer.getFeatures()}.items())
+        )
+        labelled_style(field, labels)(layer)
+
+    return apply
+
+
+def area_text(feature: QgsFeature) -> str:
+    return (
+        f"{show(feature['area_ha'], 3)} ha"
+        if feature.fields().lookupField("area_ha") >= 0
+        else show(feature["area"], 3)
+    )
+
+
+class_style = category_style(
+    "low", lambda f: f"{show(f['low'], 3)} – {show(f['high'], 3)}  ({area_text(f)})"
+)
+
+
+def white_points(layer: QgsVectorLayer) -> None:
+    layer.renderer().setSymbol(plain_symbol(layer, "#ffffff"))
+
+
+def contour_style(layer: QgsVectorLayer) -> None:
+    layer.renderer().setSymbol(QgsLineSymbol.createSimple({"color": "#222222", "width": "0.2"}))
+    labels, text = QgsPalLayerSettings(), QgsTextFormat()
+    halo = text.buffer()
+    halo.setEnabled(True)
+    halo.setSize(0.6)
+    text.setBuffer(halo)
+    text.setSize(7)
+    labels.fieldName, labels.placement = "value", QgsPalLayerSettings.Placement.Line
+    labels.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+    layer.setLabelsEnabled(True)
 
 
 def quantile_edges(values: np.ndarray, classes: int = 5) -> list[float]:

@@ -34,7 +34,7 @@ def start():
         runpy.run_path({script!r}, run_name="__main__")
     except BaseException:
         fail(*sys.exc_info())
-    sys.__stdout__.flush()
+    print("finished", file=sys.__stdout__, flush=True)
     os._exit(0)
 QTimer.singleShot(0, start)
 """

@@ -33,7 +33,7 @@ qgis)
 pypi)
     apt_install python3-venv git
     make_venv pypi "" numpy scipy shapely matplotlib jinja2 rasterio pyogrio tqdm \
-        pytest ruff mypy bandit
+        pytest ruff mypy bandit isoxml
     ;;
 peers)
     scripts/setup.sh qgis

@@ -53,6 +53,7 @@ _FILLER = {
     "dd",
 }
 _PROBE = 200
+SHEET_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,18 @@ class TableSettings:
     crs: str = ""
     encoding: str = ""
     decimal: str = ""
+
+
+def choose_layer(path: Path, layers: Sequence[str], wanted: str | None) -> str:
+    if wanted in layers or (not wanted and len(layers) == 1):
+        return wanted or layers[0]
+    raise GeostatError(
+        tr(
+            "Say which layer or sheet of “{path}” to use: {layers}.",
+            path=path,
+            layers=", ".join(layers) or "–",
+        )
+    )
 
 
 def read_text_table(path: str | Path, settings: TableSettings, geodesy: Geodesy) -> PointTable:

@@ -49,7 +49,9 @@ def legend(axes: Axes, columns: int = 8) -> None:
     axes.set_title(axes.get_title(), fontsize=10, pad=6 + 13 * rows)
 
 
-def draw(*panels: Panel, columns: int = 0, height: float = 3.3, width: float = 8.0) -> bytes:
+def draw(
+    *panels: Panel, columns: int = 0, height: float = 3.3, width: float = 8.0, dpi: int = 125
+) -> bytes:
     """The panels side by side, or in rows of `columns`, as a PNG. `height` is that of a row."""
     # Imported late: it is slow, and runs without a report do not need it.
     from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -59,11 +61,11 @@ def draw(*panels: Panel, columns: int = 0, height: float = 3.3, width: float = 8
     rows = -(-len(panels) // columns)
     with DRAWING:
         figure = Figure(
-            figsize=(width, height * rows), dpi=125, facecolor="white", constrained_layout=True
+            figsize=(width, height * rows), dpi=dpi, facecolor="white", constrained_layout=True
         )
         FigureCanvasAgg(figure)
         for index, panel in enumerate(panels):
             panel(figure.add_subplot(rows, columns, index + 1))
         data = io.BytesIO()
-        figure.savefig(data, format="png", dpi=125, pil_kwargs={"compress_level": 3})
+        figure.savefig(data, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
     return data.getvalue()

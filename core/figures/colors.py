@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-#: matplotlib's names. All but the two-sided one are perceptually even.
+#: matplotlib's names. Those for quantities are perceptually even.
 RAMPS = {
     "prediction": "viridis",
     "error": "magma_r",
     "probability": "cividis",
+    "classes": "tab20",
+    "certainty": "cividis",
     "residual": "RdBu_r",
 }
 
@@ -17,6 +19,4 @@ def ramp_colors(kind: str, count: int = 17) -> list[str]:
     from matplotlib import cm, colors  # Slow to import.
 
     ramp = cm.ScalarMappable(cmap=RAMPS.get(kind, "viridis")).cmap
-    return [
-        colors.to_hex(color) for color in ramp(np.linspace(0, 1, count) if count > 1 else [0.5])
-    ]
+    return [colors.to_hex(color) for color in ramp(np.linspace(0, 1, count))]

@@ -13,7 +13,7 @@ from ..data.samples import pick_rows
 from ..mapping.grid import Grid, round_down
 from ..mapping.polygons import Shape, polygon_parts, rings
 from ..mapping.render import Summary
-from .canvas import ORANGE, Axes, plain, tick_text
+from .canvas import GREY, ORANGE, Axes, plain, tick_text
 from .colors import RAMPS
 
 MAX_DOTS = 20_000
@@ -136,6 +136,7 @@ def color_bar(axes: Axes, mappable: object) -> None:
     bar.ax.tick_params(labelsize=8)
     bar.ax.yaxis.set_major_formatter(tick_text)
     bar.outline.set_visible(False)
+    axes.set_anchor("C")
 
 
 def frame(axes: Axes, title: str, unit: str) -> None:
@@ -148,17 +149,10 @@ def frame(axes: Axes, title: str, unit: str) -> None:
     axes.plot(
         [west, west + length],
         [south - drop] * 2,
-        color=axes.title.get_color(),
-        lw=2,
+        color=GREY,
+        lw=2.5,
         solid_capstyle="butt",
     )
-    axes.text(
-        west + length,
-        south - drop,
-        f"  {show(length)} {unit}",
-        fontsize=8,
-        va="center",
-        color=axes.title.get_color(),
-    )
+    axes.text(west + length, south - drop, f"  {show(length)} {unit}", fontsize=8, va="center")
     axes.set_xlim(west, east)
     axes.set_ylim(south - 2 * drop, north)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ...i18n import show, tr
@@ -15,26 +17,43 @@ from .maps import color_bar
 
 def variogram(
     axes: Axes, points: Variogram, model: Model | None, unit: str, title: str = ""
-) -> None:
-    """Points sized by their pairs, and the model's curve in each direction."""
+) -> list[tuple[Any, float]]:
+    """Points sized by their pairs. Returns each of the model's curves with its azimuth."""
+    curves = []
+
+    def curve(model: Model, azimuth: float, **style: Any) -> None:
+        curves.append((axes.plot(reach, model.gamma(reach, azimuth), **style)[0], azimuth))
+
     reach = np.linspace(0, 1.03 * points.distance.max(), 200)
     for index, (azimuth, part) in enumerate(points.by_direction()):
         color = BLUE if azimuth is None else SERIES[index % len(SERIES)]
-        name = tr("samples") if azimuth is None else f"{show(azimuth, 3)}°"
+        name = tr("samples") if azimuth is None else f"{show(round(azimuth, 1))}°"
         size = 8 + 60 * part.pairs / points.pairs.max()
         axes.scatter(
             part.distance, part.gamma, s=size, color=color, alpha=0.85, lw=0, label=name, zorder=3
         )
-        if model is not None and azimuth is None:
-            axes.plot(reach, model.gamma(reach), color=ORANGE, lw=1.8, label=tr("model"))
+        if model is not None and azimuth is not None:
+            curve(model, azimuth, color=color, lw=1.3)
+        elif model is not None and model.anisotropic:
+            # Pooled points lie between the two, nearer the direction that has more pairs.
+            major = max(model.structures, key=lambda structure: structure.ratio).azimuth
+            curve(
+                model,
+                major,
+                color=ORANGE,
+                lw=1.8,
+                label=tr("along {azimuth}°", azimuth=round(major)),
+            )
+            curve(model, major + 90, color=ORANGE, lw=1.2, ls="--", label=tr("across"))
         elif model is not None:
-            axes.plot(reach, model.gamma(reach, azimuth), color=color, lw=1.3)
+            curve(model, 0.0, color=ORANGE, lw=1.8, label=tr("model"))
         elif azimuth is not None:
             axes.plot(part.distance, part.gamma, color=color, lw=0.7)
     variogram_axes(axes, unit, title)
     axes.set_xlim(0, reach[-1])
     axes.set_ylim(min(0, 1.1 * points.gamma.min()), max(0, axes.get_ylim()[1]))
     legend(axes, 8 if len(points.by_direction()) < 8 else 4)
+    return curves
 
 
 def with_curve(

@@ -14,12 +14,14 @@ import numpy as np
 
 from ...i18n import percent, tr
 from ..data.samples import Samples
+from ..errors import Note
 from ..kriging.predictor import Kriging
 from ..models.model import Model
 from ..progress import Progress, stage, step
 from ..validation.schemes import ValidationSettings, validate
 from .likelihood import Likelihood
 from .maximize import maximize
+from .passes import follows_passes, pass_azimuths
 from .result import Candidate, Fit
 from .space import Form
 
@@ -39,6 +41,7 @@ def choose_by_likelihood(
     if try_nugget:
         forms = [*forms, replace(forms[0], families=(), anisotropic=False)]
     fits = _fit_all(likelihood, forms, [], stage(progress, 0, 0.5))
+    fits, notes = _without_stripes(likelihood.samples, fits)
     if try_transform:
         fits += _transformed(likelihood, fits, stage(progress, 0.5, 0.85))
     fits.sort(key=_score)
@@ -54,7 +57,10 @@ def choose_by_likelihood(
     others = [c for c in ranked if c is not winner]
     candidates = (Candidate(final, winner.validation), *others)
     return replace(
-        final, candidates=candidates, explanation=_explain(candidates, winner is ranked[0])
+        final,
+        notes=(*final.notes, *notes),
+        candidates=candidates,
+        explanation=_explain(candidates, winner is ranked[0]),
     )
 
 
@@ -98,6 +104,18 @@ def _fit_all(
             )
         )
     return fits
+
+
+def _without_stripes(samples: Samples, fits: list[Fit]) -> tuple[list[Fit], list[Note]]:
+    azimuths = pass_azimuths(samples)
+    kept = [fit for fit in fits if not follows_passes(fit.model, azimuths)]
+    if len(kept) == len(fits) or all(fit.form.anisotropic for fit in fits):
+        return fits, []
+    text = tr(
+        "The samples lie along passes, and a pattern stretched the same way was taken for a trace "
+        "of the machine and not used. Set the anisotropy to geometric if it is real."
+    )
+    return kept, [Note(text)] * (min(fits, key=_score) not in kept)
 
 
 def _start(form: Form, fits: list[Fit]) -> Model | None:

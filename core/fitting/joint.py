@@ -12,7 +12,6 @@ from ...i18n import tr
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, distinct
 from ..kriging.cokriging import Secondary, stack_points
-from ..kriging.stability import ADDED_SHARE
 from ..models.coregionalization import Coregionalization, Variable
 from ..models.covariance import Points
 from ..models.model import Model, Structure
@@ -93,7 +92,6 @@ def fit_coregionalization(
     best = min(fits, key=lambda fit: fit.aic)
     cross_p = _cross_p(likelihood, fits, options, stage(progress, 0.85, 1)) if test else None
     sills, notes = _without_unseen_nuggets(best.sills, points)
-    sills[0] += ADDED_SHARE * np.diag(np.diag(sills.sum(axis=0)))
     sills *= np.outer(spreads, spreads)
     known: Sequence[float | None] = means or [None] * len(secondary)
     variables = tuple(

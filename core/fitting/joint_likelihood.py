@@ -16,7 +16,6 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import pdist, squareform
 
 from ..data.samples import pick_rows
-from ..kriging.stability import ADDED_SHARE
 from ..models.covariance import Points
 from ..models.model import Structure
 from ..progress import Progress
@@ -25,6 +24,8 @@ from ..variograms.pairs import compact_groups
 
 _WHOLE_UP_TO, _BLOCK, _BUDGET = 520, 260, 2000
 _SCALE_FREEDOM = 2.0
+#: As a share of the variance. Without it, a noiseless raster would dictate the whole model.
+_LEAST_NUGGET = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,7 @@ class JointLikelihood:
             roots = np.zeros(start.shape)
             roots[free] = vector[shifts:]
             sills = roots @ roots.swapaxes(1, 2)
-            sills[0] += ADDED_SHARE * np.eye(self.variables)
+            sills[0] += _LEAST_NUGGET * np.eye(self.variables)
             return roots, sills
 
         def objective(vector: np.ndarray) -> tuple[float, np.ndarray]:

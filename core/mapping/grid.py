@@ -30,12 +30,19 @@ class Grid:
     crs: Crs = Crs()
 
     @classmethod
-    def covering(cls, bounds: Bounds, cell_size: float, crs: Crs, snap: bool = True) -> Grid:
+    def covering(
+        cls,
+        bounds: Bounds,
+        cell_size: float,
+        crs: Crs,
+        snap: bool = True,
+        limit: int = limits.CELLS,
+    ) -> Grid:
         """With `snap`, edges lie on multiples of the cell size, so that maps line up."""
         west, south, east, north = bounds
         area = (east - west) * (north - south)
         cells = max((east - west) / cell_size, 1) * max((north - south) / cell_size, 1)
-        if cells > limits.CELLS:
+        if cells > limit:
             raise GeostatError(
                 tr(
                     "A cell size of {size} {unit} makes {cells} cells, and the limit is {limit}. "
@@ -43,8 +50,8 @@ class Grid:
                     size=cell_size,
                     unit=crs.unit,
                     cells=cells,
-                    limit=limits.CELLS,
-                    workable=round_down(math.sqrt(area / 1e6)),
+                    limit=limit,
+                    workable=round_down(math.sqrt(area / min(1e6, limit / 8))),
                 )
             )
         if snap:

@@ -12,6 +12,7 @@ import shapely
 from ..data.crs import Crs, Geodesy, reproject
 from ..data.numbers import to_classes
 from ..data.samples import Sites
+from ..errors import Note
 from .grid import Bounds, Window
 from .polygons import Polygons, Shape
 
@@ -28,6 +29,7 @@ class Raster:
     rows: int
     crs: Crs
     read: Callable[[Window], np.ndarray]
+    notes: tuple[Note, ...] = ()
 
     @property
     def _affine(self) -> tuple[np.ndarray, np.ndarray]:

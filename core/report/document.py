@@ -7,17 +7,21 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Union
 
-import jinja2
-
 from ... import resources
 from ...i18n import language, show, tr
 from ..errors import Note
+from ..templates import render_template
 
 
 @dataclass(frozen=True)
 class Picture:
     png: bytes
     caption: str
+
+    @property
+    def width(self) -> int:
+        """In pixels, from the PNG's header."""
+        return int.from_bytes(self.png[16:20], "big")
 
     @property
     def uri(self) -> str:
@@ -67,14 +71,8 @@ def facts(rows: Iterable[tuple[str, object]], caption: str = "") -> Table:
 
 def to_html(report: Report, recipe: Recipe = Recipe()) -> str:
     """One self-contained page."""
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(str(resources.TEMPLATES)),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template("report.html").render(
+    return render_template(
+        "report.html",
         report=report,
         recipe=recipe,
         warnings=[note.text for note in report.notes if note.warning],

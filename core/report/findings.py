@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...i18n import percent, show, tr
 from ..models.model import Model
 from ..tools.analysis import Analysis
+from ..tools.krige import MapResult
 
 
 def analysis_findings(analysis: Analysis) -> list[str]:
@@ -70,4 +71,20 @@ def coverage_finding(analysis: Analysis) -> str:
         "two are, the more the standard errors can be trusted.",
         coverage=percent(round(analysis.validation.coverage, 2)),
         level=percent(analysis.validation.level),
+    )
+
+
+def method_note(result: MapResult) -> str:
+    """For the margin of a printed map."""
+    analysis, grid = result.analysis, result.area.grid
+    return tr(
+        "Predicted from {count} samples by {predictor} ({model}), in cells of {size} {unit}. "
+        "Typical error in cross-validation: {error}. CRS: {crs}.",
+        count=len(analysis.samples),
+        predictor=analysis.predictor.label,
+        model=analysis.model.label,
+        size=grid.cell_size,
+        unit=grid.crs.unit,
+        error=show(analysis.validation.rmse, 3),
+        crs=grid.crs.name or tr("none"),
     )

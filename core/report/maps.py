@@ -62,7 +62,9 @@ def map_section(result: MapResult, titles: dict[str, str], caption: str) -> Sect
         (tr("Cell size"), f"{show(grid.cell_size)} {grid.crs.unit}"),
         (tr("Columns × rows"), f"{show(grid.columns)} × {show(grid.rows)}"),
     ]
-    picture = draw(*panels, columns=2, height=maps.map_height(grid.bounds, min(2, len(panels))))
+    picture = draw(
+        *panels, columns=2, height=maps.map_height(grid.bounds), width=4.0 * min(2, len(panels))
+    )
     return Section(tr("Map"), [Picture(picture, caption), facts(rows)])
 
 

@@ -46,10 +46,9 @@ def point_report(result: PointResult, progress: Progress = silent) -> Report:
 def polygon_report(result: PolygonResult, progress: Progress = silent) -> Report:
     analysis, samples = result.analysis, result.analysis.samples
     opening = tr(
-        "The mean of “{name}” was predicted for {targets} polygons from {count} samples. A mean is "
+        "The mean of “{name}” was predicted for each polygon from {count} samples. A mean is "
         "known more closely than the value at a point, which the figures below describe.",
         name=samples.name,
-        targets=np.isfinite(result.columns["pred"]).sum(),
         count=len(samples),
     )
     shapes, unit = result.polygons.shapes, samples.crs.unit

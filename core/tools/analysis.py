@@ -72,8 +72,10 @@ def analyse(
     neighbors: int,
     progress: Progress,
     validation: ValidationSettings | None = None,
+    fit: Fit | None = None,
 ) -> Analysis:
-    fit = fit_model(samples, settings, stage(progress, 0, 0.7))
+    """`fit` is the result of these same settings, where the caller has it already."""
+    fit = fit or fit_model(samples, settings, stage(progress, 0, 0.7))
     predictor = Kriging(samples, fit.model, neighbors, stage(progress, 0.7, 0.8))
     validation = validation or ValidationSettings(seed=settings.seed, limit=QUICK)
     return Analysis(fit, predictor, validate(predictor, validation, stage(progress, 0.8, 1)))

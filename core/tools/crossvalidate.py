@@ -59,10 +59,21 @@ def crossvalidate(
     samples: Samples,
     settings: CrossValidationSettings = CrossValidationSettings(),
     progress: Progress = silent,
+    automatic: Fit | None = None,
 ) -> CrossValidationResult:
+    """The candidates of an `automatic` fit, made earlier, compete with a given model too."""
     scheme = settings.validation
-    analysis = analyse(samples, settings.model, settings.neighbors, stage(progress, 0, 0.6), scheme)
-    rivals = [candidate.fit for candidate in analysis.fit.candidates[1:]]
+    known = automatic if settings.model.model is None else None
+    analysis = analyse(
+        samples, settings.model, settings.neighbors, stage(progress, 0, 0.6), scheme, known
+    )
+    models = (automatic or analysis.fit).candidates
+    rivals = [
+        c.fit
+        for c in models
+        if (c.fit.model.nugget, c.fit.model.structures)
+        != (analysis.fit.model.nugget, analysis.fit.model.structures)
+    ]
     own = analysis.validation
     if len(samples) > _ALL_RIVALS_UP_TO and scheme.scheme != "leave_one_out":
         rivals = rivals[:_FEW_RIVALS]

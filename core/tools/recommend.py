@@ -30,6 +30,7 @@ from ..mapping.render import RasterSink
 from ..models.dependence import PUBLISHED_FAMILIES, DependenceIndex, dependence_index
 from ..models.model import Model
 from ..progress import Progress, silent, stage, step
+from ..validation.criteria import Validation
 from ..validation.schemes import QUICK, ValidationSettings, validate
 from ..variograms.cross import values_at
 from ..variograms.residuals import without_trend
@@ -173,15 +174,32 @@ def map_with_winner(
 
 
 def simplest_adequate(contenders: dict[str, Analysis]) -> str:
-    """The simplest predictor that the best one does not clearly beat."""
+    """The simplest predictor that the best one does not clearly beat.
+
+    With skewed values a few large errors hide any gain, so the transformed scale is tried too.
+    """
     best = min(
         (analysis.validation for analysis in contenders.values()), key=lambda check: check.rmse
     )
-    return next(
-        key
-        for key, analysis in contenders.items()
-        if not analysis.validation.clearly_worse(best, 1.645)
-    )
+    transform = contenders["ordinary_kriging"].model.transform
+
+    def scaled(check: Validation) -> Validation:
+        predicted = (
+            np.maximum(check.predicted, check.observed.min())
+            if transform.active
+            else check.predicted
+        )
+        return replace(
+            check,
+            observed=transform.forward(check.observed),
+            predicted=transform.forward(predicted),
+        )
+
+    def beaten(check: Validation) -> bool:
+        clear = check.clearly_worse(best, 1.645) or scaled(check).clearly_worse(scaled(best), 1.645)
+        return clear and check.rmse > 1.02 * best.rmse
+
+    return next(key for key, analysis in contenders.items() if not beaten(analysis.validation))
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,9 +14,12 @@ from qgis.core import (
 
 from ...core.data.numbers import to_numbers
 from ...core.errors import Cancelled, GeostatError
+from ...core.mapping.surfaces import Raster
 from ...core.progress import Progress, stage
+from ...core.report.document import Recipe
 from ..compat import plain_value
 from ..geodesy import QgisGeodesy
+from ..raster_reader import open_raster
 
 
 class Inputs:
@@ -31,6 +34,8 @@ class Inputs:
         self.context, self.feedback = context, feedback
         self.geodesy = QgisGeodesy(context.transformContext())
         self._shown = -1
+        #: Set where it had to be worked out before the run left the main thread.
+        self.recipe: Recipe | None = None
 
     def progress(self, start: float, end: float) -> Progress:
         def report(done: float) -> None:
@@ -91,6 +96,17 @@ class Inputs:
                 "Strings" if hasattr(self.algorithm, "parameterAsStrings") else "Fields", name
             )
         )
+
+    def rasters(self, name: str) -> list[Raster]:
+        if not self.given(name):
+            return []
+        several = self.algorithm.parameterDefinition(name).type() == "multilayer"
+        return [
+            open_raster(layer)
+            for layer in (
+                self.read("LayerList", name) if several else [self.read("RasterLayer", name)]
+            )
+        ]
 
     def source(self, name: str) -> Any:
         if not self.given(name):

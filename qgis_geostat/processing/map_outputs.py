@@ -58,3 +58,4 @@ def store_map(outputs: Outputs, sink: GeoTiffs, result: MapResult) -> None:
     for key, summary in result.summaries.items():
         outputs.present_raster(RASTERS[key], titles[key], key, summary)
     outputs.model(model)
+    outputs.outcome = result

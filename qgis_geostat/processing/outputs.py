@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, Callable, ClassVar
@@ -35,10 +36,24 @@ from .inputs import Inputs
 from .recipe import recipe
 
 
+@dataclass(frozen=True)
+class Presented:
+    """An output layer as it should appear in a project."""
+
+    path: str
+    title: str
+    style: Style | None = None
+    visible: bool = True
+
+
 class Outputs:
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs
         self.results: dict[str, Any] = {}
+        #: For the Workbench, which loads layers itself and goes on from core's result and report.
+        self.layers: dict[str, Presented] = {}
+        self.outcome: Any = None
+        self.document: Report | None = None
         self._stack = ExitStack()
         self._raster_styles: dict[str, Style] = {}
 
@@ -50,7 +65,7 @@ class Outputs:
         self._stack.__exit__(*failure)
         if failure[0] is None:
             for path, style in self._raster_styles.items():
-                _attempt(partial(save_raster_style, path, style), self._inputs.feedback)
+                try_styling(partial(save_raster_style, path, style), self._inputs.feedback)
             self._inputs.feedback.setProgress(100)
 
     def wanted(self, name: str) -> bool:
@@ -65,8 +80,14 @@ class Outputs:
         return self._stack.enter_context(closing(GeoTiffs(paths, self.staging)))
 
     def present_raster(self, name: str, title: str, kind: str, summary: Summary) -> None:
+        self.present_styled_raster(
+            name,
+            title,
+            raster_style(kind, *((0.0, 1.0) if kind == "probability" else summary.stretch)),
+        )
+
+    def present_styled_raster(self, name: str, title: str, style: Style) -> None:
         if name in self.results:
-            style = raster_style(kind, *((0.0, 1.0) if kind == "probability" else summary.stretch))
             self._raster_styles[self.results[name]] = style
             self.present(name, title, style, visible=name == "OUTPUT")
 
@@ -79,6 +100,8 @@ class Outputs:
         loaded switched off.
         """
         context, destination = self._inputs.context, self.results.get(name)
+        if destination:
+            self.layers[name] = Presented(destination, title, style, visible)
         if not destination or not context.willLoadLayerOnCompletion(destination):
             return
         details = context.layerToLoadOnCompletionDetails(destination)
@@ -127,17 +150,20 @@ class Outputs:
     def model(self, model: Model) -> None:
         self._text("OUTPUT_MODEL", lambda: model_to_json(model))
 
-    def report(self, notes: Sequence[Note], build: Callable[[], Report]) -> None:
-        """Log the notes, and build the report only if it is wanted."""
+    def log(self, notes: Sequence[Note]) -> None:
         feedback = self._inputs.feedback
         for note in notes:
             (feedback.pushWarning if note.warning else feedback.pushInfo)(note.text)
 
+    def report(self, notes: Sequence[Note], build: Callable[[], Report]) -> None:
+        """Log the notes, and build the report only if it is wanted."""
+        self.log(notes)
+
         def page() -> str:
-            report = build()
+            report = self.document = build()
             for finding in report.findings:
-                feedback.pushInfo(finding)
-            return to_html(report, recipe(self._inputs))
+                self._inputs.feedback.pushInfo(finding)
+            return to_html(report, self._inputs.recipe or recipe(self._inputs))
 
         self._text("REPORT", page)
         self._inputs.progress(0.99, 1)(0)
@@ -182,14 +208,14 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        _attempt(lambda: self._style(layer), feedback)
+        try_styling(lambda: self._style(layer), feedback)
         layer.triggerRepaint()
         node = context.project() and context.project().layerTreeRoot().findLayer(layer)
         if node is not None and not self._visible:
             node.setItemVisibilityChecked(False)
 
 
-def _attempt(styling: Callable[[], None], feedback: QgsProcessingFeedback | None) -> None:
+def try_styling(styling: Callable[[], None], feedback: QgsProcessingFeedback | None) -> None:
     try:
         styling()
     except Exception as error:  # No failure of a style may cost the user the results.

@@ -7,19 +7,23 @@ from qgis.PyQt.QtGui import QIcon
 
 from ... import resources
 from ...i18n import tr
+from .algorithms.clean_yield import CleanYield
 from .algorithms.cokrige import Cokrige
 from .algorithms.crossvalidate import CrossValidate
 from .algorithms.explore import Explore
 from .algorithms.fit import Fit
+from .algorithms.import_table import ImportTable
 from .algorithms.isotropy import Isotropy
 from .algorithms.krige import Krige
 from .algorithms.normality import Normality
 from .algorithms.predict_points import PredictPoints
 from .algorithms.predict_polygons import PredictPolygons
+from .algorithms.prescription import Prescribe
 from .algorithms.probability import Probability
 from .algorithms.recommend import Recommend
 from .algorithms.simulate import Simulate
 from .algorithms.variogram import Variogram
+from .algorithms.zones import Zones
 
 ALGORITHMS = (
     Explore,
@@ -35,6 +39,10 @@ ALGORITHMS = (
     Isotropy,
     Normality,
     Recommend,
+    CleanYield,
+    Zones,
+    Prescribe,
+    ImportTable,
 )
 
 

@@ -19,7 +19,6 @@ from ...core.models.model import Model
 from ...core.models.trend import Trend
 from ...i18n import tr
 from ..features import SourcePoints, present_fields, read_column, read_points, read_shapes
-from ..raster_reader import open_raster
 from . import definitions as define
 from .definitions import Definition
 from .inputs import Inputs
@@ -116,9 +115,9 @@ def raster_surfaces(
     inputs: Inputs, name: str, working: Crs, declared: Crs, notes: list[Note]
 ) -> list[Surface]:
     surfaces: list[Surface] = []
-    for layer in inputs.read("LayerList", name) if inputs.given(name) else ():
-        raster, remarks = open_raster(layer, declared)
-        notes += [*remarks, *crs_notes(raster.crs, working)]
+    for raster in inputs.rasters(name):
+        notes += [*raster.notes, *crs_notes(raster.crs, working)]
+        raster = raster if raster.crs.definition else replace(raster, crs=declared)
         surfaces.append(
             RasterSurface(raster.name, raster, working, inputs.geodesy, name == "FACTOR_RASTERS")
         )

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsWkbTypes
+from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsPointXY, QgsWkbTypes
 
 from ...core.progress import Progress, silent
 from ...i18n import tr
@@ -24,32 +24,41 @@ def write_table(
     outputs: Outputs,
     name: str,
     columns: Columns,
-    shapes: Sequence[Any] | None = None,
+    shapes: Sequence[Any] | np.ndarray | None = None,
     crs: str = "",
+    progress: Progress = silent,
 ) -> None:
-    """A row for each entry, with a shapely point or polygon each where `shapes` is given."""
+    """A row for each entry. `shapes` are shapely polygons, or an array of positions."""
     fields, rows = _extended(QgsFields(), columns), _rows(columns)
-    kind = QgsWkbTypes.Type.NoGeometry
-    if shapes is not None:
-        kind = (
-            QgsWkbTypes.Type.Point
-            if shapes and shapes[0].geom_type == "Point"
-            else QgsWkbTypes.Type.MultiPolygon
-        )
+    kind = QgsWkbTypes.Type.NoGeometry if shapes is None else QgsWkbTypes.Type.MultiPolygon
 
     def build() -> Iterator[QgsFeature]:
         for index, row in enumerate(rows):
+            if not index % 2000:
+                progress(index / len(rows))
             feature = QgsFeature(fields)
             feature.setAttributes(row)
             if shapes is not None:
-                geometry = QgsGeometry()
-                geometry.fromWkb(shapes[index].wkb)
-                if kind == QgsWkbTypes.Type.MultiPolygon:
-                    geometry.convertToMultiType()
-                feature.setGeometry(geometry)
+                feature.setGeometry(_geometry(shapes[index]))
             yield feature
 
-    outputs.features(name, fields, kind, to_qgis(crs), build())
+    outputs.features(
+        name,
+        fields,
+        QgsWkbTypes.Type.Point if isinstance(shapes, np.ndarray) else kind,
+        to_qgis(crs),
+        build(),
+    )
+
+
+def _geometry(shape: Any) -> QgsGeometry:
+    geometry = QgsGeometry()
+    if not isinstance(shape, np.ndarray):
+        geometry.fromWkb(shape.wkb)
+        geometry.convertToMultiType()
+    elif np.isfinite(shape).all():
+        geometry = QgsGeometry.fromPointXY(QgsPointXY(*shape.tolist()))
+    return geometry
 
 
 def write_features(
@@ -88,7 +97,8 @@ def write_features(
     values = _rows(columns) or [[]] * len(rows)
 
     def build() -> Iterator[QgsFeature]:
-        for original in features(source, None, progress):
+        few = list(entries) if len(entries) < len(ids) / 5 else None
+        for original in features(source, None, progress, few):
             for index in entries.get(original.id(), ()):
                 feature, geometry = QgsFeature(fields), original.geometry()
                 if split:

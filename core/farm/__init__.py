@@ -1,0 +1,1 @@
+"""Yield logs, management zones and prescriptions."""

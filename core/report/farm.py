@@ -1,0 +1,265 @@
+"""The reports of yield cleaning, zones and prescriptions."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...i18n import percent, show, tr
+from ..diagnostics.descriptive import describe
+from ..farm.contrast import Contrast
+from ..figures import distributions, farm, maps
+from ..figures.canvas import draw
+from ..mapping.render import Summary
+from ..tools.clean_yield import REASONS, CleaningResult
+from ..tools.prescription import Prescription
+from ..tools.zones import ZoneResult
+from .document import Picture, Report, Section, Table, facts
+from .sections import p_text
+
+
+def cleaning_report(result: CleaningResult) -> Report:
+    kept, xy, unit, name = result.kept, result.table.xy, result.table.crs.unit, result.name
+    before, after = result.values[np.isfinite(result.values)], result.values[kept]
+    counts = {key: int((result.reasons == key).sum()) for key in REASONS}
+    findings = [
+        tr(
+            "{kept} of {total} records were kept ({share}). The input layer is unchanged.",
+            kept=kept.sum(),
+            total=len(kept),
+            share=percent(kept.mean()),
+        ),
+        tr(
+            "The mean went from {before} to {after}, and the standard deviation from {wide} to "
+            "{narrow}.",
+            before=before.mean(),
+            after=after.mean(),
+            wide=before.std(),
+            narrow=after.std(),
+        ),
+    ]
+    rows = [
+        (
+            tr(text),
+            key,
+            *(
+                (counts[key], percent(counts[key] / len(kept)))
+                if key in result.applied
+                else (tr("not applied"), None)
+            ),
+        )
+        for key, text in REASONS.items()
+    ]
+    caption = tr(
+        "A record gets the first reason that applies. A filter is not applied when it is off or "
+        "lacks its fields."
+    )
+    pictures = draw(
+        lambda axes: maps.dots(axes, xy, result.values, tr("Before"), unit),
+        lambda axes: maps.dots(axes, xy[kept], after, tr("After"), unit),
+        lambda axes: distributions.histogram(axes, before, name, tr("Before")),
+        lambda axes: distributions.histogram(axes, after, name, tr("After")),
+        columns=2,
+    )
+    statistics = [
+        (label, old, new)
+        for (label, old), new in zip(describe(before).items(), describe(after).values())
+    ]
+    sections = [
+        Section(
+            tr("Before and after"),
+            [
+                Picture(pictures, tr("Each map has its own colour scale.")),
+                Table(("", tr("Before"), tr("After")), statistics),
+            ],
+        ),
+        Section(
+            tr("Rejected records"),
+            [Table((tr("Reason"), tr("Code"), tr("Count"), tr("Share")), rows, caption, labels=2)],
+        ),
+    ]
+    return Report(tr("Cleaning of {name}", name=name), findings, sections, result.notes)
+
+
+def zone_findings(result: ZoneResult) -> list[str]:
+    findings = [
+        tr(
+            "The field of {area} ha was divided into {count} zones, which account for {share} of "
+            "the variation in the layers.",
+            area=result.areas.sum(),
+            count=len(result.shapes),
+            share=percent(round(result.variance_reduction, 2)),
+        )
+    ]
+    if result.suggested:
+        findings.append(
+            tr(
+                "The indices suggest {count} zones. Choose another number if it suits the machine "
+                "better.",
+                count=result.suggested,
+            )
+        )
+    contrast = result.contrast
+    if contrast is None:
+        return [
+            *findings,
+            tr(
+                "The zones were not tested against independent data, so they may not differ in "
+                "what matters."
+            ),
+        ]
+    if contrast.p_value > 0.05:
+        verdict = tr(
+            "The zones do not clearly differ in “{name}” once spatial correlation is allowed for "
+            "(p: {p}).",
+            name=contrast.name,
+            p=p_text(contrast.p_value),
+        )
+        return [*findings, verdict]
+    findings.append(
+        tr(
+            "The zones really differ in “{name}”, allowing for spatial correlation (p: {p}).",
+            name=contrast.name,
+            p=p_text(contrast.p_value),
+        )
+    )
+    alike = ", ".join(f"{a}–{b}" for (a, b), p_value in contrast.pairs.items() if p_value > 0.05)
+    return findings + [
+        tr("These pairs of zones could not be told apart: {pairs}.", pairs=alike)
+    ] * bool(alike)
+
+
+def zone_report(result: ZoneResult) -> Report:
+    grid, numbers = result.stack.grid, range(1, len(result.shapes) + 1)
+    picture = draw(
+        lambda axes: farm.zone_map(axes, result.shapes, grid.crs.unit, result.points),
+        lambda axes: maps.raster(
+            axes, grid, Summary.of(grid, result.certainty), "certainty", tr("Certainty")
+        ),
+        height=maps.map_height(grid.bounds) + 0.3,
+    )
+    caption = tr(
+        "White dots are suggested places for soil samples. Certainty is how strongly a cell "
+        "belongs to its zone, from 0 to 1."
+    )
+    rows = [
+        (name, *(f"{show(mean)} ± {show(spread, 2)}" for mean, spread in zip(means, spreads)))
+        for name, means, spreads in zip(result.stack.names, result.means.T, result.deviations.T)
+    ]
+    table = Table(
+        (tr("Zone"), *map(str, numbers)),
+        [(tr("Area ({unit})", unit="ha"), *result.areas), *rows],
+        tr("Mean ± standard deviation. Zones are numbered by the mean of the first layer."),
+    )
+    sections = [Section(tr("Zones"), [Picture(picture, caption), table])]
+    if result.partitions:
+        picture = draw(
+            lambda axes: farm.indices(axes, result.partitions, result.suggested or 0), height=2.8
+        )
+        caption = tr(
+            "Lower FPI, MPE and NCE mean more distinct zones. The dotted line is the suggestion. "
+            "All are from before the zones are smoothed."
+        )
+        values = [
+            (count, p.fpi, p.mpe, p.nce, percent(p.variance_reduction))
+            for count, p in result.partitions.items()
+        ]
+        sections.append(
+            Section(
+                tr("Number of zones"),
+                [
+                    Picture(picture, caption),
+                    Table((tr("Zones"), "FPI", "MPE", "NCE", tr("Variance reduction")), values),
+                ],
+            )
+        )
+    if result.contrast:
+        sections.append(_contrast_section(result.contrast))
+    return Report(tr("Management zones"), zone_findings(result), sections, result.notes)
+
+
+def _contrast_section(contrast: Contrast) -> Section:
+    caption = tr(
+        "The test uses {used} of the {total} points. The standard error is how far a zone's mean "
+        "would stray from the field's by chance, given that nearby points are alike.",
+        used=contrast.used,
+        total=contrast.total,
+    )
+    means = Table(
+        (tr("Zone"), tr("Samples"), tr("Mean"), tr("Standard error")),
+        list(zip(contrast.zones, contrast.counts, contrast.means, contrast.errors)),
+        caption,
+    )
+    pairs = Table(
+        (tr("Zones"), "p"),
+        [(f"{a}–{b}", p_text(p)) for (a, b), p in contrast.pairs.items()],
+        tr("Corrected for the number of pairs by Holm's method."),
+    )
+    return Section(tr("Do the zones differ in {name}?", name=contrast.name), [means, pairs])
+
+
+def prescription_findings(result: Prescription) -> list[str]:
+    unit, amount = tr(result.unit.label), tr(result.unit.amount)
+    return [
+        tr(
+            "The prescription needs {total} {amount} on {area} ha, at rates from {low} to {high} "
+            "{unit}.",
+            total=result.total,
+            amount=amount,
+            area=result.areas.sum(),
+            low=result.rates.min(),
+            high=result.rates.max(),
+            unit=unit,
+        ),
+        tr(
+            "A uniform {rate} {unit} would need {total} {amount}.",
+            rate=result.uniform_rate,
+            unit=unit,
+            total=result.uniform_total,
+            amount=amount,
+        ),
+        tr(
+            "These files have not been tried on a terminal. Before you start, check that it shows "
+            "these rates, this unit and this map."
+        ),
+    ]
+
+
+def prescription_report(result: Prescription) -> Report:
+    unit, amount = tr(result.unit.label), tr(result.unit.amount)
+    rates, index = np.unique(result.rates, return_inverse=True)
+    areas = np.bincount(index, result.areas)
+    header = (
+        tr("Rate ({unit})", unit=unit),
+        tr("Area ({unit})", unit="ha"),
+        tr("Product ({unit})", unit=amount),
+    )
+    rows = [
+        *zip(rates, areas, rates * areas / result.unit.hectares),
+        (tr("Total"), areas.sum(), result.total),
+    ]
+    picture = draw(
+        lambda axes: maps.polygons(axes, result.shapes, result.rates, header[0], result.crs.unit),
+        width=5.5,
+        height=4.2,
+    )
+    files = facts(
+        [
+            ("prescription.shp", tr("Polygons in WGS 84, with the rate in the field RATE.")),
+            ("TASKDATA", tr("ISOXML. Copy this whole folder to the top of the USB stick.")),
+            (tr("Rate outside the field"), f"{show(result.settings.out_of_field)} {unit}"),
+            (tr("Rate when the position is lost"), f"{show(result.lost_position)} {unit}"),
+        ]
+    )
+    sections = [
+        Section(
+            tr("Rates"),
+            [Picture(picture, tr("North is up.")), Table(header, rows, marked=[len(rates)])],
+        ),
+        Section(tr("Files"), [files]),
+    ]
+    title = " – ".join(
+        filter(
+            None, [tr("Prescription"), result.settings.names.product, result.settings.names.field]
+        )
+    )
+    return Report(title, prescription_findings(result), sections, result.notes)

@@ -1,0 +1,190 @@
+"""The state behind the pages: the session, and results that are kept under what they came from."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any, Callable
+
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...core.errors import Cancelled
+from ...core.models.file import model_to_json
+from ...core.models.model import Model
+from ...i18n import tr
+from .jobs import Jobs, Work, as_message
+from .session import KEY, SCOPE, Session
+
+_PENDING = object()
+
+
+class Bench(QObject):
+    changed = pyqtSignal()
+    #: A text, and whether it is a problem.
+    message = pyqtSignal(str, bool)
+
+    def __init__(self, iface: Any, parent: QObject) -> None:
+        super().__init__(parent)
+        self.iface, self.jobs, self.session = iface, Jobs(self), Session()
+        #: Counts changes to the data that the session cannot see.
+        self.revision = 0
+        self._results: dict[str, tuple[Hashable, Any]] = {}
+        self._watched: list[tuple[Any, Callable[..., None]]] = []
+        project = QgsProject.instance()
+        self._links = [
+            (project.cleared, self.load),
+            (project.readProject, self.load),
+            (project.layersWillBeRemoved, self._forget),
+        ]
+        for signal, slot in self._links:
+            signal.connect(slot)
+
+    @property
+    def layer(self) -> QgsVectorLayer | None:
+        return QgsProject.instance().mapLayer(self.session.layer)
+
+    def load(self, *_: object) -> None:
+        self.jobs.cancel_all()
+        self._results.clear()
+        self.session = Session()
+        text = QgsProject.instance().readEntry(SCOPE, KEY)[0]
+        with self.guarded():
+            self.session = Session.from_json(text) if text else Session()
+        self._watch()
+        self.changed.emit()
+
+    def update(self, **changes: Any) -> None:
+        earlier, self.session = self.session, replace(self.session, **changes)
+        if self.session != earlier:
+            QgsProject.instance().writeEntry(SCOPE, KEY, self.session.to_json())
+            self._watch()
+        self.changed.emit()
+
+    def set_model(self, model: Model | None, key: str = "") -> None:
+        """None goes back to the automatic model."""
+        key = key or self.session.model_key()
+        models = {k: text for k, text in self.session.models.items() if k != key}
+        self.update(
+            models=models if model is None else {**models, key: model_to_json(model, indent=None)}
+        )
+
+    def want(self, name: str, key: Hashable, title: str, prepare: Callable[[], Work]) -> Any:
+        """The result for this key, or None while it is being worked out or if it failed.
+
+        `prepare` runs on the main thread and returns the work for the task.
+        """
+
+        def done(result: Any) -> None:
+            self._results[name] = key, result
+            self.changed.emit()
+
+        if name not in self._results or self._results[name][0] != key:
+            self.jobs.drop(name)
+            self._results[name] = key, _PENDING
+            try:
+                self.jobs.start(name, title, prepare(), done)
+            except Exception as error:
+                self._results[name] = key, as_message(error)
+        result = self._results[name][1]
+        return None if result is _PENDING or isinstance(result, Exception) else result
+
+    def excuse(self, *names: str) -> str:
+        """What to show in place of the first of these results that is missing."""
+        for name in names:
+            result = self._results.get(name, (None, None))[1]
+            if result is _PENDING:
+                break
+            if isinstance(result, Cancelled):
+                return tr("Cancelled. Open this page again to resume.")
+            if isinstance(result, Exception):
+                return str(result)
+        return tr("Working…")
+
+    def pending(self, name: str) -> bool:
+        return self.jobs.running(name)
+
+    def abandon(self, *names: str) -> None:
+        """Stop work that no page shows any more, and let what was cancelled run again."""
+        for name, (_, result) in list(self._results.items()):
+            if isinstance(result, Cancelled) or (result is _PENDING and name in names):
+                self.jobs.drop(name)
+                del self._results[name]
+
+    def run(
+        self, name: str, title: str, prepare: Callable[[], Work], done: Callable[[Any], None]
+    ) -> None:
+        """Work that the user asked for with a button."""
+
+        def ended(result: Any) -> None:
+            if isinstance(result, Cancelled):
+                self.message.emit(tr("Cancelled. Earlier files are unchanged."), False)
+            elif isinstance(result, Exception):
+                self.message.emit(str(result), True)
+            else:
+                with self.guarded():
+                    done(result)
+
+        with self.guarded():
+            self.jobs.start(name, title, prepare(), ended)
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self.message.emit(str(as_message(error)), True)
+
+    def close(self) -> None:
+        _disconnect(self._links + self._watched)
+        self.jobs.shut_down()
+
+    def _watch(self) -> None:
+        _disconnect(self._watched)
+        session, signals = self.session, []
+        for identifier in {
+            session.layer,
+            session.boundary,
+            session.factor_layer,
+            *session.covariate_rasters,
+        }:
+            layer = QgsProject.instance().mapLayer(identifier)
+            if layer is not None:
+                signals += [layer.dataChanged, layer.crsChanged, layer.nameChanged]
+            if isinstance(layer, QgsVectorLayer):
+                signals += [
+                    layer.layerModified,
+                    layer.afterRollBack,
+                    layer.subsetStringChanged,
+                    layer.updatedFields,
+                ]
+                signals += [layer.selectionChanged] * (
+                    session.selected_only and identifier == session.layer
+                )
+        self._watched = [(signal, self._touch) for signal in signals]
+        for signal, slot in self._watched:
+            signal.connect(slot)
+
+    def _touch(self, *_: object) -> None:
+        self.revision += 1
+        self.changed.emit()
+
+    def _forget(self, removed: list[str]) -> None:
+        """Not stored: the project may be closing, and must not be marked as changed."""
+        changes: dict[str, Any] = {}
+        for name, value in vars(self.session).items():
+            if name.endswith(("layer", "boundary")) and value in removed:
+                changes[name] = ""
+            elif name.endswith("rasters"):
+                changes[name] = tuple(item for item in value if item not in removed)
+        self.session = replace(self.session, **changes)
+        # A signal must be let go while its layer still exists.
+        self._watch()
+        self.changed.emit()
+
+
+def _disconnect(links: list[tuple[Any, Callable[..., None]]]) -> None:
+    for signal, slot in links:
+        with suppress(TypeError, RuntimeError):  # Its sender may be gone already.
+            signal.disconnect(slot)

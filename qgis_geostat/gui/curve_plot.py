@@ -1,0 +1,104 @@
+"""The variogram, with handles that drag the model's nugget, sill and range."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...core.figures import variograms
+from ...core.figures.canvas import GREY, ORANGE, Axes
+from ...core.models.editing import edited, parameter_values
+from ...core.models.model import Model
+from ...core.variograms.empirical import Variogram
+from ...i18n import tr
+from .bench import Bench
+from .plot import Plot
+
+_GRAB_PIXELS = 14
+
+
+class CurvePlot(Plot):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(tr("Variogram"))
+        self._bench, self._model = bench, Model(1.0)
+        self._held: str | None = None
+        self._curves: list[tuple[Any, float]] = []
+        for event, handler in (
+            ("button_press", self._press),
+            ("motion_notify", self._move),
+            ("button_release", self._release),
+        ):
+            self.canvas.mpl_connect(f"{event}_event", handler)
+
+    def show_model(self, points: Variogram, model: Model, unit: str) -> None:
+        def panel(axes: Axes) -> None:
+            self._curves = variograms.variogram(axes, points, model, unit)
+            axes.set_ylim(0, 1.15 * max(points.gamma.max(), model.sill if model.has_sill else 0))
+            (self._guide,) = axes.plot([], [], ls=":", lw=1, color=GREY)
+            (self._marks,) = axes.plot(
+                [], [], "s", ms=9, mfc="white", mec=ORANGE, mew=2, clip_on=False, zorder=5
+            )
+            self._place(axes)
+
+        if self._held is None:
+            self._model = model
+            self.show_panels((points, model), panel)
+
+    def handles(self, axes: Axes) -> dict[str, tuple[float, float]]:
+        """A range beyond the plot keeps its handle at the edge."""
+        values = parameter_values(self._model)
+        found = {"nugget": (0.0, values["nugget"])}
+        if "range" in values:
+            found["sill"] = (min(values["range"], 0.99 * axes.get_xlim()[1]), self._model.sill)
+        return found
+
+    def _place(self, axes: Axes) -> None:
+        handles = self.handles(axes)
+        self._marks.set_data(*np.transpose(list(handles.values())))
+        if "sill" in handles:
+            reach, sill = handles["sill"]
+            self._guide.set_data([0, reach, reach], [sill, sill, 0])
+        for curve, azimuth in self._curves:
+            curve.set_ydata(self._model.gamma(curve.get_xdata(), azimuth))
+
+    def _press(self, event: Any) -> None:
+        if self.axes is not None and event.button == 1:
+            for name, place in self.handles(self.axes).items():
+                if (
+                    np.hypot(*(self.axes.transData.transform(place) - (event.x, event.y)))
+                    <= _GRAB_PIXELS * self.devicePixelRatioF()
+                ):
+                    self._held = name
+
+    def _move(self, event: Any) -> None:
+        axes = self.axes
+        if self._held is None or axes is None:
+            return
+        x, y = axes.transData.inverted().transform((event.x, event.y)).tolist()
+        model, locked, least = self._model, self._bench.session.locked, 1e-3 * axes.get_ylim()[1]
+        values = parameter_values(model)
+        if self._held == "sill":
+            others = model.sill - values["partial_sill"]
+            changes = {
+                "range": max(x, 1e-2 * axes.get_xlim()[1]),
+                "partial_sill": max(y - others, least),
+            }
+        elif "nugget" in locked:
+            changes = {}
+        else:
+            changes = {"nugget": max(y, 0.0 if model.partial_sill else least)}
+            if "range" in values:  # The sill stays where it is.
+                changes["partial_sill"] = max(
+                    values["partial_sill"] + model.nugget - changes["nugget"], least
+                )
+        self._model = edited(
+            model, **{name: value for name, value in changes.items() if name not in locked}
+        )
+        self._place(axes)
+        self.canvas.draw_idle()
+
+    def _release(self, event: Any) -> None:
+        if self._held is not None:
+            self._held = None
+            self._bench.set_model(self._model)

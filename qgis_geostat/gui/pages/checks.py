@@ -1,0 +1,206 @@
+"""Isotropy, normality and the advice on the predictor."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, Callable
+
+from qgis.PyQt.QtWidgets import QGroupBox
+
+from ....core.diagnostics.scenario import PREDICTORS
+from ....core.figures import checks
+from ....core.figures.advice import error_bars
+from ....core.figures.canvas import Axes
+from ....core.fitting.settings import TRANSFORMS, ModelSettings
+from ....core.progress import Progress
+from ....core.report.advice import advice_report, advice_verdict
+from ....core.report.checks import (
+    isotropy_report,
+    isotropy_verdict,
+    normality_report,
+    normality_verdict,
+)
+from ....core.report.document import Report
+from ....core.tools.isotropy import IsotropyResult, IsotropySettings, isotropy
+from ....core.tools.normality import NormalityResult, NormalitySettings, normality
+from ....core.tools.recommend import Recommendation
+from ....i18n import phrase, tr
+from ...processing.algorithms.recommend import advise
+from ...processing.sample_parameters import SampleLayer
+from ..bench import Bench
+from ..calls import Call, sample_parameters
+from ..jobs import Work
+from ..page import Page, column, row
+from ..plot import Plot
+from ..reports import show_report
+from ..stages import on_samples
+from ..widgets import button, text_label
+
+
+class _Card(QGroupBox):
+    """One check: a sentence, a figure, and buttons for its finding and its report."""
+
+    def __init__(
+        self,
+        bench: Bench,
+        name: str,
+        title: str,
+        tip: str,
+        apply: Callable[[Any], None],
+        report: Callable[[Any], Report],
+    ) -> None:
+        super().__init__(title)
+        self.result: Any = None
+        self.sentence, self._plot = text_label(), Plot(title)
+        self.apply = button(bench, tr("Apply"), tip, lambda: apply(self.result))
+        self.apply.setObjectName(f"apply_{name}")
+        self._report = button(
+            bench,
+            tr("Report"),
+            tr("Opens the report in your browser."),
+            lambda: show_report(bench, partial(report, self.result)),
+        )
+        layout = column(self.sentence, self._plot, row(self.apply, self._report), grow=(0, 1))
+        layout.setContentsMargins(6, 6, 6, 6)
+        self.sentence.setMinimumHeight(5 * self.fontMetrics().lineSpacing())
+        self.setLayout(layout)
+
+    def show_result(
+        self, result: Any, excuse: str, verdict: Callable[[Any], str], panel: Callable[..., object]
+    ) -> None:
+        self.result = result
+        self.apply.setEnabled(result is not None)
+        self._report.setEnabled(result is not None)
+        self.sentence.setText("" if result is None else verdict(result))
+        if result is None:
+            self._plot.say(excuse)
+        else:
+            self._plot.show_panels((result,), lambda axes: panel(axes, result))
+
+
+class ChecksPage(Page):
+    TITLE = phrase("Checks")
+    OWN_JOBS = ("isotropy", "normality", "advice")
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.cards = (
+            _Card(
+                bench,
+                "isotropy",
+                tr("Isotropy"),
+                tr("Uses the model that this test supports."),
+                self._apply_isotropy,
+                isotropy_report,
+            ),
+            _Card(
+                bench,
+                "normality",
+                tr("Normality"),
+                tr("Uses the transform under which the values pass."),
+                self._apply_normality,
+                normality_report,
+            ),
+            _Card(
+                bench,
+                "advice",
+                tr("Predictor"),
+                tr("Uses the recommended predictor for the map."),
+                self._apply_advice,
+                advice_report,
+            ),
+        )
+        self.setLayout(row(*self.cards, grow=(1, 1, 1)))
+
+    def refresh(self) -> None:
+        """One check at a time, which leaves QGIS a thread for drawing its map."""
+        bench, session = self.bench, self.bench.session
+        directions, shape, advice = self.cards
+        result = on_samples(bench, "isotropy", None, tr("Testing isotropy"), _isotropy)
+        directions.show_result(result, bench.excuse("samples", "isotropy"), isotropy_verdict, _rose)
+        waiting = bench.pending("samples") or bench.pending("isotropy")
+        result = (
+            None
+            if waiting
+            else on_samples(bench, "normality", None, tr("Testing normality"), _normality)
+        )
+        shape.show_result(
+            result,
+            bench.excuse("samples", "normality"),
+            normality_verdict,
+            checks.whitened_quantiles,
+        )
+        shape.apply.setEnabled(
+            result is not None and (not result.rejected or result.remedy is not None)
+        )
+
+        def prepare() -> Work:
+            covariates = [name for name in session.covariate_fields if name != session.field]
+            call = Call(
+                "recommend",
+                {
+                    **sample_parameters(session),
+                    "COVARIATES": covariates,
+                    "COVARIATE_RASTERS": list(session.covariate_rasters),
+                },
+            )
+            return lambda progress: advise(call.reporting_to(progress), call.progress(0.05, 1))[0]
+
+        key = (
+            bench.revision,
+            session.data_key(),
+            session.selected_only,
+            session.missing,
+            str(session.excluded),
+            session.transform,
+            session.covariate_fields,
+            session.covariate_rasters,
+        )
+        result = (
+            None
+            if waiting or bench.pending("normality")
+            else bench.want("advice", key, tr("Comparing predictors"), prepare)
+        )
+        advice.show_result(result, bench.excuse("advice"), advice_verdict, error_bars)
+
+    def _apply_isotropy(self, result: IsotropyResult) -> None:
+        self.bench.set_model(result.fit.model)
+        self.bench.message.emit(tr("Your model: {model}.", model=result.fit.model.label), False)
+
+    def _apply_normality(self, result: NormalityResult) -> None:
+        transform = result.remedy or result.view.transform
+        self.bench.update(
+            transform="box_cox" if transform.power else "log" if transform.active else "none"
+        )
+        self.bench.message.emit(
+            tr(
+                "The transform is now: {transform}.",
+                transform=tr(TRANSFORMS[self.bench.session.transform]),
+            ),
+            False,
+        )
+
+    def _apply_advice(self, result: Recommendation) -> None:
+        self.bench.update(predictor=result.winner)
+        self.bench.message.emit(
+            tr("The predictor is now: {predictor}.", predictor=tr(PREDICTORS[result.winner])), False
+        )
+
+
+def _isotropy(layer: SampleLayer, settings: ModelSettings, progress: Progress) -> IsotropyResult:
+    return isotropy(
+        layer.samples, IsotropySettings(replace(settings, model=None, family="automatic")), progress
+    )
+
+
+def _normality(layer: SampleLayer, settings: ModelSettings, progress: Progress) -> NormalityResult:
+    return normality(
+        layer.samples,
+        NormalitySettings(replace(settings, model=None, family="automatic")),
+        progress,
+    )
+
+
+def _rose(axes: Axes, result: IsotropyResult) -> None:
+    checks.range_rose(axes, result.directional, result.estimate.model, result.data.crs.unit)

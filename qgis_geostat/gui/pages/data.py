@@ -1,0 +1,200 @@
+"""Which samples to map."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProject, QgsVectorLayer
+
+from ....core.diagnostics.descriptive import describe
+from ....core.figures import distributions, maps
+from ....core.fitting.settings import TRANSFORMS
+from ....i18n import phrase, tr
+from ...sample_data import add_to_project, farm_layers, meuse_layers
+from ..bench import Bench
+from ..page import Grid, Page, column, row, side_panel
+from ..plot import Plot
+from ..stages import sample_layer
+from ..widgets import (
+    POINT_LAYERS,
+    POLYGON_LAYERS,
+    Form,
+    button,
+    numeric_fields,
+    project_rasters,
+    text_label,
+)
+
+_NOT_VALUES = {
+    "fid",
+    "id",
+    "objectid",
+    "x",
+    "y",
+    "lon",
+    "long",
+    "lat",
+    "longitude",
+    "latitude",
+    "east",
+    "north",
+}
+
+
+class DataPage(Page):
+    TITLE = phrase("Data")
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        form = self._form = Form(bench)
+        form.layer(
+            "layer",
+            tr("Samples"),
+            tr("A layer of points with measured values."),
+            POINT_LAYERS,
+            self.choose_layer,
+        )
+        form.field("field", tr("Field"), tr("The measurement to map."), "layer")
+        form.flag(
+            "selected_only",
+            tr("Selected features only"),
+            tr("Use only the points that are selected in the layer."),
+        )
+        form.layer(
+            "boundary",
+            tr("Boundary"),
+            tr("Without one, the map follows an outline of the samples."),
+            POLYGON_LAYERS,
+        )
+        form.choice(
+            "transform",
+            tr("Transform"),
+            tr(
+                "For skewed values above zero. Predictions always come back in the data's own "
+                "units."
+            ),
+            TRANSFORMS,
+        )
+        form.number(
+            "missing", tr("Missing code"), tr("Missing-value code, such as -9999"), None, tr("none")
+        )
+        form.addRow(text_label(tr("Optional: other variables that may help")))
+        form.several(
+            "covariate_rasters",
+            tr("Rasters"),
+            tr("Variables known everywhere, such as elevation, for regression or cokriging."),
+            project_rasters,
+        )
+        form.several(
+            "covariate_fields",
+            tr("Fields"),
+            tr("Variables known only at points, for cokriging and the advice."),
+            lambda: numeric_fields(bench),
+        )
+        form.layer(
+            "factor_layer",
+            tr("Polygons"),
+            tr("Classes such as soil types, each with its own mean."),
+            POLYGON_LAYERS,
+        )
+        form.field(
+            "factor_field",
+            tr("Class field"),
+            tr("Field with the polygons' classes"),
+            "factor_layer",
+        )
+        load = button(
+            bench,
+            tr("Load sample data"),
+            tr("Adds 155 soil samples from the river Meuse to the project."),
+            self._load_sample,
+        )
+        load.setObjectName("load_sample")
+        farm = button(
+            bench,
+            tr("Load simulated farm"),
+            tr("Adds a made-up field with soil samples, a yield log and elevation."),
+            self._load_farm,
+        )
+        farm.setObjectName("load_farm")
+        table = button(
+            bench,
+            tr("Import a table…"),
+            tr("Turns a CSV file or spreadsheet into points."),
+            self._import,
+        )
+        table.setObjectName("import_table")
+        self._plot, self._statistics = Plot(tr("Distribution")), Grid(tr("Statistics"))
+        self._remarks = text_label()
+        remarks = side_panel(self._remarks)
+        remarks.setMaximumWidth(100_000)
+        remarks.setMinimumWidth(100)
+        self.setLayout(
+            row(
+                side_panel(form, table, load, farm),
+                column(self._plot, row(self._statistics, remarks, grow=(1, 1)), grow=(1, 1)),
+                grow=(0, 1),
+            )
+        )
+
+    def choose_layer(self, layer: QgsVectorLayer | None, field: str = "", **changes: str) -> None:
+        """The field starts as the first that could be a measurement."""
+        names = (
+            [
+                f.name()
+                for f in layer.fields()
+                if f.isNumeric() and f.name().lower() not in _NOT_VALUES
+            ]
+            if layer
+            else []
+        )
+        first = field or next(iter(names), "")
+        self.bench.update(
+            layer=layer.id() if layer else "",
+            field=first,
+            covariate_fields=(),
+            more_fields=(),
+            **changes,
+        )
+
+    def refresh(self) -> None:
+        self._form.show_session()
+        layer = sample_layer(self.bench)
+        if layer is None:
+            self._plot.say(self.bench.excuse("samples"))
+            self._statistics.fill((), ())
+            self._remarks.clear()
+            return
+        samples = layer.samples
+        self._plot.show_panels(
+            (samples,),
+            lambda axes: distributions.histogram(axes, samples.values, samples.name),
+            lambda axes: maps.dots(axes, samples.xy, samples.values, "", samples.crs.unit),
+        )
+        self._statistics.fill(
+            (), [item for item in describe(samples.values).items() if item[1] is not None]
+        )
+        notes = [
+            tr("Warning: {message}", message=note.text) if note.warning else note.text
+            for note in samples.notes
+        ]
+        self._remarks.setText("\n\n".join(notes) or tr("Every point was used as it is."))
+
+    def _import(self) -> None:
+        """Through the algorithm's own form, which asks for the CRS."""
+        import processing
+
+        before = set(QgsProject.instance().mapLayers())
+        processing.execAlgorithmDialog("geostat:importtable", {})
+        for identifier in set(QgsProject.instance().mapLayers()) - before:
+            self.choose_layer(QgsProject.instance().mapLayer(identifier))
+
+    def _load_farm(self) -> None:
+        soil, log, boundary, elevation = farm_layers()
+        add_to_project(self.bench.iface, [soil, log, boundary, elevation])
+        for layer in (log, elevation):
+            QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
+        self.choose_layer(soil, "clay", boundary=boundary.id())
+
+    def _load_sample(self) -> None:
+        samples, boundary = meuse_layers()
+        add_to_project(self.bench.iface, [samples, boundary])
+        self.choose_layer(samples, "zinc", boundary=boundary.id())

@@ -1,0 +1,170 @@
+"""Looking at the variogram, and adjusting its model."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtWidgets import QTabWidget
+
+from ....core import limits
+from ....core.figures import variograms
+from ....core.fitting.settings import ModelSettings
+from ....core.fitting.variogram_fit import ENOUGH_PAIRS, classes_for
+from ....core.models.model import Model
+from ....core.progress import Progress, stage
+from ....core.tools.explore import find_outliers
+from ....core.variograms.empirical import (
+    ESTIMATORS,
+    Variogram,
+    VariogramSettings,
+    empirical_variogram,
+)
+from ....core.variograms.residuals import describe_residuals, residuals
+from ....core.variograms.surface import variogram_cloud, variogram_map
+from ....i18n import phrase, tr
+from ...processing.sample_parameters import SampleLayer
+from ..bench import Bench
+from ..cloud_view import CloudView
+from ..curve_plot import CurvePlot
+from ..model_editor import ModelEditor
+from ..page import Page, column, holder, row, side_panel
+from ..plot import Plot
+from ..stages import current_fit, on_samples, sample_layer
+from ..widgets import Form, text_label
+
+
+class VariogramPage(Page):
+    TITLE = phrase("Variogram")
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self._editor, self.curve, self.cloud, self._map = (
+            ModelEditor(bench),
+            CurvePlot(bench),
+            CloudView(bench),
+            Plot(tr("Variogram map")),
+        )
+        self._hint, self._forms = text_label(), (Form(bench), Form(bench))
+        lags, view = self._forms
+        lags.number(
+            "cutoff",
+            tr("Cutoff"),
+            tr("The largest distance at which samples are compared."),
+            placeholder=tr("automatic"),
+        )
+        lags.integer(
+            "lags",
+            tr("Lags"),
+            tr("The number of distance classes, each drawn as one point."),
+            0,
+            limits.LAGS,
+            tr("automatic"),
+        )
+        lags.choice(
+            "estimator",
+            tr("Estimator"),
+            tr("Matheron's is the usual one; the others resist outliers."),
+            ESTIMATORS,
+        )
+        view.flag(
+            "directional", tr("By direction"), tr("Compares one direction with the one across it.")
+        )
+        self._direction = view.integer(
+            "direction", tr("Azimuth"), tr("In degrees clockwise from north."), 0, 179
+        )
+        self._direction.setSingleStep(5)
+        self._direction.setWrapping(True)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(holder(column(self.curve, self._hint, grow=(1,))), tr("Variogram"))
+        self.tabs.addTab(self.cloud, tr("Cloud and outliers"))
+        self.tabs.addTab(self._map, tr("Variogram map"))
+        self.tabs.currentChanged.connect(bench.changed)
+        self.setLayout(
+            row(
+                side_panel(self._editor.layout),
+                column(self.tabs, row(lags, view, grow=(1, 1)), grow=(1,)),
+                grow=(0, 1),
+            )
+        )
+
+    def refresh(self) -> None:
+        bench = self.bench
+        for form in self._forms:
+            form.show_session()
+        self._direction.setEnabled(bench.session.directional)
+        layer, fit = sample_layer(bench), current_fit(bench)
+        self._editor.show(fit)
+        points = self._points(fit.model) if fit else None
+        if layer is None or fit is None or points is None:
+            excuse = bench.excuse("samples", "points" if fit else "automatic")
+            # The last picture stays while the next is on its way, so that it does not flicker.
+            if not bench.pending("points") or fit is None:
+                self.curve.say(excuse)
+            self._map.say(excuse)
+            self.cloud.show_cloud(None, excuse)
+            return
+        model, unit = fit.model, layer.samples.crs.unit
+        self.curve.show_model(points, model, unit)
+        hints = [
+            tr("Drag the squares to change the nugget, sill and range."),
+            *describe_residuals(model.trend, model.transform),
+        ]
+        self._hint.setText(" ".join(hints + [note.text for note in points.notes]))
+        if self.tabs.currentIndex():
+            self._show_pairs(layer, model, points.settings.cutoff or 0.0)
+
+    def leave(self) -> None:
+        super().leave()
+        self.cloud.table.clearSelection()
+        self.cloud.clear_highlight()
+
+    def _points(self, model: Model) -> Variogram | None:
+        session = self.bench.session
+        key = (
+            session.cutoff,
+            session.lags,
+            session.estimator,
+            session.directional,
+            session.direction,
+        )
+
+        def work(layer: SampleLayer, _: ModelSettings, progress: Progress) -> Variogram:
+            angles = (2, session.direction, 22.5) if session.directional else (1, 0, None)
+            settings = VariogramSettings(
+                session.cutoff or None, session.lags or None, session.estimator, *angles
+            )
+            data = residuals(layer.samples, model.trend, model.transform)
+            return empirical_variogram(
+                data, classes_for(model, data, settings), progress, max_pairs=ENOUGH_PAIRS
+            )
+
+        return on_samples(
+            self.bench,
+            "points",
+            (key, model.trend, model.transform),
+            tr("Computing the variogram"),
+            work,
+        )
+
+    def _show_pairs(self, layer: SampleLayer, model: Model, cutoff: float) -> None:
+        def work(layer: SampleLayer, _: ModelSettings, progress: Progress) -> tuple[object, ...]:
+            data = residuals(layer.samples, model.trend, model.transform)
+            return (
+                find_outliers(data, stage(progress, 0, 0.8)),
+                variogram_cloud(data, cutoff),
+                variogram_map(data, cutoff),
+            )
+
+        found = on_samples(
+            self.bench,
+            "pairs",
+            (cutoff, model.trend, model.transform),
+            tr("Computing the variogram"),
+            work,
+        )
+        self.cloud.show_cloud(found and (layer, found[1], found[0]), self.bench.excuse("pairs"))
+        if found is None:
+            self._map.say(self.bench.excuse("pairs"))
+        else:
+            self._map.show_panels(
+                (found[2], model),
+                lambda axes: variograms.surface(axes, found[2], layer.samples.crs.unit, model),
+            )

@@ -1,0 +1,210 @@
+"""Management zones, and a prescription from a rate for each."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtWidgets import QFormLayout, QWidget
+
+from ....core import limits
+from ....core.errors import GeostatError
+from ....core.farm.units import RATE_LABELS
+from ....core.figures import farm
+from ....core.report.farm import prescription_findings, zone_findings
+from ....core.tools.zones import ZoneResult
+from ....i18n import phrase, show, tr
+from ...processing.outputs import Outputs
+from ..bench import Bench
+from ..calls import Call
+from ..page import Page, column, row, side_panel
+from ..plot import Plot
+from ..results import load_group, new_folder
+from ..widgets import POLYGON_LAYERS, Form, NumberEdit, button, explain, project_rasters, text_label
+
+_ZONE_FILES = {
+    "OUTPUT": "zones.gpkg",
+    "OUTPUT_POINTS": "sampling_points.gpkg",
+    "OUTPUT_CERTAINTY": "certainty.tif",
+    "REPORT": "report.html",
+}
+
+
+class ZonesPage(Page):
+    TITLE = phrase("Zones")
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self._forms = zoning, rating = Form(bench), Form(bench)
+        zoning.several(
+            "zone_rasters",
+            tr("Rasters"),
+            tr("Maps that show how the field varies, such as yield, soil and elevation."),
+            project_rasters,
+        )
+        zoning.layer("boundary", tr("Boundary"), tr("The zones fill this outline."), POLYGON_LAYERS)
+        zoning.integer(
+            "zones",
+            tr("Zones"),
+            tr("Number of zones (0 is automatic)"),
+            0,
+            limits.ZONES,
+            tr("automatic"),
+        )
+        zoning.number(
+            "min_area",
+            tr("Smallest (ha)"),
+            tr("Smaller patches join their most similar neighbour."),
+            placeholder="0",
+        )
+        make = button(
+            bench,
+            tr("Make zones"),
+            tr("Adds the zones and their sampling points to the project."),
+            self._make_zones,
+        )
+        make.setObjectName("make_zones")
+        rating.text("product", tr("Product"), tr("The name that the terminal will show."))
+        rating.choice("rate_unit", tr("Unit"), tr("Unit of the rates"), RATE_LABELS)
+        self._rates, self._edits = QFormLayout(), dict[str, NumberEdit]()
+        self._export = button(
+            bench,
+            tr("Export prescription"),
+            tr("Writes a shapefile and ISOXML with these rates."),
+            self._prescribe,
+        )
+        self._export.setObjectName("export_prescription")
+        self._shown: tuple[str, ZoneResult] | None = None
+        self._listed: dict[str, float] = {}
+        self._sentence, self._plot = text_label(), Plot(tr("Zones"))
+        self.setLayout(
+            row(
+                side_panel(zoning, make, rating, self._rates, self._export),
+                column(self._plot, self._sentence, grow=(1,)),
+                grow=(0, 1),
+            )
+        )
+
+    def refresh(self) -> None:
+        session = self.bench.session
+        for form in self._forms:
+            form.show_session()
+        self._show_rates(self._zones())
+        if self._shown is None or self._shown[0] != session.zone_layer:
+            self._sentence.clear()
+            self._plot.say(
+                tr("The zones are in the project. Type a rate for each.")
+                if self._edits
+                else tr("Choose one or more rasters, then press Make zones.")
+            )
+            return
+        result = self._shown[1]
+        self._sentence.setText(" ".join(zone_findings(result)[:2]))
+        self._plot.show_panels(
+            (result,),
+            lambda axes: farm.zone_map(
+                axes, result.shapes, result.stack.grid.crs.unit, result.points
+            ),
+            lambda axes: farm.indices(axes, result.partitions, result.suggested or 0),
+        )
+
+    def _zones(self) -> dict[str, float]:
+        """The area of each zone number, from the layer, so that it is there when a project reopens."""
+        layer = QgsProject.instance().mapLayer(self.bench.session.zone_layer)
+        if layer is None or not {"zone", "area_ha"} <= set(layer.fields().names()):
+            return {}
+        return {
+            str(number): area
+            for number, area in sorted((f["zone"], f["area_ha"]) for f in layer.getFeatures())
+        }
+
+    def _show_rates(self, zones: dict[str, float]) -> None:
+        if zones != self._listed:
+            self._listed, self._edits = zones, {}
+            while self._rates.rowCount():
+                self._rates.removeRow(0)
+            previous = self.findChild(QWidget, "rate_unit")
+            for number, area in zones.items():
+                edit = self._edits[number] = explain(
+                    NumberEdit(self.bench, partial(self._set_rate, number), tr("rate")),
+                    tr("The rate to apply in this zone."),
+                )
+                edit.setObjectName(f"rate_{number}")
+                self._rates.addRow(
+                    tr("Zone {number} ({area} ha)", number=number, area=show(area, 3)), edit
+                )
+                self.setTabOrder(previous, edit)
+                previous = edit
+        for number, edit in self._edits.items():
+            edit.show_value(self.bench.session.rates.get(number))
+        self._export.setEnabled(bool(zones))
+
+    def _set_rate(self, number: str, rate: float | None) -> None:
+        rates = {key: value for key, value in self.bench.session.rates.items() if key != number}
+        self.bench.update(rates=rates if rate is None else {**rates, number: rate})
+
+    def _make_zones(self) -> None:
+        session, folder = self.bench.session, new_folder(self.bench.session, "zones")
+        if not session.zone_rasters:
+            raise GeostatError(tr("Choose one or more rasters, then press Make zones."))
+        parameters = {
+            "LAYERS": list(session.zone_rasters),
+            "BOUNDARY": session.boundary,
+            "ZONES": session.zones,
+            "MIN_AREA": session.min_area,
+        }
+        call = Call(
+            "zones",
+            {**parameters, **{name: str(folder / file) for name, file in _ZONE_FILES.items()}},
+        )
+
+        def done(outputs: Outputs) -> None:
+            layer = load_group(tr("Management zones"), outputs.layers.values())[1]
+            self._shown = layer.id(), outputs.outcome
+            # Rates typed for other zones must not slip onto these.
+            self._finish(
+                call, outputs, zone_findings(outputs.outcome)[0], zone_layer=layer.id(), rates={}
+            )
+
+        self.bench.run("zones", tr("Making the zones"), lambda: call.run, done)
+
+    def _prescribe(self) -> None:
+        self._export.setFocus()  # Commits a rate that is still being typed.
+        session, folder = self.bench.session, new_folder(self.bench.session, "prescription")
+        if not set(self._listed) <= set(session.rates):
+            raise GeostatError(tr("Type a rate for every zone; 0 applies nothing."))
+        call = Call(
+            "prescription",
+            {
+                "INPUT": session.zone_layer,
+                "RATES": " ".join(repr(session.rates[number]) for number in self._listed),
+                "UNIT": list(RATE_LABELS).index(session.rate_unit),
+                "PRODUCT": session.product,
+                "OUTPUT_FOLDER": str(folder),
+                "OUTPUT": str(folder / "rates.gpkg"),
+                "REPORT": str(folder / "report.html"),
+            },
+        )
+
+        def done(outputs: Outputs) -> None:
+            load_group(tr("Prescription"), outputs.layers.values())
+            self._finish(
+                call,
+                outputs,
+                prescription_findings(outputs.outcome)[0]
+                + " "
+                + tr("Saved as “{path}”.", path=folder),
+            )
+
+        self.bench.run("prescription", tr("Writing the prescription"), lambda: call.run, done)
+
+    def _finish(self, call: Call, outputs: Outputs, text: str, **changes: object) -> None:
+        self.bench.update(
+            last_run={
+                "report": outputs.results["REPORT"],
+                "command": call.recipe.command if call.recipe else "",
+            },
+            **changes,
+        )
+        problems = [note.text for note in outputs.outcome.notes if note.warning]
+        self.bench.message.emit(" ".join([text, *problems[:2]]), bool(problems))

@@ -1,0 +1,116 @@
+"""Opening reports, and exporting them as PDF."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Callable
+
+from qgis.core import QgsProcessingUtils
+from qgis.PyQt.QtCore import QMarginsF, QSizeF, QUrl
+from qgis.PyQt.QtGui import (
+    QDesktopServices,
+    QFont,
+    QPageLayout,
+    QPageSize,
+    QPdfWriter,
+    QTextCursor,
+    QTextDocument,
+    QTextFormat,
+)
+
+from ...core.errors import GeostatError
+from ...core.files import read_error, staged_files, write_error
+from ...core.progress import Progress
+from ...core.report.document import Report, to_html
+from ...i18n import tr
+from .bench import Bench
+
+#: The width at which the page shows a full figure.
+_PAGE_PIXELS = 900
+_STYLE = """<style>
+body { color: #1d2730; } h2 { color: #24506e; margin-top: 16px; } th { background-color: #eef2f5; }
+td, th { font-size: 8pt; } pre { white-space: pre-wrap; font-size: 7pt; } a { color: #1d2730; }
+.caption, .footer { color: #55626d; font-size: 8pt; } .warning { background-color: #fff3d6; }
+.marked { background-color: #e5f3e6; }
+</style>"""
+
+
+def open_file(path: str) -> None:
+    if not Path(path).exists():
+        raise GeostatError(tr("“{path}” no longer exists. Make the map again.", path=path))
+    if not QDesktopServices.openUrl(QUrl.fromLocalFile(path)):
+        raise GeostatError(
+            tr("No program could open “{path}”. Open it from your file manager.", path=path)
+        )
+
+
+def show_report(bench: Bench, build: Callable[[], Report]) -> None:
+    path = QgsProcessingUtils.generateTempFilename("report.html")
+
+    def work(progress: Progress) -> str:
+        with staged_files() as staging:
+            staging.write_text(path, to_html(build()))
+        return path
+
+    bench.run("report", tr("Writing the report"), lambda: work, open_file)
+
+
+def export_pdf(report: str, target: str) -> None:
+    """Through Qt's own text engine, as QGIS does not ship a browser everywhere."""
+    try:
+        page = Path(report).read_text(encoding="utf-8")
+    except OSError as error:
+        raise read_error(report, error) from error
+    with staged_files() as staging:
+        staged = staging.path(target)
+        writer = QPdfWriter(str(staged))
+        writer.setResolution(96)
+        writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+        writer.setPageMargins(QMarginsF(16, 16, 16, 16), QPageLayout.Unit.Millimeter)
+        document, scale = QTextDocument(), (writer.width() - 12) / _PAGE_PIXELS
+        page = re.sub(r"<style>.*?</style>", _STYLE, page, count=1, flags=re.S)
+        page = re.sub(
+            r'<img width="(\d+)"', lambda found: f'<img width="{int(int(found[1]) * scale)}"', page
+        )
+        document.documentLayout().setPaintDevice(writer)
+        document.setDefaultFont(QFont(QFont().family(), 9))
+        document.setHtml(page.replace("<table>", '<table cellspacing="0" cellpadding="3">'))
+        document.setPageSize(QSizeF(writer.width(), writer.height()))
+        _keep_with_next(document)
+        document.print(writer)
+        del document, writer
+        if not staged.exists() or b"%%EOF" not in staged.read_bytes()[-16:]:
+            raise write_error(target, tr("the file is incomplete"))
+
+
+def _keep_with_next(document: QTextDocument) -> None:
+    """Qt would leave a heading at the foot of a page, and break a short table across two."""
+    layout, height, block = (
+        document.documentLayout(),
+        document.pageSize().height(),
+        document.begin(),
+    )
+    while block.isValid():
+        table = QTextCursor(block).currentTable()
+        if block.blockFormat().headingLevel() and block.next().isValid():
+            top, after = (
+                layout.blockBoundingRect(block).top(),
+                layout.blockBoundingRect(block.next()),
+            )
+            needed = after.height() if "\ufffc" in block.next().text() else 90
+            if (
+                top % height + min(needed + 40, height) > height
+                or after.bottom() // height > top // height
+            ):
+                form = block.blockFormat()
+                form.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
+                QTextCursor(block).setBlockFormat(form)
+        elif table is not None:
+            box = layout.frameBoundingRect(table)
+            if table.rows() < 12 and box.top() // height < box.bottom() // height:
+                form = table.format()
+                form.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
+                table.setFormat(form)
+            block = table.lastCursorPosition().block()
+        block = block.next()

@@ -1,0 +1,134 @@
+"""The Workbench's settings, which are stored in the project. docs/model-file.md has the format."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from ...core.diagnostics.scenario import PREDICTORS
+from ...core.errors import GeostatError
+from ...core.farm.units import RATE_UNITS
+from ...core.fitting.settings import AUTOMATIC, TRANSFORMS, WEIGHTINGS
+from ...core.validation.schemes import SCHEMES
+from ...core.variograms.empirical import ESTIMATORS
+from ...i18n import tr
+
+FORMAT = 1
+SCOPE, KEY = "geostatistics", "workbench"
+PREDICTOR_CHOICES = {"automatic": AUTOMATIC, **PREDICTORS}
+_CHOICES = {
+    "transform": TRANSFORMS,
+    "predictor": PREDICTOR_CHOICES,
+    "estimator": ESTIMATORS,
+    "scheme": SCHEMES,
+    "rate_unit": RATE_UNITS,
+    "method": {"reml": "", "ml": "", **WEIGHTINGS},
+}
+
+
+@dataclass(frozen=True)
+class Session:
+    """Layers are named by their ids. Zero is automatic."""
+
+    layer: str = ""
+    field: str = ""
+    selected_only: bool = False
+    boundary: str = ""
+    covariate_fields: tuple[str, ...] = ()
+    covariate_rasters: tuple[str, ...] = ()
+    factor_layer: str = ""
+    factor_field: str = ""
+    transform: str = "automatic"
+    missing: float | None = None
+    #: Feature ids, by `data_key`.
+    excluded: dict[str, list[int]] = dataclasses.field(default_factory=dict)
+    cutoff: float = 0.0
+    lags: int = 0
+    estimator: str = "matheron"
+    directional: bool = False
+    direction: int = 0
+    method: str = "reml"
+    locked: tuple[str, ...] = ()
+    #: The text of the models that the user has set, by `model_key`.
+    models: dict[str, str] = dataclasses.field(default_factory=dict)
+    scheme: str = "leave_one_out"
+    predictor: str = "automatic"
+    cell_size: float = 0.0
+    more_fields: tuple[str, ...] = ()
+    contours: bool = False
+    classes: bool = False
+    class_count: int = 5
+    folder: str = ""
+    zone_rasters: tuple[str, ...] = ()
+    zones: int = 0
+    min_area: float = 0.5
+    #: The polygons of the latest zoning, and the rate typed for each zone number.
+    zone_layer: str = ""
+    rates: dict[str, float] = dataclasses.field(default_factory=dict)
+    product: str = ""
+    rate_unit: str = "kg/ha"
+    #: Of the latest run: its “report” file and the “command” that repeats it.
+    last_run: dict[str, str] = dataclasses.field(default_factory=dict)
+    #: Of the latest map: its “layer”, “title”, “note” and variogram “picture”.
+    last_map: dict[str, str] = dataclasses.field(default_factory=dict)
+
+    @property
+    def regression(self) -> bool:
+        return "regression" in self.predictor or self.predictor == "automatic"
+
+    def data_key(self, field: str = "") -> str:
+        return json.dumps([self.layer, field or self.field], ensure_ascii=False)
+
+    def model_key(self, field: str = "") -> str:
+        """A model belongs to a field under one transform and mean, and returns when they do."""
+        mean = [
+            *self.covariate_rasters,
+            *filter(None, [self.factor_layer and self.factor_field]),
+        ] * self.regression
+        kind = (
+            self.predictor
+            if self.predictor in ("mean", "linear_regression", "universal_kriging")
+            else ""
+        )
+        return json.dumps(
+            [self.layer, field or self.field, self.transform, kind, *mean], ensure_ascii=False
+        )
+
+    def to_json(self) -> str:
+        return json.dumps({"format": FORMAT, **vars(self)}, ensure_ascii=False)
+
+    @classmethod
+    def from_json(cls, text: str) -> Session:
+        try:
+            data = json.loads(text)
+            faulty = (
+                "format"
+                if data.pop("format") != FORMAT
+                else next((k for k, v in data.items() if not _fits(k, v)), "")
+            )
+        except (ValueError, KeyError, TypeError, AttributeError):
+            faulty = "format"
+        if faulty:
+            raise GeostatError(
+                tr(
+                    "The Workbench settings in this project cannot be read (“{key}”), perhaps "
+                    "because "
+                    "a newer version saved them. Update the plugin; they stay until you change a "
+                    "setting.",
+                    key=faulty,
+                )
+            )
+        return cls(**{key: _frozen(value) for key, value in data.items()})
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(value) if isinstance(value, list) else value
+
+
+def _fits(key: str, value: Any) -> bool:
+    default = vars(Session()).get(key, NotImplemented)
+    if default is None or isinstance(default, float):
+        return isinstance(value, (int, float)) or value is default
+    return type(_frozen(value)) is type(default) and (key not in _CHOICES or value in _CHOICES[key])

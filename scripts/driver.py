@@ -1,0 +1,139 @@
+"""Working the Workbench with mouse and keys, inside the QGIS desktop."""
+
+import os
+import time
+from pathlib import Path
+
+from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
+from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QAction, QApplication, QLabel, QWidget
+from qgis.utils import iface, plugins
+
+FOLDER = Path(os.environ["GEOSTAT_FOLDER"])
+LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError("Waited in vain")
+        QApplication.processEvents()
+        time.sleep(0.01)  # Unlike QTest.qWait, it lets the tasks have the GIL.
+
+
+def pause(seconds):
+    end = time.monotonic() + seconds
+    wait_for(lambda: time.monotonic() > end)
+
+
+class Driver:
+    def __init__(self):
+        iface.mainWindow().setGeometry(0, 0, 1366, 768)
+        action = iface.mainWindow().findChild(QAction, "GeostatisticsWorkbenchAction")
+        QTest.mouseClick(iface.pluginToolBar().widgetForAction(action), LEFT)
+        self.window = plugins["geostatistics"].workbench
+        self.settle()
+
+    @property
+    def session(self):
+        return self.window.bench.session
+
+    def settle(self):
+        pause(0.1)
+        wait_for(lambda: self.window.settled)
+        pause(0.1)
+
+    def find(self, name):
+        return self.window.tabs.currentWidget().findChild(QWidget, name) or self.window.findChild(
+            QWidget, name
+        )
+
+    def page(self, index, tabs=None):
+        bar = (tabs or self.window.tabs).tabBar()
+        QTest.mouseClick(bar, LEFT, pos=bar.tabRect(index).center())
+        self.settle()
+        return self.window.tabs.currentWidget()
+
+    def click(self, name, wait=True):
+        widget = self.find(name)
+        assert widget.isEnabled() and widget.isVisible(), name
+        QTest.mouseClick(widget, LEFT, pos=QPoint(8, widget.height() // 2))
+        if wait:
+            self.settle()
+
+    def type(self, name, text):
+        widget = self.find(name)
+        widget.setFocus()
+        widget.selectAll()
+        QTest.keyClicks(widget, text)
+        QTest.keyClick(widget, Qt.Key.Key_Return)
+        self.settle()
+
+    def choose(self, name, index):
+        """With the arrow keys; `index` may be an entry's text."""
+        box = self.find(name)
+        index = box.findText(index) if isinstance(index, str) else index
+        assert index >= 0, name
+        while box.currentIndex() != index:
+            QTest.keyClick(box, Qt.Key.Key_Down if index > box.currentIndex() else Qt.Key.Key_Up)
+        self.settle()
+
+    def tick(self, name, *texts):
+        box = self.find(name)
+        box.showPopup()
+        for text in texts:
+            item = box.model().index(box.findText(text), 0)
+            box.view().scrollTo(item)
+            pause(0.1)
+            place = box.view().visualRect(item).center()
+            self._send(box.view().viewport(), QEvent.Type.MouseMove, place, Qt.MouseButton.NoButton)
+            QTest.mouseClick(box.view().viewport(), LEFT, pos=place)
+        QTest.keyClick(box.view(), Qt.Key.Key_Escape)
+        box.hidePopup()
+        self.settle()
+
+    def row(self, table, line):
+        QTest.mouseClick(
+            table.viewport(), LEFT, pos=table.visualItemRect(table.item(line, 0)).center()
+        )
+        self.settle()
+
+    def drag(self, plot, start, end):
+        """From and to places in the plot's own units."""
+        canvas = plot.canvas
+        first, last = (
+            QPoint(round(x), round(canvas.height() - y))
+            for x, y in plot.axes.transData.transform([start, end]) / canvas.devicePixelRatioF()
+        )
+        QTest.mousePress(canvas, LEFT, pos=first)
+        self._send(canvas, QEvent.Type.MouseMove, last, LEFT)
+        QTest.mouseRelease(canvas, LEFT, pos=last)
+        self.settle()
+
+    def through_file_dialog(self, name, path):
+        def answer():
+            dialog = QApplication.activeModalWidget()
+            edit = dialog.findChild(QWidget, "fileNameEdit")
+            edit.setText(str(path))
+            QTest.keyClick(edit, Qt.Key.Key_Return)
+
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+        QTimer.singleShot(600, answer)
+        self.click(name)
+
+    @property
+    def message(self):
+        item = self.window.messages.currentItem()
+        return " ".join(label.text() for label in item.findChildren(QLabel)) if item else ""
+
+    def picture(self, name, widget=None):
+        pause(0.4)
+        (widget or self.window).grab().save(str(FOLDER / f"{name}.png"))
+
+    @staticmethod
+    def _send(widget, kind, place, buttons):
+        QApplication.sendEvent(
+            widget, QMouseEvent(kind, QPointF(place), Qt.MouseButton.NoButton, buttons, PLAIN)
+        )

@@ -1,0 +1,125 @@
+"""Simulates the sample farm, and yield logs with planted faults for the tests and benchmarks."""
+
+from pathlib import Path
+
+import numpy as np
+from shapely.geometry import Point, Polygon
+
+FOLDER = Path(__file__).resolve().parents[1] / "resources" / "data" / "simulated_farm"
+ORIGIN = np.array([250_000.0, 7_240_000.0])
+WIDTH, HEIGHT, SWATH = 640.0, 480.0, 9.0
+OUTLINE = Polygon([(0, 0), (WIDTH, 0), (WIDTH, 380), (440, HEIGHT), (0, HEIGHT)])
+
+
+def waves(seed, length):
+    """A smooth random surface of unit variance, as a function of position."""
+    rng = np.random.default_rng(seed)
+    frequencies, phases = rng.normal(0, 1 / length, (2, 40)), rng.uniform(0, 2 * np.pi, 40)
+    return lambda xy: np.cos(xy @ frequencies + phases).sum(axis=1) / np.sqrt(20)
+
+
+def fertility(xy):
+    """Three kinds of ground, with soft edges."""
+    pattern = waves(3, 150)(xy)
+    return (np.tanh(6 * (pattern + 0.45)) + np.tanh(6 * (pattern - 0.45))) / 2
+
+
+def yield_log(seed, width=WIDTH, length=lambda x: HEIGHT, interval=2.0):
+    """Columns of a log, with the true yield in `truth` and the kind of each fault in `fault`."""
+    rng, passes, clock, x = np.random.default_rng(seed), [], 0.0, SWATH / 2
+    while x < width:
+        narrow = len(passes) % 23 == 11
+        x -= 0.6 * SWATH * narrow
+        count = int(length(x) / interval)
+        speed = (
+            1.8
+            + 0.1 * np.sin(np.arange(count) / 15 + rng.uniform(0, 6))
+            + rng.normal(0, 0.03, count)
+        )
+        factor, fault = (
+            np.full(count, 0.4 if narrow else 1.0),
+            np.full(count, "overlap" if narrow else "", object),
+        )
+        for start in np.flatnonzero(rng.random(count) < 0.004):
+            speed[start : start + 2] *= 0.3
+            factor[start : start + 2] /= 0.3
+            fault[start : start + 2] = "stop"
+        along = np.cumsum(speed * interval)
+        count = int((along < length(x)).sum())
+        speed, factor, fault, along = speed[:count], factor[:count], fault[:count], along[:count]
+        elapsed = np.arange(count) * interval
+        # The threshing unit fills and empties gradually.
+        ramp = np.minimum(1 - np.exp(-(elapsed + 1) / 2.5), 1 - np.exp(-(elapsed[::-1] + 1) / 1.2))
+        fault[ramp < 0.85] = "ramp"
+        y = along if len(passes) % 2 else length(x) - along
+        passes.append((np.full(count, x), y, clock + elapsed, speed, factor * ramp, fault))
+        clock, x = clock + elapsed[-1] + 25, x + SWATH
+    x, y, time, speed, factor, fault = map(np.concatenate, zip(*passes))
+    xy = np.column_stack([x, y]) + rng.normal(0, 0.15, (len(x), 2))
+    truth = 8 + 1.8 * fertility(xy) + 0.4 * waves(seed + 10, 30)(xy)
+    for kind, size in (
+        ("spike", rng.uniform(1.4, 3, len(x))),
+        ("dip", rng.uniform(0.1, 0.6, len(x))),
+        ("zero", 0 * x),
+    ):
+        hit = (rng.random(len(x)) < 0.01) & (fault == "")
+        factor[hit], fault[hit] = size[hit], kind
+    return {
+        "x": ORIGIN[0] + xy[:, 0],
+        "y": ORIGIN[1] + xy[:, 1],
+        "time": time,
+        "speed": 3.6 * speed,
+        "swath": np.full(len(x), SWATH),
+        "moisture": 15 + 0.6 * waves(4, 100)(xy),
+        "yield": truth * factor * rng.normal(1, 0.05, len(x)),
+        "truth": truth,
+        "fault": fault,
+    }
+
+
+def save(name, columns, formats):
+    np.savetxt(
+        FOLDER / name,
+        np.column_stack(list(columns.values())),
+        formats,
+        ",",
+        header=",".join(columns),
+        comments="",
+    )
+
+
+def main():
+    FOLDER.mkdir(exist_ok=True)
+    corners = ", ".join(f"{x:.0f} {y:.0f}" for x, y in np.array(OUTLINE.exterior.coords) + ORIGIN)
+    (FOLDER / "boundary.csv").write_text(f'name,WKT\nsimulated,"POLYGON (({corners}))"\n')
+    log = yield_log(0, length=lambda x: np.interp(x, [440, WIDTH], [HEIGHT, 380]))
+    save(
+        "yield_log.csv",
+        {k: log[k] for k in list(log)[:7]},
+        ["%.1f", "%.1f", "%d", "%.1f", "%d", "%.1f", "%.2f"],
+    )
+    rng = np.random.default_rng(1)
+    xy = np.indices((14, 11)).reshape(2, -1).T * 45.0 + 20 + rng.uniform(-15, 15, (154, 2))
+    xy = xy[[OUTLINE.contains(Point(place)) for place in xy]]
+    noise = rng.normal(size=(3, len(xy)))
+    soil = {
+        "x": ORIGIN[0] + xy[:, 0],
+        "y": ORIGIN[1] + xy[:, 1],
+        "clay": 42 + 11 * fertility(xy) + 2 * waves(5, 60)(xy) + 1.5 * noise[0],
+        "phosphorus": np.exp(
+            2.6 - 0.25 * fertility(xy) + 0.35 * waves(6, 80)(xy) + 0.12 * noise[1]
+        ),
+        "ph": 5.6 + 0.3 * waves(7, 110)(xy) + 0.1 * noise[2],
+    }
+    save("soil.csv", soil, "%.1f")
+    rows, columns = np.indices((52, 68))
+    centres = np.column_stack([columns.ravel() * 10 - 15.0, 495.0 - rows.ravel() * 10])
+    height = 610 - 3 * waves(3, 150)(centres) + 0.8 * waves(8, 120)(centres)
+    header = (
+        f"ncols 68\nnrows 52\nxllcorner {ORIGIN[0] - 20}\nyllcorner {ORIGIN[1] - 20}\ncellsize 10"
+    )
+    np.savetxt(FOLDER / "elevation.asc", height.reshape(52, 68), "%.2f", header=header, comments="")
+
+
+if __name__ == "__main__":
+    main()

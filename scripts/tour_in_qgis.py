@@ -1,0 +1,58 @@
+"""Walks through the Workbench as the tutorial does, and takes a picture of each step."""
+
+import os
+
+import processing
+from driver import FOLDER, Driver, pause
+from qgis.core import QgsApplication, QgsLayoutExporter, QgsProject
+from qgis.utils import iface
+
+from geostatistics.qgis_geostat.sample_data import farm_layers
+
+if os.environ.get("GEOSTAT_THEME"):
+    QgsApplication.setUITheme(os.environ["GEOSTAT_THEME"])
+user = Driver()
+user.picture("empty")
+user.click("load_sample")
+user.picture("data")
+page = user.page(1)
+user.picture("variogram")
+user.page(1, page.tabs)
+user.row(page.cloud.table, 0)
+user.picture("cloud")
+user.page(2, page.tabs)
+user.picture("variogram_map")
+for index, name in enumerate(("checks", "validation", "map"), 2):
+    user.page(index)
+    user.picture(name)
+user.click("make_map")
+pause(1)
+user.picture("qgis", iface.mainWindow())
+user.click("contours")
+user.click("classes")
+user.click("make_map")
+user.picture("done")
+user.through_file_dialog("export_pdf", FOLDER / "report.pdf")
+user.click("print_layout")
+(layout,) = QgsProject.instance().layoutManager().printLayouts()
+settings = QgsLayoutExporter.ImageExportSettings()
+settings.dpi = 100
+QgsLayoutExporter(layout).exportToImage(str(FOLDER / "layout.png"), settings)
+iface.openLayoutDesigners()[0].close()
+
+QgsProject.instance().clear()
+user.page(0)
+user.click("load_farm")
+log = farm_layers()[1]
+fields = {"FIELD": "yield", "TIME_FIELD": "time", "SPEED_FIELD": "speed", "SWATH_FIELD": "swath"}
+cleaned = processing.run("geostat:cleanyield", {"INPUT": log, **fields, "OUTPUT": "memory:"})[
+    "OUTPUT"
+]
+user.window.pages[0].choose_layer(QgsProject.instance().addMapLayer(cleaned), "cleaned")
+user.click("make_map")
+user.page(5)
+user.tick("zone_rasters", QgsProject.instance().mapLayer(user.session.last_map["layer"]).name())
+user.click("make_zones")
+for number in (1, 2, 3):
+    user.type(f"rate_{number}", str(90 + 30 * number))
+user.picture("zones")

@@ -1,0 +1,165 @@
+"""Runs inside the QGIS desktop: from sample data to layers and layout, then a reopened project."""
+
+from pathlib import Path
+
+import numpy as np
+import processing
+from driver import FOLDER, Driver
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QAbstractButton, QAbstractSpinBox, QApplication, QComboBox
+from qgis.utils import iface
+
+from geostatistics.core import load_model, model_from_json
+from qgis_support import read_raster
+
+project, user = QgsProject.instance(), Driver()
+window = user.window
+assert not window.isModal()
+assert window.frameGeometry().width() <= 1366 and window.frameGeometry().height() <= 728
+
+
+def model():
+    return model_from_json(user.session.models[user.session.model_key()])
+
+
+def layer(name):
+    return project.mapLayersByName(name)[0]
+
+
+user.click("make_map")
+assert "Choose a point layer" in user.message
+
+user.click("load_sample")
+user.click("make_map")
+assert "The map is in the project" in user.message
+assert [node.name() for node in project.layerTreeRoot().children()] == [
+    "Meuse samples",
+    "Meuse boundary",
+    "Map of zinc",
+]
+
+# Type, drag, lock and fit.
+page = user.page(1)
+user.type("ratio", "1")
+user.type("range", "900")
+user.type("nugget", "-1")
+assert "“nugget” cannot be -1" in user.message
+user.drag(page.curve, page.curve.handles(page.curve.axes)["sill"], (600, 0.5))
+assert abs(model().practical_range - 600) < 10 and abs(model().sill - 0.5) < 0.01
+user.drag(page.curve, page.curve.handles(page.curve.axes)["nugget"], (0, 0.1))
+nugget = model().nugget
+assert abs(nugget - 0.1) < 0.01 and abs(model().sill - 0.5) < 0.01
+user.click("lock_nugget")
+user.type("cutoff", "1499")
+user.choose("method", 2)
+user.click("fit")
+assert model().nugget == nugget and 850 < model().practical_range < 1250
+user.click("lock_nugget")
+user.click("fit")
+assert abs(model().practical_range / 942.456 - 1) < 1e-3  # gstat's fit.
+user.type("lags", "6")
+assert len(page.curve.axes.collections[0].get_offsets()) == 6
+user.through_file_dialog("save_model", FOLDER / "saved.json")
+user.click("automatic")
+assert not user.session.models
+user.through_file_dialog("load_model", FOLDER / "saved.json")
+assert model() == load_model(FOLDER / "saved.json")
+
+# Pick pairs in the cloud, and leave one sample out.
+user.page(1, page.tabs)
+user.drag(page.cloud.plot, (100, 1.5), (400, 3.5))
+assert page.cloud.band.numberOfVertices() == page.cloud.table.rowCount() > 1
+user.row(page.cloud.table, 0)
+user.click("leave_out")
+assert [len(ids) for ids in user.session.excluded.values()] == [1]
+assert layer("Meuse samples").featureCount() == 155
+
+page = user.page(2)
+assert all(card.sentence.text().endswith(".") for card in page.cards)
+user.click("apply_isotropy")
+user.click("apply_advice")
+assert user.session.predictor.endswith("kriging")
+
+page = user.page(3)
+user.row(
+    page.table,
+    next(
+        i
+        for i in range(page.table.rowCount())
+        if page.table.item(i, 0).text() == "exponential, log"
+    ),
+)
+user.click("use_model")
+assert model().label == "exponential, log"
+user.click("add_residuals")
+assert layer("zinc: residuals").featureCount() == 154
+
+page = user.page(4)
+user.type("cell_size", "40")
+assert page.cells.text().startswith("78 × 104 = 8,112 cells")
+user.tick("more_fields", "lead")
+user.click("contours")
+user.click("classes")
+user.click("make_map")
+assert "Maps of several fields" in Path(user.session.last_run["report"]).read_text("utf-8")
+assert layer("lead: contours").featureCount() > 0
+assert (
+    abs(sum(f["area_ha"] for f in layer("zinc: classes").getFeatures()) / (3103 * 0.16) - 1) < 1e-3
+)
+
+user.click("copy_call")
+again = eval(QApplication.clipboard().text().splitlines()[0], {"processing": processing})
+made = project.mapLayer(user.session.last_map["layer"])
+np.testing.assert_array_equal(read_raster(again["OUTPUT"])[0], read_raster(made.source())[0])
+user.through_file_dialog("export_pdf", FOLDER / "report.pdf")
+assert (FOLDER / "report.pdf").read_bytes().count(b"/Subtype /Image") >= 4
+user.click("print_layout")
+iface.openLayoutDesigners()[0].close()
+
+# Zones from the two maps, and a rate for each.
+user.page(5)
+user.tick("zone_rasters", "lead: prediction")
+user.type("zones", "2")
+user.click("make_zones")
+user.type("rate_1", "100")
+user.click("export_prescription")
+assert "a rate for every zone" in user.message
+user.type("rate_2", "150")
+user.click("export_prescription")
+assert sorted(f["rate"] for f in layer("Prescription").getFeatures()) == [100, 150]
+
+# Every control explains itself and can be reached by keyboard.
+for control in window.findChildren((QAbstractButton, QComboBox, QAbstractSpinBox)):
+    if (
+        control.objectName()
+        and not control.objectName().startswith(("qt_", "m", "Scroll"))
+        or control.objectName() == "make_map"
+    ):
+        assert control.toolTip() and control.focusPolicy() != Qt.FocusPolicy.NoFocus, (
+            control.objectName()
+        )
+QTest.keyClick(window.tabs, Qt.Key.Key_Tab, Qt.KeyboardModifier.ControlModifier)
+assert window.tabs.currentIndex() == 0
+
+before, names = user.session, sorted(each.name() for each in project.mapLayers().values())
+assert project.write(str(FOLDER / "story.qgz"))
+project.clear()
+user.settle()
+assert not user.session.layer
+assert project.read(str(FOLDER / "story.qgz"))
+user.settle()
+assert user.session == before
+assert sorted(each.name() for each in project.mapLayers().values() if each.isValid()) == names
+assert (user.find("field").currentField(), user.find("boundary").currentLayer().name()) == (
+    "zinc",
+    "Meuse boundary",
+)
+(layout,) = project.layoutManager().printLayouts()
+assert all(
+    layout.itemById(name)
+    for name in ("map", "title", "legend", "scale bar", "north arrow", "variogram", "note")
+)
+user.page(1)
+assert user.find("family").currentData() == "exponential"
