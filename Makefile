@@ -2,7 +2,7 @@ QGIS_PYTHON := .venv/qgis/bin/python
 PYPI_PYTHON := .venv/pypi/bin/python
 SHIPPED := __init__.py i18n.py metadata.txt core cli qgis_geostat resources
 
-.PHONY: demo test test-qgis test-pypi lint zip wheel pictures benchmark setup-qgis setup-pypi
+.PHONY: demo test test-qgis test-pypi lint zip wheel pictures benchmark setup-qgis setup-pypi setup-qt6
 
 demo: zip setup-qgis
 	$(QGIS_PYTHON) scripts/demo.py
@@ -16,7 +16,8 @@ test-qgis: setup-qgis
 	$(QGIS_PYTHON) -m pytest -q tests/core tests/qgis_geostat
 
 # mypy names a package after its folder, so it is shown the source under the installed name.
-lint: setup-pypi
+lint: setup-pypi setup-qt6
+	.venv/qt6/bin/python scripts/check_qt6.py
 	$(PYPI_PYTHON) -m ruff check .
 	$(PYPI_PYTHON) -m ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed/geostatistics
@@ -38,5 +39,5 @@ benchmark:
 	scripts/setup.sh peers
 	$(QGIS_PYTHON) benchmarks/speed.py
 
-setup-qgis setup-pypi:
+setup-qgis setup-pypi setup-qt6:
 	scripts/setup.sh $(@:setup-%=%)

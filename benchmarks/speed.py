@@ -12,9 +12,8 @@ from pathlib import Path
 import numpy as np
 from common import hardware, print_header, print_row, rscript, scattered, seconds
 from headless import start_qgis
-from osgeo import gdal
+from layers import write_points
 
-gdal.UseExceptions()
 FOLDER = Path(tempfile.mkdtemp())
 MODEL = """{"format": 1, "nugget": 0.1,
  "structures": [{"family": "spherical", "partial_sill": 1, "scale": 300}]}"""
@@ -25,21 +24,9 @@ def points(count):
     """The same samples as a GeoPackage, a shapefile and a CSV file."""
     stem = FOLDER / f"points{count}"
     if not stem.with_suffix(".csv").exists():
-        np.savetxt(
-            stem.with_suffix(".csv"),
-            np.column_stack(scattered(count)),
-            "%.6f",
-            ",",
-            header="x,y,z",
-            comments="",
-        )
-        table = gdal.OpenEx(
-            f"{stem}.csv",
-            gdal.OF_VECTOR,
-            open_options=["X_POSSIBLE_NAMES=x", "Y_POSSIBLE_NAMES=y", "AUTODETECT_TYPE=YES"],
-        )
-        for suffix in (".gpkg", ".shp")[: 1 + (count <= 100_000)]:
-            gdal.VectorTranslate(f"{stem}{suffix}", table, dstSRS="EPSG:32631", reproject=False)
+        xy, values = scattered(count)
+        for suffix in (".gpkg", ".shp"):
+            write_points(stem.with_suffix(suffix), x=xy[:, 0], y=xy[:, 1], z=values)
     return stem
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
+from qgis import utils
 from qgis.core import Qgis, QgsApplication, QgsMessageLog
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
@@ -67,3 +69,13 @@ class Plugin:
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
             self._provider = None
+        _forget_subpackages()
+
+
+def _forget_subpackages() -> None:
+    """QGIS forgets only modules that were imported by name. The rest would break an upgrade."""
+    package = __name__.partition(".")[0]
+    tracked = getattr(utils, "_plugin_modules", {}).get(package, ())
+    for name in [name for name in sys.modules if name.startswith(package + ".")] if tracked else ():
+        if name not in tracked:
+            del sys.modules[name]

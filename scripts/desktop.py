@@ -16,12 +16,14 @@ processing=true
 checkVersion=false
 [core]
 NewsFeed\\httpsfeedqgisorg\\disabled=true
+[app]
+projections\\promptWhenMultipleTransformsExist=false
 [locale]
 overrideFlag=true
 userLocale={language}
 """
 # QGIS shows an error in --code as a dialog, which nobody could close here.
-_STARTER = """import os, runpy, sys, traceback
+_STARTER = """import faulthandler, os, runpy, sys, traceback
 from qgis.PyQt.QtCore import QTimer
 def start():
     def fail(*error):
@@ -29,6 +31,8 @@ def start():
         sys.__stderr__.flush()
         os._exit(1)
     sys.excepthook = fail
+    faulthandler.enable(sys.__stderr__)
+    faulthandler.dump_traceback_later({timeout}, exit=True, file=sys.__stderr__)
     sys.path.insert(0, {scripts!r})
     try:
         runpy.run_path({script!r}, run_name="__main__")
@@ -56,11 +60,11 @@ def qgis_command(profiles):
     return ["qgis", "--nologo", "--noversioncheck", "--profiles-path", str(profiles)]
 
 
-def run_in_desktop(script, folder, language="en_US", screen="1366x768", timeout=400, **variables):
+def run_in_desktop(script, folder, language="en_US", screen="1366x768", timeout=300, **variables):
     """On a virtual screen. The script finds `folder` in the variable GEOSTAT_FOLDER."""
     profiles = make_profile(folder / "profile", language)
     starter = profiles / "starter.py"
-    starter.write_text(_STARTER.format(script=str(script), scripts=str(SCRIPTS)))
+    starter.write_text(_STARTER.format(script=str(script), scripts=str(SCRIPTS), timeout=timeout))
     environment = {
         **os.environ,
         "GEOSTAT_FOLDER": str(folder),
@@ -73,7 +77,7 @@ def run_in_desktop(script, folder, language="en_US", screen="1366x768", timeout=
         "-s",
         f"-screen 0 {screen}x24",
         "timeout",
-        str(timeout),
+        str(timeout + 60),
         *qgis_command(profiles),
     ]
     done = subprocess.run(

@@ -4,10 +4,11 @@ import os
 import time
 from pathlib import Path
 
+from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QApplication, QLabel, QWidget
+from qgis.PyQt.QtWidgets import QAction, QApplication, QWidget
 from qgis.utils import iface, plugins
 
 FOLDER = Path(os.environ["GEOSTAT_FOLDER"])
@@ -26,6 +27,25 @@ def wait_for(condition, seconds=120):
 def pause(seconds):
     end = time.monotonic() + seconds
     wait_for(lambda: time.monotonic() > end)
+
+
+def _fail_on_a_logged_error(text, tag, level):
+    """The window hides tracebacks from users, but a test must not miss one."""
+    if "Traceback" in text:
+        raise RuntimeError(text)
+
+
+def _fail_on_a_waiting_dialog(seen=[]):  # noqa: B006
+    """Nobody is there to answer it."""
+    dialog = QApplication.activeModalWidget()
+    seen[:] = [*seen, dialog] if dialog else []
+    if len(seen) > 8:
+        raise RuntimeError(f"A dialog is waiting: {dialog.windowTitle()}")
+
+
+QgsApplication.messageLog().messageReceived.connect(_fail_on_a_logged_error)
+_WATCH = QTimer(interval=1000, timeout=_fail_on_a_waiting_dialog)
+_WATCH.start()
 
 
 class Driver:
@@ -125,8 +145,7 @@ class Driver:
 
     @property
     def message(self):
-        item = self.window.messages.currentItem()
-        return " ".join(label.text() for label in item.findChildren(QLabel)) if item else ""
+        return self.window.banner.label.text() if self.window.banner.isVisible() else ""
 
     def picture(self, name, widget=None):
         pause(0.4)

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prepares one environment on Debian or Ubuntu: qgis, pypi, or peers (qgis plus the benchmarks' peers).
+# Prepares one environment on Debian or Ubuntu: qgis, pypi, qt6, or peers (qgis plus the benchmarks' peers).
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -35,6 +35,10 @@ pypi)
     make_venv pypi "" numpy scipy shapely matplotlib jinja2 rasterio pyogrio tqdm \
         pytest ruff mypy bandit isoxml
     ;;
+qt6)
+    apt_install python3-venv libegl1 libgl1 libglib2.0-0 libxkbcommon0 libdbus-1-3 libfontconfig1
+    make_venv qt6 "" PyQt6
+    ;;
 peers)
     scripts/setup.sh qgis
     apt_install r-cran-gstat r-cran-nlme saga
@@ -42,7 +46,7 @@ peers)
     .venv/qgis/bin/python -m pip install -q --no-deps pykrige
     ;;
 *)
-    echo "usage: $0 qgis|pypi|peers" >&2
+    echo "usage: $0 qgis|pypi|qt6|peers" >&2
     exit 2
     ;;
 esac

@@ -4,7 +4,6 @@ import csv
 from pathlib import Path
 
 import numpy as np
-import pytest
 from scipy.spatial.distance import cdist
 
 from geostatistics.core import Model, Structure, make_samples
@@ -32,6 +31,8 @@ def table(path):
 def shared(name):
     path = ROOT.parent / "shared" / name
     if not path.exists():
+        import pytest  # The desktop's Python, which also imports this file, does not have it.
+
         pytest.skip(f"{name} is not redistributed; it is read from ../shared, which is absent")
     return path
 

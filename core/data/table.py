@@ -243,6 +243,16 @@ def _body(
                     line=line,
                 )
             )
+        if any(
+            isinstance(cell, str) and "\n" in cell and _looks_like_rows(cell, width) for cell in row
+        ):
+            raise GeostatError(
+                tr(
+                    "A quotation mark in row {line} is not closed, and swallows the rows after "
+                    "it. Remove it.",
+                    line=line,
+                )
+            )
         if any(not isinstance(c, (str, type(None))) or (c and is_number(c)) for c in row):
             body.append(row if len(row) >= width else [*row, *[None] * (width - len(row))])
         elif _filled(row):
@@ -252,3 +262,12 @@ def _body(
     if not body:
         raise GeostatError(tr("The table has a header but no rows of numbers. Check the file."))
     return body
+
+
+def _looks_like_rows(cell: str, width: int) -> bool:
+    """As against a remark of several lines."""
+    line = cell.split("\n")[1]
+    return any(
+        len(parts) >= width and sum(map(is_number, parts)) >= 2
+        for parts in map(line.split, "\t;,|")
+    )

@@ -17,6 +17,6 @@ def error_bars(axes: Axes, advice: Recommendation) -> None:
         color=[GREEN if key == advice.winner else GREY for key in keys],
         height=0.65,
     )
-    label(axes, tr("Typical error on hidden samples (RMSE)"))
+    label(axes, tr("Error (RMSE)"))
     axes.set_yticks(range(len(keys)))
     axes.set_yticklabels([tr(PREDICTORS[key]) for key in keys])

@@ -48,16 +48,21 @@ class MemoryRasters(dict[str, np.ndarray]):
         bands: int = 1,
     ) -> None:
         if name not in self:
-            if grid.cells * bands > limits.CELLS_IN_MEMORY:
-                raise GeostatError(
-                    tr(
-                        "{cells} cells are too many to hold in memory. Use larger cells.",
-                        cells=grid.cells,
-                    )
-                )
             shape = (grid.rows, grid.columns)
             self[name] = np.full((bands, *shape) if bands > 1 else shape, np.nan)
         (self[name][band] if bands > 1 else self[name])[window] = values
+
+
+def sink_for(grid: Grid, sink: RasterSink | None, bands: int = 1) -> RasterSink:
+    """The caller's sink, or memory where that can hold the rasters."""
+    if sink is None and grid.cells * bands > limits.CELLS_IN_MEMORY:
+        raise GeostatError(
+            tr(
+                "{cells} cells are too many to hold in memory. Use larger cells.",
+                cells=grid.cells * bands,
+            )
+        )
+    return MemoryRasters() if sink is None else sink
 
 
 @dataclass(eq=False)

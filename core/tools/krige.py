@@ -14,7 +14,7 @@ from ..errors import GeostatError, Note, distinct, require_between, warning
 from ..fitting.settings import ModelSettings
 from ..kriging.blocks import cell_means
 from ..mapping.area import Area, AreaSettings, map_area
-from ..mapping.render import MemoryRasters, RasterSink, Summary, precision_for, render
+from ..mapping.render import RasterSink, Summary, precision_for, render, sink_for
 from ..mapping.surfaces import Surface, sites_at
 from ..progress import Progress, silent, stage
 from .analysis import Analysis, analyse, negative_warning
@@ -68,6 +68,7 @@ def krige(
 ) -> MapResult:
     """Tiles go to `sink`; without one, the result's `rasters` is a dictionary of arrays."""
     area = checked_area(samples, settings)
+    sink = sink_for(area.grid, sink)
     split = 0.1 if settings.model.model else 0.5
     analysis = analyse(samples, settings.model, settings.neighbors, stage(progress, 0, split))
     drawn = 0.8 if settings.checks else 1.0
@@ -130,7 +131,7 @@ def draw_map(
     progress: Progress,
     sink: RasterSink | None,
 ) -> MapResult:
-    sink = MemoryRasters() if sink is None else sink
+    sink = sink_for(area.grid, sink)
     unsampled: set[tuple[str, str]] = set()
 
     def evaluate(xy: np.ndarray, progress: Progress) -> Mapping[str, np.ndarray]:

@@ -12,7 +12,7 @@ from ..data.samples import Samples
 from ..errors import GeostatError, distinct, require_between
 from ..mapping.area import map_area
 from ..mapping.mask import Mask
-from ..mapping.render import MemoryRasters, RasterSink, Summary, no_cells, precision_for
+from ..mapping.render import RasterSink, Summary, no_cells, precision_for, sink_for
 from ..mapping.surfaces import sites_at
 from ..progress import Progress, silent, stage
 from ..simulation.conditional import FreeFields, realizations
@@ -59,7 +59,7 @@ def simulate(
     mapping, count = settings.map, settings.realizations
     require_surfaces(samples, mapping.surfaces)
     area = map_area(samples, mapping.area, coarse=True)
-    grid, sink = area.grid, MemoryRasters() if sink is None else sink
+    grid, sink = area.grid, sink_for(area.grid, sink, count)
     if grid.cells > limits.SIMULATED_CELLS or grid.cells * count > limits.SIMULATED_VALUES:
         raise GeostatError(
             tr(

@@ -120,6 +120,8 @@ class Grid(QTableWidget):
                 self.setItem(line, place, item)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setStretchLastSection(True)
+        if marked:
+            self.scrollToItem(self.item(marked[0], 0))
 
     def chosen(self) -> list[int]:
         return sorted(index.row() for index in self.selectionModel().selectedRows())

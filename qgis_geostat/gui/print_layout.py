@@ -56,7 +56,10 @@ def make_layout(session: Session) -> QgsPrintLayout:
         return item
 
     layers = _layers(session, raster)
-    frame = add(QgsLayoutItemMap(layout), "map", 10, 24, 185, 176)
+    frame = QgsLayoutItemMap(layout)
+    frame.setRect(0, 0, 185, 176)  # Resizing a map that has no size yet spoils its extent.
+    frame.setExtent(raster.extent())
+    add(frame, "map", 10, 24, 185, 176)
     frame.setCrs(raster.crs())
     frame.setLayers(layers)
     frame.setKeepLayerSet(True)

@@ -30,6 +30,7 @@ from .bench import Bench
 _PAGE_PIXELS = 900
 _STYLE = """<style>
 body { color: #1d2730; } h2 { color: #24506e; margin-top: 16px; } th { background-color: #eef2f5; }
+table { margin-bottom: 8px; }
 td, th { font-size: 8pt; } pre { white-space: pre-wrap; font-size: 7pt; } a { color: #1d2730; }
 .caption, .footer { color: #55626d; font-size: 8pt; } .warning { background-color: #fff3d6; }
 .marked { background-color: #e5f3e6; }

@@ -5,8 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsProject, QgsVectorLayer, QgsWkbTypes
-from qgis.gui import QgsMessageBar, QgsMessageBarItem
+from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import QSize, Qt, QTimer
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import (
@@ -21,6 +20,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ... import resources
 from ...i18n import tr
+from .banner import Banner
 from .bench import Bench
 from .map_run import make_map
 from .page import column, row
@@ -32,7 +32,7 @@ from .pages.variogram import VariogramPage
 from .pages.zones import ZonesPage
 from .reports import export_pdf, open_file
 from .session import KEY, SCOPE
-from .widgets import button, text_label
+from .widgets import button
 
 PAGES = (DataPage, VariogramPage, ChecksPage, ValidationPage, MapPage, ZonesPage)
 
@@ -44,7 +44,7 @@ class Workbench(QWidget):
         self.setWindowTitle(tr("Geostatistics Workbench"))
         self.setWindowIcon(QIcon(str(resources.ICON)))
         bench = self.bench = Bench(iface, self)
-        self.messages, self.tabs = QgsMessageBar(), QTabWidget()
+        self.banner, self.tabs = Banner(), QTabWidget()
         self.pages = [page(bench) for page in PAGES]
         for number, page in enumerate(self.pages, 1):
             page.layout().setContentsMargins(8, 8, 8, 8)
@@ -83,7 +83,7 @@ class Workbench(QWidget):
         self._buttons["make_map"].setStyleSheet("QPushButton { font-weight: bold; }")
         self._buttons["make_map"].setIcon(self.windowIcon())
         layout = column(
-            self.messages,
+            self.banner,
             self.tabs,
             row(self._status, self._bar, *self._buttons.values(), grow=(1,)),
             grow=(0, 1),
@@ -96,7 +96,7 @@ class Workbench(QWidget):
         self._timer.setInterval(30)
         self._timer.timeout.connect(self._refresh)
         bench.changed.connect(self._timer.start)
-        bench.message.connect(self._say)
+        bench.message.connect(self.banner.say)
         bench.jobs.changed.connect(self._show_jobs)
         self.tabs.currentChanged.connect(self._turn_page)
         unit = self.fontMetrics().height()
@@ -157,25 +157,14 @@ class Workbench(QWidget):
         for name in ("open_report", "export_pdf", "copy_call"):
             self._buttons[name].setEnabled(bool(self.bench.session.last_run))
 
-    def _say(self, text: str, problem: bool) -> None:
-        self.messages.clearWidgets()
-        label = text_label(text)
-        item = QgsMessageBarItem(
-            label,
-            Qgis.MessageLevel.Warning if problem else Qgis.MessageLevel.Success,
-            0 if problem else 10,
-        )
-        item.layout().setStretchFactor(label, 100)
-        self.messages.pushItem(item)
-
     def _make_map(self) -> None:
         self._buttons["make_map"].setFocus()  # Commits a number that is still being typed.
-        self.messages.clearWidgets()
+        self.banner.hide()
         make_map(self.bench)
 
     def _copy(self) -> None:
         QApplication.clipboard().setText(self.bench.session.last_run["command"])
-        self._say(tr("Copied. Paste it into the Python console."), False)
+        self.banner.say(tr("Copied. Paste it into the Python console."), False)
 
     def _export(self) -> None:
         report = self.bench.session.last_run["report"]
@@ -184,4 +173,4 @@ class Workbench(QWidget):
         )[0]
         if path:
             export_pdf(report, path)
-            self._say(tr("Saved as “{path}”.", path=path), False)
+            self.banner.say(tr("Saved as “{path}”.", path=path), False)

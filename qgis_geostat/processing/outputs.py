@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, Callable, ClassVar
 
+from osgeo import ogr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -23,17 +24,19 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
 )
 
-from ...core.errors import Note
+from ...core.errors import GeostatError, Note
 from ...core.files import staged_files, write_error
 from ...core.mapping.render import Summary
 from ...core.models.file import model_to_json
 from ...core.models.model import Model
 from ...core.report.document import Report, to_html
 from ...i18n import tr
-from ..raster_writer import GeoTiffs
+from ..raster_writer import GeoTiffs, checked
 from ..styles import Style, raster_style, save_raster_style
 from .inputs import Inputs
 from .recipe import recipe
+
+_READABLE = (".gpkg", ".shp", ".geojson", ".csv", ".fgb", ".sqlite")
 
 
 @dataclass(frozen=True)
@@ -125,7 +128,8 @@ class Outputs:
         parameters, path = inputs.parameters, self._file_of(name)
         if path:
             self.results[name] = inputs.read("OutputLayer", name)
-            staged = QgsProcessingOutputLayerDefinition(str(self.staging.path(self.results[name])))
+            staged_path = self.staging.path(self.results[name])
+            staged = QgsProcessingOutputLayerDefinition(str(staged_path))
             staged.createOptions = getattr(parameters[name], "createOptions", {})
             parameters = {name: staged}
         sink, identifier = inputs.algorithm.parameterAsSink(
@@ -140,12 +144,24 @@ class Outputs:
         if sink is None:
             raise write_error(path or name, inputs.algorithm.invalidSinkError(parameters, name))
         self.results.setdefault(name, identifier)
+        count = 0
         try:
-            written = all(sink.addFeature(f, QgsFeatureSink.Flag.FastInsert) for f in features)
-            if not written or not sink.flushBuffer():
+            for feature in features:
+                if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                    raise write_error(path or name, sink.lastError())
+                count += 1
+            if not sink.flushBuffer():
                 raise write_error(path or name, sink.lastError())
         finally:
             del sink  # Closes the file, even while a traceback holds this frame.
+        # QGIS does not report a failure on closing, such as a full disk, so the file is read back.
+        if (
+            path
+            and count
+            and staged_path.suffix.lower() in _READABLE
+            and _features_in(staged_path) != count
+        ):
+            raise write_error(path, tr("the file is incomplete"))
 
     def model(self, model: Model) -> None:
         self._text("OUTPUT_MODEL", lambda: model_to_json(model))
@@ -194,6 +210,15 @@ class Outputs:
             and "|" not in value
         )
         return str(value) if is_file else ""
+
+
+def _features_in(path: Path) -> int:
+    with suppress(GeostatError), checked(str(path)):
+        file = ogr.Open(str(path))
+        return (
+            file.GetLayer(0).GetFeatureCount() if file is not None and file.GetLayerCount() else 0
+        )
+    return 0
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):

@@ -13,6 +13,7 @@ from qgis.core import (
 )
 
 from ...core.report.document import Recipe
+from ...i18n import show, tr
 from .inputs import Inputs
 
 
@@ -42,11 +43,7 @@ def recipe(inputs: Inputs) -> Recipe:
 
 
 def python_code(definition: Any, value: Any, inputs: Inputs) -> str:
-    layer = (
-        QgsProcessingUtils.mapLayerFromString(value, inputs.context, False)
-        if isinstance(value, str)
-        else value
-    )
+    layer = _layer(definition, value, inputs)
     if isinstance(layer, QgsMapLayer) and layer.providerType() == "memory":
         return repr(layer.id())  # Its source describes an empty layer.
     if isinstance(layer, QgsMapLayer) and layer.providerType() not in ("ogr", "gdal"):
@@ -75,4 +72,22 @@ def _shown(definition: Any, value: Any, code: str, inputs: Inputs) -> str:
             else [inputs.read("Enum", name)]
         )
         return ", ".join(definition.options()[index] for index in chosen)
-    return value.name() if isinstance(value, QgsMapLayer) else code.strip("'")
+    if isinstance(value, bool):
+        return tr("yes") if value else tr("no")
+    if isinstance(value, (int, float)):
+        return show(value, 10)
+    items = [
+        _layer(definition, item, inputs) or item
+        for item in (value if isinstance(value, list) else [value])
+    ]
+    if all(isinstance(item, (QgsMapLayer, str)) for item in items):
+        return _without_password(
+            ", ".join(item if isinstance(item, str) else item.name() for item in items)
+        )
+    return code
+
+
+def _layer(definition: Any, value: Any, inputs: Inputs) -> QgsMapLayer | None:
+    if isinstance(value, str) and definition.type() in ("source", "raster", "multilayer"):
+        return QgsProcessingUtils.mapLayerFromString(value, inputs.context, False)
+    return value if isinstance(value, QgsMapLayer) else None

@@ -130,3 +130,23 @@ def test_diagnose_and_checks_print_both_verdicts(geostat, tmp_path):
     assert load_model(tmp_path / "zinc_checks_model.json").anisotropic
     geostat("map", MEUSE, *GIVEN, "--checks", "--out", tmp_path)
     assert "not Gaussian" in (tmp_path / "zinc_report.html").read_text(encoding="utf-8")
+
+
+def test_a_spreadsheet_with_a_title_gives_the_clean_files_map(geostat, tmp_path):
+    data = table(MEUSE)
+    cells = [
+        np.array([title, "", header, *map(str, data[name])], object)
+        for title, header, name in (
+            ("Meuse", "Leste", "x"),
+            ("", "Norte", "y"),
+            ("", "ZINC", "zinc"),
+        )
+    ]
+    pyogrio.raw.write(tmp_path / "p.xlsx", None, cells, ["a", "b", "c"])
+    maps = []
+    for points in (MEUSE, tmp_path / "p.xlsx"):
+        status, printed = geostat("map", points, *GIVEN, "--out", tmp_path)
+        assert status == 0, printed
+        with rasterio.open(tmp_path / "zinc.tif") as raster:
+            maps.append(raster.read())
+    assert (maps[0] == maps[1]).all()

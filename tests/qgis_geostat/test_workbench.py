@@ -9,7 +9,7 @@ from geostatistics.qgis_geostat.gui.session import Session
 from support import DATA, ROOT
 
 
-@pytest.mark.parametrize("script", ["workbench_story", "workbench_mishaps"])
+@pytest.mark.parametrize("script", ["workbench_story", "workbench_mishaps", "every_form"])
 def test_in_the_desktop(script, tmp_path):
     """The scripts hold the assertions, and any error in QGIS fails them."""
     printed = run_in_desktop(

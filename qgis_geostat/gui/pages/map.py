@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-from qgis.core import QgsProcessingUtils
+from qgis.core import QgsProcessingUtils, QgsProject
 from qgis.gui import QgsFileWidget
 
 from ....core.figures import maps
@@ -20,7 +18,6 @@ from ..jobs import Work
 from ..page import Page, row, side_panel
 from ..plot import Plot
 from ..print_layout import make_layout
-from ..results import results_folder
 from ..session import PREDICTOR_CHOICES
 from ..stages import current_fit, data_key, model_key, sample_layer
 from ..widgets import Form, button, explain, numeric_fields, text_label
@@ -90,7 +87,11 @@ class MapPage(Page):
         self._form.show_session()
         self._count.setEnabled(session.contours or session.classes)
         self._layout.setEnabled(bool(session.last_map))
-        self._folder.lineEdit().setPlaceholderText(str(results_folder(replace(session, folder=""))))
+        self._folder.lineEdit().setPlaceholderText(
+            tr("beside the project")
+            if QgsProject.instance().homePath()
+            else tr("in the QGIS profile")
+        )
         if self._folder.filePath() != session.folder:
             self._folder.setFilePath(session.folder)
         area = self._area()

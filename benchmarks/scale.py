@@ -1,0 +1,136 @@
+"""Large runs: time, peak memory, and the longest that Cancel would wait.
+
+Usage: scale.py [CASE ...]. Each is a whole Processing run from files to files, with its report, in
+a process of its own.
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from common import hardware, print_header, print_row, scattered, smooth_field
+from headless import start_qgis
+from layers import write_points
+from make_farm import yield_log
+from osgeo import gdal
+from qgis.core import QgsProcessingFeedback
+
+gdal.UseExceptions()
+
+
+def samples(folder, count):
+    path = folder / f"samples{count}.gpkg"
+    if not path.exists():
+        xy, values = scattered(count)
+        write_points(path, x=xy[:, 0], y=xy[:, 1], z=values)
+    return {"INPUT": str(path), "FIELD": "z"}
+
+
+def krige(folder, count, cells):
+    grid = {"EXTENT": "0,1000,0,1000", "CELL_SIZE": 1000 / round(cells**0.5)}
+    return "krige", {
+        **samples(folder, count),
+        **grid,
+        "OUTPUT": str(folder / "z.tif"),
+        "OUTPUT_ERROR": str(folder / "e.tif"),
+    }
+
+
+def clean(folder):
+    log = yield_log(1, 3150, lambda x: 2560, 1.0)
+    write_points(folder / "log.gpkg", **{name: log[name][:500_000] for name in list(log)[:7]})
+    fields = {
+        "FIELD": "yield",
+        "TIME_FIELD": "time",
+        "SPEED_FIELD": "speed",
+        "SWATH_FIELD": "swath",
+    }
+    return "cleanyield", {
+        "INPUT": str(folder / "log.gpkg"),
+        **fields,
+        "OUTPUT": "memory:",
+        "REJECTED": "memory:",
+    }
+
+
+def zones(folder):
+    xy, paths = (
+        np.indices((1000, 1000)).reshape(2, -1).T * 2.0,
+        [str(folder / f"layer{i}.tif") for i in range(4)],
+    )
+    common = smooth_field(xy, 9, 400, 40)
+    for seed, path in enumerate(paths):
+        values = (
+            common
+            + 0.6 * smooth_field(xy, seed, 200, 40)
+            + np.random.default_rng(seed).normal(0, 0.3, len(xy))
+        )
+        raster = gdal.GetDriverByName("GTiff").Create(path, 1000, 1000, 1, gdal.GDT_Float32)
+        raster.SetGeoTransform((250_000, 2, 0, 7_240_000, 0, -2))
+        raster.SetProjection("EPSG:32722")
+        raster.GetRasterBand(1).WriteArray(values.reshape(1000, 1000))
+        raster.FlushCache()
+    return "zones", {
+        "LAYERS": paths,
+        "OUTPUT": str(folder / "zones.gpkg"),
+        "OUTPUT_RASTER": str(folder / "zones.tif"),
+    }
+
+
+CASES = {
+    "krige, 100,000 samples, 0.4 million cells": lambda folder: krige(folder, 100_000, 400_000),
+    "krige, 100,000 samples, 4 million cells": lambda folder: krige(folder, 100_000, 4_000_000),
+    "krige, 100,000 samples, 16 million cells": lambda folder: krige(folder, 100_000, 16_000_000),
+    "krige, a million samples, 4 million cells": lambda folder: krige(folder, 1_000_000, 4_000_000),
+    "cleanyield, 500,000 records, to memory layers": clean,
+    "zones, a million cells, four layers": zones,
+    "isotropy, default test, 200 samples": lambda folder: ("isotropy", samples(folder, 200)),
+    "normality, default test, 200 samples": lambda folder: ("normality", samples(folder, 200)),
+    "isotropy, TArea, 2,000 replicates, 1,000 samples": lambda folder: (
+        "isotropy",
+        {**samples(folder, 1000), "TEST": 1},
+    ),
+}
+
+
+class Watch(QgsProcessingFeedback):
+    """Notes the longest time between two looks at Cancel, and where it ended."""
+
+    def __init__(self):
+        super().__init__()
+        self.last, self.longest = time.perf_counter(), (0.0, 0.0)
+
+    def isCanceled(self):
+        now = time.perf_counter()
+        self.longest, self.last = max(self.longest, (now - self.last, self.progress())), now
+        return False
+
+
+def measure(name, tool, parameters):
+    start_qgis()
+    import processing
+
+    watch = Watch()
+    start = watch.last
+    processing.run(f"geostat:{tool}", {**parameters, "REPORT": "TEMPORARY_OUTPUT"}, feedback=watch)
+    status = Path("/proc/self/status").read_text()
+    peak = int(status.partition("VmHWM:")[2].split()[0]) / 2**20
+    print_row(
+        name,
+        f"{time.perf_counter() - start:.1f} s",
+        f"{peak:.2f} GB",
+        "{:.1f} s, at {:.0f}%".format(*watch.longest),
+    )
+
+
+if __name__ == "__main__":
+    print(hardware())
+    print_header("Run", "Time", "Peak memory, with QGIS", "Longest wait for Cancel")
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, prepare in CASES.items():
+            if any(word in name for word in sys.argv[1:]) or not sys.argv[1:]:
+                code = f"import scale; scale.measure({name!r}, *{prepare(Path(scratch))!r})"
+                subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parent, check=True)

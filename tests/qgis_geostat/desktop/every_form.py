@@ -1,0 +1,55 @@
+"""Runs inside the QGIS desktop: opens each algorithm's form on the sample data and presses Run."""
+
+import processing
+from driver import FOLDER, LEFT, pause, wait_for
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtTest import QTest
+from qgis.utils import iface
+
+from geostatistics import resources
+from geostatistics.qgis_geostat.sample_data import farm_layers, meuse_layers
+
+project = QgsProject.instance()
+samples, boundary = project.addMapLayers(meuse_layers())
+_, log, field, elevation = project.addMapLayers(farm_layers())
+COMMON = {"INPUT": samples, "FIELD": "zinc", "CELL_SIZE": 80, "REPLICATES": 99}
+OWN = {
+    "cleanyield": {"INPUT": log, "FIELD": "yield", "TIME_FIELD": "time"},
+    "cokrige": {**COMMON, "SECONDARY": samples, "SECONDARY_FIELDS": ["elev"]},
+    "importtable": {"INPUT": str(resources.SAMPLE_DATA / "meuse.csv"), "CRS": "EPSG:28992"},
+    "predictpoints": {**COMMON, "TARGETS": samples},
+    "predictpolygons": {**COMMON, "TARGETS": boundary},
+    "prescription": {"INPUT": field, "EXPRESSION": "120"},
+    "probability": {**COMMON, "THRESHOLD": 500},
+    "zones": {"LAYERS": [elevation], "BOUNDARY": field},
+}
+for algorithm in QgsApplication.processingRegistry().providerById("geostat").algorithms():
+    name, before = algorithm.name(), set(project.mapLayers())
+    assert len(algorithm.shortHelpString()) > 80, name
+    dialog = processing.createAlgorithmDialog(algorithm.id(), OWN.get(name, COMMON))
+    dialog.resize(900, 680)
+    dialog.show()
+    pause(0.2)
+    dialog.grab().save(str(FOLDER / f"form_{name}.png"))
+    QTest.mouseClick(dialog.runButton(), LEFT)
+    wait_for(dialog.runButton().isEnabled)
+    pause(0.2)
+    assert dialog.wasExecuted() and dialog.results(), name
+    added = [project.mapLayer(key).name() for key in set(project.mapLayers()) - before]
+    assert bool(added) == (name not in ("explore", "fit", "isotropy", "normality", "recommend")), (
+        name
+    )
+    dialog.close()
+assert project.mapLayersByName("Management zones")[0].renderer().type() == "categorizedSymbol"
+
+batch = BatchAlgorithmDialog(
+    QgsApplication.processingRegistry().createAlgorithmById("geostat:krige"), iface.mainWindow()
+)
+rows = [
+    {**COMMON, "FIELD": name, "OUTPUT": str(FOLDER / f"{name}.tif")} for name in ("lead", "copper")
+]
+batch.mainWidget().parametersForRow = lambda row, *_, **__: (rows[row], True)
+batch.mainWidget().batchRowCount = lambda: len(rows)
+batch.runAlgorithm()
+assert (FOLDER / "lead.tif").exists() and (FOLDER / "copper.tif").exists()
