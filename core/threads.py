@@ -8,7 +8,7 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -53,6 +53,18 @@ def parallel(
         finally:
             for future in pending:
                 future.cancel()
+
+
+def interruptible(work: Callable[[], Result], progress: Progress) -> Result:
+    """Answer Cancel during a step that cannot. It is then left to finish, so it must change nothing."""
+    pool = ThreadPoolExecutor(1)
+    try:
+        future = pool.submit(work)
+        while not wait([future], 0.1).done:
+            progress(0)
+        return future.result()
+    finally:
+        pool.shutdown(wait=False)
 
 
 @contextmanager

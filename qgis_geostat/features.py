@@ -86,7 +86,7 @@ def read_points(
             xy += position
             ids.append(feature.id())
             for index, column in columns.items():
-                column.append(feature.attribute(index))
+                column.append(feature[index])
     notes = (Note(tr("Left out on request: {count}.", count=left_out)),) if left_out else ()
     values = {known[index]: _plain(column) for index, column in columns.items()}
     table = PointTable(np.reshape(xy, (-1, 2)), values, from_qgis(source.sourceCrs()), notes)

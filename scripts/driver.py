@@ -21,6 +21,8 @@ def wait_for(condition, seconds=120):
         if time.monotonic() > deadline:
             raise TimeoutError("Waited in vain")
         QApplication.processEvents()
+        # The main loop would do this, but the script never returns to it.
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         time.sleep(0.01)  # Unlike QTest.qWait, it lets the tasks have the GIL.
 
 
@@ -50,6 +52,7 @@ _WATCH.start()
 
 class Driver:
     def __init__(self):
+        pause(0.05)
         iface.mainWindow().setGeometry(0, 0, 1366, 768)
         action = iface.mainWindow().findChild(QAction, "GeostatisticsWorkbenchAction")
         QTest.mouseClick(iface.pluginToolBar().widgetForAction(action), LEFT)

@@ -11,6 +11,7 @@ from ..errors import GeostatError, Note, distinct, warning
 from ..models.families import FAMILIES
 from ..models.trend import Design, Trend
 from ..progress import Progress, silent, stage
+from ..threads import interruptible
 from .automatic import choose_by_likelihood, choose_by_validation
 from .candidates import nugget_is_open, open_forms, transform_is_open
 from .given import given_fit
@@ -65,7 +66,9 @@ def _by_likelihood(
     restricted, try_transform = settings.method != "ml", transform_is_open(samples, settings)
     choosing = len(forms) > 1 or try_transform
     effort = MANY_MODELS if choosing else ONE_MODEL
-    likelihood = Likelihood(samples, trend, restricted, effort, settings.seed)
+    likelihood = interruptible(
+        lambda: Likelihood(samples, trend, restricted, effort, settings.seed), progress
+    )
     main = stage(progress, 0, 0.95)
     if choosing:
         fit = choose_by_likelihood(likelihood, forms, try_transform, nugget_is_open(settings), main)

@@ -16,7 +16,7 @@ from ..farm.units import SPEEDS
 from ..mapping.polygons import Polygons
 from ..mapping.surfaces import contains
 from ..progress import Progress, silent, stage
-from ..threads import slices
+from ..threads import interruptible, slices
 
 #: In the order applied. The keys are what the `reason` field holds.
 REASONS = {
@@ -97,7 +97,8 @@ def clean_yield(
     table: PointTable, settings: CleaningSettings, progress: Progress = silent
 ) -> CleaningResult:
     """`table` is in a planar CRS. A record gets the first reason that applies."""
-    harvest, filters = read_harvest(table, settings.log), settings.filters
+    harvest = interruptible(lambda: read_harvest(table, settings.log), progress)
+    filters = settings.filters
     values, rows = harvest.values, harvest.rows
     faults = {"flow_delay": harvest.unsensed} if settings.log.flow_delay else {}
     faults.update(_value_faults(values, filters))

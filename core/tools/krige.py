@@ -17,6 +17,7 @@ from ..mapping.area import Area, AreaSettings, map_area
 from ..mapping.render import RasterSink, Summary, precision_for, render, sink_for
 from ..mapping.surfaces import Surface, sites_at
 from ..progress import Progress, silent, stage
+from ..threads import interruptible
 from .analysis import Analysis, analyse, negative_warning
 from .diagnose import Checks, check_assumptions
 
@@ -67,7 +68,7 @@ def krige(
     sink: RasterSink | None = None,
 ) -> MapResult:
     """Tiles go to `sink`; without one, the result's `rasters` is a dictionary of arrays."""
-    area = checked_area(samples, settings)
+    area = interruptible(lambda: checked_area(samples, settings), progress)
     sink = sink_for(area.grid, sink)
     split = 0.1 if settings.model.model else 0.5
     analysis = analyse(samples, settings.model, settings.neighbors, stage(progress, 0, split))

@@ -30,6 +30,7 @@ from ...core.mapping.render import Summary
 from ...core.models.file import model_to_json
 from ...core.models.model import Model
 from ...core.report.document import Report, to_html
+from ...core.threads import interruptible
 from ...i18n import tr
 from ..raster_writer import GeoTiffs, checked
 from ..styles import Style, raster_style, save_raster_style
@@ -176,7 +177,7 @@ class Outputs:
         self.log(notes)
 
         def page() -> str:
-            report = self.document = build()
+            report = self.document = interruptible(build, self._inputs.progress(0, 0))
             for finding in report.findings:
                 self._inputs.feedback.pushInfo(finding)
             return to_html(report, self._inputs.recipe or recipe(self._inputs))

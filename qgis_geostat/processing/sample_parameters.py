@@ -17,6 +17,7 @@ from ...core.mapping.covariates import join_surfaces, with_surfaces
 from ...core.mapping.surfaces import PolygonSurface, RasterSurface, Surface
 from ...core.models.model import Model
 from ...core.models.trend import Trend
+from ...core.threads import interruptible
 from ...i18n import tr
 from ..features import SourcePoints, present_fields, read_column, read_points, read_shapes
 from . import definitions as define
@@ -105,8 +106,10 @@ def read_samples(inputs: Inputs, model: Model | None = None, with_mean: bool = T
     for name in (*trend.covariates, *trend.factors):
         if not joined.table.has(name):
             raise lacking_term(name)
-    samples = joined.table.samples(
-        field, joined.covariates, joined.factors, inputs.number("MISSING")
+    missing = inputs.number("MISSING")
+    samples = interruptible(
+        lambda: joined.table.samples(field, joined.covariates, joined.factors, missing),
+        inputs.progress(0.05, 0.05),
     )
     return SampleLayer(samples, source, declared, points.ids, joined.surfaces)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -29,15 +28,15 @@ def write_table(
     progress: Progress = silent,
 ) -> None:
     """A row for each entry. `shapes` are shapely polygons, or an array of positions."""
-    fields, rows = _extended(QgsFields(), columns), _rows(columns)
+    fields, values = _extended(QgsFields(), columns), _plain_columns(columns)
     kind = QgsWkbTypes.Type.NoGeometry if shapes is None else QgsWkbTypes.Type.MultiPolygon
 
     def build() -> Iterator[QgsFeature]:
-        for index, row in enumerate(rows):
+        for index, row in enumerate(zip(*values)):
             if not index % 2000:
-                progress(index / len(rows))
+                progress(index / len(values[0]))
             feature = QgsFeature(fields)
-            feature.setAttributes(row)
+            feature.setAttributes(list(row))
             if shapes is not None:
                 feature.setGeometry(_geometry(shapes[index]))
             yield feature
@@ -91,24 +90,21 @@ def write_features(
     rows = np.arange(len(ids)) if rows is None else rows
     starts = np.flatnonzero(np.r_[True, ids[1:] != ids[:-1]])
     parts = rows - starts[np.searchsorted(starts, rows, side="right") - 1]
-    entries = defaultdict(list)
-    for index, key in enumerate(ids[rows].tolist()):
-        entries[key].append(index)
-    values = _rows(columns) or [[]] * len(rows)
+    order = np.argsort(ids[rows], kind="stable")
+    keys, firsts = np.unique(ids[rows][order], return_index=True)
+    spans = dict(zip(keys.tolist(), map(range, firsts.tolist(), [*firsts[1:].tolist(), len(rows)])))
+    added = list(enumerate(_plain_columns(columns, order), len(source.fields())))
 
     def build() -> Iterator[QgsFeature]:
-        few = list(entries) if len(entries) < len(ids) / 5 else None
+        few = list(spans) if len(spans) < len(ids) / 5 else None
         for original in features(source, None, progress, few):
-            for index in entries.get(original.id(), ()):
-                feature, geometry = QgsFeature(fields), original.geometry()
-                if split:
-                    geometry = (
-                        QgsGeometry()
-                        if geometry.isEmpty()
-                        else QgsGeometry(geometry.vertexAt(int(parts[index])))
-                    )
-                feature.setGeometry(geometry)
-                feature.setAttributes(original.attributes() + values[index])
+            for index in spans.get(original.id(), ()):
+                # Extending the feature spares its attributes a slow trip through Python.
+                feature = _one_point(original, int(parts[order[index]])) if split else original
+                feature.setFields(fields, False)
+                feature.resizeAttributes(len(fields))
+                for position, column in added:
+                    feature.setAttribute(position, column[index])
                 yield feature
 
     kind = QgsWkbTypes.singleType(source.wkbType()) if split else source.wkbType()
@@ -126,9 +122,17 @@ def _extended(fields: QgsFields, columns: Columns) -> QgsFields:
     return fields
 
 
-def _rows(columns: Columns) -> list[list[Any]]:
+def _one_point(multipoint: QgsFeature, part: int) -> QgsFeature:
+    feature, geometry = QgsFeature(multipoint), multipoint.geometry()
+    feature.setGeometry(
+        QgsGeometry() if geometry.isEmpty() else QgsGeometry(geometry.vertexAt(part))
+    )
+    return feature
+
+
+def _plain_columns(columns: Columns, rows: np.ndarray | slice = slice(None)) -> list[list[Any]]:
     """Python's own numbers, since the memory provider drops a feature that holds numpy's."""
-    lists = [
-        [None if v != v else v for v in np.asarray(column).tolist()] for column in columns.values()
+    return [
+        [None if v != v else v for v in np.asarray(column)[rows].tolist()]
+        for column in columns.values()
     ]
-    return [list(row) for row in zip(*lists)]

@@ -1,4 +1,5 @@
 import os
+import threading
 
 import numpy as np
 import pytest
@@ -23,6 +24,7 @@ from geostatistics.core.mapping.grid import Grid
 from geostatistics.core.mapping.mask import Mask
 from geostatistics.core.mapping.outline import outline
 from geostatistics.core.mapping.polygons import read_polygons
+from geostatistics.core.threads import interruptible
 from support import MEUSE_AREA, SPHERICAL, meuse, simulated, table, texts
 
 GIVEN = ModelSettings(SPHERICAL)
@@ -154,3 +156,16 @@ def test_a_file_locked_at_the_last_moment_restores_the_earlier_ones(tmp_path, mo
 )
 def test_file_names(text, name):
     assert safe_name(text) == name
+
+
+def test_cancel_does_not_wait_for_a_step_that_cannot_stop():
+    released, finished = threading.Event(), threading.Event()
+
+    def cancel(done):
+        raise Cancelled
+
+    with pytest.raises(Cancelled):
+        interruptible(lambda: released.wait(30) and finished.set(), cancel)
+    assert not finished.is_set()
+    released.set()
+    assert finished.wait(30)
