@@ -100,7 +100,7 @@ def _memberships(squares: np.ndarray, exponent: float) -> np.ndarray:
 
 def _spread_start(features: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
     """The seeding of Arthur and Vassilvitskii (2007)."""
-    rows = [rng.integers(len(features))]
+    rows = [int(rng.integers(len(features)))]
     for _ in range(count - 1):
         chance = cdist(features[rows], features, "sqeuclidean").min(axis=0) + 1e-30
         rows.append(rng.choice(len(features), p=chance / chance.sum()))

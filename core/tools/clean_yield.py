@@ -133,7 +133,7 @@ def clean_yield(
         text = tr(
             "{share} of the records were rejected. Look at them on the map, and turn off any "
             "filter that does not suit this log.",
-            share=percent(np.mean(codes > 0)),
+            share=percent(float(np.mean(codes > 0))),
         )
         notes.append(warning(text))
     name = (

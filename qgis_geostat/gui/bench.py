@@ -33,7 +33,7 @@ class Bench(QObject):
         self._results: dict[str, tuple[Hashable, Any]] = {}
         self._watched: list[tuple[Any, Callable[..., None]]] = []
         project = QgsProject.instance()
-        self._links = [
+        self._links: list[tuple[Any, Callable[..., None]]] = [
             (project.cleared, self.load),
             (project.readProject, self.load),
             (project.layersWillBeRemoved, self._forget),
@@ -113,7 +113,7 @@ class Bench(QObject):
                 del self._results[name]
 
     def run(
-        self, name: str, title: str, prepare: Callable[[], Work], done: Callable[[Any], None]
+        self, name: str, title: str, prepare: Callable[[], Work], done: Callable[[Any], object]
     ) -> None:
         """Work that the user asked for with a button."""
 

@@ -63,7 +63,7 @@ class Call(Inputs):
         self._sources, self._rasters = {}, {}
         live = Inputs(algorithm, parameters, live_context, self.feedback)
         for definition in filter(lambda d: self.given(d.name()), algorithm.parameterDefinitions()):
-            key, value = definition.name(), parameters.get(definition.name())
+            key, value = definition.name(), parameters.get(definition.name(), "")
             if definition.type() == "source":
                 selected = isinstance(value, QgsProcessingFeatureSourceDefinition)
                 self._sources[key] = Snapshot(

@@ -63,12 +63,7 @@ class CloudView(QWidget):
                 grow=(5, 0, 2),
             )
         )
-        for event, handler in (
-            ("button_press", self._press),
-            ("motion_notify", self._move),
-            ("button_release", self._release),
-        ):
-            self.plot.canvas.mpl_connect(f"{event}_event", handler)
+        self.plot.follow_mouse(self._press, self._move, self._release)
 
     def show_cloud(self, data: tuple[SampleLayer, Cloud, Outliers] | None, excuse: str) -> None:
         session = self._bench.session

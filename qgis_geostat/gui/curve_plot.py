@@ -24,12 +24,7 @@ class CurvePlot(Plot):
         self._bench, self._model = bench, Model(1.0)
         self._held: str | None = None
         self._curves: list[tuple[Any, float]] = []
-        for event, handler in (
-            ("button_press", self._press),
-            ("motion_notify", self._move),
-            ("button_release", self._release),
-        ):
-            self.canvas.mpl_connect(f"{event}_event", handler)
+        self.follow_mouse(self._press, self._move, self._release)
 
     def show_model(self, points: Variogram, model: Model, unit: str) -> None:
         def panel(axes: Axes) -> None:

@@ -44,7 +44,8 @@ class _Mapped:
 
 def make_map(bench: Bench) -> None:
     session = bench.session
-    folder, calls = new_folder(session, session.field), {}
+    folder = new_folder(session, session.field)
+    calls: dict[Path, Call] = {}
     for field in dict.fromkeys([session.field, *session.more_fields]):
         # Fields may differ only in what a file name cannot hold.
         taken = any(stem.name.lower() == safe_name(field).lower() for stem in calls)
@@ -79,7 +80,7 @@ def make_map(bench: Bench) -> None:
         return done, failures, str(report)
 
     bench.run(
-        "map", tr("Making the map"), lambda: work, lambda found: _show(bench, *found, command)
+        "map", tr("Making the map"), lambda: work, lambda found: _show(bench, command, *found)
     )
 
 
@@ -121,7 +122,7 @@ def _map_field(session: Session, stem: Path, call: Call, progress: Progress) -> 
 
 
 def _show(
-    bench: Bench, done: list[_Mapped], failures: list[Note], report: str, command: str
+    bench: Bench, command: str, done: list[_Mapped], failures: list[Note], report: str
 ) -> None:
     for mapped in reversed(done):
         title = tr("Map of {name}", name=mapped.result.analysis.samples.name)

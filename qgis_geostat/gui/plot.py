@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Callable
 
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -17,6 +17,9 @@ try:
     from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 except ImportError:
     from matplotlib.backends.backend_qt5agg import FigureCanvasQTAgg
+
+
+Handler = Callable[[Any], None]
 
 
 class _Canvas(FigureCanvasQTAgg):
@@ -75,3 +78,8 @@ class Plot(QStackedWidget):
     def axes(self) -> Any:
         """Of the first panel, while it is shown."""
         return self.canvas.figure.axes[0] if self._shown else None
+
+    def follow_mouse(self, press: Handler, move: Handler, release: Handler) -> None:
+        self.canvas.mpl_connect("button_press_event", press)
+        self.canvas.mpl_connect("motion_notify_event", move)
+        self.canvas.mpl_connect("button_release_event", release)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +19,7 @@ from ...i18n import tr
 FORMAT = 1
 SCOPE, KEY = "geostatistics", "workbench"
 PREDICTOR_CHOICES = {"automatic": AUTOMATIC, **PREDICTORS}
-_CHOICES = {
+_CHOICES: dict[str, Collection[str]] = {
     "transform": TRANSFORMS,
     "predictor": PREDICTOR_CHOICES,
     "estimator": ESTIMATORS,

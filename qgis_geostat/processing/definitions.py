@@ -103,7 +103,7 @@ def sink(
 
 def model_output() -> Definition:
     return QgsProcessingParameterFileDestination(
-        "OUTPUT_MODEL", tr("Model file"), "JSON (*.json)", None, True, True
+        "OUTPUT_MODEL", tr("Saved model"), "JSON (*.json)", None, True, True
     )
 
 

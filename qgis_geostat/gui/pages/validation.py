@@ -92,8 +92,11 @@ class ValidationPage(Page):
                 layer.samples, CrossValidationSettings(settings, scheme), progress, automatic
             )
 
-        result = self._result = automatic and on_samples(
-            bench, "validation", (model_key(bench), scheme), tr("Cross-validating"), work
+        key = model_key(bench), scheme
+        result = self._result = (
+            on_samples(bench, "validation", key, tr("Cross-validating"), work)
+            if automatic
+            else None
         )
         for widget in (self._residuals, self._report):
             widget.setEnabled(result is not None)
