@@ -121,9 +121,9 @@ def structure_table(model: Model, unit: str) -> Table:
     return Table(header, rows, caption)
 
 
-def validation_section(analysis: Analysis, detailed: bool = False) -> Section:
+def validation_panels(analysis: Analysis) -> list[Panel]:
     check, samples = analysis.validation, analysis.samples
-    panels: list[Panel] = [
+    return [
         lambda axes: distributions.observed_against_predicted(axes, check),
         lambda axes: maps.dots(
             axes,
@@ -134,6 +134,10 @@ def validation_section(analysis: Analysis, detailed: bool = False) -> Section:
             True,
         ),
     ]
+
+
+def validation_section(analysis: Analysis, detailed: bool = False) -> Section:
+    check, panels = analysis.validation, validation_panels(analysis)
     if detailed:
         panels += [
             lambda axes: distributions.residuals_against_predicted(axes, check),

@@ -54,10 +54,7 @@ class Plot(QStackedWidget):
 
     def show_panels(self, sources: tuple[Any, ...], *panels: Panel) -> None:
         """Nothing is redrawn while the `sources` of the picture stay the same."""
-        back, front = (
-            self.palette().color(role).name()
-            for role in (QPalette.ColorRole.Base, QPalette.ColorRole.Text)
-        )
+        back, front = self._colors()
         if self._shown == (*sources, back):
             return
         self._shown, figure = (*sources, back), self.canvas.figure
@@ -83,3 +80,11 @@ class Plot(QStackedWidget):
         self.canvas.mpl_connect("button_press_event", press)
         self.canvas.mpl_connect("motion_notify_event", move)
         self.canvas.mpl_connect("button_release_event", release)
+
+    def _colors(self) -> tuple[str, str]:
+        """QGIS's dark themes leave plain widgets transparent, and colour only windows and labels."""
+        self.label.ensurePolished()
+        back = self.palette().color(QPalette.ColorRole.Base)
+        if not back.alpha():
+            back = self.window().palette().color(QPalette.ColorRole.Window)
+        return back.name(), self.label.palette().color(QPalette.ColorRole.WindowText).name()

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsBasicNumericFormat,
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
@@ -24,6 +25,7 @@ from qgis.core import (
     QgsTextFormat,
     QgsUnitTypes,
 )
+from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QFont
 
 from ...core.errors import GeostatError
@@ -130,6 +132,8 @@ def _fill_legend(
         entries = len(legend.model().layerOriginalLegendNodes(node))
         if isinstance(layer, QgsRasterLayer) and entries > 1:  # The first names the band.
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(1, entries)))
+            if entries == 2:  # A colour ramp, which would be as small as a symbol.
+                QgsMapLayerLegendUtils.setLegendNodeSymbolSize(node, 1, QSizeF(7, 45))
             legend.model().refreshLayerLegend(node)
     for part in (QgsLegendStyle.Style.Subgroup, QgsLegendStyle.Style.SymbolLabel):
         legend.setStyleFont(part, QFont(QFont().family(), 9))
@@ -142,6 +146,9 @@ def _set_scale(bar: QgsLayoutItemScaleBar, frame: QgsLayoutItemMap) -> None:
     bar.setUnitLabel(
         QgsUnitTypes.toAbbreviatedString(frame.crs().mapUnits()) if frame.crs().isValid() else ""
     )
+    numbers = QgsBasicNumericFormat()
+    numbers.setShowThousandsSeparator(False)  # QGIS's own may be the language's decimal mark.
+    bar.setNumericFormat(numbers)
     bar.setNumberOfSegmentsLeft(0)
     bar.setNumberOfSegments(2)
     bar.setUnitsPerSegment(round_down(frame.extent().width() / 7))

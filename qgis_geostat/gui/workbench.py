@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import (
     QApplication,
     QFileDialog,
     QLabel,
+    QMainWindow,
     QProgressBar,
     QSizePolicy,
     QTabWidget,
@@ -37,9 +38,10 @@ from .widgets import button
 PAGES = (DataPage, VariogramPage, ChecksPage, ValidationPage, MapPage, ZonesPage)
 
 
-class Workbench(QWidget):
+class Workbench(QMainWindow):
     def __init__(self, iface: Any) -> None:
         super().__init__(iface.mainWindow(), Qt.WindowType.Window)
+        self.setCentralWidget(QWidget())
         self.setObjectName("GeostatisticsWorkbench")
         self.setWindowTitle(tr("Geostatistics Workbench"))
         self.setWindowIcon(QIcon(str(resources.ICON)))
@@ -89,7 +91,7 @@ class Workbench(QWidget):
             grow=(0, 1),
         )
         layout.setContentsMargins(8, 8, 8, 8)
-        self.setLayout(layout)
+        self.centralWidget().setLayout(layout)
         # Changes come in bursts, and one refresh serves them all.
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)

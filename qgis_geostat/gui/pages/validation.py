@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from functools import partial
 
-from ....core.figures import distributions, maps
 from ....core.fitting.result import Fit
 from ....core.fitting.settings import ModelSettings
 from ....core.progress import Progress
 from ....core.report.findings import accuracy_finding
 from ....core.report.points import crossvalidation_report
-from ....core.report.sections import ranking_table
+from ....core.report.sections import ranking_table, validation_panels
 from ....core.tools.crossvalidate import (
     CrossValidationResult,
     CrossValidationSettings,
@@ -106,29 +105,14 @@ class ValidationPage(Page):
             self._plot.say(bench.excuse("samples", "automatic", "validation"))
             self.table.fill((), ())
             return
-        check, samples, ranking = (
-            result.analysis.validation,
-            result.analysis.samples,
-            ranking_table(result.ranking),
-        )
+        ranking = ranking_table(result.ranking)
         self._sentence.setText(accuracy_finding(result.analysis))
         self.table.fill(
             [ranking.header[i] for i in _COLUMNS],
             [[cells[i] for i in _COLUMNS] for cells in ranking.rows],
             ranking.marked,
         )
-        self._plot.show_panels(
-            (result,),
-            lambda axes: distributions.observed_against_predicted(axes, check),
-            lambda axes: maps.dots(
-                axes,
-                samples.xy[check.rows],
-                check.residual,
-                tr("Observed − predicted"),
-                samples.crs.unit,
-                True,
-            ),
-        )
+        self._plot.show_panels((result,), *validation_panels(result.analysis))
 
     def _chosen(self) -> Fit | None:
         rows = self.table.chosen()
