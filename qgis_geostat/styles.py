@@ -58,6 +58,7 @@ def raster_style(kind: str, low: float, high: float) -> Style:
         )
         digits = QgsBasicNumericFormat()
         digits.setNumberDecimalPlaces(max(0, 2 - math.floor(math.log10(high - low))))
+        digits.setShowThousandsSeparator(False)
         legend = QgsColorRampLegendNodeSettings()
         legend.setNumericFormat(digits)
         ramp.setLegendSettings(legend)
