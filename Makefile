@@ -7,7 +7,9 @@ SHIPPED := __init__.py i18n.py metadata.txt core cli qgis_geostat resources
 demo: zip setup-qgis
 	$(QGIS_PYTHON) scripts/demo.py
 
-test: test-pypi test-qgis
+# The two environments run side by side, so each keeps OpenBLAS to one thread.
+test: setup-pypi setup-qgis
+	OPENBLAS_NUM_THREADS=1 $(MAKE) -j2 -Otarget test-pypi test-qgis
 
 test-pypi: setup-pypi
 	$(PYPI_PYTHON) -m pytest -q tests/core tests/cli

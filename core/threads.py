@@ -69,7 +69,7 @@ def interruptible(work: Callable[[], Result], progress: Progress) -> Result:
 
 @contextmanager
 def single_blas_thread() -> Iterator[None]:
-    """Keep OpenBLAS to one thread meanwhile: its own threads fight ours on small matrices."""
+    """Keep OpenBLAS to one thread meanwhile: on small matrices its own fight ours and other programs."""
     global _users
     with _lock:
         if not _users:

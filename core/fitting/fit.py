@@ -11,7 +11,7 @@ from ..errors import GeostatError, Note, distinct, warning
 from ..models.families import FAMILIES
 from ..models.trend import Design, Trend
 from ..progress import Progress, silent, stage
-from ..threads import interruptible
+from ..threads import interruptible, single_blas_thread
 from .automatic import choose_by_likelihood, choose_by_validation
 from .candidates import nugget_is_open, open_forms, transform_is_open
 from .given import given_fit
@@ -25,6 +25,7 @@ from .variogram_fit import fit_least_squares
 MIN_SAMPLES, FEW_SAMPLES = 6, 30
 
 
+@single_blas_thread()
 def fit_model(
     samples: Samples, settings: ModelSettings = ModelSettings(), progress: Progress = silent
 ) -> Fit:

@@ -16,6 +16,7 @@ from ..models.coregionalization import Coregionalization, Variable
 from ..models.covariance import Points
 from ..models.model import Model, Structure
 from ..progress import Progress, silent, stage, step
+from ..threads import single_blas_thread
 from ..variograms.residuals import residuals
 from .fit import fit_model
 from .joint_likelihood import JointFit, JointLikelihood
@@ -56,6 +57,7 @@ def secondary_model(
     return fit_model(samples, settings, progress).model
 
 
+@single_blas_thread()
 def fit_coregionalization(
     samples: Samples,
     secondary: Sequence[Secondary],

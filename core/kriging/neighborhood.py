@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from .. import limits
 from ..errors import GeostatError, require_between
 from ..models.covariance import Covariance
 from ..progress import Progress
+from ..threads import single_blas_thread
 from .global_solver import GlobalSolver
 from .local_mean import LocalMean
 from .local_solver import LocalSolver
@@ -48,7 +49,8 @@ def make_solver(
         )
     with solvable():
         if everything:
-            return GlobalSolver(covariance, observations), tr("all samples")
+            with single_blas_thread() if count <= GLOBAL_UP_TO else nullcontext():
+                return GlobalSolver(covariance, observations), tr("all samples")
         mean = LocalMean(covariance, observations, neighbors > 0, progress)
     metric = covariance.search_metric(spacing)
     if not neighbors:

@@ -17,6 +17,7 @@ from ..threads import parallel, slices
 Result = TypeVar("Result")
 _LEAF = 128
 _BLOCK = 65_536
+_ONES = np.ones(_BLOCK)
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,8 @@ def lag_classes(distance: np.ndarray, cutoff: float, lags: int) -> np.ndarray:
 def class_sums(classes: np.ndarray, width: int, *columns: np.ndarray) -> list[np.ndarray]:
     """The count and each column's sum by class. np.bincount would hold the GIL; this does not."""
     ends = np.array([0, len(classes)], np.int32)
-    row = csr_matrix((np.ones(len(classes)), classes, ends), shape=(1, width))
+    ones = _ONES[: len(classes)] if len(classes) <= _BLOCK else np.ones(len(classes))
+    row = csr_matrix((ones, classes, ends), shape=(1, width))
     sums = [row.toarray()[0]]
     for column in columns:
         row.data = column

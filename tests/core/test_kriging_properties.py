@@ -190,5 +190,10 @@ def test_collinear_covariates_are_named():
 
 def test_blas_threads_are_left_as_found():
     before = [get() for get, _ in blas_controls()]
+    for _, put in blas_controls():
+        put(2)
     Kriging(simulated(100), EXPONENTIAL, 10).predict(np.zeros((2000, 2)))
-    assert [get() for get, _ in blas_controls()] == before
+    after = [get() for get, _ in blas_controls()]
+    for (_, put), count in zip(blas_controls(), before):
+        put(count)
+    assert after == [2] * len(before)
