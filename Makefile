@@ -2,20 +2,23 @@ QGIS_PYTHON := .venv/qgis/bin/python
 PYPI_PYTHON := .venv/pypi/bin/python
 SHIPPED := __init__.py i18n.py metadata.txt core cli qgis_geostat resources
 
-.PHONY: demo test test-qgis test-pypi lint zip wheel pictures benchmark setup-qgis setup-pypi setup-qt6
+.PHONY: demo test test-qgis test-debian test-pypi lint zip wheel pictures benchmark setup-qgis setup-pypi setup-qt6
 
 demo: zip setup-qgis
 	$(QGIS_PYTHON) scripts/demo.py
 
-# The two environments run side by side, so each keeps OpenBLAS to one thread.
+# The suites run side by side, so each keeps OpenBLAS to one thread.
 test: setup-pypi setup-qgis
-	OPENBLAS_NUM_THREADS=1 $(MAKE) -j2 -Otarget test-pypi test-qgis
+	OPENBLAS_NUM_THREADS=1 $(MAKE) -j3 -Otarget test-pypi test-debian test-qgis
 
 test-pypi: setup-pypi
 	$(PYPI_PYTHON) -m pytest -q tests/core tests/cli
 
+test-debian: setup-qgis
+	$(QGIS_PYTHON) -m pytest -q tests/core
+
 test-qgis: setup-qgis
-	$(QGIS_PYTHON) -m pytest -q tests/core tests/qgis_geostat
+	$(QGIS_PYTHON) -m pytest -q tests/qgis_geostat
 
 # mypy names a package after its folder, so it is shown the source under the installed name.
 lint: setup-pypi setup-qt6
