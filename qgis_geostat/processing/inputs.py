@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import threading
 from collections.abc import Collection
 from typing import Any
 
@@ -33,17 +34,20 @@ class Inputs:
         self.algorithm, self.parameters = algorithm, parameters
         self.context, self.feedback = context, feedback
         self.geodesy = QgisGeodesy(context.transformContext())
-        self._shown = -1
+        self._shown = self._reached = -1
+        self._thread = threading.get_ident()
         #: Set where it had to be worked out before the run left the main thread.
         self.recipe: Recipe | None = None
 
     def progress(self, start: float, end: float) -> Progress:
         def report(done: float) -> None:
+            self._reached = max(self._reached, int(100 * done))
+            # A signal from a helper thread would wait for an event loop, which scripts lack.
+            if self._reached > self._shown and threading.get_ident() == self._thread:
+                self._shown = self._reached
+                self.feedback.setProgress(self._shown)
             if self.feedback.isCanceled():
                 raise Cancelled
-            if int(100 * done) > self._shown:
-                self._shown = int(100 * done)
-                self.feedback.setProgress(self._shown)
 
         return stage(report, start, end)
 
