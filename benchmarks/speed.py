@@ -64,7 +64,8 @@ def saga(count, side, neighbors):
         **{f"TARGET_USER_{axis}MAX": 1000 - half for axis in "XY"},
         "PREDICTION": FOLDER / "saga.sdat",
         "VARIANCE": FOLDER / "saga_error.sdat",
-        "VAR_MODEL": "0.1 + ifelse(gt(x, 300), 1, 1.5 * x / 300 - 0.5 * (x / 300)^3)",
+        # The spherical model within its range, where all neighbours lie, in SAGA's cheapest form.
+        "VAR_MODEL": f"0.1 + x * ({1.5 / 300} - x * x * {0.5 / 300**3:.20f})",
         # SAGA always computes a variogram first; thinning it keeps that out of its time.
         "VAR_NSKIP": max(1, count // 500),
         "SEARCH_RANGE": 1,
