@@ -109,7 +109,8 @@ def _fit_all(
 def _without_stripes(samples: Samples, fits: list[Fit]) -> tuple[list[Fit], list[Note]]:
     azimuths = pass_azimuths(samples)
     kept = [fit for fit in fits if not follows_passes(fit.model, azimuths)]
-    if len(kept) == len(fits) or all(fit.form.anisotropic for fit in fits):
+    asked_for = all(fit.form.anisotropic for fit in fits if fit.form.families)
+    if len(kept) == len(fits) or asked_for:
         return fits, []
     text = tr(
         "The samples lie along passes, and a pattern stretched the same way was taken for a trace "

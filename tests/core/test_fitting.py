@@ -283,3 +283,17 @@ def test_automatic_choice_ignores_order_and_units(grid):
 def test_unfit_input_names_the_remedy(values, options, message):
     with pytest.raises(GeostatError, match=message):
         fit_model(make_samples(simulated(len(values)).xy, values), ModelSettings(**options))
+
+
+def test_anisotropy_along_passes_is_dropped_unless_it_is_asked_for():
+    rng = np.random.default_rng(0)
+    x, y = np.meshgrid(np.arange(0, 120, 10.0), np.arange(0, 100, 1.0))
+    values = rng.normal(0, 1, 12) + np.sin(y / 15) + rng.normal(0, 0.3, x.shape)
+    samples = make_samples(np.column_stack([x.ravel(), y.ravel()]), values.ravel())
+    automatic, asked = (
+        fit_model(samples, ModelSettings(anisotropy=choice))
+        for choice in ("automatic", "geometric")
+    )
+    assert not automatic.model.anisotropic
+    assert any("along passes" in note.text for note in automatic.notes)
+    assert asked.model.anisotropic
