@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 from ...i18n import tr
 from ..data.samples import pick_rows
+from .monte_carlo import Outcome
 
 #: Shapiro–Wilk's p-value is known to hold up to here.
 TESTED = 5000
@@ -59,14 +60,11 @@ def classical_tests(values: np.ndarray, seed: int = 0) -> list[ClassicalTest]:
     statistic, p_value = shapiro((values - values.mean()) / values.std())
     distance = float(_kolmogorov(values))
     null = _kolmogorov(np.random.default_rng(seed).standard_normal((_REPLICATES, len(values))))
+    simulated = Outcome(np.array([distance]), null[None])
     return [
         ClassicalTest("Shapiro–Wilk", float(statistic), float(p_value)),
-        ClassicalTest("Lilliefors", distance, monte_carlo_p(distance, null)),
+        ClassicalTest("Lilliefors", distance, float(simulated.p_values[0])),
     ]
-
-
-def monte_carlo_p(observed: float, null: np.ndarray) -> float:
-    return float((1 + (null >= observed).sum()) / (1 + len(null)))
 
 
 def _kolmogorov(values: np.ndarray) -> np.ndarray:

@@ -36,7 +36,7 @@ def variogram(
             curve(model, azimuth, color=color, lw=1.3)
         elif model is not None and model.anisotropic:
             # Pooled points lie between the two, nearer the direction that has more pairs.
-            major = max(model.structures, key=lambda structure: structure.ratio).azimuth
+            major = model.most_stretched.azimuth
             curve(
                 model,
                 major,
@@ -101,7 +101,7 @@ def surface(axes: Axes, lags: VariogramMap, unit: str, model: Model | None = Non
         lags.gamma, origin="lower", extent=(-reach, reach, -reach, reach), cmap="viridis"
     )
     if model is not None and model.partial_sill:
-        main = max(model.structures, key=lambda structure: structure.ratio)
+        main = model.most_stretched
         angle = np.linspace(0, 2 * np.pi, 120)
         outline = np.column_stack([np.cos(angle), np.sin(angle)]) @ np.linalg.inv(main.metric)
         outline *= min(main.practical_range, 0.95 * reach) / main.scale

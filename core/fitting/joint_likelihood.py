@@ -19,7 +19,6 @@ from ..data.samples import pick_rows
 from ..models.covariance import Points
 from ..models.model import Structure
 from ..progress import Progress
-from ..threads import single_blas_thread
 from ..variograms.pairs import compact_groups
 
 _WHOLE_UP_TO, _BLOCK, _BUDGET = 520, 260, 2000
@@ -91,15 +90,14 @@ class JointLikelihood:
 
         initial = np.linalg.cholesky(start + 0.01 * np.eye(self.variables))[free]
         bounds = [(-_SCALE_FREEDOM, _SCALE_FREEDOM)] * shifts + [(-30.0, 30.0)] * len(initial)
-        with single_blas_thread():
-            result = minimize(
-                objective,
-                np.r_[np.zeros(shifts), initial],
-                jac=True,
-                method="L-BFGS-B",
-                bounds=bounds,
-                options={"ftol": 1e-3 / self.count, "maxiter": 250, "maxcor": 30},
-            )
+        result = minimize(
+            objective,
+            np.r_[np.zeros(shifts), initial],
+            jac=True,
+            method="L-BFGS-B",
+            bounds=bounds,
+            options={"ftol": 1e-3 / self.count, "maxiter": 250, "maxcor": 30},
+        )
         scaled = tuple(
             replace(s, scale=float(s.scale * np.exp(shift)))
             for s, shift in zip(structures, result.x)

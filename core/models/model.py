@@ -130,6 +130,10 @@ class Model:
         return any(structure.ratio > 1 for structure in self.structures)
 
     @property
+    def most_stretched(self) -> Structure:
+        return max(self.structures, key=lambda structure: structure.ratio)
+
+    @property
     def practical_range(self) -> float:
         """That of the longest structure; zero for a pure nugget."""
         return max((s.practical_range for s in self.structures if s.partial_sill), default=0.0)

@@ -9,7 +9,7 @@ from ..diagnostics.descriptive import TESTED, describe, skewness_and_kurtosis
 from ..figures import distributions, maps, variograms
 from ..figures.canvas import draw
 from ..tools.explore import LOCAL_LIMIT, NEIGHBORS, ExploreResult
-from ..variograms.residuals import without_trend
+from ..variograms.residuals import without_plane
 from .document import Block, Picture, Report, Section, Table, facts
 from .sections import p_text
 
@@ -87,8 +87,7 @@ def _findings(result: ExploreResult) -> list[str]:
             "the variogram, and a transform may give better intervals.",
             skewness=show(skewness, 2),
         )
-    plane = np.column_stack([np.ones(len(data)), data.xy - data.xy.mean(axis=0)])
-    share = 1 - without_trend(values, plane).var() / max(values.var(), 1e-300)
+    share = 1 - without_plane(data).var() / max(values.var(), 1e-300)
     return [
         tr(
             "“{name}” has {count} samples about {spacing} {unit} apart, from {low} to {high} with "

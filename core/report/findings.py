@@ -33,7 +33,7 @@ def dependence_finding(model: Model, unit: str, diameter: float) -> str:
         )
     if not model.anisotropic:
         return text
-    longest = max(model.structures, key=lambda structure: structure.ratio)
+    longest = model.most_stretched
     direction = tr(
         "The pattern is stretched along azimuth {azimuth}°, {ratio} times as far as across it.",
         azimuth=round(longest.azimuth) % 180,

@@ -32,7 +32,7 @@ def variogram_beside(
         return fitted
     settings = classes_for(model, samples, VariogramSettings())
     if model.anisotropic:
-        azimuth = max(model.structures, key=lambda structure: structure.ratio).azimuth
+        azimuth = model.most_stretched.azimuth
         settings = replace(settings, directions=2, azimuth=round(azimuth), tolerance=22.5)
     data = residuals(samples, model.trend, model.transform)
     try:

@@ -33,7 +33,7 @@ from ..progress import Progress, silent, stage, step
 from ..validation.criteria import Validation
 from ..validation.schemes import QUICK, ValidationSettings, validate
 from ..variograms.cross import values_at
-from ..variograms.residuals import without_trend
+from ..variograms.residuals import without_plane
 from .analysis import Analysis
 from .cokrige import check_secondary
 from .krige import MapResult, MapSettings, prediction_map, require_surfaces
@@ -283,5 +283,4 @@ def _correlation(samples: Samples, model: Model, covariate: Secondary, own: Mode
 
 def _is_coordinate(covariate: Samples) -> bool:
     """Nearly a plane in x and y, as longitude and latitude are after projection."""
-    plane = np.column_stack([np.ones(len(covariate)), covariate.xy - covariate.xy.mean(axis=0)])
-    return bool(without_trend(covariate.values, plane).std() < 0.01 * covariate.values.std())
+    return bool(without_plane(covariate).std() < 0.01 * covariate.values.std())

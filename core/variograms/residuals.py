@@ -37,3 +37,9 @@ def without_trend(values: np.ndarray, design: np.ndarray) -> np.ndarray:
     if not design.shape[1]:
         return values
     return values - design @ np.linalg.lstsq(design, values, rcond=None)[0]
+
+
+def without_plane(samples: Samples) -> np.ndarray:
+    """The values less their slope in x and y."""
+    plane = np.column_stack([np.ones(len(samples)), samples.xy - samples.xy.mean(axis=0)])
+    return without_trend(samples.values, plane)

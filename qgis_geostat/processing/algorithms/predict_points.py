@@ -6,17 +6,17 @@ from dataclasses import replace
 
 from ....core.errors import distinct
 from ....core.report.points import point_report
-from ....core.tools.predict_points import PointSettings, predict_points
+from ....core.tools.predict_points import predict_points
 from ....i18n import phrase, tr
 from ...styles import graduated_style, quantile_edges
 from .. import definitions as define
 from ..algorithm import Algorithm
 from ..definitions import Definition
 from ..inputs import Inputs
-from ..model_parameters import predictor_definitions, read_model_settings
 from ..outputs import Outputs
-from ..sample_parameters import cleaning_definitions, read_samples, sample_definitions
+from ..sample_parameters import read_samples
 from ..tables import write_features
+from ..target_parameters import read_point_settings, target_definitions
 
 
 class PredictPoints(Algorithm):
@@ -30,21 +30,11 @@ class PredictPoints(Algorithm):
     )
 
     def definitions(self) -> list[Definition]:
-        return [
-            *sample_definitions(),
-            define.source("TARGETS", tr("Target points"), define.POINTS),
-            define.number("LEVEL", tr("Level of the intervals"), 0.9, 0, 1),
-            *predictor_definitions(),
-            *cleaning_definitions(),
-            define.sink("OUTPUT", tr("Predictions"), define.POINTS),
-            define.model_output(),
-            define.report_output(),
-        ]
+        return target_definitions(tr("Target points"), define.POINTS)
 
     def execute(self, inputs: Inputs, outputs: Outputs) -> None:
-        model = read_model_settings(inputs)
-        settings = PointSettings(model, inputs.integer("NEIGHBORS"), inputs.read("Double", "LEVEL"))
-        layer, source = read_samples(inputs, model.model), inputs.source("TARGETS")
+        settings = read_point_settings(inputs)
+        layer, source = read_samples(inputs, settings.model.model), inputs.source("TARGETS")
         samples = layer.samples
         targets = layer.other_points(inputs, source)
         table = targets.table

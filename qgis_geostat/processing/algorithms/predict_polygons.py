@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ....core.report.points import polygon_report
-from ....core.tools.predict_points import PointSettings
 from ....core.tools.predict_polygons import predict_polygons
 from ....i18n import phrase, tr
 from ...features import read_column, read_shapes
@@ -14,10 +13,10 @@ from .. import definitions as define
 from ..algorithm import Algorithm
 from ..definitions import Definition
 from ..inputs import Inputs
-from ..model_parameters import predictor_definitions, read_model_settings
 from ..outputs import Outputs
-from ..sample_parameters import cleaning_definitions, read_samples, sample_definitions
+from ..sample_parameters import read_samples
 from ..tables import write_features
+from ..target_parameters import read_point_settings, target_definitions
 
 
 class PredictPolygons(Algorithm):
@@ -30,21 +29,11 @@ class PredictPolygons(Algorithm):
     )
 
     def definitions(self) -> list[Definition]:
-        return [
-            *sample_definitions(),
-            define.source("TARGETS", tr("Fields or plots"), define.POLYGONS),
-            define.number("LEVEL", tr("Level of the intervals"), 0.9, 0, 1),
-            *predictor_definitions(),
-            *cleaning_definitions(),
-            define.sink("OUTPUT", tr("Predictions"), define.POLYGONS),
-            define.model_output(),
-            define.report_output(),
-        ]
+        return target_definitions(tr("Fields or plots"), define.POLYGONS)
 
     def execute(self, inputs: Inputs, outputs: Outputs) -> None:
-        model = read_model_settings(inputs)
-        settings = PointSettings(model, inputs.integer("NEIGHBORS"), inputs.read("Double", "LEVEL"))
-        layer, source = read_samples(inputs, model.model), inputs.source("TARGETS")
+        settings = read_point_settings(inputs)
+        layer, source = read_samples(inputs, settings.model.model), inputs.source("TARGETS")
         polygons = read_shapes(source, layer.samples.crs, inputs.geodesy, layer.crs)
         result = predict_polygons(
             layer.samples, polygons, settings, inputs.progress(0.05, 0.92), layer.surfaces
