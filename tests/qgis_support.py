@@ -3,7 +3,16 @@
 import numpy as np
 import processing
 from osgeo import gdal, osr
-from qgis.core import QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProcessingFeedback,
+    QgsVectorLayer,
+)
 
 from geostatistics.core import model_to_json
 from support import MEUSE, SPHERICAL, table
@@ -106,3 +115,9 @@ def write_raster(path, values, geotransform, epsg=28992):
     raster.GetRasterBand(1).WriteArray(np.nan_to_num(values, nan=-9999))
     raster.FlushCache()
     return str(path)
+
+
+def moved(xy, crs):
+    systems = (QgsCoordinateReferenceSystem(name) for name in ("EPSG:28992", crs))
+    transform = QgsCoordinateTransform(*systems, QgsCoordinateTransformContext())
+    return np.array([tuple(transform.transform(QgsPointXY(*place))) for place in xy.tolist()])

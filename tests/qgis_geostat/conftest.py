@@ -18,3 +18,25 @@ def points():
     from geostatistics.qgis_geostat.sample_data import meuse_layers
 
     return meuse_layers()[0]
+
+
+@pytest.fixture
+def mapped(tmp_path):
+    from qgis_support import Log, read_raster, run
+
+    def krige(samples, **options):
+        log = Log()
+        run(
+            "krige",
+            log,
+            **{
+                "INPUT": samples,
+                "FIELD": "z",
+                "OUTPUT": tmp_path / "z.tif",
+                "REPORT": tmp_path / "r.html",
+                **options,
+            },
+        )
+        return (*read_raster(tmp_path / "z.tif"), log.text)
+
+    return krige

@@ -1,27 +1,18 @@
 """Awkward data that users bring. Covariates are in test_predictors, and tables in core/test_tables."""
 
-import os
-import resource
-import signal
-from pathlib import Path
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from osgeo import gdal
 from qgis.core import (
-    QgsApplication,
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCoordinateTransformContext,
-    QgsPointXY,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsRasterLayer,
 )
 
 from geostatistics.core import Kriging, load_model, make_samples
-from qgis_support import MODEL, Log, column, layer, read_raster, run
+from qgis_support import MODEL, Log, column, layer, moved, run
 from support import MEUSE, SPHERICAL, table, xy_of
 
 DATA = table(MEUSE)
@@ -30,12 +21,6 @@ TARGETS = XY[::20] + 37.0
 EXPECTED = Kriging(make_samples(XY, Z), SPHERICAL).predict(TARGETS).value
 ROWS = list(map(tuple, XY.tolist()))
 FEET = "+proj=sterea +lat_0=52.156 +lon_0=5.388 +x_0=155000 +y_0=463000 +ellps=bessel +units=ft"
-
-
-def moved(xy, crs):
-    systems = (QgsCoordinateReferenceSystem(name) for name in ("EPSG:28992", crs))
-    transform = QgsCoordinateTransform(*systems, QgsCoordinateTransformContext())
-    return np.array([tuple(transform.transform(QgsPointXY(*place))) for place in xy.tolist()])
 
 
 def predicted(samples, targets=None, **options):
@@ -50,26 +35,6 @@ def predicted(samples, targets=None, **options):
         **options,
     )
     return column(result["OUTPUT"], "pred"), log.text
-
-
-@pytest.fixture
-def mapped(tmp_path):
-    def krige(samples, **options):
-        log = Log()
-        run(
-            "krige",
-            log,
-            **{
-                "INPUT": samples,
-                "FIELD": "z",
-                "OUTPUT": tmp_path / "z.tif",
-                "REPORT": tmp_path / "r.html",
-                **options,
-            },
-        )
-        return (*read_raster(tmp_path / "z.tif"), log.text)
-
-    return krige
 
 
 def test_nulls_and_missing_geometries_are_skipped_and_counted():
@@ -288,61 +253,6 @@ def test_negative_predictions_and_a_narrow_range_are_explained(mapped, tmp_path)
     assert "range is narrower because" in (tmp_path / "r.html").read_text()
 
 
-def test_billions_of_cells(mapped, tmp_path):
-    with pytest.raises(QgsProcessingException, match="makes .* cells.* Try 2.5 m"):
-        mapped(layer("Point", XY, z=Z), CELL_SIZE=0.01)
-    assert not os.listdir(tmp_path)
-
-
-@pytest.mark.parametrize("tool", ["krige", "predictpoints"])
-def test_a_full_disk_leaves_the_earlier_file(tmp_path, tool):
-    target = tmp_path / ("z.tif" if tool == "krige" else "z.gpkg")
-    target.write_text("earlier")
-    samples = layer("Point", XY, z=Z)
-    options = (
-        {"CELL_SIZE": 5} if tool == "krige" else {"TARGETS": layer("Point", XY.repeat(30, axis=0))}
-    )
-    limits, handler = (
-        resource.getrlimit(resource.RLIMIT_FSIZE),
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN),
-    )
-    resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, limits[1]))
-    try:
-        with pytest.raises(QgsProcessingException, match="Cannot write"):
-            run(tool, INPUT=samples, FIELD="z", MODEL=MODEL, OUTPUT=target, **options)
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-        signal.signal(signal.SIGXFSZ, handler)
-    assert (os.listdir(tmp_path), target.read_text()) == ([target.name], "earlier")
-
-
-def test_an_output_that_cannot_be_written(mapped, tmp_path):
-    (tmp_path / "r.html").mkdir()
-    with pytest.raises(QgsProcessingException, match="Cannot write.*r.html"):
-        mapped(layer("Point", XY, z=Z), MODEL=MODEL, CELL_SIZE=200)
-    assert os.listdir(tmp_path) == ["r.html"]
-
-
-def test_names_stay_text(tmp_path):
-    name, folder = "=pH <b>á/$\\x$ 100% {0} [%1%]", tmp_path / "Talhão 1 % & =x"
-    samples = layer("Point", XY, **{name: Z})
-    samples.setName("<script>")
-    result = run(
-        "krige",
-        INPUT=samples,
-        FIELD=name,
-        MODEL=MODEL,
-        CELL_SIZE=200,
-        OUTPUT=folder / "é.tif",
-        REPORT=folder / "r.html",
-    )
-    page = Path(result["REPORT"]).read_text(encoding="utf-8")
-    assert "Map of =pH &lt;b&gt;á/$\\x$ 100% {0} [%1%]" in page
-    assert "<b>" not in page
-    assert "<script>" not in page
-    assert gdal.Open(result["OUTPUT"]).GetMetadataItem("GEOSTAT_FIELD") == name
-
-
 @pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".geojson", ".xlsx", ".ods", ".csv"])
 def test_every_format_gives_the_same_predictions(tmp_path, suffix):
     source = gdal.OpenEx(
@@ -364,63 +274,3 @@ def test_every_format_gives_the_same_predictions(tmp_path, suffix):
         predicted(path)[0],
         Kriging(make_samples(XY, DATA["zinc"]), SPHERICAL).predict(TARGETS).value,
     )
-
-
-def sample_tools():
-    algorithms = QgsApplication.processingRegistry().providerById("geostat").algorithms()
-    return sorted(a.name() for a in algorithms if a.parameterDefinition("EXCLUDE"))
-
-
-@pytest.mark.parametrize("tool", sample_tools())
-@pytest.mark.parametrize("kind", ["messy", "constant", "seven", "line", "two values"])
-def test_every_tool_answers_or_explains(tmp_path, tool, kind):
-    """Never with a traceback."""
-    steps = np.arange(30.0)
-    xy, z = {
-        "messy": (
-            moved(np.vstack([XY[::4], XY[:8]]), "EPSG:4326"),
-            [*map(str, Z[::4]), *[None] * 4, *"5678"],
-        ),
-        "constant": (XY[::4], 0 * Z[::4]),
-        "seven": (XY[::24], Z[::24]),
-        "line": (np.outer(steps, (0, 50)) + XY[100], Z[:30]),
-        "two values": (XY[::4], 4 + 2.0 * (Z[::4] > 6)),
-    }[kind]
-    samples = layer(
-        "Point",
-        xy,
-        "EPSG:4326" if kind == "messy" else "EPSG:28992",
-        z=z,
-        u=np.cos(np.arange(len(xy))),
-    )
-    plot = layer(
-        "Polygon", ["POLYGON ((179000 330000, 181000 330000, 181000 333000, 179000 330000))"]
-    )
-    options = {
-        "TARGETS": plot if tool == "predictpolygons" else samples,
-        "THRESHOLD": 5.5,
-        "SECONDARY_FIELDS": ["u"],
-        "REALIZATIONS": 3,
-        "REPLICATES": 19,
-        "CELL_SIZE": 100,
-    }
-    try:
-        log = Log()
-        run(
-            tool,
-            log,
-            INPUT=samples,
-            FIELD="z",
-            OUTPUT="TEMPORARY_OUTPUT",
-            REPORT=tmp_path / "r.html",
-            **options,
-        )
-    except QgsProcessingException as error:
-        assert kind != "messy"
-        assert "Traceback" not in str(error)
-    else:
-        assert kind != "constant"
-        assert kind != "messy" or all(
-            said in log.text for said in ("no value of “z”: 4", "UTM", "Averaged")
-        )
-        assert " nan" not in log.text
