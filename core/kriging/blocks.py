@@ -145,5 +145,5 @@ def _error(predictor: Kriging, sites: Sites, weights: np.ndarray) -> float:
         for part in slices(len(block), 100)
     )
     cross = weights @ covariance.signal(block, observations.points)
-    estimate = solver.solve_for(cross[None, None], design[None, None], np.array([[own]]))
+    estimate = solver.solve_for(cross[:, None], design[None, None], np.array([[own]]))
     return float(np.sqrt(max(estimate.covariance[0, 0, 0], 0.0)))

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.linalg import cholesky
 from scipy.linalg.lapack import dtrtri
 
+from .. import triangular
 from ..models.covariance import Covariance
 from ..progress import Progress
 from ..threads import parallel, slices
 from ..variograms.pairs import compact_groups
-from .system import Estimate, Observations, Targets, gram
+from .system import Estimate, Observations, Targets, column_gram, gram
 
 _PANEL = 128
 _BLOCK, _IN_CACHE = 400_000, 100_000
@@ -41,40 +42,40 @@ class GlobalSolver:
         parts = compact_groups(targets.xy, max(64, _BLOCK // len(points) // len(own)))
 
         def work(part: np.ndarray) -> Estimate:
-            some = targets.take(part)
-            cross = np.empty((len(some), len(own), len(points)))
-            for rows in slices(len(some), _IN_CACHE // cross[0].size):
-                cross[rows] = some.take(rows).covariance_with(self._covariance, points)
-            return self.solve_for(cross, some.design, own)
+            cross = np.empty((len(points), len(part) * len(own)))
+            for rows in slices(len(points), _IN_CACHE // cross.shape[1]):
+                cross[rows] = targets.covariance_from(self._covariance, points[rows], part)
+            return self.solve_for(cross, targets.design[part], own)
 
         for estimate, part in zip(parallel(work, parts, progress), parts):
             result.put(part, estimate)
         return result
 
     def solve_for(self, cross: np.ndarray, design: np.ndarray, own: np.ndarray) -> Estimate:
-        """From the targets' covariances with the samples, their trend terms and own covariance."""
-        shape, flat = (*cross.shape[:2], -1), cross.reshape(-1, cross.shape[2])
-        explained = np.zeros((len(cross), cross.shape[1], cross.shape[1]))
-        # Samples beyond the range of every target add nothing.
-        active = np.flatnonzero(flat.any(axis=0))
-        sparse = len(active) < 0.7 * flat.shape[1]
-        used = flat.take(active, axis=1) if sparse else flat
-        # Panels skip the zero half of W. scipy's triangular product would hold the GIL.
-        for panel in slices(flat.shape[1], _PANEL):
-            if sparse:
-                weights = self._whitener[panel].take(active[active < panel.stop], axis=1)
-            else:
-                weights = self._whitener[panel, : panel.stop]
-            whitened = used[:, : weights.shape[1]] @ weights.T
-            explained += gram(whitened.reshape(shape), whitened.reshape(shape))
-        products = (flat @ self._duals).reshape(shape)
+        """From the targets' trend terms, own covariance and `covariance_from`, which is used up."""
+        products = (self._duals.T @ cross).T.reshape(len(design), len(own), -1)
+        explained = self._explained(cross, len(own))
         gap = design - products[..., self._width :]
         weighted = gap @ self.coefficient_covariance
         return Estimate(
-            (design @ self.coefficients + products[..., : self._width]).reshape(len(cross), -1),
+            (design @ self.coefficients + products[..., : self._width]).reshape(len(design), -1),
             own - explained + gram(weighted, gap),
             (weighted * design[:, :1]).sum(axis=2),
         )
+
+    def _explained(self, cross: np.ndarray, variables: int) -> np.ndarray:
+        """c′Σ⁻¹c for each target."""
+        # Samples beyond the range of every target add nothing.
+        active = np.flatnonzero(cross.any(axis=1))
+        if len(active) > 0.7 * len(cross):
+            return column_gram(triangular.multiply(self._whitener[None], cross[None])[0], variables)
+        used = cross[active]
+        explained = np.zeros((cross.shape[1] // variables, variables, variables))
+        # Panels skip the zero half of W.
+        for panel in slices(len(cross), _PANEL):
+            weights = self._whitener[panel].take(active[active < panel.stop], axis=1)
+            explained += column_gram(weights @ used[: weights.shape[1]], variables)
+        return explained
 
     def leave_out(self, targets: Targets, hidden: np.ndarray, progress: Progress) -> Estimate:
         """Dubrule (1983): with Q = Σ⁻¹ − Σ⁻¹FAF′Σ⁻¹, a left-out group g errs by Q_gg⁻¹ (Qz)_g."""

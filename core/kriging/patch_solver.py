@@ -5,20 +5,23 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg.lapack import dtrtri
-from scipy.sparse import csr_matrix
+from scipy.sparse import csc_matrix
 
+from .. import triangular
 from ..models.covariance import Covariance
 from ..progress import Progress
 from ..threads import parallel, slices
+from ..variograms.pairs import compact_groups
 from .local_mean import LocalMean
 from .local_solver import LocalSolver
 from .patches import Patches
-from .system import Estimate, Observations, Targets, gram
+from .system import Estimate, Observations, Targets, column_gram, gram
 
 #: Leaving samples out needs a system for each, so it uses this many nearest instead.
 LEAVE_OUT_NEIGHBORS = 48
-_PATCHES_A_JOB, _TARGETS_A_JOB, _TARGETS_A_PRODUCT = 24, 30_000, 1000
+_PATCHES_A_JOB, _TARGETS_A_JOB = 64, 30_000
+#: Covariances computed in one step.
+_STACK = 250_000
 
 
 class PatchSolver:
@@ -51,83 +54,61 @@ class PatchSolver:
             self._observations.points, self._metric, lambda _: progress(0)
         )
         placed = patches.place(targets.xy)
-        order = np.argsort(placed[:, 0], kind="stable")
-        east, north = placed[order].T.copy()
         own = targets.own_covariance(self._covariance)
 
-        def work(group: np.ndarray) -> tuple[np.ndarray, np.ndarray, Estimate] | None:
-            reach = patches.halves[group] + patches.margins[group, None]
-            low, high = patches.centres[group] - reach, patches.centres[group] + reach
-            members = [
-                order[start:stop][(north[start:stop] > bottom) & (north[start:stop] < top)]
-                for start, stop, bottom, top in zip(
-                    east.searchsorted(low[:, 0]),
-                    east.searchsorted(high[:, 0]),
-                    low[:, 1],
-                    high[:, 1],
-                )
-            ]
-            counts = np.array([len(rows) for rows in members])
-            if not counts.any():
-                return None
-            rows = np.concatenate(members)
+        def work(group: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            """The targets around these patches, with the sums of weights and weighted results."""
+            rows, inside = patches.members(group, placed)
+            patch, member = np.divmod(np.flatnonzero(inside), max(1, len(rows)))
+            if not len(patch):
+                return rows, np.zeros((len(rows), sums.shape[1]))
+            counts, held = np.bincount(patch, minlength=len(group)), rows[member]
             estimate = self._solve_patches(
-                targets.take(rows), counts[counts > 0], patches.neighbors(group[counts > 0]), own
+                targets.take(held), counts[counts > 0], patches.neighbors(group[counts > 0]), own
             )
-            return rows, patches.weights(group.repeat(counts), placed[rows]), estimate
+            weights = patches.weights(group[patch], placed.T.take(held, axis=1).T)
+            blend = csc_matrix((weights, member, np.arange(len(held) + 1)), (len(rows), len(held)))
+            return rows, blend @ np.column_stack([np.ones(len(held)), estimate.flat])
 
         found = patches.reaching(placed)
-        size = min(
-            _PATCHES_A_JOB, _TARGETS_A_JOB * len(found) // (len(targets) * self._mean.values)
-        )
-        result = Estimate.empty(len(targets), len(own), self._mean.values)
-        sums = [
-            part.reshape(len(targets), -1)
-            for part in (result.mean, result.covariance, result.lagrange)
-        ]
-        total = np.zeros(len(targets))
-        for part in sums:
-            part[:] = 0
-        for rows, weights, estimate in filter(
-            None, parallel(work, [found[p] for p in slices(len(found), size)], progress)
-        ):
-            rows, local = np.unique(rows, return_inverse=True)
-            blend = csr_matrix((weights, (local, np.arange(len(local)))))
-            total[rows] += np.bincount(local, weights)
-            for part, values in zip(sums, (estimate.mean, estimate.covariance, estimate.lagrange)):
-                part[rows] += blend @ values.reshape(len(local), -1)
-        for part in sums:
-            part /= total[:, None]
-        return result
+        size = _TARGETS_A_JOB * len(found) // (len(targets) * self._mean.values)
+        groups = compact_groups(patches.centres[found], max(1, min(_PATCHES_A_JOB, size)))
+        sums = np.zeros((len(targets), 1 + len(own) * (self._mean.values + len(own) + 1)))
+        for rows, part in parallel(work, [found[group] for group in groups], progress):
+            sums[rows] += part
+        return Estimate.from_flat(sums[:, 1:] / sums[:, :1], len(own))
 
     def _solve_patches(
-        self, targets: Targets, counts: np.ndarray, neighbors: list[np.ndarray], own: np.ndarray
+        self, targets: Targets, counts: np.ndarray, neighbors: np.ndarray, own: np.ndarray
     ) -> Estimate:
-        """`targets` are those of the first patch, then those of the second, and so on."""
-        variables, width = len(own), self._mean.width
+        """`targets` are those of the first patch, then those of the second, and so on.
+
+        Patches are stacked, as threads that take many short steps mostly wait for each other.
+        """
+        variables, width, size = len(own), self._mean.width, neighbors.shape[1]
+        starts = counts.cumsum() - counts
         inner = np.empty((len(counts), width, width))
-        cross, explained = (
-            np.empty((len(targets), variables, width)),
-            np.empty((len(targets), variables, variables)),
-        )
-        for patch, (rows, end) in enumerate(zip(neighbors, counts.cumsum())):
-            points = self._observations.points[rows]
-            # In LAPACK's memory order the lower factor is an upper one, whose inverse is L⁻ᵀ.
-            root = np.linalg.cholesky(self._covariance.between(points, points))
-            whitener = dtrtri(root.T, overwrite_c=True)[0]
-            columns = self._mean.columns(rows) @ whitener
-            inner[patch] = columns @ columns.T
-            for start in range(end - counts[patch], end, _TARGETS_A_PRODUCT):
-                part = slice(start, min(start + _TARGETS_A_PRODUCT, end))
-                whitened = (
-                    targets.take(part)
-                    .covariance_with(self._covariance, points)
-                    .reshape(-1, len(rows))
-                    @ whitener
-                )
-                cross[part] = (whitened @ columns.T).reshape(-1, variables, width)
-                whitened = whitened.reshape(-1, variables, len(rows))
-                explained[part] = gram(whitened, whitened)
+        cross = np.empty((len(targets), variables, width))
+        explained = np.empty((len(targets), variables, variables))
+        waiting = np.argsort(-counts, kind="stable")
+        while len(waiting):
+            most = counts[waiting[0]]
+            stack, waiting = np.split(
+                waiting, [max(1, _STACK // size // max(size, most * variables))]
+            )
+            points = self._observations.points[neighbors[stack]]
+            roots = triangular.factorize(self._covariance.among(points))
+            columns = self._mean.columns(neighbors[stack])
+            triangular.solve(roots, columns.swapaxes(1, 2))
+            inner[stack] = gram(columns, columns)
+            for part in slices(most, _STACK // (size * variables)):
+                # Patches with fewer targets repeat their last.
+                ranks = np.minimum(np.arange(part.start, part.stop), counts[stack, None] - 1)
+                rows = starts[stack, None] + ranks
+                whitened = targets.covariance_from(self._covariance, points, rows)
+                triangular.solve(roots, whitened)
+                cross[rows] = (columns @ whitened).swapaxes(1, 2).reshape(*rows.shape, -1, width)
+                explained[rows] = column_gram(whitened, variables)
         return self._mean.estimate(
             inner[:, self._mean.values :].repeat(counts, axis=0),
             cross,

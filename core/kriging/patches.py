@@ -15,10 +15,10 @@ from ..progress import Progress, silent, stage
 from ..threads import parallel, slices
 from .search import untied
 
-#: Neighbours of each variable: the nearest, and more from a thinned set that reaches further.
-NEAR, FAR = 120, 28
+#: Neighbours of each variable: some from a thinned set that reaches far, and the nearest others.
+NEIGHBORS, FAR = 136, 28
 #: A patch is split until its corners lie within this share of the radius of its nearest samples.
-_FILL = 0.76
+_FILL = 0.72
 #: Patches overlap by this share of their shorter side, and are blended there.
 _OVERLAP = 0.12
 _THINNING = 2.2
@@ -43,14 +43,16 @@ class Patches:
         self._variables = [
             _Variable(rows, xy[rows], cKDTree(xy[rows], balanced_tree=False)) for rows in groups
         ]
-        self._near = NEAR if len(groups) == 1 else 2 * NEAR // 3
+        self._count = NEIGHBORS if len(groups) == 1 else 3 * NEIGHBORS // 4
         self._thinned: dict[tuple[int, int], _Variable] = {}
         self.centres, self.halves = self._divide(progress)
         self.margins = _OVERLAP * 2 * self.halves.min(axis=1)
 
     def place(self, xy: np.ndarray) -> np.ndarray:
         """Targets in the patches' coordinates. Those outside belong to the patch at the edge."""
-        return np.clip(xy @ self._metric, self._low, self._high)
+        # By columns, as `members` compares one coordinate at a time.
+        placed = self._metric.T @ xy.T
+        return np.minimum(np.maximum(placed, self._low[:, None]), self._high[:, None]).T
 
     def reaching(self, placed: np.ndarray) -> np.ndarray:
         """The patches that may hold some of these places."""
@@ -64,32 +66,38 @@ class Patches:
         gap = cKDTree(placed, balanced_tree=False).query(self.centres[found], p=np.inf)[0]
         return found[gap <= reach[found].max(axis=1)]
 
+    def members(self, patches: np.ndarray, placed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The places around these patches, and for each patch which of them it holds."""
+        reach = self.halves[patches] + self.margins[patches, None]
+        low, high = self.centres[patches] - reach, self.centres[patches] + reach
+        rows = np.flatnonzero(_within(placed, low.min(axis=0), high.max(axis=0)))
+        return rows, _within(placed.T.take(rows, axis=1).T, low[:, None], high[:, None])
+
     def weights(self, patch: np.ndarray, placed: np.ndarray) -> np.ndarray:
         """One inside a patch, easing to zero across its overlap, so that no seam shows."""
-        inside = self.halves[patch] - np.abs(placed - self.centres[patch])
-        ramp = np.clip(0.5 + inside / (2 * self.margins[patch, None]), 0, 1)
-        ramp = ramp * ramp * (3 - 2 * ramp)
-        return ramp[:, 0] * ramp[:, 1]
+        weights, margins = np.ones(len(patch)), self.margins[patch]
+        for halves, centres, position in zip(self.halves.T, self.centres.T, placed.T):
+            inside = halves[patch] - np.abs(position - centres[patch])
+            ramp = np.clip(0.5 + inside / (2 * margins), 0, 1)
+            weights *= ramp * ramp * (3 - 2 * ramp)
+        return weights
 
-    def neighbors(self, patches: np.ndarray) -> list[np.ndarray]:
-        """Rows of the observations for each patch.
+    def neighbors(self, patches: np.ndarray) -> np.ndarray:
+        """Rows of the observations, as many for one patch as for another.
 
         The thinned samples are what reaches the next passes of a yield log, whose nearest
         samples can all lie on one pass.
         """
         centres, found = self.centres[patches], []
         for index, variable in enumerate(self._variables):
-            distance, near = variable.tree.query(
-                centres, np.arange(1, min(5 * self._near // 4, len(variable.rows)) + 1)
-            )
+            ranks = np.arange(1, min(11 * self._count // 10, len(variable.rows)) + 1)
+            distance, near = variable.tree.query(centres, ranks)
             # Nearest to the rectangle and not to its centre, which would starve the corners.
             beyond = np.maximum(
                 np.abs(variable.xy[near] - centres[:, None]) - self.halves[patches, None], 0
             )
-            order = np.argsort((beyond * beyond).sum(axis=2), axis=1, kind="stable")[
-                :, : self._near
-            ]
-            found.append(variable.rows[np.take_along_axis(near, order, axis=1)])
+            order = np.argsort(beyond[..., 0] ** 2 + beyond[..., 1] ** 2, axis=1, kind="stable")
+            near = variable.rows[np.take_along_axis(near, order, axis=1)]
             levels = np.round(
                 2 * np.log2(_THINNING * np.hypot(*(self._high - self._low)) / distance[:, -1])
             )
@@ -100,8 +108,8 @@ class Patches:
                 far[levels == level] = thinned.rows[
                     thinned.tree.query(centres[levels == level], ranks)[1]
                 ]
-            found.append(far)
-        return [np.unique(rows) for rows in np.hstack(found)]
+            found.append(_first_distinct(np.hstack([far, near]), min(self._count, near.shape[1])))
+        return np.hstack(found)
 
     def _thin(self, index: int, level: int) -> _Variable:
         """One sample from each cell of a grid."""
@@ -120,7 +128,7 @@ class Patches:
         half[half.argmax()] = np.sqrt(2) * half.min()
         centres, leaves, done = ((self._low + self._high) / 2)[None], [], 0.0
         for depth in range(_MAX_DEPTH):
-            jobs = [centres[part] for part in slices(len(centres), 2000)]
+            jobs = [centres[part] for part in slices(len(centres), 256)]
             radii = np.concatenate(list(parallel(self._radius, jobs, stage(progress, done, done))))
             split = (np.hypot(*half) > _FILL * radii) & (depth < _MAX_DEPTH - 1)
             leaves.append((centres[~split], np.tile(half, ((~split).sum(), 1))))
@@ -140,5 +148,22 @@ class Patches:
     def _radius(self, centres: np.ndarray) -> np.ndarray:
         """Of the densest variable's nearest samples; infinite for one that has fewer."""
         return np.min(
-            [v.tree.query(centres, [self._near])[0][:, 0] for v in self._variables], axis=0
+            [v.tree.query(centres, [self._count])[0][:, 0] for v in self._variables], axis=0
         )
+
+
+def _within(xy: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    east, north = xy.T
+    return (
+        (east > low[..., 0])
+        & (east < high[..., 0])
+        & (north > low[..., 1])
+        & (north < high[..., 1])
+    )
+
+
+def _first_distinct(rows: np.ndarray, count: int) -> np.ndarray:
+    order = np.argsort(rows, axis=1, kind="stable")
+    repeated = np.diff(np.take_along_axis(rows, order, axis=1), prepend=-1) == 0
+    order[repeated] = rows.shape[1]
+    return np.take_along_axis(rows, np.sort(order, axis=1)[:, :count], axis=1)

@@ -73,7 +73,7 @@ class Kriging:
         estimate = Estimate.empty(len(sites))
         if usable.any():
             with solvable():
-                solved = self.solver.solve(targets.take(usable), progress)
+                solved = self.solver.solve(targets.take(np.flatnonzero(usable)), progress)
             estimate.put(usable, self._primary(solved, sites, usable))
         self._remove_rounding(estimate, targets)
         return self.prediction(estimate)

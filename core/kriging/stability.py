@@ -32,7 +32,7 @@ def stabilise(model: Model, samples: Samples) -> tuple[Model, tuple[Note, ...]]:
         sets = list(samples.tree.query(probe[crowded], _NEIGHBORS)[1])
     try:
         for rows in sets:
-            matrix = covariance.between(points[rows], points[rows])
+            matrix = covariance.among(points[rows])
             np.linalg.cholesky(matrix - _SMALLEST_EIGENVALUE * variance * np.eye(len(rows)))
     except np.linalg.LinAlgError:
         # Without a sill the variance is mostly an arbitrary constant, so far less of it will do.

@@ -53,26 +53,37 @@ class Targets:
     def __len__(self) -> int:
         return len(self.xy)
 
-    def take(self, index: np.ndarray | slice) -> Targets:
-        return replace(self, xy=self.xy[index], design=self.design[index], site=self.site[index])
+    def take(self, rows: np.ndarray) -> Targets:
+        xy, design, site = (part.take(rows, axis=0) for part in (self.xy, self.design, self.site))
+        return Targets(xy, design, site, self.variables, self.offsets)
 
     def covariance_with(self, covariance: Covariance, points: Points) -> np.ndarray:
-        """(targets, variables, points). `points` is one set for all, or a stack with one each."""
-        shape = (len(self), len(self.variables))
-        own = Points(
-            self.xy[:, None].repeat(shape[1], axis=1),
-            self.variables[None].repeat(shape[0], axis=0),
-            self.site[:, None].repeat(shape[1], axis=1),
-        )
-        if points.xy.ndim == 2:
-            own = Points(own.xy.reshape(-1, 2), own.variable.ravel(), own.site.ravel())
+        """(targets, variables, points), from a stack that has a set of points for each target."""
+        return self._averaged(covariance, self._points(np.arange(len(self))[:, None]), points, 1)
+
+    def covariance_from(
+        self, covariance: Covariance, points: Points, rows: np.ndarray
+    ) -> np.ndarray:
+        """A row for each of the points, and a column for each variable of each target in `rows`.
+
+        Both may be stacks.
+        """
+        return self._averaged(covariance, points, self._points(rows), -1)
+
+    def _averaged(self, covariance: Covariance, a: Points, b: Points, sign: int) -> np.ndarray:
+        """Over the block. `sign` is 1 where `a` holds the targets, and -1 where `b` does."""
         if self.offsets is None:
-            return covariance.between(own, points).reshape(*shape, -1)
-        first, *rest = (replace(own, xy=own.xy + offset) for offset in self.offsets)
-        total = covariance.signal(first, points)
+            return covariance.between(a, b)
+        first, *rest = (replace(a, xy=a.xy + sign * offset) for offset in self.offsets)
+        total = covariance.signal(first, b)
         for shifted in rest:
-            total += covariance.signal(shifted, points)
-        return total.reshape(*shape, -1) / len(self.offsets)
+            total += covariance.signal(shifted, b)
+        return total / len(self.offsets)
+
+    def _points(self, rows: np.ndarray) -> Points:
+        variable = np.tile(self.variables, rows.shape)
+        rows = rows.repeat(len(self.variables), axis=-1)
+        return Points(self.xy.take(rows, axis=0), variable, self.site.take(rows))
 
     def own_covariance(self, covariance: Covariance) -> np.ndarray:
         """The nugget averages out over a block, so it is left out there."""
@@ -103,6 +114,16 @@ class Estimate:
         )
         return cls(*(np.full(shape, np.nan) for shape in shapes))
 
+    @classmethod
+    def from_flat(cls, flat: np.ndarray, variables: int) -> Estimate:
+        mean, covariance, lagrange = np.hsplit(flat, [-variables * (variables + 1), -variables])
+        return cls(mean, covariance.reshape(-1, variables, variables), lagrange)
+
+    @property
+    def flat(self) -> np.ndarray:
+        """All of it, in a row for each target."""
+        return np.hstack([self.mean, self.covariance.reshape(len(self.mean), -1), self.lagrange])
+
     def put(self, index: np.ndarray | slice, part: Estimate) -> None:
         self.mean[index], self.covariance[index] = part.mean, part.covariance
         self.lagrange[index] = part.lagrange
@@ -118,3 +139,9 @@ class Solver(Protocol):
 def gram(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """a·b′ for each matrix of two stacks."""
     return np.einsum("mik,mjk->mij", a, b)
+
+
+def column_gram(columns: np.ndarray, variables: int) -> np.ndarray:
+    """a′a for each run of `variables` columns, of a matrix or a stack."""
+    runs = columns.reshape(*columns.shape[:-1], columns.shape[-1] // variables, variables)
+    return np.einsum("...kmi,...kmj->...mij", runs, runs)

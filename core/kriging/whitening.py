@@ -23,13 +23,13 @@ def whiten(
     if len(union) ** 2 < systems * count**2:
         # Nearby targets share most neighbours, so each covariance is computed once and copied.
         table = np.zeros((len(union) + 1,) * 2)
-        table[:-1, :-1] = covariance.between(points[union], points[union])
+        table[:-1, :-1] = covariance.among(points[union])
         index = np.full((systems, size), len(union))
         index[:, :count] = local
         matrices = table.take(index[:, :, None] * len(table) + index[:, None, :], mode="clip")
     else:
         matrices = np.zeros((systems, size, size))
-        matrices[:, :count, :count] = covariance.between(points[rows], points[rows])
+        matrices[:, :count, :count] = covariance.among(points[rows])
     matrices[:, count:, :count] = border
     diagonal = np.arange(count, size)
     matrices[:, diagonal, diagonal] = HUGE

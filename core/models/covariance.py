@@ -78,9 +78,17 @@ class Covariance:
 
     def between(self, a: Points, b: Points) -> np.ndarray:
         result = self.signal(a, b)
-        if (a.site >= 0).any():
+        if min(b.site.max(initial=-1), a.site.max(initial=-1)) >= 0:
             shared = a.site[..., :, None] == b.site[..., None, :]
             np.add(result, _pick(self.nugget, a, b), out=result, where=shared)
+        return result
+
+    def among(self, points: Points) -> np.ndarray:
+        """`between` a set and itself, where no variable is observed twice at a site."""
+        if self.variables > 1:
+            return self.between(points, points)
+        result = self.signal(points, points)
+        np.einsum("...ii->...i", result)[...] += self.nugget[0, 0]
         return result
 
     def search_metric(self, spacing: float) -> np.ndarray:
@@ -103,6 +111,12 @@ def _pick(sills: np.ndarray, a: Points, b: Points) -> np.ndarray:
 def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     if a.ndim == 2:
         return cdist(a, b)
+    if a.shape[1] * b.shape[1] > 8000:
+        # On large matrices one pass over each beats several over the stack.
+        result = np.empty((*a.shape[:2], b.shape[1]))
+        for first, second, matrix in zip(a, b, result):
+            cdist(first, second, out=matrix)
+        return result
     result = a[..., :, None, 0] - b[..., None, :, 0]
     result *= result
     north = a[..., :, None, 1] - b[..., None, :, 1]
