@@ -25,6 +25,10 @@ from ..core.progress import Progress, silent
 from ..i18n import tr
 from .compat import plain_value
 from .geodesy import from_qgis
+from .point_files import Rows
+
+#: From this many features on, a source's `file` is worth reading directly.
+MANY = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,22 +79,44 @@ def read_points(
     limits.check_points(source.featureCount())
     known = source.fields().names()
     names = list(dict.fromkeys(find_field(name, known) for name in fields))
+    rows = _file_rows(source, names, progress) or _feature_rows(source, names, progress)
+    unwanted, notes = np.isin(rows.ids, list(excluded)), []
+    if unwanted.any():
+        count = len(np.unique(rows.ids[unwanted]))
+        notes.append(Note(tr("Left out on request: {count}.", count=count)))
+        rows = rows.take(np.flatnonzero(~unwanted))
+    table = PointTable(rows.xy, rows.columns, from_qgis(source.sourceCrs()), tuple(notes))
+    return SourcePoints(table, rows.ids)
+
+
+def _feature_rows(
+    source: Any, names: Sequence[str], progress: Progress, only: list[int] | None = None
+) -> Rows:
+    known = source.fields().names()
     columns: dict[int, list[Any]] = {known.index(name): [] for name in names}
     xy: list[float] = []
-    ids, left_out = [], 0
-    for feature in features(source, names, progress):
-        if excluded and feature.id() in excluded:
-            left_out += 1
-            continue
+    ids = []
+    for feature in features(source, names, progress, only):
         for position in _positions(feature.geometry()):
             xy += position
             ids.append(feature.id())
             for index, column in columns.items():
                 column.append(feature[index])
-    notes = (Note(tr("Left out on request: {count}.", count=left_out)),) if left_out else ()
     values = {known[index]: _plain(column) for index, column in columns.items()}
-    table = PointTable(np.reshape(xy, (-1, 2)), values, from_qgis(source.sourceCrs()), notes)
-    return SourcePoints(table, np.array(ids, np.int64))
+    return Rows(np.array(ids, np.int64), np.reshape(xy, (-1, 2)), values)
+
+
+def _file_rows(source: Any, names: Sequence[str], progress: Progress) -> Rows | None:
+    """The rows of the source's file, if it has one and a spread of them are just what QGIS reads."""
+    file, count = getattr(source, "file", None), source.featureCount()
+    rows = file.read(names, count, progress) if file and count >= MANY else None
+    if rows is None:
+        return None
+    offered = rows.take(np.linspace(0, count - 1, 50).astype(np.intp))
+    seen = _feature_rows(source, names, silent, offered.ids.tolist())
+    offered, seen = (part.take(np.argsort(part.ids)) for part in (offered, seen))
+    same = np.array_equal(offered.xy, seen.xy, equal_nan=True) and offered.columns == seen.columns
+    return rows if same else None
 
 
 def read_shapes(source: Any, target: Crs, geodesy: Geodesy, assumed: Crs) -> Polygons:

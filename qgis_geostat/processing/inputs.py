@@ -20,6 +20,7 @@ from ...core.progress import Progress, stage
 from ...core.report.document import Recipe
 from ..compat import plain_value
 from ..geodesy import QgisGeodesy
+from ..point_files import PointFile
 from ..raster_reader import open_raster
 
 
@@ -113,9 +114,11 @@ class Inputs:
         ]
 
     def source(self, name: str) -> Any:
+        """With the `file` that `read_points` may take its short cut through."""
         if not self.given(name):
             return None
         found = self.read("Source", name)
         if found is None:
             raise GeostatError(self.algorithm.invalidSourceError(self.parameters, name))
+        found.file = PointFile.of(self.read("VectorLayer", name))
         return found
