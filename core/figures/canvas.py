@@ -63,9 +63,10 @@ def draw(
         figure = Figure(
             figsize=(width, height * rows), dpi=dpi, facecolor="white", constrained_layout=True
         )
-        FigureCanvasAgg(figure)
+        canvas = FigureCanvasAgg(figure)
         for index, panel in enumerate(panels):
             panel(figure.add_subplot(rows, columns, index + 1))
         data = io.BytesIO()
-        figure.savefig(data, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
+        # `savefig` would draw it twice.
+        canvas.print_png(data, pil_kwargs={"compress_level": 3})
     return data.getvalue()

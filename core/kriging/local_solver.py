@@ -9,7 +9,7 @@ from ..progress import Progress
 from ..threads import parallel
 from ..variograms.pairs import compact_groups
 from .local_mean import LocalMean
-from .search import NearestSearch
+from .search import Search
 from .system import Estimate, Observations, Targets, gram
 from .whitening import whiten
 
@@ -23,11 +23,11 @@ class LocalSolver:
         covariance: Covariance,
         observations: Observations,
         mean: LocalMean,
-        metric: np.ndarray,
+        search: Search,
         neighbors: int,
     ) -> None:
         self._covariance, self._points, self._mean = covariance, observations.points, mean
-        self._search = NearestSearch(observations.points, metric, neighbors)
+        self._search, self._neighbors = search, neighbors
         self._batch = max(1, _BATCH // (neighbors * covariance.variables + mean.width + 1) ** 2)
 
     def solve(self, targets: Targets, progress: Progress) -> Estimate:
@@ -39,7 +39,7 @@ class LocalSolver:
 
         def work(group: np.ndarray) -> Estimate:
             some = targets.take(group)
-            rows = self._search.find(some.xy, some.site, hidden)
+            rows = self._search.nearest(some.xy, self._neighbors, some.site, hidden)
             cross = some.covariance_with(self._covariance, self._points[rows])
             border = np.concatenate([self._mean.columns(rows), cross], axis=1)
             whitened = whiten(self._covariance, self._points, rows, border)

@@ -17,6 +17,7 @@ from .global_solver import GlobalSolver
 from .local_mean import LocalMean
 from .local_solver import LocalSolver
 from .patch_solver import PatchSolver
+from .search import Search
 from .system import Observations, Solver
 
 #: The automatic neighbourhood is global up to this many observations.
@@ -52,13 +53,11 @@ def make_solver(
             with single_blas_thread() if count <= GLOBAL_UP_TO else nullcontext():
                 return GlobalSolver(covariance, observations), tr("all samples")
         mean = LocalMean(covariance, observations, neighbors > 0, progress)
-    metric = covariance.search_metric(spacing)
+    search = Search(observations.points, covariance.search_metric(spacing))
+    parts = covariance, observations, mean, search
     if not neighbors:
-        return PatchSolver(covariance, observations, mean, metric), tr(
-            "automatic, in overlapping patches"
-        )
-    solver = LocalSolver(covariance, observations, mean, metric, neighbors)
-    return solver, tr("the {count} nearest samples", count=neighbors)
+        return PatchSolver(*parts), tr("automatic, in overlapping patches")
+    return LocalSolver(*parts, neighbors), tr("the {count} nearest samples", count=neighbors)
 
 
 @contextmanager

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 from scipy.sparse import csc_matrix
 
@@ -15,6 +13,7 @@ from ..variograms.pairs import compact_groups
 from .local_mean import LocalMean
 from .local_solver import LocalSolver
 from .patches import Patches
+from .search import Search
 from .system import Estimate, Observations, Targets, column_gram, gram
 
 #: Leaving samples out needs a system for each, so it uses this many nearest instead.
@@ -30,29 +29,18 @@ class PatchSolver:
         covariance: Covariance,
         observations: Observations,
         mean: LocalMean,
-        metric: np.ndarray,
+        search: Search,
     ) -> None:
-        self._covariance, self._observations, self._mean, self._metric = (
-            covariance,
-            observations,
-            mean,
-            metric,
-        )
+        self._covariance, self._points, self._mean = covariance, observations.points, mean
+        self._search = search
+        self._nearest = LocalSolver(covariance, observations, mean, search, LEAVE_OUT_NEIGHBORS)
         self._patches: Patches | None = None
-
-    @cached_property
-    def _nearest(self) -> LocalSolver:
-        return LocalSolver(
-            self._covariance, self._observations, self._mean, self._metric, LEAVE_OUT_NEIGHBORS
-        )
 
     def leave_out(self, targets: Targets, hidden: np.ndarray, progress: Progress) -> Estimate:
         return self._nearest.leave_out(targets, hidden, progress)
 
     def solve(self, targets: Targets, progress: Progress) -> Estimate:
-        patches = self._patches = self._patches or Patches(
-            self._observations.points, self._metric, lambda _: progress(0)
-        )
+        patches = self._patches = self._patches or Patches(self._search, lambda _: progress(0))
         placed = patches.place(targets.xy)
         own = targets.own_covariance(self._covariance)
 
@@ -96,7 +84,7 @@ class PatchSolver:
             stack, waiting = np.split(
                 waiting, [max(1, _STACK // size // max(size, most * variables))]
             )
-            points = self._observations.points[neighbors[stack]]
+            points = self._points[neighbors[stack]]
             roots = triangular.factorize(self._covariance.among(points))
             columns = self._mean.columns(neighbors[stack])
             triangular.solve(roots, columns.swapaxes(1, 2))

@@ -5,15 +5,12 @@ They depend on the samples alone, so a place gets the same prediction on any gri
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..models.covariance import Points
 from ..progress import Progress, silent, stage
 from ..threads import parallel, slices
-from .search import untied
+from .search import Indexed, Search
 
 #: Neighbours of each variable: some from a thinned set that reaches far, and the nearest others.
 NEIGHBORS, FAR = 136, 28
@@ -25,26 +22,15 @@ _THINNING = 2.2
 _MAX_DEPTH = 80
 
 
-@dataclass(frozen=True, eq=False)
-class _Variable:
-    rows: np.ndarray
-    xy: np.ndarray
-    tree: cKDTree
-
-
 class Patches:
     """Rectangles with sides as √2 to 1, halved again and again where samples are dense."""
 
-    def __init__(self, points: Points, metric: np.ndarray, progress: Progress = silent) -> None:
-        self._metric = metric
-        xy = untied(points.xy) @ metric
-        self._low, self._high = xy.min(axis=0), xy.max(axis=0)
-        groups = [np.flatnonzero(points.variable == v) for v in np.unique(points.variable)]
-        self._variables = [
-            _Variable(rows, xy[rows], cKDTree(xy[rows], balanced_tree=False)) for rows in groups
-        ]
-        self._count = NEIGHBORS if len(groups) == 1 else 3 * NEIGHBORS // 4
-        self._thinned: dict[tuple[int, int], _Variable] = {}
+    def __init__(self, search: Search, progress: Progress = silent) -> None:
+        self._metric, self._variables = search.metric, list(search.variables.values())
+        self._low = np.min([variable.tree.mins for variable in self._variables], axis=0)
+        self._high = np.max([variable.tree.maxes for variable in self._variables], axis=0)
+        self._count = NEIGHBORS if len(self._variables) == 1 else 3 * NEIGHBORS // 4
+        self._thinned: dict[tuple[int, int], Indexed] = {}
         self.centres, self.halves = self._divide(progress)
         self.margins = _OVERLAP * 2 * self.halves.min(axis=1)
 
@@ -57,9 +43,8 @@ class Patches:
     def reaching(self, placed: np.ndarray) -> np.ndarray:
         """The patches that may hold some of these places."""
         reach = self.halves + self.margins[:, None]
-        overlap = (self.centres + reach >= placed.min(axis=0)) & (
-            self.centres - reach <= placed.max(axis=0)
-        )
+        low, high = placed.min(axis=0), placed.max(axis=0)
+        overlap = (self.centres + reach >= low) & (self.centres - reach <= high)
         found = np.flatnonzero(overlap.all(axis=1))
         if len(placed) > 30 * len(found):
             return found
@@ -93,10 +78,11 @@ class Patches:
             ranks = np.arange(1, min(11 * self._count // 10, len(variable.rows)) + 1)
             distance, near = variable.tree.query(centres, ranks)
             # Nearest to the rectangle and not to its centre, which would starve the corners.
-            beyond = np.maximum(
-                np.abs(variable.xy[near] - centres[:, None]) - self.halves[patches, None], 0
+            east, north = (
+                np.maximum(np.abs(position[near] - middle[:, None]) - half[patches, None], 0)
+                for position, middle, half in zip(variable.tree.data.T, centres.T, self.halves.T)
             )
-            order = np.argsort(beyond[..., 0] ** 2 + beyond[..., 1] ** 2, axis=1, kind="stable")
+            order = np.argsort(east * east + north * north, axis=1, kind="stable")
             near = variable.rows[np.take_along_axis(near, order, axis=1)]
             levels = np.round(
                 2 * np.log2(_THINNING * np.hypot(*(self._high - self._low)) / distance[:, -1])
@@ -111,15 +97,14 @@ class Patches:
             found.append(_first_distinct(np.hstack([far, near]), min(self._count, near.shape[1])))
         return np.hstack(found)
 
-    def _thin(self, index: int, level: int) -> _Variable:
+    def _thin(self, index: int, level: int) -> Indexed:
         """One sample from each cell of a grid."""
         if (index, level) not in self._thinned:
             whole = self._variables[index]
             size = np.hypot(*(self._high - self._low)) / 2 ** (level / 2)
-            column, row = ((whole.xy - self._low) / size).astype(np.int64).T
+            column, row = ((whole.tree.data - self._low) / size).astype(np.int64).T
             kept = np.unique(column * (row.max() + 1) + row, return_index=True)[1]
-            tree = cKDTree(whole.xy[kept], balanced_tree=False)
-            self._thinned[index, level] = _Variable(whole.rows[kept], whole.xy[kept], tree)
+            self._thinned[index, level] = Indexed.of(whole.rows[kept], whole.tree.data[kept])
         return self._thinned[index, level]
 
     def _divide(self, progress: Progress) -> tuple[np.ndarray, np.ndarray]:

@@ -70,11 +70,13 @@ class Kriging:
         usable = np.isfinite(targets.xy).all(axis=1) & np.isfinite(targets.design).all(axis=(1, 2))
         if honor_samples and block is None:
             self._place_on_samples(targets, usable)
-        estimate = Estimate.empty(len(sites))
-        if usable.any():
+        estimate, rows = Estimate.empty(len(sites)), np.flatnonzero(usable)
+        if len(rows):
             with solvable():
-                solved = self.solver.solve(targets.take(np.flatnonzero(usable)), progress)
-            estimate.put(usable, self._primary(solved, sites, usable))
+                solved = self.solver.solve(targets.take(rows), progress)
+            estimate.put(
+                slice(None) if usable.all() else rows, self._primary(solved, sites, usable)
+            )
         self._remove_rounding(estimate, targets)
         return self.prediction(estimate)
 

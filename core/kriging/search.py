@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -14,23 +16,34 @@ def untied(xy: np.ndarray) -> np.ndarray:
     return xy + nudge * np.median(np.abs(xy - np.median(xy, axis=0)).sum(axis=1))
 
 
-class NearestSearch:
-    """The `count` nearest observations of each variable."""
+@dataclass(frozen=True, eq=False)
+class Indexed:
+    """Rows of the observations, and a tree of their positions."""
 
-    def __init__(self, points: Points, metric: np.ndarray, count: int) -> None:
-        self._metric, self._count, self._site = metric, count, points.site
+    rows: np.ndarray
+    tree: cKDTree
+
+    @classmethod
+    def of(cls, rows: np.ndarray, xy: np.ndarray) -> Indexed:
+        return cls(rows, cKDTree(xy, balanced_tree=False))
+
+
+class Search:
+    def __init__(self, points: Points, metric: np.ndarray) -> None:
+        self.metric, self._site = metric, points.site
         xy = untied(points.xy) @ metric
-        self._rows = {v: np.flatnonzero(points.variable == v) for v in np.unique(points.variable)}
-        self._trees = {v: cKDTree(xy[rows], balanced_tree=False) for v, rows in self._rows.items()}
+        rows = {v: np.flatnonzero(points.variable == v) for v in np.unique(points.variable)}
+        self.variables = {v: Indexed.of(own, xy.take(own, axis=0)) for v, own in rows.items()}
 
-    def find(self, xy: np.ndarray, site: np.ndarray, hidden: np.ndarray) -> np.ndarray:
-        """Rows of observations, leaving out the `hidden` variables at each target's own site."""
+    def nearest(
+        self, xy: np.ndarray, count: int, site: np.ndarray, hidden: np.ndarray
+    ) -> np.ndarray:
+        """`count` rows of each variable, leaving out the `hidden` ones at each target's own site."""
         found = []
-        for variable, rows in self._rows.items():
+        for variable, own in self.variables.items():
             spare = int(variable in hidden)
-            count = min(self._count + spare, len(rows))
-            near = rows[self._trees[variable].query(xy @ self._metric, count)[1]]
-            near = near.reshape(len(xy), count)
+            ranks = np.arange(1, min(count + spare, len(own.rows)) + 1)
+            near = own.rows[own.tree.query(xy @ self.metric, ranks)[1]]
             if spare:
                 order = np.argsort(self._site[near] == site[:, None], axis=1, kind="stable")
                 near = np.take_along_axis(near, order[:, :-1], axis=1)

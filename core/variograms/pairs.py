@@ -15,8 +15,8 @@ from ..progress import Progress
 from ..threads import parallel, slices
 
 Result = TypeVar("Result")
-_LEAF = 128
-_BLOCK = 65_536
+_LEAF = 160
+_BLOCK = 120_000
 _ONES = np.ones(_BLOCK)
 
 
@@ -45,12 +45,15 @@ def visit_pairs(
         gap = np.maximum(np.maximum(low[index:] - high[index], low[index] - high[index:]), 0)
         near = index + np.flatnonzero(np.hypot(*gap.T) <= cutoff * (1 + 1e-6))
         others = np.concatenate([leaves[i] for i in near])[len(first) :]
-        gap = np.maximum(np.maximum(xy[others] - high[index], low[index] - xy[others]), 0)
-        others = others[(gap * gap).sum(axis=1) <= cutoff**2 * (1 + 1e-6)]
+        east, north = (
+            position - np.minimum(np.maximum(position, least), most)
+            for position, least, most in zip(xy.take(others, axis=0).T, low[index], high[index])
+        )
+        others = others[east * east + north * north <= cutoff**2 * (1 + 1e-6)]
         # Sums by class run faster when successive pairs fall in different classes.
         others = np.r_[first, np.random.default_rng(0).permutation(others)]
         for part in slices(len(others), _BLOCK // len(first)):
-            distance = cdist(xy[first], xy[others[part]])
+            distance = cdist(xy.take(first, axis=0), xy.take(others[part], axis=0))
             if part.start == 0:
                 distance[:, : len(first)] *= ~np.tri(len(first), dtype=bool)
             yield Block(first, others[part], distance.ravel())
