@@ -21,6 +21,7 @@ from ...core.fitting.settings import FAMILY_CHOICES, TRANSFORMS
 from ...core.mapping.surfaces import Raster
 from ...core.progress import Progress, silent, stage
 from ...i18n import tr
+from ..point_files import PointFile
 from ..processing.inputs import Inputs
 from ..processing.outputs import Outputs
 from ..processing.recipe import recipe
@@ -36,6 +37,7 @@ class Snapshot:
     def __init__(self, layer: QgsVectorLayer, selected_only: bool) -> None:
         self._source = QgsVectorLayerFeatureSource(layer)
         self._ids = layer.selectedFeatureIds() if selected_only else None
+        self.file = None if selected_only else PointFile.of(layer)
         fields, crs, kind, name = layer.fields(), layer.crs(), layer.wkbType(), layer.name()
         count = layer.featureCount() if self._ids is None else len(self._ids)
         self.fields, self.sourceCrs, self.wkbType = (lambda: fields), (lambda: crs), (lambda: kind)
@@ -165,7 +167,6 @@ def map_call(session: Session, field: str, extra: Mapping[str, Any]) -> Call:
         "cokrige",
         {
             **parameters,
-            "SECONDARY": session.layer,
             "SECONDARY_FIELDS": fields,
             "SECONDARY_RASTERS": list(session.covariate_rasters),
         },

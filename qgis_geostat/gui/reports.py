@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import re
+import struct
+from base64 import b64decode
+from functools import partial
 from pathlib import Path
 from typing import Callable
 
@@ -21,13 +24,15 @@ from qgis.PyQt.QtGui import (
 
 from ...core.errors import GeostatError
 from ...core.files import read_error, staged_files, write_error
-from ...core.progress import Progress
+from ...core.progress import Progress, silent
 from ...core.report.document import Report, to_html
 from ...i18n import tr
 from .bench import Bench
 
 #: The width at which the page shows a full figure.
 _PAGE_PIXELS = 900
+#: An image tag up to the end of the PNG's header, which holds its size.
+_PICTURE = re.compile(r'<img width="(\d+)"([^>]*?src="data:image/png;base64,)(.{32})')
 _STYLE = """<style>
 body { color: #1d2730; } h2 { color: #24506e; margin-top: 16px; } th { background-color: #eef2f5; }
 table { margin-bottom: 8px; }
@@ -57,7 +62,7 @@ def show_report(bench: Bench, build: Callable[[], Report]) -> None:
     bench.run("report", tr("Writing the report"), lambda: work, open_file)
 
 
-def export_pdf(report: str, target: str) -> None:
+def export_pdf(report: str, target: str, progress: Progress = silent) -> None:
     """Through Qt's own text engine, as QGIS does not ship a browser everywhere."""
     try:
         page = Path(report).read_text(encoding="utf-8")
@@ -71,9 +76,7 @@ def export_pdf(report: str, target: str) -> None:
         writer.setPageMargins(QMarginsF(16, 16, 16, 16), QPageLayout.Unit.Millimeter)
         document, scale = QTextDocument(), (writer.width() - 12) / _PAGE_PIXELS
         page = re.sub(r"<style>.*?</style>", _STYLE, page, count=1, flags=re.S)
-        page = re.sub(
-            r'<img width="(\d+)"', lambda found: f'<img width="{int(int(found[1]) * scale)}"', page
-        )
+        page = _PICTURE.sub(partial(_sized, scale), page)
         document.documentLayout().setPaintDevice(writer)
         document.setDefaultFont(QFont(QFont().family(), 9))
         document.setHtml(page.replace("<table>", '<table cellspacing="0" cellpadding="3">'))
@@ -81,8 +84,16 @@ def export_pdf(report: str, target: str) -> None:
         _keep_with_next(document)
         document.print(writer)
         del document, writer
+        progress(1.0)
         if not staged.exists() or b"%%EOF" not in staged.read_bytes()[-16:]:
             raise write_error(target, tr("the file is incomplete"))
+
+
+def _sized(scale: float, tag: re.Match[str]) -> str:
+    """Outside the main thread, Qt does not work out a picture's height from its width."""
+    width, height = struct.unpack(">II", b64decode(tag[3])[16:24])
+    shown = int(tag[1]) * scale
+    return f'<img width="{int(shown)}" height="{int(shown * height / width)}"{tag[2]}{tag[3]}'
 
 
 def _keep_with_next(document: QTextDocument) -> None:

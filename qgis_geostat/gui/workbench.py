@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -174,5 +175,9 @@ class Workbench(QMainWindow):
             self, tr("Export PDF…"), str(Path(report).with_suffix(".pdf")), "PDF (*.pdf)"
         )[0]
         if path:
-            export_pdf(report, path)
-            self.banner.say(tr("Saved as “{path}”.", path=path), False)
+            self.bench.run(
+                "pdf",
+                tr("Writing the report"),
+                lambda: partial(export_pdf, report, path),
+                lambda _: self.banner.say(tr("Saved as “{path}”.", path=path), False),
+            )

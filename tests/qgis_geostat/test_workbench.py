@@ -1,11 +1,22 @@
 import json
+import re
+import zlib
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from desktop import run_in_desktop
+from qgis.core import QgsProject
 
 from geostatistics.core import GeostatError
+from geostatistics.core.figures.canvas import draw
+from geostatistics.core.report.document import Picture, Report, Section, to_html
+from geostatistics.qgis_geostat.gui.calls import map_call
+from geostatistics.qgis_geostat.gui.reports import export_pdf
 from geostatistics.qgis_geostat.gui.session import Session
+from geostatistics.qgis_geostat.sample_data import meuse_layers
 from support import DATA, ROOT
 
 
@@ -18,6 +29,34 @@ def test_in_the_desktop(script, tmp_path):
         PYTHONPATH=str(ROOT / "tests"),
     )
     assert "finished" in printed
+
+
+def test_cokriging_leaves_out_the_same_points_of_every_field():
+    project = QgsProject.instance()
+    points = project.addMapLayer(meuse_layers()[0])
+    chosen = sorted(points.allFeatureIds())[:60]
+    points.selectByIds(chosen)
+    session = Session(points.id(), "zinc", True, covariate_fields=("elev",), predictor="cokriging")
+    session = replace(session, excluded={session.data_key(): [chosen[7]]}, cell_size=200.0)
+    result = map_call(session, "zinc", {}).run(lambda _: None).outcome
+    project.removeMapLayer(points)
+    variables = result.analysis.predictor.observations.points.variable
+    assert np.bincount(variables).tolist() == [59, 59]
+
+
+def test_a_pdf_made_in_a_task_keeps_the_shape_of_its_figures(tmp_path):
+    figure = draw(lambda axes: axes.plot([0, 1]), width=8, height=2)
+    report = Report("Title", [], [Section("Figure", [Picture(figure, "Caption")])])
+    (tmp_path / "report.html").write_text(to_html(report), encoding="utf-8")
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(export_pdf, str(tmp_path / "report.html"), str(tmp_path / "a.pdf")).result()
+    streams = re.findall(rb"stream\n(x.*?)endstream", (tmp_path / "a.pdf").read_bytes(), re.S)
+    drawing = b"".join(zlib.decompressobj().decompress(stream) for stream in streams)
+    ((width, height),) = re.findall(
+        rb"(\S+) 0 0 (\S+) \S+ \S+ cm\s+\S+ 0 0 \S+ 0 \S+ cm\s+/Im", drawing
+    )
+    # The first of the two transforms scales the pixels, which must stay square.
+    assert float(height) == pytest.approx(float(width), rel=0.01)
 
 
 def test_stored_settings_open_whole():
