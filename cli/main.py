@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from tqdm import tqdm
 
 from .. import resources
-from ..core.errors import GeostatError
+from ..core.errors import GeostatError, out_of_memory
 from ..core.report.document import Recipe
 from ..i18n import set_language, tr
 from . import diagnose_command, map_command
@@ -39,8 +39,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
             report = options.run(options, recipe, progress)
             progress(1.0)
-    except GeostatError as error:
-        print(tr("Error: {message}", message=error), file=sys.stderr)
+    except (GeostatError, MemoryError) as error:
+        message = out_of_memory() if isinstance(error, MemoryError) else error
+        print(tr("Error: {message}", message=message), file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print(tr("Cancelled. Earlier files are unchanged."), file=sys.stderr)

@@ -32,6 +32,12 @@ def distinct(*groups: Iterable[Note]) -> tuple[Note, ...]:
     return tuple(dict.fromkeys(note for group in groups for note in group))
 
 
+def out_of_memory() -> GeostatError:
+    return GeostatError(
+        tr("The memory ran out. Use larger cells or fewer points, or close other programs.")
+    )
+
+
 def require_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise GeostatError(

@@ -16,7 +16,7 @@ from ..variograms.empirical import Variogram
 from ..variograms.quantiles import QUANTILES
 from .canvas import BLUE, GREEN, GREY, ORANGE, SERIES, Axes, label, legend
 from .distributions import histogram, normal_scores
-from .variograms import variogram_axes
+from .variograms import ellipse, variogram_axes
 
 
 def null_distribution(axes: Axes, outcome: Outcome) -> None:
@@ -38,9 +38,7 @@ def range_rose(axes: Axes, points: Variogram, model: Model, unit: str) -> None:
         axes.plot(
             *lag_vectors(np.array([-best, best]), azimuth or 0.0).T, "o-", color=BLUE, ms=3, lw=1
         )
-    angle = np.linspace(0, 2 * np.pi, 120)
-    ellipse = np.column_stack([np.cos(angle), np.sin(angle)]) @ np.linalg.inv(structure.metric)
-    axes.plot(*(ellipse / unit_curve.scale).T, color=ORANGE, lw=1.8)
+    axes.plot(*ellipse(structure, structure.practical_range).T, color=ORANGE, lw=1.8)
     axes.set_aspect("equal", adjustable="datalim")
     label(
         axes,

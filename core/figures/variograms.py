@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...i18n import show, tr
-from ..models.model import Model
+from ..models.model import Model, Structure
 from ..variograms.empirical import Variogram
 from ..variograms.envelopes import Envelope
 from ..variograms.surface import Cloud, VariogramMap
@@ -102,12 +102,17 @@ def surface(axes: Axes, lags: VariogramMap, unit: str, model: Model | None = Non
     )
     if model is not None and model.partial_sill:
         main = model.most_stretched
-        angle = np.linspace(0, 2 * np.pi, 120)
-        outline = np.column_stack([np.cos(angle), np.sin(angle)]) @ np.linalg.inv(main.metric)
-        outline *= min(main.practical_range, 0.95 * reach) / main.scale
+        outline = ellipse(main, min(main.practical_range, 0.95 * reach))
         axes.plot(*outline.T, color=ORANGE, lw=1.8, scalex=False, scaley=False)
     color_bar(axes, image)
     label(
         axes, tr("East ({unit})", unit=unit), tr("North ({unit})", unit=unit), tr("Variogram map")
     )
     axes.locator_params(nbins=4)
+
+
+def ellipse(structure: Structure, major: float) -> np.ndarray:
+    """The lags whose correlation is that of the distance `major` along the major axis."""
+    angle = np.linspace(0, 2 * np.pi, 120)
+    circle = np.column_stack([np.cos(angle), np.sin(angle)]) * major / structure.scale
+    return circle @ np.linalg.inv(structure.metric)

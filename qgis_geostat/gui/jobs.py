@@ -8,7 +8,7 @@ from typing import Any, Callable
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...core.errors import Cancelled, GeostatError
+from ...core.errors import Cancelled, GeostatError, out_of_memory
 from ...core.progress import Progress
 from ...i18n import tr
 
@@ -22,9 +22,7 @@ def as_message(error: Exception) -> GeostatError:
     if isinstance(error, GeostatError):
         return GeostatError(str(error))
     if isinstance(error, MemoryError):
-        return GeostatError(
-            tr("The memory ran out. Use larger cells or fewer points, or close other programs.")
-        )
+        return out_of_memory()
     QgsMessageLog.logMessage(
         traceback.format_exc(), "Geostatistics", Qgis.MessageLevel.Critical, False
     )

@@ -16,7 +16,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ... import resources
-from ...core.errors import Cancelled, GeostatError
+from ...core.errors import Cancelled, GeostatError, out_of_memory
 from ...i18n import phrase, tr
 from .inputs import Inputs
 from .outputs import Outputs
@@ -87,7 +87,5 @@ class Algorithm(QgsProcessingAlgorithm):
         except Cancelled:
             raise QgsProcessingException(tr("Cancelled. Earlier files are unchanged.")) from None
         except MemoryError:
-            raise QgsProcessingException(
-                tr("The memory ran out. Use larger cells or fewer points, or close other programs.")
-            ) from None
+            raise QgsProcessingException(str(out_of_memory())) from None
         return outputs.results
