@@ -57,10 +57,8 @@ def clean(folder):
 
 
 def zones(folder):
-    xy, paths = (
-        np.indices((1000, 1000)).reshape(2, -1).T * 2.0,
-        [str(folder / f"layer{i}.tif") for i in range(4)],
-    )
+    xy = np.indices((1000, 1000)).reshape(2, -1).T * 2.0
+    paths = [str(folder / f"layer{i}.tif") for i in range(4)]
     common = smooth_field(xy, 9, 400, 40)
     for seed, path in enumerate(paths):
         values = (

@@ -48,10 +48,8 @@ def write_contours(
     )
     outline = ogr.CreateGeometryFromWkb(result.area.shape.wkb)
     with staged_files() as staging, checked(str(target)):
-        source, file = (
-            gdal.Open(raster),
-            ogr.GetDriverByName("GPKG").CreateDataSource(str(staging.path(target))),
-        )
+        source = gdal.Open(raster)
+        file = ogr.GetDriverByName("GPKG").CreateDataSource(str(staging.path(target)))
         layer = file.CreateLayer(
             target.stem,
             source.GetSpatialRef(),

@@ -29,16 +29,12 @@ def open_raster(layer: QgsRasterLayer) -> Raster:
 
     def read(window: Window) -> np.ndarray:
         rows, columns = window
-        band, shape = (
-            dataset.GetRasterBand(1),
-            (rows.stop - rows.start, columns.stop - columns.start),
-        )
+        band = dataset.GetRasterBand(1)
+        shape = (rows.stop - rows.start, columns.stop - columns.start)
         place = columns.start, rows.start, shape[1], shape[0]
         try:
-            data, mask = (
-                band.ReadRaster(*place, buf_type=gdal.GDT_Float64),
-                band.GetMaskBand().ReadRaster(*place),
-            )
+            data = band.ReadRaster(*place, buf_type=gdal.GDT_Float64)
+            mask = band.GetMaskBand().ReadRaster(*place)
         except RuntimeError as error:
             raise read_error(source, error) from error
         if data is None or mask is None:

@@ -36,10 +36,8 @@ def yield_log(seed, width=WIDTH, length=lambda x: HEIGHT, interval=2.0):
             + 0.1 * np.sin(np.arange(count) / 15 + rng.uniform(0, 6))
             + rng.normal(0, 0.03, count)
         )
-        factor, fault = (
-            np.full(count, 0.4 if narrow else 1.0),
-            np.full(count, "overlap" if narrow else "", object),
-        )
+        factor = np.full(count, 0.4 if narrow else 1.0)
+        fault = np.full(count, "overlap" if narrow else "", object)
         for start in np.flatnonzero(rng.random(count) < 0.004):
             speed[start : start + 2] *= 0.3
             factor[start : start + 2] /= 0.3

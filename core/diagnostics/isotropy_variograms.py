@@ -99,10 +99,8 @@ class DirectionalTests:
             area = np.abs(
                 fit_curves(classes, split[:, used], family, self._sites).gamma(along) - level
             ).mean(axis=1)
-            expected, within = (
-                curves.gamma(classes.distance),
-                _within(classes.distance, curves.reach[:, None]),
-            )
+            expected = curves.gamma(classes.distance)
+            within = _within(classes.distance, curves.reach[:, None])
             distance = np.linalg.norm((split[:, used] - expected) * within, axis=1)
             found.append(
                 [

@@ -54,10 +54,8 @@ def zone_contrast(samples: Samples, zone: np.ndarray, seed: int, progress: Progr
     members = np.eye(len(zones))[index].T
     counts = members.sum(axis=1)
     weights = members / counts[:, None] - 1 / len(some)
-    means, covariance = (
-        members @ some.values / counts,
-        weights @ site_covariance(model, some.xy) @ weights.T,
-    )
+    means = members @ some.values / counts
+    covariance = weights @ site_covariance(model, some.xy) @ weights.T
 
     def p_of(contrasts: np.ndarray) -> float:
         gaps = contrasts @ means

@@ -56,10 +56,8 @@ def partition(
 def validity(memberships: np.ndarray) -> tuple[float, float, float]:
     """FPI, MPE and NCE; lower is better."""
     count, cells = memberships.shape
-    coefficient, entropy = (
-        (memberships**2).sum() / cells,
-        -xlogy(memberships, memberships).sum() / cells,
-    )
+    coefficient = (memberships**2).sum() / cells
+    entropy = -xlogy(memberships, memberships).sum() / cells
     return (
         float(count * (1 - coefficient) / (count - 1)),
         float(entropy / np.log(count)),

@@ -43,10 +43,8 @@ def merge_small(
         ):
             touching[first].add(second)
             touching[second].add(first)
-    owner, queue = (
-        np.arange(count),
-        [(int(size[p]), p) for p in np.flatnonzero(size < least).tolist()],
-    )
+    owner = np.arange(count)
+    queue = [(int(size[p]), p) for p in np.flatnonzero(size < least).tolist()]
     heapq.heapify(queue)
 
     def absorb(into: int, other: int) -> None:
@@ -121,10 +119,8 @@ def label_polygons(
 def _reassign(
     faces: list[Shape], labels: np.ndarray, least: float, centres: np.ndarray, progress: Progress
 ) -> None:
-    areas, boxes = (
-        np.array([face.area for face in faces]),
-        np.array([face.bounds for face in faces]),
-    )
+    areas = np.array([face.area for face in faces])
+    boxes = np.array([face.bounds for face in faces])
     group = np.arange(len(faces))
     for index in np.argsort(areas)[: (areas < least).sum()]:
         progress(0.8)

@@ -168,10 +168,8 @@ def _grid(
         )
     # In step with the first raster, so that its values need no interpolating.
     x, y = boxes[0, [0, 3]].tolist()
-    west, north = (
-        x + np.floor((west - x) / size + 1e-6) * size,
-        y + np.ceil((north - y) / size - 1e-6) * size,
-    )
+    west = x + np.floor((west - x) / size + 1e-6) * size
+    north = y + np.ceil((north - y) / size - 1e-6) * size
     return Grid.covering(
         (west, south, east, north),
         size,

@@ -36,10 +36,8 @@ class Track:
         gaps, steps = np.diff(time), np.hypot(*np.diff(xy, axis=0).T)
         breaks = (gaps < 0) | (gaps > 3.5 * _typical(gaps)) | (steps > 6 * _typical(steps))
         stretch = cls(xy, time, np.r_[0, breaks.cumsum()])
-        before, after = (
-            xy - xy[stretch.within(-_HEADING_RECORDS)],
-            xy[stretch.within(_HEADING_RECORDS)] - xy,
-        )
+        before = xy - xy[stretch.within(-_HEADING_RECORDS)]
+        after = xy[stretch.within(_HEADING_RECORDS)] - xy
         lengths = np.hypot(*before.T) * np.hypot(*after.T)
         turning = ((before * after).sum(axis=1) < _TURN_COSINE * lengths) & (
             lengths > 2 * _typical(steps) ** 2

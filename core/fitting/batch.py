@@ -55,10 +55,8 @@ def closest_family(points: Variogram, sites: Samples, families: Sequence[str]) -
 
 def fit_curves(classes: Variogram, gamma: np.ndarray, family: str, sites: Samples) -> Curves:
     """`gamma` has a row for each variogram. The weights are the numbers of pairs."""
-    reaches, weights = (
-        np.geomspace(sites.spacing, sites.diameter, _RANGES),
-        classes.pairs / classes.pairs.sum(),
-    )
+    reaches = np.geomspace(sites.spacing, sites.diameter, _RANGES)
+    weights = classes.pairs / classes.pairs.sum()
     rises = rise(family, classes.distance / reaches[:, None])
     mean_rise, rise_square = rises @ weights, rises**2 @ weights
     mean, cross = (gamma @ weights)[:, None], gamma @ (rises * weights).T

@@ -40,10 +40,8 @@ def secondary_model(
     secondary: Secondary, primary: Model, progress: Progress = silent, transform: bool = True
 ) -> Model:
     """A variable's own automatic model, which gives the joint fit a structure and a transform."""
-    trend, samples = (
-        secondary.trend(primary.trend),
-        secondary.samples.subsample(_ENOUGH_FOR_A_START),
-    )
+    trend = secondary.trend(primary.trend)
+    samples = secondary.samples.subsample(_ENOUGH_FOR_A_START)
     samples = replace(
         samples,
         covariates={name: samples.covariates[name] for name in trend.covariates},

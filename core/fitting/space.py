@@ -91,10 +91,8 @@ class Geometry:
             if structure.shape:
                 position[f"shape{index}"] = np.log(structure.shape)
         if model.anisotropic:
-            size, angle = (
-                np.log(model.structures[0].ratio),
-                np.radians(2 * model.structures[0].azimuth),
-            )
+            size = np.log(model.structures[0].ratio)
+            angle = np.radians(2 * model.structures[0].azimuth)
             position.update(cosine=size * np.cos(angle), sine=size * np.sin(angle))
             position.update(ratio=size, azimuth=angle)
         return {name: float(np.clip(position[name], *span)) for name, span in self.bounds.items()}

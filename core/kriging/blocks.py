@@ -122,11 +122,9 @@ def _error(predictor: Kriging, sites: Sites, weights: np.ndarray) -> float:
 
     Beyond a global neighbourhood it uses a subset of the samples, which can only overstate it.
     """
-    covariance, observations, solver = (
-        predictor.covariance,
-        predictor.observations,
-        predictor.solver,
-    )
+    covariance = predictor.covariance
+    observations = predictor.observations
+    solver = predictor.solver
     targets = predictor.targets(sites)
     design = weights @ targets.design[:, 0]
     if not isinstance(solver, GlobalSolver):
@@ -134,10 +132,8 @@ def _error(predictor: Kriging, sites: Sites, weights: np.ndarray) -> float:
         near = np.unique(predictor.samples.tree.query(sites.xy, count)[1])
         observations = observations.take(near[pick_rows(len(near), GLOBAL_UP_TO)])
         levels = list(observations.intercepts)
-        observations, design = (
-            replace(observations, design=observations.design[:, levels]),
-            design[levels],
-        )
+        observations = replace(observations, design=observations.design[:, levels])
+        design = design[levels]
         solver = GlobalSolver(covariance, observations)
     block = Points.of(targets.xy)
     own = sum(

@@ -80,8 +80,7 @@ class Cokriging(Kriging):
             raise GeostatError(
                 tr(
                     "The model describes {known} secondary variables, and {given} were given. "
-                    "Leave "
-                    "the model empty to have one fitted.",
+                    "Leave the model empty to have one fitted.",
                     known=len(joint.secondary) if joint else 0,
                     given=len(secondary),
                 )

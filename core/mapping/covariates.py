@@ -52,8 +52,7 @@ def join_surfaces(
         if surface.name in fields and surface.name not in twins:
             text = tr(
                 "The field and the layer named “{name}” disagree at the samples. Check their "
-                "units, "
-                "or give only the layer.",
+                "units, or give only the layer.",
                 name=surface.name,
             )
             notes.append(warning(text))

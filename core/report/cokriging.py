@@ -40,8 +40,8 @@ def cokriging_report(result: CokrigeResult, progress: Progress = silent) -> Repo
     else:
         gain = tr(
             "Using {names} brought no clear gain over kriging alone, whose typical error is "
-            "{alone}. "
-            "A secondary variable helps most when it is sampled more densely than the primary.",
+            "{alone}. A secondary variable helps most when it is sampled more densely than the "
+            "primary.",
             names=names,
             alone=result.alone.rmse,
         )
@@ -119,17 +119,13 @@ def _panels(
     shared, values = shared_sites(primary, other)
     title = f"{primary.name} × {other.name}"
     if len(shared) >= _ENOUGH_SHARED:
-        cross, fitted, name = (
-            empirical_variogram(shared, classes, other=values, max_pairs=ENOUGH_PAIRS),
-            curve(0),
-            tr("Cross-variogram"),
-        )
+        cross = empirical_variogram(shared, classes, other=values, max_pairs=ENOUGH_PAIRS)
+        fitted = curve(0)
+        name = tr("Cross-variogram")
     else:
-        cross, fitted, name = (
-            cross_covariance(primary, other, classes),
-            joint.total[0, index] - curve(0),
-            tr("Cross-covariance"),
-        )
+        cross = cross_covariance(primary, other, classes)
+        fitted = joint.total[0, index] - curve(0)
+        name = tr("Cross-covariance")
     return [
         partial(
             variograms.with_curve,

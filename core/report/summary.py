@@ -26,11 +26,9 @@ def summary_report(
     )
     findings, rows, sections, notes = [], [], [], list(failures)
     for result, report in maps:
-        analysis, name, check = (
-            result.analysis,
-            result.analysis.samples.name,
-            result.analysis.validation,
-        )
+        analysis = result.analysis
+        name = result.analysis.samples.name
+        check = result.analysis.validation
         findings.append(f"{name}: {accuracy_finding(analysis)}")
         mean = result.summaries["prediction"].mean
         rows.append(

@@ -23,11 +23,9 @@ def probability_title(result: ProbabilityResult) -> str:
 
 
 def probability_report(result: ProbabilityResult, progress: Progress = silent) -> Report:
-    summary, settings, title = (
-        result.map.summaries["probability"],
-        result.settings,
-        probability_title(result),
-    )
+    summary = result.map.summaries["probability"]
+    settings = result.settings
+    title = probability_title(result)
     findings = [
         tr(
             "The chance that “{name}” is {side} of {threshold} was mapped {approach}. That is "

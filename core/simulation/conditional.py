@@ -37,10 +37,8 @@ class FreeFields:
             self._root = covariance_root(site_covariance(model, np.vstack([centres, samples.xy])))
             return
         size = grid.cell_size
-        at_samples, at_cells = (
-            grid.to_cells(samples.xy) - 0.5,
-            np.floor(grid.to_cells(centres)).astype(np.int64),
-        )
+        at_samples = grid.to_cells(samples.xy) - 0.5
+        at_cells = np.floor(grid.to_cells(centres)).astype(np.int64)
         corners = np.floor(at_samples).astype(np.int64)
         both = np.vstack([corners[~samples.remote], at_cells])
         low, high = both.min(axis=0) - 1, both.max(axis=0) + 3
@@ -49,8 +47,7 @@ class FreeFields:
             raise GeostatError(
                 tr(
                     "Simulation covers the map and the samples, which takes {cells} cells; the "
-                    "limit "
-                    "is {limit}. Use larger cells, or select the samples near the map.",
+                    "limit is {limit}. Use larger cells, or select the samples near the map.",
                     cells=rows * columns,
                     limit=limits.SIMULATED_CELLS,
                 )

@@ -170,10 +170,8 @@ def _value_faults(values: np.ndarray, filters: Filters) -> dict[str, np.ndarray]
     if filters.non_positive:
         faults["non_positive"] = values <= 0
     if filters.minimum is not None or filters.maximum is not None:
-        low, high = (
-            -np.inf if filters.minimum is None else filters.minimum,
-            np.inf if filters.maximum is None else filters.maximum,
-        )
+        low = -np.inf if filters.minimum is None else filters.minimum
+        high = np.inf if filters.maximum is None else filters.maximum
         faults["limits"] = (values < low) | (values > high)
     return faults
 
@@ -181,10 +179,8 @@ def _value_faults(values: np.ndarray, filters: Filters) -> dict[str, np.ndarray]
 def _outside(
     table: PointTable, rows: np.ndarray, boundary: Polygons, strip: float, progress: Progress
 ) -> np.ndarray:
-    inner, outside = (
-        boundary.union().buffer(-strip / (table.crs.unit_metres or 1.0)),
-        np.ones(len(rows), bool),
-    )
+    inner = boundary.union().buffer(-strip / (table.crs.unit_metres or 1.0))
+    outside = np.ones(len(rows), bool)
     for part in [] if inner.is_empty else slices(len(rows), 20_000):
         progress(part.start / len(rows))
         outside[part] = ~contains(inner, table.xy[rows[part]])

@@ -127,10 +127,8 @@ def _test(
     values: Samples, trend: Trend, settings: IsotropySettings, progress: Progress
 ) -> tuple[Outcome, list[Note]]:
     seed, family = settings.model.seed, settings.model.family
-    families, rng = (
-        GRID_FAMILIES if family == "automatic" else (family,),
-        np.random.default_rng(seed),
-    )
+    families = GRID_FAMILIES if family == "automatic" else (family,)
+    rng = np.random.default_rng(seed)
     by_likelihood = settings.test == "likelihood"
     sites = (
         spread_subsample(values, isotropy_likelihood.MAX_SITES, seed)

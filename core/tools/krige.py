@@ -93,8 +93,7 @@ def require_surfaces(samples: Samples, surfaces: Sequence[Surface]) -> None:
         raise GeostatError(
             tr(
                 "A map needs the covariates at every cell, and these are known only at the "
-                "samples: "
-                "{names}. Give a raster or polygons of each, or use them in Cokriging.",
+                "samples: {names}. Give a raster or polygons of each, or use them in Cokriging.",
                 names=", ".join(sorted(lacking)),
             )
         )

@@ -77,11 +77,9 @@ def normality(
     sites = spread_subsample(samples, MAX_SITES, seed)
     design = Design(view.trend, sites, check=False).matrix(sites)
     require_sites(samples, design.shape[1])
-    grid, rng, replicates = (
-        ModelGrid(sites, design),
-        np.random.default_rng(seed),
-        settings.replicates or 999,
-    )
+    grid = ModelGrid(sites, design)
+    rng = np.random.default_rng(seed)
+    replicates = settings.replicates or 999
     values = replace(sites, values=view.transform.forward(sites.values))
     outcome, whitened = moment_test(
         grid, values.values[None], replicates, rng, stage(progress, 0, 0.4)

@@ -64,8 +64,7 @@ def simulate(
         raise GeostatError(
             tr(
                 "{count} realisations of {cells} cells are too many: the limits are {most} cells "
-                "and "
-                "{values} values in all. Use larger cells or fewer realisations.",
+                "and {values} values in all. Use larger cells or fewer realisations.",
                 count=count,
                 cells=grid.cells,
                 most=limits.SIMULATED_CELLS,
@@ -84,11 +83,9 @@ def simulate(
     # Cells that only touch the area are drawn, but must not swell it.
     counted = Mask(area.shape, grid, to_edge=False).window(grid.whole)[rows, columns]
     free = FreeFields(predictor, grid, sites.xy, stage(progress, 0.2, 0.25))
-    image, total, above = (
-        np.full((grid.rows, grid.columns), np.nan),
-        np.zeros((grid.rows, grid.columns)),
-        [],
-    )
+    image = np.full((grid.rows, grid.columns), np.nan)
+    total = np.zeros((grid.rows, grid.columns))
+    above = []
     summaries, dtype = {}, precision_for(samples.values)
     for band, values in enumerate(
         realizations(predictor, sites, free, count, mapping.model.seed, stage(progress, 0.25, 1))

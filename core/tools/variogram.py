@@ -79,12 +79,10 @@ def prepared(samples: Samples, settings: ModelSettings) -> Prepared:
     model, notes = None, samples.notes
     if settings.model is not None:
         fit = given_fit(settings.model, samples, settings)
-        model, trend, transform, notes = (
-            fit.model,
-            fit.model.trend,
-            fit.model.transform,
-            notes + fit.notes,
-        )
+        model = fit.model
+        trend = fit.model.trend
+        transform = fit.model.transform
+        notes = notes + fit.notes
     else:
         trend = trend_of(samples, settings)
         transform = marginal_transform(samples, base_form(samples, settings))

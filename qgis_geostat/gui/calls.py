@@ -53,10 +53,8 @@ class Call(Inputs):
     """Made on the main thread, where it takes all that it needs from the project."""
 
     def __init__(self, name: str, parameters: Parameters) -> None:
-        project, algorithm = (
-            QgsProject.instance(),
-            QgsApplication.processingRegistry().createAlgorithmById(f"geostat:{name}"),
-        )
+        project = QgsProject.instance()
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"geostat:{name}")
         live_context, context = QgsProcessingContext(), QgsProcessingContext()
         live_context.setProject(project)
         context.setTransformContext(project.transformContext())

@@ -98,18 +98,14 @@ def _sized(scale: float, tag: re.Match[str]) -> str:
 
 def _keep_with_next(document: QTextDocument) -> None:
     """Qt would leave a heading at the foot of a page, and break a short table across two."""
-    layout, height, block = (
-        document.documentLayout(),
-        document.pageSize().height(),
-        document.begin(),
-    )
+    layout = document.documentLayout()
+    height = document.pageSize().height()
+    block = document.begin()
     while block.isValid():
         table = QTextCursor(block).currentTable()
         if block.blockFormat().headingLevel() and block.next().isValid():
-            top, after = (
-                layout.blockBoundingRect(block).top(),
-                layout.blockBoundingRect(block.next()),
-            )
+            top = layout.blockBoundingRect(block).top()
+            after = layout.blockBoundingRect(block.next())
             needed = after.height() if "\ufffc" in block.next().text() else 90
             if (
                 top % height + min(needed + 40, height) > height

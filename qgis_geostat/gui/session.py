@@ -115,9 +115,8 @@ class Session:
             raise GeostatError(
                 tr(
                     "The Workbench settings in this project cannot be read (“{key}”), perhaps "
-                    "because "
-                    "a newer version saved them. Update the plugin; they stay until you change a "
-                    "setting.",
+                    "because a newer version saved them. Update the plugin; they stay until you "
+                    "change a setting.",
                     key=faulty,
                 )
             )

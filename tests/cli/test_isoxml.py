@@ -61,10 +61,8 @@ def test_each_place_gets_its_dose(tmp_path, unit, ddi, per_square_metre, hectare
         (tmp_path / name).write_bytes(content)
     data, binaries = isoxml_from_path(tmp_path)
     (task,), entity = data.tasks, DDEntity.from_id(ddi)
-    (grid,), zones = (
-        task.grids,
-        {zone.code: zone.process_data_variables[0] for zone in task.treatment_zones},
-    )
+    (grid,) = task.grids
+    zones = {zone.code: zone.process_data_variables[0] for zone in task.treatment_zones}
     assert (grid.type.value, zones[grid.treatment_zone_code].process_data_ddi) == (
         "2",
         bytes(entity),

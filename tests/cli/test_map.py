@@ -67,10 +67,8 @@ def test_degrees_and_web_mercator_are_projected(geostat, tmp_path, crs):
 def test_a_full_disk_leaves_the_earlier_files(geostat, tmp_path):
     geostat("map", MEUSE, *GIVEN, "--out", tmp_path)
     earlier = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
-    limits, handler = (
-        resource.getrlimit(resource.RLIMIT_FSIZE),
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN),
-    )
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, limits[1]))
     try:
         status, printed = geostat("map", MEUSE, *GIVEN, "--cell-size", 4, "--out", tmp_path)

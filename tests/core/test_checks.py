@@ -107,10 +107,8 @@ def test_a_trend_posing_as_anisotropy_is_named_and_can_be_removed():
     base = simulated(150, scale=5)
     samples = make_samples(base.xy, base.values + 0.15 * base.xy[:, 0])
     settings = IsotropySettings(ModelSettings(transform="none"), "tde_calibrated", 199)
-    posing, removed = (
-        isotropy(samples, settings),
-        isotropy(samples, replace(settings, model=replace(settings.model, trend="linear"))),
-    )
+    posing = isotropy(samples, settings)
+    removed = isotropy(samples, replace(settings, model=replace(settings.model, trend="linear")))
     assert "a trend can pose as anisotropy" in texts(posing.notes)
     assert not removed.rejected
     assert (removed.fit.model.anisotropic, removed.fit.model.trend) == (False, Trend("linear"))

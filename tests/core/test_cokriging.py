@@ -78,10 +78,8 @@ def test_leave_one_out_equals_refitting(collocated):
         secondary(slice(40) if collocated else slice(20, None), collocated),
         model(transform=Transform(0)),
     )
-    closed, each = (
-        predictor.leave_one_out(),
-        [predictor.predict_hidden(np.array([i])) for i in range(40)],
-    )
+    closed = predictor.leave_one_out()
+    each = [predictor.predict_hidden(np.array([i])) for i in range(40)]
     assert_allclose(closed.value, [p.value[0] for p in each], rtol=1e-7)
     assert_allclose(closed.variance, [p.variance[0] for p in each], rtol=1e-7)
 
@@ -124,10 +122,8 @@ def test_the_joint_fit_finds_a_negative_relation_and_predicts_better(start, coun
     xy = rng.uniform(0, 100, (count + 300, 2))
     common = exponential_field(rng, xy, 12, 0)
     z, u = common + rng.normal(0, 0.2, len(xy)), -50 * (common + rng.normal(0, 0.2, len(xy)))
-    primary, other = (
-        make_samples(xy[:60], z[:60]),
-        [Secondary(make_samples(xy[start:count], u[start:count], "u"))],
-    )
+    primary = make_samples(xy[:60], z[:60])
+    other = [Secondary(make_samples(xy[start:count], u[start:count], "u"))]
     alone = fit_model(primary, ModelSettings(transform="none"))
     fit = fit_coregionalization(primary, other, alone).fit
     total = fit.model.coregionalization.total

@@ -132,10 +132,8 @@ def test_ml_is_the_normal_density_at_a_maximum(family):
 
 def test_log_transform_adds_the_jacobian():
     logged, raw = meuse(), meuse(log=False)
-    plain, transformed = (
-        fit_model(logged, replace(ONE, method="ml")),
-        fit_model(raw, replace(ONE, method="ml", transform="log")),
-    )
+    plain = fit_model(logged, replace(ONE, method="ml"))
+    transformed = fit_model(raw, replace(ONE, method="ml", transform="log"))
     assert transformed.log_likelihood == pytest.approx(
         plain.log_likelihood - logged.values.sum(), abs=1e-3
     )

@@ -94,16 +94,12 @@ def test_neighbours_follow_the_anisotropy():
 
 @pytest.mark.parametrize("trend", ["constant", "linear", "quadratic"])
 def test_local_kriging_is_global_kriging_of_the_neighbours(trend):
-    samples, model = (
-        simulated(200),
-        replace(EXPONENTIAL, trend=Trend(trend), transform=Transform(0, 10)),
-    )
+    samples = simulated(200)
+    model = replace(EXPONENTIAL, trend=Trend(trend), transform=Transform(0, 10))
     for target in np.random.default_rng(1).uniform(0, 100, (5, 1, 2)):
         near = samples.take(np.argsort(np.hypot(*(samples.xy - target).T))[:25])
-        local, whole = (
-            Kriging(samples, model, 25).predict(target),
-            Kriging(near, model).predict(target),
-        )
+        local = Kriging(samples, model, 25).predict(target)
+        whole = Kriging(near, model).predict(target)
         assert_allclose([local.value, local.variance], [whole.value, whole.variance], rtol=1e-7)
 
 
@@ -134,10 +130,8 @@ def test_variance_of_universal_ordinary_simple():
 @pytest.mark.parametrize("trend", [Trend(), Trend("linear"), Trend(mean=2.0)], ids=str)
 def test_closed_form_leave_one_out_equals_refitting(trend):
     kriging = Kriging(simulated(30), replace(EXPONENTIAL, trend=trend, transform=Transform(0.2, 8)))
-    closed, each = (
-        kriging.leave_one_out(),
-        [kriging.predict_hidden(np.array([i])) for i in range(30)],
-    )
+    closed = kriging.leave_one_out()
+    each = [kriging.predict_hidden(np.array([i])) for i in range(30)]
     assert_allclose(closed.value, [p.value[0] for p in each], rtol=1e-9)
     assert_allclose(closed.standard_error, [p.standard_error[0] for p in each], rtol=1e-9)
 

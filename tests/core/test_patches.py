@@ -46,10 +46,8 @@ def test_a_place_gets_the_same_value_alone_or_in_company_and_samples_are_honoure
 
 def test_dense_passes_leave_no_stripes():
     x, y = np.meshgrid(np.arange(14, 87, 12.0), np.arange(20, 75, 0.12))
-    samples, model = (
-        noisy(np.column_stack([x.ravel(), y.ravel()]), 0.3),
-        Model(0.3, (Structure("exponential", 1, 20),)),
-    )
+    samples = noisy(np.column_stack([x.ravel(), y.ravel()]), 0.3)
+    model = Model(0.3, (Structure("exponential", 1, 20),))
     patches, nearest, whole = (
         Kriging(samples, model, n).predict(LINE).value for n in (0, 32, len(samples))
     )

@@ -124,10 +124,8 @@ def test_real_logs(name, tmp_path):
 
 def test_wheat_zones_and_their_yield(tmp_path):
     data, paths = table(shared("data/wheat_layers.csv")), []
-    col, row = (
-        np.rint((data["x"] - data["x"].min()) / 10).astype(int),
-        np.rint((data["y"].max() - data["y"]) / 10).astype(int),
-    )
+    col = np.rint((data["x"] - data["x"].min()) / 10).astype(int)
+    row = np.rint((data["y"].max() - data["y"]) / 10).astype(int)
     for name in ("CE30", "CE90", "Elev", "Pe", "Tg"):
         values = np.full((row.max() + 1, col.max() + 1), np.nan)
         values[row, col] = data[name]

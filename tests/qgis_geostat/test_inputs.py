@@ -147,10 +147,8 @@ def test_multipoints_with_z_and_m():
 
 @pytest.mark.parametrize("way", ["selection", "filter", "edits", "exclude"])
 def test_selection_filter_and_unsaved_edits(project, way):
-    samples, options = (
-        project.addMapLayer(layer("Point", np.vstack([XY, TARGETS[:1]]), z=np.r_[Z, 99])),
-        {},
-    )
+    samples = project.addMapLayer(layer("Point", np.vstack([XY, TARGETS[:1]]), z=np.r_[Z, 99]))
+    options = {}
     source = samples
     if way == "selection":
         samples.selectByExpression("z < 99")

@@ -33,10 +33,8 @@ def test_a_full_disk_leaves_the_earlier_file(tmp_path, tool):
     options = (
         {"CELL_SIZE": 5} if tool == "krige" else {"TARGETS": layer("Point", XY.repeat(30, axis=0))}
     )
-    limits, handler = (
-        resource.getrlimit(resource.RLIMIT_FSIZE),
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN),
-    )
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, limits[1]))
     try:
         with pytest.raises(QgsProcessingException, match="Cannot write"):

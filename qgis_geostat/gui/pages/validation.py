@@ -48,11 +48,9 @@ class ValidationPage(Page):
             ),
             SCHEMES,
         )
-        self._sentence, self.table, self._plot = (
-            text_label(),
-            Grid(tr("Ranking")),
-            Plot(tr("Cross-validation")),
-        )
+        self._sentence = text_label()
+        self.table = Grid(tr("Ranking"))
+        self._plot = Plot(tr("Cross-validation"))
         self._use = button(
             bench,
             tr("Use this model"),
@@ -79,10 +77,8 @@ class ValidationPage(Page):
     def refresh(self) -> None:
         bench = self.bench
         self._form.show_session()
-        automatic, scheme = (
-            automatic_fit(bench),
-            ValidationSettings(bench.session.scheme, limit=QUICK),
-        )
+        automatic = automatic_fit(bench)
+        scheme = ValidationSettings(bench.session.scheme, limit=QUICK)
 
         def work(
             layer: SampleLayer, settings: ModelSettings, progress: Progress

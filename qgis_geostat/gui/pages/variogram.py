@@ -36,12 +36,10 @@ class VariogramPage(Page):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
-        self._editor, self.curve, self.cloud, self._map = (
-            ModelEditor(bench),
-            CurvePlot(bench),
-            CloudView(bench),
-            Plot(tr("Variogram map")),
-        )
+        self._editor = ModelEditor(bench)
+        self.curve = CurvePlot(bench)
+        self.cloud = CloudView(bench)
+        self._map = Plot(tr("Variogram map"))
         self._hint, self._forms = text_label(), (Form(bench), Form(bench))
         lags, view = self._forms
         lags.number(

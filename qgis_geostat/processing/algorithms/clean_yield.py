@@ -57,9 +57,8 @@ class CleanYield(Algorithm):
         ),
         phrase(
             "Name whichever other fields the log has: time finds the starts and ends of passes, "
-            "speed "
-            "finds stops and jolts, and the swath finds overlaps. Each filter can be turned off "
-            "under the advanced parameters."
+            "speed finds stops and jolts, and the swath finds overlaps. Each filter can be turned "
+            "off under the advanced parameters."
         ),
         phrase(
             "If the field is a mass flow, choose its unit, and the yield is computed from speed "
@@ -125,10 +124,8 @@ class CleanYield(Algorithm):
             missing=inputs.number("MISSING"),
             **fields,
         )
-        filters, source = (
-            Filters(inputs.flag("NON_POSITIVE"), speed=inputs.flag("SPEED"), **numbers),
-            inputs.source("INPUT"),
-        )
+        filters = Filters(inputs.flag("NON_POSITIVE"), speed=inputs.flag("SPEED"), **numbers)
+        source = inputs.source("INPUT")
         points = read_points(source, log.fields, inputs.progress(0, 0.25))
         table = points.table.planar(inputs.geodesy)
         boundary = read_boundary(inputs, table.crs, points.table.crs)

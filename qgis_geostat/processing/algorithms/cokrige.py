@@ -35,8 +35,7 @@ class Cokrige(Algorithm):
         phrase(
             "The joint model is fitted automatically and saved in the model file. The report says "
             "whether the secondary variables helped. Covariates give cokriging with regression, "
-            "and "
-            "known means give simple cokriging."
+            "and known means give simple cokriging."
         ),
     )
 

@@ -98,10 +98,8 @@ def _typed(table: PointTable, name: str) -> Any:
 
 def _sheet_rows(path: Path, sheet: str) -> list[list[Any]]:
     # Set for this thread alone, so that other layers are read as before.
-    kind, options = (
-        path.suffix.lstrip(".").upper().replace("XLSM", "XLSX"),
-        {"HEADERS": "DISABLE", "FIELD_TYPES": "STRING"},
-    )
+    kind = path.suffix.lstrip(".").upper().replace("XLSM", "XLSX")
+    options = {"HEADERS": "DISABLE", "FIELD_TYPES": "STRING"}
     for key, value in options.items():
         gdal.SetThreadLocalConfigOption(f"OGR_{kind}_{key}", value)
     try:

@@ -49,10 +49,9 @@ class Isotropy(Algorithm):
         ),
         phrase(
             "The default test holds its level and is the most powerful against a stretched "
-            "pattern. "
-            "Calibrated TArea and TDe also see a sill or nugget that changes with direction, but "
-            "in "
-            "simulations they miss their 5% level in some settings, most of all with skewed values."
+            "pattern. Calibrated TArea and TDe also see a sill or nugget that changes with "
+            "direction, but in simulations they miss their 5% level in some settings, most of all "
+            "with skewed values."
         ),
         phrase(
             "TArea and TDe as published (Rossoni 2014) miss their level badly in simulations: they "

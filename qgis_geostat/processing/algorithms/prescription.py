@@ -54,8 +54,7 @@ class Prescribe(Algorithm):
     HELP = (
         phrase(
             "Writes your rates as a shapefile and as ISOXML for a spreader, sprayer or planter, "
-            "and "
-            "totals the product. It gives no advice on what the rates should be."
+            "and totals the product. It gives no advice on what the rates should be."
         ),
         phrase(
             "Give zones and one rate for each, such as 120 150 180. Or give an expression: on the "

@@ -27,8 +27,8 @@ class Probability(Algorithm):
         phrase(
             "The Gaussian model uses the values themselves and assumes that they are normal after "
             "any transform. Indicator kriging assumes nothing of their distribution, but needs "
-            "many "
-            "samples on each side; a model file given with it must describe the 0 and 1 values."
+            "many samples on each side; a model file given with it must describe the 0 and 1 "
+            "values."
         ),
     )
 

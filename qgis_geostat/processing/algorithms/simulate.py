@@ -61,10 +61,8 @@ class Simulate(Algorithm):
             inputs.number("THRESHOLD"),
             inputs.read("Double", "LEVEL"),
         )
-        result, name = (
-            simulate(layer.samples, settings, inputs.progress(0.05, 0.92), sink),
-            layer.samples.name,
-        )
+        result = simulate(layer.samples, settings, inputs.progress(0.05, 0.92), sink)
+        name = layer.samples.name
         sink.finish(geotiff.tags(name, result.map.analysis.model))
         outputs.present_raster(
             "OUTPUT",

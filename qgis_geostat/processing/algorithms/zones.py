@@ -39,8 +39,8 @@ class Zones(Algorithm):
         ),
         phrase(
             "Give independent samples or a yield raster under the advanced parameters, and the "
-            "report "
-            "says whether the zones really differ. It also suggests where to sample each zone."
+            "report says whether the zones really differ. It also suggests where to sample each "
+            "zone."
         ),
     )
 
@@ -93,10 +93,8 @@ class Zones(Algorithm):
         ]
 
     def execute(self, inputs: Inputs, outputs: Outputs) -> None:
-        rasters, sink = (
-            inputs.rasters("LAYERS"),
-            outputs.rasters({"zones": "OUTPUT_RASTER", "certainty": "OUTPUT_CERTAINTY"}),
-        )
+        rasters = inputs.rasters("LAYERS")
+        sink = outputs.rasters({"zones": "OUTPUT_RASTER", "certainty": "OUTPUT_CERTAINTY"})
         declared = rasters[0].crs if rasters else Crs()
         crs = planar_crs(rasters[0], inputs.geodesy)[0] if rasters else declared
         classes = ClassSettings(
