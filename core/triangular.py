@@ -18,19 +18,13 @@ _ONE = ctypes.byref(ctypes.c_double(1.0))
 
 
 def factorize(matrices: np.ndarray) -> np.ndarray:
-    """Overwrite the lower triangle of each Σ with L, where Σ = LL′. The rest is left as it was."""
-    _check(matrices, matrices)
-    routine = _routine(cython_lapack, "dpotrf", "cidii")
-    order, info = _integer(matrices.shape[1]), ctypes.c_int()
-    # LAPACK reads by columns, so it sees every matrix transposed.
-    for index, start in enumerate(_starts(matrices)):
-        if routine is None:
-            matrices[index].T[:], info.value = lapack.dpotrf(matrices[index].T, clean=False)
-        else:
-            routine(b"U", order, start, order, ctypes.byref(info))
-        if info.value:
-            raise np.linalg.LinAlgError("Matrix is not positive definite")
-    return matrices
+    """Overwrite the lower triangle of each Σ with L, where Σ = LL′. No routine here reads the rest."""
+    return _replace("dpotrf", (b"U",), matrices)
+
+
+def invert(lowers: np.ndarray) -> np.ndarray:
+    """Overwrite each L with L⁻¹."""
+    return _replace("dtrtri", (b"U", b"N"), lowers)
 
 
 def solve(lowers: np.ndarray, columns: np.ndarray) -> np.ndarray:
@@ -41,6 +35,21 @@ def solve(lowers: np.ndarray, columns: np.ndarray) -> np.ndarray:
 def multiply(lowers: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Overwrite each matrix B of `columns` with LB."""
     return _apply("dtrmm", lowers, columns)
+
+
+def _replace(name: str, flags: tuple[bytes, ...], matrices: np.ndarray) -> np.ndarray:
+    _check(matrices, matrices)
+    routine = _routine(cython_lapack, name, "c" * len(flags) + "idii")
+    order, info = _integer(matrices.shape[1]), ctypes.c_int()
+    # LAPACK reads by columns, so it sees every matrix transposed.
+    for index, start in enumerate(_starts(matrices)):
+        if routine is None:
+            matrices[index].T[:], info.value = getattr(lapack, name)(matrices[index].T)
+        else:
+            routine(*flags, order, start, order, ctypes.byref(info))
+        if info.value:
+            raise np.linalg.LinAlgError("The matrix is singular or not positive definite")
+    return matrices
 
 
 def _apply(name: str, lowers: np.ndarray, columns: np.ndarray) -> np.ndarray:

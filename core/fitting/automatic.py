@@ -161,15 +161,12 @@ def _score(fit: Fit) -> float:
 def _validated(samples: Samples, fits: Sequence[Fit], progress: Progress) -> list[Candidate]:
     neighbors = 0 if len(samples) <= _GLOBAL_UP_TO else _NEIGHBORS
     settings = ValidationSettings(limit=_HIDDEN)
-    return [
-        Candidate(
-            fit,
-            validate(
-                Kriging(samples, fit.model, neighbors), settings, step(progress, i, len(fits))
-            ),
-        )
-        for i, fit in enumerate(fits)
-    ]
+    candidates = []
+    for index, fit in enumerate(fits):
+        part = step(progress, index, len(fits))
+        predictor = Kriging(samples, fit.model, neighbors, part)
+        candidates.append(Candidate(fit, validate(predictor, settings, part)))
+    return candidates
 
 
 def _overruled(candidate: Candidate, ranked: list[Candidate]) -> bool:

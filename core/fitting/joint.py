@@ -16,7 +16,7 @@ from ..models.coregionalization import Coregionalization, Variable
 from ..models.covariance import Points
 from ..models.model import Model, Structure
 from ..progress import Progress, silent, stage, step
-from ..threads import single_blas_thread
+from ..threads import interruptible, single_blas_thread
 from ..variograms.residuals import residuals
 from .fit import fit_model
 from .joint_likelihood import JointFit, JointLikelihood
@@ -74,15 +74,8 @@ def fit_coregionalization(
         part = step(stage(progress, 0, 0.3), index, len(secondary))
         # A known mean is in the variable's own units, which settles its transform.
         models.append(secondary_model(secondary[index], primary.model, part, transform=not means))
-    data = [residuals(samples, primary.model.trend, primary.model.transform)]
-    data += [
-        residuals(s.samples, s.trend(primary.model.trend), m.transform)
-        for s, m in zip(secondary, models[1:])
-    ]
-    points = stack_points([part.xy - samples.xy.mean(axis=0) for part in data], samples.tolerance)
-    spreads = np.array([part.values.std() for part in data])
-    likelihood = JointLikelihood(
-        points, np.concatenate([(p.values - p.values.mean()) / s for p, s in zip(data, spreads)])
+    points, spreads, likelihood = interruptible(
+        lambda: _stacked(samples, secondary, models), stage(progress, 0.3, 0.3)
     )
     options = _starts(models, spreads)
     fits = [
@@ -117,6 +110,21 @@ def fit_coregionalization(
     return Coregionalized(
         Fit(model, "reml", description, primary.form, best.converged, distinct(notes)), cross_p
     )
+
+
+def _stacked(
+    samples: Samples, secondary: Sequence[Secondary], models: Sequence[Model]
+) -> tuple[Points, np.ndarray, JointLikelihood]:
+    """All the variables' sites, their spreads, and the likelihood of their standardised residuals."""
+    trend = models[0].trend
+    data = [residuals(samples, trend, models[0].transform)]
+    data += [
+        residuals(s.samples, s.trend(trend), m.transform) for s, m in zip(secondary, models[1:])
+    ]
+    points = stack_points([part.xy - samples.xy.mean(axis=0) for part in data], samples.tolerance)
+    spreads = np.array([part.values.std() for part in data])
+    values = np.concatenate([(p.values - p.values.mean()) / s for p, s in zip(data, spreads)])
+    return points, spreads, JointLikelihood(points, values)
 
 
 def _starts(models: list[Model], spreads: np.ndarray) -> list[tuple[list[Structure], np.ndarray]]:

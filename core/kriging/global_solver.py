@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import cholesky
-from scipy.linalg.lapack import dtrtri
 
 from .. import triangular
 from ..models.covariance import Covariance
@@ -23,12 +21,11 @@ class GlobalSolver:
     def __init__(self, covariance: Covariance, observations: Observations) -> None:
         self._covariance, self._observations = covariance, observations
         points, count = observations.points, len(observations)
-        matrix = np.empty((count, count))
-        for part in slices(count, _BLOCK // count):
-            matrix[part] = covariance.between(points[part], points)
-        # The transposes hand LAPACK its own memory order, which saves two copies.
-        upper = cholesky(matrix.T, overwrite_a=True, check_finite=False)
-        self._whitener = whitener = dtrtri(upper, overwrite_c=True)[0].T
+        matrix = np.zeros((count, count))
+        for part in slices(count, _IN_CACHE // count):
+            rows = covariance.between(points[part], points[: part.stop])
+            matrix[part, : part.stop] = np.tril(rows, part.start)
+        self._whitener = whitener = triangular.invert(triangular.factorize(matrix[None]))[0]
         design, values = whitener @ observations.design, whitener @ observations.columns
         self._width = values.shape[1]
         self.coefficient_covariance = np.linalg.inv(design.T @ design)
@@ -78,25 +75,31 @@ class GlobalSolver:
         return explained
 
     def leave_out(self, targets: Targets, hidden: np.ndarray, progress: Progress) -> Estimate:
-        """Dubrule (1983): with Q = Σ⁻¹ − Σ⁻¹FAF′Σ⁻¹, a left-out group g errs by Q_gg⁻¹ (Qz)_g."""
         points = self._observations.points
         row_of = np.full((points.site.max() + 1, self._covariance.variables), -1)
         row_of[points.site, points.variable] = np.arange(len(points))
         rows = row_of[targets.site][:, hidden]
-        present = rows >= 0
+        result = Estimate.empty(len(targets))
+        for part in slices(len(targets), _BLOCK // len(points)):
+            result.put(part, self._leave_out(rows[part], targets.design[part, 0]))
+            progress(part.stop / len(targets))
+        return result
+
+    def _leave_out(self, rows: np.ndarray, design: np.ndarray) -> Estimate:
+        """Dubrule (1983): with Q = Σ⁻¹ − Σ⁻¹FAF′Σ⁻¹, a left-out group g errs by Q_gg⁻¹ (Qz)_g."""
+        present, identity = rows >= 0, np.eye(rows.shape[1])
         columns = self._whitener.T[rows] * present[..., None]
         duals = self._duals[rows] * present[..., None]
         weighted = duals[..., 1:] @ self.coefficient_covariance
-        plain = gram(columns, columns) + np.eye(len(hidden)) * ~present[..., None]
+        plain = gram(columns, columns) + identity * ~present[..., None]
         precision = plain - gram(weighted, duals[..., 1:])
         # The only sample of a class cannot be predicted from the others.
         lost = precision[:, 0, 0] <= 1e-10 * plain[:, 0, 0]
-        precision[lost] = np.eye(len(hidden))
+        precision[lost] = identity
         first = np.linalg.inv(precision)[:, 0]
         first[lost] = np.nan
-        progress(1.0)
         return Estimate(
             (self._observations.values[rows[:, 0]] - (first * duals[..., 0]).sum(axis=1))[:, None],
             first[:, :1, None],
-            np.einsum("mg,mgp,mp->m", first, weighted, targets.design[:, 0])[:, None],
+            np.einsum("mg,mgp,mp->m", first, weighted, design)[:, None],
         )

@@ -9,7 +9,6 @@ from __future__ import annotations
 import numpy as np
 
 from ..models.covariance import Covariance
-from ..progress import Progress, silent
 from ..threads import parallel, slices
 from .ordering import conditioning_sets, extreme_rows
 from .system import Estimate, Observations, gram
@@ -20,11 +19,7 @@ _TERMS, _NEIGHBORS = 20_000, 24
 
 class LocalMean:
     def __init__(
-        self,
-        covariance: Covariance,
-        observations: Observations,
-        local_trend: bool,
-        progress: Progress = silent,
+        self, covariance: Covariance, observations: Observations, local_trend: bool
     ) -> None:
         design = observations.design
         self._levels = np.isin(np.arange(design.shape[1]), observations.intercepts)
@@ -33,7 +28,7 @@ class LocalMean:
             self._coefficients = (design / design.sum(axis=0)).T @ observations.columns
             self._uncertainty = np.zeros((design.shape[1],) * 2)
         else:
-            self._coefficients, self._uncertainty = _overall(covariance, observations, progress)
+            self._coefficients, self._uncertainty = _overall(covariance, observations)
         self._columns = np.column_stack(
             [observations.columns - design @ self._coefficients, design]
         )
@@ -75,9 +70,7 @@ class LocalMean:
         return np.linalg.inv(np.where(both, information, np.eye(terms))) * both
 
 
-def _overall(
-    covariance: Covariance, observations: Observations, progress: Progress
-) -> tuple[np.ndarray, np.ndarray]:
+def _overall(covariance: Covariance, observations: Observations) -> tuple[np.ndarray, np.ndarray]:
     """GLS coefficients and their covariance, by the approximation of Vecchia (1988)."""
     points, design = observations.points, observations.design
     columns = np.column_stack([observations.values, design])
@@ -88,7 +81,7 @@ def _overall(
         return whiten(covariance, points, rows, columns[rows].swapaxes(1, 2))[:, :, -1]
 
     head = whiten(covariance, points, first[None], columns[first].T[None])[0].T
-    whitened = np.vstack([head, *parallel(last_entries, slices(len(sets), 256), progress)])
+    whitened = np.vstack([head, *parallel(last_entries, slices(len(sets), 256))])
     values, trend = np.hsplit(whitened, [observations.columns.shape[1]])
     uncertainty = np.linalg.inv(trend.T @ trend)
     return uncertainty @ (trend.T @ values), uncertainty

@@ -11,7 +11,6 @@ from ...i18n import tr
 from .. import limits
 from ..errors import GeostatError, require_between
 from ..models.covariance import Covariance
-from ..progress import Progress
 from ..threads import single_blas_thread
 from .global_solver import GlobalSolver
 from .local_mean import LocalMean
@@ -29,7 +28,6 @@ def make_solver(
     observations: Observations,
     neighbors: int,
     spacing: float,
-    progress: Progress,
 ) -> tuple[Solver, str]:
     """The solver and its description. `neighbors` counts for each variable; 0 is automatic."""
     require_between("neighbors", neighbors, 0)
@@ -52,7 +50,7 @@ def make_solver(
         if everything:
             with single_blas_thread() if count <= GLOBAL_UP_TO else nullcontext():
                 return GlobalSolver(covariance, observations), tr("all samples")
-        mean = LocalMean(covariance, observations, neighbors > 0, progress)
+        mean = LocalMean(covariance, observations, neighbors > 0)
     search = Search(observations.points, covariance.search_metric(spacing))
     parts = covariance, observations, mean, search
     if not neighbors:

@@ -14,7 +14,8 @@ from ..errors import Note
 from ..models.covariance import Covariance, Points
 from ..models.model import Model
 from ..models.trend import Design
-from ..progress import Progress, silent
+from ..progress import Progress, silent, stage
+from ..threads import interruptible
 from .neighborhood import make_solver, solvable
 from .prediction import Prediction
 from .stability import stabilise
@@ -28,6 +29,10 @@ class Kriging:
         self, samples: Samples, model: Model, neighbors: int = 0, progress: Progress = silent
     ) -> None:
         self.samples, self.neighbors = samples, neighbors
+        interruptible(lambda: self._set_up(model), progress)
+
+    def _set_up(self, model: Model) -> None:
+        samples = self.samples
         self.model, self.notes = self._stabilised(model)
         self.design = Design(model.trend, samples)
         # Map coordinates have many digits; centring keeps them for the distances.
@@ -35,7 +40,7 @@ class Kriging:
         self.known_mean = model.trend.mean or 0.0
         self.covariance, self.observations = self._system()
         self.solver, self.neighborhood = make_solver(
-            self.covariance, self.observations, neighbors, samples.spacing, progress
+            self.covariance, self.observations, self.neighbors, samples.spacing
         )
 
     @property
@@ -93,7 +98,8 @@ class Kriging:
     def predict_hidden(self, rows: np.ndarray, progress: Progress = silent) -> Prediction:
         """The samples in `rows`, predicted with all of them left out together."""
         rest = self.samples.take(np.setdiff1d(np.arange(len(self.samples)), rows))
-        return Kriging(rest, self.model, self.neighbors).predict(self.samples.take(rows), progress)
+        predictor = Kriging(rest, self.model, self.neighbors, stage(progress, 0, 0))
+        return predictor.predict(self.samples.take(rows), progress)
 
     def targets(self, sites: Sites) -> Targets:
         design = self.design.matrix(sites)[:, None]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ..kriging.predictor import Kriging
 from ..mapping.grid import Grid
 from ..models.covariance import Points
 from ..progress import Progress, stage
-from ..threads import slices
+from ..threads import interruptible, slices
 from .circulant import Embedding
 from .points import covariance_root, site_covariance
 
@@ -54,6 +55,7 @@ class FreeFields:
             )
         signal = replace(model, nugget=0.0) if model.partial_sill else None
         self._embedding = signal and Embedding(signal, rows, columns, size, progress)
+        progress(1.0)
         self._cells = (at_cells - low) @ (1, columns)
         # A sample lies between cells, so it is drawn given the sixteen around it.
         self._around = np.clip(
@@ -63,6 +65,7 @@ class FreeFields:
         cross = predictor.covariance.signal(
             Points.of((at_samples - corners) * (size, -size)), stencil
         )
+        progress(1.0)
         self._weights = (
             cross
             @ np.linalg.pinv(predictor.covariance.signal(stencil, stencil), 1e-12)
@@ -105,13 +108,8 @@ def realizations(
             part(0.5 * index / (batch.stop - batch.start))
             drawn.append(next(fields))
         misfits = replace(own, values=own.values[:, None] - np.transpose(drawn)[cells:])
-        solver, _ = make_solver(
-            predictor.covariance,
-            misfits,
-            predictor.neighbors,
-            predictor.samples.spacing,
-            stage(part, 0.5, 0.5),
-        )
+        system = predictor.covariance, misfits, predictor.neighbors, predictor.samples.spacing
+        solver, _ = interruptible(partial(make_solver, *system), stage(part, 0.5, 0.5))
         with solvable():
             corrections = solver.solve(targets, stage(part, 0.5, 1)).mean
         for field, correction in zip(drawn, corrections.T):

@@ -78,12 +78,13 @@ def cokrige(
         fit = fit_coregionalization(
             samples, variables, primary, stage(progress, 0.15, 0.6), means=settings.means
         ).fit
-    predictor = Cokriging(samples, variables, fit.model, mapping.neighbors)
+    predictor = Cokriging(
+        samples, variables, fit.model, mapping.neighbors, stage(progress, 0.6, 0.6)
+    )
     scheme = ValidationSettings(seed=mapping.model.seed, limit=QUICK)
     check = validate(predictor, scheme, stage(progress, 0.6, 0.63))
-    alone = validate(
-        Kriging(samples, primary.model, mapping.neighbors), scheme, stage(progress, 0.63, 0.65)
-    )
+    plain = Kriging(samples, primary.model, mapping.neighbors, stage(progress, 0.63, 0.63))
+    alone = validate(plain, scheme, stage(progress, 0.63, 0.65))
     analysis = Analysis(replace(fit, notes=distinct(notes, fit.notes)), predictor, check)
     surfaces = (*mapping.surfaces, *settings.collocated)
     result = prediction_map(

@@ -11,6 +11,7 @@ from ..fitting.result import Candidate, Fit
 from ..fitting.settings import ModelSettings
 from ..kriging.predictor import Kriging
 from ..progress import Progress, silent, stage, step
+from ..threads import interruptible
 from ..validation.criteria import Validation
 from ..validation.schemes import QUICK, ValidationSettings, validate
 from ..validation.yardsticks import yardsticks
@@ -83,10 +84,10 @@ def crossvalidate(
     candidates = [Candidate(analysis.fit, own)]
     for index, fit in enumerate(rivals):
         part = step(stage(progress, 0.6, 1), index, len(rivals))
-        candidates.append(
-            Candidate(fit, validate(Kriging(samples, fit.model, settings.neighbors), scheme, part))
-        )
-    return CrossValidationResult(analysis, rank(samples, candidates, scheme))
+        predictor = Kriging(samples, fit.model, settings.neighbors, stage(part, 0, 0))
+        candidates.append(Candidate(fit, validate(predictor, scheme, part)))
+    ranking = interruptible(lambda: rank(samples, candidates, scheme), stage(progress, 1, 1))
+    return CrossValidationResult(analysis, ranking)
 
 
 def rank(

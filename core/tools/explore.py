@@ -13,6 +13,7 @@ from ..diagnostics.outliers import beyond_fences, local_medians, robust_scores
 from ..errors import Note
 from ..fitting.settings import ModelSettings
 from ..progress import Progress, silent, stage
+from ..threads import interruptible
 from ..variograms.surface import Cloud, VariogramMap, variogram_cloud, variogram_map
 from .variogram import prepared
 
@@ -49,7 +50,9 @@ def explore(
     data = view.data
     cutoff = max(settings.variogram.classes(data)[0], 1.01 * data.spacing)
     outliers = find_outliers(data, stage(progress, 0, 0.6))
-    tests = classical_tests(data.values, settings.seed)
+    tests = interruptible(
+        lambda: classical_tests(data.values, settings.seed), stage(progress, 0.6, 0.8)
+    )
     progress(0.8)
     cloud, lag_map = variogram_cloud(data, cutoff), variogram_map(data, cutoff)
     return ExploreResult(

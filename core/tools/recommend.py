@@ -235,7 +235,7 @@ class _Contenders:
             else fit_model(samples, settings, stage(progress, 0, 0.4))
         )
         if "cokriging" not in key:
-            yield fit, Kriging(samples, fit.model)
+            yield fit, Kriging(samples, fit.model, progress=stage(progress, 1, 1))
             return
         if regression or self.joint is None:
             fit = fit_coregionalization(
@@ -243,7 +243,7 @@ class _Contenders:
             ).fit
         else:
             fit = self.joint
-        yield fit, Cokriging(samples, self.secondary, fit.model)
+        yield fit, Cokriging(samples, self.secondary, fit.model, progress=stage(progress, 1, 1))
 
 
 def _autocorrelation(fit: Fit, diameter: float) -> DependenceIndex:

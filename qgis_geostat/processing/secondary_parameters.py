@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from ...core.data.samples import Samples
+from ...core.threads import interruptible
 from ...i18n import tr
 from . import definitions as define
 from .definitions import Definition
@@ -49,9 +51,13 @@ def read_variables(
         [name for name in names if table.has(name)]
         for names in (layer.samples.covariates, layer.samples.factors)
     )
-    return [
-        table.samples(
-            field, [name for name in covariates if name != field], factors, inputs.number("MISSING")
+    missing = inputs.number("MISSING")
+
+    def variable(field: str) -> Samples:
+        return table.samples(
+            field, [name for name in covariates if name != field], factors, missing
         )
-        for field in fields
+
+    return [
+        interruptible(partial(variable, field), inputs.progress(0.05, 0.05)) for field in fields
     ]

@@ -92,7 +92,9 @@ def write_features(
     parts = rows - starts[np.searchsorted(starts, rows, side="right") - 1]
     order = np.argsort(ids[rows], kind="stable")
     keys, firsts = np.unique(ids[rows][order], return_index=True)
+    progress(0)
     spans = dict(zip(keys.tolist(), map(range, firsts.tolist(), [*firsts[1:].tolist(), len(rows)])))
+    progress(0)
     added = list(enumerate(_plain_columns(columns, order), len(source.fields())))
 
     def build() -> Iterator[QgsFeature]:
@@ -132,7 +134,5 @@ def _one_point(multipoint: QgsFeature, part: int) -> QgsFeature:
 
 def _plain_columns(columns: Columns, rows: np.ndarray | slice = slice(None)) -> list[list[Any]]:
     """Python's own numbers, since the memory provider drops a feature that holds numpy's."""
-    return [
-        [None if v != v else v for v in np.asarray(column)[rows].tolist()]
-        for column in columns.values()
-    ]
+    arrays = (np.asarray(column)[rows] for column in columns.values())
+    return [(np.where(a != a, None, a) if (a != a).any() else a).tolist() for a in arrays]

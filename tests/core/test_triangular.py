@@ -24,6 +24,7 @@ def test_factors_solves_and_products_match_numpy(route, shape):
     assert_allclose(np.tril(lowers), expected, atol=1e-11)
     assert_allclose(triangular.multiply(lowers, columns.copy()), expected @ columns, atol=1e-11)
     assert_allclose(expected @ triangular.solve(lowers, columns.copy()), columns, atol=1e-11)
+    assert_allclose(np.tril(triangular.invert(lowers)), np.linalg.inv(expected), atol=1e-11)
 
 
 def test_an_indefinite_matrix_is_refused(route):
@@ -48,6 +49,7 @@ def test_what_would_crash_lapack_is_refused(columns):
 
 def test_a_pointer_is_used_only_where_its_signature_is_the_expected_one():
     assert triangular._routine(cython_lapack, "dpotrf", "cidii") is not None
+    assert triangular._routine(cython_lapack, "dtrtri", "ccidii") is not None
     assert triangular._routine(cython_blas, "dtrsm", "cccciiddidi") is not None
     assert triangular._routine(cython_lapack, "spotrf", "cidii") is None
     assert triangular._routine(cython_lapack, "absent", "cidii") is None

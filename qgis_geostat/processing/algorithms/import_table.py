@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,8 @@ from ....core.data.table import (
 )
 from ....core.errors import GeostatError
 from ....core.files import read_error
+from ....core.progress import step
+from ....core.threads import interruptible
 from ....i18n import phrase, tr
 from ...geodesy import from_qgis
 from ...styles import white_points
@@ -68,16 +71,17 @@ class ImportTable(Algorithm):
             inputs.choice("DECIMAL", _MARKS),
         )
         progress = inputs.progress(0, 0.5)
-        if path.suffix.lower() in SHEET_SUFFIXES:
-            table = table_from_rows(
-                _sheet_rows(path, inputs.text("SHEET")), settings, inputs.geodesy
-            )
-        else:
-            table = read_text_table(path, settings, inputs.geodesy)
-        columns = {}
+        sheet = inputs.text("SHEET")
+
+        def read() -> PointTable:
+            if path.suffix.lower() in SHEET_SUFFIXES:
+                return table_from_rows(_sheet_rows(path, sheet), settings, inputs.geodesy)
+            return read_text_table(path, settings, inputs.geodesy)
+
+        table, columns = interruptible(read, progress), {}
         for index, name in enumerate(table.columns):
-            progress(index / len(table.columns))
-            columns[name] = _typed(table, name)
+            part = step(progress, index, len(table.columns))
+            columns[name] = interruptible(partial(_typed, table, name), part)
         write_table(
             outputs, "OUTPUT", columns, table.xy, table.crs.definition, inputs.progress(0.5, 1)
         )
