@@ -25,7 +25,8 @@ def samples(folder, count):
     path = folder / f"samples{count}.gpkg"
     if not path.exists():
         xy, values = scattered(count)
-        write_points(path, x=xy[:, 0], y=xy[:, 1], z=values)
+        related = values + smooth_field(xy, 3, waves=30)
+        write_points(path, x=xy[:, 0], y=xy[:, 1], z=values, u=related)
     return {"INPUT": str(path), "FIELD": "z"}
 
 
@@ -37,6 +38,15 @@ def krige(folder, count, cells):
         "OUTPUT": str(folder / "z.tif"),
         "OUTPUT_ERROR": str(folder / "e.tif"),
     }
+
+
+def with_a_million(tool, **parameters):
+    return lambda folder: (tool, {**samples(folder, 1_000_000), **parameters})
+
+
+def import_table(folder):
+    path = Path(samples(folder, 1_000_000)["INPUT"]).with_suffix(".csv")
+    return "importtable", {"INPUT": str(path), "CRS": "EPSG:32722", "OUTPUT": "memory:"}
 
 
 def clean(folder):
@@ -81,8 +91,20 @@ def zones(folder):
 CASES = {
     "krige, 100,000 samples, 0.4 million cells": lambda folder: krige(folder, 100_000, 400_000),
     "krige, 100,000 samples, 4 million cells": lambda folder: krige(folder, 100_000, 4_000_000),
-    "krige, 100,000 samples, 16 million cells": lambda folder: krige(folder, 100_000, 16_000_000),
-    "krige, a million samples, 4 million cells": lambda folder: krige(folder, 1_000_000, 4_000_000),
+    "krige, a million samples, 4 million cells": lambda folder: krige(folder, 10**6, 4_000_000),
+    "krige, a million samples, 40 million cells": lambda folder: krige(folder, 10**6, 40_000_000),
+    "krige, ten million samples, 4 million cells": lambda folder: krige(folder, 10**7, 4_000_000),
+    "cokrige, a million samples of two variables": with_a_million(
+        "cokrige", SECONDARY_FIELDS=["u"], OUTPUT="TEMPORARY_OUTPUT"
+    ),
+    "crossvalidate, a million samples, to a memory layer": with_a_million(
+        "crossvalidate", OUTPUT="memory:"
+    ),
+    "recommend, a million samples, one covariate": with_a_million("recommend", COVARIATES=["u"]),
+    "simulate, a million samples, 5 realisations": with_a_million(
+        "simulate", REALIZATIONS=5, OUTPUT="TEMPORARY_OUTPUT"
+    ),
+    "importtable, a million rows, to a memory layer": import_table,
     "cleanyield, 500,000 records, to memory layers": clean,
     "zones, a million cells, four layers": zones,
     "isotropy, default test, 200 samples": lambda folder: ("isotropy", samples(folder, 200)),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,8 @@ _PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". 
 
 
 def is_number(text: str) -> bool:
+    if _PATTERNS["."].fullmatch(text):
+        return True
     text = _tidy(text)
     return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
 
@@ -64,6 +67,8 @@ def to_numbers(column: Sequence[Any] | np.ndarray, name: str, decimal: str = "")
         return column.astype(float)
     if set(map(type, column)) <= {int, float, bool, type(None)}:
         return np.array(column, float)
+    with suppress(TypeError, ValueError):
+        return _bare_numbers(column, decimal or ".")
     texts = {v: _tidy(v) for v in dict.fromkeys(v for v in column if isinstance(v, str))}
     texts = {value: text for value, text in texts.items() if text.lower() not in _MISSING}
     others = [v for v in column if not isinstance(v, (str, int, float, np.number, type(None)))]
@@ -79,6 +84,13 @@ def to_classes(column: Sequence[Any] | np.ndarray) -> np.ndarray:
         levels, index = np.unique(np.where(np.isnan(column), np.inf, column), return_inverse=True)
         return np.array([_label(level) for level in levels.tolist()], str)[index]
     return np.array([_label(value) for value in column], str)
+
+
+def _bare_numbers(column: Sequence[Any] | np.ndarray, mark: str) -> np.ndarray:
+    """The quick way for large, clean tables. Anything but bare numbers and blanks raises an error."""
+    if mark not in _PATTERNS or not re.fullmatch(rf"[0-9eE+{mark}-]*", "".join(column)):
+        raise ValueError
+    return np.array([float(text.replace(",", ".") or "nan") for text in column])
 
 
 def _label(value: object) -> str:

@@ -154,7 +154,8 @@ def _decode(data: bytes, encoding: str, notes: list[Note]) -> str:
 
 def _reader(text: str, separator: str) -> Any:
     lines = io.StringIO(text, newline=None)
-    rows = (line.strip() for line in lines) if separator == " " else lines
+    # A generator also lets other threads run, which reading straight from the text would not.
+    rows = (line.strip() if separator == " " else line for line in lines)
     return csv.reader(rows, delimiter=separator, skipinitialspace=True)
 
 

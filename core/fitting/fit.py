@@ -33,7 +33,7 @@ def fit_model(
     if settings.model is not None:
         return given_fit(settings.model, samples, settings)
     trend = trend_of(samples, settings)
-    notes = _check(samples, trend)
+    notes = interruptible(lambda: _check(samples, trend), stage(progress, 0, 0))
     forms = open_forms(samples, settings)
     if settings.fixed.shape is not None and forms[0].fixed.shape is None:
         notes.append(Note(tr("This family has no shape, so the given one was not used.")))
@@ -67,9 +67,7 @@ def _by_likelihood(
     restricted, try_transform = settings.method != "ml", transform_is_open(samples, settings)
     choosing = len(forms) > 1 or try_transform
     effort = MANY_MODELS if choosing else ONE_MODEL
-    likelihood = interruptible(
-        lambda: Likelihood(samples, trend, restricted, effort, settings.seed), progress
-    )
+    likelihood = Likelihood(samples, trend, restricted, effort, settings.seed, progress)
     main = stage(progress, 0, 0.95)
     if choosing:
         fit = choose_by_likelihood(likelihood, forms, try_transform, nugget_is_open(settings), main)

@@ -14,6 +14,8 @@ from ..kriging.ordering import extreme_rows
 from ..models.model import Structure
 from ..models.transform import Transform
 from ..models.trend import Design, Trend
+from ..progress import Progress, silent
+from ..threads import interruptible
 from ..variograms.residuals import without_trend
 from .factorization import Exact, Vecchia
 from .result import Coefficient, Effort
@@ -33,16 +35,24 @@ class Likelihood:
     """What is shared by all models for one set of samples and one mean."""
 
     def __init__(
-        self, samples: Samples, trend: Trend, restricted: bool, effort: Effort, seed: int = 0
+        self,
+        samples: Samples,
+        trend: Trend,
+        restricted: bool,
+        effort: Effort,
+        seed: int = 0,
+        progress: Progress = silent,
     ) -> None:
         self.samples, self.trend, self.restricted = samples, trend, restricted
         self.design = Design(trend, samples)
         design = self.design.matrix(samples)
-        self._whitening = (
-            Exact(samples.xy)
-            if len(samples) <= effort.exact_up_to
-            else Vecchia(samples.xy, _telling_rows(samples), design.shape[1] + 1, effort, seed)
-        )
+
+        def whitening() -> Exact | Vecchia:
+            if len(samples) <= effort.exact_up_to:
+                return Exact(samples.xy)
+            return Vecchia(samples.xy, _telling_rows(samples), design.shape[1] + 1, effort, seed)
+
+        self._whitening = interruptible(whitening, progress)
         rows, terms = self._whitening.rows, self._whitening.terms
         self.count, self.description = len(terms), self._whitening.description
         self._design, self._values, self._terms = design[rows], samples.values[rows], terms

@@ -60,7 +60,7 @@ def ratio_tests(
     parts = (
         step(progress, i, len(forms) + len(trends) + 1) for i in range(len(forms) + len(trends) + 1)
     )
-    own = Likelihood(samples, trend, fit.method == "reml", fit.effort, seed)
+    own = Likelihood(samples, trend, fit.method == "reml", fit.effort, seed, progress)
     tests = []
     for label, form in forms.items():
         simple = maximize(own, form, next(parts), start=fit.model, precision=1e-5)
@@ -68,12 +68,9 @@ def ratio_tests(
             tests.append(likelihood_ratio(simple, fit, label))
 
     def by_ml(trend: Trend) -> Fit:
-        return maximize(
-            Likelihood(samples, trend, False, fit.effort, seed),
-            fit.form,
-            next(parts),
-            start=fit.model,
-        )
+        part = next(parts)
+        likelihood = Likelihood(samples, trend, False, fit.effort, seed, part)
+        return maximize(likelihood, fit.form, part, start=fit.model)
 
     if trends:
         full = by_ml(trend)

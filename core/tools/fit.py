@@ -63,8 +63,8 @@ def fit_and_assess(
         )
         return replace(result, notes=distinct(result.notes, [Note(text)]))
     tests = ratio_tests(samples, fit, seed, stage(progress, 0.45, 0.6))
-    likelihood = Likelihood(samples, fit.model.trend, fit.method == "reml", fit.effort, seed)
     names, rest = free_parameters(fit), stage(progress, 0.6, 1)
+    likelihood = Likelihood(samples, fit.model.trend, fit.method == "reml", fit.effort, seed, rest)
     profiles = [
         profile(likelihood, fit, name, progress=step(rest, i, len(names)))
         for i, name in enumerate(names)

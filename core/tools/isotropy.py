@@ -95,9 +95,10 @@ def isotropy(
     outcome, notes = _test(
         values, model.trend, replace(settings, classes=classes), stage(progress, 0.2, 0.7)
     )
-    likelihood = Likelihood(samples, model.trend, True, estimate.effort, seed)
+    rest = stage(progress, 0.7, 0.9)
+    likelihood = Likelihood(samples, model.trend, True, estimate.effort, seed, rest)
     azimuth, ratio = (
-        profile(likelihood, estimate, name, progress=step(stage(progress, 0.7, 0.9), i, 2))
+        profile(likelihood, estimate, name, progress=step(rest, i, 2))
         for i, name in enumerate(("azimuth", "ratio"))
     )
     data = residuals(samples, model.trend, model.transform)

@@ -134,5 +134,11 @@ def _one_point(multipoint: QgsFeature, part: int) -> QgsFeature:
 
 def _plain_columns(columns: Columns, rows: np.ndarray | slice = slice(None)) -> list[list[Any]]:
     """Python's own numbers, since the memory provider drops a feature that holds numpy's."""
-    arrays = (np.asarray(column)[rows] for column in columns.values())
-    return [(np.where(a != a, None, a) if (a != a).any() else a).tolist() for a in arrays]
+    return [_with_nulls(np.asarray(column)[rows]) for column in columns.values()]
+
+
+def _with_nulls(array: np.ndarray) -> list[Any]:
+    values = array.tolist()
+    for index in np.flatnonzero(array != array).tolist():
+        values[index] = None
+    return values

@@ -112,3 +112,22 @@ def test_any_way_of_writing_numbers_reads_back(group, decimal):
             f"{n:,.{digits}f}".translate({ord(","): group, ord("."): decimal}) for n in numbers
         ]
         assert to_numbers(written, "z").tolist() == numbers
+
+
+@pytest.mark.parametrize("decimal", ["", ".", ",", "?"])
+def test_space_around_a_cell_changes_nothing(decimal):
+    """Columns of bare numbers take a quicker way than those with spaces."""
+
+    def read(column):
+        try:
+            return repr(to_numbers(column, "z", decimal).tolist())
+        except GeostatError as error:
+            return str(error)
+
+    rng, seen = random.Random(0), Counter()
+    for _ in range(3000):
+        pieces = ["1", "23", "456", "0", rng.choice(".,"), rng.choice(".,-+eE_")]
+        column = ["".join(rng.choices(pieces, k=rng.randint(0, 4))) for _ in range(2)]
+        assert read(column) == read([f" {cell}" for cell in column]), column
+        seen[read(column).startswith("[")] += 1
+    assert min(seen[True], seen[False]) > 300
