@@ -6,6 +6,8 @@ from common import smooth_field
 from numpy.testing import assert_allclose
 
 from geostatistics.core import Kriging, Model, Structure, Trend, make_samples
+from geostatistics.core.models.families import FAMILIES
+from geostatistics.core.simulation.points import site_covariance
 
 LINE = np.column_stack([np.linspace(20, 80, 3000), np.linspace(35, 60, 3000)])
 
@@ -53,3 +55,27 @@ def test_dense_passes_leave_no_stripes():
     )
     assert np.abs(patches - whole).max() < 0.35 * np.abs(nearest - whole).max()
     assert np.abs(np.diff(patches)).max() < 2 * np.abs(np.diff(whole)).max()
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize(
+    "block", [None, np.array([[-1.0, 0.0], [2.0, 0.5]])], ids=["point", "block"]
+)
+def test_every_family_errs_more_than_globally_and_less_than_with_few_neighbours(family, block):
+    """Global kriging has the least variance of all linear predictors."""
+    rng = np.random.default_rng(0)
+    xy = rng.uniform(0, 100, (1300, 2))
+    model = Model(0.2, (Structure(family, 1, 20, 1.3 if FAMILIES[family].max_shape else None),))
+    root = np.linalg.cholesky(site_covariance(model, xy))
+    samples = make_samples(xy, root @ rng.standard_normal(len(xy)))
+    # One patch holds more targets than a step takes, and the others hold one or two.
+    targets = np.vstack([rng.uniform(0, 100, (40, 2)), rng.uniform(50, 52, (2500, 2))])
+    whole, patches, few = (
+        Kriging(samples, model, n).predict(targets, block=block) for n in (1300, 0, 8)
+    )
+    assert (patches.variance >= whole.variance - 1e-9).all()
+    assert (patches.variance <= few.variance + 1e-9).all()
+    # On data from the model, the excess variance is the expected squared distance from the best.
+    assert (
+        np.abs(patches.value - whole.value) < 5 * np.sqrt(patches.variance - whole.variance)
+    ).all()
