@@ -57,6 +57,7 @@ def parallel(
 
 def interruptible(work: Callable[[], Result], progress: Progress) -> Result:
     """Answer Cancel during a step that cannot. It is then left to finish, so it must change nothing."""
+    progress(0)
     pool = ThreadPoolExecutor(1)
     try:
         future = pool.submit(work)

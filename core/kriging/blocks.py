@@ -141,5 +141,7 @@ def _error(predictor: Kriging, sites: Sites, weights: np.ndarray) -> float:
         for part in slices(len(block), 100)
     )
     cross = weights @ covariance.signal(block, observations.points)
-    estimate = solver.solve_for(cross[:, None], design[None, None], np.array([[own]]))
+    estimate = solver.solve_for(
+        cross[:, None], design[None, None], np.array([[own]]), np.arange(len(cross))
+    )
     return float(np.sqrt(max(estimate.covariance[0, 0, 0], 0.0)))

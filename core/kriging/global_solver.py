@@ -12,6 +12,8 @@ from ..variograms.pairs import compact_groups
 from .system import Estimate, Observations, Targets, column_gram, gram
 
 _PANEL = 128
+#: Observations out of range are skipped where less than this share is in range.
+_SPARSE = 0.8
 _BLOCK, _IN_CACHE = 400_000, 100_000
 
 
@@ -38,20 +40,29 @@ class GlobalSolver:
         points = self._observations.points
         parts = compact_groups(targets.xy, max(64, _BLOCK // len(points) // len(own)))
 
+        margin = 0.0 if targets.offsets is None else np.hypot(*targets.offsets.T).max()
+
         def work(part: np.ndarray) -> Estimate:
-            cross = np.empty((len(points), len(part) * len(own)))
-            for rows in slices(len(points), _IN_CACHE // cross.shape[1]):
-                cross[rows] = targets.covariance_from(self._covariance, points[rows], part)
-            return self.solve_for(cross, targets.design[part], own)
+            near = self._covariance.within_range(points, targets.xy[part], margin)
+            near = near if len(near) < _SPARSE * len(points) else np.arange(len(points))
+            cross = np.empty((len(near), len(part) * len(own)))
+            for rows in slices(len(near), _IN_CACHE // cross.shape[1]):
+                cross[rows] = targets.covariance_from(self._covariance, points[near[rows]], part)
+            return self.solve_for(cross, targets.design[part], own, near)
 
         for estimate, part in zip(parallel(work, parts, progress), parts):
             result.put(part, estimate)
         return result
 
-    def solve_for(self, cross: np.ndarray, design: np.ndarray, own: np.ndarray) -> Estimate:
-        """From the targets' trend terms, own covariance and `covariance_from`, which is used up."""
-        products = (self._duals.T @ cross).T.reshape(len(design), len(own), -1)
-        explained = self._explained(cross, len(own))
+    def solve_for(
+        self, cross: np.ndarray, design: np.ndarray, own: np.ndarray, near: np.ndarray
+    ) -> Estimate:
+        """From the targets' trend terms, own covariance and `covariance_from`, which is used up.
+
+        The rows of `cross` are the observations in `near`. With the others it is zero.
+        """
+        products = (self._duals[near].T @ cross).T.reshape(len(design), len(own), -1)
+        explained = self._explained(cross, near, len(own))
         gap = design - products[..., self._width :]
         weighted = gap @ self.coefficient_covariance
         return Estimate(
@@ -60,18 +71,16 @@ class GlobalSolver:
             (weighted * design[:, :1]).sum(axis=2),
         )
 
-    def _explained(self, cross: np.ndarray, variables: int) -> np.ndarray:
+    def _explained(self, cross: np.ndarray, near: np.ndarray, variables: int) -> np.ndarray:
         """c′Σ⁻¹c for each target."""
-        # Samples beyond the range of every target add nothing.
-        active = np.flatnonzero(cross.any(axis=1))
-        if len(active) > 0.7 * len(cross):
+        if len(near) == len(self._whitener):
             return column_gram(triangular.multiply(self._whitener[None], cross[None])[0], variables)
-        used = cross[active]
         explained = np.zeros((cross.shape[1] // variables, variables, variables))
         # Panels skip the zero half of W.
-        for panel in slices(len(cross), _PANEL):
-            weights = self._whitener[panel].take(active[active < panel.stop], axis=1)
-            explained += column_gram(weights @ used[: weights.shape[1]], variables)
+        for panel in slices(len(self._whitener), _PANEL):
+            weights = self._whitener[panel].take(near[near < panel.stop], axis=1)
+            if weights.size:
+                explained += column_gram(weights @ cross[: weights.shape[1]], variables)
         return explained
 
     def leave_out(self, targets: Targets, hidden: np.ndarray, progress: Progress) -> Estimate:

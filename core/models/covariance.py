@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import gamma
 
+from .families import FAMILIES
 from .model import Model, Structure
 
 
@@ -90,6 +91,17 @@ class Covariance:
         result = self.signal(points, points)
         np.einsum("...ii->...i", result)[...] += self.nugget[0, 0]
         return result
+
+    def within_range(self, points: Points, xy: np.ndarray, margin: float = 0.0) -> np.ndarray:
+        """Rows of the points, less some that have no covariance with any place near `xy`."""
+        if not self.terms or not all(FAMILIES[s.family].compact for s, _ in self.terms):
+            return np.arange(len(points))
+        near = np.zeros(len(points), bool)
+        for metric in self._metrics:
+            places, own = xy @ metric, points.xy @ metric
+            gap = own - np.clip(own, places.min(axis=0), places.max(axis=0))
+            near |= np.hypot(*gap.T) < 1 + margin * np.linalg.norm(metric)
+        return np.flatnonzero(near)
 
     def search_metric(self, spacing: float) -> np.ndarray:
         """The anisotropy of the structure that rises most over the samples' spacing."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.spatial.distance import cdist
 
 from geostatistics.core import (
     GeostatError,
@@ -84,6 +85,31 @@ def test_the_solver_itself_is_exact_at_samples():
         samples.xy, honor_samples=False
     )
     assert_allclose(result.value, samples.values, atol=1e-10)
+
+
+@pytest.mark.parametrize("offsets", [[(0.0, 0.0)], [(-6.0, 1.0), (5.0, -4.0)]])
+def test_skipping_samples_out_of_range_changes_nothing(offsets):
+    """Against the textbook system, with targets far outside too."""
+    samples, block = simulated(300), np.array(offsets)
+    model = Model(0.1, (Structure("spherical", 1, 15, None, 30, 3), Structure("cubic", 0.5, 8)))
+    targets = np.random.default_rng(0).uniform(-150, 150, (20_000, 2))
+    found = Kriging(samples, model).predict(targets, block=block)
+
+    def signal(a, b):
+        return sum(
+            s.partial_sill * s.correlation(cdist(a @ s.metric, b @ s.metric))
+            for s in model.structures
+        )
+
+    system = np.pad(signal(samples.xy, samples.xy) + 0.1 * np.eye(300), (0, 1), constant_values=1)
+    system[-1, -1] = 0
+    cross = np.mean([signal(samples.xy, targets + offset) for offset in block], axis=0)
+    cross = np.vstack([cross, np.ones(len(targets))])
+    weights = np.linalg.solve(system, cross)
+    assert_allclose(found.value, samples.values @ weights[:-1], atol=1e-10)
+    assert_allclose(
+        found.variance, signal(block, block).mean() - (weights * cross).sum(axis=0), atol=1e-10
+    )
 
 
 def test_neighbours_follow_the_anisotropy():
