@@ -16,7 +16,7 @@ from ..data.samples import Samples
 from ..fitting.batch import Curves, fit_curves
 from ..progress import Progress, silent, step
 from ..simulation.points import covariance_root, site_covariance
-from ..threads import parallel, slices
+from ..threads import interruptible, parallel, slices
 from ..variograms.binned import BinnedPairs
 from ..variograms.empirical import VariogramSettings
 from ..variograms.residuals import without_trend
@@ -69,7 +69,10 @@ class DirectionalTests:
         self, curves: Curves, index: int, count: int, rng: np.random.Generator, progress: Progress
     ) -> np.ndarray:
         model, reach = curves.model(index), curves.reach[index]
-        root, parts = covariance_root(site_covariance(model, self._sites.xy)), slices(count, 100)
+        root = interruptible(
+            lambda: covariance_root(site_covariance(model, self._sites.xy)), progress
+        )
+        parts = slices(count, 100)
 
         def work(job: tuple[slice, int]) -> np.ndarray:
             noise = np.random.default_rng(job[1]).standard_normal(

@@ -64,7 +64,7 @@ class Likelihood:
         self._latest: tuple[Sequence[Structure], np.ndarray] = ((), np.zeros(len(east)))
         self._data: tuple[Transform, np.ndarray, float, float] | None = None
         if not trend.constant:
-            _require_residuals(design, samples)
+            interruptible(lambda: _require_residuals(design, samples), progress)
 
     def evaluate(
         self,

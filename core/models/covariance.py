@@ -100,7 +100,7 @@ class Covariance:
         for metric in self._metrics:
             places, own = xy @ metric, points.xy @ metric
             gap = own - np.clip(own, places.min(axis=0), places.max(axis=0))
-            near |= np.hypot(*gap.T) < 1 + margin * np.linalg.norm(metric)
+            near |= np.hypot(*gap.T) < 1 + margin * np.abs(metric).sum()
         return np.flatnonzero(near)
 
     def search_metric(self, spacing: float) -> np.ndarray:

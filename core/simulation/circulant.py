@@ -11,7 +11,6 @@ from ...i18n import tr
 from .. import limits
 from ..errors import GeostatError, require_between
 from ..models.model import Model
-from ..progress import Progress, silent
 from ..threads import cores
 
 _PADDINGS = (1.0, 1.5, 2.0, 3.0, 4.0, 6.0)
@@ -25,9 +24,7 @@ class Embedding:
     grid, as a share of the largest semivariance.
     """
 
-    def __init__(
-        self, model: Model, rows: int, columns: int, cell_size: float, progress: Progress = silent
-    ) -> None:
+    def __init__(self, model: Model, rows: int, columns: int, cell_size: float) -> None:
         require_between("rows × columns", rows * columns, 1, limits.SIMULATED_CELLS)
         if not model.has_sill:
             raise GeostatError(
@@ -35,7 +32,6 @@ class Embedding:
             )
         self._shape, self.error = (rows, columns), np.inf
         for index, padding in enumerate(_PADDINGS):
-            progress(index / len(_PADDINGS))
             sides = [
                 n if padding == 1 else max(n, padding * max(rows, columns) / 2, padding * n)
                 for n in self._shape

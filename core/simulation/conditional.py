@@ -28,9 +28,7 @@ _STENCIL = np.indices((4, 4)).reshape(2, -1).T - 1
 class FreeFields:
     """Unconditional fields at some cells of a grid and at the samples, nugget included."""
 
-    def __init__(
-        self, predictor: Kriging, grid: Grid, centres: np.ndarray, progress: Progress
-    ) -> None:
+    def __init__(self, predictor: Kriging, grid: Grid, centres: np.ndarray) -> None:
         model, samples = predictor.model, predictor.samples
         self._root, self._nugget = None, model.nugget
         self.notes: list[Note] = []
@@ -54,8 +52,7 @@ class FreeFields:
                 )
             )
         signal = replace(model, nugget=0.0) if model.partial_sill else None
-        self._embedding = signal and Embedding(signal, rows, columns, size, progress)
-        progress(1.0)
+        self._embedding = signal and Embedding(signal, rows, columns, size)
         self._cells = (at_cells - low) @ (1, columns)
         # A sample lies between cells, so it is drawn given the sixteen around it.
         self._around = np.clip(
@@ -65,7 +62,6 @@ class FreeFields:
         cross = predictor.covariance.signal(
             Points.of((at_samples - corners) * (size, -size)), stencil
         )
-        progress(1.0)
         self._weights = (
             cross
             @ np.linalg.pinv(predictor.covariance.signal(stencil, stencil), 1e-12)

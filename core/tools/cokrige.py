@@ -18,6 +18,7 @@ from ..mapping.covariates import sampled
 from ..mapping.render import RasterSink
 from ..mapping.surfaces import Surface
 from ..progress import Progress, silent, stage
+from ..threads import interruptible
 from ..validation.criteria import Validation
 from ..validation.schemes import QUICK, ValidationSettings, validate
 from .analysis import Analysis
@@ -49,11 +50,11 @@ def cokrige(
     sink: RasterSink | None = None,
 ) -> CokrigeResult:
     mapping = settings.map
-    area = checked_area(samples, mapping)
+    area = checked_area(samples, mapping, progress)
     variables = [Secondary(other) for other in secondary] + [
         at_samples(samples, s) for s in settings.collocated
     ]
-    notes = check_secondary(samples, variables)
+    notes = interruptible(lambda: check_secondary(samples, variables), progress)
     if mapping.block:
         raise GeostatError(tr("Cell means are not offered with cokriging. Turn them off."))
     if (settings.means or mapping.model.mean is not None) and (

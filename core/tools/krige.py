@@ -68,7 +68,7 @@ def krige(
     sink: RasterSink | None = None,
 ) -> MapResult:
     """Tiles go to `sink`; without one, the result's `rasters` is a dictionary of arrays."""
-    area = interruptible(lambda: checked_area(samples, settings), progress)
+    area = checked_area(samples, settings, progress)
     sink = sink_for(area.grid, sink)
     split = 0.1 if settings.model.model else 0.5
     analysis = analyse(samples, settings.model, settings.neighbors, stage(progress, 0, split))
@@ -81,10 +81,12 @@ def krige(
     )
 
 
-def checked_area(samples: Samples, settings: MapSettings) -> Area:
+def checked_area(
+    samples: Samples, settings: MapSettings, progress: Progress, coarse: bool = False
+) -> Area:
     """What can be refused before any fitting."""
     require_surfaces(samples, settings.surfaces)
-    return map_area(samples, settings.area)
+    return interruptible(lambda: map_area(samples, settings.area, coarse), progress)
 
 
 def require_surfaces(samples: Samples, surfaces: Sequence[Surface]) -> None:

@@ -58,7 +58,7 @@ def probability(
     sink: RasterSink | None = None,
 ) -> ProbabilityResult:
     mapping, indicator = settings.map, settings.approach == "indicator"
-    area = checked_area(samples, mapping)
+    area = checked_area(samples, mapping, progress)
     above, notes = samples.values > settings.threshold, []
     data, model = samples, mapping.model
     if indicator:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -25,18 +26,18 @@ from ..fitting.result import Fit
 from ..fitting.settings import Fixed, ModelSettings
 from ..kriging.cokriging import Cokriging, Secondary
 from ..kriging.predictor import Kriging
-from ..mapping.area import map_area
 from ..mapping.render import RasterSink
 from ..models.dependence import PUBLISHED_FAMILIES, DependenceIndex, dependence_index
 from ..models.model import Model
 from ..progress import Progress, silent, stage, step
+from ..threads import interruptible
 from ..validation.criteria import Validation
 from ..validation.schemes import QUICK, ValidationSettings, validate
 from ..variograms.cross import values_at
 from ..variograms.residuals import without_plane
 from .analysis import Analysis
 from .cokrige import check_secondary
-from .krige import MapResult, MapSettings, prediction_map, require_surfaces
+from .krige import MapResult, MapSettings, checked_area, prediction_map
 
 _MOST_SECONDARY, _FEW_SHARED, _MOST_COVARIATES = 3, 10, 20
 
@@ -72,8 +73,11 @@ def recommend(
     """A covariate that is not `collocated` is unknown at a target, and hidden with the primary."""
     if len(covariates) > _MOST_COVARIATES:
         raise GeostatError(tr("Give at most {limit} covariates at a time.", limit=_MOST_COVARIATES))
-    notes = [note for covariate in covariates for note in check_secondary(samples, [covariate])]
-    coordinates = [c for c in covariates if _is_coordinate(c.samples)]
+    notes, coordinates = [], []
+    for covariate in covariates:
+        notes += interruptible(partial(check_secondary, samples, [covariate]), progress)
+        if _is_coordinate(covariate.samples):
+            coordinates.append(covariate)
     others = [c for c in covariates if c not in coordinates]
     samples = _with_covariates(samples, [c for c in others if c.collocated], notes)
     plain = replace(samples, covariates={}, factors={})
@@ -163,14 +167,12 @@ def map_with_winner(
     sink: RasterSink | None = None,
 ) -> MapResult:
     predictor = advice.analysis.predictor
-    require_surfaces(predictor.samples, settings.surfaces)
+    area = checked_area(predictor.samples, settings, progress)
     used = {*predictor.samples.covariates, *(s.name for s in getattr(predictor, "secondary", ()))}
     settings = replace(
         settings, surfaces=tuple(surface for surface in settings.surfaces if surface.name in used)
     )
-    return prediction_map(
-        advice.analysis, settings, map_area(predictor.samples, settings.area), progress, sink
-    )
+    return prediction_map(advice.analysis, settings, area, progress, sink)
 
 
 def simplest_adequate(contenders: dict[str, Analysis]) -> str:

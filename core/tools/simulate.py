@@ -10,14 +10,14 @@ from ...i18n import tr
 from .. import limits
 from ..data.samples import Samples
 from ..errors import GeostatError, distinct, require_between
-from ..mapping.area import map_area
 from ..mapping.mask import Mask
 from ..mapping.render import RasterSink, Summary, no_cells, precision_for, sink_for
 from ..mapping.surfaces import sites_at
 from ..progress import Progress, silent, stage
 from ..simulation.conditional import FreeFields, realizations
+from ..threads import interruptible
 from .analysis import analyse
-from .krige import MapResult, MapSettings, gap_warnings, require_surfaces
+from .krige import MapResult, MapSettings, checked_area, gap_warnings
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,7 @@ def simulate(
     sink: RasterSink | None = None,
 ) -> SimulationResult:
     mapping, count = settings.map, settings.realizations
-    require_surfaces(samples, mapping.surfaces)
-    area = map_area(samples, mapping.area, coarse=True)
+    area = checked_area(samples, mapping, progress, coarse=True)
     grid, sink = area.grid, sink_for(area.grid, sink, count)
     if grid.cells > limits.SIMULATED_CELLS or grid.cells * count > limits.SIMULATED_VALUES:
         raise GeostatError(
@@ -82,7 +81,7 @@ def simulate(
     sites, rows, columns = sites.take(known), rows[known], columns[known]
     # Cells that only touch the area are drawn, but must not swell it.
     counted = Mask(area.shape, grid, to_edge=False).window(grid.whole)[rows, columns]
-    free = FreeFields(predictor, grid, sites.xy, stage(progress, 0.2, 0.25))
+    free = interruptible(lambda: FreeFields(predictor, grid, sites.xy), stage(progress, 0.2, 0.25))
     image = np.full((grid.rows, grid.columns), np.nan)
     total = np.zeros((grid.rows, grid.columns))
     above = []

@@ -159,13 +159,19 @@ def test_file_names(text, name):
 
 
 def test_cancel_does_not_wait_for_a_step_that_cannot_stop():
-    released, finished = threading.Event(), threading.Event()
+    started, released, finished = (threading.Event() for _ in range(3))
+
+    def work():
+        started.set()
+        released.wait(30)
+        finished.set()
 
     def cancel(done):
-        raise Cancelled
+        if started.is_set():
+            raise Cancelled
 
     with pytest.raises(Cancelled):
-        interruptible(lambda: released.wait(30) and finished.set(), cancel)
+        interruptible(work, cancel)
     assert not finished.is_set()
     released.set()
     assert finished.wait(30)
