@@ -22,6 +22,7 @@ from .progress import Progress, silent
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
+_FEW = 1200
 _lock = threading.Lock()
 _users = 0
 _saved: list[int] = []
@@ -55,9 +56,14 @@ def parallel(
                 future.cancel()
 
 
-def interruptible(work: Callable[[], Result], progress: Progress) -> Result:
-    """Answer Cancel during a step that cannot. It is then left to finish, so it must change nothing."""
+def interruptible(work: Callable[[], Result], progress: Progress, samples: int = _FEW) -> Result:
+    """Answer Cancel during a step that cannot. It is then left to finish, so it must change nothing.
+
+    A step on few `samples` is over in moments, and not worth a thread.
+    """
     progress(0)
+    if samples < _FEW:
+        return work()
     pool = ThreadPoolExecutor(1)
     try:
         future = pool.submit(work)

@@ -33,7 +33,7 @@ def fit_model(
     if settings.model is not None:
         return given_fit(settings.model, samples, settings)
     trend = trend_of(samples, settings)
-    notes = interruptible(lambda: _check(samples, trend), stage(progress, 0, 0))
+    notes = interruptible(lambda: _check(samples, trend), progress, len(samples))
     forms = open_forms(samples, settings)
     if settings.fixed.shape is not None and forms[0].fixed.shape is None:
         notes.append(Note(tr("This family has no shape, so the given one was not used.")))

@@ -52,7 +52,7 @@ class Likelihood:
                 return Exact(samples.xy)
             return Vecchia(samples.xy, _telling_rows(samples), design.shape[1] + 1, effort, seed)
 
-        self._whitening = interruptible(whitening, progress)
+        self._whitening = interruptible(whitening, progress, len(samples))
         rows, terms = self._whitening.rows, self._whitening.terms
         self.count, self.description = len(terms), self._whitening.description
         self._design, self._values, self._terms = design[rows], samples.values[rows], terms
@@ -64,7 +64,7 @@ class Likelihood:
         self._latest: tuple[Sequence[Structure], np.ndarray] = ((), np.zeros(len(east)))
         self._data: tuple[Transform, np.ndarray, float, float] | None = None
         if not trend.constant:
-            interruptible(lambda: _require_residuals(design, samples), progress)
+            interruptible(lambda: _require_residuals(design, samples), progress, len(samples))
 
     def evaluate(
         self,

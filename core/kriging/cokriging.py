@@ -125,6 +125,9 @@ class Cokriging(Kriging):
             )
         return Targets(sites.xy - self.origin, matrix, np.full(len(sites), -1), np.array(variables))
 
+    def _size(self) -> int:
+        return len(self.samples) + sum(len(variable.samples) for variable in self.secondary)
+
     def _stabilised(self, model: Model) -> tuple[Model, tuple[Note, ...]]:
         """Smooth variables and near copies of each other both need a trace of independent nugget."""
         joint = self.joint

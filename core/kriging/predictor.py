@@ -29,7 +29,10 @@ class Kriging:
         self, samples: Samples, model: Model, neighbors: int = 0, progress: Progress = silent
     ) -> None:
         self.samples, self.neighbors = samples, neighbors
-        interruptible(lambda: self._set_up(model), progress)
+        interruptible(lambda: self._set_up(model), progress, self._size())
+
+    def _size(self) -> int:
+        return len(self.samples)
 
     def _set_up(self, model: Model) -> None:
         samples = self.samples

@@ -86,7 +86,9 @@ def crossvalidate(
         part = step(stage(progress, 0.6, 1), index, len(rivals))
         predictor = Kriging(samples, fit.model, settings.neighbors, stage(part, 0, 0))
         candidates.append(Candidate(fit, validate(predictor, scheme, part)))
-    ranking = interruptible(lambda: rank(samples, candidates, scheme), stage(progress, 1, 1))
+    ranking = interruptible(
+        lambda: rank(samples, candidates, scheme), stage(progress, 1, 1), len(samples)
+    )
     return CrossValidationResult(analysis, ranking)
 
 
