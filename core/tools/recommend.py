@@ -96,7 +96,9 @@ def recommend(
             plain, [covariate], base, stage(part, 0.2, 1), own_models=[own], test=True
         )
         pairs[covariate] = joint.fit
-        correlation = _correlation(plain, base.model, covariate, own)
+        correlation = interruptible(
+            partial(_correlation, plain, base.model, covariate, own), stage(part, 1, 1), len(plain)
+        )
         measures.append(
             Measures(
                 covariate.name,
