@@ -15,7 +15,7 @@ from ..fitting.result import Fit
 from ..kriging.cokriging import Cokriging, Secondary
 from ..kriging.predictor import Kriging
 from ..mapping.covariates import sampled
-from ..mapping.render import RasterSink
+from ..mapping.render import RasterSink, sink_for
 from ..mapping.surfaces import Surface
 from ..progress import Progress, silent, stage
 from ..threads import interruptible
@@ -51,6 +51,7 @@ def cokrige(
 ) -> CokrigeResult:
     mapping = settings.map
     area = checked_area(samples, mapping, progress)
+    sink = sink_for(area.grid, sink)
     variables = [Secondary(other) for other in secondary] + [
         at_samples(samples, s) for s in settings.collocated
     ]

@@ -10,7 +10,7 @@ from ...i18n import phrase, tr
 from ..data.samples import Samples, Sites
 from ..errors import GeostatError, Note, distinct, require_between, require_choice, warning
 from ..kriging.prediction import Prediction
-from ..mapping.render import RasterSink
+from ..mapping.render import RasterSink, sink_for
 from ..progress import Progress, silent, stage
 from .analysis import analyse
 from .krige import MapResult, MapSettings, checked_area, draw_map
@@ -59,6 +59,7 @@ def probability(
 ) -> ProbabilityResult:
     mapping, indicator = settings.map, settings.approach == "indicator"
     area = checked_area(samples, mapping, progress)
+    sink = sink_for(area.grid, sink)
     above, notes = samples.values > settings.threshold, []
     data, model = samples, mapping.model
     if indicator:
