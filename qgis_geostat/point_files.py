@@ -5,8 +5,7 @@ It only offers rows. `features.read_points` checks them against QGIS's own, or d
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,8 +14,11 @@ from osgeo import gdal, ogr
 from qgis.core import QgsProviderRegistry, QgsVectorLayer
 
 from ..core.progress import Progress
+from .gdal_options import gdal_options
 
 _DRIVERS = ["GPKG", "ESRI Shapefile"]
+#: The GeoPackage driver's own stream uses threads, and has crashed in GDAL up to 3.11.
+_PLAIN_STREAM = {"OGR_GPKG_STREAM_BASE_IMPL": "YES"}
 _NUMBERS = (ogr.OFTReal, ogr.OFTInteger, ogr.OFTInteger64)
 #: The start of a point in well-known binary.
 _POINT = np.dtype([("order", "u1"), ("kind", "<u4"), ("xy", "<f8", 2)])
@@ -54,7 +56,7 @@ class PointFile:
     def read(self, names: Sequence[str], count: int, progress: Progress) -> Rows | None:
         """None unless the file holds `count` single points, and these fields as numbers."""
         try:
-            with _plain_stream():
+            with gdal_options(_PLAIN_STREAM):
                 dataset = gdal.OpenEx(self.path, gdal.OF_VECTOR, allowed_drivers=_DRIVERS)
                 layer = dataset.GetLayer(self.layer)
                 usable = layer.GetFeatureCount() == count and _keep_fields(layer, names)
@@ -90,15 +92,3 @@ def _read(layer: ogr.Layer, names: Sequence[str], count: int, progress: Progress
     if len(points) != len(ids) or not single.all():
         return None
     return Rows(np.array(ids, np.int64), points["xy"].copy(), columns)
-
-
-@contextmanager
-def _plain_stream() -> Iterator[None]:
-    """The GeoPackage driver's own stream uses threads, and can crash before GDAL 3.11.4."""
-    option = "OGR_GPKG_STREAM_BASE_IMPL"
-    before = gdal.GetThreadLocalConfigOption(option, None)
-    gdal.SetThreadLocalConfigOption(option, "YES")
-    try:
-        yield
-    finally:
-        gdal.SetThreadLocalConfigOption(option, before)

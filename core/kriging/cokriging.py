@@ -16,7 +16,7 @@ from ..models.coregionalization import Coregionalization
 from ..models.covariance import Covariance, Points
 from ..models.model import Model
 from ..models.trend import Design, Trend
-from ..progress import Progress, silent, stage
+from ..progress import Progress, silent
 from .prediction import Prediction
 from .predictor import Kriging
 from .stability import ADDED_SHARE
@@ -111,7 +111,7 @@ class Cokriging(Kriging):
                 at_site[site] = variable.samples.values
                 known[variable.name] = at_site[rows]
         rest = self.samples.take(np.setdiff1d(np.arange(len(self.samples)), rows))
-        predictor = Cokriging(rest, remaining, self.model, self.neighbors, stage(progress, 0, 0))
+        predictor = Cokriging(rest, remaining, self.model, self.neighbors, progress)
         return predictor.predict(Sites(hidden.xy, known, hidden.factors), progress)
 
     def targets(self, sites: Sites) -> Targets:

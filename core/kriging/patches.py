@@ -33,6 +33,7 @@ class Patches:
         self._thinned: dict[tuple[int, int], Indexed] = {}
         self.centres, self.halves = self._divide(progress)
         self.margins = _OVERLAP * 2 * self.halves.min(axis=1)
+        self._reach = self.halves + self.margins[:, None]
 
     def place(self, xy: np.ndarray) -> np.ndarray:
         """Targets in the patches' coordinates. Those outside belong to the patch at the edge."""
@@ -42,19 +43,18 @@ class Patches:
 
     def reaching(self, placed: np.ndarray) -> np.ndarray:
         """The patches that may hold some of these places."""
-        reach = self.halves + self.margins[:, None]
         low, high = placed.min(axis=0), placed.max(axis=0)
-        overlap = (self.centres + reach >= low) & (self.centres - reach <= high)
+        overlap = (self.centres + self._reach >= low) & (self.centres - self._reach <= high)
         found = np.flatnonzero(overlap.all(axis=1))
         if len(placed) > 30 * len(found):
             return found
         gap = cKDTree(placed, balanced_tree=False).query(self.centres[found], p=np.inf)[0]
-        return found[gap <= reach[found].max(axis=1)]
+        return found[gap <= self._reach[found].max(axis=1)]
 
     def members(self, patches: np.ndarray, placed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The places around these patches, and for each patch which of them it holds."""
-        reach = self.halves[patches] + self.margins[patches, None]
-        low, high = self.centres[patches] - reach, self.centres[patches] + reach
+        centres, reach = self.centres[patches], self._reach[patches]
+        low, high = centres - reach, centres + reach
         rows = np.flatnonzero(_within(placed, low.min(axis=0), high.max(axis=0)))
         return rows, _within(placed.T.take(rows, axis=1).T, low[:, None], high[:, None])
 

@@ -14,7 +14,7 @@ from ..errors import Note
 from ..models.covariance import Covariance, Points
 from ..models.model import Model
 from ..models.trend import Design
-from ..progress import Progress, silent, stage
+from ..progress import Progress, silent
 from ..threads import interruptible
 from .neighborhood import make_solver, solvable
 from .prediction import Prediction
@@ -101,7 +101,7 @@ class Kriging:
     def predict_hidden(self, rows: np.ndarray, progress: Progress = silent) -> Prediction:
         """The samples in `rows`, predicted with all of them left out together."""
         rest = self.samples.take(np.setdiff1d(np.arange(len(self.samples)), rows))
-        predictor = Kriging(rest, self.model, self.neighbors, stage(progress, 0, 0))
+        predictor = Kriging(rest, self.model, self.neighbors, progress)
         return predictor.predict(self.samples.take(rows), progress)
 
     def targets(self, sites: Sites) -> Targets:

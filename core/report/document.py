@@ -13,6 +13,11 @@ from ..errors import Note
 from ..templates import render_template
 
 
+def png_size(png: bytes) -> tuple[int, int]:
+    """Width and height in pixels. The first 24 bytes are enough."""
+    return int.from_bytes(png[16:20], "big"), int.from_bytes(png[20:24], "big")
+
+
 @dataclass(frozen=True)
 class Picture:
     png: bytes
@@ -20,8 +25,7 @@ class Picture:
 
     @property
     def width(self) -> int:
-        """In pixels, from the PNG's header."""
-        return int.from_bytes(self.png[16:20], "big")
+        return png_size(self.png)[0]
 
     @property
     def uri(self) -> str:

@@ -84,7 +84,7 @@ def crossvalidate(
     candidates = [Candidate(analysis.fit, own)]
     for index, fit in enumerate(rivals):
         part = step(stage(progress, 0.6, 1), index, len(rivals))
-        predictor = Kriging(samples, fit.model, settings.neighbors, stage(part, 0, 0))
+        predictor = Kriging(samples, fit.model, settings.neighbors, part)
         candidates.append(Candidate(fit, validate(predictor, scheme, part)))
     ranking = interruptible(
         lambda: rank(samples, candidates, scheme), stage(progress, 1, 1), len(samples)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import struct
 from base64 import b64decode
 from functools import partial
 from pathlib import Path
@@ -25,7 +24,7 @@ from qgis.PyQt.QtGui import (
 from ...core.errors import GeostatError
 from ...core.files import read_error, staged_files, write_error
 from ...core.progress import Progress, silent
-from ...core.report.document import Report, to_html
+from ...core.report.document import Report, png_size, to_html
 from ...i18n import tr
 from .bench import Bench
 
@@ -91,7 +90,7 @@ def export_pdf(report: str, target: str, progress: Progress = silent) -> None:
 
 def _sized(scale: float, tag: re.Match[str]) -> str:
     """Outside the main thread, Qt does not work out a picture's height from its width."""
-    width, height = struct.unpack(">II", b64decode(tag[3])[16:24])
+    width, height = png_size(b64decode(tag[3]))
     shown = int(tag[1]) * scale
     return f'<img width="{int(shown)}" height="{int(shown * height / width)}"{tag[2]}{tag[3]}'
 

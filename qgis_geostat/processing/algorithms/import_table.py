@@ -25,6 +25,7 @@ from ....core.files import read_error
 from ....core.progress import step
 from ....core.threads import interruptible
 from ....i18n import phrase, tr
+from ...gdal_options import gdal_options
 from ...geodesy import from_qgis
 from ...styles import white_points
 from .. import definitions as define
@@ -101,26 +102,20 @@ def _typed(table: PointTable, name: str) -> Any:
 
 
 def _sheet_rows(path: Path, sheet: str) -> list[list[Any]]:
-    # Set for this thread alone, so that other layers are read as before.
     kind = path.suffix.lstrip(".").upper().replace("XLSM", "XLSX")
-    options = {"HEADERS": "DISABLE", "FIELD_TYPES": "STRING"}
-    for key, value in options.items():
-        gdal.SetThreadLocalConfigOption(f"OGR_{kind}_{key}", value)
     try:
-        book = gdal.OpenEx(str(path), gdal.OF_VECTOR)
-        if book is None:
-            raise RuntimeError(gdal.GetLastErrorMsg() or path.suffix)
-        layers = {
-            layer.GetName(): layer
-            for layer in map(book.GetLayer, range(book.GetLayerCount()))
-            if layer.GetFeatureCount()
-        }
-        return [
-            list(feature.items().values())
-            for feature in layers[choose_layer(path, list(layers), sheet)]
-        ]
+        with gdal_options({f"OGR_{kind}_HEADERS": "DISABLE", f"OGR_{kind}_FIELD_TYPES": "STRING"}):
+            book = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+            if book is None:
+                raise RuntimeError(gdal.GetLastErrorMsg() or path.suffix)
+            layers = {
+                layer.GetName(): layer
+                for layer in map(book.GetLayer, range(book.GetLayerCount()))
+                if layer.GetFeatureCount()
+            }
+            return [
+                list(feature.items().values())
+                for feature in layers[choose_layer(path, list(layers), sheet)]
+            ]
     except RuntimeError as error:
         raise read_error(path, error) from error
-    finally:
-        for key in options:
-            gdal.SetThreadLocalConfigOption(f"OGR_{kind}_{key}", None)
