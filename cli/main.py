@@ -27,7 +27,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")  # A redirected Windows console is not Unicode.
     options = _parser().parse_args(arguments)
     settings = [
-        (k, str(v)) for k, v in vars(options).items() if k != "run" and v not in (None, "", False)
+        (k, str(v))
+        for k, v in vars(options).items()
+        if k != "run" and v not in (None, "") and v is not False
     ]
     recipe = Recipe(settings, _command(["geostat", *arguments]))
     shape = "{percentage:3.0f}% |{bar}| {elapsed}"

@@ -9,7 +9,14 @@ from pathlib import Path
 from ..core.data.crs import Crs
 from ..core.data.samples import Samples
 from ..core.data.table import TableSettings
-from ..core.fitting.settings import ANISOTROPIES, FAMILY_CHOICES, METHODS, TRANSFORMS, ModelSettings
+from ..core.fitting.settings import (
+    ANISOTROPIES,
+    FAMILY_CHOICES,
+    METHODS,
+    TRANSFORMS,
+    WILD_VALUES,
+    ModelSettings,
+)
 from ..core.models.file import read_model
 from ..core.models.trend import TRENDS
 from ..i18n import tr
@@ -34,6 +41,17 @@ def add_sample_options(parser: argparse.ArgumentParser) -> None:
         help=tr("the decimal mark (default: detected)"),
     )
     add("--missing", type=float, help=tr("a code for missing values, such as -9999"))
+    add(
+        "--error-field",
+        default="",
+        help=tr("the column of measurement errors, as standard deviations"),
+    )
+    add(
+        "--wild-values",
+        default="automatic",
+        choices=list(WILD_VALUES),
+        help=tr("whether to damp lone values that all others contradict"),
+    )
     add("--trend", default="constant", choices=list(TRENDS))
     add("--transform", default="automatic", choices=list(TRANSFORMS))
     add("--shift", type=float, default=0.0, help=tr("added to the values before a transform"))
@@ -47,11 +65,17 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     add("--family", default="automatic", choices=list(FAMILY_CHOICES))
     add("--method", default="automatic", choices=list(METHODS))
     add("--anisotropy", default="automatic", choices=list(ANISOTROPIES))
+    add("--lower-bound", type=float, help=tr("no prediction is below this (default: automatic)"))
+    add("--upper-bound", type=float, help=tr("no prediction is above this (default: automatic)"))
 
 
 def model_settings(options: argparse.Namespace) -> ModelSettings:
     settings = ModelSettings(
-        trend=options.trend, transform=options.transform, shift=options.shift, seed=options.seed
+        trend=options.trend,
+        transform=options.transform,
+        shift=options.shift,
+        seed=options.seed,
+        wild_values=options.wild_values,
     )
     if "model" not in options:
         return settings
@@ -62,6 +86,8 @@ def model_settings(options: argparse.Namespace) -> ModelSettings:
         family=options.family,
         method=options.method,
         anisotropy=options.anisotropy,
+        lower_bound=options.lower_bound,
+        upper_bound=options.upper_bound,
     )
 
 
@@ -70,4 +96,6 @@ def read_samples(options: argparse.Namespace) -> tuple[Samples, Crs]:
     geodesy = RasterioGeodesy()
     settings = TableSettings(options.x, options.y, options.crs, options.encoding, options.decimal)
     table = read_points(options.points, options.layer, settings, geodesy)
-    return table.planar(geodesy).samples(options.field, missing=options.missing), table.crs
+    return table.planar(geodesy).samples(
+        options.field, missing=options.missing, error_field=options.error_field
+    ), table.crs

@@ -13,6 +13,7 @@ from shapely import wkb
 from ..core import limits
 from ..core.data.crs import Crs, Geodesy
 from ..core.data.points import PointTable
+from ..core.data.samples import Origin
 from ..core.data.table import (
     SHEET_SUFFIXES,
     TableSettings,
@@ -52,7 +53,13 @@ def read_points(
         rows += [row] * max(1, len(points))
     columns = {name: column[rows] for name, column in columns.items()}
     crs = geodesy.describe(settings.crs or declared)
-    return PointTable(np.reshape(xy, (-1, 2)), columns, crs, decimal=settings.decimal)
+    return PointTable(
+        np.reshape(xy, (-1, 2)),
+        columns,
+        crs,
+        decimal=settings.decimal,
+        origin=Origin(np.array(rows) + 1),
+    )
 
 
 def read_boundary(

@@ -11,9 +11,11 @@ from .kriging.cokriging import Cokriging, Secondary
 from .kriging.prediction import Prediction
 from .kriging.predictor import Kriging
 from .mapping.area import AreaSettings
+from .models.bounds import Bounds
 from .models.coregionalization import Coregionalization, Variable
 from .models.file import load_model, model_from_json, model_to_json
 from .models.model import Model, Structure
+from .models.noise import PassError
 from .models.transform import Transform
 from .models.trend import Trend
 from .simulation.circulant import simulate_grid
@@ -25,6 +27,7 @@ from .variograms.empirical import VariogramSettings, empirical_variogram
 
 __all__ = [
     "AreaSettings",
+    "Bounds",
     "Cancelled",
     "CokrigeSettings",
     "Cokriging",
@@ -37,6 +40,7 @@ __all__ = [
     "Model",
     "ModelSettings",
     "Note",
+    "PassError",
     "Prediction",
     "Samples",
     "Secondary",

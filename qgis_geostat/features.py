@@ -19,6 +19,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from ..core import limits
 from ..core.data.crs import Crs, Geodesy
 from ..core.data.points import PointTable, find_field
+from ..core.data.samples import Origin
 from ..core.errors import GeostatError, Note
 from ..core.mapping.polygons import Polygons, read_polygons
 from ..core.progress import Progress, silent
@@ -85,7 +86,9 @@ def read_points(
         count = len(np.unique(rows.ids[unwanted]))
         notes.append(Note(tr("Left out on request: {count}.", count=count)))
         rows = rows.take(np.flatnonzero(~unwanted))
-    table = PointTable(rows.xy, rows.columns, from_qgis(source.sourceCrs()), tuple(notes))
+    table = PointTable(
+        rows.xy, rows.columns, from_qgis(source.sourceCrs()), tuple(notes), origin=Origin(rows.ids)
+    )
     return SourcePoints(table, rows.ids)
 
 

@@ -30,16 +30,20 @@ def make_samples(
     factors: Mapping[str, Any] | None = None,
     missing: float | None = None,
     crs: Crs | None = None,
+    errors: Any = None,
 ) -> Samples:
     """Check planar points: skip incomplete rows, average repeated positions, sort by position.
 
-    Sorting is what makes every later result independent of the order of the rows.
+    Sorting is what makes every later result independent of the order of the rows. `errors` are
+    the standard errors of the measurements, in their own unit.
     """
     xy = np.asarray(xy, float)
     numbers = [(name, np.asarray(values, float))]
     numbers += [(key, np.asarray(column, float)) for key, column in (covariates or {}).items()]
     classes = {key: to_classes(column) for key, column in (factors or {}).items()}
     columns = [column for _, column in numbers] + list(classes.values())
+    if errors is not None:
+        columns.append(np.asarray(errors, float))
     if xy.ndim != 2 or xy.shape[1] != 2 or any(column.shape != (len(xy),) for column in columns):
         raise GeostatError(tr("Give the coordinates as rows of x and y, and one value for each."))
     limits.check_points(len(xy))
@@ -53,6 +57,14 @@ def make_samples(
     first = rows[np.unique(group, return_index=True)[1]]
     _note_merging(counts, {k: c[rows] != c[first][group] for k, c in classes.items()}, notes)
     means = [c[first] + np.bincount(group, c[rows] - c[first][group]) / counts for _, c in numbers]
+    values, repeats = numbers[0][1][rows], None
+    if errors is not None:
+        errors = _checked_errors(columns[-1][rows], missing, notes)
+        means[0], errors = _weighted_means(values, errors, group)
+    elif (values != numbers[0][1][first][group]).any():
+        squares = np.bincount(group, (values - means[0][group]) ** 2)
+        # Copies of one row are not repeated measurements.
+        repeats = np.column_stack([np.where(squares > 0, counts, 1), squares])
     sample_of_row = np.full(len(xy), -1)
     sample_of_row[rows] = group
     samples = Samples(
@@ -63,6 +75,8 @@ def make_samples(
         name,
         crs or Crs(),
         sample_of_row=sample_of_row,
+        errors=errors,
+        repeats=repeats,
     )
     return replace(samples, notes=(*notes, *_layout_warnings(samples)))
 
@@ -114,6 +128,37 @@ def _usable(
         keep &= ~coded
         notes += _code_warnings(name, column[keep])
     return keep
+
+
+def _checked_errors(errors: np.ndarray, missing: float | None, notes: list[Note]) -> np.ndarray:
+    unknown = ~np.isfinite(errors) | is_code(errors, missing)
+    if unknown.all() or errors[~unknown].min() < 0:
+        raise GeostatError(
+            tr(
+                "The measurement errors are all empty, or some are negative. Give standard "
+                "deviations in the unit of the values, or leave them out."
+            )
+        )
+    typical = float(np.median(errors[~unknown]))
+    if unknown.any():
+        text = tr(
+            "Points without a measurement error, which were given the median of {error}: {count}.",
+            error=typical,
+            count=unknown.sum(),
+        )
+        notes.append(warning(text))
+    return np.where(unknown, typical, errors)
+
+
+def _weighted_means(
+    values: np.ndarray, errors: np.ndarray, group: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The mean at each site, in which precise values count for more, and its standard error."""
+    least = np.full(group.max() + 1, np.inf)
+    np.minimum.at(least, group, errors)
+    weights = np.divide(least[group], errors, out=np.ones(len(errors)), where=errors > 0) ** 2
+    total = np.bincount(group, weights)
+    return np.bincount(group, weights * values) / total, least / np.sqrt(total)
 
 
 def _code_warnings(name: str, values: np.ndarray) -> list[Note]:

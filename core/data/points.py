@@ -13,7 +13,7 @@ from ..errors import GeostatError, Note, warning
 from .cleaning import is_code, make_samples
 from .crs import Crs, Geodesy, reproject, working_crs
 from .numbers import to_classes, to_numbers
-from .samples import Samples, Sites
+from .samples import Origin, Samples, Sites
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,7 @@ class PointTable:
     notes: tuple[Note, ...] = ()
     #: See `to_numbers`.
     decimal: str = ""
+    origin: Origin = Origin()
 
     def has(self, name: str) -> bool:
         return name.strip().casefold() in {field.strip().casefold() for field in self.columns}
@@ -58,7 +59,13 @@ class PointTable:
         if known.any():
             crs, more = working_crs(xy[known], self.crs, geodesy)
             notes += more
-        return replace(self, xy=reproject(xy, self.crs, crs, geodesy), crs=crs, notes=tuple(notes))
+        return replace(
+            self,
+            xy=reproject(xy, self.crs, crs, geodesy),
+            crs=crs,
+            notes=tuple(notes),
+            origin=self.origin if crs == self.crs else replace(self.origin, xy=self.xy),
+        )
 
     def sites(
         self,
@@ -82,6 +89,7 @@ class PointTable:
         covariates: Sequence[str] = (),
         factors: Sequence[str] = (),
         missing: float | None = None,
+        error_field: str = "",
     ) -> Samples:
         if field in (*covariates, *factors):
             raise predicts_itself(field)
@@ -94,8 +102,9 @@ class PointTable:
             factors=sites.factors,
             missing=missing,
             crs=self.crs,
+            errors=self.numbers(error_field) if error_field else None,
         )
-        return replace(samples, notes=self.notes + samples.notes)
+        return replace(samples, notes=self.notes + samples.notes, origin=self.origin)
 
 
 def predicts_itself(name: str) -> GeostatError:

@@ -14,8 +14,11 @@ from scipy.spatial.distance import pdist
 from ...i18n import tr
 from ..errors import GeostatError, Note
 from .crs import Crs
+from .passes import trace_passes
+from .wild import Wild, find_wild
 
 Self = TypeVar("Self", bound="Sites")
+_OF_THE_SITES = ("tree", "remote", "hull", "diameter", "spacing", "tolerance", "track")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,14 @@ class Sites:
 
 
 @dataclass(frozen=True, eq=False)
+class Origin:
+    """How users know the input rows: by their ids, and by their coordinates before any projection."""
+
+    ids: np.ndarray | None = None
+    xy: np.ndarray | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Samples(Sites):
     """Checked samples, as `make_samples` returns them: finite, distinct and sorted by position."""
 
@@ -54,13 +65,39 @@ class Samples(Sites):
     notes: tuple[Note, ...] = ()
     #: For each input row, the sample that it became, or -1.
     sample_of_row: np.ndarray = field(default_factory=lambda: np.empty(0, np.intp))
+    origin: Origin = Origin()
+    #: The standard error of each value's measurement, where it is known.
+    errors: np.ndarray | None = None
+    #: Where repeats differ: for each sample their number, and their sum of squares about its value.
+    repeats: np.ndarray | None = None
 
     def take(self, index: np.ndarray | slice) -> Samples:
         renumbered = np.full(len(self) + 1, -1)
         values = self.values[index]
         renumbered[:-1][index] = np.arange(len(values))
         rows = renumbered[self.sample_of_row]
-        return replace(super().take(index), values=values, sample_of_row=rows)
+        repeats = None if self.repeats is None else self.repeats[index]
+        return replace(
+            super().take(index),
+            values=values,
+            sample_of_row=rows,
+            errors=None if self.errors is None else self.errors[index],
+            repeats=repeats if repeats is not None and repeats[:, 1].any() else None,
+        )
+
+    def with_values(self, values: np.ndarray) -> Samples:
+        """Another quantity at the same sites, which keeps what has been worked out about them."""
+        other = replace(self, values=values, errors=None, repeats=None)
+        vars(other).update({k: v for k, v in vars(self).items() if k in _OF_THE_SITES})
+        return other
+
+    def identify(self, sample: int) -> tuple[int, np.ndarray]:
+        """The id and the coordinates of the first row that went into a sample. Rows count from 1."""
+        rows = np.flatnonzero(self.sample_of_row == sample)
+        if not len(rows):
+            return sample + 1, self.xy[sample]
+        row, ids, xy = rows[0], self.origin.ids, self.origin.xy
+        return int(row + 1 if ids is None else ids[row]), self.xy[sample] if xy is None else xy[row]
 
     def subsample(self, limit: int, seed: int = 0) -> Samples:
         return self if len(self) <= limit else self.take(pick_rows(len(self), limit, seed))
@@ -103,6 +140,34 @@ class Samples(Sites):
     @cached_property
     def tolerance(self) -> float:
         return same_site_tolerance(self.xy)
+
+    @cached_property
+    def track(self) -> np.ndarray | None:
+        """Distances along the passes that the samples lie on, if they do."""
+        return trace_passes(self.tree) if len(self.hull) > 2 else None
+
+    @cached_property
+    def wild(self) -> Wild:
+        terms = [np.ones(len(self)), *self.covariates.values()]
+        for classes in self.factors.values():
+            member = np.unique(classes, return_inverse=True)[1]
+            terms.append((np.bincount(member, self.values) / np.bincount(member))[member])
+        return find_wild(self.tree, self.values, np.column_stack(terms), self.errors)
+
+    @cached_property
+    def damped(self) -> Samples:
+        """With the wild values pulled in to their neighbours."""
+        if not len(self.wild.rows):
+            return self
+        values = self.values.copy()
+        values[self.wild.rows] = self.wild.damped
+        repeats = None if self.repeats is None else self.repeats.copy()
+        if repeats is not None:
+            repeats[self.wild.rows] = 1, 0
+        other = self.with_values(values)
+        known = repeats is not None and repeats[:, 1].any()
+        vars(other).update(errors=self.errors, repeats=repeats if known else None, wild=Wild())
+        return other
 
 
 def same_site_tolerance(xy: np.ndarray) -> float:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...i18n import show, tr
@@ -27,18 +25,15 @@ def null_distribution(axes: Axes, outcome: Outcome) -> None:
 
 def range_rose(axes: Axes, points: Variogram, model: Model, unit: str) -> None:
     """The range that fits each direction with the model's own sills, and the model's ellipse."""
-    structure = model.structures[0]
-    trials = structure.practical_range * np.geomspace(1 / (3 * structure.ratio), 2, 200)
-    unit_curve = replace(structure, scale=structure.scale / structure.practical_range, ratio=1.0)
+    structure, reach = model.structures[0], model.reach
+    trials = reach * np.geomspace(1 / (3 * structure.ratio), 2, 200)
     for azimuth, part in points.by_direction():
-        curves = model.sill - model.partial_sill * unit_curve.correlation(
-            part.distance / trials[:, None] / unit_curve.scale
-        )
+        curves = model.gamma(part.distance * reach / trials[:, None], structure.azimuth)
         best = trials[((curves - part.gamma) ** 2 @ (part.pairs / part.distance**2)).argmin()]
         axes.plot(
             *lag_vectors(np.array([-best, best]), azimuth or 0.0).T, "o-", color=BLUE, ms=3, lw=1
         )
-    axes.plot(*ellipse(structure, structure.practical_range).T, color=ORANGE, lw=1.8)
+    axes.plot(*ellipse(structure, reach).T, color=ORANGE, lw=1.8)
     axes.set_aspect("equal", adjustable="datalim")
     label(
         axes,

@@ -22,12 +22,16 @@ def variogram(
     curves = []
 
     def curve(model: Model, azimuth: float, **style: Any) -> None:
-        curves.append((axes.plot(reach, model.gamma(reach, azimuth), **style)[0], azimuth))
+        curves.append(
+            (axes.plot(reach, curve_for(model, points, reach, azimuth), **style)[0], azimuth)
+        )
 
     reach = np.linspace(0, 1.03 * points.distance.max(), 200)
     for index, (azimuth, part) in enumerate(points.by_direction()):
         color = BLUE if azimuth is None else SERIES[index % len(SERIES)]
         name = tr("samples") if azimuth is None else f"{show(round(azimuth, 1))}°"
+        if model is not None and model.anisotropic and azimuth is not None:
+            name = _direction_name(azimuth, model.most_stretched.azimuth)
         size = 8 + 60 * part.pairs / points.pairs.max()
         axes.scatter(
             part.distance, part.gamma, s=size, color=color, alpha=0.85, lw=0, label=name, zorder=3
@@ -54,6 +58,19 @@ def variogram(
     axes.set_ylim(min(0, 1.1 * points.gamma.min()), max(0, axes.get_ylim()[1]))
     legend(axes, 8 if len(points.by_direction()) < 8 else 4)
     return curves
+
+
+def curve_for(model: Model, points: Variogram, distance: np.ndarray, azimuth: float) -> np.ndarray:
+    """A directional point gathers the pairs of a whole sector, so its curve is that sector's mean."""
+    turns = np.linspace(-0.8, 0.8, 5) * points.settings.half_angle if points.directional else [0]
+    return np.mean([model.gamma(distance, azimuth + turn) for turn in turns], axis=0)
+
+
+def _direction_name(azimuth: float, major: float) -> str:
+    turn = abs((azimuth - major + 90) % 180 - 90)
+    if turn < 1:
+        return tr("along {azimuth}°", azimuth=round(azimuth))
+    return tr("across") if turn > 89 else f"{show(round(azimuth, 1))}°"
 
 
 def with_curve(
@@ -102,7 +119,7 @@ def surface(axes: Axes, lags: VariogramMap, unit: str, model: Model | None = Non
     )
     if model is not None and model.partial_sill:
         main = model.most_stretched
-        outline = ellipse(main, min(main.practical_range, 0.95 * reach))
+        outline = ellipse(main, min(model.reach, 0.95 * reach))
         axes.plot(*outline.T, color=ORANGE, lw=1.8, scalex=False, scaley=False)
     color_bar(axes, image)
     label(

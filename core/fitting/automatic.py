@@ -1,222 +1,183 @@
-"""The automatic model. docs/methods.md gives the rule and its reasons.
-
-Likelihood ranks the candidates, anything more complex must win by a margin, and cross-validation
-overrules a leader that clearly predicts worse.
-"""
+"""The automatic model: one flexible form, held by weak priors. docs/methods.md gives the reasons."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Callable
+from typing import Any
 
 import numpy as np
 
-from ...i18n import percent, tr
+from ...i18n import tr
 from ..data.samples import Samples
+from ..diagnostics.descriptive import skewness_and_kurtosis
 from ..errors import Note
 from ..kriging.predictor import Kriging
-from ..models.model import Model
+from ..models.bounds import Bounds
+from ..models.model import Model, Structure
+from ..models.noise import PassError
+from ..models.trend import Trend
 from ..progress import Progress, stage, step
+from ..threads import interruptible
 from ..validation.schemes import ValidationSettings, validate
+from .candidates import base_form
 from .likelihood import Likelihood
-from .maximize import maximize
-from .passes import follows_passes, pass_azimuths
-from .result import Candidate, Fit
+from .maximize import Surface, maximize
+from .priors import ROUGH, SMOOTH, Priors
+from .result import MANY_MODELS, Fit
+from .settings import ModelSettings
 from .space import Form
+from .stripes import shows_between_passes
 
-#: In units of AIC, on top of its own 2 a parameter.
-ANISOTROPY_MARGIN, SMOOTH_MARGIN, TRANSFORM_MARGIN = 6.0, 2.0, 10.0
-_ROUGHLY = 2e-3
-_HIDDEN, _NEIGHBORS, _GLOBAL_UP_TO = 1000, 24, 600
+#: The gain in log-likelihood, priors included, that each of these must bring.
+_FOR_LOG, _FOR_ANISOTROPY, _FOR_PASSES = 4.0, 1.0, 6.0
+#: Beyond this gain the anisotropy is beyond doubt, and its prior is widened.
+_EVIDENT, _WIDE = 8.0, Priors(stretch=1.0)
+#: A ratio up to this changes no map.
+_SLIGHT = 1.15
+_SKEWED, _TRANSFORM_FROM, _MANY_ZEROS = 0.2, 10, 0.03
+#: Beyond this many samples only the likelier part is kept, which halves the work for every cell.
+_TWO_PARTS_UP_TO = 10_000
+_PRECISION = 1e-2
+#: The scales of the two structures as shares of the diameter, and the nugget's ratio to each.
+_STARTS = ((0.17, 0.35, 0.2), (0.03, 0.3, 0.5), (0.3, 0.03, 0.05), (0.02, 0.004, 0.05))
 
 
-def choose_by_likelihood(
-    likelihood: Likelihood,
-    forms: list[Form],
-    try_transform: bool,
-    try_nugget: bool,
-    progress: Progress,
+def fit_automatic(
+    samples: Samples, trend: Trend, settings: ModelSettings, progress: Progress
 ) -> Fit:
-    if try_nugget:
-        forms = [*forms, replace(forms[0], families=(), anisotropic=False)]
-    fits = _fit_all(likelihood, forms, [], stage(progress, 0, 0.5))
-    fits, notes = _without_stripes(likelihood.samples, fits)
-    if try_transform:
-        fits += _transformed(likelihood, fits, stage(progress, 0.5, 0.85))
-    fits.sort(key=_score)
-    ranked = _validated(likelihood.samples, fits, stage(progress, 0.85, 0.95))
-    winner = next(c for c in ranked if not _overruled(c, ranked))
-    final = maximize(
-        likelihood,
-        winner.fit.form,
-        stage(progress, 0.95, 1),
-        start=winner.fit.model,
-        other_peaks=False,
+    """Transform, error along passes and anisotropy are settled in turn, each from the last fit."""
+    likelihood = Likelihood(
+        samples, trend, True, MANY_MODELS, settings.seed, progress, repeats=True
     )
-    others = [c for c in ranked if c is not winner]
-    candidates = (Candidate(final, winner.validation), *others)
+    base = base_form(samples, settings)
+    form = replace(
+        base,
+        families=(ROUGH, SMOOTH) if len(samples) <= _TWO_PARTS_UP_TO else (ROUGH,),
+        fixed=replace(base.fixed, shape=1.5),
+        passes=interruptible(lambda: samples.track, progress, len(samples)) is not None,
+        priors=Priors(),
+    )
+    fit = _best_scale(likelihood, _scales(samples, settings, form), stage(progress, 0, 0.5))
+
+    def refit(fit: Fit, part: int, **changes: Any) -> Fit:
+        form, within = replace(fit.form, **changes), step(stage(progress, 0.5, 1), part, 5)
+        return maximize(likelihood, form, within, start=fit.model, precision=_PRECISION)
+
+    if len(form.families) == 1:
+        other = replace(fit.form, families=(SMOOTH,))
+        fit = max(
+            fit,
+            _from_scratch(likelihood, other, [], stage(progress, 0.5, 0.6)),
+            key=lambda f: f.height,
+        )
+
+    # Before anisotropy, which could mimic the passes and paint them into the map.
+    if fit.form.passes:
+        plain = refit(fit, 1, passes=False)
+        if fit.height - plain.height < _FOR_PASSES or not shows_between_passes(fit.model, samples):
+            fit = plain
+    notes, asked = [], settings.anisotropy == "geometric"
+    if fit.form.passes and settings.anisotropy == "automatic":
+        text = tr(
+            "A machine leaves traces along passes and at their ends, so no stretched pattern was "
+            "fitted. Set the anisotropy to geometric if there is a real one."
+        )
+        notes.append(Note(text))
+    elif asked or (settings.anisotropy == "automatic" and len(samples.hull) > 2):
+        stretched = refit(fit, 2, anisotropic=True)
+        gain = stretched.height - fit.height
+        if gain > _EVIDENT:
+            stretched = refit(stretched, 3, priors=_WIDE)
+        if asked or (gain > _FOR_ANISOTROPY and stretched.model.most_stretched.ratio > _SLIGHT):
+            fit = stretched
+    if settings.try_nugget and not asked:
+        flat = refit(fit, 4, families=(), anisotropic=False, passes=False, priors=None)
+        fit = flat if flat.height > fit.height - fit.log_prior else fit
+    model = replace(fit.model, adaptive=True, bounds=Bounds.evident_in(samples.values))
     return replace(
-        final,
-        notes=(*final.notes, *notes),
-        candidates=candidates,
-        explanation=_explain(candidates, winner is ranked[0]),
+        fit,
+        model=model,
+        description=tr("REML with weak priors, {likelihood}", likelihood=likelihood.description),
+        notes=tuple(notes),
+        explanation=_explain(model),
     )
 
 
-def choose_by_validation(
-    samples: Samples,
-    forms: list[Form],
-    fit_form: Callable[[Form, Progress], Fit],
-    progress: Progress,
-) -> Fit:
-    """For least squares, which has no likelihood: the lowest error, isotropic unless clearly worse."""
-    fits = [
-        fit_form(form, step(stage(progress, 0, 0.8), i, len(forms))) for i, form in enumerate(forms)
+def _scales(samples: Samples, settings: ModelSettings, form: Form) -> list[Form]:
+    """The form as it is and, for skewed values without negatives, under square root and log."""
+    values = samples.values + settings.shift
+    if (
+        settings.transform != "automatic"
+        or form.transformed
+        or settings.mean is not None
+        or len(values) < _TRANSFORM_FROM
+        or values.min() < 0
+        or skewness_and_kurtosis(values)[0] < _SKEWED
+    ):
+        return [form]
+    shift = settings.shift + (0.0 if values.min() else np.percentile(values[values > 0], 10))
+    return [form] + [
+        replace(form, transformed=True, shift=float(shift), fixed=replace(form.fixed, power=power))
+        for power in (0.5, 0.0)
     ]
-    ranked = sorted(
-        _validated(samples, fits, stage(progress, 0.8, 1)), key=lambda c: c.validation.rmse
-    )
-    plain = next((c for c in ranked if not c.fit.model.anisotropic), ranked[0])
-    winner = ranked[0] if plain.validation.clearly_worse(ranked[0].validation) else plain
-    explanation = tr(
-        "Of {count} candidates, “{model}” was chosen: no other predicted hidden samples clearly "
-        "better.",
-        count=len(ranked),
-        model=winner.fit.model.label,
-    )
-    others = [c for c in ranked if c is not winner]
-    return replace(winner.fit, candidates=(winner, *others), explanation=explanation)
 
 
-def _fit_all(
-    likelihood: Likelihood, forms: list[Form], known: list[Fit], progress: Progress
-) -> list[Fit]:
+def _best_scale(likelihood: Likelihood, forms: list[Form], progress: Progress) -> Fit:
+    samples = likelihood.samples
     fits: list[Fit] = []
     for index, form in enumerate(forms):
-        fits.append(
-            maximize(
-                likelihood,
-                form,
-                step(progress, index, len(forms)),
-                start=_start(form, [*known, *fits]),
-                precision=_ROUGHLY,
-            )
-        )
-    return fits
+        fits.append(_from_scratch(likelihood, form, fits, step(progress, index, len(forms))))
+        if index == 1 and fits[1].height < fits[0].height:
+            return fits[0]
+    if len(fits) == 1:
+        return fits[0]
+    root, logged = fits[1:]
+    if logged.height < root.height + _FOR_LOG:
+        return root
+    if np.mean(samples.values == 0) < _MANY_ZEROS:
+        return logged
+    # Ties at zero flatter the likelihood of the log, so hidden samples decide.
+    return min(root, logged, key=lambda fit: _loss(samples, fit.model, stage(progress, 1, 1)))
 
 
-def _without_stripes(samples: Samples, fits: list[Fit]) -> tuple[list[Fit], list[Note]]:
-    azimuths = pass_azimuths(samples)
-    kept = [fit for fit in fits if not follows_passes(fit.model, azimuths)]
-    asked_for = all(fit.form.anisotropic for fit in fits if fit.form.families)
-    if len(kept) == len(fits) or asked_for:
-        return fits, []
-    text = tr(
-        "The samples lie along passes, and a pattern stretched the same way was taken for a trace "
-        "of the machine and not used. Set the anisotropy to geometric if it is real."
-    )
-    return kept, [Note(text)] * (min(fits, key=_score) not in kept)
+def _from_scratch(
+    likelihood: Likelihood, form: Form, earlier: list[Fit], progress: Progress
+) -> Fit:
+    """Starting at the likeliest of the last fit and a few typical models."""
+    samples, surface = likelihood.samples, Surface(likelihood, form, stage(progress, 0, 0))
+    sill, models = float(samples.values.var()) / 2, [fit.model for fit in earlier[-1:]]
+    shared = PassError(0.7, 8 * samples.spacing) if form.passes else None
+    for rough, smooth, nugget in _STARTS:
+        parts = {
+            ROUGH: Structure(ROUGH, sill, rough * samples.diameter),
+            SMOOTH: Structure(SMOOTH, sill, smooth * samples.diameter, form.fixed.shape),
+        }
+        structures = tuple(parts[family] for family in form.families)
+        models.append(Model(nugget * sill, structures, pass_error=shared))
+    start = max(models, key=surface.height_at)
+    return maximize(likelihood, form, progress, start=start, precision=_PRECISION)
 
 
-def _start(form: Form, fits: list[Fit]) -> Model | None:
-    """The latest fit of the same family, turned as the latest anisotropic fit is."""
-    alike = [fit.model for fit in fits if fit.form.families == form.families]
-    turned = [fit.model.structures[0] for fit in fits if fit.model.anisotropic]
-    if not alike or not form.anisotropic or not turned:
-        return next((model for model in alike if not model.anisotropic), None)
-    azimuth, ratio = turned[-1].azimuth, turned[-1].ratio
-    structures = tuple(
-        replace(s, azimuth=azimuth, ratio=ratio, scale=s.scale * np.sqrt(ratio / s.ratio))
-        for s in alike[-1].structures
-    )
-    return replace(alike[-1], structures=structures)
+def _loss(samples: Samples, model: Model, progress: Progress) -> float:
+    model = replace(model, adaptive=True, bounds=Bounds(0.0))
+    predictor = Kriging(samples, model, progress=progress)
+    check = validate(predictor, ValidationSettings(limit=1000), progress)
+    return check.rmse * check.interval_score
 
 
-def _transformed(likelihood: Likelihood, fits: list[Fit], progress: Progress) -> list[Fit]:
-    """The same forms on the log scale, if the best of them gains enough there."""
-    best = min(fits, key=_score)
-
-    def logged(fit: Fit) -> Form:
-        return replace(fit.form, transformed=True, fixed=replace(fit.form.fixed, power=0.0))
-
-    trial = _fit_all(likelihood, [logged(best)], [best], stage(progress, 0, 0.1))
-    if _score(trial[0]) > _score(best):
-        return trial
-    forms = [logged(fit) for fit in fits if fit is not best]
-    return trial + _fit_all(likelihood, forms, fits, stage(progress, 0.1, 1))
-
-
-def _score(fit: Fit) -> float:
-    model = fit.model
-    smooth = any(structure.family in ("matern", "gaussian") for structure in model.structures)
-    return (
-        (fit.aic or 0.0)
-        + ANISOTROPY_MARGIN * model.anisotropic
-        + SMOOTH_MARGIN * smooth
-        + TRANSFORM_MARGIN * model.transform.active
-    )
-
-
-def _validated(samples: Samples, fits: Sequence[Fit], progress: Progress) -> list[Candidate]:
-    neighbors = 0 if len(samples) <= _GLOBAL_UP_TO else _NEIGHBORS
-    settings = ValidationSettings(limit=_HIDDEN)
-    candidates = []
-    for index, fit in enumerate(fits):
-        part = step(progress, index, len(fits))
-        predictor = Kriging(samples, fit.model, neighbors, part)
-        candidates.append(Candidate(fit, validate(predictor, settings, part)))
-    return candidates
-
-
-def _overruled(candidate: Candidate, ranked: list[Candidate]) -> bool:
-    """A transform must also not predict worse than the likeliest model without one."""
-    plain = next((c for c in ranked if not c.fit.model.transform.active), None)
-    # Parameters were fitted to the hidden samples too, which flatters a model with more of them.
-    peers = [c for c in ranked if c.fit.parameters <= candidate.fit.parameters]
-    best = min(peers, key=lambda c: c.validation.rmse)
-    if candidate is best:
-        return False
-    if (
-        candidate.fit.model.transform.active
-        and plain
-        and candidate.validation.rmse > 1.01 * plain.validation.rmse
-    ):
-        return True
-    return candidate.validation.clearly_worse(best.validation)
-
-
-def _explain(candidates: Sequence[Candidate], led: bool) -> str:
-    winner = candidates[0]
-    count, model = len(candidates), winner.fit.model.label
-    if not winner.fit.model.structures:
+def _explain(model: Model) -> str:
+    if len(model.structures) == 1:
         return tr(
-            "Of {count} candidates, none with spatial dependence described the samples clearly "
-            "better than pure noise, so the pure nugget was chosen.",
-            count=count,
+            "The automatic model is “{model}”, the likelier of a rough and a smooth one.",
+            model=model.label,
         )
-    if not led:
-        likeliest = min(candidates, key=lambda c: _score(c.fit))
+    if not model.structures:
         return tr(
-            "Of {count} candidates, “{model}” was chosen: “{other}” is likelier, but its error on "
-            "hidden samples was {share} larger.",
-            count=count,
-            model=model,
-            other=likeliest.fit.model.label,
-            share=percent(likeliest.validation.rmse / winner.validation.rmse - 1),
-        )
-    likeliest = min(candidates, key=lambda c: c.fit.aic or 0.0)
-    if likeliest is not winner:
-        return tr(
-            "Of {count} candidates, “{model}” was chosen: the evidence for “{other}” was too thin "
-            "to give up the simpler model.",
-            count=count,
-            model=model,
-            other=likeliest.fit.model.label,
+            "No model with spatial dependence described the samples better than pure noise, so "
+            "the pure nugget was chosen."
         )
     return tr(
-        "Of {count} candidates, “{model}” was chosen: it describes the samples best for its number "
-        "of parameters, and no other predicted hidden samples clearly better.",
-        count=count,
-        model=model,
+        "The automatic model is “{model}”: a rough and a smooth part, fitted together and kept "
+        "near typical values where the samples say little.",
+        model=model.label,
     )

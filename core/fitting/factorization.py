@@ -1,6 +1,6 @@
 """Whitening for the likelihood: exactly, or by the nearest-neighbour method of Vecchia (1988).
 
-Both list the lags at which they need correlations, and then return L⁻¹ · columns and ln|LL′|.
+Both list the pairs for which they need correlations, and then return L⁻¹ · columns and ln|LL′|.
 """
 
 from __future__ import annotations
@@ -19,13 +19,13 @@ from .result import Effort
 class Exact:
     def __init__(self, xy: np.ndarray) -> None:
         first, second = np.triu_indices(len(xy), 1)
-        self.lags = xy[first] - xy[second]
+        self.pairs = first, second
         #: The samples whose values are needed, and those whose densities are summed.
         self.rows = self.terms = np.arange(len(xy))
         self.description = tr("exact likelihood")
 
     def whiten(
-        self, correlation: np.ndarray, diagonal: float, columns: np.ndarray
+        self, correlation: np.ndarray, diagonal: np.ndarray, columns: np.ndarray
     ) -> tuple[np.ndarray, float]:
         matrix = squareform(correlation, checks=False)
         np.fill_diagonal(matrix, diagonal)
@@ -55,7 +55,8 @@ class Vecchia:
         keys = np.minimum(a, b).astype(np.int64) * len(self.rows) + np.maximum(a, b)
         pairs, index = np.unique(keys, return_inverse=True)
         first, second = (self.rows[part] for part in np.divmod(pairs, len(self.rows)))
-        self.lags = np.vstack([xy[first] - xy[second], self._opening.lags])
+        opening = self._opening.pairs
+        self.pairs = np.r_[first, head[opening[0]]], np.r_[second, head[opening[1]]]
         self._pairs = len(pairs)
         self._index = self._layout(index.reshape(a.shape), width)
         if len(self.terms) == len(xy):
@@ -72,19 +73,21 @@ class Vecchia:
         count, inner = len(self._sets), self._last + 1
         index = np.zeros((count, inner + width, inner + width), np.intp)
         diagonal = np.arange(inner + width)
-        index[:, diagonal, diagonal] = np.where(diagonal < inner, 1, 2)
+        own, border = diagonal[:inner], diagonal[inner:]
+        index[:, own, own] = 2 + self._pairs + width * len(self.rows) + self._sets
+        index[:, border, border] = 1
         below, above = np.tril_indices(inner, -1)
-        index[:, below, above] = 3 + pair_index
-        start = 3 + self._pairs + np.arange(width)[:, None]
+        index[:, below, above] = 2 + pair_index
+        start = 2 + self._pairs + np.arange(width)[:, None]
         index[:, inner:, :inner] = start + self._sets[:, None, :] * width
         return index
 
     def whiten(
-        self, correlation: np.ndarray, diagonal: float, columns: np.ndarray
+        self, correlation: np.ndarray, diagonal: np.ndarray, columns: np.ndarray
     ) -> tuple[np.ndarray, float]:
-        table = np.r_[0.0, diagonal, HUGE, correlation[: self._pairs], columns.ravel()]
+        table = np.r_[0.0, HUGE, correlation[: self._pairs], columns.ravel(), diagonal]
         head, log_determinant = self._opening.whiten(
-            correlation[self._pairs :], diagonal, columns[self._head]
+            correlation[self._pairs :], diagonal[self._head], columns[self._head]
         )
         last = self._last
         ends = np.vstack(

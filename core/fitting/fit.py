@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from ...i18n import tr
 from ..data.cleaning import require_variation
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, distinct, warning
+from ..models.bounds import Bounds
 from ..models.families import FAMILIES
 from ..models.trend import Design, Trend
 from ..progress import Progress, silent, stage
 from ..threads import interruptible, single_blas_thread
-from .automatic import choose_by_likelihood, choose_by_validation
+from .automatic import fit_automatic
 from .candidates import nugget_is_open, open_forms, transform_is_open
+from .comparison import Rivals, choose_by_likelihood, choose_by_validation
 from .given import given_fit
 from .likelihood import Likelihood
 from .maximize import Surface, maximize
@@ -30,10 +33,37 @@ def fit_model(
     samples: Samples, settings: ModelSettings = ModelSettings(), progress: Progress = silent
 ) -> Fit:
     """The given model, or one fitted with whatever is automatic chosen from the data."""
+    damp = settings.damps
+    data = interruptible(lambda: samples.damped if damp else samples, progress, len(samples))
     if settings.model is not None:
-        return given_fit(settings.model, samples, settings)
+        fit = given_fit(settings.model, samples, settings)
+    else:
+        fit = _fitted(data, settings, progress)
+        fit = replace(fit, model=replace(fit.model, unit_metres=samples.crs.unit_metres))
+    bounds = _bounds(fit.model.bounds, settings)
+    fit = replace(fit, model=replace(fit.model, bounds=bounds, damp_wild=damp))
+    if not settings.automatic:
+        return fit
+    compare = partial(_fitted, data, replace(settings, method="reml"))
+    return replace(fit, candidates=Rivals(data, fit, compare))
+
+
+def _bounds(own: Bounds, settings: ModelSettings) -> Bounds:
+    """Those in the settings, and for the rest the model's own unless they would clash."""
+    lower, upper = settings.lower_bound, settings.upper_bound
+    if lower is None and (upper is None or own.lower is None or own.lower < upper):
+        lower = own.lower
+    if upper is None and (lower is None or own.upper is None or own.upper > lower):
+        upper = own.upper
+    return Bounds(lower, upper)
+
+
+def _fitted(samples: Samples, settings: ModelSettings, progress: Progress) -> Fit:
     trend = trend_of(samples, settings)
     notes = interruptible(lambda: _check(samples, trend), progress, len(samples))
+    if settings.automatic:
+        fit = fit_automatic(samples, trend, settings, progress)
+        return replace(fit, notes=distinct(notes, fit.notes))
     forms = open_forms(samples, settings)
     if settings.fixed.shape is not None and forms[0].fixed.shape is None:
         notes.append(Note(tr("This family has no shape, so the given one was not used.")))
@@ -42,8 +72,7 @@ def fit_model(
         fit = _by_least_squares(samples, trend, forms, settings, progress)
     else:
         fit = _by_likelihood(samples, trend, forms, settings, progress)
-    model = replace(fit.model, unit_metres=samples.crs.unit_metres)
-    return replace(fit, model=model, notes=distinct(notes, fit.notes))
+    return replace(fit, notes=distinct(notes, fit.notes))
 
 
 def trend_of(samples: Samples, settings: ModelSettings) -> Trend:

@@ -15,6 +15,7 @@ from ..kriging.cokriging import Secondary, stack_points
 from ..models.coregionalization import Coregionalization, Variable
 from ..models.covariance import Points
 from ..models.model import Model, Structure
+from ..models.noise import SampleNoise
 from ..progress import Progress, silent, stage, step
 from ..threads import interruptible, single_blas_thread
 from ..variograms.residuals import residuals
@@ -98,6 +99,7 @@ def fit_coregionalization(
             for s, sill in zip(best.structures, sills[1:])
         ),
         coregionalization=Coregionalization(variables, sills[0], tuple(sills[1:])),
+        pass_error=None,
     )
     if likelihood.exact:
         description = tr("REML on all variables together")
@@ -117,13 +119,19 @@ def _stacked(
 ) -> tuple[Points, np.ndarray, JointLikelihood]:
     """All the variables' sites, their spreads, and the likelihood of their standardised residuals."""
     trend = models[0].trend
+    samples = models[0].used(samples)
     data = [residuals(samples, trend, models[0].transform)]
     data += [
-        residuals(s.samples, s.trend(trend), m.transform) for s, m in zip(secondary, models[1:])
+        residuals(s.used_by(models[0]), s.trend(trend), m.transform)
+        for s, m in zip(secondary, models[1:])
     ]
     points = stack_points([part.xy - samples.xy.mean(axis=0) for part in data], samples.tolerance)
     spreads = np.array([part.values.std() for part in data])
     values = np.concatenate([(p.values - p.values.mean()) / s for p, s in zip(data, spreads)])
+    noise = SampleNoise.of(samples, models[0].transform, repeats=False)
+    if noise is not None:
+        measured = noise.measured / spreads[0] ** 2
+        points = replace(points, noise=np.pad(measured, (0, len(points) - len(samples))))
     return points, spreads, JointLikelihood(points, values)
 
 

@@ -123,7 +123,8 @@ def _deviance(
     for condensed in fading:
         correlations.append(squareform(condensed, checks=False))
         np.fill_diagonal(correlations[-1], 1.0)
-    factor, failed = dpotrf(sum(s * r for s, r in zip(spread, correlations)), lower=True)
+    known = np.diag(np.zeros(len(values)) if points.noise is None else points.noise)
+    factor, failed = dpotrf(sum((s * r for s, r in zip(spread, correlations)), known), lower=True)
     if failed:
         return 1e3 * len(values), 0 * sills, np.zeros(len(structures))
     inverse = dpotri(factor, lower=True)[0]

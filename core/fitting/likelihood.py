@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,13 +13,14 @@ from ..data.samples import Samples
 from ..errors import GeostatError
 from ..kriging.ordering import extreme_rows
 from ..models.model import Structure
+from ..models.noise import PassError, SampleNoise
 from ..models.transform import Transform
 from ..models.trend import Design, Trend
 from ..progress import Progress, silent
 from ..threads import interruptible
 from ..variograms.residuals import without_trend
 from .factorization import Exact, Vecchia
-from .result import Coefficient, Effort
+from .result import Coefficient, Effort, Fit
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +34,10 @@ class Evaluation:
 
 
 class Likelihood:
-    """What is shared by all models for one set of samples and one mean."""
+    """What is shared by all models for one set of samples and one mean.
+
+    With `repeats`, the mean of several values counts for more than a single one.
+    """
 
     def __init__(
         self,
@@ -42,7 +47,12 @@ class Likelihood:
         effort: Effort,
         seed: int = 0,
         progress: Progress = silent,
+        *,
+        repeats: bool = False,
     ) -> None:
+        self._repeats = repeats
+        #: Whether the samples differ in their noise, which ties the sills to the data's unit.
+        self.uneven = samples.errors is not None or (repeats and samples.repeats is not None)
         self.samples, self.trend, self.restricted = samples, trend, restricted
         self.design = Design(trend, samples)
         design = self.design.matrix(samples)
@@ -58,13 +68,23 @@ class Likelihood:
         self._design, self._values, self._terms = design[rows], samples.values[rows], terms
         self._log_cross = np.linalg.slogdet(design[terms].T @ design[terms])[1]
         self.freedom = self.count - restricted * design.shape[1]
-        east, north = self._whitening.lags.T
+        first, second = self._whitening.pairs
+        east, north = (samples.xy[first] - samples.xy[second]).T
         self._squares = np.array([east * east, 2 * east * north, north * north])
         self._distance = np.hypot(east, north)
         self._latest: tuple[Sequence[Structure], np.ndarray] = ((), np.zeros(len(east)))
         self._data: tuple[Transform, np.ndarray, float, float] | None = None
+        self._noise: SampleNoise | None = None
         if not trend.constant:
             interruptible(lambda: _require_residuals(design, samples), progress, len(samples))
+
+    @classmethod
+    def of(cls, fit: Fit, samples: Samples, seed: int, progress: Progress) -> Likelihood:
+        """The one that a fit to these samples maximised."""
+        model, restricted = fit.model, fit.method == "reml"
+        return cls(
+            samples, model.trend, restricted, fit.effort, seed, progress, repeats=model.adaptive
+        )
 
     def evaluate(
         self,
@@ -72,13 +92,19 @@ class Likelihood:
         nugget: float,
         transform: Transform,
         variance: float | None = None,
+        pass_error: PassError | None = None,
     ) -> Evaluation:
         """At sills that are these times `variance`; None takes the likeliest factor."""
         columns, jacobian, level = self._columns(transform)
-        diagonal = nugget + sum(structure.partial_sill for structure in structures)
-        whitened, log_determinant = self._whitening.whiten(
-            self._correlation(structures), diagonal, columns
-        )
+        diagonal = np.full(len(columns), nugget + sum(s.partial_sill for s in structures))
+        if self._noise is not None and variance:
+            diagonal += self._noise.beyond(nugget * variance, pass_error) / variance
+        correlation = self._correlation(structures)
+        if pass_error is not None:
+            pairs, apart = self._on_one_pass
+            correlation = correlation.copy()
+            correlation[pairs] += nugget * pass_error.correlation(apart)
+        whitened, log_determinant = self._whitening.whiten(correlation, diagonal, columns)
         factor = np.linalg.cholesky(whitened.T @ whitened)
         squares = factor[-1, -1] ** 2
         variance = variance or squares / self.freedom
@@ -100,6 +126,14 @@ class Likelihood:
         estimates[0] += evaluation.level
         errors = np.sqrt(evaluation.variance * (root**2).sum(axis=1))
         return tuple(map(Coefficient, self.design.names, estimates.tolist(), errors.tolist()))
+
+    @cached_property
+    def _on_one_pass(self) -> tuple[np.ndarray, np.ndarray]:
+        """The pairs that are, and their distance along it."""
+        track, (first, second) = self.samples.track, self._whitening.pairs
+        apart = np.empty(0) if track is None else np.abs(track[first] - track[second])
+        pairs = np.flatnonzero(apart < 100 * self.samples.diameter)
+        return pairs, apart[pairs]
 
     def _correlation(self, structures: Sequence[Structure]) -> np.ndarray:
         if tuple(structures) != self._latest[0]:
@@ -123,6 +157,8 @@ class Likelihood:
             level = float(values.mean()) if self.trend.mean is None else self.trend.mean
             jacobian = float(transform.log_slope(self.samples.values[self._terms]).mean())
             self._data = transform, np.column_stack([self._design, values - level]), jacobian, level
+            noise = SampleNoise.of(self.samples, transform, self._repeats)
+            self._noise = noise and noise.take(self._whitening.rows)
         return self._data[1:]
 
 

@@ -7,12 +7,14 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.special import expit, logit
 
 from ...i18n import tr
 from ..errors import GeostatError, Note, warning
 from ..models.families import FAMILIES
 from ..models.model import Model, Structure
-from ..models.transform import POWER_SPAN
+from ..models.noise import PassError
+from ..models.transform import POWER_SPAN, Transform
 from ..progress import Progress, silent
 from ..threads import single_blas_thread
 from .likelihood import Evaluation, Likelihood
@@ -47,7 +49,7 @@ def maximize(
 
 
 class Surface:
-    """The log-likelihood over the free parameters, with the mean and total variance profiled out.
+    """The log-likelihood and any priors over the free parameters; mean and variance are profiled out.
 
     The nugget is searched as ln(nugget ÷ partial sill + knee): even in steps of its logarithm
     when it is large, yet able to reach zero.
@@ -76,6 +78,11 @@ class Surface:
             self.bounds["power"] = POWER_SPAN
         self.bounds.update({f"share{i}": (-8.0, 8.0) for i in range(1, len(form.families))})
         self.bounds.update(self._geometry.bounds)
+        if form.passes:
+            step = np.log(likelihood.samples.spacing / likelihood.samples.diameter)
+            self.bounds.update(pass_share=(-6.0, 7.0), pass_scale=(float(step), 2.0))
+        if likelihood.uneven and not (fixed.nugget or (fixed.partial_sill and form.families)):
+            self.bounds["variance"] = (-16.0, 12.0)
 
     def evaluate(self, position: Position) -> tuple[Model, Evaluation]:
         """The model's sills are still to be multiplied by the evaluation's variance."""
@@ -88,19 +95,29 @@ class Surface:
             variance = variance or (fixed.nugget / nugget if fixed.nugget else None)
         else:
             nugget = max((fixed.nugget or 0.0) / (variance or 1.0), self._floor)
-        transform = self._transform
+        transform, shared, samples = self._transform, None, self._likelihood.samples
         if "power" in position:
             transform = replace(transform, power=float(np.clip(position["power"], *POWER_SPAN)))
-        evaluation = self._likelihood.evaluate(structures, nugget, transform, variance)
-        return Model(nugget, tuple(structures), self._likelihood.trend, transform), evaluation
+        if "variance" in position:
+            variance = float(np.exp(position["variance"])) * self._spread(transform)
+        if "pass_share" in position:
+            reach = float(np.exp(position["pass_scale"])) * samples.diameter
+            shared = PassError(float(expit(position["pass_share"])), reach)
+        evaluation = self._likelihood.evaluate(structures, nugget, transform, variance, shared)
+        trend = self._likelihood.trend
+        return Model(nugget, tuple(structures), trend, transform, pass_error=shared), evaluation
 
     def height(self, position: Position) -> float:
         self._evaluations += 1
         self._progress(1 - 1 / (1 + self._evaluations / 80))
         try:
-            return self.evaluate(position)[1].log_likelihood
+            model, evaluation = self.evaluate(position)
         except np.linalg.LinAlgError:
             return -np.inf
+        return evaluation.log_likelihood + self._log_prior(model)
+
+    def height_at(self, model: Model) -> float:
+        return self.height(self.position(model))
 
     def position(self, model: Model) -> Position:
         sills = [max(s.partial_sill, 1e-6 * model.sill) for s in model.structures] or [1.0]
@@ -113,6 +130,14 @@ class Surface:
             "nugget": np.log(nugget + self._knee + 1e-300),
             "power": model.transform.power if model.transform.active else 0.5,
         }
+        if "variance" in self.bounds:
+            size = sills[0] if self._form.families else model.sill
+            position["variance"] = np.log(size / self._spread(model.transform))
+        if model.pass_error is not None:
+            position["pass_share"] = logit(model.pass_error.share)
+            position["pass_scale"] = np.log(
+                model.pass_error.scale / self._likelihood.samples.diameter
+            )
         return {name: float(np.clip(position[name], *span)) for name, span in self.bounds.items()}
 
     def best_start(self) -> Position:
@@ -208,7 +233,7 @@ class Surface:
         if not converged:
             notes.append(not_converged())
         coefficients = likelihood.coefficients(evaluation)
-        profiled = not (fixed.nugget or (fixed.partial_sill and structures))
+        profiled = not (fixed.nugget or (fixed.partial_sill and structures) or likelihood.uneven)
         method = "reml" if likelihood.restricted else "ml"
         return Fit(
             model,
@@ -221,6 +246,7 @@ class Surface:
             len(self.bounds) + profiled + len(coefficients),
             likelihood.count,
             coefficients,
+            log_prior=self._log_prior(model),
         )
 
     def identification_notes(self, fit: Fit) -> list[Note]:
@@ -255,6 +281,14 @@ class Surface:
             "identified. Predictions depend little on them, but do not quote them as findings."
         )
         return [warning(text)]
+
+    def _log_prior(self, model: Model) -> float:
+        priors = self._form.priors
+        return priors.log_density(model, self._likelihood.samples.diameter) if priors else 0.0
+
+    def _spread(self, transform: Transform) -> float:
+        values = self._likelihood.samples.values
+        return float(transform.forward(values[:: 1 + len(values) // 2000]).var()) or 1.0
 
     def _structures(self, position: Position) -> list[Structure]:
         structures = self._geometry.structures(position)

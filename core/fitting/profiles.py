@@ -56,7 +56,7 @@ def profile(
     likelihood: Likelihood, fit: Fit, name: str, level: float = 0.95, progress: Progress = silent
 ) -> Profile:
     """Walk out from the estimate, refitting the rest, until the likelihood has fallen by χ²₁/2."""
-    estimate, top = free_parameters(fit)[name], fit.log_likelihood or 0.0
+    estimate, top = free_parameters(fit)[name], fit.height
     critical = float(ndtri((1 + level) / 2))
     low, high, stride, logarithmic = _span(name, estimate, fit)
     forward, back = (np.log, np.exp) if logarithmic else (float, float)
@@ -73,7 +73,7 @@ def profile(
             held = maximize(likelihood, form, part, start=start, precision=1e-4, other_peaks=False)
         except GeostatError:
             return 10 * critical
-        models[value], heights[value] = held.model, held.log_likelihood or 0.0
+        models[value], heights[value] = held.model, held.height
         return float(np.sqrt(2 * max(top - heights[value], 0.0)))
 
     for side, end in enumerate((low, high)):

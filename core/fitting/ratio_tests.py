@@ -10,7 +10,7 @@ from ...i18n import tr
 from ..data.samples import Samples
 from ..errors import GeostatError
 from ..models.trend import Trend
-from ..progress import Progress, silent, step
+from ..progress import Progress, silent, stage, step
 from .likelihood import Likelihood
 from .maximize import maximize
 from .result import Fit
@@ -55,12 +55,13 @@ def ratio_tests(
     samples: Samples, fit: Fit, seed: int = 0, progress: Progress = silent
 ) -> list[RatioTest]:
     """Whether each part of the model earns its place. Parts of the mean are always tested by ML."""
-    trend = fit.model.trend
+    own, trend = Likelihood.of(fit, samples, seed, progress), fit.model.trend
+    if fit.form.priors:  # The χ² reference is that of plain maxima.
+        fit = maximize(own, replace(fit.form, priors=None), stage(progress, 0, 0), start=fit.model)
     forms, trends = _simpler_forms(fit.form), _simpler_trends(trend)
     parts = (
         step(progress, i, len(forms) + len(trends) + 1) for i in range(len(forms) + len(trends) + 1)
     )
-    own = Likelihood(samples, trend, fit.method == "reml", fit.effort, seed, progress)
     tests = []
     for label, form in forms.items():
         simple = maximize(own, form, next(parts), start=fit.model, precision=1e-5)
@@ -84,7 +85,7 @@ def _simpler_forms(form: Form) -> dict[str, Form]:
     forms, fixed = {}, form.fixed
     if form.families:
         forms[tr("Spatial dependence")] = replace(
-            form, families=(), anisotropic=False, fixed=Fixed(power=fixed.power)
+            form, families=(), anisotropic=False, passes=False, fixed=Fixed(power=fixed.power)
         )
     if len(form.families) > 1:
         forms[tr("The last structure")] = replace(form, families=form.families[:-1])

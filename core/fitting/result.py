@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,10 +53,16 @@ class Fit:
     #: The variogram that least squares fitted.
     variogram: Variogram | None = None
     #: Where there was a choice: all that were tried, best first, and why this one won.
-    candidates: tuple[Candidate, ...] = ()
+    candidates: Sequence[Candidate] = ()
     explanation: str = ""
     #: Which likelihood this was; values are comparable only under the same.
     effort: Effort = MANY_MODELS
+    log_prior: float = 0.0
+
+    @property
+    def height(self) -> float:
+        """What the fit maximised."""
+        return (self.log_likelihood or 0.0) + self.log_prior
 
     @property
     def aic(self) -> float | None:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...i18n import phrase, tr
 from ..errors import require_between, require_choice
+from ..models.bounds import Bounds
 from ..models.families import FAMILIES
 from ..models.model import Model
 from ..models.transform import POWER_SPAN
@@ -37,6 +38,11 @@ WEIGHTINGS = {
     "pairs": phrase("pairs"),
     "cressie": phrase("Cressie (pairs ÷ γ²)"),
     "generalized": phrase("generalised least squares"),
+}
+WILD_VALUES = {
+    "automatic": AUTOMATIC,
+    "keep": phrase("keep at full weight"),
+    "damp": phrase("damp under any model"),
 }
 PARAMETERS = {
     "nugget": phrase("Nugget"),
@@ -95,6 +101,10 @@ class ModelSettings:
     seed: int = 0
     #: Whether an automatic family may be the pure nugget.
     try_nugget: bool = True
+    #: In the data's units. None leaves the model's own, which the automatic one finds by itself.
+    lower_bound: float | None = None
+    upper_bound: float | None = None
+    wild_values: str = "automatic"
 
     def __post_init__(self) -> None:
         require_choice("trend", self.trend, TRENDS)
@@ -107,6 +117,35 @@ class ModelSettings:
         require_choice("weighting", self.weighting, WEIGHTINGS)
         require_between("distance_power", self.distance_power, 0, 8)
         require_between("seed", self.seed, 0)
+        require_choice("wild_values", self.wild_values, WILD_VALUES)
+        Bounds(self.lower_bound, self.upper_bound)
+
+    @property
+    def damps(self) -> bool:
+        """Whether wild values are damped."""
+        if self.wild_values != "automatic":
+            return self.wild_values == "damp"
+        return self.automatic if self.model is None else self.model.damp_wild
+
+    def on_scale_of(self, model: Model) -> ModelSettings:
+        """With that model's transform held."""
+        transform = model.transform
+        return replace(
+            self,
+            transform="box_cox" if transform.active else "none",
+            shift=transform.shift,
+            fixed=replace(self.fixed, power=transform.power),
+        )
+
+    @property
+    def automatic(self) -> bool:
+        """Whether the model is left to the automatic fit, under any mean, transform and anisotropy."""
+        return (
+            self.model is None
+            and self.family == self.method == "automatic"
+            and not self.nested
+            and replace(self.fixed, power=None) == Fixed()
+        )
 
 
 def parameter_label(name: str) -> str:

@@ -12,6 +12,7 @@ from ..data.samples import Samples
 from ..errors import Note, warning
 from ..models.families import FAMILIES
 from ..models.model import Model, Structure
+from .priors import Priors
 from .settings import Fixed, parameter_label
 
 MAX_RATIO = 20.0
@@ -28,6 +29,9 @@ class Form:
     transformed: bool = False
     fixed: Fixed = Fixed()
     shift: float = 0.0
+    #: Whether part of the nugget is shared along the samples' passes.
+    passes: bool = False
+    priors: Priors | None = None
 
 
 class Geometry:

@@ -11,6 +11,7 @@ from ...i18n import tr
 from ..data.samples import Samples
 from ..errors import Note
 from ..models.model import Model
+from ..models.noise import SampleNoise
 from ..models.transform import POWER_SPAN, Transform
 from ..models.trend import Trend
 from ..progress import Progress, stage
@@ -49,12 +50,20 @@ def fit_least_squares(
         fit = fit_to(closer, stage(progress, 0.5, 1))
     if settings.weighting == "generalized":
         fit = _generalized(fit, data, form, closer, stage(progress, 0.5, 1))
-    return replace(fit, model=replace(fit.model, trend=trend, transform=transform))
+    model = replace(fit.model, trend=trend, transform=transform)
+    noise = SampleNoise.of(samples, transform, repeats=False)
+    if noise is not None and form.fixed.nugget is None:
+        # The variogram includes the measurement errors, which kriging adds to the nugget again.
+        least = 0.0 if model.partial_sill else 1e-6 * model.nugget
+        model = replace(model, nugget=max(model.nugget - float(noise.measured.mean()), least))
+    return replace(fit, model=model)
 
 
 def classes_for(model: Model, samples: Samples, settings: VariogramSettings) -> VariogramSettings:
     """Shorten an automatic cutoff that would squeeze the model's rise into the first classes."""
-    cutoff = max(3 * model.practical_range, 20 * samples.spacing)
+    cutoff = max(
+        3 * (model.reach if model.adaptive else model.practical_range), 20 * samples.spacing
+    )
     if settings.cutoff is None and cutoff < 0.6 * settings.classes(samples)[0]:
         return replace(settings, cutoff=cutoff)
     return settings

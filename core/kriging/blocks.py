@@ -12,8 +12,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..data.samples import Sites, pick_rows
-from ..mapping.polygons import Shape, polygon_parts
-from ..mapping.surfaces import Surface, contains, sites_at
+from ..mapping.filling import fill
+from ..mapping.polygons import Shape
+from ..mapping.surfaces import Surface, sites_at
 from ..models.covariance import Points
 from ..progress import Progress, silent, step
 from ..threads import slices
@@ -77,24 +78,10 @@ def polygon_mean(
             predictor, shape, _MOST_POINTS, surfaces, lambda _: progress(1)
         )
     with solvable():
-        return mean, _error(predictor, sites, _slope(points) / max(len(sites), 1)), covered
-
-
-def fill(shape: Shape, count: int) -> np.ndarray:
-    """About `count` points spread evenly inside a shape."""
-    spacing, found = np.sqrt(shape.area / count), []
-    for part in polygon_parts(shape):
-        west, south, east, north = part.bounds
-        # A thin diagonal strip would need a huge lattice.
-        gap = max(spacing, np.sqrt((east - west) * (north - south) / 1e6))
-        columns, rows = (max(1, round(side / gap)) for side in (east - west, north - south))
-        lattice = (np.indices((columns, rows)).reshape(2, -1).T + 0.5) / (columns, rows) * (
-            east - west,
-            north - south,
-        ) + (west, south)
-        found.append(lattice[contains(part, lattice)])
-    points = np.vstack(found)
-    return points if len(points) else np.array(shape.representative_point().coords)
+        weights = _slope(points) / max(len(sites), 1)
+        if points.roughness is not None:
+            weights *= np.sqrt(points.roughness)
+        return mean, _error(predictor, sites, weights), covered
 
 
 def _predicted(
@@ -114,7 +101,7 @@ def _slope(points: Prediction) -> np.ndarray:
     if not points.transform.active:
         return np.ones(len(points.mean))
     variance = np.maximum(points.variance, 1e-12)
-    return np.sqrt(points.transform.moments(points.mean, variance)[1] / variance)
+    return np.sqrt(points.moments(variance)[1] / variance)
 
 
 def _error(predictor: Kriging, sites: Sites, weights: np.ndarray) -> float:

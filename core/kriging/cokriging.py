@@ -34,6 +34,10 @@ class Secondary:
     def name(self) -> str:
         return self.samples.name
 
+    def used_by(self, model: Model) -> Samples:
+        """The samples to use. A raster is taken as it is, since it is at the targets too."""
+        return self.samples if self.collocated else model.used(self.samples)
+
     def trend(self, primary: Trend, mean: float | None = None) -> Trend:
         """The primary's mean, as far as this variable's samples carry its terms."""
         if mean is not None:
@@ -149,10 +153,12 @@ class Cokriging(Kriging):
 
     def _system(self) -> tuple[Covariance, Observations]:
         own = super()._system()[1]
-        others = [variable.samples for variable in self.secondary]
+        others = [variable.used_by(self.model) for variable in self.secondary]
         points = stack_points(
             [own.points.xy, *(s.xy - self.origin for s in others)], self.samples.tolerance
         )
+        if own.points.noise is not None:
+            points = replace(points, noise=np.pad(own.points.noise, (0, len(points) - len(own))))
         values = [own.values, *(self._scaled(i, s.values) for i, s in enumerate(others, 1))]
         blocks = [own.design, *(design.matrix(s) for design, s in zip(self._designs, others))]
         starts = np.cumsum([0, *(block.shape[1] for block in blocks)])

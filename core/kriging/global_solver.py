@@ -92,6 +92,8 @@ class GlobalSolver:
         for part in slices(len(targets), _BLOCK // len(points)):
             result.put(part, self._leave_out(rows[part], targets.design[part, 0]))
             progress(part.stop / len(targets))
+        if points.noise is not None:  # As at any target, a sample's own noise is no part of it.
+            result.covariance[:, 0, 0] -= points.noise[rows[:, 0]]
         return result
 
     def _leave_out(self, rows: np.ndarray, design: np.ndarray) -> Estimate:

@@ -39,6 +39,16 @@ class LocalMean:
         """B = [residual, F]′ for each row of neighbours."""
         return self._columns.take(rows, axis=0).swapaxes(-1, -2)
 
+    def from_whitened(self, products: np.ndarray, own: np.ndarray, design: np.ndarray) -> Estimate:
+        """From the products under Σ⁻¹ of `columns` followed by the targets' covariances."""
+        width = self.width
+        return self.estimate(
+            products[:, self.values : width, :width],
+            products[:, width:, :width],
+            own - products[:, width:, width:],
+            design,
+        )
+
     def estimate(
         self, inner: np.ndarray, cross: np.ndarray, simple: np.ndarray, design: np.ndarray
     ) -> Estimate:

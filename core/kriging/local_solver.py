@@ -35,7 +35,7 @@ class LocalSolver:
 
     def leave_out(self, targets: Targets, hidden: np.ndarray, progress: Progress) -> Estimate:
         result = Estimate.empty(len(targets), len(targets.variables), self._mean.values)
-        own, width = targets.own_covariance(self._covariance), self._mean.width
+        own = targets.own_covariance(self._covariance)
 
         def work(group: np.ndarray) -> Estimate:
             some = targets.take(group)
@@ -43,13 +43,7 @@ class LocalSolver:
             cross = some.covariance_with(self._covariance, self._points[rows])
             border = np.concatenate([self._mean.columns(rows), cross], axis=1)
             whitened = whiten(self._covariance, self._points, rows, border)
-            products = gram(whitened, whitened)
-            return self._mean.estimate(
-                products[:, self._mean.values : width, :width],
-                products[:, width:, :width],
-                own - products[:, width:, width:],
-                some.design,
-            )
+            return self._mean.from_whitened(gram(whitened, whitened), own, some.design)
 
         groups = compact_groups(targets.xy, self._batch)
         for estimate, group in zip(parallel(work, groups, progress), groups):

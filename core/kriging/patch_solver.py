@@ -40,7 +40,10 @@ class PatchSolver:
         return self._nearest.leave_out(targets, hidden, progress)
 
     def solve(self, targets: Targets, progress: Progress) -> Estimate:
-        patches = self._patches = self._patches or Patches(self._search, lambda _: progress(0))
+        wide = self._covariance.pass_error is not None and self._points.track is not None
+        patches = self._patches = self._patches or Patches(
+            self._search, lambda _: progress(0), wide
+        )
         placed = patches.place(targets.xy)
         own = targets.own_covariance(self._covariance)
 
@@ -54,15 +57,20 @@ class PatchSolver:
             estimate = self._solve_patches(
                 targets.take(held), counts[counts > 0], patches.neighbors(group[counts > 0]), own
             )
-            weights = patches.weights(group[patch], placed.T.take(held, axis=1).T)
+            weights = patches.weights(group[patch], placed.T.take(rows, axis=1).T, member)
             blend = csc_matrix((weights, member, np.arange(len(held) + 1)), (len(rows), len(held)))
             return rows, blend @ np.column_stack([np.ones(len(held)), estimate.flat])
 
         found = patches.reaching(placed)
         size = _TARGETS_A_JOB * len(found) // (len(targets) * self._mean.values)
-        groups = compact_groups(patches.centres[found], max(1, min(_PATCHES_A_JOB, size)))
+        groups = [
+            alike[group]
+            for alike in (found[patches.wide[found]], found[~patches.wide[found]])
+            if len(alike)
+            for group in compact_groups(patches.centres[alike], max(1, min(_PATCHES_A_JOB, size)))
+        ]
         sums = np.zeros((len(targets), 1 + len(own) * (self._mean.values + len(own) + 1)))
-        for rows, part in parallel(work, [found[group] for group in groups], progress):
+        for rows, part in parallel(work, groups, progress):
             sums[rows] += part
         return Estimate.from_flat(sums[:, 1:] / sums[:, :1], len(own))
 

@@ -5,12 +5,14 @@ They depend on the samples alone, so a place gets the same prediction on any gri
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..progress import Progress, silent, stage
 from ..threads import parallel, slices
-from .search import Indexed, Search
+from .search import Indexed, Search, thinned
 
 #: Neighbours of each variable: some from a thinned set that reaches far, and the nearest others.
 NEIGHBORS, FAR = 136, 28
@@ -18,21 +20,32 @@ NEIGHBORS, FAR = 136, 28
 _FILL = 0.72
 #: Patches overlap by this share of their shorter side, and are blended there.
 _OVERLAP = 0.12
+#: A patch reaches into a gap if a corner is farther from any sample than this share of that radius.
+#: It is then wide: it overlaps more, and takes more neighbours, from all around.
+_GAP, _WIDE_OVERLAP, _AROUND = 0.35, 0.6, 128
+_RAYS = np.exp(2j * np.pi * (np.arange(64) + 0.5) / 64).view(float).reshape(-1, 2)
+_CORNERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1), (0, 0)])
 _THINNING = 2.2
 _MAX_DEPTH = 80
 
 
 class Patches:
-    """Rectangles with sides as √2 to 1, halved again and again where samples are dense."""
+    """Rectangles with sides as √2 to 1, halved again and again where samples are dense.
 
-    def __init__(self, search: Search, progress: Progress = silent) -> None:
+    With `wide`, all reach and overlap as those in gaps do: noise that near samples share averages
+    out only over distant ones.
+    """
+
+    def __init__(self, search: Search, progress: Progress = silent, wide: bool = False) -> None:
         self._metric, self._variables = search.metric, list(search.variables.values())
         self._low = np.min([variable.tree.mins for variable in self._variables], axis=0)
         self._high = np.max([variable.tree.maxes for variable in self._variables], axis=0)
         self._count = NEIGHBORS if len(self._variables) == 1 else 3 * NEIGHBORS // 4
         self._thinned: dict[tuple[int, int], Indexed] = {}
-        self.centres, self.halves = self._divide(progress)
-        self.margins = _OVERLAP * 2 * self.halves.min(axis=1)
+        self.centres, self.halves, in_gap = self._divide(progress)
+        self.wide = in_gap | wide
+        self._all_wide, self._sides = wide, 2 * self.halves.min(axis=1)
+        self.margins = np.where(self.wide, _WIDE_OVERLAP, _OVERLAP) * self._sides
         self._reach = self.halves + self.margins[:, None]
 
     def place(self, xy: np.ndarray) -> np.ndarray:
@@ -58,24 +71,29 @@ class Patches:
         rows = np.flatnonzero(_within(placed, low.min(axis=0), high.max(axis=0)))
         return rows, _within(placed.T.take(rows, axis=1).T, low[:, None], high[:, None])
 
-    def weights(self, patch: np.ndarray, placed: np.ndarray) -> np.ndarray:
-        """One inside a patch, easing to zero across its overlap, so that no seam shows."""
+    def weights(self, patch: np.ndarray, places: np.ndarray, member: np.ndarray) -> np.ndarray:
+        """Of each patch at a `member` of the places: one inside, easing to zero across its overlap."""
         weights, margins = np.ones(len(patch)), self.margins[patch]
-        for halves, centres, position in zip(self.halves.T, self.centres.T, placed.T):
+        if self.wide[patch[0]] and not self._all_wide:
+            # It overlaps widely only on empty ground, as it does not know the samples beyond.
+            clear = np.min([v.tree.query(places)[0] for v in self._variables], axis=0)
+            margins = np.clip(2 * clear[member], _OVERLAP * self._sides[patch], margins)
+        for halves, centres, position in zip(self.halves.T, self.centres.T, places.T[:, member]):
             inside = halves[patch] - np.abs(position - centres[patch])
             ramp = np.clip(0.5 + inside / (2 * margins), 0, 1)
             weights *= ramp * ramp * (3 - 2 * ramp)
         return weights
 
     def neighbors(self, patches: np.ndarray) -> np.ndarray:
-        """Rows of the observations, as many for one patch as for another.
+        """Rows of the observations, as many for one patch as for another: all are wide or none.
 
         The thinned samples are what reaches the next passes of a yield log, whose nearest
         samples can all lie on one pass.
         """
         centres, found = self.centres[patches], []
         for index, variable in enumerate(self._variables):
-            ranks = np.arange(1, min(11 * self._count // 10, len(variable.rows)) + 1)
+            most = self._count + _AROUND if self.wide[patches[0]] else 11 * self._count // 10
+            ranks = np.arange(1, min(most, len(variable.rows)) + 1)
             distance, near = variable.tree.query(centres, ranks)
             # Nearest to the rectangle and not to its centre, which would starve the corners.
             east, north = (
@@ -87,36 +105,45 @@ class Patches:
             levels = np.round(
                 2 * np.log2(_THINNING * np.hypot(*(self._high - self._low)) / distance[:, -1])
             )
-            far = np.empty((len(patches), FAR), np.intp)
-            for level in np.unique(levels):
-                thinned = self._thin(index, int(level))
-                ranks = np.minimum(np.arange(1, FAR + 1), len(thinned.rows))
-                far[levels == level] = thinned.rows[
-                    thinned.tree.query(centres[levels == level], ranks)[1]
-                ]
-            found.append(_first_distinct(np.hstack([far, near]), min(self._count, near.shape[1])))
+            far, count = self._far(index, centres, levels, FAR), self._count
+            if self.wide[patches[0]]:
+                around = _shores(variable, centres, distance[:, -1])
+                far, count = np.hstack([far, around]), count + _AROUND
+            found.append(_first_distinct(np.hstack([far, near]), min(count, near.shape[1])))
         return np.hstack(found)
+
+    def _far(self, index: int, centres: np.ndarray, levels: np.ndarray, count: int) -> np.ndarray:
+        """The nearest in each centre's thinned set."""
+        far = np.empty((len(centres), count), np.intp)
+        for level in np.unique(levels):
+            sparse = self._thin(index, int(level))
+            ranks = np.minimum(np.arange(1, count + 1), len(sparse.rows))
+            far[levels == level] = sparse.rows[
+                sparse.tree.query(centres[levels == level], ranks)[1]
+            ]
+        return far
 
     def _thin(self, index: int, level: int) -> Indexed:
         """One sample from each cell of a grid."""
         if (index, level) not in self._thinned:
-            whole = self._variables[index]
             size = np.hypot(*(self._high - self._low)) / 2 ** (level / 2)
-            column, row = ((whole.tree.data - self._low) / size).astype(np.int64).T
-            kept = np.unique(column * (row.max() + 1) + row, return_index=True)[1]
-            self._thinned[index, level] = Indexed.of(whole.rows[kept], whole.tree.data[kept])
+            kept = thinned(self._variables[index], self._low, size)
+            self._thinned[index, level] = Indexed.of(*kept)
         return self._thinned[index, level]
 
-    def _divide(self, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
+    def _divide(self, progress: Progress) -> tuple[np.ndarray, ...]:
+        """The centres, the half sides, and which patches are in gaps."""
         span = (self._high - self._low) / 2
         half = np.maximum(span, span[::-1] / np.sqrt(2))
         half[half.argmax()] = np.sqrt(2) * half.min()
         centres, leaves, done = ((self._low + self._high) / 2)[None], [], 0.0
         for depth in range(_MAX_DEPTH):
             jobs = [centres[part] for part in slices(len(centres), 256)]
-            radii = np.concatenate(list(parallel(self._radius, jobs, stage(progress, done, done))))
+            found = parallel(partial(self._radii, half=half), jobs, stage(progress, done, done))
+            nearest, radii = np.concatenate(list(found)).T
+            in_gap = nearest > _GAP * radii
             split = (np.hypot(*half) > _FILL * radii) & (depth < _MAX_DEPTH - 1)
-            leaves.append((centres[~split], np.tile(half, ((~split).sum(), 1))))
+            leaves.append((centres[~split], np.tile(half, ((~split).sum(), 1)), in_gap[~split]))
             done = min(1.0, done + (~split).sum() / 2**depth)
             if not split.any():
                 break
@@ -128,13 +155,33 @@ class Patches:
             centres = centres[
                 ((centres + half >= self._low) & (centres - half <= self._high)).all(axis=1)
             ]
-        return np.vstack([leaf[0] for leaf in leaves]), np.vstack([leaf[1] for leaf in leaves])
+        return tuple(np.concatenate(column) for column in zip(*leaves))
 
-    def _radius(self, centres: np.ndarray) -> np.ndarray:
-        """Of the densest variable's nearest samples; infinite for one that has fewer."""
+    def _radii(self, centres: np.ndarray, half: np.ndarray) -> np.ndarray:
+        """The farthest that a corner is from a sample; and the radius of the nearest samples.
+
+        Both are of the densest variable. The radius is infinite for one that has too few.
+        """
+        corners = np.clip(centres[:, None] + _CORNERS * half, self._low, self._high)
         return np.min(
-            [v.tree.query(centres, [self._count])[0][:, 0] for v in self._variables], axis=0
+            [
+                np.column_stack(
+                    [v.tree.query(corners)[0].max(axis=1), v.tree.query(centres, [self._count])[0]]
+                )
+                for v in self._variables
+            ],
+            axis=0,
         )
+
+
+def _shores(variable: Indexed, centres: np.ndarray, radius: np.ndarray) -> np.ndarray:
+    """The samples first met along rays that start beyond each centre's nearest ones."""
+    reach = np.repeat(radius[:, None], len(_RAYS), axis=1)
+    for _ in range(6):
+        ends = centres[:, None] + reach[..., None] * _RAYS
+        reach = np.minimum(reach + variable.tree.query(ends)[0], 6 * radius[:, None])
+    ranks = np.minimum(np.arange(1, _AROUND // len(_RAYS) + 1), len(variable.rows))
+    return variable.rows[variable.tree.query(ends, ranks)[1]].reshape(len(centres), -1)
 
 
 def _within(xy: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:

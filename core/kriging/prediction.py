@@ -9,7 +9,12 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ..errors import require_between
+from ..models.bounds import Bounds
 from ..models.transform import Transform
+
+#: Equally likely scores. Ending at 2% and 98% keeps the far tail of a log from setting the mean.
+_SCORES = ndtri((np.arange(25) + 0.5) / 25)
+_SCORES /= _SCORES.std()
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,28 +28,56 @@ class Prediction:
     variance: np.ndarray
     lagrange: np.ndarray
     transform: Transform = Transform()
+    bounds: Bounds = Bounds()
+    #: Under an adaptive model, the local factor that `variance` and `lagrange` include.
+    roughness: np.ndarray | None = None
 
     @cached_property
     def value(self) -> np.ndarray:
         """Unbiased: it adds back the variance that kriging smooths away (Cressie 1993, 3.2.2)."""
         smoothed_away = np.maximum(self.variance - 2 * self.lagrange, 0.0)
-        return self.transform.moments(self.mean, smoothed_away)[0]
+        if self.roughness is not None:
+            # A few large errors nearby should widen the interval, but not lift the map.
+            smoothed_away /= np.maximum(self.roughness, 1.0)
+        return self.bounds.clip(self.moments(smoothed_away)[0])
 
     @cached_property
     def standard_error(self) -> np.ndarray:
         """The root mean square distance of the truth from `value`."""
-        mean, variance = self.transform.moments(self.mean, self.variance)
-        return np.sqrt(variance + (mean - self.value) ** 2)
+        mean, variance = self.moments(self.variance)
+        return np.sqrt(variance + (self.bounds.clip(mean) - self.value) ** 2)
+
+    def moments(self, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Mean and variance in the data's units, for this variance on the model's scale."""
+        if self.roughness is None or not self.transform.active:
+            return self.transform.moments(self.mean, variance)
+        centre, deviation = self.to_data(self.mean), np.sqrt(variance)
+        first, second = np.zeros_like(centre), np.zeros_like(centre)
+        for score in _SCORES:
+            offset = self.to_data(self.mean + score * deviation) - centre
+            first += offset
+            second += offset * offset
+        first /= len(_SCORES)
+        return centre + first, np.maximum(second / len(_SCORES) - first**2, 0.0)
+
+    def to_data(self, values: np.ndarray) -> np.ndarray:
+        """From the model's scale to the data's units, within the bounds."""
+        return self.bounds.clip(self.transform.inverse(values))
 
     def quantile(self, probability: float) -> np.ndarray:
-        return self.transform.inverse(self.mean + ndtri(probability) * np.sqrt(self.variance))
+        return self.to_data(self.mean + ndtri(probability) * np.sqrt(self.variance))
 
     def interval(self, level: float = 0.9) -> tuple[np.ndarray, np.ndarray]:
         require_between("level", level, 0, 0.99999, strict=True)
         return self.quantile((1 - level) / 2), self.quantile((1 + level) / 2)
 
     def chance_above(self, threshold: float) -> np.ndarray:
-        if self.transform.active and threshold + self.transform.shift <= 0:
+        lower, upper = self.bounds.lower, self.bounds.upper
+        if upper is not None and threshold >= upper:
+            return np.where(np.isnan(self.mean), np.nan, 0.0)
+        if (lower is not None and threshold < lower) or (
+            self.transform.active and threshold + self.transform.shift <= 0
+        ):
             return np.where(np.isnan(self.mean), np.nan, 1.0)
         excess = self.mean - self.transform.forward(np.array([float(threshold)]))
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -9,15 +9,18 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...i18n import tr
-from ..data.samples import Samples, Sites
+from ..data.samples import Samples, Sites, pick_rows
 from ..errors import Note
 from ..models.covariance import Covariance, Points
 from ..models.model import Model
+from ..models.noise import SampleNoise
 from ..models.trend import Design
-from ..progress import Progress, silent
+from ..progress import Progress, silent, stage
 from ..threads import interruptible
+from .hiding import BufferedSolver
 from .neighborhood import make_solver, solvable
 from .prediction import Prediction
+from .roughness import HIDDEN, Roughness
 from .stability import stabilise
 from .system import Estimate, Observations, Targets
 
@@ -30,6 +33,9 @@ class Kriging:
     ) -> None:
         self.samples, self.neighbors = samples, neighbors
         interruptible(lambda: self._set_up(model), progress, self._size())
+        self.roughness: Roughness | None = None
+        if model.adaptive:
+            self.roughness = self._measure_roughness(stage(progress, 0, 1))
 
     def _size(self) -> int:
         return len(self.samples)
@@ -37,6 +43,9 @@ class Kriging:
     def _set_up(self, model: Model) -> None:
         samples = self.samples
         self.model, self.notes = self._stabilised(model)
+        #: The rows that were damped, and the samples with the values that are kriged.
+        self.wild = samples.wild.rows if model.damp_wild else np.empty(0, np.intp)
+        self.data = model.used(samples)
         self.design = Design(model.trend, samples)
         # Map coordinates have many digits; centring keeps them for the distances.
         self.origin = np.median(samples.xy, axis=0)
@@ -86,17 +95,44 @@ class Kriging:
                 slice(None) if usable.all() else rows, self._primary(solved, sites, usable)
             )
         self._remove_rounding(estimate, targets)
-        return self.prediction(estimate)
+        variance = estimate.covariance[:, 0, 0]
+        local = self.roughness.at(targets.xy, variance) if self.roughness else None
+        return self._prediction(estimate, local)
 
     def leave_one_out(
         self, rows: np.ndarray | None = None, progress: Progress = silent
     ) -> Prediction:
         """Each of the samples in `rows`, or all, predicted from the others."""
         rows = np.arange(len(self.samples)) if rows is None else rows
+        return self.leave_out_around(rows, np.zeros(len(rows)), False, progress)
+
+    def leave_out_around(
+        self, rows: np.ndarray, radius: np.ndarray, own_pass: bool, progress: Progress = silent
+    ) -> Prediction:
+        """The same without the samples within `radius` of each and, if asked, those on its pass."""
         own = self.observations.take(rows)
         targets = Targets(own.points.xy, own.design[:, None], own.points.site)
+        track, hidden = self.samples.track if own_pass else None, self._hidden()
         with solvable():
-            return self.prediction(self.solver.leave_out(targets, self._hidden(), progress))
+            if track is None and not radius.any():
+                estimate = self.solver.leave_out(targets, hidden, progress)
+            else:
+                solver = interruptible(lambda: self._buffered, progress, len(self.samples))
+                estimate = solver.leave_out(targets, hidden, radius, track, progress)
+        variance = estimate.covariance[:, 0, 0]
+        if own.points.noise is not None:
+            variance += own.points.noise
+        along, rough = None if track is None else track[rows], self.roughness
+        local = rough.at_hidden(targets.xy, variance, radius, along) if rough else None
+        return self._prediction(estimate, local)
+
+    def model_variance(self, rows: np.ndarray, xy: np.ndarray, radius: np.ndarray) -> float:
+        """The mean kriging variance at places with these samples' covariates, and none within `radius`."""
+        design = self.observations.design[rows, None]
+        targets = Targets(xy - self.origin, design, np.full(len(rows), -1))
+        with solvable():
+            estimate = self._buffered.leave_out(targets, self._hidden(), radius, None, silent)
+        return float(estimate.covariance[:, 0, 0].mean())
 
     def predict_hidden(self, rows: np.ndarray, progress: Progress = silent) -> Prediction:
         """The samples in `rows`, predicted with all of them left out together."""
@@ -108,20 +144,42 @@ class Kriging:
         design = self.design.matrix(sites)[:, None]
         return Targets(sites.xy - self.origin, design, np.full(len(sites), -1))
 
-    def prediction(self, estimate: Estimate) -> Prediction:
-        mean, variance = estimate.mean[:, 0], np.maximum(estimate.covariance[:, 0, 0], 0.0)
+    def _prediction(self, estimate: Estimate, roughness: np.ndarray | None) -> Prediction:
+        factor = 1.0 if roughness is None else roughness
         return Prediction(
-            mean + self.known_mean, variance, estimate.lagrange[:, 0], self.model.transform
+            estimate.mean[:, 0] + self.known_mean,
+            factor * np.maximum(estimate.covariance[:, 0, 0], 0.0),
+            factor * estimate.lagrange[:, 0],
+            self.model.transform,
+            self.model.bounds,
+            roughness,
         )
+
+    def _measure_roughness(self, progress: Progress) -> Roughness | None:
+        rows = np.setdiff1d(pick_rows(len(self.samples), HIDDEN), self.wild)
+        own_pass = self.model.pass_error is not None
+        hidden = self.leave_out_around(rows, np.zeros(len(rows)), own_pass, progress)
+        own = self.observations.take(rows)
+        known = np.flatnonzero(np.isfinite(hidden.mean) & (hidden.variance > 0))
+        if len(known) < 3:
+            return None
+        errors = (own.values + self.known_mean - hidden.mean)[known]
+        points = own.points[known]
+        return Roughness(points.xy, points.track, errors, hidden.variance[known], len(self.samples))
 
     def _stabilised(self, model: Model) -> tuple[Model, tuple[Note, ...]]:
         return stabilise(replace(model, coregionalization=None), self.samples)
 
     def _system(self) -> tuple[Covariance, Observations]:
         """The samples are the first observations, and their row numbers are their sites."""
-        samples = self.samples
+        samples, model = self.data, self.model
+        noise = SampleNoise.of(samples, model.transform, model.adaptive)
         observations = Observations(
-            Points.of(samples.xy - self.origin),
+            replace(
+                Points.of(samples.xy - self.origin),
+                noise=noise.beyond(model.nugget, model.pass_error) if noise else None,
+                track=samples.track if model.pass_error else None,
+            ),
             self.model.transform.forward(samples.values) - self.known_mean,
             self.design.matrix(samples),
             (0,) if self.model.trend.mean is None else (),
@@ -140,9 +198,17 @@ class Kriging:
     def _place_on_samples(self, targets: Targets, usable: np.ndarray) -> None:
         rows = np.flatnonzero(usable)
         distance, nearest = self._tree.query(targets.xy[rows])
-        hit = distance <= self.samples.tolerance
+        # A wild value, or one with a stated error, is not the truth at its place.
+        doubtful = self.wild
+        if self.samples.errors is not None:
+            doubtful = np.r_[doubtful, np.flatnonzero(self.samples.errors)]
+        hit = (distance <= self.samples.tolerance) & ~np.isin(nearest, doubtful)
         found = self.observations.points[nearest[hit]]
         targets.site[rows[hit]], targets.xy[rows[hit]] = found.site, found.xy
+
+    @cached_property
+    def _buffered(self) -> BufferedSolver:
+        return BufferedSolver(self.covariance, self.observations)
 
     @cached_property
     def _tree(self) -> cKDTree:

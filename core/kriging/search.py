@@ -28,6 +28,13 @@ class Indexed:
         return cls(rows, cKDTree(xy, balanced_tree=False))
 
 
+def thinned(whole: Indexed, corner: np.ndarray, size: float) -> tuple[np.ndarray, np.ndarray]:
+    """The row and position of one sample from each cell of a grid."""
+    column, row = ((whole.tree.data - corner) / size).astype(np.int64).T
+    kept = np.unique(column * (row.max() + 1) + row, return_index=True)[1]
+    return whole.rows[kept], whole.tree.data[kept]
+
+
 class Search:
     def __init__(self, points: Points, metric: np.ndarray) -> None:
         self.metric, self._site = metric, points.site

@@ -30,6 +30,22 @@ def whiten(
     else:
         matrices = np.zeros((systems, size, size))
         matrices[:, :count, :count] = covariance.among(points[rows])
+    return _bordered(matrices, border)
+
+
+def whiten_muted(
+    covariance: Covariance, points: Points, border: np.ndarray, muted: np.ndarray
+) -> np.ndarray:
+    """`whiten` for a stack of point sets, in which the `muted` points have no say."""
+    systems, count = muted.shape
+    matrices = np.zeros((systems, *(count + border.shape[1],) * 2))
+    silent = muted[:, :, None] | muted[:, None, :]
+    matrices[:, :count, :count] = np.where(silent, np.eye(count), covariance.among(points))
+    return _bordered(matrices, border * np.where(muted, 1e-100, 1.0)[:, None])
+
+
+def _bordered(matrices: np.ndarray, border: np.ndarray) -> np.ndarray:
+    count, size = border.shape[2], matrices.shape[1]
     matrices[:, count:, :count] = border
     diagonal = np.arange(count, size)
     matrices[:, diagonal, diagonal] = HUGE

@@ -10,6 +10,7 @@ from shapely.geometry import MultiPoint, box
 from ...i18n import tr
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, require_between, warning
+from .filling import places_in
 from .grid import Bounds, Grid, default_cell_size
 from .outline import outline
 from .polygons import Polygons, Shape
@@ -36,6 +37,11 @@ class Area:
     grid: Grid
     shape: Shape
     notes: tuple[Note, ...] = ()
+
+    @property
+    def places(self) -> np.ndarray:
+        """A thousand or so that stand for the cells."""
+        return places_in(self.shape)
 
 
 def map_area(samples: Samples, settings: AreaSettings, coarse: bool = False) -> Area:

@@ -72,7 +72,6 @@ class Summary:
     preview: np.ndarray
     stride: int
     cells: int = 0
-    negative: int = 0
     total: float = 0.0
     minimum: float = np.inf
     maximum: float = -np.inf
@@ -113,7 +112,6 @@ class Summary:
         self.preview[top : top + thinned.shape[0], left : left + thinned.shape[1]] = thinned
         values = tile[np.isfinite(tile)]
         self.cells += len(values)
-        self.negative += int((values < 0).sum())
         self.total += float(values.sum())
         self.minimum = float(values.min(initial=self.minimum))
         self.maximum = float(values.max(initial=self.maximum))

@@ -11,6 +11,7 @@ from scipy.special import gamma
 
 from .families import FAMILIES
 from .model import Model, Structure
+from .noise import PassError
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,9 @@ class Points:
     xy: np.ndarray
     variable: np.ndarray
     site: np.ndarray
+    #: For samples: the variance that each has beyond the nugget, and its distance along its pass.
+    noise: np.ndarray | None = None
+    track: np.ndarray | None = None
 
     @classmethod
     def of(cls, xy: np.ndarray) -> Points:
@@ -32,9 +36,11 @@ class Points:
         return len(self.xy)
 
     def __getitem__(self, index: np.ndarray | slice) -> Points:
-        if isinstance(index, slice):
-            return Points(self.xy[index], self.variable[index], self.site[index])
-        return Points(self.xy.take(index, axis=0), self.variable.take(index), self.site.take(index))
+        def pick(column: np.ndarray) -> np.ndarray:
+            return column[index] if isinstance(index, slice) else column.take(index, axis=0)
+
+        noise, track = (None if part is None else pick(part) for part in (self.noise, self.track))
+        return Points(pick(self.xy), pick(self.variable), pick(self.site), noise, track)
 
 
 class Covariance:
@@ -46,8 +52,9 @@ class Covariance:
         structures: Sequence[Structure],
         sills: Sequence[np.ndarray],
         diameter: float,
+        pass_error: PassError | None = None,
     ) -> None:
-        self.nugget = nugget
+        self.nugget, self.pass_error = nugget, pass_error
         self.terms = [(s, sill) for s, sill in zip(structures, sills) if sill.any()]
         self._offsets = [_offset(structure, diameter) for structure, _ in self.terms]
         self._metrics = [structure.metric for structure, _ in self.terms]
@@ -55,7 +62,8 @@ class Covariance:
     @classmethod
     def of(cls, model: Model, diameter: float) -> Covariance:
         sills = [np.array([[structure.partial_sill]], float) for structure in model.structures]
-        return cls(np.array([[model.nugget]], float), model.structures, sills, diameter)
+        nugget = np.array([[model.nugget]], float)
+        return cls(nugget, model.structures, sills, diameter, model.pass_error)
 
     @property
     def variables(self) -> int:
@@ -68,9 +76,16 @@ class Covariance:
 
     def signal(self, a: Points, b: Points) -> np.ndarray:
         """The covariance without the nugget, which is continuous in space."""
-        result = None
+        result, measured, u = None, None, np.empty(0)
         for (structure, sill), offset, metric in zip(self.terms, self._offsets, self._metrics):
-            term = structure.correlation(_distances(a.xy @ metric, b.xy @ metric))
+            if measured and (measured.azimuth, measured.ratio) == (
+                structure.azimuth,
+                structure.ratio,
+            ):
+                u *= measured.scale / structure.scale
+            else:
+                u = _distances(a.xy @ metric, b.xy @ metric)
+            term, measured = structure.correlation(u), structure
             if offset:
                 term += offset
             term *= _pick(sill, a, b)
@@ -81,7 +96,14 @@ class Covariance:
         result = self.signal(a, b)
         if min(b.site.max(initial=-1), a.site.max(initial=-1)) >= 0:
             shared = a.site[..., :, None] == b.site[..., None, :]
-            np.add(result, _pick(self.nugget, a, b), out=result, where=shared)
+            own = _pick(self.nugget, a, b)
+            if a.noise is not None and b.noise is not None:
+                alike = a.variable[..., :, None] == b.variable[..., None, :]
+                own = own + a.noise[..., None] * alike
+            np.add(result, own, out=result, where=shared)
+            along = self._along_passes(a, b)
+            if along is not None:
+                np.add(result, along, out=result, where=~shared)
         return result
 
     def among(self, points: Points) -> np.ndarray:
@@ -89,8 +111,19 @@ class Covariance:
         if self.variables > 1:
             return self.between(points, points)
         result = self.signal(points, points)
-        np.einsum("...ii->...i", result)[...] += self.nugget[0, 0]
+        along = self._along_passes(points, points)
+        if along is not None:
+            result += along
+        variance = self.total[0, 0] + (0.0 if points.noise is None else points.noise)
+        np.einsum("...ii->...i", result)[...] = variance
         return result
+
+    def _along_passes(self, a: Points, b: Points) -> np.ndarray | None:
+        """The nugget that samples on one pass share. A target is on none, so it is not mapped."""
+        if self.pass_error is None or a.track is None or b.track is None:
+            return None
+        apart = np.abs(a.track[..., :, None] - b.track[..., None, :])
+        return self.nugget[0, 0] * self.pass_error.correlation(apart)
 
     def within_range(self, points: Points, xy: np.ndarray, margin: float = 0.0) -> np.ndarray:
         """Rows of the points, less some that have no covariance with any place near `xy`."""

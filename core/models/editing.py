@@ -1,4 +1,4 @@
-"""Changing a model by hand, in the terms that users see. Only the first structure is edited."""
+"""Changing a model by hand, in the terms that users see."""
 
 from __future__ import annotations
 
@@ -12,38 +12,55 @@ from .model import Model, Structure
 
 
 def parameter_values(model: Model) -> dict[str, float]:
-    """`range` is the practical range."""
+    """Sill and practical `range` are those of all structures together; the rest is the first's."""
     values = {"nugget": model.nugget}
     if model.structures:
         first = model.structures[0]
-        values.update(partial_sill=first.partial_sill, ratio=first.ratio, azimuth=first.azimuth)
-        if first.has_sill:
-            values["range"] = first.practical_range
+        values.update(partial_sill=model.partial_sill, ratio=first.ratio, azimuth=first.azimuth)
+        if model.has_sill:
+            values["range"] = model.reach or first.practical_range
         if first.shape is not None:
             values["shape"] = first.shape
     return values
 
 
 def edited(model: Model, **changes: float) -> Model:
-    """A new shape keeps the practical range."""
-    values = {**parameter_values(model), **changes}
-    nugget, reach, structures = values.pop("nugget"), values.pop("range", None), model.structures
-    require_between("range", reach, 0, strict=True)
-    if structures:
-        first = Structure(structures[0].family, **values)
-        structures = (
-            replace(first, scale=reach / first.practical_range if reach else structures[0].scale),
-            *structures[1:],
+    """The structures keep their proportions, and a new shape keeps the range.
+
+    The errors are then the model's own: scaling them to the samples' would undo a new sill.
+    """
+    before = parameter_values(model)
+    values = {**before, **changes}
+    require_between("range", values.get("range"), 0, strict=True)
+    structures = []
+    for index, old in enumerate(model.structures):
+        share = old.partial_sill / model.partial_sill if model.partial_sill else float(not index)
+        new = replace(
+            old,
+            partial_sill=share * values["partial_sill"],
+            shape=old.shape if index else values.get("shape"),
+            azimuth=changes.get("azimuth", old.azimuth),
+            ratio=changes.get("ratio", old.ratio),
         )
-    return replace(model, nugget=nugget, structures=structures, coregionalization=None)
+        if "range" in values:
+            reach = old.practical_range * (values["range"] / before["range"])
+            new = replace(new, scale=new.scale * (reach / new.practical_range))
+        structures.append(new)
+    return _with(model, values["nugget"], tuple(structures))
+
+
+def _with(model: Model, nugget: float, structures: tuple[Structure, ...]) -> Model:
+    return replace(
+        model, nugget=nugget, structures=structures, coregionalization=None, adaptive=False
+    )
 
 
 def with_family(model: Model, family: str, fallback_range: float) -> Model:
     """A curve of another family that rises about as far and as high."""
-    reach = model.practical_range if model.has_sill and model.partial_sill else fallback_range
+    reach = model.reach if model.has_sill and model.partial_sill else fallback_range
     height = float(model.gamma(np.array([reach]))[0]) if not model.has_sill else model.sill
     if family == "nugget":
-        return replace(model, nugget=height, structures=(), coregionalization=None)
+        return _with(model, height, ())
     nugget = model.nugget if model.partial_sill else height / 2
     definition, old = FAMILIES[family], model.structures[:1]
     shape = definition.typical_shape if definition.max_shape else None
@@ -54,4 +71,4 @@ def with_family(model: Model, family: str, fallback_range: float) -> Model:
         )
     else:
         structure = Structure(family, (height - nugget) / reach, 1.0, shape, *turn)
-    return replace(model, nugget=nugget, structures=(structure,), coregionalization=None)
+    return _with(model, nugget, (structure,))

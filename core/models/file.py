@@ -11,16 +11,20 @@ from typing import Any
 from ...i18n import tr
 from ..errors import GeostatError
 from ..files import read_error
+from .bounds import Bounds
 from .coregionalization import Coregionalization, Matrix, Variable
 from .families import FAMILIES
 from .model import Model, Structure
+from .noise import PassError
 from .transform import Transform
 from .trend import Trend
 
-FORMAT = 1
+FORMAT = 2
+#: A model without these is written in format 1, which every release reads.
+_SINCE_FORMAT_2 = ("lower_bound", "upper_bound", "pass_error", "damp_wild", "adaptive")
 _KEYS = (
     "format", "nugget", "structures", "trend", "covariates", "factors", "mean", "transform",
-    "unit_metres", "coregionalization",
+    "unit_metres", "coregionalization", *_SINCE_FORMAT_2,
 )  # fmt: skip
 _STRUCTURE_NUMBERS = ("partial_sill", "scale", "shape", "azimuth", "ratio")
 _TRANSFORM_NUMBERS = ("power", "shift", "reference")
@@ -40,8 +44,15 @@ def model_to_json(model: Model, indent: int | None = 2) -> str:
         "transform": vars(transform) if transform.active else None,
         "unit_metres": model.unit_metres,
         "coregionalization": model.coregionalization and _joint_data(model.coregionalization),
+        "lower_bound": model.bounds.lower,
+        "upper_bound": model.bounds.upper,
+        "pass_error": model.pass_error and vars(model.pass_error),
+        "damp_wild": model.damp_wild or None,
+        "adaptive": model.adaptive or None,
     }
     data = {key: value for key, value in data.items() if value is not None}
+    if data.keys().isdisjoint(_SINCE_FORMAT_2):
+        data["format"] = 1
     return json.dumps(data, indent=indent, ensure_ascii=False, default=float)
 
 
@@ -57,7 +68,7 @@ def model_from_json(text: str | bytes) -> Model:
     _check_format(data)
     _object(data, "model", _KEYS)
     structures = _typed(data.get("structures", []), "structures", list)
-    numbers = _numbers(data, ("nugget", "mean", "unit_metres"))
+    numbers = _numbers(data, ("nugget", "mean", "unit_metres", "lower_bound", "upper_bound"))
     return Model(
         numbers.get("nugget", 0.0),
         tuple(_structure(item, index) for index, item in enumerate(structures)),
@@ -70,6 +81,10 @@ def model_from_json(text: str | bytes) -> Model:
         _transform(data),
         numbers.get("unit_metres"),
         _joint(data["coregionalization"]) if "coregionalization" in data else None,
+        bounds=Bounds(numbers.get("lower_bound"), numbers.get("upper_bound")),
+        pass_error=_pass_error(data["pass_error"]) if "pass_error" in data else None,
+        damp_wild=_typed(data.get("damp_wild", False), "damp_wild", bool),
+        adaptive=_typed(data.get("adaptive", False), "adaptive", bool),
     )
 
 
@@ -113,6 +128,12 @@ def _transform(parent: dict[str, Any]) -> Transform:
     return Transform(**_numbers(data, _TRANSFORM_NUMBERS))
 
 
+def _pass_error(item: object) -> PassError:
+    keys = ("share", "scale")
+    data = _object(item, "pass_error", keys)
+    return PassError(*(_number(_require(data, key), key) for key in keys))
+
+
 def _joint_data(joint: Coregionalization) -> dict[str, Any]:
     secondary = [
         {
@@ -154,11 +175,11 @@ def _matrix(rows: object, key: str) -> Matrix:
 
 def _check_format(data: object) -> None:
     version = _typed(_require(_typed(data, "model", dict), "format"), "format", int)
-    if version != FORMAT:
+    if not 1 <= version <= FORMAT:
         raise GeostatError(
             tr(
-                "The model's “format” is {found}, and this version reads format {known}. Update "
-                "the plugin, or fit the model again.",
+                "The model's “format” is {found}, and this version reads formats 1 to {known}. "
+                "Update the plugin, or fit the model again.",
                 found=version,
                 known=FORMAT,
             )

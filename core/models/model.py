@@ -5,11 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import brentq
 
 from ...i18n import tr
+from ..data.samples import Samples
 from ..errors import GeostatError, require_between, require_choice
+from .bounds import Bounds
 from .coregionalization import Coregionalization
 from .families import FAMILIES
+from .noise import PassError
 from .transform import Transform
 from .trend import Trend
 
@@ -84,6 +88,12 @@ class Model:
     unit_metres: float | None = None
     #: For cokriging. The rest of the model describes the primary variable alone.
     coregionalization: Coregionalization | None = None
+    bounds: Bounds = Bounds()
+    pass_error: PassError | None = None
+    #: Whether wild values are pulled in to their neighbours before kriging.
+    damp_wild: bool = False
+    #: Whether errors are scaled to those of the samples nearby, and repeats count for more.
+    adaptive: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "structures", tuple(self.structures))
@@ -138,6 +148,26 @@ class Model:
         """That of the longest structure; zero for a pure nugget."""
         return max((s.practical_range for s in self.structures if s.partial_sill), default=0.0)
 
+    @property
+    def reach(self) -> float:
+        """The practical range of all the structures together, along their major axes."""
+        parts = [s for s in self.structures if s.partial_sill]
+        if len(parts) < 2 or not np.isfinite(self.practical_range):
+            return self.practical_range
+
+        def excess(distance: float) -> float:
+            left = (
+                s.partial_sill * s.correlation(np.array([distance / s.scale]))[0] for s in parts
+            )
+            return float(sum(left)) / self.partial_sill - 0.05
+
+        longest = self.practical_range
+        return longest if excess(longest) >= 0 else float(brentq(excess, 0, longest, xtol=1e-300))
+
+    def used(self, samples: Samples) -> Samples:
+        """The samples as this model takes them."""
+        return samples.damped if self.damp_wild else samples
+
     def gamma(self, distance: np.ndarray, azimuth: float | np.ndarray | None = None) -> np.ndarray:
         """Semivariance along an azimuth, or averaged over all. At zero it is the nugget's limit."""
         distance = np.atleast_1d(np.asarray(distance, float))
@@ -153,7 +183,8 @@ class Model:
         """The same model with its scales in another unit."""
         factor = (self.unit_metres or metres) / metres
         structures = tuple(replace(s, scale=s.scale * factor) for s in self.structures)
-        return replace(self, structures=structures, unit_metres=metres)
+        shared = self.pass_error and replace(self.pass_error, scale=self.pass_error.scale * factor)
+        return replace(self, structures=structures, unit_metres=metres, pass_error=shared)
 
     @property
     def label(self) -> str:

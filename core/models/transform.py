@@ -40,6 +40,8 @@ class Transform:
     def label(self) -> str:
         if self.power is None:
             return tr("none")
+        if self.power == 0.5:
+            return tr("square root")
         return tr("Box-Cox {power}", power=round(self.power, 2)) if self.power else tr("log")
 
     def forward(self, values: np.ndarray) -> np.ndarray:
@@ -60,6 +62,8 @@ class Transform:
     def inverse(self, values: np.ndarray) -> np.ndarray:
         if self.power is None:
             return values
+        if self.power == 0.5:
+            return self.reference * np.maximum(1 + values / 2, 0.0) ** 2 - self.shift
         with np.errstate(divide="ignore"):
             if self.power:
                 values = np.log1p(np.maximum(self.power * values, -1.0)) / self.power

@@ -9,6 +9,7 @@ from ..errors import distinct
 from ..figures import checks, variograms
 from ..figures.canvas import draw
 from ..fitting.profiles import Profile
+from ..models.model import Model
 from ..tools import isotropy
 from ..tools.diagnose import Checks
 from ..tools.isotropy import IsotropyResult
@@ -20,8 +21,22 @@ from .sections import structure_table
 from .variogram import bootstrap_section
 
 
-def isotropy_verdict(result: IsotropyResult) -> str:
-    p_value = show(result.p_value, 2)
+def isotropy_verdict(result: IsotropyResult, mapped: Model | None = None) -> str:
+    """In words that agree with the `mapped` model, which is the automatic one by default."""
+    p_value, mapped = show(result.p_value, 2), mapped or result.automatic
+    if mapped and mapped.anisotropic and not result.rejected:
+        return tr(
+            "There is no clear sign that the pattern differs with direction (p = {p}). The model's "
+            "ratio of {ratio} may be chance, so do not quote it as a finding.",
+            p=p_value,
+            ratio=show(mapped.most_stretched.ratio, 2),
+        )
+    if mapped and mapped.adaptive and not mapped.anisotropic and result.rejected:
+        return tr(
+            "The pattern differs with direction (p = {p}), but not by a steady stretch that would "
+            "improve the map, so the automatic model is isotropic.",
+            p=p_value,
+        )
     if not result.rejected:
         return tr(
             "There is no clear sign that the pattern differs with direction (p = {p}), so an "
@@ -208,8 +223,8 @@ def checks_report(result: Checks, name: str) -> Report:
     )
 
 
-def with_verdicts(report: Report, result: Checks) -> Report:
-    verdicts = [isotropy_verdict(result.isotropy)] if result.isotropy else []
+def with_verdicts(report: Report, result: Checks, mapped: Model) -> Report:
+    verdicts = [isotropy_verdict(result.isotropy, mapped)] if result.isotropy else []
     verdicts += [normality_verdict(result.normality)] if result.normality else []
     return replace(
         report, findings=[*report.findings, *verdicts], notes=distinct(report.notes, result.notes)

@@ -53,9 +53,9 @@ def cokriging_report(result: CokrigeResult, progress: Progress = silent) -> Repo
 
 def coregionalization_section(predictor: Cokriging) -> Section:
     model, joint = predictor.model, predictor.joint
-    data = [residuals(predictor.samples, model.trend, model.transform)]
+    data = [residuals(predictor.data, model.trend, model.transform)]
     data += [
-        residuals(s.samples, s.trend(model.trend), v.transform)
+        residuals(s.used_by(model), s.trend(model.trend), v.transform)
         for s, v in zip(predictor.secondary, joint.secondary)
     ]
     classes = VariogramSettings(

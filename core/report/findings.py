@@ -21,13 +21,13 @@ def dependence_finding(model: Model, unit: str, diameter: float) -> str:
         return tr(
             "Nearby samples are no more alike than distant ones, once the mean is allowed for."
         )
-    if model.practical_range > diameter:
+    if model.reach > diameter:
         text = tr("Samples keep growing more different with distance across the whole area.")
     else:
         text = tr(
             "Samples resemble each other up to about {distance} {unit} apart, and {share} of their "
             "variation is noise or too local to map.",
-            distance=show(float(f"{model.practical_range:.2g}")),
+            distance=show(float(f"{model.reach:.2g}")),
             unit=unit,
             share=percent(round(model.nugget / model.sill, 2)),
         )
@@ -35,7 +35,7 @@ def dependence_finding(model: Model, unit: str, diameter: float) -> str:
         return text
     longest = model.most_stretched
     direction = tr(
-        "The pattern is stretched along azimuth {azimuth}°, {ratio} times as far as across it.",
+        "The model reaches {ratio} times as far along azimuth {azimuth}° as across it.",
         azimuth=round(longest.azimuth) % 180,
         ratio=show(longest.ratio, 2),
     )
@@ -43,7 +43,22 @@ def dependence_finding(model: Model, unit: str, diameter: float) -> str:
 
 
 def accuracy_finding(analysis: Analysis) -> str:
-    check = analysis.validation
+    text, check = _verdict(analysis), analysis.verdict
+    if check.scheme == analysis.hiding.label and not analysis.hiding.one_at_a_time:
+        text += " " + tr("They were hidden {scheme}.", scheme=check.scheme)
+    if check is analysis.validation:
+        return text
+    flattering = tr(
+        "With their near neighbours at hand ({scheme}) the error is {error}, which does not "
+        "describe a map.",
+        scheme=analysis.validation.scheme,
+        error=show(analysis.validation.rmse, 3),
+    )
+    return f"{text} {flattering}"
+
+
+def _verdict(analysis: Analysis) -> str:
+    check = analysis.verdict
     if not analysis.informative:
         return tr(
             "The map is not informative: hidden samples were predicted with a typical error of "
@@ -69,8 +84,8 @@ def coverage_finding(analysis: Analysis) -> str:
     return tr(
         "{coverage} of the hidden samples fell inside their {level} intervals; the closer these "
         "two are, the more the standard errors can be trusted.",
-        coverage=percent(round(analysis.validation.coverage, 2)),
-        level=percent(analysis.validation.level),
+        coverage=percent(round(analysis.verdict.coverage, 2)),
+        level=percent(analysis.verdict.level),
     )
 
 
@@ -85,6 +100,6 @@ def method_note(result: MapResult) -> str:
         model=analysis.model.label,
         size=grid.cell_size,
         unit=grid.crs.unit,
-        error=show(analysis.validation.rmse, 3),
+        error=show(analysis.verdict.rmse, 3),
         crs=grid.crs.name or tr("none"),
     )

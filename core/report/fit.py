@@ -10,9 +10,7 @@ from ..figures.canvas import draw
 from ..fitting.settings import METHODS, parameter_label
 from ..models.dependence import cambardella_class, dependence_index
 from ..progress import Progress, silent
-from ..tools.crossvalidate import rank
 from ..tools.fit import FitResult
-from ..validation.schemes import ValidationSettings
 from ..variograms.envelopes import REPLICATES, Envelopes
 from .document import Picture, Report, Section, Table, facts
 from .findings import analysis_findings
@@ -38,11 +36,8 @@ def fit_report(result: FitResult, progress: Progress = silent) -> Report:
     if result.tests:
         sections.append(_tests(result))
     progress(1.0)
-    if fit.candidates:
-        scheme = ValidationSettings(limit=len(fit.candidates[0].validation.rows))
-        sections.append(
-            Section(tr("Ranking"), [ranking_table(rank(samples, list(fit.candidates), scheme))])
-        )
+    if result.ranking:
+        sections.append(Section(tr("Ranking"), [ranking_table(result.ranking)]))
     sections.append(validation_section(analysis))
     return Report(
         tr("Model of {name}", name=samples.name),
@@ -69,11 +64,12 @@ def _strength(result: FitResult) -> Section:
 
 def _envelopes(result: FitResult, bands: Envelopes) -> Section:
     model, unit = result.analysis.fit.model, result.analysis.samples.crs.unit
+    curve = None if model.anisotropic else model  # These points pool all directions.
     picture = draw(
         lambda axes: variograms.envelope(
             axes, bands.permutation, None, unit, tr("Values shuffled")
         ),
-        lambda axes: variograms.envelope(axes, bands.model, model, unit, tr("Model simulated")),
+        lambda axes: variograms.envelope(axes, bands.model, curve, unit, tr("Model simulated")),
     )
     caption = tr(
         "Each band comes from {replicates} replicates at {sites} sites. Points outside the first "
@@ -103,6 +99,10 @@ def _profiles(result: FitResult) -> Section:
         "Each parameter is held in turn and the rest refitted. Values above the dashed line are "
         "within the interval."
     )
+    if result.analysis.fit.form.priors:
+        caption += " " + tr(
+            "These include the automatic model's priors; sill and scale are its first structure's."
+        )
     picture = Picture(draw(*panels, columns=3, height=2.3), caption)
     return Section(tr("Profile likelihoods"), [picture, Table(header, rows)])
 

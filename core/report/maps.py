@@ -43,7 +43,7 @@ def map_report(result: MapResult, progress: Progress = silent) -> Report:
     ]
     title = tr("Map of {name}", name=samples.name)
     report = Report(title, [opening, *analysis_findings(analysis)], sections, result.notes)
-    return with_verdicts(report, result.checks) if result.checks else report
+    return with_verdicts(report, result.checks, analysis.model) if result.checks else report
 
 
 def map_section(result: MapResult, titles: dict[str, str], caption: str) -> Section:
@@ -76,7 +76,7 @@ def analysis_sections(result: MapResult, progress: Progress) -> list[Section]:
 
 
 def _range_remark(result: MapResult, prediction: Summary) -> list[str]:
-    values = result.analysis.samples.values
+    values = result.analysis.data.values
     margin = 0.1 * (values.max() - values.min())
     if prediction.maximum > values.max() + margin or prediction.minimum < values.min() - margin:
         text = tr(

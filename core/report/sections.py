@@ -3,48 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from ...i18n import percent, show, tr
 from ..data.samples import Samples
-from ..errors import GeostatError
 from ..figures import distributions, maps, variograms
 from ..figures.canvas import Panel, draw
+from ..fitting.beside import variogram_beside
 from ..fitting.result import Fit
-from ..fitting.variogram_fit import ENOUGH_PAIRS, classes_for
 from ..models.model import Model
 from ..progress import Progress
 from ..tools.analysis import Analysis
 from ..tools.crossvalidate import Entry
 from ..validation.criteria import Validation
-from ..variograms.empirical import Variogram, VariogramSettings, empirical_variogram
-from ..variograms.residuals import describe_residuals, residuals
+from ..variograms.residuals import describe_residuals
 from .document import Block, Picture, Section, Table, facts
 
 
-def variogram_beside(
-    samples: Samples, model: Model, progress: Progress, fitted: Variogram | None = None
-) -> Variogram:
-    """What to draw with a model: along and across its major axis where it has one."""
-    if fitted is not None:
-        return fitted
-    settings = classes_for(model, samples, VariogramSettings())
-    if model.anisotropic:
-        azimuth = model.most_stretched.azimuth
-        settings = replace(settings, directions=2, azimuth=round(azimuth), tolerance=22.5)
-    data = residuals(samples, model.trend, model.transform)
-    try:
-        return empirical_variogram(data, settings, progress, max_pairs=ENOUGH_PAIRS)
-    except GeostatError:  # A handful of samples has no pair within the usual cutoff.
-        return empirical_variogram(
-            data, VariogramSettings(cutoff=samples.diameter * 1.01), progress
-        )
-
-
 def model_section(samples: Samples, fit: Fit, model: Model, progress: Progress) -> Section:
-    points, unit = variogram_beside(samples, model, progress, fit.variogram), samples.crs.unit
+    points, unit = fit.variogram or variogram_beside(samples, model, progress), samples.crs.unit
     caption = [
         tr(
             "How different two samples are, by the distance between them. Larger points hold more "
@@ -68,6 +46,7 @@ def model_section(samples: Samples, fit: Fit, model: Model, progress: Progress) 
                 (tr("Transform"), model.transform.label),
                 (tr("Shift"), model.transform.shift or None),
                 (tr("Nugget"), model.nugget),
+                (tr("Range of all structures"), model.reach if len(model.structures) > 1 else None),
                 (tr("Log-likelihood"), criterion(fit.log_likelihood)),
                 ("AIC", criterion(fit.aic)),
                 ("BIC", criterion(fit.bic)),

@@ -28,7 +28,7 @@ def summary_report(
     for result, report in maps:
         analysis = result.analysis
         name = result.analysis.samples.name
-        check = result.analysis.validation
+        check = result.analysis.verdict
         findings.append(f"{name}: {accuracy_finding(analysis)}")
         mean = result.summaries["prediction"].mean
         rows.append(

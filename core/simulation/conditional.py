@@ -1,4 +1,4 @@
-"""Realisations that honour the samples: a free field plus the kriging of its misfit (Journel 1974)."""
+"""Conditional realisations: a free field less its kriging, plus the map (Journel 1974)."""
 
 from __future__ import annotations
 
@@ -31,9 +31,13 @@ class FreeFields:
     def __init__(self, predictor: Kriging, grid: Grid, centres: np.ndarray) -> None:
         model, samples = predictor.model, predictor.samples
         self._root, self._nugget = None, model.nugget
+        self._samples, self._pass_error = predictor.observations.points, model.pass_error
         self.notes: list[Note] = []
         if len(centres) + len(samples) <= _JOINT_UP_TO:
-            self._root = covariance_root(site_covariance(model, np.vstack([centres, samples.xy])))
+            matrix, own = site_covariance(model, np.vstack([centres, samples.xy])), self._samples
+            noise = predictor.covariance.among(own) - predictor.covariance.among(Points.of(own.xy))
+            matrix[len(centres) :, len(centres) :] += noise
+            self._root = covariance_root(matrix)
             return
         size = grid.cell_size
         at_samples = grid.to_cells(samples.xy) - 0.5
@@ -81,9 +85,16 @@ class FreeFields:
         while self._root is not None:
             yield self._root @ rng.standard_normal(len(self._root))
         variance = self._nugget + np.r_[np.zeros(len(self._cells)), self._unexplained]
+        own, cells, shared = self._samples, len(self._cells), self._pass_error
+        if own.noise is not None:
+            variance[cells:] += own.noise
+        if shared and own.track is not None:
+            variance[cells:] -= shared.share * self._nugget
         signals = self._embedding and self._embedding.fields(rng)
         while True:
-            field = np.sqrt(variance) * rng.standard_normal(len(variance))
+            field = np.sqrt(variance.clip(0)) * rng.standard_normal(len(variance))
+            if shared and own.track is not None:
+                field[cells:] += np.sqrt(self._nugget) * shared.draw(own.track, rng)
             if signals:
                 signal = next(signals).ravel()
                 field += np.r_[
@@ -97,18 +108,20 @@ def realizations(
 ) -> Iterator[np.ndarray]:
     """In the data's units, at sites that have all their covariates."""
     fields, targets = free.fields(np.random.default_rng(seed)), predictor.targets(sites)
-    own, cells = predictor.observations, len(sites)
+    own, cells, model = predictor.observations, len(sites), predictor.model
     for batch in slices(count, min(64, _VALUES_A_BATCH // (cells + len(own)))):
         part, drawn = stage(progress, batch.start / count, batch.stop / count), []
         for index in range(batch.stop - batch.start):
             part(0.5 * index / (batch.stop - batch.start))
             drawn.append(next(fields))
-        misfits = replace(own, values=own.values[:, None] - np.transpose(drawn)[cells:])
-        system = predictor.covariance, misfits, predictor.neighbors, predictor.samples.spacing
+        columns = replace(own, values=np.column_stack([own.values, np.transpose(drawn)[cells:]]))
+        system = predictor.covariance, columns, predictor.neighbors, predictor.samples.spacing
         solver, _ = interruptible(partial(make_solver, *system), stage(part, 0.5, 0.5))
         with solvable():
-            corrections = solver.solve(targets, stage(part, 0.5, 1)).mean
-        for field, correction in zip(drawn, corrections.T):
-            yield predictor.model.transform.inverse(
-                field[:cells] + correction + predictor.known_mean
-            )
+            estimate = solver.solve(targets, stage(part, 0.5, 1))
+        mean, *kriged = estimate.mean.T
+        local, variance = predictor.roughness, estimate.covariance[:, 0, 0]
+        spread = np.sqrt(local.at(targets.xy, variance)) if local else 1.0
+        for field, smooth in zip(drawn, kriged):
+            values = predictor.known_mean + mean + spread * (field[:cells] - smooth)
+            yield model.bounds.clip(model.transform.inverse(values))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,10 +13,15 @@ from ..fitting.fit import fit_model
 from ..fitting.result import Fit
 from ..fitting.settings import ModelSettings
 from ..kriging.predictor import Kriging
+from ..mapping.filling import places_in
+from ..mapping.outline import outline
 from ..models.model import Model
 from ..progress import Progress, stage
+from ..threads import interruptible
 from ..validation.criteria import Validation
-from ..validation.schemes import QUICK, ValidationSettings, validate
+from ..validation.like_map import Hiding
+from ..validation.schemes import ValidationSettings, validate
+from .value_notes import model_notes, wild_notes
 
 _USELESS = 0.05
 
@@ -26,10 +31,18 @@ class Analysis:
     fit: Fit
     predictor: Kriging
     validation: Validation
+    #: How samples are hidden to stand for the map's cells, and the check that the verdict rests on.
+    hiding: Hiding
+    verdict: Validation
 
     @property
     def samples(self) -> Samples:
         return self.predictor.samples
+
+    @property
+    def data(self) -> Samples:
+        """The samples with any wild values damped."""
+        return self.predictor.data
 
     @property
     def model(self) -> Model:
@@ -38,31 +51,47 @@ class Analysis:
 
     @property
     def informative(self) -> bool:
-        return self.validation.r_squared >= _USELESS
+        return self.verdict.r_squared >= _USELESS
 
     @property
     def notes(self) -> tuple[Note, ...]:
         sources = (self.samples, self.fit, self.predictor, self.validation)
-        return distinct(*(source.notes for source in sources), self._warnings())
+        return distinct(
+            wild_notes(self.samples, self.model.damp_wild),
+            *(source.notes for source in sources),
+            model_notes(self.model, self.data),
+            self._warnings(),
+        )
 
     def _warnings(self) -> list[Note]:
-        check, notes = self.validation, []
-        if not self.informative:
+        check, notes = self.verdict, []
+        spoilt = len(self.samples.wild.rows) and not self.model.damp_wild
+        if not self.informative and spoilt:
+            text = tr(
+                "The model predicts hidden samples hardly better than their mean, which a wild "
+                "value can cause. Correct or damp it before acting on the map."
+            )
+            notes.append(warning(text))
+        elif not self.informative:
             text = tr(
                 "No useful spatial structure was found: the model predicts hidden samples hardly "
                 "better than their mean. Do not act on patterns in the map; sample more densely "
                 "or add a covariate."
             )
             notes.append(warning(text))
-        chance = 3 * np.sqrt(check.level * (1 - check.level) / len(check.rows))
+        chance = 3 * np.sqrt(check.level * (1 - check.level) / len(np.unique(check.rows)))
         if check.coverage < check.level - max(0.05, chance):
             text = tr(
                 "The standard errors are too small: {level} intervals held only {coverage} of the "
-                "hidden samples. Try a larger nugget, a transform, or check for outliers.",
+                "hidden samples.",
                 level=percent(check.level),
                 coverage=percent(check.coverage),
             )
-            notes.append(warning(text))
+            if self.model.adaptive:
+                remedy = tr("Go by the typical error (RMSE), and add samples in the gaps.")
+            else:
+                remedy = tr("Try a larger nugget, a transform, or the automatic model.")
+            notes.append(warning(f"{text} {remedy}"))
         return notes
 
 
@@ -71,22 +100,35 @@ def analyse(
     settings: ModelSettings,
     neighbors: int,
     progress: Progress,
-    validation: ValidationSettings | None = None,
+    places: np.ndarray | None = None,
     fit: Fit | None = None,
 ) -> Analysis:
-    """`fit` is the result of these same settings, where the caller has it already."""
+    """For predictions at `places`, or over the samples' outline.
+
+    `fit` is the result of these same settings, where the caller has it already.
+    """
     fit = fit or fit_model(samples, settings, stage(progress, 0, 0.7))
     predictor = Kriging(samples, fit.model, neighbors, stage(progress, 0.7, 0.8))
-    validation = validation or ValidationSettings(seed=settings.seed, limit=QUICK)
-    return Analysis(fit, predictor, validate(predictor, validation, stage(progress, 0.8, 1)))
+    return checked(fit, predictor, places, settings.seed, stage(progress, 0.8, 1))
 
 
-def negative_warning(samples: Samples, count: int) -> list[Note]:
-    if not count or samples.values.min() < 0:
-        return []
-    text = tr(
-        "Predictions below zero, although no sample is: {count}. They were left as computed. A "
-        "log transform keeps them positive; with zeros in the data it needs a shift.",
-        count=count,
-    )
-    return [warning(text)]
+def checked(
+    fit: Fit, predictor: Kriging, places: np.ndarray | None, seed: int, progress: Progress
+) -> Analysis:
+    samples = predictor.samples
+
+    def plan() -> Hiding:
+        return Hiding.like(
+            places_in(outline(samples)) if places is None else places, predictor, seed
+        )
+
+    hiding = interruptible(plan, progress, len(samples))
+    check = hiding.validate(predictor, progress)
+    return Analysis(fit, predictor, check, hiding, check)
+
+
+def under_scheme(analysis: Analysis, scheme: ValidationSettings, progress: Progress) -> Analysis:
+    """With the validation that the user chose. It gives the verdict too, unless it would flatter."""
+    check = validate(analysis.predictor, scheme, progress)
+    fair = analysis.hiding.one_at_a_time or scheme.scheme == "spatial_blocks"
+    return replace(analysis, validation=check, verdict=check if fair else analysis.verdict)

@@ -20,9 +20,9 @@ from ..mapping.surfaces import Surface
 from ..progress import Progress, silent, stage
 from ..threads import interruptible
 from ..validation.criteria import Validation
-from ..validation.schemes import QUICK, ValidationSettings, validate
-from .analysis import Analysis
+from .analysis import checked
 from .krige import MapResult, MapSettings, checked_area, prediction_map
+from .value_notes import wild_notes
 
 
 @dataclass(frozen=True)
@@ -83,11 +83,13 @@ def cokrige(
     predictor = Cokriging(
         samples, variables, fit.model, mapping.neighbors, stage(progress, 0.6, 0.6)
     )
-    scheme = ValidationSettings(seed=mapping.model.seed, limit=QUICK)
-    check = validate(predictor, scheme, stage(progress, 0.6, 0.63))
+    for variable in variables:
+        if not variable.collocated:
+            notes += wild_notes(variable.samples, fit.model.damp_wild)
+    fit = replace(fit, notes=distinct(notes, fit.notes))
+    analysis = checked(fit, predictor, area.places, mapping.model.seed, stage(progress, 0.6, 0.63))
     plain = Kriging(samples, primary.model, mapping.neighbors, stage(progress, 0.63, 0.63))
-    alone = validate(plain, scheme, stage(progress, 0.63, 0.65))
-    analysis = Analysis(replace(fit, notes=distinct(notes, fit.notes)), predictor, check)
+    alone = analysis.hiding.validate(plain, stage(progress, 0.63, 0.65))
     surfaces = (*mapping.surfaces, *settings.collocated)
     result = prediction_map(
         analysis, replace(mapping, surfaces=surfaces), area, stage(progress, 0.65, 1), sink

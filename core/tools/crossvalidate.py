@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..data.samples import Samples
+from ..fitting.comparison import candidates_of
 from ..fitting.result import Candidate, Fit
 from ..fitting.settings import ModelSettings
 from ..kriging.predictor import Kriging
 from ..progress import Progress, silent, stage, step
 from ..threads import interruptible
 from ..validation.criteria import Validation
-from ..validation.schemes import QUICK, ValidationSettings, validate
+from ..validation.schemes import QUICK, ValidationSettings, validate, without
 from ..validation.yardsticks import yardsticks
-from .analysis import Analysis, analyse
+from .analysis import Analysis, analyse, under_scheme
 
 #: With more samples, folds are too slow to repeat for every candidate.
 _ALL_RIVALS_UP_TO, _FEW_RIVALS = 5000, 2
@@ -66,9 +68,12 @@ def crossvalidate(
     scheme = settings.validation
     known = automatic if settings.model.model is None else None
     analysis = analyse(
-        samples, settings.model, settings.neighbors, stage(progress, 0, 0.6), scheme, known
+        samples, settings.model, settings.neighbors, stage(progress, 0, 0.3), fit=known
     )
-    models = (automatic or analysis.fit).candidates
+    analysis = under_scheme(analysis, scheme, stage(progress, 0.3, 0.45))
+    models = candidates_of(automatic or analysis.fit, stage(progress, 0.45, 0.6))
+    # All are judged on the same values.
+    samples = analysis.data
     rivals = [
         c.fit
         for c in models
@@ -87,19 +92,23 @@ def crossvalidate(
         predictor = Kriging(samples, fit.model, settings.neighbors, part)
         candidates.append(Candidate(fit, validate(predictor, scheme, part)))
     ranking = interruptible(
-        lambda: rank(samples, candidates, scheme), stage(progress, 1, 1), len(samples)
+        lambda: rank(analysis, candidates, scheme), stage(progress, 1, 1), len(samples)
     )
     return CrossValidationResult(analysis, ranking)
 
 
 def rank(
-    samples: Samples, candidates: list[Candidate], scheme: ValidationSettings
+    analysis: Analysis, candidates: Sequence[Candidate], scheme: ValidationSettings
 ) -> tuple[Entry, ...]:
     """By RMSE, the log-likelihood breaking ties. The first candidate is the chosen one."""
     entries = [
         Entry(c.fit.model.label, c.validation, c.fit, not i) for i, c in enumerate(candidates)
     ]
-    entries += [Entry(label, check) for label, check in yardsticks(samples, scheme).items()]
+    entries += [Entry(label, check) for label, check in yardsticks(analysis.data, scheme).items()]
+    entries = [
+        replace(entry, validation=without(entry.validation, analysis.predictor.wild))
+        for entry in entries
+    ]
 
     def order(entry: Entry) -> tuple[float, float]:
         likelihood = entry.fit.log_likelihood if entry.fit else None

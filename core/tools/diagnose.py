@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from ...i18n import tr
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, distinct, warning
-from ..fitting.settings import Fixed, ModelSettings
+from ..fitting.result import Fit
+from ..fitting.settings import ModelSettings
 from ..progress import Progress, silent, stage
 from .analysis import Analysis
 from .isotropy import IsotropyResult, IsotropySettings, isotropy
@@ -26,9 +27,13 @@ def diagnose(
     settings: ModelSettings = ModelSettings(),
     progress: Progress = silent,
     replicates: int = 0,
+    automatic: Fit | None = None,
 ) -> Checks:
     directions = isotropy(
-        samples, IsotropySettings(settings, replicates=replicates), stage(progress, 0, 0.75)
+        samples,
+        IsotropySettings(settings, replicates=replicates),
+        stage(progress, 0, 0.75),
+        automatic,
     )
     shape = normality(
         samples, NormalitySettings(settings, replicates=replicates), stage(progress, 0.75, 1)
@@ -38,16 +43,14 @@ def diagnose(
 
 def check_assumptions(analysis: Analysis, seed: int, progress: Progress = silent) -> Checks:
     """Under the mean and transform of a map's model. A test that cannot run does not cost the map."""
-    trend, transform = analysis.model.trend, analysis.model.transform
+    model, fit = analysis.model, analysis.fit
     settings = ModelSettings(
-        trend=trend.order,
-        transform="box_cox" if transform.active else "none",
-        shift=transform.shift,
-        fixed=Fixed(power=transform.power),
-        seed=seed,
-    )
+        trend=model.trend.order, seed=seed, wild_values="damp" if model.damp_wild else "keep"
+    ).on_scale_of(model)
     try:
-        return diagnose(analysis.samples, settings, progress)
+        return diagnose(
+            analysis.data, settings, progress, automatic=fit if fit.form.priors else None
+        )
     except GeostatError as error:
         return Checks(
             None,

@@ -7,14 +7,17 @@ from dataclasses import dataclass, replace
 from ...i18n import phrase, tr
 from ..data.samples import Samples
 from ..errors import Note, distinct, require_choice
+from ..fitting.comparison import candidates_of
 from ..fitting.likelihood import Likelihood
 from ..fitting.profiles import Profile, free_parameters, profile
 from ..fitting.ratio_tests import RatioTest, ratio_tests
 from ..fitting.settings import AUTOMATIC, ModelSettings
 from ..fitting.variogram_fit import classes_for
 from ..progress import Progress, silent, stage, step
+from ..validation.schemes import ValidationSettings
 from ..variograms.envelopes import Envelopes, envelopes
 from .analysis import Analysis, analyse
+from .crossvalidate import Entry, rank
 
 INFERENCE = {"automatic": AUTOMATIC, "always": phrase("always"), "never": phrase("never")}
 #: Profiles and ratio tests refit the model some hundred times.
@@ -24,7 +27,7 @@ INFERENCE_UP_TO = 500
 @dataclass(frozen=True)
 class FitSettings:
     model: ModelSettings = ModelSettings()
-    #: Whether to compute profiles and ratio tests. “never” also leaves out the envelopes.
+    #: Whether to compute profiles and ratio tests. “never” also leaves out envelopes and rivals.
     inference: str = "automatic"
 
     def __post_init__(self) -> None:
@@ -38,17 +41,23 @@ class FitResult:
     envelopes: Envelopes | None = None
     tests: tuple[RatioTest, ...] = ()
     profiles: tuple[Profile, ...] = ()
+    ranking: tuple[Entry, ...] = ()
 
 
 def fit_and_assess(
     samples: Samples, settings: FitSettings = FitSettings(), progress: Progress = silent
 ) -> FitResult:
     brief = settings.inference == "never"
-    analysis = analyse(samples, settings.model, 0, stage(progress, 0, 1 if brief else 0.4))
+    analysis = analyse(samples, settings.model, 0, stage(progress, 0, 1 if brief else 0.2))
     fit, seed = analysis.fit, settings.model.seed
     result = FitResult(analysis, analysis.notes)
     if brief:
         return result
+    samples = analysis.data
+    candidates = candidates_of(fit, stage(progress, 0.2, 0.4))
+    if candidates:
+        scheme = ValidationSettings(limit=len(candidates[0].validation.rows))
+        result = replace(result, ranking=rank(analysis, candidates, scheme))
     classes = classes_for(fit.model, samples, settings.model.variogram)
     result = replace(
         result, envelopes=envelopes(samples, fit.model, classes, seed, stage(progress, 0.4, 0.45))
@@ -64,7 +73,7 @@ def fit_and_assess(
         return replace(result, notes=distinct(result.notes, [Note(text)]))
     tests = ratio_tests(samples, fit, seed, stage(progress, 0.45, 0.6))
     names, rest = free_parameters(fit), stage(progress, 0.6, 1)
-    likelihood = Likelihood(samples, fit.model.trend, fit.method == "reml", fit.effort, seed, rest)
+    likelihood = Likelihood.of(fit, samples, seed, rest)
     profiles = [
         profile(likelihood, fit, name, progress=step(rest, i, len(names)))
         for i, name in enumerate(names)

@@ -17,16 +17,20 @@ from ..errors import GeostatError, Note, distinct, require_between, require_choi
 from ..fitting.batch import closest_family
 from ..fitting.fit import fit_model, trend_of
 from ..fitting.likelihood import Likelihood
+from ..fitting.maximize import maximize
+from ..fitting.priors import Priors
 from ..fitting.profiles import Profile, profile
 from ..fitting.result import Fit
 from ..fitting.settings import AUTOMATIC, ModelSettings
 from ..fitting.variogram_fit import ENOUGH_PAIRS, classes_for
 from ..models.families import FAMILIES
+from ..models.model import Model
 from ..models.trend import Design, Trend
 from ..progress import Progress, silent, stage, step
 from ..variograms.binned import MAX_SITES
 from ..variograms.empirical import Variogram, VariogramSettings, empirical_variogram
 from ..variograms.residuals import residuals
+from .value_notes import wild_notes
 from .variogram import FEW_PAIRS
 
 TESTS = {
@@ -71,6 +75,8 @@ class IsotropyResult:
     fit: Fit
     directional: Variogram
     notes: tuple[Note, ...]
+    #: The model that a map would get, unless a family was chosen.
+    automatic: Model | None = None
 
     @property
     def p_value(self) -> float:
@@ -82,26 +88,31 @@ class IsotropyResult:
 
 
 def isotropy(
-    samples: Samples, settings: IsotropySettings = IsotropySettings(), progress: Progress = silent
+    samples: Samples,
+    settings: IsotropySettings = IsotropySettings(),
+    progress: Progress = silent,
+    automatic: Fit | None = None,
 ) -> IsotropyResult:
+    """`automatic` is the automatic fit of these samples, where the caller has it already."""
     if len(samples.hull) < 3:
         raise GeostatError(tr("The samples lie on one line, so directions cannot be compared."))
     require_sites(samples, len(Design(trend_of(samples, settings.model), samples).names))
-    estimate = fit_model(samples, _structured(settings.model), stage(progress, 0, 0.2))
+    if automatic is None and settings.model.automatic:
+        automatic = fit_model(samples, settings.model, stage(progress, 0, 0.1))
+    if automatic and automatic.model.anisotropic:
+        estimate = automatic
+    else:
+        estimate = fit_model(samples, _structured(settings.model), stage(progress, 0.1, 0.2))
     model, seed = estimate.model, settings.model.seed
-    values = replace(samples, values=model.transform.forward(samples.values))
+    used = model.used(samples)
+    values = used.with_values(model.transform.forward(used.values))
     classes = classes_for(model, samples, settings.classes)
     classes = replace(classes, cutoff=classes.cutoff or samples.diameter / 2)
     outcome, notes = _test(
         values, model.trend, replace(settings, classes=classes), stage(progress, 0.2, 0.7)
     )
-    rest = stage(progress, 0.7, 0.9)
-    likelihood = Likelihood(samples, model.trend, True, estimate.effort, seed, rest)
-    azimuth, ratio = (
-        profile(likelihood, estimate, name, progress=step(rest, i, 2))
-        for i, name in enumerate(("azimuth", "ratio"))
-    )
-    data = residuals(samples, model.trend, model.transform)
+    azimuth, ratio = _intervals(used, estimate, seed, stage(progress, 0.7, 0.9))
+    data = residuals(used, model.trend, model.transform)
     directional = empirical_variogram(
         data, classes, stage(progress, 0.9, 0.95), max_pairs=ENOUGH_PAIRS
     )
@@ -109,19 +120,42 @@ def isotropy(
         data, settings.test, outcome, estimate, azimuth, ratio, estimate, directional, ()
     )
     if not result.rejected:
-        result = replace(
-            result,
-            fit=fit_model(
+        plain = automatic
+        if plain is None or plain.model.anisotropic:
+            plain = fit_model(
                 samples, replace(settings.model, anisotropy="none"), stage(progress, 0.95, 1)
-            ),
-        )
+            )
+        result = replace(result, fit=plain)
+    notes += wild_notes(samples, model.damp_wild)
     notes += _thin_directions(directional) + _trend_warning(data)
-    return replace(result, notes=distinct(samples.notes, notes, result.fit.notes))
+    return replace(
+        result,
+        notes=distinct(samples.notes, notes, result.fit.notes),
+        automatic=automatic.model if automatic else None,
+    )
 
 
 def _structured(settings: ModelSettings) -> ModelSettings:
     """Anisotropic, and never the pure nugget, which has no direction to estimate."""
-    return replace(settings, anisotropy="geometric", method="reml", try_nugget=False)
+    method = "automatic" if settings.automatic else "reml"
+    return replace(settings, anisotropy="geometric", method=method, try_nugget=False)
+
+
+def _intervals(samples: Samples, fit: Fit, seed: int, progress: Progress) -> list[Profile]:
+    """Of azimuth and ratio. The automatic model leans towards isotropy, and the limits must not."""
+    likelihood, free = Likelihood.of(fit, samples, seed, progress), fit
+    if fit.form.priors:
+        form = replace(fit.form, priors=Priors(stretch=None))
+        free = maximize(likelihood, form, stage(progress, 0, 0), start=fit.model, precision=1e-4)
+    azimuth, ratio = (
+        profile(likelihood, free, name, progress=step(progress, i, 2))
+        for i, name in enumerate(("azimuth", "ratio"))
+    )
+    own = fit.model.structures[0]
+    return [
+        replace(azimuth, estimate=own.azimuth),
+        replace(ratio, estimate=own.ratio, lower=ratio.lower and min(ratio.lower, own.ratio)),
+    ]
 
 
 def _test(

@@ -18,8 +18,9 @@ from ..mapping.render import RasterSink, Summary, precision_for, render, sink_fo
 from ..mapping.surfaces import Surface, sites_at
 from ..progress import Progress, silent, stage
 from ..threads import interruptible
-from .analysis import Analysis, analyse, negative_warning
+from .analysis import Analysis, analyse
 from .diagnose import Checks, check_assumptions
+from .value_notes import Overshoot
 
 #: From the cells' centres with their covariates to the values of each named raster.
 Bands = Callable[[Sites, Progress], Mapping[str, np.ndarray]]
@@ -71,7 +72,9 @@ def krige(
     area = checked_area(samples, settings, progress)
     sink = sink_for(area.grid, sink)
     split = 0.1 if settings.model.model else 0.5
-    analysis = analyse(samples, settings.model, settings.neighbors, stage(progress, 0, split))
+    analysis = analyse(
+        samples, settings.model, settings.neighbors, stage(progress, 0, split), area.places
+    )
     drawn = 0.8 if settings.checks else 1.0
     result = prediction_map(analysis, settings, area, stage(progress, split, drawn), sink)
     if not settings.checks:
@@ -135,11 +138,15 @@ def draw_map(
 ) -> MapResult:
     sink = sink_for(area.grid, sink)
     unsampled: set[tuple[str, str]] = set()
+    overshoot = Overshoot(analysis.model, analysis.data)
 
     def evaluate(xy: np.ndarray, progress: Progress) -> Mapping[str, np.ndarray]:
         sites = sites_at(xy, settings.surfaces, area.grid.cell_size)
         unsampled.update(analysis.predictor.design.unsampled_levels(sites))
-        return bands(sites, progress)
+        found = bands(sites, progress)
+        if "prediction" in found:
+            overshoot.add(found["prediction"])
+        return found
 
     summaries, cells = render(
         area, evaluate, sink, precision_for(analysis.samples.values), progress
@@ -147,7 +154,7 @@ def draw_map(
     main = next(iter(summaries.values()))
     notes = [
         *gap_warnings(cells - main.cells, unsampled),
-        *negative_warning(analysis.samples, main.negative),
+        *overshoot.notes,
     ]
     return MapResult(
         analysis, settings, area, sink, summaries, distinct(analysis.notes, area.notes, notes)

@@ -12,7 +12,8 @@ from ..errors import GeostatError, Note, distinct, require_between, warning
 from ..fitting.settings import ModelSettings
 from ..kriging.prediction import Prediction
 from ..progress import Progress, silent, stage
-from .analysis import Analysis, analyse, negative_warning
+from .analysis import Analysis, analyse
+from .value_notes import Overshoot
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ def predict_points(
     progress: Progress = silent,
 ) -> PointResult:
     notes = _check_reach(samples, targets)
-    analysis = analyse(samples, settings.model, settings.neighbors, stage(progress, 0, 0.6))
+    analysis = analyse(
+        samples, settings.model, settings.neighbors, stage(progress, 0, 0.6), targets.xy
+    )
     prediction = analysis.predictor.predict(targets, stage(progress, 0.6, 1))
     empty = int(np.isnan(prediction.mean).sum())
     if empty:
@@ -56,9 +59,14 @@ def predict_points(
             count=empty,
         )
         notes.append(warning(text))
-    notes += negative_warning(samples, int((prediction.value < -1e-9 * samples.values.std()).sum()))
+    overshoot = Overshoot(analysis.model, analysis.data)
+    overshoot.add(prediction.value)
     return PointResult(
-        analysis, targets, prediction, settings.level, distinct(analysis.notes, notes)
+        analysis,
+        targets,
+        prediction,
+        settings.level,
+        distinct(analysis.notes, notes, overshoot.notes),
     )
 
 

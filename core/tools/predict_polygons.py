@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import gammaincinv, ndtri
 
 from ...i18n import tr
 from ..data.samples import Samples
@@ -14,12 +14,15 @@ from ..errors import Note, distinct, warning
 from ..kriging.blocks import polygon_mean
 from ..kriging.global_solver import GlobalSolver
 from ..mapping.area import check_overlap
+from ..mapping.filling import places_in
 from ..mapping.polygons import Polygons
 from ..mapping.surfaces import Surface
+from ..models.model import Model
 from ..progress import Progress, silent, stage, step
 from .analysis import Analysis, analyse
 from .krige import require_surfaces
 from .predict_points import PointSettings
+from .value_notes import Overshoot
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +42,11 @@ def predict_polygons(
     surfaces: Sequence[Surface] = (),
 ) -> PolygonResult:
     require_surfaces(samples, surfaces)
-    notes = [*polygons.notes, *check_overlap(samples, polygons.union())]
-    analysis = analyse(samples, settings.model, settings.neighbors, stage(progress, 0, 0.4))
+    whole = polygons.union()
+    notes = [*polygons.notes, *check_overlap(samples, whole)]
+    analysis = analyse(
+        samples, settings.model, settings.neighbors, stage(progress, 0, 0.4), places_in(whole)
+    )
     shapes, rest = polygons.shapes, stage(progress, 0.4, 1)
     found = [
         polygon_mean(analysis.predictor, shape, surfaces, step(rest, i, len(shapes)))
@@ -64,8 +70,27 @@ def predict_polygons(
                 )
             )
         )
-    margin = ndtri((1 + settings.level) / 2) * error
-    columns = {"pred": mean, "stderr": error, "lower": mean - margin, "upper": mean + margin}
-    return PolygonResult(
-        analysis, polygons, columns, settings.level, distinct(analysis.notes, notes)
+    lower, upper = (
+        _quantile(analysis.model, mean, error, (1 + side * settings.level) / 2) for side in (-1, 1)
     )
+    columns = {"pred": mean, "stderr": error, "lower": lower, "upper": upper}
+    overshoot = Overshoot(analysis.model, analysis.data)
+    overshoot.add(mean)
+    return PolygonResult(
+        analysis,
+        polygons,
+        columns,
+        settings.level,
+        distinct(analysis.notes, notes, overshoot.notes),
+    )
+
+
+def _quantile(model: Model, mean: np.ndarray, error: np.ndarray, probability: float) -> np.ndarray:
+    """Of a normal distribution; or of a gamma, for skewed values above a lower bound."""
+    floor = model.bounds.lower
+    if floor is None or not model.transform.active:
+        return model.bounds.clip(mean + ndtri(probability) * error)
+    height = mean - floor
+    shape = np.clip(height / np.maximum(error, 1e-9 * height + 1e-300), 0.5, 1e6) ** 2
+    skewed = (gammaincinv(shape, probability) - shape) / np.sqrt(shape)
+    return model.bounds.clip(mean + skewed * error)

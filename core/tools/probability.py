@@ -9,8 +9,10 @@ import numpy as np
 from ...i18n import phrase, tr
 from ..data.samples import Samples, Sites
 from ..errors import GeostatError, Note, distinct, require_between, require_choice, warning
+from ..fitting.fit import fit_model
 from ..kriging.prediction import Prediction
 from ..mapping.render import RasterSink, sink_for
+from ..models.bounds import Bounds
 from ..progress import Progress, silent, stage
 from .analysis import analyse
 from .krige import MapResult, MapSettings, checked_area, draw_map
@@ -61,11 +63,14 @@ def probability(
     area = checked_area(samples, mapping, progress)
     sink = sink_for(area.grid, sink)
     above, notes = samples.values > settings.threshold, []
-    data, model = samples, mapping.model
+    data, model, fit = samples, mapping.model, None
     if indicator:
         notes += _check_indicator(samples, above, settings)
-        data, model = replace(samples, values=1.0 * above), replace(model, transform="none")
-    analysis = analyse(data, model, mapping.neighbors, stage(progress, 0, 0.5))
+        data, model = samples.with_values(1.0 * above), replace(model, transform="none")
+        fit = fit_model(data, model, stage(progress, 0, 0.35))
+        # Bounds are in the data's units, and chances have their own.
+        fit = replace(fit, model=replace(fit.model, bounds=Bounds()))
+    analysis = analyse(data, model, mapping.neighbors, stage(progress, 0, 0.5), area.places, fit)
     clipped = 0
 
     def chance_of(prediction: Prediction) -> np.ndarray:
@@ -82,8 +87,8 @@ def probability(
         clipped += indicator and int((np.abs(prediction.value - 0.5) > 0.5).sum())
         return {"probability": chance_of(prediction)}
 
-    rows = analysis.validation.rows
-    hidden = chance_of(analysis.predictor.leave_one_out(rows, stage(progress, 0.5, 0.55)))
+    hidden = chance_of(analysis.hiding.predict(analysis.predictor, stage(progress, 0.5, 0.55)))
+    rows, hidden = analysis.hiding.rows[np.isfinite(hidden)], hidden[np.isfinite(hidden)]
     result = draw_map(analysis, mapping, area, bands, stage(progress, 0.55, 1), sink)
     if clipped:
         notes.append(
@@ -124,4 +129,8 @@ def _check_indicator(
         "map.",
         count=rarer,
     )
-    return [warning(text)] if rarer < _FEW else []
+    notes = [warning(text)] if rarer < _FEW else []
+    if samples.errors is not None or model.lower_bound is not None or model.upper_bound is not None:
+        text = tr("Indicator kriging does not use bounds or measurement errors.")
+        notes.append(warning(text))
+    return notes

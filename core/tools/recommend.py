@@ -26,16 +26,18 @@ from ..fitting.result import Fit
 from ..fitting.settings import Fixed, ModelSettings
 from ..kriging.cokriging import Cokriging, Secondary
 from ..kriging.predictor import Kriging
+from ..mapping.filling import places_in
+from ..mapping.outline import outline
 from ..mapping.render import RasterSink
 from ..models.dependence import PUBLISHED_FAMILIES, DependenceIndex, dependence_index
 from ..models.model import Model
 from ..progress import Progress, silent, stage, step
 from ..threads import interruptible
 from ..validation.criteria import Validation
-from ..validation.schemes import QUICK, ValidationSettings, validate
+from ..validation.schemes import QUICK, ValidationSettings
 from ..variograms.cross import values_at
 from ..variograms.residuals import without_plane
-from .analysis import Analysis
+from .analysis import Analysis, checked, under_scheme
 from .cokrige import check_secondary
 from .krige import MapResult, MapSettings, checked_area, prediction_map
 
@@ -44,7 +46,7 @@ _MOST_SECONDARY, _FEW_SHARED, _MOST_COVARIATES = 3, 10, 20
 
 @dataclass(frozen=True)
 class RecommendSettings:
-    #: Only its transform, shift and seed apply.
+    #: Only its transform, shift, seed, bounds and choice on wild values apply.
     model: ModelSettings = ModelSettings()
     validation: ValidationSettings = ValidationSettings(limit=QUICK)
 
@@ -82,12 +84,23 @@ def recommend(
     samples = _with_covariates(samples, [c for c in others if c.collocated], notes)
     plain = replace(samples, covariates={}, factors={})
     given = settings.model
-    base = fit_model(
-        plain,
-        ModelSettings(transform=given.transform, shift=given.shift, seed=given.seed),
-        stage(progress, 0, 0.1),
+    asked = ModelSettings(
+        transform=given.transform,
+        shift=given.shift,
+        seed=given.seed,
+        lower_bound=given.lower_bound,
+        upper_bound=given.upper_bound,
+        wild_values=given.wild_values,
     )
-    auto = _autocorrelation(base, samples.diameter)
+    base = fit_model(plain, asked, stage(progress, 0, 0.05))
+    # Every predictor takes the values and bounds that the automatic model does.
+    alike = replace(
+        asked.on_scale_of(base.model),
+        lower_bound=base.model.bounds.lower,
+        upper_bound=base.model.bounds.upper,
+        wild_values="damp" if base.model.damp_wild else "keep",
+    )
+    auto = _autocorrelation(plain, alike, stage(progress, 0.05, 0.1))
     measures, own_models, pairs = [], {}, {}
     for index, covariate in enumerate(others):
         part = step(stage(progress, 0.1, 0.5), index, len(others))
@@ -129,16 +142,16 @@ def recommend(
         useful,
         [own_models[c] for c in useful],
         pairs[useful[0]] if len(useful) == 1 else None,
-        given.seed,
+        alike,
     )
     contenders = {}
+    places = interruptible(lambda: places_in(outline(samples)), stage(progress, 0.5, 0.5))
     for index, key in enumerate(PREDICTORS):
         part = step(stage(progress, 0.5, 1), index, len(PREDICTORS))
         try:
             for fit, predictor in builder.build(key, stage(part, 0, 0.8)):
-                contenders[key] = Analysis(
-                    fit, predictor, validate(predictor, settings.validation, stage(part, 0.8, 1))
-                )
+                analysis = checked(fit, predictor, places, given.seed, stage(part, 0.8, 0.9))
+                contenders[key] = under_scheme(analysis, settings.validation, stage(part, 0.9, 1))
         except GeostatError as error:
             if key == "ordinary_kriging":
                 raise
@@ -188,15 +201,11 @@ def simplest_adequate(contenders: dict[str, Analysis]) -> str:
     transform = contenders["ordinary_kriging"].model.transform
 
     def scaled(check: Validation) -> Validation:
-        predicted = (
-            np.maximum(check.predicted, check.observed.min())
-            if transform.active
-            else check.predicted
-        )
+        least = check.observed[check.counted].min() if transform.active else -np.inf
         return replace(
             check,
-            observed=transform.forward(check.observed),
-            predicted=transform.forward(predicted),
+            observed=transform.forward(np.maximum(check.observed, least)),
+            predicted=transform.forward(np.maximum(check.predicted, least)),
         )
 
     def beaten(check: Validation) -> bool:
@@ -216,7 +225,7 @@ class _Contenders:
     own_models: list[Model]
     #: The joint fit, where measuring CC has already made it.
     joint: Fit | None
-    seed: int
+    settings: ModelSettings
 
     def build(self, key: str, progress: Progress) -> Iterator[tuple[Fit, Kriging]]:
         """Nothing where the predictor does not apply."""
@@ -224,15 +233,13 @@ class _Contenders:
         samples = self.samples if regression else replace(self.samples, covariates={})
         if (regression and not samples.covariates) or ("cokriging" in key and not self.secondary):
             return
-        transform = self.base.model.transform
-        settings = ModelSettings(
+        settings = replace(
+            self.settings,
             trend="linear" if key == "universal_kriging" else "constant",
-            transform="box_cox" if transform.active and key != "mean" else "none",
-            fixed=Fixed(power=None if key == "mean" else transform.power),
-            shift=transform.shift,
             family="automatic" if "kriging" in key else "nugget",
-            seed=self.seed,
         )
+        if key == "mean":
+            settings = replace(settings, transform="none", fixed=Fixed())
         fit = (
             self.base
             if key in ("ordinary_kriging", "cokriging")
@@ -250,15 +257,17 @@ class _Contenders:
         yield fit, Cokriging(samples, self.secondary, fit.model, progress=stage(progress, 1, 1))
 
 
-def _autocorrelation(fit: Fit, diameter: float) -> DependenceIndex:
+def _autocorrelation(
+    samples: Samples, settings: ModelSettings, progress: Progress
+) -> DependenceIndex:
     """From the best of the families for which the thresholds were published."""
+    fit = fit_model(samples, replace(settings, method="reml"), progress)
     model = next(
         rival.model
         for rival in (fit, *(candidate.fit for candidate in fit.candidates))
         if set(rival.form.families) <= set(PUBLISHED_FAMILIES)
-        and rival.form.transformed == fit.form.transformed
     )
-    return dependence_index(model.nugget, model.structures, diameter)
+    return dependence_index(model.nugget, model.structures, samples.diameter)
 
 
 def _with_covariates(samples: Samples, known: list[Secondary], notes: list[Note]) -> Samples:
@@ -274,7 +283,8 @@ def _with_covariates(samples: Samples, known: list[Secondary], notes: list[Note]
 
 def _correlation(samples: Samples, model: Model, covariate: Secondary, own: Model) -> float | None:
     """On the scales of the two models."""
-    values = values_at(samples, covariate.samples)
+    samples = model.used(samples)
+    values = values_at(samples, covariate.used_by(model))
     shared = np.isfinite(values)
     if shared.sum() < min(_FEW_SHARED, len(samples)) or not np.ptp(values[shared]):
         return None

@@ -70,7 +70,9 @@ def simulate(
                 values=limits.SIMULATED_VALUES,
             )
         )
-    analysis = analyse(samples, mapping.model, mapping.neighbors, stage(progress, 0, 0.2))
+    analysis = analyse(
+        samples, mapping.model, mapping.neighbors, stage(progress, 0, 0.2), area.places
+    )
     predictor = analysis.predictor
     rows, columns = np.nonzero(Mask(area.shape, grid).window(grid.whole))
     sites = sites_at(grid.centres(rows, columns), mapping.surfaces, grid.cell_size)

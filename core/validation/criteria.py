@@ -22,6 +22,8 @@ class Validation:
     level: float
     scheme: str
     notes: tuple[Note, ...] = ()
+    #: How much each counts in the criteria: the area that it stands for, or zero if it was damped.
+    weights: np.ndarray | None = None
 
     @property
     def residual(self) -> np.ndarray:
@@ -33,44 +35,59 @@ class Validation:
 
     @property
     def mean_error(self) -> float:
-        return float(self.residual.mean())
+        return self.mean(self.residual)
 
     @property
     def error_deviation(self) -> float:
-        return _deviation(self.residual)
+        return _deviation(self.residual[self.counted])
 
     @property
     def mean_standardized(self) -> float:
-        return float(self.standardized.mean())
+        return self.mean(self.standardized)
 
     @property
     def standardized_deviation(self) -> float:
-        return _deviation(self.standardized)
+        return _deviation(self.standardized[self.counted])
 
     @property
     def absolute_error(self) -> float:
-        return float(np.abs(self.residual).sum())
+        return float(np.abs(self.residual[self.counted]).sum())
 
     @property
     def rmse(self) -> float:
-        return float(np.sqrt(np.mean(self.residual**2)))
+        return float(np.sqrt(self.mean(self.residual**2)))
 
     @property
     def r_squared(self) -> float:
         """The share of the variance explained; below zero is worse than the mean."""
-        variance = float(self.observed.var())
+        variance = self.mean((self.observed - self.mean(self.observed)) ** 2)
         return 1 - self.rmse**2 / variance if variance else np.nan
 
     @property
     def coverage(self) -> float:
         if np.isnan(self.lower).all():
             return np.nan
-        return float(np.mean((self.lower <= self.observed) & (self.observed <= self.upper)))
+        return self.mean((self.lower <= self.observed) & (self.observed <= self.upper))
+
+    @property
+    def interval_score(self) -> float:
+        """The width plus a penalty for each miss (Gneiting and Raftery 2007); lower is better."""
+        miss = np.maximum(self.lower - self.observed, self.observed - self.upper).clip(0)
+        return self.mean(self.upper - self.lower + 2 / (1 - self.level) * miss)
+
+    @property
+    def counted(self) -> np.ndarray:
+        return np.ones(len(self.rows), bool) if self.weights is None else self.weights > 0
+
+    def mean(self, values: np.ndarray) -> float:
+        """Of a number for each hidden sample."""
+        return float(np.average(values, weights=self.weights))
 
     def clearly_worse(self, other: Validation, errors: float = 2.0) -> bool:
         """By over 2% in RMSE, and by that many standard errors in the squared error of each sample."""
         _, own, theirs = np.intersect1d(self.rows, other.rows, return_indices=True)
         gain = self.residual[own] ** 2 - other.residual[theirs] ** 2
+        gain = gain[self.counted[own] & other.counted[theirs]]
         return self.rmse > 1.02 * other.rmse and bool(
             gain.mean() * np.sqrt(len(gain)) > errors * _deviation(gain)
         )

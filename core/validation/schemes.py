@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...i18n import phrase, tr
 from ..data.samples import Samples, pick_rows
 from ..errors import GeostatError, Note, require_between, require_choice
+from ..kriging.prediction import Prediction
 from ..kriging.predictor import Kriging
 from ..progress import Progress, silent, step
 from .criteria import Validation
@@ -53,8 +54,20 @@ def validate(
             predictor.predict_hidden(g, step(progress, i, len(groups)))
             for i, g in enumerate(groups)
         ]
-    columns = np.hstack([[p.value, p.standard_error, *p.interval(settings.level)] for p in parts])
-    return collect(samples, groups, columns, settings)
+    columns = columns_of(parts, settings.level)
+    return without(collect(samples, groups, columns, settings), predictor.wild)
+
+
+def columns_of(parts: list[Prediction], level: float) -> np.ndarray:
+    return np.hstack([[p.value, p.standard_error, *p.interval(level)] for p in parts])
+
+
+def without(check: Validation, wild: np.ndarray) -> Validation:
+    """A damped sample keeps its residual, but says nothing of how good the predictions are."""
+    kept = ~np.isin(check.rows, wild)
+    if kept.all() or not kept.any():
+        return check
+    return replace(check, weights=kept * (1.0 if check.weights is None else check.weights))
 
 
 def collect(

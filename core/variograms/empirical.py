@@ -10,6 +10,7 @@ from scipy.spatial.distance import pdist
 
 from ...i18n import phrase, tr
 from .. import limits
+from ..data.passes import on_one_pass
 from ..data.samples import Samples, pick_rows
 from ..errors import GeostatError, Note, require_between, require_choice
 from ..progress import Progress, silent, stage
@@ -93,20 +94,25 @@ def empirical_variogram(
     *,
     other: np.ndarray | None = None,
     max_pairs: float = 2e9,
+    track: np.ndarray | None = None,
 ) -> Variogram:
     """The variogram of the samples' values, or their cross-variogram with `other`.
 
-    Beyond `max_pairs` within the cutoff, a seeded subsample is used and a note says so.
+    Beyond `max_pairs` within the cutoff, a seeded subsample is used and a note says so. With the
+    samples' `track`, pairs on one pass are left out.
     """
     cutoff, lags = settings.classes(samples)
     settings = replace(settings, cutoff=cutoff, lags=lags)
     rows, notes = _affordable_rows(samples, cutoff, max_pairs)
     xy, values = samples.xy[rows], samples.values[rows]
     partner = None if other is None else other[rows]
+    along = None if track is None else track[rows]
     azimuths, width = settings.azimuths, lags + 2
 
     def classes(block: Block) -> Iterator[np.ndarray]:
         lag = lag_classes(block.distance, cutoff, lags)
+        if along is not None:
+            lag *= ~on_one_pass(block.differences(along), block.distance)
         if np.isnan(azimuths[0]):
             yield lag
             return

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...i18n import tr
@@ -19,7 +17,7 @@ def residuals(samples: Samples, trend: Trend, transform: Transform = Transform()
     values = transform.forward(samples.values)
     if not trend.constant:
         values = without_trend(values, Design(trend, samples).matrix(samples))
-    return replace(samples, values=values)
+    return samples.with_values(values)
 
 
 def describe_residuals(trend: Trend, transform: Transform) -> list[str]:

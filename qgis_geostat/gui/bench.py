@@ -56,7 +56,7 @@ class Bench(QObject):
         self.changed.emit()
 
     def update(self, **changes: Any) -> None:
-        earlier, self.session = self.session, replace(self.session, **changes)
+        earlier, self.session = self.session, self.session.changed(**changes)
         if self.session != earlier:
             QgsProject.instance().writeEntry(SCOPE, KEY, self.session.to_json())
             self._watch()

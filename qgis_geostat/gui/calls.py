@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from ...core.errors import GeostatError
-from ...core.fitting.settings import FAMILY_CHOICES, TRANSFORMS
+from ...core.fitting.settings import FAMILY_CHOICES, TRANSFORMS, WILD_VALUES
 from ...core.mapping.surfaces import Raster
 from ...core.progress import Progress, silent, stage
 from ...i18n import tr
@@ -109,6 +109,7 @@ def sample_parameters(session: Session, field: str = "") -> Parameters:
         raise GeostatError(
             tr("Choose a point layer and a field on the Data page, or load the sample data.")
         )
+    own = session.of_field(field)
     return {
         "INPUT": QgsProcessingFeatureSourceDefinition(session.layer, True)
         if session.selected_only
@@ -117,6 +118,10 @@ def sample_parameters(session: Session, field: str = "") -> Parameters:
         "TRANSFORM": list(TRANSFORMS).index(session.transform),
         "MISSING": session.missing,
         "EXCLUDE": " ".join(map(str, session.excluded.get(session.data_key(field), ()))),
+        "LOWER_BOUND": own.lower_bound,
+        "UPPER_BOUND": own.upper_bound,
+        "WILD_VALUES": list(WILD_VALUES).index(own.wild_values),
+        "ERROR_FIELD": own.error_field,
     }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.figures import variograms
 from ...core.figures.canvas import GREY, ORANGE, Axes
+from ...core.figures.variograms import curve_for
 from ...core.models.editing import edited, parameter_values
 from ...core.models.model import Model
 from ...core.variograms.empirical import Variogram
@@ -29,7 +30,9 @@ class CurvePlot(Plot):
     def show_model(self, points: Variogram, model: Model, unit: str) -> None:
         def panel(axes: Axes) -> None:
             self._curves = variograms.variogram(axes, points, model, unit)
-            axes.set_ylim(0, 1.15 * max(points.gamma.max(), model.sill if model.has_sill else 0))
+            heights = [curve.get_ydata().max() for curve, _ in self._curves]
+            heights += [height for _, height in self.handles(axes).values()]
+            axes.set_ylim(0, 1.15 * max(points.gamma.max(), *heights))
             (self._guide,) = axes.plot([], [], ls=":", lw=1, color=GREY)
             (self._marks,) = axes.plot(
                 [], [], "s", ms=9, mfc="white", mec=ORANGE, mew=2, clip_on=False, zorder=5
@@ -37,15 +40,19 @@ class CurvePlot(Plot):
             self._place(axes)
 
         if self._held is None:
-            self._model = model
+            self._model, self._points = model, points
             self.show_panels((points, model), panel)
 
     def handles(self, axes: Axes) -> dict[str, tuple[float, float]]:
-        """A range beyond the plot keeps its handle at the edge."""
+        """Each moves one thing. With a range beyond the plot, the sill's is on the curve's end."""
         values = parameter_values(self._model)
         found = {"nugget": (0.0, values["nugget"])}
         if "range" in values:
-            found["sill"] = (min(values["range"], 0.99 * axes.get_xlim()[1]), self._model.sill)
+            model, edge = self._model, 0.99 * axes.get_xlim()[1]
+            end = curve_for(model, self._points, np.array([edge]), values["azimuth"])[0]
+            within = values["range"] <= edge
+            found["sill"] = (values["range"], model.sill) if within else (edge, float(end))
+            found["range"] = (min(values["range"], edge), 0.0)
         return found
 
     def _place(self, axes: Axes) -> None:
@@ -55,7 +62,7 @@ class CurvePlot(Plot):
             reach, sill = handles["sill"]
             self._guide.set_data([0, reach, reach], [sill, sill, 0])
         for curve, azimuth in self._curves:
-            curve.set_ydata(self._model.gamma(curve.get_xdata(), azimuth))
+            curve.set_ydata(curve_for(self._model, self._points, curve.get_xdata(), azimuth))
 
     def _press(self, event: Any) -> None:
         if self.axes is not None and event.button == 1:
@@ -74,11 +81,11 @@ class CurvePlot(Plot):
         model, locked, least = self._model, self._bench.session.locked, 1e-3 * axes.get_ylim()[1]
         values = parameter_values(model)
         if self._held == "sill":
-            others = model.sill - values["partial_sill"]
-            changes = {
-                "range": max(x, 1e-2 * axes.get_xlim()[1]),
-                "partial_sill": max(y - others, least),
-            }
+            risen = self.handles(axes)["sill"][1] - model.nugget
+            share = risen / model.partial_sill if risen > 0 else 1.0
+            changes = {"partial_sill": max(y - model.nugget, least) / share}
+        elif self._held == "range":
+            changes = {"range": max(x, 1e-2 * axes.get_xlim()[1])}
         elif "nugget" in locked:
             changes = {}
         else:

@@ -10,10 +10,10 @@ from ...core.errors import GeostatError, Note, warning
 from ...core.figures import variograms
 from ...core.figures.canvas import draw
 from ...core.files import safe_name, staged_files
+from ...core.fitting.beside import variogram_beside
 from ...core.progress import Progress, stage, step
 from ...core.report.document import Recipe, Report, to_html
 from ...core.report.findings import method_note
-from ...core.report.sections import variogram_beside
 from ...core.report.summary import summary_report
 from ...core.tools.krige import MapResult
 from ...i18n import tr

@@ -20,6 +20,7 @@ from .page import column, row
 from .stages import model_key, sample_layer
 from .widgets import Form, NumberEdit, button, explain, options_box, text_label
 
+_NESTED = "nested"
 _PARAMETERS = {
     "nugget": (
         phrase("Nugget"),
@@ -137,7 +138,7 @@ class ModelEditor:
         self.model = model = fit.model if fit else None
         values = parameter_values(model) if model else {}
         for name, edit in self._edits.items():
-            edit.show_value(values.get(name))
+            edit.show_value(float(f"{values[name]:.4g}") if name in values else None)
             edit.setEnabled(name in values)
             self._locks[name].setEnabled(name in values)
             self._locks[name].setChecked(name in self._bench.session.locked)
@@ -146,11 +147,7 @@ class ModelEditor:
         if fit is None:
             self._remark.clear()
             return
-        self._family.setCurrentIndex(
-            self._family.findData(
-                fit.model.structures[0].family if fit.model.structures else "nugget"
-            )
-        )
+        self._show_family(fit.model)
         own = (
             tr("Your model: {model}.", model=fit.model.label)
             if fit.method == "given"
@@ -158,13 +155,22 @@ class ModelEditor:
         )
         self._remark.setText(" ".join([own, *(note.text for note in fit.notes if note.warning)]))
 
+    def _show_family(self, model: Model) -> None:
+        """Several structures get an entry of their own, for as long as the model has them."""
+        box, structures = self._family, model.structures
+        box.removeItem(box.findData(_NESTED))
+        if len(structures) > 1:
+            box.addItem(" + ".join(structure.label for structure in structures), _NESTED)
+        key = _NESTED if len(structures) > 1 else structures[0].family if structures else "nugget"
+        box.setCurrentIndex(box.findData(key))
+
     def _type(self, name: str, value: float | None) -> None:
         if self.model is not None and value is not None:
             self._bench.set_model(edited(self.model, **{name: value}))
 
     def _choose_family(self) -> None:
         layer = sample_layer(self._bench)
-        if self.model is not None and layer is not None:
+        if self.model is not None and layer is not None and self._family.currentData() != _NESTED:
             with self._bench.guarded():
                 self._bench.set_model(
                     with_family(self.model, self._family.currentData(), layer.samples.diameter / 3)
@@ -175,6 +181,9 @@ class ModelEditor:
         if model is None or layer is None:
             return
         session, before = bench.session, model_key(bench)
+        if len(model.structures) > 1 and {"partial_sill", "range"} & set(session.locked):
+            # A fit can hold these only for a single structure.
+            model = with_family(model, model.structures[0].family, layer.samples.diameter / 3)
         values = {
             **parameter_values(model),
             "scale": model.structures[0].scale if model.structures else None,
@@ -190,6 +199,8 @@ class ModelEditor:
             for name in locked
             for key in (("scale", "shape") if name == "range" else (name,))
         }
+        if len(model.structures) > 1:
+            held.setdefault("shape", next((s.shape for s in model.structures[1:] if s.shape), None))
         families = [structure.family for structure in model.structures] or ["nugget"]
         settings = ModelSettings(
             trend=model.trend.order,
@@ -205,6 +216,9 @@ class ModelEditor:
             variogram=VariogramSettings(
                 session.cutoff or None, session.lags or None, session.estimator
             ),
+            lower_bound=model.bounds.lower,
+            upper_bound=model.bounds.upper,
+            wild_values="damp" if model.damp_wild else "keep",
         )
 
         def done(fit: Fit) -> None:

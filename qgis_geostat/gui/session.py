@@ -11,22 +11,33 @@ from typing import Any
 from ...core.diagnostics.scenario import PREDICTORS
 from ...core.errors import GeostatError
 from ...core.farm.units import RATE_UNITS
-from ...core.fitting.settings import AUTOMATIC, TRANSFORMS, WEIGHTINGS
+from ...core.fitting.settings import AUTOMATIC, TRANSFORMS, WEIGHTINGS, WILD_VALUES
 from ...core.validation.schemes import SCHEMES
 from ...core.variograms.empirical import ESTIMATORS
 from ...i18n import tr
 
-FORMAT = 1
+FORMAT = 2
 SCOPE, KEY = "geostatistics", "workbench"
 PREDICTOR_CHOICES = {"automatic": AUTOMATIC, **PREDICTORS}
 _CHOICES: dict[str, Collection[str]] = {
     "transform": TRANSFORMS,
+    "wild_values": WILD_VALUES,
     "predictor": PREDICTOR_CHOICES,
     "estimator": ESTIMATORS,
     "scheme": SCHEMES,
     "rate_unit": RATE_UNITS,
     "method": {"reml": "", "ml": "", **WEIGHTINGS},
 }
+
+
+@dataclass(frozen=True)
+class FieldSettings:
+    """What holds for one field, and must not follow the user to the next."""
+
+    lower_bound: float | None = None
+    upper_bound: float | None = None
+    error_field: str = ""
+    wild_values: str = "automatic"
 
 
 @dataclass(frozen=True)
@@ -45,6 +56,9 @@ class Session:
     missing: float | None = None
     #: Feature ids, by `data_key`.
     excluded: dict[str, list[int]] = dataclasses.field(default_factory=dict)
+    #: The `FieldSettings` that were changed, by `data_key`.
+    by_field: dict[str, dict[str, Any]] = dataclasses.field(default_factory=dict)
+
     cutoff: float = 0.0
     lags: int = 0
     estimator: str = "matheron"
@@ -79,6 +93,20 @@ class Session:
     def regression(self) -> bool:
         return "regression" in self.predictor or self.predictor == "automatic"
 
+    def of_field(self, field: str = "") -> FieldSettings:
+        return FieldSettings(**self.by_field.get(self.data_key(field), {}))
+
+    def value(self, name: str) -> Any:
+        """A setting of the session, or of its field."""
+        return getattr(self if name in vars(self) else self.of_field(), name)
+
+    def changed(self, **changes: Any) -> Session:
+        own = {name: changes.pop(name) for name in vars(FieldSettings()) if name in changes}
+        if own:
+            key = self.data_key()
+            changes["by_field"] = {**self.by_field, key: {**self.by_field.get(key, {}), **own}}
+        return dataclasses.replace(self, **changes)
+
     def data_key(self, field: str = "") -> str:
         return json.dumps([self.layer, field or self.field], ensure_ascii=False)
 
@@ -98,7 +126,11 @@ class Session:
         )
 
     def to_json(self) -> str:
-        return json.dumps({"format": FORMAT, **vars(self)}, ensure_ascii=False)
+        data = {"format": FORMAT, **vars(self)}
+        if not self.by_field:  # Then format 1 holds it all, and every release reads that.
+            data["format"] = 1
+            del data["by_field"]
+        return json.dumps(data, ensure_ascii=False)
 
     @classmethod
     def from_json(cls, text: str) -> Session:
@@ -106,7 +138,7 @@ class Session:
             data = json.loads(text)
             faulty = (
                 "format"
-                if data.pop("format") != FORMAT
+                if data.pop("format") not in range(1, FORMAT + 1)
                 else next((k for k, v in data.items() if not _fits(k, v)), "")
             )
         except (ValueError, KeyError, TypeError, AttributeError):
@@ -127,8 +159,10 @@ def _frozen(value: Any) -> Any:
     return tuple(value) if isinstance(value, list) else value
 
 
-def _fits(key: str, value: Any) -> bool:
-    default = vars(Session()).get(key, NotImplemented)
+def _fits(key: str, value: Any, defaults: object = Session()) -> bool:
+    default = vars(defaults).get(key, NotImplemented)
+    if key == "by_field":
+        return all(_fits(k, v, FieldSettings()) for own in value.values() for k, v in own.items())
     if default is None or isinstance(default, float):
         return isinstance(value, (int, float)) or value is default
     return type(_frozen(value)) is type(default) and (key not in _CHOICES or value in _CHOICES[key])

@@ -9,7 +9,8 @@ from typing import Any, Callable
 from ...core.fitting.fit import fit_model
 from ...core.fitting.result import Fit
 from ...core.fitting.settings import ModelSettings
-from ...core.progress import Progress
+from ...core.progress import Progress, stage
+from ...core.threads import interruptible
 from ...i18n import tr
 from ..processing.model_parameters import read_model_settings
 from ..processing.sample_parameters import SampleLayer, read_samples
@@ -26,7 +27,14 @@ def data_key(bench: Bench) -> Hashable:
         session.factor_layer,
         "regression" in session.predictor,
     )
-    return bench.revision, mean, session.selected_only, session.missing, excluded
+    return (
+        bench.revision,
+        mean,
+        session.selected_only,
+        session.missing,
+        excluded,
+        session.of_field(),
+    )
 
 
 def model_key(bench: Bench) -> Hashable:
@@ -40,7 +48,14 @@ def model_key(bench: Bench) -> Hashable:
 def sample_layer(bench: Bench) -> SampleLayer | None:
     def prepare() -> Work:
         call = Call("krige", {**sample_parameters(bench.session), **mean_parameters(bench.session)})
-        return lambda progress: read_samples(call.reporting_to(progress))
+
+        def work(progress: Progress) -> SampleLayer:
+            layer = read_samples(call.reporting_to(progress))
+            # Pages ask for these on the main thread.
+            interruptible(lambda: layer.samples.damped, stage(progress, 1, 1), len(layer.samples))
+            return layer
+
+        return work
 
     return bench.want("samples", data_key(bench), tr("Reading the samples"), prepare)
 

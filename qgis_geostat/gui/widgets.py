@@ -85,7 +85,7 @@ class NumberEdit(QLineEdit):
 
     def show_value(self, value: float | None) -> None:
         if not self.isModified():
-            self.setText("" if value is None else f"{value:.6g}".replace(".", self._mark))
+            self.setText("" if value is None else f"{value:.10g}".replace(".", self._mark))
 
     @property
     def _mark(self) -> str:
@@ -219,7 +219,7 @@ class Form(QFormLayout):
     ) -> Any:
         def quietly() -> None:
             widget.blockSignals(True)
-            show(getattr(self._bench.session, name))
+            show(self._bench.session.value(name))
             widget.blockSignals(False)
 
         widget.setObjectName(name)

@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingOutputNumber,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
@@ -105,6 +106,10 @@ def model_output() -> Definition:
     return QgsProcessingParameterFileDestination(
         "OUTPUT_MODEL", tr("Saved model"), "JSON (*.json)", None, True, True
     )
+
+
+def rmse_output() -> Definition:
+    return QgsProcessingOutputNumber("RMSE", tr("Typical error of the predictions (RMSE)"))
 
 
 def report_output() -> Definition:

@@ -31,6 +31,7 @@ def map_output_definitions() -> list[Definition]:
         ),
         define.model_output(),
         define.report_output(),
+        define.rmse_output(),
     ]
 
 
@@ -57,5 +58,5 @@ def store_map(outputs: Outputs, sink: GeoTiffs, result: MapResult) -> None:
     }
     for key, summary in result.summaries.items():
         outputs.present_raster(RASTERS[key], titles[key], key, summary)
-    outputs.model(model)
+    outputs.analysis(result.analysis)
     outputs.outcome = result

@@ -12,6 +12,7 @@ from ...core.fitting.settings import (
     PARAMETERS,
     TRANSFORMS,
     WEIGHTINGS,
+    WILD_VALUES,
     Fixed,
     ModelSettings,
     parameter_label,
@@ -25,6 +26,7 @@ from . import definitions as define
 from .definitions import Definition
 from .inputs import Inputs
 from .sample_parameters import surface_definitions
+from .value_parameters import value_definitions
 
 _FIXED = {name: f"FIXED_{name.upper()}" for name in PARAMETERS} | {"shape": "SHAPE"}
 
@@ -127,6 +129,7 @@ def predictor_definitions() -> list[Definition]:
         *define.advanced(
             neighbors, *mean_definitions(), known_mean_definition(), *family_definitions()
         ),
+        *value_definitions(),
     ]
 
 
@@ -154,4 +157,7 @@ def read_model_settings(inputs: Inputs) -> ModelSettings:
             inputs.number("TOLERANCE") or None,
         ),
         seed=inputs.integer("SEED"),
+        lower_bound=inputs.number("LOWER_BOUND"),
+        upper_bound=inputs.number("UPPER_BOUND"),
+        wild_values=inputs.choice("WILD_VALUES", WILD_VALUES),
     )

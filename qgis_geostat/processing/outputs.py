@@ -31,6 +31,7 @@ from ...core.models.file import model_to_json
 from ...core.models.model import Model
 from ...core.report.document import Report, to_html
 from ...core.threads import interruptible
+from ...core.tools.analysis import Analysis
 from ...i18n import tr
 from ..raster_writer import GeoTiffs, checked
 from ..styles import Style, raster_style, save_raster_style
@@ -163,6 +164,11 @@ class Outputs:
             and _features_in(staged_path) != count
         ):
             raise write_error(path, tr("the file is incomplete"))
+
+    def analysis(self, analysis: Analysis) -> None:
+        """Its model, and the typical error of its predictions."""
+        self.model(analysis.model)
+        self.results["RMSE"] = analysis.verdict.rmse
 
     def model(self, model: Model) -> None:
         self._text("OUTPUT_MODEL", lambda: model_to_json(model))

@@ -96,6 +96,9 @@ def read_samples(inputs: Inputs, model: Model | None = None, with_mean: bool = T
         *asked[1],
         *present_fields(source, [*trend.covariates, *trend.factors]),
     ]
+    errors = inputs.text("ERROR_FIELD")
+    if errors:
+        fields.append(errors)
     points = read_points(source, fields, inputs.progress(0, 0.05), excluded_ids(inputs))
     table, declared = points.table.planar(inputs.geodesy), points.table.crs
     notes: list[Note] = []
@@ -108,7 +111,7 @@ def read_samples(inputs: Inputs, model: Model | None = None, with_mean: bool = T
             raise lacking_term(name)
     missing = inputs.number("MISSING")
     samples = interruptible(
-        lambda: joined.table.samples(field, joined.covariates, joined.factors, missing),
+        lambda: joined.table.samples(field, joined.covariates, joined.factors, missing, errors),
         inputs.progress(0.05, 0.05),
     )
     return SampleLayer(samples, source, declared, points.ids, joined.surfaces)

@@ -23,6 +23,7 @@ def target_definitions(label: str, kind: Any) -> list[Definition]:
         define.sink("OUTPUT", tr("Predictions"), kind),
         define.model_output(),
         define.report_output(),
+        define.rmse_output(),
     ]
 
 

@@ -120,7 +120,7 @@ def test_model_saved_by_notepad(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("text", "named"),
     [
-        ('{"format": 2, "novel": 1}', "“format” is 2"),
+        ('{"format": 3, "novel": 1}', "“format” is 3"),
         ('{"nugget": 1}', "“format” is missing"),
         ('{"format": 1, "nuget": 1}', "“nuget” is unknown"),
         ('{"format": 1, "nugget": -1}', "“nugget”"),

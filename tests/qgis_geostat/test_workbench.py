@@ -70,7 +70,7 @@ def test_stored_settings_open_whole():
 @pytest.mark.parametrize(
     ("text", "key"),
     [
-        ('{"format": 2}', "format"),
+        ('{"format": 3}', "format"),
         ("[", "format"),
         ('{"format": 1, "lags": "9"}', "lags"),
         ('{"format": 1, "novel": 1}', "novel"),

@@ -152,6 +152,7 @@ class ChecksPage(Page):
             session.data_key(),
             session.selected_only,
             session.missing,
+            session.of_field(),
             str(session.excluded),
             session.transform,
             session.covariate_fields,

@@ -6,13 +6,15 @@ from qgis.core import QgsProject, QgsVectorLayer
 
 from ....core.diagnostics.descriptive import describe
 from ....core.figures import distributions, maps
-from ....core.fitting.settings import TRANSFORMS
+from ....core.fitting.settings import TRANSFORMS, WILD_VALUES
+from ....core.tools.value_notes import wild_notes
 from ....i18n import phrase, tr
+from ...processing.value_parameters import BOUNDS_HELP, ERROR_HELP, WILD_HELP
 from ...sample_data import add_to_project, farm_layers, meuse_layers
 from ..bench import Bench
 from ..page import Grid, Page, column, row, side_panel
 from ..plot import Plot
-from ..stages import sample_layer
+from ..stages import model_settings, sample_layer
 from ..widgets import (
     POINT_LAYERS,
     POLYGON_LAYERS,
@@ -76,6 +78,11 @@ class DataPage(Page):
         form.number(
             "missing", tr("Missing code"), tr("Missing-value code, such as -9999"), None, tr("none")
         )
+        for name, label in (("lower_bound", tr("Lower bound")), ("upper_bound", tr("Upper bound"))):
+            form.number(name, label, tr(BOUNDS_HELP), None, tr("automatic"))
+        form.choice("wild_values", tr("Wild values"), tr(WILD_HELP), WILD_VALUES)
+        errors = form.field("error_field", tr("Error field"), tr(ERROR_HELP), "layer")
+        errors.setAllowEmptyFieldName(True)
         form.addRow(text_label(tr("Optional: other variables that may help")))
         form.several(
             "covariate_rasters",
@@ -174,7 +181,7 @@ class DataPage(Page):
         )
         notes = [
             tr("Warning: {message}", message=note.text) if note.warning else note.text
-            for note in samples.notes
+            for note in (*wild_notes(samples, model_settings(self.bench).damps), *samples.notes)
         ]
         self._remarks.setText("\n\n".join(notes) or tr("Every point was used as it is."))
 

@@ -6,8 +6,8 @@ from qgis.PyQt.QtWidgets import QTabWidget
 
 from ....core import limits
 from ....core.figures import variograms
+from ....core.fitting.beside import along_and_across, variogram_beside
 from ....core.fitting.settings import ModelSettings
-from ....core.fitting.variogram_fit import ENOUGH_PAIRS, classes_for
 from ....core.models.model import Model
 from ....core.progress import Progress, stage
 from ....core.tools.explore import find_outliers
@@ -15,7 +15,6 @@ from ....core.variograms.empirical import (
     ESTIMATORS,
     Variogram,
     VariogramSettings,
-    empirical_variogram,
 )
 from ....core.variograms.residuals import describe_residuals, residuals
 from ....core.variograms.surface import variogram_cloud, variogram_map
@@ -63,7 +62,11 @@ class VariogramPage(Page):
             ESTIMATORS,
         )
         view.flag(
-            "directional", tr("By direction"), tr("Compares one direction with the one across it.")
+            "directional",
+            tr("Choose the direction"),
+            tr(
+                "Compares one direction with the one across it. An anisotropic model shows its own."
+            ),
         )
         self._direction = view.integer(
             "direction", tr("Azimuth"), tr("In degrees clockwise from north."), 0, 179
@@ -116,31 +119,19 @@ class VariogramPage(Page):
 
     def _points(self, model: Model) -> Variogram | None:
         session = self.bench.session
-        key = (
-            session.cutoff,
-            session.lags,
-            session.estimator,
-            session.directional,
-            session.direction,
+        settings = VariogramSettings(
+            max(session.cutoff, 0) or None, session.lags or None, session.estimator
         )
+        if session.directional:
+            settings = along_and_across(settings, session.direction)
+        elif model.anisotropic:
+            settings = along_and_across(settings, model.most_stretched.azimuth)
 
         def work(layer: SampleLayer, _: ModelSettings, progress: Progress) -> Variogram:
-            angles = (2, session.direction, 22.5) if session.directional else (1, 0, None)
-            settings = VariogramSettings(
-                session.cutoff or None, session.lags or None, session.estimator, *angles
-            )
-            data = residuals(layer.samples, model.trend, model.transform)
-            return empirical_variogram(
-                data, classes_for(model, data, settings), progress, max_pairs=ENOUGH_PAIRS
-            )
+            return variogram_beside(layer.samples, model, progress, settings)
 
-        return on_samples(
-            self.bench,
-            "points",
-            (key, model.trend, model.transform),
-            tr("Computing the variogram"),
-            work,
-        )
+        key = settings, model.trend, model.transform, model.damp_wild, model.pass_error is None
+        return on_samples(self.bench, "points", key, tr("Computing the variogram"), work)
 
     def _show_pairs(self, layer: SampleLayer, model: Model, cutoff: float) -> None:
         def work(layer: SampleLayer, _: ModelSettings, progress: Progress) -> tuple[object, ...]:

@@ -20,14 +20,16 @@ from ..model_parameters import (
 )
 from ..outputs import Outputs
 from ..sample_parameters import cleaning_definitions, read_samples, sample_definitions
+from ..value_parameters import value_definitions
 
 
 class Fit(Algorithm):
     KEY, TITLE, GROUP = "fit", phrase("Fit a model"), "model"
     HELP = (
         phrase(
-            "Fits a variogram model and saves it for the other tools. Whatever is left automatic "
-            "is chosen by likelihood and cross-validation; no starting values are needed."
+            "Fits a variogram model and saves it for the other tools; no starting values are "
+            "needed. With everything automatic it is the model that a map gets. Choose a method and "
+            "leave the family automatic to have the best single family."
         ),
         phrase(
             "The nugget is the variation between samples at almost the same place, the partial "
@@ -59,6 +61,7 @@ class Fit(Algorithm):
             *define.advanced(
                 define.choice("INFERENCE", tr("Profiles and ratio tests in the report"), INFERENCE)
             ),
+            *value_definitions(),
             *cleaning_definitions(),
             define.model_output(),
             define.report_output(),
@@ -71,11 +74,12 @@ class Fit(Algorithm):
         result = fit_and_assess(read_samples(inputs).samples, settings, inputs.progress(0.05, 0.95))
         fit, model = result.analysis.fit, result.analysis.fit.model
         outputs.model(model)
+        reach = model.reach if model.adaptive else model.practical_range
         outputs.results.update(
             NUGGET=model.nugget,
             PARTIAL_SILL=model.partial_sill,
             SCALE=model.structures[0].scale if model.structures else 0.0,
-            PRACTICAL_RANGE=model.practical_range if model.has_sill else None,
+            PRACTICAL_RANGE=reach if model.has_sill else None,
             LOG_LIKELIHOOD=fit.log_likelihood,
             AIC=fit.aic,
             BIC=fit.bic,

@@ -18,6 +18,7 @@ from ..inputs import Inputs
 from ..model_parameters import lag_definitions, mean_definitions, read_model_settings
 from ..outputs import Outputs
 from ..sample_parameters import cleaning_definitions, read_samples, sample_definitions
+from ..value_parameters import trust_definitions
 
 
 def testing_definitions(tests: dict[str, str]) -> list[Definition]:
@@ -63,6 +64,7 @@ class Isotropy(Algorithm):
     def definitions(self) -> list[Definition]:
         return [
             *testing_definitions(TESTS),
+            *trust_definitions(),
             *define.advanced(
                 define.integer("DIRECTIONS", tr("Number of directions"), 8, 2, limits.DIRECTIONS),
                 define.number(

@@ -54,5 +54,5 @@ class PredictPoints(Algorithm):
         )
         style = graduated_style(names["pred"], quantile_edges(result.prediction.value))
         outputs.present("OUTPUT", tr("{name}: prediction", name=samples.name), style)
-        outputs.model(result.analysis.model)
+        outputs.analysis(result.analysis)
         outputs.report(result.notes, lambda: point_report(result, inputs.progress(0.92, 1)))

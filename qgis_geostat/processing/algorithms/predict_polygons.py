@@ -43,5 +43,5 @@ class PredictPolygons(Algorithm):
         )
         style = graduated_style(names["pred"], quantile_edges(result.columns["pred"]))
         outputs.present("OUTPUT", tr("{name}: prediction", name=layer.samples.name), style)
-        outputs.model(result.analysis.model)
+        outputs.analysis(result.analysis)
         outputs.report(result.notes, lambda: polygon_report(result, inputs.progress(0.92, 1)))

@@ -30,6 +30,7 @@ from ..sample_parameters import (
     sample_definitions,
 )
 from ..secondary_parameters import read_secondary, read_variables, secondary_definitions
+from ..value_parameters import value_definitions
 
 
 class Recommend(Algorithm):
@@ -62,6 +63,7 @@ class Recommend(Algorithm):
                 *transform_definitions(),
                 *area_definitions(),
             ),
+            *value_definitions(),
             *cleaning_definitions(),
             define.report_output(),
             define.raster_output("OUTPUT", tr("Prediction"), optional=True, by_default=False),
@@ -69,6 +71,7 @@ class Recommend(Algorithm):
                 "OUTPUT_ERROR", tr("Standard error"), optional=True, by_default=False
             ),
             define.model_output(),
+            define.rmse_output(),
             QgsProcessingOutputNumber("SCENARIO", tr("Scenario of the rule")),
             QgsProcessingOutputString("PREDICTOR", tr("Predictor of the rule")),
             QgsProcessingOutputString("WINNER", tr("Predictor chosen by cross-validation")),
@@ -83,7 +86,7 @@ class Recommend(Algorithm):
             mapped = map_with_winner(advice, settings, inputs.progress(0.75, 0.92), sink)
             store_map(outputs, sink, mapped)
         else:
-            outputs.model(advice.analysis.model)
+            outputs.analysis(advice.analysis)
         outputs.results.update(
             SCENARIO=advice.scenario.number,
             PREDICTOR=advice.scenario.predictor,

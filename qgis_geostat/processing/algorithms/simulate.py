@@ -47,6 +47,7 @@ class Simulate(Algorithm):
             define.raster_output("OUTPUT", tr("Realisations")),
             define.model_output(),
             define.report_output(),
+            define.rmse_output(),
             QgsProcessingOutputNumber("AREA", tr("Area above the threshold")),
             QgsProcessingOutputNumber("AREA_LOWER", tr("Lower limit")),
             QgsProcessingOutputNumber("AREA_UPPER", tr("Upper limit")),
@@ -70,7 +71,7 @@ class Simulate(Algorithm):
             "prediction",
             result.map.summaries["first"],
         )
-        outputs.model(result.map.analysis.model)
+        outputs.analysis(result.map.analysis)
         areas = (
             (float(result.areas.mean()), *result.area_interval)
             if len(result.areas)

@@ -42,11 +42,23 @@ assert [node.name() for node in project.layerTreeRoot().children()] == [
 
 # Type, drag, lock and fit.
 page = user.page(1)
+assert user.find("family").currentText() == "exponential + Matérn"
+assert all(len(user.find(n).text().replace(".", "").strip("0")) <= 4 for n in ("nugget", "range"))
+# The model is anisotropic, so the dots are by direction; and its range is beyond the plot.
+assert len(page.curve.axes.collections) == 2
+reach, (x, y) = page.curve._model.reach, page.curve.handles(page.curve.axes)["sill"]
+assert reach > x
+user.drag(page.curve, (x, y), (x - 100, 0.8 * y))
+assert abs(model().reach / reach - 1) < 1e-9
+assert abs(page.curve.handles(page.curve.axes)["sill"][1] / y - 0.8) < 0.02
+user.choose("family", 0)
 user.type("ratio", "1")
 user.type("range", "900")
 user.type("nugget", "-1")
 assert "“nugget” cannot be -1" in user.message
 user.drag(page.curve, page.curve.handles(page.curve.axes)["sill"], (600, 0.5))
+assert abs(model().practical_range - 900) < 1e-6
+user.drag(page.curve, page.curve.handles(page.curve.axes)["range"], (600, 0.1))
 assert abs(model().practical_range - 600) < 10 and abs(model().sill - 0.5) < 0.01
 user.drag(page.curve, page.curve.handles(page.curve.axes)["nugget"], (0, 0.1))
 nugget = model().nugget

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..data.passes import on_one_pass
 from ..data.samples import Samples, pick_rows
 from ..models.model import Model
 
@@ -37,3 +38,14 @@ def follows_passes(model: Model, azimuths: np.ndarray) -> bool:
         np.mean(np.abs((azimuths - model.structures[0].azimuth + 90) % 180 - 90) < _DEGREES)
         > _SHARE
     )
+
+
+def shows_between_passes(model: Model, samples: Samples) -> bool:
+    """Whether the next pass is near enough to tell a pass's error from the ground's own pattern."""
+    if samples.track is None or model.pass_error is None:
+        return False
+    rows = pick_rows(len(samples), 200)
+    distance, near = samples.tree.query(samples.xy[rows], min(400, len(samples)))
+    other = ~on_one_pass(samples.track[near] - samples.track[rows, None], distance)
+    gap = np.median(np.where(other, distance, distance[:, -1:]).min(axis=1))
+    return bool(model.gamma(gap)[0] - model.nugget < 2 * model.pass_error.share * model.nugget)

@@ -1,0 +1,45 @@
+"""The limits that a quantity cannot pass."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...i18n import tr
+from ..errors import GeostatError, require_between
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """In the data's own units. None is no limit."""
+
+    lower: float | None = None
+    upper: float | None = None
+
+    def __post_init__(self) -> None:
+        require_between("lower_bound", self.lower, -1e300)
+        require_between("upper_bound", self.upper, -1e300)
+        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
+            raise GeostatError(
+                tr(
+                    "The lower bound ({lower}) must be below the upper bound ({upper}). Set both.",
+                    lower=self.lower,
+                    upper=self.upper,
+                )
+            )
+
+    @classmethod
+    def evident_in(cls, values: np.ndarray) -> Bounds:
+        """Zero for values without negatives; and the whole, for percentages or shares that reach it."""
+        if values.min() < 0:
+            return cls()
+        top = float(values.max())
+        return cls(0.0, top if top == 100 or (top == 1 and (values == 1).sum() > 1) else None)
+
+    @property
+    def active(self) -> bool:
+        return self.lower is not None or self.upper is not None
+
+    def clip(self, values: np.ndarray) -> np.ndarray:
+        return np.clip(values, self.lower, self.upper) if self.active else values

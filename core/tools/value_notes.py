@@ -1,0 +1,130 @@
+"""What users should know of their values and the predictions: wild ones, bounds and overshoots."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...i18n import percent, show, tr
+from ..data.samples import Samples
+from ..errors import Note, warning
+from ..models.bounds import Bounds
+from ..models.model import Model
+
+_NAMED = 5
+#: Predictions are far beyond the samples if they pass the ends of their range by these shares of
+#: it: in their own unit, and on the model's scale, where the top of a skewed range is less certain.
+_FAR, _FAR_SCALED = 0.25, 0.15
+
+
+def wild_notes(samples: Samples, damped: bool) -> list[Note]:
+    """The wildest few by id, place and value, and the number of the rest."""
+    wild, notes = samples.wild, []
+    for row, tamed in zip(wild.rows[:_NAMED], wild.damped):
+        identifier, (x, y) = samples.identify(int(row))
+        found = tr(
+            "Sample {id} at {x}, {y} has “{name}” = {value}, which its neighbours and the other "
+            "values both contradict.",
+            id=str(identifier),
+            x=f"{x:.9g}",
+            y=f"{y:.9g}",
+            name=samples.name,
+            value=show(samples.values[row], 7),
+        )
+        if damped:
+            remedy = tr(
+                "It was damped to {value}. Correct it if it is a slip; if it is real, set wild "
+                "values to be kept at full weight.",
+                value=tamed,
+            )
+        else:
+            remedy = tr("It was kept at full weight. Correct it or leave it out if it is a slip.")
+        notes.append(warning(f"{found} {remedy}"))
+    if len(wild.rows) > _NAMED:
+        text = tr("More wild values, treated alike: {count}.", count=len(wild.rows) - _NAMED)
+        notes.append(warning(text))
+    return notes
+
+
+def model_notes(model: Model, data: Samples) -> list[Note]:
+    """The bounds, and how the samples' noise was weighed."""
+    notes = _bound_notes(model.bounds, data.values)
+    if data.errors is not None:
+        text = tr("Each sample counts by its measurement error, and the map is of the true values.")
+        notes.append(Note(text))
+    if model.pass_error is not None and data.track is not None:
+        text = tr(
+            "The samples lie along passes, and {share} of their noise is shared along each. It was "
+            "treated as an error of the machine or survey, and kept out of the map.",
+            share=percent(round(model.pass_error.share, 2)),
+        )
+        notes.append(Note(text))
+    return notes
+
+
+def _bound_notes(bounds: Bounds, values: np.ndarray) -> list[Note]:
+    notes = []
+    if bounds.lower is not None:
+        text = tr(
+            "No prediction or limit is below {bound}. Set the lower bound to change that.",
+            bound=bounds.lower,
+        )
+        notes.append(Note(text))
+    if bounds.upper is not None:
+        text = tr(
+            "No prediction or limit is above {bound}. Set the upper bound to change that.",
+            bound=bounds.upper,
+        )
+        notes.append(Note(text))
+    outside = int((bounds.clip(values) != values).sum())
+    if outside:
+        text = tr(
+            "Samples outside the bounds, which were used as they are: {count}. Check them, and "
+            "the bounds' unit.",
+            count=outside,
+        )
+        notes.append(warning(text))
+    return notes
+
+
+class Overshoot:
+    """Counts the predictions that the samples give no ground for."""
+
+    def __init__(self, model: Model, data: Samples) -> None:
+        self._low, self._high = float(data.values.min()), float(data.values.max())
+        self._unbounded = model.bounds.lower is None and self._low >= 0
+        self._far = self._negative = 0
+        ends = np.array([self._low, self._high])
+        plain = _widened(ends, _FAR)
+        scaled = model.transform.inverse(_widened(model.transform.forward(ends), _FAR_SCALED))
+        self._floor, self._ceiling = min(plain[0], scaled[0]), max(plain[1], scaled[1])
+
+    def add(self, predictions: np.ndarray) -> None:
+        span = self._high - self._low
+        self._far += int(((predictions < self._floor) | (predictions > self._ceiling)).sum())
+        self._negative += int((predictions < -1e-9 * span).sum())
+
+    @property
+    def notes(self) -> list[Note]:
+        notes = []
+        if self._negative and self._unbounded:
+            text = tr(
+                "Predictions below zero, although no sample is: {count}. They were left as "
+                "computed. A log transform keeps them positive, and so does a lower bound of 0.",
+                count=self._negative,
+            )
+            notes.append(warning(text))
+        if self._far:
+            text = tr(
+                "Predictions far beyond the samples' values, which run from {low} to {high}: "
+                "{count}. They continue a slope or a covariate past what was sampled. Do not rely "
+                "on them; use a tighter boundary, or set bounds.",
+                low=self._low,
+                high=self._high,
+                count=self._far,
+            )
+            notes.append(warning(text))
+        return notes
+
+
+def _widened(ends: np.ndarray, share: float) -> np.ndarray:
+    return ends + share * (ends - ends[::-1])

@@ -1,0 +1,105 @@
+"""Hiding samples so that predicting them is as hard as predicting a map's cells.
+
+Where samples lie in lines or clusters, leave-one-out has a neighbour at hand that no cell has. So
+each of many cells is stood in for by its nearest sample, with others hidden until the rest are as
+far from it as they are from the cell (after Milà et al. 2022).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...i18n import tr
+from ..data.samples import pick_rows
+from ..kriging.prediction import Prediction
+from ..kriging.predictor import Kriging
+from ..progress import Progress, silent
+from .criteria import Validation
+from .schemes import QUICK, ValidationSettings, collect, columns_of, without
+
+_PLACES, _TRIALS = 1000, 128
+#: The radii shrink until the hidden samples' kriging variance is within this factor of the cells'.
+_SHARES, _HARDER = (1.0, 0.8, 0.65, 0.5, 0.4), 1.25
+#: Leave-one-out serves until cells are this many times as far from a sample as samples are.
+_FARTHER = 1.3
+#: Cells this near to a pass, in steps along it, are between the passes of one machine.
+_CLOSE_PASSES = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Hiding:
+    """Samples to predict, in order, each without those within its radius and perhaps its pass."""
+
+    rows: np.ndarray
+    radius: np.ndarray
+    own_pass: bool = False
+
+    @classmethod
+    def like(cls, places: np.ndarray, predictor: Kriging, seed: int = 0) -> Hiding:
+        """For predictions at these places."""
+        samples = predictor.samples
+        places = places[np.isfinite(places).all(axis=1)]
+        places = places[pick_rows(len(places), _PLACES, seed)]
+        distance, nearest = samples.tree.query(places)
+        rows = pick_rows(len(samples), QUICK, seed)
+
+        def gaps(rows: np.ndarray) -> np.ndarray:
+            return samples.tree.query(samples.xy[rows], [2])[0][:, 0]
+
+        own_pass = _may_share_error(predictor, float(np.median(distance)))
+        farther = distance.mean() > _FARTHER * gaps(rows[~samples.remote[rows]]).mean()
+        if not farther:
+            return cls(rows, np.zeros(len(rows)), own_pass)
+        trial = pick_rows(len(places), _TRIALS, seed)
+        goal = predictor.model_variance(nearest[trial], places[trial], np.zeros(len(trial)))
+        if len(np.unique(nearest)) < min(100, len(samples) / 3):
+            # A few places, or far ones, would leave the verdict to a handful of samples.
+            nearest = np.resize(rows, max(len(rows), len(distance)))
+            distance = np.resize(distance, len(nearest))
+        order = np.argsort(nearest, kind="stable")
+        rows, distance = nearest[order], np.minimum(distance[order], samples.diameter / 3)
+        # The next sample lies about one gap beyond the radius.
+        radius = np.sqrt((distance**2 - gaps(rows) ** 2).clip(0))
+        # A hole in a line can leave less than a cell beside the whole line has, so it may shrink.
+        trial = pick_rows(len(rows), _TRIALS, seed)
+        for share in _SHARES:
+            hole = np.maximum(share * radius[trial], 2 * samples.tolerance)
+            if (
+                predictor.model_variance(rows[trial], samples.xy[rows[trial]], hole)
+                < _HARDER * goal
+            ):
+                break
+        return cls(rows, share * radius, own_pass)
+
+    @property
+    def one_at_a_time(self) -> bool:
+        return not (self.own_pass or self.radius.any())
+
+    @property
+    def label(self) -> str:
+        """How more than one at a time are hidden."""
+        if self.own_pass:
+            return tr("with the rest of their pass")
+        return tr("with their neighbours, to be as far from the rest as the map's cells are")
+
+    def predict(self, predictor: Kriging, progress: Progress = silent) -> Prediction:
+        return predictor.leave_out_around(self.rows, self.radius, self.own_pass, progress)
+
+    def validate(self, predictor: Kriging, progress: Progress = silent) -> Validation:
+        settings = ValidationSettings()
+        columns = columns_of([self.predict(predictor, progress)], settings.level)
+        check = collect(predictor.samples, [self.rows], columns, settings)
+        if not self.one_at_a_time:
+            check = replace(check, scheme=self.label, notes=())
+        return without(check, predictor.wild)
+
+
+def _may_share_error(predictor: Kriging, distance: float) -> bool:
+    """The automatic model has looked. Under any other, close passes are not trusted."""
+    model, samples = predictor.model, predictor.samples
+    if model.pass_error is None and model.adaptive and model.coregionalization is None:
+        return False
+    close = model.pass_error is not None or distance < _CLOSE_PASSES * samples.spacing
+    return close and samples.track is not None
