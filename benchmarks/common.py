@@ -30,6 +30,25 @@ def scattered(count, side=1000.0, seed=0):
     return xy, 10 + smooth_field(xy, seed) + np.sqrt(0.1) * rng.standard_normal(count)
 
 
+def read(name, *columns):
+    """Columns of a table in ../shared, as rows of numbers."""
+    table = np.genfromtxt(SHARED / name, delimiter=",", names=True)
+    return np.column_stack([table[column] for column in columns])
+
+
+def satellite():
+    """The temperatures to fit, and those under the clouds; in UTM, as the tools would project them."""
+    from osgeo import osr
+
+    rows = read("data/satellite_temperature.csv.gz", "lat", "lon", "celsius", "hidden")
+    degrees, metres = osr.SpatialReference(), osr.SpatialReference()
+    degrees.ImportFromEPSG(4326)
+    metres.ImportFromEPSG(32615)
+    moved = osr.CoordinateTransformation(degrees, metres).TransformPoints(rows[:, :2].tolist())
+    rows[:, :2] = np.array(moved)[:, :2]
+    return rows[rows[:, 3] == 0, :3], rows[rows[:, 3] == 1, :3]
+
+
 def seconds(work, repeats=3):
     """The median of a few runs."""
     times = []

@@ -16,8 +16,10 @@ FIELDS = int(sys.argv[1]) if sys.argv[1:] else 200
 
 
 def picks(samples):
-    """By cross-validation as Döhl does and by likelihood, among his three; and the automatic model."""
-    fit = core.fit_model(samples, core.ModelSettings(transform="none", anisotropy="none"))
+    """By cross-validation as Döhl does and by likelihood, among his three; and by REML among all."""
+    fit = core.fit_model(
+        samples, core.ModelSettings(method="reml", transform="none", anisotropy="none")
+    )
     rivals = [
         c for c in fit.candidates if c.fit.form.families[:1] in [(name,) for name in FAMILIES]
     ]
@@ -26,7 +28,7 @@ def picks(samples):
     return [chosen.form.families[:1] for chosen in (by_error.fit, by_likelihood.fit, fit)]
 
 
-print_header("Samples", "True family", "Least Σ abs(e)", "Highest REML", "Automatic model")
+print_header("Samples", "True family", "Least Σ abs(e)", "Highest REML", "METHOD = REML")
 for side in (8, 20):
     axis = np.linspace(0, 100, side)
     xy = np.column_stack([np.tile(axis, side), np.repeat(axis, side)])

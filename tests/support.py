@@ -67,3 +67,22 @@ def simulated(count, seed=0, **options):
 
 def texts(notes):
     return " ".join(note.text for note in notes)
+
+
+def case(name, field="value"):
+    """The positions and values of a made-up survey in tests/data/cases."""
+    data = table(DATA / "cases" / f"{name}.csv")
+    return xy_of(data), data[field]
+
+
+def rmse(found, expected):
+    return float(np.sqrt(np.mean((found - expected) ** 2)))
+
+
+def kriged(covariance, cross, values, own):
+    """Ordinary kriging from its textbook equations: the predictions and their variances."""
+    count = len(values)
+    system = np.block([[covariance, np.ones((count, 1))], [np.ones(count), 0]])
+    right = np.vstack([cross, np.ones(cross.shape[1])])
+    weights = np.linalg.solve(system, right)
+    return values @ weights[:-1], own - (weights * right).sum(axis=0)

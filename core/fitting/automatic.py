@@ -29,7 +29,8 @@ from .space import Form
 from .stripes import shows_between_passes
 
 #: The gain in log-likelihood, priors included, that each of these must bring.
-_FOR_LOG, _FOR_ANISOTROPY, _FOR_PASSES = 4.0, 1.0, 6.0
+_FOR_ROOT, _FOR_LOG, _FOR_ANISOTROPY, _FOR_PASSES = 1.0, 4.0, 1.0, 6.0
+_FOR_PATTERN, _FOR_FLAT = 1.8, 90.0
 #: Beyond this gain the anisotropy is beyond doubt, and its prior is widened.
 _EVIDENT, _WIDE = 8.0, Priors(stretch=1.0)
 #: A ratio up to this changes no map.
@@ -92,7 +93,9 @@ def fit_automatic(
             fit = stretched
     if settings.try_nugget and not asked:
         flat = refit(fit, 4, families=(), anisotropic=False, passes=False, priors=None)
-        fit = flat if flat.height > fit.height - fit.log_prior else fit
+        # A few samples cannot show that there is no pattern, so for them the flat map must win.
+        if flat.height > fit.height - fit.log_prior + _FOR_FLAT / len(samples) - _FOR_PATTERN:
+            fit = flat
     model = replace(fit.model, adaptive=True, bounds=Bounds.evident_in(samples.values))
     return replace(
         fit,
@@ -127,7 +130,7 @@ def _best_scale(likelihood: Likelihood, forms: list[Form], progress: Progress) -
     fits: list[Fit] = []
     for index, form in enumerate(forms):
         fits.append(_from_scratch(likelihood, form, fits, step(progress, index, len(forms))))
-        if index == 1 and fits[1].height < fits[0].height:
+        if index == 1 and fits[1].height < fits[0].height + _FOR_ROOT:
             return fits[0]
     if len(fits) == 1:
         return fits[0]

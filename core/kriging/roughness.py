@@ -21,7 +21,7 @@ HIDDEN = 6000
 _NEIGHBORS, _NODES = 40, 2500
 _PULLS = np.array([0.02, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95])
 #: The model was fitted to the hidden samples too, which is worth about this many of them.
-_SPENT = 4
+_SPENT = 7
 #: How rough a place is beside others holds up to this many times the hidden samples' variance.
 _BEYOND = 2.0
 

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 from rasterio import warp
 
 from geostatistics.core import Kriging, load_model, model_from_json, model_to_json
-from support import MEUSE, MEUSE_AREA, ROOT, SPHERICAL, meuse, table, xy_of
+from support import MEUSE, MEUSE_AREA, ROOT, SPHERICAL, case, meuse, table, xy_of
 
 GIVEN = ("--field", "zinc", "--model", model_to_json(SPHERICAL), "--cell-size", 100)
 FILES = ["zinc.tif", "zinc_error.tif", "zinc_model.json", "zinc_report.html"]
@@ -148,3 +148,25 @@ def test_a_spreadsheet_with_a_title_gives_the_clean_files_map(geostat, tmp_path)
         with rasterio.open(tmp_path / "zinc.tif") as raster:
             maps.append(raster.read())
     assert (maps[0] == maps[1]).all()
+
+
+def test_wild_values_bounds_and_errors(geostat, tmp_path):
+    xy, values = case("slipped_decimal")
+    rows = np.column_stack([xy, values, np.r_[200, np.full(99, 0.1)]])
+    np.savetxt(tmp_path / "p.csv", rows, "%.3f", ",", header="x,y,z,sd", comments="")
+
+    def mapped(*flags):
+        status, printed = geostat(
+            "map", tmp_path / "p.csv", "--field", "z", "--cell-size", 20, "--out", tmp_path, *flags
+        )
+        assert status == 0, printed
+        with rasterio.open(tmp_path / "z.tif") as raster:
+            return raster.read(1, masked=True), printed
+
+    cells, printed = mapped()
+    assert "Warning: Sample 1 at 500085.8, 7000352" in printed and cells.max() < 27
+    assert mapped("--wild-values", "keep")[0].max() > 27
+    cells, printed = mapped("--wild-values", "keep", "--error-field", "sd")
+    assert "contradict" not in printed and cells.max() < 27
+    cells = mapped("--lower-bound", 15, "--upper-bound", 20)[0]
+    assert (cells.min(), cells.max()) == (15, 20)

@@ -7,8 +7,10 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
 from geostatistics.core import (
+    Bounds,
     GeostatError,
     Model,
+    PassError,
     Structure,
     Transform,
     Trend,
@@ -102,6 +104,19 @@ def test_stored_models_open_whole():
         Transform(0.25, 1.0, 0.1),
         1.0,
     )
+    adaptive = Model(
+        0.3,
+        (Structure("exponential", 0.6, 120), Structure("matern", 0.9, 80, 1.5)),
+        transform=Transform(0.5, 0.2),
+        unit_metres=1.0,
+        bounds=Bounds(0, 100),
+        pass_error=PassError(0.8, 20),
+        damp_wild=True,
+        adaptive=True,
+    )
+    assert load_model(DATA / "model_format_2.json") == adaptive
+    assert model_from_json(model_to_json(adaptive)) == adaptive
+    assert adaptive.in_unit(0.5).pass_error.scale == 40
 
 
 @pytest.mark.parametrize(
