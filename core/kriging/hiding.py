@@ -1,114 +1,100 @@
-"""Predicting samples with those around them hidden too: all within a radius, or on their pass."""
+"""Hiding samples so that predicting them is as hard as predicting a map's cells.
+
+Where samples lie in lines or clusters, leave-one-out has a neighbour at hand that no cell has. So
+each of many cells is stood in for by its nearest sample, with others hidden until the rest are as
+far from it as they are from the cell (after Milà et al. 2022).
+"""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from ..data.passes import on_one_pass
-from ..models.covariance import Covariance, Points
-from ..progress import Progress
-from ..threads import parallel, slices
-from .local_mean import LocalMean
-from .search import Indexed, Search, thinned
-from .system import Estimate, Observations, Targets, gram
-from .whitening import whiten_muted
+from ...i18n import tr
+from ..data.samples import pick_rows
+from ..progress import Progress, silent
+from .prediction import Prediction
 
-#: Of each variable: the nearest that are left, and others from a thinned set that reaches far.
-_NEAR, _FAR = 36, 20
-_CANDIDATES, _BATCH = 64, 64
+if TYPE_CHECKING:
+    from .predictor import Kriging
 
-
-class BufferedSolver:
-    def __init__(self, covariance: Covariance, observations: Observations) -> None:
-        self._covariance, self._points = covariance, observations.points
-        self._mean = LocalMean(covariance, observations, False)
-        variables = Search(self._points, np.eye(2)).variables
-        self._pyramids = {variable: _pyramid(own) for variable, own in variables.items()}
-
-    def leave_out(
-        self,
-        targets: Targets,
-        hidden: np.ndarray,
-        radius: np.ndarray,
-        track: np.ndarray | None,
-        progress: Progress,
-    ) -> Estimate:
-        """Without the `hidden` variables at each target's site.
-
-        The primary is also hidden within `radius` and, with the samples' `track`, along the pass.
-        """
-        covariance, points, mean = self._covariance, self._points, self._mean
-        own = targets.own_covariance(covariance)
-
-        def work(part: slice) -> Estimate:
-            some = targets.take(np.arange(part.start, part.stop))
-            chosen = [
-                _neighbors(
-                    levels,
-                    points,
-                    some,
-                    radius[part] if variable == 0 else np.zeros(len(some)),
-                    track if variable == 0 else None,
-                    variable in hidden,
-                )
-                for variable, levels in self._pyramids.items()
-            ]
-            rows, muted = (np.hstack(column) for column in zip(*chosen))
-            cross = some.covariance_with(covariance, points[rows])
-            border = np.concatenate([mean.columns(rows), cross], axis=1)
-            whitened = whiten_muted(covariance, points[rows], border, muted)
-            estimate = mean.from_whitened(gram(whitened, whitened), own, some.design)
-            estimate.mean[muted[:, 0]] = np.nan
-            return estimate
-
-        result, parts = Estimate.empty(len(targets)), slices(len(targets), _BATCH)
-        for estimate, part in zip(parallel(work, parts, progress), parts):
-            result.put(part, estimate)
-        return result
+#: Enough hidden samples for a check that goes along with another result.
+QUICK = 2000
+_PLACES, _TRIALS = 1000, 128
+#: The radii shrink until the hidden samples' kriging variance is within this factor of the cells'.
+_SHARES, _HARDER = (1.0, 0.8, 0.65, 0.5, 0.4), 1.25
+#: Leave-one-out serves until cells are this many times as far from a sample as samples are.
+_FARTHER = 1.3
+#: Cells this near to a pass, in steps along it, are between the passes of one machine.
+_CLOSE_PASSES = 4.0
 
 
-def _pyramid(whole: Indexed) -> list[Indexed]:
-    """All the samples, then ever fewer: each level has at most a third of the last one's."""
-    levels, tree = [whole], whole.tree
-    size = np.median(tree.query(tree.data[:: 1 + tree.n // 500], [min(2, tree.n)])[0])
-    while levels[-1].tree.n > _CANDIDATES:
-        size *= np.sqrt(2)
-        rows, xy = thinned(levels[-1], tree.mins, size)
-        if 3 * len(rows) <= levels[-1].tree.n:
-            levels.append(Indexed.of(rows, xy))
-    return levels
+@dataclass(frozen=True, eq=False)
+class Hiding:
+    """Samples to predict, in order, each without those within its radius and perhaps its pass."""
+
+    rows: np.ndarray
+    radius: np.ndarray
+    own_pass: bool = False
+
+    @classmethod
+    def like(cls, places: np.ndarray, predictor: Kriging, seed: int = 0) -> Hiding:
+        """For predictions at these places."""
+        samples = predictor.samples
+        places = places[np.isfinite(places).all(axis=1)]
+        places = places[pick_rows(len(places), _PLACES, seed)]
+        distance, nearest = samples.tree.query(places)
+        rows = pick_rows(len(samples), QUICK, seed)
+
+        def gaps(rows: np.ndarray) -> np.ndarray:
+            return samples.tree.query(samples.xy[rows], [2])[0][:, 0]
+
+        own_pass = _may_share_error(predictor, float(np.median(distance)))
+        farther = distance.mean() > _FARTHER * gaps(rows[~samples.remote[rows]]).mean()
+        if not farther:
+            return cls(rows, np.zeros(len(rows)), own_pass)
+        trial = pick_rows(len(places), _TRIALS, seed)
+        goal = predictor.model_variance(nearest[trial], places[trial], np.zeros(len(trial)))
+        if len(np.unique(nearest)) < min(100, len(samples) / 3):
+            # A few places, or far ones, would leave the verdict to a handful of samples.
+            nearest = np.resize(rows, max(len(rows), len(distance)))
+            distance = np.resize(distance, len(nearest))
+        order = np.argsort(nearest, kind="stable")
+        rows, distance = nearest[order], np.minimum(distance[order], samples.diameter / 3)
+        # The next sample lies about one gap beyond the radius.
+        radius = np.sqrt((distance**2 - gaps(rows) ** 2).clip(0))
+        # A hole in a line can leave less than a cell beside the whole line has, so it may shrink.
+        trial = pick_rows(len(rows), _TRIALS, seed)
+        for share in _SHARES:
+            hole = np.maximum(share * radius[trial], 2 * samples.tolerance)
+            if (
+                predictor.model_variance(rows[trial], samples.xy[rows[trial]], hole)
+                < _HARDER * goal
+            ):
+                break
+        return cls(rows, share * radius, own_pass)
+
+    @property
+    def one_at_a_time(self) -> bool:
+        return not (self.own_pass or self.radius.any())
+
+    @property
+    def label(self) -> str:
+        """How more than one at a time are hidden."""
+        if self.own_pass:
+            return tr("with the rest of their pass")
+        return tr("with their neighbours, to be as far from the rest as the map's cells are")
+
+    def predict(self, predictor: Kriging, progress: Progress = silent) -> Prediction:
+        return predictor.leave_out_around(self.rows, self.radius, self.own_pass, progress)
 
 
-def _neighbors(
-    levels: list[Indexed],
-    points: Points,
-    targets: Targets,
-    radius: np.ndarray,
-    track: np.ndarray | None,
-    own_site: bool,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Rows for each target, and which of them only fill up the row and are to have no say."""
-    found = [
-        level.rows[
-            level.tree.query(targets.xy, np.arange(1, min(_CANDIDATES, level.tree.n) + 1))[1]
-        ]
-        for level in levels
-    ]
-    rows = np.sort(np.hstack(found), axis=1)
-    offsets = points.xy[rows] - targets.xy[:, None]
-    distance = np.hypot(offsets[..., 0], offsets[..., 1])
-    unusable = (np.diff(rows, axis=1, prepend=-1) == 0) | (distance < radius[:, None])
-    if own_site:
-        unusable |= points.site[rows] == targets.site[:, None]
-    if track is not None:
-        unusable |= on_one_pass(track[rows] - track[targets.site, None], distance)
-    # Rounded, so that ties on a grid fall alike in any unit.
-    rank = np.round(distance / distance.max(axis=1, keepdims=True).clip(1e-300), 9)
-    order = np.argsort(np.where(unusable, np.inf, rank), axis=1, kind="stable")
-    # Candidates thin out with distance, so even steps through them reach far.
-    left = np.clip((~unusable).sum(axis=1) - _NEAR, _FAR, 6 * _FAR)
-    far = _NEAR + np.arange(_FAR) * left[:, None] // _FAR
-    places = np.hstack([np.tile(np.arange(_NEAR), (len(rows), 1)), far])
-    picked = np.take_along_axis(order, np.minimum(places, rows.shape[1] - 1), axis=1)
-    muted = np.take_along_axis(unusable, picked, axis=1) | (places >= rows.shape[1])
-    return np.take_along_axis(rows, picked, axis=1), muted
+def _may_share_error(predictor: Kriging, distance: float) -> bool:
+    """The automatic model has looked. Under any other, close passes are not trusted."""
+    model, samples = predictor.model, predictor.samples
+    if model.pass_error is None and model.adaptive and model.coregionalization is None:
+        return False
+    close = model.pass_error is not None or distance < _CLOSE_PASSES * samples.spacing
+    return close and samples.track is not None

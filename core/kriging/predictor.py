@@ -9,18 +9,19 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...i18n import tr
-from ..data.samples import Samples, Sites, pick_rows
+from ..data.samples import Samples, Sites
 from ..errors import Note
 from ..models.covariance import Covariance, Points
 from ..models.model import Model
 from ..models.noise import SampleNoise
 from ..models.trend import Design
-from ..progress import Progress, silent, stage
+from ..progress import Progress, silent
 from ..threads import interruptible
-from .hiding import BufferedSolver
+from .buffered_solver import BufferedSolver
+from .calibration import calibrate
 from .neighborhood import make_solver, solvable
 from .prediction import Prediction
-from .roughness import HIDDEN, Roughness
+from .roughness import Roughness
 from .stability import stabilise
 from .system import Estimate, Observations, Targets
 
@@ -35,7 +36,7 @@ class Kriging:
         interruptible(lambda: self._set_up(model), progress, self._size())
         self.roughness: Roughness | None = None
         if model.adaptive:
-            self.roughness = self._measure_roughness(stage(progress, 0, 1))
+            self.roughness = calibrate(self, progress)
 
     def _size(self) -> int:
         return len(self.samples)
@@ -154,18 +155,6 @@ class Kriging:
             self.model.bounds,
             roughness,
         )
-
-    def _measure_roughness(self, progress: Progress) -> Roughness | None:
-        rows = np.setdiff1d(pick_rows(len(self.samples), HIDDEN), self.wild)
-        own_pass = self.model.pass_error is not None
-        hidden = self.leave_out_around(rows, np.zeros(len(rows)), own_pass, progress)
-        own = self.observations.take(rows)
-        known = np.flatnonzero(np.isfinite(hidden.mean) & (hidden.variance > 0))
-        if len(known) < 3:
-            return None
-        errors = (own.values + self.known_mean - hidden.mean)[known]
-        points = own.points[known]
-        return Roughness(points.xy, points.track, errors, hidden.variance[known], len(self.samples))
 
     def _stabilised(self, model: Model) -> tuple[Model, tuple[Note, ...]]:
         return stabilise(replace(model, coregionalization=None), self.samples)

@@ -10,14 +10,13 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import map_coordinates
 from scipy.spatial import cKDTree
 
 from ..data.passes import on_one_pass
 from ..threads import parallel, slices
 from .search import untied
 
-#: Samples hidden for this, at most.
-HIDDEN = 6000
 _NEIGHBORS, _NODES = 40, 2500
 _PULLS = np.array([0.02, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95])
 #: The model was fitted to the hidden samples too, which is worth about this many of them.
@@ -44,21 +43,22 @@ class Roughness:
         self._tested = float(np.percentile(variances, 90))
         self._tree, self._squares, self._track = cKDTree(untied(xy)), squares, track
         self._overall = max(float(squares.mean()), 1e-6)
+        self._in_gaps = 1.0
         self._allowance = 1 + _SPENT / count
         nearby = self._nearby(xy, np.zeros(len(xy)), track)
         factors = _PULLS[:, None] * self._overall + (1 - _PULLS[:, None]) * nearby
         self._pull = float(_PULLS[(np.log(factors) + squares / factors).sum(axis=1).argmin()])
 
+    def allow_for_gaps(self, errors: np.ndarray, variances: np.ndarray) -> None:
+        """From samples hidden with their neighbours. Few are independent, so they only widen."""
+        weights = 1 - self._trust(variances)
+        self._in_gaps = max(1.0, float(weights @ (errors**2 / variances) / (1 + weights.sum())))
+
     def at(self, xy: np.ndarray, variance: np.ndarray) -> np.ndarray:
         """The factor on each kriging variance. It is read from a lattice, as maps have many cells."""
         low, side, logs = self._lattice
-        last = np.array(logs.shape) - 1
-        place = np.clip((np.nan_to_num(xy) - low) / side, 0, last)
-        corner = np.minimum(place.astype(np.intp), last - 1)
-        (i, j), (u, v) = corner.T, (place - corner).T
-        west = logs[i, j] * (1 - v) + logs[i, j + 1] * v
-        east = logs[i + 1, j] * (1 - v) + logs[i + 1, j + 1] * v
-        return self._faded(west * (1 - u) + east * u, variance)
+        places = ((np.nan_to_num(xy) - low) / side).clip(0, np.array(logs.shape) - 1)
+        return self._faded(map_coordinates(logs, places.T, order=1, mode="nearest"), variance)
 
     def at_hidden(
         self, xy: np.ndarray, variance: np.ndarray, radius: np.ndarray, track: np.ndarray | None
@@ -66,11 +66,14 @@ class Roughness:
         """At samples, without their own errors or those of others within `radius` or on their pass."""
         return self._faded(np.log(self._factor(self._nearby(xy, radius, track))), variance)
 
+    def _trust(self, variance: np.ndarray) -> np.ndarray:
+        return self._tested / np.maximum(variance, self._tested)
+
     def _faded(self, logs: np.ndarray, variance: np.ndarray) -> np.ndarray:
         """Far from the samples their errors say little, least of all about the overall level."""
-        trust, level = self._tested / np.maximum(variance, self._tested), np.log(self._overall)
+        trust, level = self._trust(variance), np.log(self._overall)
         local = np.sqrt(np.minimum(_BEYOND * trust, 1.0)) * (logs - level)
-        return self._allowance * np.exp(trust * level + local)
+        return self._allowance * np.exp(trust * level + (1 - trust) * np.log(self._in_gaps) + local)
 
     @cached_property
     def _lattice(self) -> tuple[np.ndarray, float, np.ndarray]:

@@ -105,8 +105,7 @@ def linear(u: np.ndarray, shape: float) -> np.ndarray:
 
 def _decay(x: np.ndarray) -> np.ndarray:
     # Stopping at e⁻⁶⁰ keeps subnormal numbers, which are very slow, out of factorisations.
-    result = np.minimum(x, 60.0)
-    result *= -1.0
+    result = np.negative(x if x.max(initial=0) < 60 else np.minimum(x, 60.0))
     return np.exp(result, out=result)
 
 

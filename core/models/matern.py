@@ -14,15 +14,11 @@ _STEP = (_HIGH - _LOW) / _STEPS
 def matern(u: np.ndarray, shape: float) -> np.ndarray:
     """u^κ K_κ(u) / (2^(κ−1) Γ(κ))."""
     if shape in (0.5, 1.5, 2.5):
-        # In place, as fresh arrays cost more here than the arithmetic does.
-        u = np.minimum(u, 70.0)
+        u = u if u.max(initial=0) < 70 else np.minimum(u, 70.0)
         result = np.negative(u)
         np.exp(result, out=result)
-        if shape > 2:
-            u += u * u / 3.0
         if shape > 1:
-            u += 1.0
-            result *= u
+            result *= 1.0 + (u if shape < 2 else u + u * u / 3.0)
         return result
     return _bessel(u, shape) if u.size < 2 * _STEPS else _interpolated(u, shape)
 

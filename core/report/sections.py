@@ -101,7 +101,7 @@ def structure_table(model: Model, unit: str) -> Table:
 
 
 def validation_panels(analysis: Analysis) -> list[Panel]:
-    check, samples = analysis.validation, analysis.samples
+    check, samples = analysis.validation.only_counted(), analysis.samples
     return [
         lambda axes: distributions.observed_against_predicted(axes, check),
         lambda axes: maps.dots(
@@ -116,7 +116,7 @@ def validation_panels(analysis: Analysis) -> list[Panel]:
 
 
 def validation_section(analysis: Analysis, detailed: bool = False) -> Section:
-    check, panels = analysis.validation, validation_panels(analysis)
+    check, panels = analysis.validation.only_counted(), validation_panels(analysis)
     if detailed:
         panels += [
             lambda axes: distributions.residuals_against_predicted(axes, check),

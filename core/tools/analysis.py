@@ -12,6 +12,7 @@ from ..errors import Note, distinct, warning
 from ..fitting.fit import fit_model
 from ..fitting.result import Fit
 from ..fitting.settings import ModelSettings
+from ..kriging.hiding import Hiding
 from ..kriging.predictor import Kriging
 from ..mapping.filling import places_in
 from ..mapping.outline import outline
@@ -19,8 +20,7 @@ from ..models.model import Model
 from ..progress import Progress, stage
 from ..threads import interruptible
 from ..validation.criteria import Validation
-from ..validation.like_map import Hiding
-from ..validation.schemes import ValidationSettings, validate
+from ..validation.schemes import ValidationSettings, validate, validate_like_map
 from .value_notes import model_notes, wild_notes
 
 _USELESS = 0.05
@@ -123,7 +123,7 @@ def checked(
         )
 
     hiding = interruptible(plan, progress, len(samples))
-    check = hiding.validate(predictor, progress)
+    check = validate_like_map(predictor, hiding, progress)
     return Analysis(fit, predictor, check, hiding, check)
 
 

@@ -20,6 +20,7 @@ from ..mapping.surfaces import Surface
 from ..progress import Progress, silent, stage
 from ..threads import interruptible
 from ..validation.criteria import Validation
+from ..validation.schemes import validate_like_map
 from .analysis import checked
 from .krige import MapResult, MapSettings, checked_area, prediction_map
 from .value_notes import wild_notes
@@ -89,7 +90,7 @@ def cokrige(
     fit = replace(fit, notes=distinct(notes, fit.notes))
     analysis = checked(fit, predictor, area.places, mapping.model.seed, stage(progress, 0.6, 0.63))
     plain = Kriging(samples, primary.model, mapping.neighbors, stage(progress, 0.63, 0.63))
-    alone = analysis.hiding.validate(plain, stage(progress, 0.63, 0.65))
+    alone = validate_like_map(plain, analysis.hiding, stage(progress, 0.63, 0.65))
     surfaces = (*mapping.surfaces, *settings.collocated)
     result = prediction_map(
         analysis, replace(mapping, surfaces=surfaces), area, stage(progress, 0.65, 1), sink

@@ -11,11 +11,12 @@ from ..data.samples import Samples
 from ..fitting.comparison import candidates_of
 from ..fitting.result import Candidate, Fit
 from ..fitting.settings import ModelSettings
+from ..kriging.hiding import QUICK
 from ..kriging.predictor import Kriging
 from ..progress import Progress, silent, stage, step
 from ..threads import interruptible
 from ..validation.criteria import Validation
-from ..validation.schemes import QUICK, ValidationSettings, validate, without
+from ..validation.schemes import ValidationSettings, validate, without
 from ..validation.yardsticks import yardsticks
 from .analysis import Analysis, analyse, under_scheme
 

@@ -25,6 +25,7 @@ from ..fitting.joint import fit_coregionalization, secondary_model
 from ..fitting.result import Fit
 from ..fitting.settings import Fixed, ModelSettings
 from ..kriging.cokriging import Cokriging, Secondary
+from ..kriging.hiding import QUICK
 from ..kriging.predictor import Kriging
 from ..mapping.filling import places_in
 from ..mapping.outline import outline
@@ -34,7 +35,7 @@ from ..models.model import Model
 from ..progress import Progress, silent, stage, step
 from ..threads import interruptible
 from ..validation.criteria import Validation
-from ..validation.schemes import QUICK, ValidationSettings
+from ..validation.schemes import ValidationSettings
 from ..variograms.cross import values_at
 from ..variograms.residuals import without_plane
 from .analysis import Analysis, checked, under_scheme

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,8 +22,8 @@ class Validation:
     level: float
     scheme: str
     notes: tuple[Note, ...] = ()
-    #: How much each counts in the criteria: the area that it stands for, or zero if it was damped.
-    weights: np.ndarray | None = None
+    #: Which were damped. They keep their residuals, but do not count in the criteria.
+    damped: np.ndarray | None = None
 
     @property
     def residual(self) -> np.ndarray:
@@ -77,11 +77,17 @@ class Validation:
 
     @property
     def counted(self) -> np.ndarray:
-        return np.ones(len(self.rows), bool) if self.weights is None else self.weights > 0
+        return np.ones(len(self.rows), bool) if self.damped is None else ~self.damped
+
+    def only_counted(self) -> Validation:
+        """Without the damped samples, which would dwarf the rest in a figure."""
+        kept = self.counted
+        columns = {k: v[kept] for k, v in vars(self).items() if isinstance(v, np.ndarray)}
+        return replace(self, **columns)
 
     def mean(self, values: np.ndarray) -> float:
         """Of a number for each hidden sample."""
-        return float(np.average(values, weights=self.weights))
+        return float(values[self.counted].mean())
 
     def clearly_worse(self, other: Validation, errors: float = 2.0) -> bool:
         """By over 2% in RMSE, and by that many standard errors in the squared error of each sample."""

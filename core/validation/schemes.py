@@ -9,6 +9,7 @@ import numpy as np
 from ...i18n import phrase, tr
 from ..data.samples import Samples, pick_rows
 from ..errors import GeostatError, Note, require_between, require_choice
+from ..kriging.hiding import Hiding
 from ..kriging.prediction import Prediction
 from ..kriging.predictor import Kriging
 from ..progress import Progress, silent, step
@@ -19,8 +20,6 @@ SCHEMES = {
     "k_fold": phrase("random folds"),
     "spatial_blocks": phrase("spatial blocks"),
 }
-#: Enough hidden samples for a check that goes along with another result.
-QUICK = 2000
 
 
 @dataclass(frozen=True)
@@ -54,20 +53,30 @@ def validate(
             predictor.predict_hidden(g, step(progress, i, len(groups)))
             for i, g in enumerate(groups)
         ]
-    columns = columns_of(parts, settings.level)
+    columns = _columns(parts, settings.level)
     return without(collect(samples, groups, columns, settings), predictor.wild)
 
 
-def columns_of(parts: list[Prediction], level: float) -> np.ndarray:
+def validate_like_map(
+    predictor: Kriging, hiding: Hiding, progress: Progress = silent
+) -> Validation:
+    """With the samples hidden so that they stand for a map's cells."""
+    settings = ValidationSettings()
+    columns = _columns([hiding.predict(predictor, progress)], settings.level)
+    check = collect(predictor.samples, [hiding.rows], columns, settings)
+    if not hiding.one_at_a_time:
+        check = replace(check, scheme=hiding.label, notes=())
+    return without(check, predictor.wild)
+
+
+def _columns(parts: list[Prediction], level: float) -> np.ndarray:
     return np.hstack([[p.value, p.standard_error, *p.interval(level)] for p in parts])
 
 
 def without(check: Validation, wild: np.ndarray) -> Validation:
     """A damped sample keeps its residual, but says nothing of how good the predictions are."""
-    kept = ~np.isin(check.rows, wild)
-    if kept.all() or not kept.any():
-        return check
-    return replace(check, weights=kept * (1.0 if check.weights is None else check.weights))
+    damped = np.isin(check.rows, wild)
+    return replace(check, damped=damped) if 0 < damped.sum() < len(damped) else check
 
 
 def collect(

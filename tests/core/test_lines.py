@@ -74,6 +74,9 @@ def test_river_sections_state_the_error_between_them(family):
     real = rmse(analysis.predictor.predict(places[between]).value, truth[between])
     assert real / 2 < analysis.verdict.rmse < 2 * real
     assert analysis.model.pass_error is None
+    stated = analysis.predictor.predict(places[between]).standard_error
+    assert real / 1.5 < rmse(stated, 0) < 1.5 * real
+    assert "too small" not in texts(analysis.notes) or family != "automatic"
 
 
 def test_leave_one_out_on_request_does_not_give_the_verdict_on_lines():

@@ -6,6 +6,7 @@ from functools import partial
 
 from ....core.fitting.result import Fit
 from ....core.fitting.settings import ModelSettings
+from ....core.kriging.hiding import QUICK
 from ....core.progress import Progress
 from ....core.report.findings import accuracy_finding
 from ....core.report.points import crossvalidation_report
@@ -15,7 +16,7 @@ from ....core.tools.crossvalidate import (
     CrossValidationSettings,
     crossvalidate,
 )
-from ....core.validation.schemes import QUICK, SCHEMES, ValidationSettings
+from ....core.validation.schemes import SCHEMES, ValidationSettings
 from ....i18n import phrase, tr
 from ...processing.sample_parameters import SampleLayer
 from ..bench import Bench

@@ -108,6 +108,10 @@ class VariogramPage(Page):
             tr("Drag the squares to change the nugget, sill and range."),
             *describe_residuals(model.trend, model.transform),
         ]
+        if fit.log_likelihood is not None:
+            hints.append(
+                tr("The model was fitted to the samples, so it need not pass through the points.")
+            )
         self._hint.setText(" ".join(hints + [note.text for note in points.notes]))
         if self.tabs.currentIndex():
             self._show_pairs(layer, model, points.settings.cutoff or 0.0)

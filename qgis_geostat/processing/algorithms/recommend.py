@@ -8,11 +8,12 @@ from qgis.core import QgsProcessingOutputNumber, QgsProcessingOutputString
 
 from ....core.data.points import predicts_itself
 from ....core.kriging.cokriging import Secondary
+from ....core.kriging.hiding import QUICK
 from ....core.progress import Progress
 from ....core.report.advice import advice_report
 from ....core.tools.cokrige import at_samples
 from ....core.tools.recommend import Recommendation, RecommendSettings, map_with_winner, recommend
-from ....core.validation.schemes import QUICK, SCHEMES, ValidationSettings
+from ....core.validation.schemes import SCHEMES, ValidationSettings
 from ....i18n import phrase, tr
 from .. import definitions as define
 from ..algorithm import Algorithm
