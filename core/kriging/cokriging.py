@@ -171,6 +171,10 @@ class Cokriging(Kriging):
             points, np.concatenate(values), block_diag(*blocks), intercepts
         )
 
+    def _own_nugget(self) -> float:
+        """What the other variables share belongs to the site. Without it no system is valid."""
+        return float(1 / np.linalg.inv(self.joint.nugget)[0, 0])
+
     def _hidden(self) -> np.ndarray:
         """A variable measured at points would be unknown at a real target, so it is hidden too."""
         return np.setdiff1d(np.arange(1 + len(self.secondary)), self._collocated)

@@ -166,7 +166,7 @@ class Kriging:
         observations = Observations(
             replace(
                 Points.of(samples.xy - self.origin),
-                noise=noise.beyond(model.nugget, model.pass_error) if noise else None,
+                noise=noise.beyond(self._own_nugget(), model.pass_error) if noise else None,
                 track=samples.track if model.pass_error else None,
             ),
             self.model.transform.forward(samples.values) - self.known_mean,
@@ -175,6 +175,10 @@ class Kriging:
         )
         reach = float(np.hypot(*observations.points.xy.T).max())
         return Covariance.of(self.model, max(samples.diameter, reach)), observations
+
+    def _own_nugget(self) -> float:
+        """The most that repeats can average out."""
+        return self.model.nugget
 
     def _hidden(self) -> np.ndarray:
         """The variables that are unknown at a target."""

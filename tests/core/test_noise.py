@@ -21,6 +21,8 @@ from geostatistics.core import (
 )
 from geostatistics.core.fitting.likelihood import Likelihood
 from geostatistics.core.fitting.result import Effort
+from geostatistics.core.kriging.cokriging import Cokriging, Secondary
+from geostatistics.core.models.coregionalization import Coregionalization, Variable
 from geostatistics.core.tools.simulate import SimulationSettings, simulate
 from support import exponential_field, kriged, rmse, simulated, texts
 
@@ -91,6 +93,26 @@ def test_repeats_count_for_more_and_copies_do_not():
     assert_allclose(Kriging(make_samples(xy, values), model).predict(PLACES).value, expected)
     copied = make_samples(xy, np.r_[base.values, base.values[[0, 0, 0]]])
     assert_allclose(*(Kriging(s, model).predict(PLACES).value for s in (copied, base)))
+
+
+def test_repeats_do_not_average_out_the_nugget_that_a_second_variable_shares():
+    base, other = simulated(40), np.random.default_rng(1).normal(size=40)
+    nugget, sills = np.array([[0.5, 0.45], [0.45, 0.5]]), np.array([[1, 0.8], [0.8, 1]])
+    joint = Coregionalization((Variable("other"),), nugget, (sills,))
+    model = replace(MODEL, nugget=0.5, adaptive=True, coregionalization=joint)
+    xy = np.vstack([base.xy, base.xy[:1].repeat(3, axis=0)])
+    samples = make_samples(xy, np.r_[base.values, base.values[0] + np.array([-0.6, 0, 0.6])])
+    system = np.kron(sills, signal(base.xy, base.xy)) + np.kron(nugget, np.eye(40))
+    system[0, 0] -= 0.75 * (0.5 - 0.45**2 / 0.5)
+    design = np.kron(np.eye(2), np.ones((40, 1)))
+    weights = np.linalg.solve(
+        np.block([[system, design], [design.T, np.zeros((2, 2))]]),
+        np.vstack(
+            [np.kron(sills[:, :1], signal(base.xy, PLACES)), np.outer([1, 0], np.ones(len(PLACES)))]
+        ),
+    )
+    found = Cokriging(samples, [Secondary(make_samples(base.xy, other, "other"))], model)
+    assert_allclose(found.predict(PLACES).value, np.r_[base.values, other] @ weights[:80])
 
 
 def test_error_along_passes_is_in_the_samples_and_not_in_the_map():
