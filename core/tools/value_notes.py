@@ -13,7 +13,8 @@ from ..models.model import Model
 _NAMED = 5
 #: Predictions are far beyond the samples if they pass the ends of their range by these shares of
 #: it: in their own unit, and on the model's scale, where the top of a skewed range is less certain.
-_FAR, _FAR_SCALED = 0.25, 0.15
+#: Past the third share, in their own unit, they are far on any scale.
+_FAR, _FAR_SCALED, _ALWAYS_FAR = 0.25, 0.15, 0.5
 
 
 def wild_notes(samples: Samples, damped: bool) -> list[Note]:
@@ -96,6 +97,7 @@ class Overshoot:
         ends = np.array([self._low, self._high])
         plain = _widened(ends, _FAR)
         scaled = model.transform.inverse(_widened(model.transform.forward(ends), _FAR_SCALED))
+        scaled = np.clip(scaled, *_widened(ends, _ALWAYS_FAR))
         self._floor, self._ceiling = min(plain[0], scaled[0]), max(plain[1], scaled[1])
 
     def add(self, predictions: np.ndarray) -> None:

@@ -169,3 +169,14 @@ def test_cells_far_beyond_the_samples_are_warned_of():
     assert "far beyond" not in notes(100)
     # The values end near 200, and the eight columns from x = 125 on are above 225, or about to be.
     assert re.search(r"far beyond.*: (70|80)\.", notes(200))
+
+
+def test_a_log_scale_does_not_excuse_cells_half_the_range_above_the_samples():
+    x = np.linspace(0, 100, 21)
+    xy = np.column_stack([np.repeat(x, 3), np.tile([0, 50, 100], 21)])
+    samples = make_samples(xy, 10 ** (xy[:, 0] / 25))
+    model = core.Model(1e-6, (), core.Trend("linear"), core.Transform(0.0))
+    area = core.AreaSettings(extent=(0, 0, 110, 100), cell_size=2)
+    notes = core.krige(samples, core.MapSettings(ModelSettings(model), area)).notes
+    # 10^(x / 25) passes 15,000 at x = 104.4, which leaves three columns of 50 cells.
+    assert re.search(r"far beyond.*: 150\.", texts(notes))
