@@ -2,23 +2,25 @@ QGIS_PYTHON := .venv/qgis/bin/python
 PYPI_PYTHON := .venv/pypi/bin/python
 SHIPPED := __init__.py i18n.py metadata.txt core cli qgis_geostat resources
 
-.PHONY: demo test test-qgis test-debian test-pypi lint zip wheel pictures benchmark setup-qgis setup-pypi setup-qt6
+.PHONY: demo test test-qgis test-qgis340 test-pypi lint zip wheel pictures benchmark setup-qgis setup-qgis340 setup-pypi setup-qt6
 
 demo: zip setup-qgis
 	$(QGIS_PYTHON) scripts/demo.py
 
 # The suites run side by side, so each keeps OpenBLAS to one thread.
-test: setup-pypi setup-qgis
-	OPENBLAS_NUM_THREADS=1 $(MAKE) -j3 -Otarget test-pypi test-debian test-qgis
+test: setup-pypi setup-qgis setup-qgis340
+	OPENBLAS_NUM_THREADS=1 $(MAKE) -j3 -Otarget test-pypi test-qgis test-qgis340
 
 test-pypi: setup-pypi
 	$(PYPI_PYTHON) -m pytest -q tests/core tests/cli
 
-test-debian: setup-qgis
-	$(QGIS_PYTHON) -m pytest -q tests/core
-
+# With the tests of core that lean most on the versions of numpy, scipy and shapely, the oldest here.
 test-qgis: setup-qgis
-	$(QGIS_PYTHON) -m pytest -q tests/qgis_geostat
+	$(QGIS_PYTHON) -m pytest -q tests/qgis_geostat \
+		$(patsubst %,tests/core/test_%.py,gstat_reference mapping noise portability triangular zones)
+
+test-qgis340: setup-qgis340
+	scripts/qgis340.sh python3 -m pytest -q -p no:cacheprovider tests/qgis_geostat
 
 # mypy names a package after its folder, so it is shown the source under the installed name.
 lint: setup-pypi setup-qt6
@@ -46,3 +48,6 @@ benchmark:
 
 setup-qgis setup-pypi setup-qt6:
 	scripts/setup.sh $(@:setup-%=%)
+
+setup-qgis340:
+	scripts/qgis340.sh

@@ -1,7 +1,7 @@
 """Translation of text for users.
 
-It uses the standard library alone, so that the plugin can say in the user's language that a
-package is missing.
+It uses the standard library of Python 3.7 alone, so that the plugin can say in the user's language
+that a package is missing or Python is too old.
 """
 
 from __future__ import annotations
@@ -36,9 +36,9 @@ def phrase(text: str) -> str:
     return text
 
 
-def tr(text: str, /, **values: object) -> str:
+def tr(template: str, **values: object) -> str:
     """Translate, then fill in the values. Values are never read as templates."""
-    text = _catalogue.get(text, text)
+    text = _catalogue.get(template, template)
     return text.format(**{key: show(value) for key, value in values.items()}) if values else text
 
 

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 import re
+import secrets
 import shutil
-import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Callable
 
 from ..i18n import tr
 from .errors import GeostatError
@@ -45,9 +47,13 @@ def write_error(path: object, cause: object) -> GeostatError:
 
 
 class Staging:
-    """Files written beside their destinations, then moved into place together."""
+    """Files written beside their destinations, then moved into place together.
 
-    def __init__(self) -> None:
+    `will_release` says which files this program has open, and will close before `commit`.
+    """
+
+    def __init__(self, will_release: Callable[[Path], bool] = lambda _: False) -> None:
+        self._will_release = will_release
         self._files: dict[Path, Path] = {}
         self._stale: list[Path] = []
 
@@ -58,16 +64,31 @@ class Staging:
             raise GeostatError(
                 tr("Two outputs are both named “{path}”. Give each its own name.", path=target)
             )
+        self.require_writable(target)
         try:
-            if target.exists():
-                target.open("r+b").close()  # Fail now, not after the work.
-            target.parent.mkdir(parents=True, exist_ok=True)
-            folder = tempfile.mkdtemp(prefix=".geostat-", dir=target.parent)
+            # Not mkdtemp: on Windows it retries for hours in a denied folder, and what is written
+            # in its folder stays readable only to the owner.
+            folder = target.parent / f".geostat-{secrets.token_hex(4)}" / "new"
+            folder.mkdir(parents=True)
         except OSError as error:
             raise write_error(target, error) from error
-        (Path(folder) / "new").mkdir()
-        self._files[target] = Path(folder) / "new" / target.name
+        self._files[target] = folder / target.name
         return self._files[target]
+
+    def require_writable(self, target: Path) -> None:
+        """Fail before the work, not after it."""
+        try:
+            if target.exists():
+                target.open("r+b").close()
+                if not self._will_release(target):
+                    # Windows lets a file that is open elsewhere be written, but not renamed.
+                    os.replace(target, target)
+        except OSError as error:
+            raise write_error(target, error) from error
+
+    @property
+    def targets(self) -> list[Path]:
+        return list(self._files)
 
     def raster_path(self, destination: str | Path) -> Path:
         # An earlier raster's statistics and overviews would be shown for the new one.
@@ -99,7 +120,7 @@ class Staging:
                     except OSError:
                         os.replace(target, backup)
                 moved.append((target, backup))
-                os.replace(staged, target)
+                _replace(staged, target)
         except OSError as error:
             for earlier, backup in moved:
                 with suppress(OSError):
@@ -115,6 +136,16 @@ class Staging:
     def discard(self) -> None:
         for staged in self._files.values():
             shutil.rmtree(staged.parents[1], ignore_errors=True)
+
+
+def _replace(source: Path, target: Path) -> None:
+    """Virus scanners and indexers on Windows hold a new file for a moment."""
+    for pause in (0.05, 0.2, 0.5):
+        with suppress(PermissionError):
+            os.replace(source, target)
+            return
+        time.sleep(pause)
+    os.replace(source, target)
 
 
 @contextmanager

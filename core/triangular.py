@@ -37,6 +37,22 @@ def multiply(lowers: np.ndarray, columns: np.ndarray) -> np.ndarray:
     return _apply("dtrmm", lowers, columns)
 
 
+def full_product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """AB for any two matrices of floats."""
+    result = np.empty((len(a), b.shape[1]), np.result_type(a, b))
+    letter, number = ("s", ctypes.c_float) if result.dtype == np.float32 else ("d", ctypes.c_double)
+    routine = _routine(cython_blas, f"{letter}gemm", "cciii..i.i..i".replace(".", letter))
+    if routine is None or result.dtype != number or a.shape[1] != len(b):
+        return a @ b
+    a, b = (np.ascontiguousarray(matrix, result.dtype) for matrix in (a, b))
+    rows, inner, columns = map(_integer, (*a.shape, b.shape[1]))
+    one, zero = ctypes.byref(number(1)), ctypes.byref(number(0))
+    # Read by columns, B′A′ is AB.
+    operands = b.ctypes.data, columns, a.ctypes.data, inner
+    routine(b"N", b"N", columns, rows, inner, one, *operands, zero, result.ctypes.data, columns)
+    return result
+
+
 def _replace(name: str, flags: tuple[bytes, ...], matrices: np.ndarray) -> np.ndarray:
     _check(matrices, matrices)
     routine = _routine(cython_lapack, name, "c" * len(flags) + "idii")
@@ -89,13 +105,13 @@ def _integer(value: int) -> Any:
 
 @cache
 def _routine(module: Any, name: str, kinds: str) -> Any:
-    """None unless it takes pointers to just these kinds: char, int and double."""
+    """None unless it takes pointers to just these kinds: char, int, double and single."""
     capsule = getattr(module, "__pyx_capi__", {}).get(name)
     if capsule is None:
         return None
     api, text, anything = ctypes.pythonapi, ctypes.c_char_p, ctypes.py_object
     signature = ctypes.PYFUNCTYPE(text, anything)(("PyCapsule_GetName", api))(capsule)
-    types = {"c": r"char \*", "i": r"int \*", "d": r"\w+_d \*"}
+    types = {"c": r"char \*", "i": r"int \*", "d": r"\w+_d \*", "s": r"\w+_s \*"}
     if not re.fullmatch(rf"void \({', '.join(types[k] for k in kinds)}\)", signature.decode()):
         return None
     pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, anything, text)(("PyCapsule_GetPointer", api))

@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QAction
 
 from .. import resources
 from ..i18n import set_language, tr
-from .requirements import advice, missing_packages
+from .requirements import obstacle
 
 NAME = "Geostatistics"
 
@@ -24,11 +24,11 @@ class Plugin:
         self._action: Any = None
         self.workbench: Any = None
         set_language(QgsApplication.locale())
-        self._missing = missing_packages()
+        self._obstacle = obstacle()
 
     def initProcessing(self) -> None:
-        if self._missing:
-            QgsMessageLog.logMessage(advice(self._missing), NAME, Qgis.MessageLevel.Critical)
+        if self._obstacle:
+            QgsMessageLog.logMessage(self._obstacle, NAME, Qgis.MessageLevel.Critical)
         elif self._provider is None:
             from .processing.provider import Provider
 
@@ -43,14 +43,12 @@ class Plugin:
         self._action.triggered.connect(lambda _: self.open_workbench())
         self.iface.addToolBarIcon(self._action)
         self.iface.addPluginToRasterMenu(tr("Geostatistics"), self._action)
-        if self._missing:
+        if self._obstacle:
             self.open_workbench()
 
     def open_workbench(self) -> None:
-        if self._missing:
-            self.iface.messageBar().pushMessage(
-                NAME, advice(self._missing), Qgis.MessageLevel.Critical, 0
-            )
+        if self._obstacle:
+            self.iface.messageBar().pushMessage(NAME, self._obstacle, Qgis.MessageLevel.Critical, 0)
             return
         if self.workbench is None:
             from .gui.workbench import Workbench

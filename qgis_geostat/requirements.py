@@ -1,26 +1,36 @@
-"""The packages that the plugin needs, and how to get a missing one. It never runs pip itself."""
+"""What the plugin needs of Python, and how to get what is missing. It never runs pip itself.
+
+This and `plugin.py` must load on any Python that QGIS 3.22 runs on, which is 3.7 up.
+"""
 
 from __future__ import annotations
 
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 
 from ..i18n import tr
 
-_NUMERIC, _REPORTING = ("numpy", "scipy", "shapely"), ("matplotlib", "jinja2")
+#: matplotlib is not among them: without it there are only no figures.
+_NEEDED = ("numpy", "scipy", "shapely", "jinja2")
+_OLDEST_PYTHON = (3, 9)
 
 
-def missing_packages() -> list[str]:
+def obstacle() -> str:
+    """Why the plugin cannot work here, and the remedy; or nothing."""
+    if sys.version_info[:2] < _OLDEST_PYTHON:
+        return tr(
+            "Geostatistics needs Python {needed} or later, and this QGIS has {found}. Install a "
+            "newer QGIS from qgis.org.",
+            needed="{}.{}".format(*_OLDEST_PYTHON),
+            found="{}.{}".format(*sys.version_info[:2]),
+        )
     missing = []
-    for name in _NUMERIC + _REPORTING:
+    for name in _NEEDED:
         try:
-            # matplotlib is slow to import, and QGIS should not wait for it at every start.
-            if (find_spec if name == "matplotlib" else import_module)(name) is None:
-                missing.append(name)
+            import_module(name)
         except (ImportError, ValueError):
             missing.append(name)
-    return missing
+    return advice(missing, sys.platform) if missing else ""
 
 
 def advice(missing: list[str], platform: str = sys.platform) -> str:
@@ -30,7 +40,10 @@ def advice(missing: list[str], platform: str = sys.platform) -> str:
             "Run the OSGeo4W Setup and select {packages}, or reinstall QGIS.", packages=debian
         )
     elif platform == "darwin":
-        remedy = tr("Install QGIS from the official installer at qgis.org, which includes them.")
+        remedy = tr(
+            "Some macOS builds of QGIS lack them, and installing the same one again will not help. "
+            "Update to the newest release on qgis.org: those since February 2026 include scipy."
+        )
     else:
         remedy = tr(
             "Install them with the system's package manager: sudo apt install {packages}",

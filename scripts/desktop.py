@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
@@ -23,7 +24,7 @@ overrideFlag=true
 userLocale={language}
 """
 # QGIS shows an error in --code as a dialog, which nobody could close here.
-_STARTER = """import faulthandler, os, runpy, sys, traceback
+_STARTER = """import faulthandler, os, runpy, sys, traceback, warnings
 from qgis.PyQt.QtCore import QTimer
 def start():
     def fail(*error):
@@ -31,6 +32,15 @@ def start():
         sys.__stderr__.flush()
         os._exit(1)
     sys.excepthook = fail
+    # Not as errors, which the Workbench would catch and turn into a message.
+    shown = warnings.showwarning
+    def show(message, kind, file, line, *rest):
+        outdated = issubclass(kind, (DeprecationWarning, PendingDeprecationWarning, FutureWarning))
+        if outdated and "/plugins/geostatistics/" in file.replace(os.sep, "/"):
+            fail(kind, kind(f"{{file}}:{{line}}: {{message}}"), None)
+        shown(message, kind, file, line, *rest)
+    warnings.showwarning = show
+    warnings.filterwarnings("always", module="geostatistics")
     faulthandler.enable(sys.__stderr__)
     faulthandler.dump_traceback_later({timeout}, exit=True, file=sys.__stderr__)
     sys.path.insert(0, {scripts!r})
@@ -57,31 +67,31 @@ def make_profile(folder, language="en_US"):
 
 
 def qgis_command(profiles):
-    return ["qgis", "--nologo", "--noversioncheck", "--profiles-path", str(profiles)]
+    return [
+        shutil.which("qgis") or "qgis",
+        "--nologo",
+        "--noversioncheck",
+        "--profiles-path",
+        str(profiles),
+    ]
 
 
 def run_in_desktop(script, folder, language="en_US", screen="1366x768", timeout=300, **variables):
-    """On a virtual screen. The script finds `folder` in the variable GEOSTAT_FOLDER."""
+    """On Linux, on a virtual screen. The script finds `folder` in the variable GEOSTAT_FOLDER."""
     profiles = make_profile(folder / "profile", language)
     starter = profiles / "starter.py"
     starter.write_text(_STARTER.format(script=str(script), scripts=str(SCRIPTS), timeout=timeout))
-    environment = {
-        **os.environ,
-        "GEOSTAT_FOLDER": str(folder),
-        "QT_QPA_PLATFORM": "xcb",
-        **variables,
-    }
-    command = [
-        "xvfb-run",
-        "-a",
-        "-s",
-        f"-screen 0 {screen}x24",
-        "timeout",
-        str(timeout + 60),
-        *qgis_command(profiles),
-    ]
+    environment, command = {**os.environ, "GEOSTAT_FOLDER": str(folder)}, qgis_command(profiles)
+    environment.pop("QT_QPA_PLATFORM", None)
+    if sys.platform == "linux":
+        environment["QT_QPA_PLATFORM"] = "xcb"
+        virtual = ["xvfb-run", "-a", "-s", f"-screen 0 {screen}x24"]
+        command = [*virtual, "timeout", str(timeout + 60), *command]
     done = subprocess.run(
-        [*command, "--code", str(starter)], env=environment, capture_output=True, text=True
+        [*command, "--code", str(starter)],
+        env={**environment, **variables},
+        capture_output=True,
+        text=True,
     )
     if done.returncode:
         raise RuntimeError(

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prepares one environment on Debian or Ubuntu: qgis, pypi, qt6, or peers (qgis plus the benchmarks' peers).
+# Prepares one environment on Debian or Ubuntu: qgis, pypi, qt6, debootstrap, or peers (qgis plus the benchmarks' peers).
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -26,8 +26,7 @@ make_venv() {
 
 case "${1:-}" in
 qgis)
-    apt_install qgis python3-qgis qgis-providers python3-gdal python3-scipy python3-shapely \
-        python3-matplotlib python3-jinja2 python3-venv libopenblas0 xvfb xauth fonts-dejavu-core
+    apt_install $(cat scripts/qgis-packages.txt) python3-venv
     make_venv qgis --system-site-packages pytest
     ;;
 pypi)
@@ -39,6 +38,9 @@ qt6)
     apt_install python3-venv libegl1 libgl1 libglib2.0-0 libxkbcommon0 libdbus-1-3 libfontconfig1
     make_venv qt6 "" PyQt6
     ;;
+debootstrap)
+    apt_install debootstrap debian-archive-keyring
+    ;;
 peers)
     scripts/setup.sh qgis
     apt_install r-cran-gstat r-cran-nlme saga
@@ -46,7 +48,7 @@ peers)
     .venv/qgis/bin/python -m pip install -q --no-deps pykrige
     ;;
 *)
-    echo "usage: $0 qgis|pypi|qt6|peers" >&2
+    echo "usage: $0 qgis|pypi|qt6|debootstrap|peers" >&2
     exit 2
     ;;
 esac

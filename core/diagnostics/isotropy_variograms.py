@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .. import dense
 from ..data.samples import Samples
 from ..fitting.batch import Curves, fit_curves
 from ..progress import Progress, silent, step
@@ -79,7 +80,7 @@ class DirectionalTests:
                 (len(root), job[0].stop - job[0].start)
             )
             own, gamma, statistics = self._statistics(
-                without_trend(root @ noise, self._design).T, curves.family
+                without_trend(dense.product(root, noise), self._design).T, curves.family
             )
             along, distance = reach * _AREA_POINTS, self.pooled.distance
             statistics[0] = reach * np.abs(own.gamma(along) - model.gamma(along)).mean(axis=1)

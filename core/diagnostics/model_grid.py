@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
+from .. import dense
 from ..data.samples import Samples, pick_rows
 from ..models.families import FAMILIES
 from ..models.model import Structure
@@ -60,7 +61,10 @@ class ModelGrid:
             variances = values[:, None] + np.exp(_LOG_NUGGETS)
             vectors, inverse = vectors.astype(np.float32), (1 / variances).astype(np.float32)
             squares = np.vstack(
-                [np.square(data[part] @ vectors) @ inverse for part in slices(len(data), 512)]
+                [
+                    dense.product(np.square(dense.product(data[part], vectors)), inverse)
+                    for part in slices(len(data), 512)
+                ]
             )
             return _peak(
                 -0.5 * (np.log(variances).sum(axis=0) + len(values) * np.log(squares, dtype=float)),
@@ -98,8 +102,8 @@ class ModelGrid:
 
     def simulate(self, model: GridModel, count: int, rng: np.random.Generator) -> np.ndarray:
         matrix = self._correlation(model.family, model.reach, model.shape)
-        root = np.linalg.cholesky(matrix + model.nugget * np.eye(len(matrix)))
-        return rng.standard_normal((count, len(matrix))) @ root.T
+        root = dense.cholesky(matrix + model.nugget * np.eye(len(matrix)))
+        return dense.product(rng.standard_normal((count, len(matrix))), root.T)
 
     def whiten(self, fields: np.ndarray, progress: Progress = silent) -> np.ndarray:
         """Each field by its own likeliest node. The symmetric root makes row order irrelevant."""
@@ -115,7 +119,8 @@ class ModelGrid:
                 node[0], float(np.exp(self._log_reaches[node[1]])), ISOTROPIC
             )
             nuggets = np.array([models[row].nugget for row in rows])
-            return rows, (data[rows] @ vectors / np.sqrt(values + nuggets[:, None])) @ vectors.T
+            scores = dense.product(data[rows], vectors) / np.sqrt(values + nuggets[:, None])
+            return rows, dense.product(scores, vectors.T)
 
         whitened = np.empty_like(data)
         for rows, part in parallel(work, distinct_nodes, stage(progress, 0.6, 1)):
@@ -134,7 +139,7 @@ class ModelGrid:
         matrix, trend = self._correlation(family, reach, shape), self._trend
         matrix -= trend @ (trend.T @ matrix)
         matrix -= (matrix @ trend + trend) @ trend.T
-        values, vectors = np.linalg.eigh(matrix)
+        values, vectors = dense.eigh(matrix)
         return np.maximum(values[trend.shape[1] :], 0), vectors[:, trend.shape[1] :]
 
 

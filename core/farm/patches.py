@@ -26,7 +26,8 @@ def merge_small(
 
     `features` is (layers, rows, columns).
     """
-    patch, count = np.full(labels.shape, -1), 0
+    # Pairs of patches are keyed by a product, which overflows the 32 bits of numpy 1 on Windows.
+    patch, count = np.full(labels.shape, -1, np.int64), 0
     for value in np.unique(labels[inside]):
         numbered, found = ndimage.label(inside & (labels == value))
         patch, count = np.where(numbered > 0, numbered + count - 1, patch), count + found

@@ -6,7 +6,7 @@ import io
 import threading
 from typing import Any, Callable
 
-from ...i18n import show
+from ...i18n import show, tr
 
 Axes = Any
 #: Draws one panel.
@@ -16,6 +16,13 @@ BLUE, ORANGE, GREEN, GREY = "#2b6ca3", "#d55e00", "#009e73", "#87929b"
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f7f7f", "#8c564b")
 #: matplotlib's font cache is not safe to share between two tasks.
 DRAWING = threading.RLock()
+
+
+def no_figures() -> str:
+    return tr(
+        "There are no figures, as this installation lacks the Python package matplotlib. Maps and "
+        "numbers are not affected."
+    )
 
 
 def plain(text: str) -> str:
@@ -52,10 +59,15 @@ def legend(axes: Axes, columns: int = 8) -> None:
 def draw(
     *panels: Panel, columns: int = 0, height: float = 3.3, width: float = 8.0, dpi: int = 125
 ) -> bytes:
-    """The panels side by side, or in rows of `columns`, as a PNG. `height` is that of a row."""
-    # Imported late: it is slow, and runs without a report do not need it.
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from matplotlib.figure import Figure
+    """The panels side by side, or in rows of `columns`, as a PNG. `height` is that of a row.
+
+    It is empty where matplotlib is missing, as on some macOS builds of QGIS.
+    """
+    try:  # Imported late: it is slow, and runs without a report do not need it.
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
+        from matplotlib.figure import Figure
+    except ImportError:
+        return b""
 
     columns = min(columns or len(panels), len(panels))
     rows = -(-len(panels) // columns)

@@ -10,6 +10,7 @@ from scipy.linalg.lapack import dpotrf, dtrtrs
 from scipy.spatial.distance import squareform
 
 from ...i18n import tr
+from .. import dense
 from ..kriging.ordering import conditioning_sets
 from ..kriging.whitening import HUGE
 from ..threads import slices
@@ -92,9 +93,7 @@ class Vecchia:
         last = self._last
         ends = np.vstack(
             [
-                np.linalg.cholesky(table.take(self._index[part], mode="clip"))[
-                    :, last:, last
-                ].copy()
+                dense.cholesky(table.take(self._index[part], mode="clip"))[:, last:, last].copy()
                 for part in slices(len(self._index), 64)
             ]
         )

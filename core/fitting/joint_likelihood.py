@@ -15,6 +15,7 @@ from scipy.optimize import minimize
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import pdist, squareform
 
+from .. import dense
 from ..data.samples import pick_rows
 from ..models.covariance import Points
 from ..models.model import Structure
@@ -117,7 +118,7 @@ def _deviance(
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """−2ℓ less a constant, and its slopes in the sills and in the logarithms of the scales."""
     member = np.eye(sills.shape[1])[points.variable]
-    spread = [member @ sill @ member.T for sill in sills]
+    spread = [dense.product(member @ sill, member.T) for sill in sills]
     fading = [structure.correlation(u) for structure, u in zip(structures, lags)]
     correlations = [1.0 * (points.site[:, None] == points.site)]
     for condensed in fading:
@@ -131,7 +132,7 @@ def _deviance(
     inverse += np.tril(inverse, -1).T
     duals = inverse @ member
     information = member.T @ duals
-    projection = inverse - duals @ np.linalg.solve(information, duals.T)
+    projection = inverse - dense.product(duals, np.linalg.solve(information, duals.T))
     weights = projection @ values
     deviance = (
         2 * np.log(np.diag(factor)).sum() + np.linalg.slogdet(information)[1] + values @ weights

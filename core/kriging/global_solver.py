@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .. import triangular
+from .. import dense, triangular
 from ..models.covariance import Covariance
 from ..progress import Progress
 from ..threads import parallel, slices
@@ -28,11 +28,15 @@ class GlobalSolver:
             rows = covariance.between(points[part], points[: part.stop])
             matrix[part, : part.stop] = np.tril(rows, part.start)
         self._whitener = whitener = triangular.invert(triangular.factorize(matrix[None]))[0]
-        design, values = whitener @ observations.design, whitener @ observations.columns
+        design, values = (
+            dense.product(whitener, m) for m in (observations.design, observations.columns)
+        )
         self._width = values.shape[1]
         self.coefficient_covariance = np.linalg.inv(design.T @ design)
         self.coefficients = self.coefficient_covariance @ (design.T @ values)
-        self._duals = whitener.T @ np.column_stack([values - design @ self.coefficients, design])
+        self._duals = dense.product(
+            whitener.T, np.column_stack([values - design @ self.coefficients, design])
+        )
 
     def solve(self, targets: Targets, progress: Progress) -> Estimate:
         result = Estimate.empty(len(targets), len(targets.variables), self._width)
@@ -61,7 +65,7 @@ class GlobalSolver:
 
         The rows of `cross` are the observations in `near`. With the others it is zero.
         """
-        products = (self._duals[near].T @ cross).T.reshape(len(design), len(own), -1)
+        products = dense.product(self._duals[near].T, cross).T.reshape(len(design), len(own), -1)
         explained = self._explained(cross, near, len(own))
         gap = design - products[..., self._width :]
         weighted = gap @ self.coefficient_covariance
@@ -80,7 +84,9 @@ class GlobalSolver:
         for panel in slices(len(self._whitener), _PANEL):
             weights = self._whitener[panel].take(near[near < panel.stop], axis=1)
             if weights.size:
-                explained += column_gram(weights @ cross[: weights.shape[1]], variables)
+                explained += column_gram(
+                    dense.product(weights, cross[: weights.shape[1]]), variables
+                )
         return explained
 
     def leave_out(self, targets: Targets, hidden: np.ndarray, progress: Progress) -> Estimate:

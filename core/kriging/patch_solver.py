@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import csc_matrix
 
-from .. import triangular
+from .. import dense, triangular
 from ..models.covariance import Covariance
 from ..progress import Progress
 from ..threads import parallel, slices
@@ -103,7 +103,9 @@ class PatchSolver:
                 rows = starts[stack, None] + ranks
                 whitened = targets.covariance_from(self._covariance, points, rows)
                 triangular.solve(roots, whitened)
-                cross[rows] = (columns @ whitened).swapaxes(1, 2).reshape(*rows.shape, -1, width)
+                cross[rows] = (
+                    dense.product(columns, whitened).swapaxes(1, 2).reshape(*rows.shape, -1, width)
+                )
                 explained[rows] = column_gram(whitened, variables)
         return self._mean.estimate(
             inner[:, self._mean.values :].repeat(counts, axis=0),

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...i18n import tr
+from .. import dense
 from ..data.samples import Samples
 from ..errors import Note, warning
 from ..models.covariance import Covariance, Points
@@ -33,7 +34,7 @@ def stabilise(model: Model, samples: Samples) -> tuple[Model, tuple[Note, ...]]:
     try:
         for rows in sets:
             matrix = covariance.among(points[rows])
-            np.linalg.cholesky(matrix - _SMALLEST_EIGENVALUE * variance * np.eye(len(rows)))
+            dense.cholesky(matrix - _SMALLEST_EIGENVALUE * variance * np.eye(len(rows)))
     except np.linalg.LinAlgError:
         # Without a sill the variance is mostly an arbitrary constant, so far less of it will do.
         nugget = (ADDED_SHARE if model.has_sill else 10 * _SMALLEST_EIGENVALUE) * variance

@@ -1,4 +1,4 @@
-"""Many small systems at once, with nothing but numpy's batched Cholesky factorisation.
+"""Many small systems at once, with nothing but a batched Cholesky factorisation.
 
 Factorising Σ bordered by rows B leaves (L⁻¹B′)′ in the border, so no solve is needed.
 """
@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .. import dense
 from ..models.covariance import Covariance, Points
 
 #: The border's own diagonal. It only has to keep the whole matrix positive definite.
@@ -49,7 +50,7 @@ def _bordered(matrices: np.ndarray, border: np.ndarray) -> np.ndarray:
     matrices[:, count:, :count] = border
     diagonal = np.arange(count, size)
     matrices[:, diagonal, diagonal] = HUGE
-    return np.linalg.cholesky(matrices)[:, count:, :count]
+    return dense.cholesky(matrices)[:, count:, :count]
 
 
 def _distinct(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

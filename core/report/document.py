@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Union
 
 from ... import resources
 from ...i18n import language, show, tr
 from ..errors import Note
+from ..figures.canvas import no_figures
 from ..templates import render_template
 
 
@@ -75,6 +76,7 @@ def facts(rows: Iterable[tuple[str, object]], caption: str = "") -> Table:
 
 def to_html(report: Report, recipe: Recipe = Recipe()) -> str:
     """One self-contained page."""
+    report = _without_blanks(report)
     return render_template(
         "report.html",
         report=report,
@@ -85,6 +87,18 @@ def to_html(report: Report, recipe: Recipe = Recipe()) -> str:
         show=show,
         words=_words(report),
     )
+
+
+def _without_blanks(report: Report) -> Report:
+    """Figures that could not be drawn give way to a note that says why."""
+    sections = [
+        Section(s.title, [b for b in s.blocks if not isinstance(b, Picture) or b.png])
+        for s in report.sections
+    ]
+    if all(len(new.blocks) == len(old.blocks) for new, old in zip(sections, report.sections)):
+        return report
+    kept = [section for section in sections if section.blocks]
+    return replace(report, findings=[*report.findings, no_figures()], sections=kept)
 
 
 def _words(report: Report) -> dict[str, str]:

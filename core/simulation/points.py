@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...i18n import tr
-from .. import limits
+from .. import dense, limits
 from ..errors import GeostatError, require_between
 from ..models.covariance import Covariance, Points
 from ..models.model import Model
@@ -26,7 +26,7 @@ def simulate_points(
             )
         )
     root = covariance_root(site_covariance(model, np.asarray(xy, float)))
-    return np.random.default_rng(seed).standard_normal((count, len(xy))) @ root.T
+    return dense.product(np.random.default_rng(seed).standard_normal((count, len(xy))), root.T)
 
 
 def site_covariance(model: Model, xy: np.ndarray) -> np.ndarray:
@@ -37,7 +37,7 @@ def site_covariance(model: Model, xy: np.ndarray) -> np.ndarray:
 def covariance_root(matrix: np.ndarray) -> np.ndarray:
     """R with RR′ = matrix, also where a very smooth model leaves it singular."""
     try:
-        return np.linalg.cholesky(matrix)
+        return dense.cholesky(matrix)
     except np.linalg.LinAlgError:
-        values, vectors = np.linalg.eigh(matrix)
+        values, vectors = dense.eigh(matrix)
         return vectors * np.sqrt(np.maximum(values, 0))

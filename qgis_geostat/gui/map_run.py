@@ -18,7 +18,7 @@ from ...core.report.summary import summary_report
 from ...core.tools.krige import MapResult
 from ...i18n import tr
 from ..contours import class_edges, write_contours
-from ..processing.outputs import Presented
+from ..processing.presenting import Presented
 from ..styles import class_style, contour_style
 from .bench import Bench
 from .calls import Call, map_call
@@ -117,7 +117,8 @@ def _map_field(session: Session, stem: Path, call: Call, progress: Progress) -> 
             height=2.6,
             dpi=300,
         )
-        staging.write_bytes(f"{stem}_variogram.png", picture)
+        if picture:
+            staging.write_bytes(f"{stem}_variogram.png", picture)
     return _Mapped(stem, result, outputs.document or Report("", (), ()), layers)
 
 

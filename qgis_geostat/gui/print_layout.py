@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsBasicNumericFormat,
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
@@ -31,7 +32,7 @@ from qgis.PyQt.QtGui import QFont
 from ...core.errors import GeostatError
 from ...core.mapping.grid import round_down
 from ...i18n import tr
-from .results import is_filled
+from ..processing.presenting import is_filled
 from .session import Session
 
 _NORTH_ARROW = ":/images/north_arrows/layout_default_north_arrow.svg"
@@ -111,19 +112,27 @@ def _literal(text: str) -> str:
 
 def _write(label: QgsLayoutItemLabel, text: str, points: int) -> None:
     label.setText(_literal(text))
-    if hasattr(label, "setTextFormat"):
+    _set_size(label, points)
+
+
+def _set_size(item: Any, points: int) -> None:
+    """Of a label or a legend's style. Text formats replaced their fonts after QGIS 3.22."""
+    if hasattr(item, "setTextFormat"):
         style = QgsTextFormat()
         style.setSize(points)
-        label.setTextFormat(style)
+        item.setTextFormat(style)
     else:
-        label.setFont(QFont(QFont().family(), points))
+        item.setFont(QFont(QFont().family(), points))
 
 
 def _fill_legend(
     legend: QgsLayoutItemLegend, frame: QgsLayoutItemMap, layers: list[QgsMapLayer]
 ) -> None:
     legend.setLinkedMap(frame)
-    legend.setAutoUpdateModel(False)
+    if hasattr(legend, "setSyncMode"):
+        legend.setSyncMode(Qgis.LegendSyncMode.Manual)
+    else:
+        legend.setAutoUpdateModel(False)
     root = legend.model().rootGroup()
     root.removeAllChildren()
     for layer in layers:
@@ -136,7 +145,9 @@ def _fill_legend(
                 QgsMapLayerLegendUtils.setLegendNodeSymbolSize(node, 1, QSizeF(7, 45))
             legend.model().refreshLayerLegend(node)
     for part in (QgsLegendStyle.Style.Subgroup, QgsLegendStyle.Style.SymbolLabel):
-        legend.setStyleFont(part, QFont(QFont().family(), 9))
+        style = legend.style(part)
+        _set_size(style, 9)
+        legend.setStyle(part, style)
 
 
 def _set_scale(bar: QgsLayoutItemScaleBar, frame: QgsLayoutItemMap) -> None:

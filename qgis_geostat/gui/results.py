@@ -13,11 +13,10 @@ from qgis.core import (
     QgsProject,
     QgsRasterLayer,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
 
 from ...core.files import safe_name
-from ..processing.outputs import Presented, try_styling
+from ..processing.presenting import Presented, is_filled, try_styling
 from .session import Session
 
 
@@ -54,13 +53,3 @@ def load_group(title: str, outputs: Iterable[Presented], on_top: bool = False) -
         node.setExpanded(output.visible)
         layers.append(layer)
     return layers
-
-
-def is_filled(layer: QgsMapLayer) -> bool:
-    """Whether the layer would hide a map beneath it."""
-    if not isinstance(layer, QgsVectorLayer):
-        return True
-    if layer.geometryType() != QgsWkbTypes.GeometryType.PolygonGeometry:
-        return False
-    symbol = getattr(layer.renderer(), "symbol", lambda: None)()
-    return symbol is None or symbol.symbolLayer(0).properties().get("style") != "no"

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from html import escape
 from typing import Any
 
@@ -19,6 +20,7 @@ from ... import resources
 from ...core.errors import Cancelled, GeostatError, out_of_memory
 from ...i18n import phrase, tr
 from .inputs import Inputs
+from .loaded_files import LoadedFiles
 from .outputs import Outputs
 
 GROUPS = {
@@ -33,6 +35,8 @@ class Algorithm(QgsProcessingAlgorithm):
     KEY = TITLE = GROUP = ""
     #: Paragraphs.
     HELP: tuple[str, ...] = ()
+    _loaded: LoadedFiles | None = None
+    _outputs: Outputs | None = None
 
     def definitions(self) -> Iterable[Any]:
         """The parameters, and the outputs that are not files."""
@@ -72,6 +76,16 @@ class Algorithm(QgsProcessingAlgorithm):
             else:
                 self.addParameter(definition)
 
+    def prepareAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> bool:
+        """On the thread of the caller, which is the main one unless that is a task itself."""
+        self._loaded = LoadedFiles(context)
+        return True
+
     def processAlgorithm(
         self,
         parameters: dict[str, Any],
@@ -79,13 +93,30 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
         inputs = Inputs(self, parameters, context, feedback or QgsProcessingFeedback())
-        try:
-            with Outputs(inputs) as outputs:
-                self.execute(inputs, outputs)
-        except GeostatError as error:
-            raise QgsProcessingException(str(error)) from None
-        except Cancelled:
-            raise QgsProcessingException(tr("Cancelled. Earlier files are unchanged.")) from None
-        except MemoryError:
-            raise QgsProcessingException(str(out_of_memory())) from None
+        with _as_messages(), Outputs(inputs, self._loaded) as outputs:
+            outputs.require_writable()
+            self.execute(inputs, outputs)
+        self._outputs = outputs
         return outputs.results
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
+    ) -> dict[str, Any]:
+        outputs, self._outputs = self._outputs, None
+        if outputs is None:
+            return {}
+        with _as_messages():
+            outputs.finish()
+        return outputs.results
+
+
+@contextmanager
+def _as_messages() -> Iterator[None]:
+    try:
+        yield
+    except GeostatError as error:
+        raise QgsProcessingException(str(error)) from None
+    except Cancelled:
+        raise QgsProcessingException(tr("Cancelled. Earlier files are unchanged.")) from None
+    except MemoryError:
+        raise QgsProcessingException(str(out_of_memory())) from None

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 import threading
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
 )
 
 from ...core.data.numbers import to_numbers
@@ -112,6 +114,21 @@ class Inputs:
                 self.read("LayerList", name) if several else [self.read("RasterLayer", name)]
             )
         ]
+
+    def file_of(self, name: str) -> str:
+        """The destination if it is a whole file, and not a memory layer or a table in a database."""
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            if value.useRemapping():
+                return ""
+            value = value.sink.valueAsString(self.context.expressionContext())[0]
+        is_file = (
+            isinstance(value, str)
+            and Path(value).is_absolute()
+            and Path(value).suffix
+            and "|" not in value
+        )
+        return str(value) if is_file else ""
 
     def source(self, name: str) -> Any:
         """With the `file` that `read_points` may take its short cut through."""

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections import deque
+import weakref
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass
+from contextlib import ExitStack, closing, nullcontext, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, Callable, ClassVar
+from typing import Any, Callable
 
 from osgeo import ogr
 from qgis.core import (
@@ -16,16 +15,12 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureSink,
     QgsFields,
-    QgsMapLayer,
-    QgsProcessingContext,
-    QgsProcessingFeedback,
-    QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterDefinition,
 )
 
 from ...core.errors import GeostatError, Note
-from ...core.files import staged_files, write_error
+from ...core.files import Staging, write_error
 from ...core.mapping.render import Summary
 from ...core.models.file import model_to_json
 from ...core.models.model import Model
@@ -36,24 +31,19 @@ from ...i18n import tr
 from ..raster_writer import GeoTiffs, checked
 from ..styles import Style, raster_style, save_raster_style
 from .inputs import Inputs
+from .loaded_files import LoadedFiles
+from .presenting import Presented, Presenter, refresh, try_styling
 from .recipe import recipe
 
 _READABLE = (".gpkg", ".shp", ".geojson", ".csv", ".fgb", ".sqlite")
 
 
-@dataclass(frozen=True)
-class Presented:
-    """An output layer as it should appear in a project."""
-
-    path: str
-    title: str
-    style: Style | None = None
-    visible: bool = True
-
-
 class Outputs:
-    def __init__(self, inputs: Inputs) -> None:
-        self._inputs = inputs
+    def __init__(self, inputs: Inputs, loaded: LoadedFiles | None = None) -> None:
+        self._inputs, self._loaded = inputs, loaded
+        self.staging = Staging(loaded.holds) if loaded else Staging()
+        # Also when QGIS drops a run that was cancelled just before `finish`.
+        self._discard = weakref.finalize(self, self.staging.discard)
         self.results: dict[str, Any] = {}
         #: For the Workbench, which loads layers itself and goes on from core's result and report.
         self.layers: dict[str, Presented] = {}
@@ -63,15 +53,52 @@ class Outputs:
         self._raster_styles: dict[str, Style] = {}
 
     def __enter__(self) -> Outputs:
-        self.staging = self._stack.enter_context(staged_files())
         return self
 
     def __exit__(self, *failure: Any) -> None:
-        self._stack.__exit__(*failure)
-        if failure[0] is None:
-            for path, style in self._raster_styles.items():
-                try_styling(partial(save_raster_style, path, style), self._inputs.feedback)
-            self._inputs.feedback.setProgress(100)
+        """Results that replace loaded files wait for `finish`, on the thread that owns the layers."""
+        try:
+            self._stack.__exit__(*failure)
+        except BaseException:
+            self._discard()
+            raise
+        if failure[0] is not None:
+            self._discard()
+        elif not any(map(self._holds, self.staging.targets)) or self._on_own_thread():
+            self.finish()
+
+    def require_writable(self) -> None:
+        """Fail before the work, not after it."""
+        for definition in self._inputs.algorithm.destinationParameterDefinitions():
+            path = self._inputs.file_of(definition.name())
+            if path and definition.type() != "folderDestination":
+                if self._loaded:
+                    self._loaded.require_free(path)
+                self.staging.require_writable(Path(path))
+
+    def finish(self) -> None:
+        """Move the files into place, unless that has been done."""
+        if not self._discard.alive:
+            return
+        feedback, loaded = self._inputs.feedback, self._loaded
+        held = list(filter(self._holds, self.staging.targets))
+        try:
+            with loaded.released(held) if loaded else nullcontext():
+                self.staging.commit()
+        finally:
+            self._discard()
+        for path, style in self._raster_styles.items():
+            try_styling(partial(save_raster_style, path, style), feedback)
+        for output in self.layers.values():
+            for layer in loaded.layers(output.path) if loaded else ():
+                refresh(layer, output, feedback)
+        feedback.setProgress(100)
+
+    def _holds(self, path: Path) -> bool:
+        return self._loaded is not None and self._loaded.holds(path)
+
+    def _on_own_thread(self) -> bool:
+        return self._loaded is not None and self._loaded.on_own_thread()
 
     def wanted(self, name: str) -> bool:
         return self._inputs.given(name)
@@ -101,7 +128,7 @@ class Outputs:
     ) -> None:
         """Name and style an output, if Processing is going to load it.
 
-        Processing stacks layers in no useful order, so those that would cover the main result are
+        Older QGIS stacks layers in no useful order, so those that would cover the main result are
         loaded switched off.
         """
         context, destination = self._inputs.context, self.results.get(name)
@@ -113,8 +140,9 @@ class Outputs:
         # A name given in a model is the user's own.
         if details.name in ("", self._inputs.algorithm.parameterDefinition(name).description()):
             details.name, details.forceName = title, True
-        if style is not None:
-            details.setPostProcessor(_Styler(style, visible))
+        if hasattr(details, "layerSortKey"):
+            details.layerSortKey = int(name == "OUTPUT")
+        details.setPostProcessor(Presenter(self.layers[name]))
 
     def features(
         self,
@@ -127,7 +155,7 @@ class Outputs:
         inputs = self._inputs
         if not self.wanted(name) and not self._required(name):
             return
-        parameters, path = inputs.parameters, self._file_of(name)
+        parameters, path = inputs.parameters, inputs.file_of(name)
         if path:
             self.results[name] = inputs.read("OutputLayer", name)
             staged_path = self.staging.path(self.results[name])
@@ -203,21 +231,6 @@ class Outputs:
             and not definition.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
         )
 
-    def _file_of(self, name: str) -> str:
-        """The destination if it is a whole file, and not a memory layer or a table in a database."""
-        value = self._inputs.parameters.get(name)
-        if isinstance(value, QgsProcessingOutputLayerDefinition):
-            if value.useRemapping():
-                return ""
-            value = value.sink.valueAsString(self._inputs.context.expressionContext())[0]
-        is_file = (
-            isinstance(value, str)
-            and Path(value).is_absolute()
-            and Path(value).suffix
-            and "|" not in value
-        )
-        return str(value) if is_file else ""
-
 
 def _features_in(path: Path) -> int:
     with suppress(GeostatError), checked(str(path)):
@@ -226,32 +239,3 @@ def _features_in(path: Path) -> int:
             file.GetLayer(0).GetFeatureCount() if file is not None and file.GetLayerCount() else 0
         )
     return 0
-
-
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    #: QGIS silently skips a post-processor that Python no longer refers to.
-    waiting: ClassVar[deque[_Styler]] = deque(maxlen=1000)
-
-    def __init__(self, style: Style, visible: bool) -> None:
-        super().__init__()
-        self._style, self._visible = style, visible
-        self.waiting.append(self)
-
-    def postProcessLayer(
-        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> None:
-        try_styling(lambda: self._style(layer), feedback)
-        layer.triggerRepaint()
-        node = context.project() and context.project().layerTreeRoot().findLayer(layer)
-        if node is not None and not self._visible:
-            node.setItemVisibilityChecked(False)
-
-
-def try_styling(styling: Callable[[], None], feedback: QgsProcessingFeedback | None) -> None:
-    try:
-        styling()
-    except Exception as error:  # No failure of a style may cost the user the results.
-        if feedback is not None:
-            feedback.pushWarning(
-                tr("The results are saved, but could not be styled: {cause}", cause=error)
-            )

@@ -1,5 +1,4 @@
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -67,6 +66,7 @@ def test_degrees_and_web_mercator_are_projected(geostat, tmp_path, crs):
 def test_a_full_disk_leaves_the_earlier_files(geostat, tmp_path):
     geostat("map", MEUSE, *GIVEN, "--out", tmp_path)
     earlier = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+    resource = pytest.importorskip("resource", reason="Windows cannot limit the size of a file")
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
     resource.setrlimit(resource.RLIMIT_FSIZE, (500_000, limits[1]))

@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from support import ROOT
 
 SCRIPT = """
@@ -49,6 +51,7 @@ print("all tried")
 """
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux enforces the cap")
 def test_oversized_requests_under_a_memory_cap():
     path = os.pathsep.join(str(ROOT / folder) for folder in ("tests", "scripts"))
     done = subprocess.run(

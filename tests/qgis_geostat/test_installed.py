@@ -1,17 +1,19 @@
 """The built ZIP, as users get it."""
 
+import ast
 import json
 import os
 import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import numpy as np
 from build_zip import build
 from desktop import SCRIPTS, make_profile, run_in_desktop
 
-from geostatistics.qgis_geostat.requirements import advice
+from geostatistics.qgis_geostat.requirements import advice, obstacle
 from qgis_support import read_raster
 from support import MEUSE, ROOT
 
@@ -50,7 +52,7 @@ def test_krige_through_qgis_process(tmp_path):
     assert done.returncode == 0, done.stderr
     values = read_raster(json.loads(done.stdout)["results"]["OUTPUT"])[0]
     assert 113 < np.nanmedian(values) < 1839
-    assert "Map of zinc" in (tmp_path / "r.html").read_text()
+    assert "Map of zinc" in (tmp_path / "r.html").read_text("utf-8")
 
 
 def test_demo_leaves_a_styled_project(tmp_path, project):
@@ -76,5 +78,23 @@ classFactory(None).initProcessing()
     done = subprocess.run(
         [sys.executable, "-c", code], cwd=ROOT / "scripts", capture_output=True, text=True
     )
-    assert "apt install python3-scipy" in done.stdout
+    assert advice(["scipy"]) in done.stdout
+    assert "apt install python3-scipy" in advice(["scipy"], "linux")
     assert "OSGeo4W" in advice(["scipy"], "win32")
+    assert "Update to the newest" in advice(["scipy"], "darwin")
+
+
+def test_an_old_python_is_told_so(monkeypatch):
+    monkeypatch.setattr(sys, "version_info", (3, 8, 10))
+    assert "needs Python 3.9 or later, and this QGIS has 3.8" in obstacle()
+    monkeypatch.undo()
+    host = ("qgis_geostat/__init__", "qgis_geostat/plugin", "qgis_geostat/requirements")
+    for name in ("__init__", "i18n", "resources/__init__", *host):
+        ast.parse((ROOT / f"{name}.py").read_text("utf-8"), feature_version=(3, 7))
+
+
+def test_everything_works_without_matplotlib(tmp_path):
+    (tmp_path / "matplotlib.py").write_text("raise ModuleNotFoundError('matplotlib')")
+    script = Path(__file__).with_name("desktop") / "without_matplotlib.py"
+    path = os.pathsep.join(map(str, (tmp_path, ROOT / "tests")))
+    assert "finished" in run_in_desktop(script, tmp_path, PYTHONPATH=path)

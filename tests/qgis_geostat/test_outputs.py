@@ -1,7 +1,6 @@
 """Outputs that are too large, cannot be written, or carry awkward names."""
 
 import os
-import resource
 import signal
 from pathlib import Path
 
@@ -27,6 +26,7 @@ def test_billions_of_cells(mapped, tmp_path):
 
 @pytest.mark.parametrize("tool", ["krige", "predictpoints"])
 def test_a_full_disk_leaves_the_earlier_file(tmp_path, tool):
+    resource = pytest.importorskip("resource", reason="Windows cannot limit the size of a file")
     target = tmp_path / ("z.tif" if tool == "krige" else "z.gpkg")
     target.write_text("earlier")
     samples = layer("Point", XY, z=Z)

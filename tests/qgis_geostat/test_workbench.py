@@ -20,7 +20,9 @@ from geostatistics.qgis_geostat.sample_data import meuse_layers
 from support import DATA, ROOT
 
 
-@pytest.mark.parametrize("script", ["workbench_story", "workbench_mishaps", "every_form"])
+@pytest.mark.parametrize(
+    "script", ["workbench_story", "workbench_mishaps", "every_form", "toolbox_results"]
+)
 def test_in_the_desktop(script, tmp_path):
     """The scripts hold the assertions, and any error in QGIS fails them."""
     printed = run_in_desktop(

@@ -104,10 +104,9 @@ class VariogramPage(Page):
             return
         model, unit = fit.model, layer.samples.crs.unit
         self.curve.show_model(points, model, unit)
-        hints = [
-            tr("Drag the squares to change the nugget, sill and range."),
-            *describe_residuals(model.trend, model.transform),
-        ]
+        hints = describe_residuals(model.trend, model.transform)
+        if self.curve.axes is not None:
+            hints.insert(0, tr("Drag the squares to change the nugget, sill and range."))
         if fit.log_likelihood is not None:
             hints.append(
                 tr("The model was fitted to the samples, so it need not pass through the points.")

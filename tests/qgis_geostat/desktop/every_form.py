@@ -52,4 +52,6 @@ rows = [
 batch.mainWidget().parametersForRow = lambda row, *_, **__: (rows[row], True)
 batch.mainWidget().batchRowCount = lambda: len(rows)
 batch.runAlgorithm()
+# Newer QGIS runs the rows in the background.
+wait_for(lambda: (FOLDER / "lead.qml").exists() and (FOLDER / "copper.qml").exists())
 assert (FOLDER / "lead.tif").exists() and (FOLDER / "copper.tif").exists()
