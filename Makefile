@@ -1,6 +1,6 @@
 QGIS_PYTHON := .venv/qgis/bin/python
 PYPI_PYTHON := .venv/pypi/bin/python
-SHIPPED := __init__.py i18n.py metadata.txt core cli qgis_geostat resources
+SHIPPED := __init__.py hosts.py i18n.py metadata.txt core toolbox api cli qgis_geostat resources
 
 .PHONY: demo test test-qgis test-qgis340 test-pypi lint zip wheel pictures benchmark setup-qgis setup-qgis340 setup-pypi setup-qt6
 
@@ -12,12 +12,12 @@ test: setup-pypi setup-qgis setup-qgis340
 	OPENBLAS_NUM_THREADS=1 $(MAKE) -j3 -Otarget test-pypi test-qgis test-qgis340
 
 test-pypi: setup-pypi
-	$(PYPI_PYTHON) -m pytest -q tests/core tests/cli
+	$(PYPI_PYTHON) -m pytest -q tests/core tests/api tests/cli
 
 # With the tests of core that lean most on the versions of numpy, scipy and shapely, the oldest here.
-test-qgis: setup-qgis
-	$(QGIS_PYTHON) -m pytest -q tests/qgis_geostat \
-		$(patsubst %,tests/core/test_%.py,gstat_reference mapping noise portability triangular zones)
+test-qgis: setup-qgis setup-pypi
+	GEOSTAT_PYPI_PYTHON=$(abspath $(PYPI_PYTHON)) $(QGIS_PYTHON) -m pytest -q tests/qgis_geostat \
+		$(patsubst %,tests/core/test_%.py,gstat_reference mapping noise portability public_traps triangular zones)
 
 test-qgis340: setup-qgis340
 	scripts/qgis340.sh python3 -m pytest -q -p no:cacheprovider tests/qgis_geostat

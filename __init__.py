@@ -1,4 +1,24 @@
-"""Geostatistics for QGIS."""
+"""Geostatistics for QGIS, and for Python: one function a tool, as docs/python.md describes.
+
+They are imported only when asked for, since the plugin must load without their libraries.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from . import resources
+
+__version__ = resources.version()
+_MODULES = ("api", "cli", "hosts", "i18n", "qgis_geostat", "toolbox")
+_CLASSES = {
+    "GeostatError": ".core.errors",
+    "GeostatWarning": ".core.errors",
+    "KrigingRegressor": ".api.regressor",
+    "Result": ".api.result",
+}
 
 
 def classFactory(iface: object) -> object:
@@ -6,3 +26,47 @@ def classFactory(iface: object) -> object:
     from .qgis_geostat.plugin import Plugin
 
     return Plugin(iface)
+
+
+def sample_data(name: str = "meuse.csv") -> Path:
+    """The path of a file of sample data.
+
+    Parameters
+    ----------
+    name : str
+        meuse.csv, meuse_area.csv or meuse_grid.csv, in EPSG:28992. Or, in EPSG:32722,
+        simulated_farm/ and soil.csv, yield_log.csv, boundary.csv or elevation.asc.
+
+    Examples
+    --------
+    >>> from geostatistics import sample_data
+    >>> sample_data("simulated_farm/soil.csv").exists()
+    True
+    """
+    return resources.SAMPLE_DATA / name
+
+
+def _tools() -> dict[str, Any]:
+    return {tool.id: tool for tool in import_module(".toolbox.tools", __name__).TOOLS}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__all__":
+        return ["core", "sample_data", *_CLASSES, *_tools()]
+    if name == "core":
+        return import_module(".core", __name__)
+    # `from . import x` asks here first, before it imports x.
+    if name.startswith("_") or name in _MODULES:
+        raise AttributeError(name)
+    if name not in _CLASSES and name not in _tools():
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module = _CLASSES.get(name, ".api.functions")
+    if module.startswith(".api") and not Path(__file__).with_name("api").is_dir():
+        raise AttributeError(f"In QGIS, use processing.run. {name} comes with pip's qgis-geostat.")
+    loaded = import_module(module, __name__)
+    globals()[name] = getattr(loaded, name, None) or loaded.function_of(_tools()[name])
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *__getattr__("__all__")]

@@ -4,58 +4,87 @@ from __future__ import annotations
 
 import argparse
 import io
+import json
 import os
 import re
 import shlex
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from tqdm import tqdm
 
 from .. import resources
 from ..core.errors import GeostatError, out_of_memory
+from ..core.progress import Progress, step
 from ..core.report.document import Recipe
 from ..i18n import set_language, tr
-from . import diagnose_command, map_command
+from ..toolbox.tool import Tool
+from ..toolbox.tools import TOOLS
+from ..toolbox.tools.assumptions import DIAGNOSE
+from ..toolbox.tools.krige import KRIGE
+from . import runs
+from .flags import add_flags, flag
+
+COMMANDS: dict[str, Tool[Any]] = {
+    "map": KRIGE,
+    "diagnose": DIAGNOSE,
+    **{tool.id: tool for tool in TOOLS},
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    """Run a command, and return its exit status."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
     names = ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
     set_language(next(filter(None, map(os.environ.get, names)), "en"))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A redirected Windows console is not Unicode.
-    options = _parser().parse_args(arguments)
-    settings = [
-        (k, str(v))
-        for k, v in vars(options).items()
-        if k != "run" and v not in (None, "") and v is not False
-    ]
-    recipe = Recipe(settings, _command(["geostat", *arguments]))
+    options = make_parser().parse_args(words)
+    hidden = options.quiet or not sys.stderr.isatty()
     shape = "{percentage:3.0f}% |{bar}| {elapsed}"
     try:
-        with tqdm(total=1000, bar_format=shape, disable=options.quiet) as bar:
-
-            def progress(done: float) -> None:
-                bar.update(max(0, int(1000 * done) - bar.n))
-
-            report = options.run(options, recipe, progress)
-            progress(1.0)
-    except (GeostatError, MemoryError) as error:
-        message = out_of_memory() if isinstance(error, MemoryError) else error
-        print(tr("Error: {message}", message=message), file=sys.stderr)
-        return 1
+        with tqdm(total=1000, bar_format=shape, disable=hidden) as bar:
+            found = _run(options, words, lambda done: bar.update(max(0, int(1000 * done) - bar.n)))
     except KeyboardInterrupt:
         print(tr("Cancelled. Earlier files are unchanged."), file=sys.stderr)
         return 130
-    for note in report.notes:
-        if note.warning:
-            print(tr("Warning: {message}", message=note.text), file=sys.stderr)
-        elif not options.quiet:
-            print(note.text)
-    if not options.quiet:
-        print(*report.findings, sep="\n")
-    return 0
+    for field, said in found.items():
+        _print(said, f"{field}: " if len(found) > 1 else "", options.quiet or options.json)
+    if options.json:
+        print(json.dumps(found if len(found) > 1 else next(iter(found.values())), indent=2))
+    return int(any("error" in said for said in found.values()))
+
+
+def _run(options: argparse.Namespace, words: list[str], progress: Progress) -> dict[str, Any]:
+    """The summary of each field. One that fails does not stop the others."""
+    tool, found = options.tool, {}
+    try:
+        given = runs.read_arguments(tool, options)
+        plan = runs.plan_files(tool, options, given)
+    except GeostatError as error:
+        return {"": {"error": str(error)}}
+    for index, (field, paths) in enumerate(plan.items()):
+        arguments = {**given, "FIELD": field}
+        settings = [(flag(name), str(value)) for name, value in arguments.items() if value != ""]
+        recipe = Recipe(settings, _command(["geostat", *words]))
+        try:
+            result = runs.run(tool, arguments, paths, recipe, step(progress, index, len(plan)))
+            found[field] = runs.summary(result, paths)
+        except (GeostatError, MemoryError) as error:
+            cause = out_of_memory() if isinstance(error, MemoryError) else error
+            found[field] = {"error": str(cause)}
+    return found
+
+
+def _print(said: dict[str, Any], prefix: str, quiet: bool) -> None:
+    if "error" in said:
+        print(tr("Error: {message}", message=prefix + said["error"]), file=sys.stderr)
+        return
+    for text in said["warnings"]:
+        print(tr("Warning: {message}", message=prefix + text), file=sys.stderr)
+    for text in () if quiet else (*said["notes"], *said["findings"]):
+        print(prefix + text)
 
 
 def _command(words: list[str]) -> str:
@@ -64,17 +93,21 @@ def _command(words: list[str]) -> str:
     return " ".join(word if re.fullmatch(r"[\w.:\\/-]+", word) else f'"{word}"' for word in words)
 
 
-def _parser() -> argparse.ArgumentParser:
+def make_parser() -> argparse.ArgumentParser:
+    """With a subcommand for each of `COMMANDS`."""
     parser = argparse.ArgumentParser(
         prog="geostat", description=tr("Kriging maps from point samples.")
     )
     parser.add_argument("--version", action="version", version=resources.version())
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, module, summary in (
-        ("map", map_command, tr("write a map, its standard error, the model and a report")),
-        ("diagnose", diagnose_command, tr("test isotropy and normality")),
-    ):
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        module.add_options(command)
-        command.set_defaults(run=module.run)
+    for name, tool in COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=tr("The same as krige") if name == "map" else tr(tool.title),
+            usage=f"geostat {name} {tool.settings[0].name} [OPTIONS]",
+            description=" ".join(map(tr, tool.help)),
+            allow_abbrev=False,
+        )
+        add_flags(command, tool)
+        command.set_defaults(tool=tool)
     return parser

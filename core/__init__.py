@@ -1,6 +1,7 @@
 """The statistics: arrays in, results out. These names are public, as docs/python.md describes."""
 
 from .data.cleaning import make_samples
+from .data.meuse import load_meuse
 from .data.samples import Samples, Sites
 from .errors import Cancelled, GeostatError, Note
 from .fitting.fit import fit_model
@@ -56,6 +57,7 @@ __all__ = [
     "fit_model",
     "krige",
     "likelihood_ratio",
+    "load_meuse",
     "load_model",
     "make_samples",
     "model_from_json",

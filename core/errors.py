@@ -9,16 +9,59 @@ from ..i18n import tr
 
 
 class GeostatError(ValueError):
-    """Bad input. The message names the cause and the remedy, and is fit to show as it is."""
+    """Bad input. The message names the cause and the remedy, and is fit to show as it is.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> try: core.Model(nugget=-1)
+    ... except core.GeostatError as error: print(error)
+    “nugget” cannot be -1. Give a number of at least 0.
+    """
+
+
+class GeostatWarning(UserWarning):
+    """How the Python functions tell of a result that needs a second look.
+
+    Examples
+    --------
+    >>> import warnings, geostatistics
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", geostatistics.GeostatWarning)
+    ...     result = geostatistics.fit(geostatistics.sample_data(), "zinc", exclude=range(140))
+    >>> str(caught[0].message) == result.warnings[0]
+    True
+    """
 
 
 class Cancelled(Exception):
-    """Raised by a progress callback to stop the work."""
+    """Raised by a progress callback to stop the work.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> def stop(done): raise core.Cancelled
+    >>> try: core.krige(core.load_meuse(), progress=stop)
+    ... except core.Cancelled: print("Stopped")
+    Stopped
+    """
 
 
 @dataclass(frozen=True)
 class Note:
-    """Something that was dropped, merged, converted or assumed; a warning asks for a second look."""
+    """Something that was dropped, merged, converted or assumed.
+
+    Parameters
+    ----------
+    text, warning
+        The sentence, and whether it asks for a second look.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> core.load_meuse("om").notes[0].text
+    'Skipped for having no value of “om”: 2.'
+    """
 
     text: str
     warning: bool = False

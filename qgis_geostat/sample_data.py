@@ -18,7 +18,7 @@ from qgis.PyQt.QtCore import QUrl
 
 from .. import resources
 from ..i18n import tr
-from .styles import plain_symbol
+from .display.styles import plain_symbol
 
 _FARM_CRS = "EPSG:32722"
 MEUSE_CREDIT = "Rikken and Van Rijn (1993); R package sp, GPL-2.0-or-later"

@@ -5,8 +5,8 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-FILES = ("__init__.py", "i18n.py", "metadata.txt", "LICENSE", "README.md")
-FOLDERS = ("core", "qgis_geostat", "resources")
+FILES = ("__init__.py", "hosts.py", "i18n.py", "metadata.txt", "LICENSE", "README.md")
+FOLDERS = ("core", "toolbox", "qgis_geostat", "resources")
 
 
 def build(folder=ROOT / "dist"):

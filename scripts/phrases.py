@@ -5,6 +5,11 @@ import json
 import sys
 from pathlib import Path
 
+import source  # noqa: F401
+
+from geostatistics.toolbox.tools import TOOLS
+from geostatistics.toolbox.tools.assumptions import DIAGNOSE
+
 ROOT = Path(__file__).resolve().parents[1]
 
 
@@ -13,7 +18,7 @@ def phrases():
     found = {}
     for path in (
         path
-        for folder in ("core", "cli", "qgis_geostat")
+        for folder in ("core", "toolbox", "api", "cli", "qgis_geostat")
         for path in sorted((ROOT / folder).rglob("*.py"))
     ):
         calls = [
@@ -28,7 +33,17 @@ def phrases():
                 found.setdefault(call.args[0].value, []).append(
                     {keyword.arg for keyword in call.keywords}
                 )
+    for text in filter(None, declared()):
+        found.setdefault(text, []).append(set())
     return found
+
+
+def declared():
+    """The titles, labels and help of the tools, which are not marked."""
+    for tool in (*TOOLS, DIAGNOSE):
+        yield from (tool.title, *tool.help, *(output.label for output in tool.outputs))
+        for setting in tool.settings:
+            yield from (setting.label, setting.help)
 
 
 def catalogue(language):

@@ -29,8 +29,8 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: python -m pip install . pytest isoxml "${{ matrix.numpy || 'numpy' }}"
-      - run: python -m pytest -q tests/core tests/cli
+      - run: python -m pip install ".[all]" pytest isoxml "${{ matrix.numpy || 'numpy' }}"
+      - run: python -m pytest -q tests/core tests/api tests/cli
 
   qgis:
     strategy:

@@ -14,7 +14,7 @@ from scipy.spatial import cKDTree
 from ...i18n import tr
 from .. import limits
 from ..errors import GeostatError, Note, warning
-from .crs import Crs
+from .crs import require_planar
 from .numbers import to_classes
 from .samples import Samples, same_site_tolerance
 
@@ -29,13 +29,31 @@ def make_samples(
     covariates: Mapping[str, Any] | None = None,
     factors: Mapping[str, Any] | None = None,
     missing: float | None = None,
-    crs: Crs | None = None,
+    crs: Any = None,
     errors: Any = None,
 ) -> Samples:
     """Check planar points: skip incomplete rows, average repeated positions, sort by position.
 
-    Sorting is what makes every later result independent of the order of the rows. `errors` are
-    the standard errors of the measurements, in their own unit.
+    Sorting is what makes every later result independent of the order of the rows.
+
+    Parameters
+    ----------
+    xy, values, name
+        Rows of x and y, a value for each, and what to call the values.
+    covariates, factors
+        Columns of numbers and of classes for the mean, by name.
+    missing
+        A code for missing values, such as -9999.
+    crs
+        A projected CRS, such as "EPSG:28992", or a pyproj CRS.
+    errors
+        The standard errors of the measurements, in their own unit.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> core.make_samples([(9, 0), (0, 0), (0, 9), (0, 9)], [1, 2, 3, 5]).values
+    array([2., 4., 1.])
     """
     xy = np.asarray(xy, float)
     numbers = [(name, np.asarray(values, float))]
@@ -73,7 +91,7 @@ def make_samples(
         {key: column[first] for key, column in classes.items()},
         means[0],
         name,
-        crs or Crs(),
+        require_planar(crs),
         sample_of_row=sample_of_row,
         errors=errors,
         repeats=repeats,

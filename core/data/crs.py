@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
+from ...hosts import default_geodesy
 from ...i18n import tr
 from ..errors import GeostatError, Note, warning
 
@@ -50,6 +51,33 @@ class Geodesy(Protocol):
 
     def transform(self, xy: np.ndarray, source: Crs, target: Crs) -> np.ndarray:
         """Reproject finite coordinates; those that cannot be are not finite afterwards."""
+
+
+def crs_definition(crs: Any) -> str:
+    """The text of a CRS that is given as text, a number, or an object of pyproj, rasterio or ours."""
+    if isinstance(crs, Crs):
+        return crs.definition
+    if crs is None or isinstance(crs, str):
+        return crs or ""
+    if hasattr(crs, "to_wkt"):
+        return crs.to_wkt()
+    return f"EPSG:{crs}" if isinstance(crs, (int, np.integer)) else str(crs)
+
+
+def require_planar(crs: Any) -> Crs:
+    """Core cannot project, since targets would come to it in the old coordinates."""
+    if isinstance(crs, Crs) or not crs_definition(crs):
+        return crs or Crs()
+    described = default_geodesy().describe(crs_definition(crs))
+    if described.geographic or described.projection in _STRETCHED:
+        raise GeostatError(
+            tr(
+                "Distances in {crs} are not true. Project the coordinates first, or use "
+                "geostatistics.krige and its like, which do.",
+                crs=described.name,
+            )
+        )
+    return described
 
 
 def unknown_crs(definition: str) -> GeostatError:

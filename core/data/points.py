@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -33,6 +35,15 @@ class PointTable:
 
     def numbers(self, name: str) -> np.ndarray:
         return to_numbers(self.columns[find_field(name, list(self.columns))], name, self.decimal)
+
+    def typed(self, name: str) -> np.ndarray:
+        """Numbers where the column reads as such. Otherwise it stays text, and nothing is lost."""
+        texts = [None if cell is None else str(cell) for cell in self.columns[name]]
+        # Leading zeros mark a code, not a quantity.
+        if not any(text and re.fullmatch(r"0\d+", text.strip()) for text in texts[:1000]):
+            with suppress(GeostatError):
+                return self.numbers(name)
+        return np.array(texts, object)
 
     def classes(self, name: str) -> np.ndarray:
         return to_classes(self.columns[find_field(name, list(self.columns))])

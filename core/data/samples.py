@@ -23,7 +23,22 @@ _OF_THE_SITES = ("tree", "remote", "hull", "diameter", "spacing", "tolerance", "
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """Positions with their covariates (NaN where missing) and factors (empty text where missing)."""
+    """Places to predict at.
+
+    Parameters
+    ----------
+    xy
+        An array with rows of x and y.
+    covariates, factors
+        Columns by name: numbers with NaN where missing, and classes with empty text.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> import numpy as np
+    >>> len(core.Sites(np.zeros((2, 2)), {"elev": np.array([7.9, 6.4])}))
+    2
+    """
 
     xy: np.ndarray
     covariates: Mapping[str, np.ndarray] = field(default_factory=dict)
@@ -57,18 +72,36 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Samples(Sites):
-    """Checked samples, as `make_samples` returns them: finite, distinct and sorted by position."""
+    """Checked samples, as `make_samples` returns them: finite, distinct and sorted by position.
+
+    Parameters
+    ----------
+    xy, covariates, factors
+        As in `Sites`.
+    values, name, crs, notes
+        What was measured, its name, the CRS, and what was skipped or merged.
+    sample_of_row, origin
+        For each input row, the sample that it became, or -1; and how users know the rows.
+    errors
+        The standard error of each value's measurement, where it is known.
+    repeats
+        Where repeats differ: for each sample their number, and their sum of squares.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> samples = core.make_samples([(9, 0), (0, 0), (5, 5), (0, 9)], [1, 2, None, 3])
+    >>> samples.values, samples.to_rows(samples.values)
+    (array([2., 3., 1.]), array([ 1.,  2., nan,  3.]))
+    """
 
     values: np.ndarray = field(default_factory=lambda: np.empty(0))
     name: str = "value"
     crs: Crs = Crs()
     notes: tuple[Note, ...] = ()
-    #: For each input row, the sample that it became, or -1.
     sample_of_row: np.ndarray = field(default_factory=lambda: np.empty(0, np.intp))
     origin: Origin = Origin()
-    #: The standard error of each value's measurement, where it is known.
     errors: np.ndarray | None = None
-    #: Where repeats differ: for each sample their number, and their sum of squares about its value.
     repeats: np.ndarray | None = None
 
     def take(self, index: np.ndarray | slice) -> Samples:
@@ -90,6 +123,20 @@ class Samples(Sites):
         other = replace(self, values=values, errors=None, repeats=None)
         vars(other).update({k: v for k, v in vars(self).items() if k in _OF_THE_SITES})
         return other
+
+    @property
+    def input_rows(self) -> np.ndarray:
+        """For each sample, the first input row that went into it. Rows count from 0."""
+        numbers, first = np.unique(self.sample_of_row, return_index=True)
+        return first[numbers >= 0]
+
+    def to_rows(self, values: np.ndarray) -> np.ndarray:
+        """A number for each sample as one for each input row; NaN where a row was skipped."""
+        if np.shape(values) != (len(self),):
+            raise GeostatError(
+                tr("Give one value for each of the {count} samples.", count=len(self))
+            )
+        return np.append(np.asarray(values, float), np.nan)[self.sample_of_row]
 
     def identify(self, sample: int) -> tuple[int, np.ndarray]:
         """The id and the coordinates of the first row that went into a sample. Rows count from 1."""

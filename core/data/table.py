@@ -7,8 +7,8 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -118,7 +118,20 @@ def table_from_rows(
     cells = (cell for row in body[:: 1 + len(body) // _PROBE] for cell in row)
     marks = decimal_marks(cell for cell in cells if isinstance(cell, str))
     decimal = settings.decimal or (marks.pop() if len(marks) == 1 else "?" if comma_locale else "")
-    x, y = _coordinate_fields(list(columns), settings) or ("", "")
+    return table_from_columns(columns, replace(settings, decimal=decimal), geodesy, notes)
+
+
+def table_from_columns(
+    columns: Mapping[str, Any],
+    settings: TableSettings,
+    geodesy: Geodesy,
+    notes: Sequence[Note] = (),
+) -> PointTable:
+    """Points from named columns, two of which are their coordinates."""
+    axes, decimal, notes = coordinate_fields(list(columns), settings), settings.decimal, list(notes)
+    if axes is None:
+        raise _no_coordinates([list(columns)], settings)
+    x, y = axes
     xy = np.column_stack([to_numbers(columns[name], name, decimal) for name in (x, y)])
     notes.append(Note(tr("Coordinates were read from “{x}” and “{y}”.", x=x, y=y)))
     crs = geodesy.describe(settings.crs) if settings.crs else Crs()
@@ -188,7 +201,7 @@ def _key(header: str) -> str:
     return re.sub(r"^coord|coord$", "", key)
 
 
-def _coordinate_fields(names: Sequence[str], settings: TableSettings) -> tuple[str, str] | None:
+def coordinate_fields(names: Sequence[str], settings: TableSettings) -> tuple[str, str] | None:
     if settings.x or settings.y:
         try:
             return find_field(settings.x, names), find_field(settings.y, names)
@@ -203,7 +216,7 @@ def _coordinate_fields(names: Sequence[str], settings: TableSettings) -> tuple[s
 
 def _header_row(rows: Sequence[Sequence[Any]], settings: TableSettings) -> int | None:
     for index, row in enumerate(rows):
-        if _coordinate_fields([name for name in map(_text, row) if name], settings):
+        if coordinate_fields([name for name in map(_text, row) if name], settings):
             return index
     return None
 

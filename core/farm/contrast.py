@@ -73,13 +73,13 @@ def zone_contrast(samples: Samples, zone: np.ndarray, seed: int, progress: Progr
         1,
     )
     return Contrast(
-        samples.name,
-        len(some),
-        len(samples),
-        zones.tolist(),
-        counts.astype(int),
-        means,
-        np.sqrt(np.diag(covariance)),
-        p_of(unit[1:] - unit[0]),
-        dict(sorted(zip(ranked, holm.tolist()))),
+        name=samples.name,
+        used=len(some),
+        total=len(samples),
+        zones=zones.tolist(),
+        counts=counts.astype(int),
+        means=means,
+        errors=np.sqrt(np.diag(covariance)),
+        p_value=p_of(unit[1:] - unit[0]),
+        pairs=dict(sorted(zip(ranked, holm.tolist()))),
     )

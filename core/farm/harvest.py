@@ -157,7 +157,14 @@ def read_harvest(table: PointTable, settings: LogSettings) -> Harvest:
     if settings.flow_unit:
         values = _from_flow(values, speed, swath, settings)
     return Harvest(
-        rows, track, timed, np.where(sensed < 0, np.nan, values), sensed < 0, speed, swath, notes
+        rows,
+        track,
+        timed,
+        values=np.where(sensed < 0, np.nan, values),
+        unsensed=sensed < 0,
+        speed=speed,
+        swath=swath,
+        notes=notes,
     )
 
 

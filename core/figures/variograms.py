@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...i18n import show, tr
+from ..diagnostics.envelopes import Envelope
 from ..models.model import Model, Structure
 from ..variograms.empirical import Variogram
-from ..variograms.envelopes import Envelope
 from ..variograms.surface import Cloud, VariogramMap
 from .canvas import BLUE, GREY, ORANGE, SERIES, Axes, label, legend
 from .maps import color_bar

@@ -16,6 +16,7 @@ from ...i18n import percent, tr
 from ..data.samples import Samples
 from ..errors import Note
 from ..kriging.predictor import Kriging
+from ..models.families import FAMILIES
 from ..models.model import Model
 from ..progress import Progress, silent, stage, step
 from ..validation.schemes import ValidationSettings, validate
@@ -185,7 +186,7 @@ def _transformed(likelihood: Likelihood, fits: list[Fit], progress: Progress) ->
 
 def _score(fit: Fit) -> float:
     model = fit.model
-    smooth = any(structure.family in ("matern", "gaussian") for structure in model.structures)
+    smooth = any(FAMILIES[structure.family].smooth for structure in model.structures)
     return (
         (fit.aic or 0.0)
         + ANISOTROPY_MARGIN * model.anisotropic

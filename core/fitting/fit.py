@@ -32,7 +32,21 @@ MIN_SAMPLES, FEW_SAMPLES = 6, 30
 def fit_model(
     samples: Samples, settings: ModelSettings = ModelSettings(), progress: Progress = silent
 ) -> Fit:
-    """The given model, or one fitted with whatever is automatic chosen from the data."""
+    """The given model, or one fitted with whatever is automatic chosen from the data.
+
+    Parameters
+    ----------
+    samples, settings
+        The data, and how to arrive at a model.
+    progress
+        Gets the share done, and may raise `Cancelled`.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> core.fit_model(core.load_meuse("zinc")).model.transform.label
+    'log'
+    """
     damp = settings.damps
     data = interruptible(lambda: samples.damped if damp else samples, progress, len(samples))
     if settings.model is not None:

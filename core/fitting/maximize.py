@@ -64,10 +64,7 @@ class Surface:
         self._geometry = Geometry(form, likelihood.samples)
         self._transform = make_transform(likelihood.samples, form, form.fixed.power or 0.0)
         fixed, self._evaluations = form.fixed, 0
-        rough = all(
-            name in ("spherical", "exponential") or (name == "matern" and (fixed.shape or 1) <= 0.5)
-            for name in form.families
-        )
+        rough = all((fixed.shape or 1) <= FAMILIES[name].rough_up_to for name in form.families)
         # Smooth models need a trace of nugget to be factorised at all.
         self._floor = 0.0 if rough else 1e-6 if fixed.nugget is None else 1e-10
         self._knee = 0.0 if fixed.nugget else 0.02 if rough else 1e-3
@@ -141,7 +138,7 @@ class Surface:
         return {name: float(np.clip(position[name], *span)) for name, span in self.bounds.items()}
 
     def best_start(self) -> Position:
-        count = 30 if "wave" in self._form.families else 6
+        count = 30 if any(FAMILIES[name].oscillates for name in self._form.families) else 6
         starts = [
             {**dict.fromkeys(self.bounds, 0.5), **start, **nugget}
             for start in self._geometry.starts(count)
@@ -238,14 +235,14 @@ class Surface:
         return Fit(
             model,
             method,
-            f"{tr(METHODS[method])}, {likelihood.description}",
-            self._form,
-            converged,
-            tuple(notes),
-            evaluation.log_likelihood,
-            len(self.bounds) + profiled + len(coefficients),
-            likelihood.count,
-            coefficients,
+            description=f"{tr(METHODS[method])}, {likelihood.description}",
+            form=self._form,
+            converged=converged,
+            notes=tuple(notes),
+            log_likelihood=evaluation.log_likelihood,
+            parameters=len(self.bounds) + profiled + len(coefficients),
+            observations=likelihood.count,
+            coefficients=coefficients,
             log_prior=self._log_prior(model),
         )
 

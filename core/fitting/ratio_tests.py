@@ -28,7 +28,22 @@ class RatioTest:
 
 
 def likelihood_ratio(simple: Fit, full: Fit, label: str = "") -> RatioTest:
-    """Test `simple` against a `full` model that contains it, both fitted to the same samples."""
+    """Test a model against a fuller one that contains it, both fitted to the same samples.
+
+    Parameters
+    ----------
+    simple, full, label
+        The two fits, and a name for the test.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> from dataclasses import replace
+    >>> flat = core.ModelSettings(family="exponential", method="ml", anisotropy="none")
+    >>> pair = [replace(flat, transform="log", trend=t) for t in ("constant", "linear")]
+    >>> core.likelihood_ratio(*(core.fit_model(core.load_meuse(), s) for s in pair)).freedom
+    2
+    """
     if (
         simple.log_likelihood is None
         or full.log_likelihood is None

@@ -36,26 +36,43 @@ class Coefficient:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A model and how it was reached. `method` is reml, ml, least_squares or given."""
+    """A model and how it was reached, as `fit_model` returns it.
+
+    Parameters
+    ----------
+    model, form, converged, notes
+        The model, what was free in it, whether the search ended well, and its remarks.
+    method, description
+        reml, ml, least_squares or given; and that in words, with its weights or approximation.
+    log_likelihood, log_prior, effort
+        Likelihoods are comparable only under the same effort.
+    parameters, observations, coefficients
+        The number estimated, the mean's included; that of the samples; and the mean's terms.
+    variogram
+        The one that least squares fitted.
+    candidates, explanation
+        Where there was a choice: all that were tried, best first, and why this one won.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> core.fit_model(core.load_meuse(), core.ModelSettings(method="ml")).observations
+    155
+    """
 
     model: Model
     method: str
-    #: The method in words, with its weights or its approximation.
     description: str
     form: Form = Form()
     converged: bool = True
     notes: tuple[Note, ...] = ()
     log_likelihood: float | None = None
-    #: Estimated parameters, those of the mean included.
     parameters: int = 0
     observations: int = 0
     coefficients: tuple[Coefficient, ...] = ()
-    #: The variogram that least squares fitted.
     variogram: Variogram | None = None
-    #: Where there was a choice: all that were tried, best first, and why this one won.
     candidates: Sequence[Candidate] = ()
     explanation: str = ""
-    #: Which likelihood this was; values are comparable only under the same.
     effort: Effort = MANY_MODELS
     log_prior: float = 0.0
 

@@ -7,18 +7,16 @@ from dataclasses import dataclass, replace
 from ...i18n import phrase, tr
 from ..errors import require_between, require_choice
 from ..models.bounds import Bounds
-from ..models.families import FAMILIES
-from ..models.model import Model
+from ..models.families import FAMILIES, PURE_NUGGET
+from ..models.model import Model, as_model
 from ..models.transform import POWER_SPAN
 from ..models.trend import TRENDS
 from ..variograms.empirical import VariogramSettings
 
 AUTOMATIC = phrase("automatic")
-FAMILY_CHOICES = {
-    "automatic": AUTOMATIC,
-    **{name: family.label for name, family in FAMILIES.items()},
-    "nugget": phrase("pure nugget"),
-}
+_NUMBERED = [(0, "automatic", AUTOMATIC), (PURE_NUGGET, "nugget", phrase("pure nugget"))]
+_NUMBERED += [(family.number, name, family.label) for name, family in FAMILIES.items()]
+FAMILY_CHOICES = {name: label for _, name, label in sorted(_NUMBERED)}
 METHODS = {
     "automatic": AUTOMATIC,
     "reml": phrase("REML"),
@@ -57,7 +55,22 @@ PARAMETERS = {
 
 @dataclass(frozen=True)
 class Fixed:
-    """Parameters held at a value; None is estimated. Sill and scale are the first structure's."""
+    """Parameters held at a value; None is estimated.
+
+    Parameters
+    ----------
+    nugget, partial_sill, scale, shape, azimuth, ratio
+        As in `Model`, and in its first `Structure`.
+    power
+        That of the Box-Cox transform.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> settings = core.ModelSettings(family="spherical", fixed=core.Fixed(scale=900))
+    >>> round(core.fit_model(core.load_meuse(), settings).model.structures[0].scale)
+    900
+    """
 
     nugget: float | None = None
     partial_sill: float | None = None
@@ -78,19 +91,42 @@ class Fixed:
 
 @dataclass(frozen=True)
 class ModelSettings:
-    """Give a `model` to use as it is, or say how to fit one.
+    """A model to use as it is, or how to fit one. Its mean takes in all the samples' covariates.
 
-    The mean takes in all the covariates and factors that the samples carry.
+    Parameters
+    ----------
+    model
+        A `Model` or a `Fit`. None fits one.
+    trend, mean
+        constant, linear or quadratic; or a known mean on the model's scale, for simple kriging.
+    transform, shift
+        automatic, none, log or box_cox; and a number to add first.
+    family, nested, try_nugget
+        automatic, nugget or a `Structure`'s family; those of further structures; and whether an
+        automatic one may be the pure nugget.
+    method, anisotropy, fixed
+        automatic, reml, ml or least_squares; automatic, none or geometric; and what is held.
+    weighting, distance_power, variogram
+        For least squares: the weights, the power of the distance in them, and the lags.
+    lower_bound, upper_bound
+        In the data's units. None leaves the model's own, which the automatic one finds.
+    wild_values, seed
+        automatic, keep or damp; and the seed of any subsample.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> settings = core.ModelSettings(family="exponential", method="least_squares")
+    >>> core.fit_model(core.load_meuse(), settings).method
+    'least_squares'
     """
 
     model: Model | None = None
     trend: str = "constant"
-    #: A known mean on the model's scale, for simple kriging.
     mean: float | None = None
     transform: str = "automatic"
     shift: float = 0.0
     family: str = "automatic"
-    #: Families of further structures.
     nested: tuple[str, ...] = ()
     method: str = "automatic"
     anisotropy: str = "automatic"
@@ -99,14 +135,14 @@ class ModelSettings:
     distance_power: float = 2.0
     variogram: VariogramSettings = VariogramSettings()
     seed: int = 0
-    #: Whether an automatic family may be the pure nugget.
     try_nugget: bool = True
-    #: In the data's units. None leaves the model's own, which the automatic one finds by itself.
     lower_bound: float | None = None
     upper_bound: float | None = None
     wild_values: str = "automatic"
 
     def __post_init__(self) -> None:
+        if self.model is not None:
+            object.__setattr__(self, "model", as_model(self.model))
         require_choice("trend", self.trend, TRENDS)
         require_choice("transform", self.transform, TRANSFORMS)
         require_choice("family", self.family, FAMILY_CHOICES)

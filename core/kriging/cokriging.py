@@ -14,7 +14,7 @@ from ..data.samples import Samples, Sites
 from ..errors import GeostatError, Note
 from ..models.coregionalization import Coregionalization
 from ..models.covariance import Covariance, Points
-from ..models.model import Model
+from ..models.model import Model, as_model
 from ..models.trend import Design, Trend
 from ..progress import Progress, silent
 from .prediction import Prediction
@@ -25,7 +25,19 @@ from .system import Estimate, Observations, Targets
 
 @dataclass(frozen=True, eq=False)
 class Secondary:
-    """A `collocated` variable is also known at each target, as a covariate of the same name."""
+    """A variable that helps to predict another.
+
+    Parameters
+    ----------
+    samples, collocated
+        Its samples, and whether each target has it too, as a covariate of the same name.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> core.Secondary(core.load_meuse("elev")).name
+    'elev'
+    """
 
     samples: Samples
     collocated: bool = False
@@ -69,7 +81,24 @@ def stack_points(sets: Sequence[np.ndarray], tolerance: float) -> Points:
 
 
 class Cokriging(Kriging):
-    """`secondary` is in the order of the model's coregionalisation."""
+    """A joint model set up on samples, ready to predict as `Kriging` does.
+
+    Parameters
+    ----------
+    samples, secondary
+        The primary variable, and a `Secondary` for each in the model's coregionalisation.
+    model, neighbors, progress
+        As in `Kriging`.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> om, zinc = core.load_meuse("om"), core.load_meuse("zinc")
+    >>> coarse = core.CokrigeSettings(core.MapSettings(area=core.AreaSettings(cell_size=200)))
+    >>> model = core.cokrige(om, [zinc], coarse).map.analysis.model
+    >>> core.Cokriging(om, [core.Secondary(zinc)], model).predict([(181072, 333611)]).value
+    array([13.6])
+    """
 
     def __init__(
         self,
@@ -79,6 +108,7 @@ class Cokriging(Kriging):
         neighbors: int = 0,
         progress: Progress = silent,
     ) -> None:
+        model = as_model(model)
         joint = model.coregionalization
         if joint is None or len(joint.secondary) != len(secondary):
             raise GeostatError(

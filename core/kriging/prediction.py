@@ -17,11 +17,27 @@ _SCORES = ndtri((np.arange(25) + 0.5) / 25)
 _SCORES /= _SCORES.std()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Prediction:
-    """`mean` and `variance` are on the model's scale; all else is back-transformed.
+    """Predictions: read `value`, `standard_error` and `interval`, which are in the data's units.
 
     Entries are NaN where a target has no position or lacks a covariate.
+
+    Parameters
+    ----------
+    mean, variance, lagrange
+        What kriging gave, on the model's scale, which may be that of logarithms.
+    transform, bounds
+        The way back to the data's units.
+    roughness
+        Under an adaptive model, the local factor that `variance` and `lagrange` include.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> samples = core.load_meuse("zinc")
+    >>> core.Kriging(samples, core.fit_model(samples)).predict([(181072, 333611)])
+    Prediction(value=[1022.], standard_error=[0.])
     """
 
     mean: np.ndarray
@@ -29,8 +45,11 @@ class Prediction:
     lagrange: np.ndarray
     transform: Transform = Transform()
     bounds: Bounds = Bounds()
-    #: Under an adaptive model, the local factor that `variance` and `lagrange` include.
     roughness: np.ndarray | None = None
+
+    def __repr__(self) -> str:
+        with np.printoptions(precision=4, threshold=6):
+            return f"Prediction(value={self.value}, standard_error={self.standard_error})"
 
     @cached_property
     def value(self) -> np.ndarray:

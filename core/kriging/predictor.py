@@ -12,7 +12,7 @@ from ...i18n import tr
 from ..data.samples import Samples, Sites
 from ..errors import Note
 from ..models.covariance import Covariance, Points
-from ..models.model import Model
+from ..models.model import Model, as_model
 from ..models.noise import SampleNoise
 from ..models.trend import Design
 from ..progress import Progress, silent
@@ -27,12 +27,30 @@ from .system import Estimate, Observations, Targets
 
 
 class Kriging:
-    """A model set up on samples, ready to predict. `neighbors` 0 is automatic."""
+    """A model set up on samples, ready to predict.
+
+    Parameters
+    ----------
+    samples, model
+        The data, and a `Model` or a `Fit`.
+    neighbors
+        How many of the nearest samples to use; 0 is automatic.
+    progress
+        Gets the share done, and may raise `Cancelled`.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> samples = core.load_meuse("zinc")
+    >>> kriging = core.Kriging(samples, core.fit_model(samples))
+    >>> samples.to_rows(kriging.leave_one_out().value).shape  # In the order of the file.
+    (155,)
+    """
 
     def __init__(
         self, samples: Samples, model: Model, neighbors: int = 0, progress: Progress = silent
     ) -> None:
-        self.samples, self.neighbors = samples, neighbors
+        self.samples, self.neighbors, model = samples, neighbors, as_model(model)
         interruptible(lambda: self._set_up(model), progress, self._size())
         self.roughness: Roughness | None = None
         if model.adaptive:
@@ -98,12 +116,15 @@ class Kriging:
         self._remove_rounding(estimate, targets)
         variance = estimate.covariance[:, 0, 0]
         local = self.roughness.at(targets.xy, variance) if self.roughness else None
-        return self._prediction(estimate, local)
+        return self.prediction(estimate, local)
 
     def leave_one_out(
         self, rows: np.ndarray | None = None, progress: Progress = silent
     ) -> Prediction:
-        """Each of the samples in `rows`, or all, predicted from the others."""
+        """Each of the samples in `rows`, or all, predicted from the others.
+
+        Samples are sorted by position. `samples.to_rows` brings values back to the input's order.
+        """
         rows = np.arange(len(self.samples)) if rows is None else rows
         return self.leave_out_around(rows, np.zeros(len(rows)), False, progress)
 
@@ -125,7 +146,7 @@ class Kriging:
             variance += own.points.noise
         along, rough = None if track is None else track[rows], self.roughness
         local = rough.at_hidden(targets.xy, variance, radius, along) if rough else None
-        return self._prediction(estimate, local)
+        return self.prediction(estimate, local)
 
     def model_variance(self, rows: np.ndarray, xy: np.ndarray, radius: np.ndarray) -> float:
         """The mean kriging variance at places with these samples' covariates, and none within `radius`."""
@@ -145,7 +166,8 @@ class Kriging:
         design = self.design.matrix(sites)[:, None]
         return Targets(sites.xy - self.origin, design, np.full(len(sites), -1))
 
-    def _prediction(self, estimate: Estimate, roughness: np.ndarray | None) -> Prediction:
+    def prediction(self, estimate: Estimate, roughness: np.ndarray | None = None) -> Prediction:
+        """From what a solver gave."""
         factor = 1.0 if roughness is None else roughness
         return Prediction(
             estimate.mean[:, 0] + self.known_mean,

@@ -13,18 +13,38 @@ from ..errors import GeostatError, Note, require_between, warning
 from .filling import places_in
 from .grid import Bounds, Grid, default_cell_size
 from .outline import outline
-from .polygons import Polygons, Shape
+from .polygons import Polygons, Shape, as_polygons
 
 
 @dataclass(frozen=True)
 class AreaSettings:
-    """In the samples' CRS. An extent alone is filled whole; with neither, the samples' outline is."""
+    """Where to map, in the samples' CRS. With no boundary or extent, it is their outline.
+
+    Parameters
+    ----------
+    boundary
+        A shapely polygon, or several.
+    extent
+        West, south, east and north. Alone, it is filled whole.
+    cell_size
+        None is automatic.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> from shapely.geometry import box
+    >>> area = core.AreaSettings(box(180000, 331000, 180300, 331200), cell_size=100)
+    >>> core.krige(core.load_meuse(), core.MapSettings(area=area)).rasters["error"].shape
+    (2, 3)
+    """
 
     boundary: Polygons | None = None
     extent: Bounds | None = None
     cell_size: float | None = None
 
     def __post_init__(self) -> None:
+        if self.boundary is not None and not isinstance(self.boundary, Polygons):
+            object.__setattr__(self, "boundary", as_polygons(self.boundary))
         require_between("cell_size", self.cell_size, 0, strict=True)
         if self.extent is not None:
             west, south, east, north = self.extent

@@ -72,7 +72,8 @@ def join_surfaces(
             if surface.name not in wanted and table.has(surface.name):
                 surface = _renamed(surface, tr("{name} (layer)", name=surface.name))
             columns[surface.name] = values
-            wanted += [surface.name] * (surface.name not in wanted)
+            if surface.name not in wanted:
+                wanted.append(surface.name)
         joined.append(surface)
     return Joined(
         replace(table, columns=columns, notes=tuple(notes)),

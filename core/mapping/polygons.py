@@ -71,6 +71,20 @@ def read_polygons(
     return Polygons(tuple(shapes), tuple(notes))
 
 
+def as_polygons(shapes: Any) -> Polygons:
+    """A shapely geometry, or a list of them, as they are placed."""
+    shapes = shapes if isinstance(shapes, (list, tuple, np.ndarray)) else [shapes]
+    if not all(hasattr(shape, "wkb") and not hasattr(shape, "crs") for shape in shapes):
+        raise GeostatError(
+            tr(
+                "Give the boundary as shapely polygons in the samples' CRS. Files and data frames "
+                "go to geostatistics.krige."
+            )
+        )
+    no_geodesy: Any = None
+    return read_polygons([shape.wkb for shape in shapes], Crs(), Crs(), no_geodesy, "boundary")
+
+
 def polygon_parts(shape: Shape) -> list[Shape]:
     if shape is None or shape.is_empty:
         return []

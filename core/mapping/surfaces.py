@@ -9,6 +9,7 @@ from typing import Callable, Protocol
 import numpy as np
 import shapely
 
+from ...i18n import tr
 from ..data.crs import Crs, Geodesy, reproject
 from ..data.numbers import to_classes
 from ..data.samples import Sites
@@ -170,3 +171,9 @@ def sites_at(xy: np.ndarray, surfaces: Sequence[Surface], reach: float = 0.0) ->
         },
         {surface.name: surface.sample(xy, reach) for surface in surfaces if surface.categorical},
     )
+
+
+def band_notes(name: str, bands: int) -> tuple[Note, ...]:
+    if bands == 1:
+        return ()
+    return (Note(tr("“{name}” has several bands; the first was used.", name=name)),)

@@ -12,7 +12,20 @@ from ..errors import GeostatError, require_between
 
 @dataclass(frozen=True)
 class Bounds:
-    """In the data's own units. None is no limit."""
+    """What no prediction passes.
+
+    Parameters
+    ----------
+    lower, upper
+        In the data's own units. None is no limit.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> import numpy as np
+    >>> core.Bounds(0, 100).clip(np.array([-3.0, 40.0, 104.0]))
+    array([  0.,  40., 100.])
+    """
 
     lower: float | None = None
     upper: float | None = None

@@ -15,7 +15,21 @@ Matrix = tuple[tuple[float, ...], ...]
 
 @dataclass(frozen=True)
 class Variable:
-    """A secondary variable. With a known `mean`, on its transformed scale, cokriging is simple."""
+    """A secondary variable in a `Coregionalization`.
+
+    Parameters
+    ----------
+    name, transform
+        Its field, and its own scale.
+    mean
+        Where it is known, on that scale, cokriging is simple.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> core.Variable("zinc", core.Transform(0.0)).transform.label
+    'log'
+    """
 
     name: str
     transform: Transform = Transform()
@@ -27,7 +41,23 @@ class Variable:
 
 @dataclass(frozen=True)
 class Coregionalization:
-    """Row and column 0 are the primary variable; `partial_sills` follows the model's structures."""
+    """How variables vary together. Row and column 0 of each matrix are the primary variable.
+
+    Parameters
+    ----------
+    secondary
+        A `Variable` for each of the others.
+    nugget, partial_sills
+        The nugget's matrix, and one for each of the model's structures.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> sills = ((1.0, 0.8), (0.8, 1.0))
+    >>> joint = core.Coregionalization((core.Variable("elev"),), ((0, 0), (0, 0)), (sills,))
+    >>> float(joint.total[0, 1])
+    0.8
+    """
 
     secondary: tuple[Variable, ...]
     nugget: Matrix

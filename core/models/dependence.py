@@ -8,15 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...i18n import phrase
+from .families import FAMILIES
 from .model import Model, Structure
 
 WEAK, MODERATE, STRONG = phrase("weak"), phrase("moderate"), phrase("strong")
-#: The model factor and the limits of “weak” and “strong”, as Campos (2018) gives them.
-PUBLISHED_FAMILIES = {
-    "spherical": (0.375, 7, 15),
-    "exponential": (0.317, 6, 13),
-    "gaussian": (0.504, 9, 20),
-}
 
 
 @dataclass(frozen=True)
@@ -39,7 +34,7 @@ def dependence_index(
         return DependenceIndex(0.0, WEAK)
     value = weak = strong = 0.0
     for structure in structures:
-        factor, low, high = PUBLISHED_FAMILIES.get(structure.family) or _extended(structure)
+        factor, low, high = FAMILIES[structure.family].dependence or _extended(structure)
         reach = min(1.0, structure.practical_range / np.sqrt(structure.ratio) / (diameter / 2))
         value += 100 * factor * reach * structure.partial_sill / (nugget + partial_sill)
         weak += low * structure.partial_sill / partial_sill

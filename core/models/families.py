@@ -18,6 +18,8 @@ from .matern import matern
 
 @dataclass(frozen=True)
 class Family:
+    #: Its FAMILY option, which scripts depend on. A new family takes the next that is free.
+    number: int
     label: str
     correlation: Callable[[np.ndarray, float], np.ndarray]
     #: For families with a shape: the largest valid one, the span that fits search, a typical one.
@@ -29,6 +31,14 @@ class Family:
     compact: bool = False
     #: The likelihood often has several peaks along the scale.
     many_peaks: bool = False
+    #: It swings about its sill, and fits need a finer search of the scale.
+    oscillates: bool = False
+    #: Up to this shape the surface is rough enough to be factorised without a trace of nugget.
+    rough_up_to: float = 0.0
+    #: It can be so smooth that it must win a comparison by a margin.
+    smooth: bool = False
+    #: The factor and the limits of “weak” and “strong” in Campos's (2018) dependence index.
+    dependence: tuple[float, float, float] | None = None
 
     def practical_range(self, shape: float) -> float:
         """The u at which the correlation first falls to 0.05, or ends."""
@@ -109,18 +119,29 @@ def _decay(x: np.ndarray) -> np.ndarray:
     return np.exp(result, out=result)
 
 
-# The order is that of the FAMILY option, which scripts depend on.
+#: The number of the option that has no structure.
+PURE_NUGGET = 11
 FAMILIES = {
-    "spherical": Family(phrase("spherical"), spherical, compact=True, many_peaks=True),
-    "exponential": Family(phrase("exponential"), exponential),
-    "gaussian": Family(phrase("Gaussian"), gaussian),
-    "matern": Family(phrase("Matérn"), matern, 30.0, (0.1, 10.0)),
-    "powered_exponential": Family(
-        phrase("powered exponential"), powered_exponential, 2.0, (0.2, 2.0)
+    "spherical": Family(
+        1,
+        phrase("spherical"),
+        spherical,
+        compact=True,
+        many_peaks=True,
+        rough_up_to=np.inf,
+        dependence=(0.375, 7, 15),
     ),
-    "cauchy": Family(phrase("Cauchy"), cauchy, 100.0, (0.2, 20.0)),
-    "cubic": Family(phrase("cubic"), cubic, compact=True, many_peaks=True),
-    "wave": Family(phrase("wave"), wave, many_peaks=True),
-    "power": Family(phrase("power"), power, 1.9999, (0.05, 1.95), has_sill=False),
-    "linear": Family(phrase("linear"), linear, has_sill=False),
+    "exponential": Family(
+        2, phrase("exponential"), exponential, rough_up_to=np.inf, dependence=(0.317, 6, 13)
+    ),
+    "gaussian": Family(3, phrase("Gaussian"), gaussian, smooth=True, dependence=(0.504, 9, 20)),
+    "matern": Family(4, phrase("Matérn"), matern, 30.0, (0.1, 10.0), rough_up_to=0.5, smooth=True),
+    "powered_exponential": Family(
+        5, phrase("powered exponential"), powered_exponential, 2.0, (0.2, 2.0)
+    ),
+    "cauchy": Family(6, phrase("Cauchy"), cauchy, 100.0, (0.2, 20.0)),
+    "cubic": Family(7, phrase("cubic"), cubic, compact=True, many_peaks=True),
+    "wave": Family(8, phrase("wave"), wave, many_peaks=True, oscillates=True),
+    "power": Family(9, phrase("power"), power, 1.9999, (0.05, 1.95), has_sill=False),
+    "linear": Family(10, phrase("linear"), linear, has_sill=False),
 }

@@ -14,7 +14,7 @@ from ..files import read_error
 from .bounds import Bounds
 from .coregionalization import Coregionalization, Matrix, Variable
 from .families import FAMILIES
-from .model import Model, Structure
+from .model import Model, Structure, as_model
 from .noise import PassError
 from .transform import Transform
 from .trend import Trend
@@ -32,6 +32,20 @@ _MAX_BYTES = 1_000_000
 
 
 def model_to_json(model: Model, indent: int | None = 2) -> str:
+    """The content of a model's file.
+
+    Parameters
+    ----------
+    model, indent
+        A `Model` or a `Fit`, and the spaces a level; None gives one line.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> core.model_from_json(core.model_to_json(core.Model(2.0))) == core.Model(2.0)
+    True
+    """
+    model = as_model(model)
     trend, transform = model.trend, model.transform
     data: dict[str, Any] = {
         "format": FORMAT,
@@ -57,6 +71,19 @@ def model_to_json(model: Model, indent: int | None = 2) -> str:
 
 
 def model_from_json(text: str | bytes) -> Model:
+    """The model that a text describes.
+
+    Parameters
+    ----------
+    text
+        The content of a model file.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> core.model_from_json('{"format": 1, "nugget": 2}').nugget
+    2.0
+    """
     try:
         data = json.loads(text, object_pairs_hook=_without_repeats)
     except GeostatError:
@@ -89,6 +116,21 @@ def model_from_json(text: str | bytes) -> Model:
 
 
 def load_model(path: str | Path) -> Model:
+    """The model in a file.
+
+    Parameters
+    ----------
+    path
+        A model file of any released format.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> from pathlib import Path
+    >>> _ = Path("model.json").write_text('{"format": 1, "nugget": 2}')
+    >>> core.load_model("model.json").sill
+    2.0
+    """
     try:
         with open(path, "rb") as file:
             return model_from_json(file.read(_MAX_BYTES))

@@ -20,10 +20,22 @@ from .trend import Trend
 
 @dataclass(frozen=True)
 class Structure:
-    """One term of a variogram.
+    """One term of a variogram. Without a sill, γ = partial_sill · (h / scale)^shape.
 
-    `scale` runs along `azimuth` (degrees clockwise from north), and is `ratio` times shorter
-    across it. Without a sill, γ = partial_sill · (h / scale)^shape.
+    Parameters
+    ----------
+    family
+        spherical, exponential, gaussian, matern, or another in the manual's list.
+    partial_sill, scale, shape
+        Its variance, its reach, and its smoothness in the families that have one.
+    azimuth, ratio
+        `scale` runs this many degrees clockwise from north, and is `ratio` times shorter across.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> round(core.Structure("exponential", 1.0, 100).practical_range)
+    300
     """
 
     family: str
@@ -80,19 +92,42 @@ class Structure:
 
 @dataclass(frozen=True)
 class Model:
+    """How values vary over the ground: a nugget and structures, about a mean, on a scale.
+
+    Parameters
+    ----------
+    nugget, structures
+        The variance between samples at almost one place, and that with a spatial pattern.
+    trend, transform, bounds
+        The mean, the scale that is kriged, and what no prediction passes.
+    unit_metres
+        The length in metres of the unit that scales are in, where it is known.
+    coregionalization
+        For cokriging. The rest of the model describes the primary variable alone.
+    pass_error
+        The part of the nugget that samples on one pass share.
+    damp_wild
+        Whether wild values are pulled in to their neighbours before kriging.
+    adaptive
+        Whether errors are scaled to those of the samples nearby, and repeats count for more.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> model = core.Model(0.1, (core.Structure("spherical", 1.0, 300),))
+    >>> model.sill, model.practical_range
+    (1.1, 300.0)
+    """
+
     nugget: float = 0.0
     structures: tuple[Structure, ...] = ()
     trend: Trend = Trend()
     transform: Transform = Transform()
-    #: The length in metres of the unit that scales are in, where it is known.
     unit_metres: float | None = None
-    #: For cokriging. The rest of the model describes the primary variable alone.
     coregionalization: Coregionalization | None = None
     bounds: Bounds = Bounds()
     pass_error: PassError | None = None
-    #: Whether wild values are pulled in to their neighbours before kriging.
     damp_wild: bool = False
-    #: Whether errors are scaled to those of the samples nearby, and repeats count for more.
     adaptive: bool = False
 
     def __post_init__(self) -> None:
@@ -205,3 +240,16 @@ class Model:
 def lag_vectors(distance: np.ndarray, azimuth: float | np.ndarray) -> np.ndarray:
     angle = np.radians(azimuth)
     return np.stack([distance * np.sin(angle), distance * np.cos(angle)], axis=-1)
+
+
+def as_model(given: object) -> Model:
+    """A model, or that of a fit or a result."""
+    model = getattr(given, "model", given)
+    if not isinstance(model, Model):
+        raise GeostatError(
+            tr(
+                "A {kind} is not a model. Give a Model or a Fit, as from fit_model or load_model.",
+                kind=type(given).__name__,
+            )
+        )
+    return model

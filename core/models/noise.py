@@ -14,7 +14,19 @@ from .transform import Transform
 
 @dataclass(frozen=True)
 class PassError:
-    """The `share` of the nugget that samples on one pass have in common, fading over `scale`."""
+    """Error that samples on one pass or line have in common.
+
+    Parameters
+    ----------
+    share, scale
+        Its share of the nugget, and the distance along the pass over which it fades.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> core.Model(nugget=1.0, pass_error=core.PassError(0.5, 200)).pass_error.share
+    0.5
+    """
 
     share: float
     scale: float

@@ -18,9 +18,21 @@ _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
 
 @dataclass(frozen=True)
 class Transform:
-    """y = (v^power − 1) / power with v = (z + shift) / reference. Power 0 is ln v; None is none.
+    """y = (v^power − 1) / power with v = (z + shift) / reference (Box and Cox 1964).
 
-    `reference` keeps the digits of very small values, which the “− 1” would otherwise swallow.
+    Parameters
+    ----------
+    power, shift
+        0 is ln v, and None is no transform; and a number to add first.
+    reference
+        Keeps the digits of very small values, which the “− 1” would otherwise swallow.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> import numpy as np
+    >>> core.Transform(0.5).forward(np.array([1.0, 9.0]))
+    array([0., 4.])
     """
 
     power: float | None = None

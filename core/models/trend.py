@@ -20,7 +20,23 @@ MAX_LEVELS = 200
 
 @dataclass(frozen=True)
 class Trend:
-    """A polynomial in x and y plus covariates and factors; or a known `mean` (simple kriging)."""
+    """The mean of a model.
+
+    Parameters
+    ----------
+    order
+        constant, linear or quadratic in x and y.
+    covariates, factors
+        The names of further terms.
+    mean
+        A known mean, which gives simple kriging.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> core.Trend().constant, core.Trend(covariates=("elev",)).constant
+    (True, False)
+    """
 
     order: str = "constant"
     covariates: tuple[str, ...] = ()

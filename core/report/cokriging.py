@@ -80,7 +80,10 @@ def coregionalization_section(predictor: Cokriging) -> Section:
     total = joint.total
     labels = [
         data[0].name,
-        *(v.name + f" ({v.transform.label})" * v.transform.active for v in joint.secondary),
+        *(
+            f"{v.name} ({v.transform.label})" if v.transform.active else v.name
+            for v in joint.secondary
+        ),
     ]
     rows = [
         (

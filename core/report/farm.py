@@ -123,9 +123,9 @@ def zone_findings(result: ZoneResult) -> list[str]:
         )
     )
     alike = ", ".join(f"{a}–{b}" for (a, b), p_value in contrast.pairs.items() if p_value > 0.05)
-    return findings + [
-        tr("These pairs of zones could not be told apart: {pairs}.", pairs=alike)
-    ] * bool(alike)
+    if alike:
+        findings.append(tr("These pairs of zones could not be told apart: {pairs}.", pairs=alike))
+    return findings
 
 
 def zone_report(result: ZoneResult) -> Report:

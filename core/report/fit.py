@@ -5,13 +5,13 @@ from __future__ import annotations
 from functools import partial
 
 from ...i18n import percent, show, tr
+from ..diagnostics.envelopes import REPLICATES, Envelopes
 from ..figures import likelihood, variograms
 from ..figures.canvas import draw
 from ..fitting.settings import METHODS, parameter_label
 from ..models.dependence import cambardella_class, dependence_index
 from ..progress import Progress, silent
 from ..tools.fit import FitResult
-from ..variograms.envelopes import REPLICATES, Envelopes
 from .document import Picture, Report, Section, Table, facts
 from .findings import analysis_findings
 from .sections import model_section, p_text, ranking_table, validation_section

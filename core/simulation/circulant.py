@@ -10,7 +10,7 @@ from scipy import fft
 from ...i18n import tr
 from .. import limits
 from ..errors import GeostatError, require_between
-from ..models.model import Model
+from ..models.model import Model, as_model
 from ..threads import cores
 
 _PADDINGS = (1.0, 1.5, 2.0, 3.0, 4.0, 6.0)
@@ -79,9 +79,28 @@ class Embedding:
 def simulate_grid(
     model: Model, rows: int, columns: int, cell_size: float, count: int = 1, seed: int = 0
 ) -> np.ndarray:
-    """An array of (count, rows, columns)."""
+    """Unconditional fields with mean zero, as an array of (count, rows, columns).
+
+    Parameters
+    ----------
+    model
+        A `Model` or a `Fit`.
+    rows, columns, cell_size
+        The grid.
+    count, seed
+        How many fields. The same seed gives the same ones.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> model = core.Model(0.1, (core.Structure("spherical", 1.0, 300),))
+    >>> core.simulate_grid(model, 40, 60, 25, count=2).shape
+    (2, 40, 60)
+    """
     require_between("count × rows × columns", count * rows * columns, 1, limits.CELLS_IN_MEMORY)
-    fields = Embedding(model, rows, columns, cell_size).fields(np.random.default_rng(seed))
+    fields = Embedding(as_model(model), rows, columns, cell_size).fields(
+        np.random.default_rng(seed)
+    )
     return np.array([next(fields) for _ in range(count)])
 
 

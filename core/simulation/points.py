@@ -8,13 +8,28 @@ from ...i18n import tr
 from .. import dense, limits
 from ..errors import GeostatError, require_between
 from ..models.covariance import Covariance, Points
-from ..models.model import Model
+from ..models.model import Model, as_model
 
 
 def simulate_points(
     model: Model, xy: np.ndarray, count: int = 1, seed: int | np.random.Generator = 0
 ) -> np.ndarray:
-    """A row for each of `count` fields. Without a sill only their differences have meaning."""
+    """Unconditional fields with mean zero, a row each. Without a sill only differences have meaning.
+
+    Parameters
+    ----------
+    model, xy
+        A `Model` or a `Fit`, and rows of x and y.
+    count, seed
+        How many fields. The same seed gives the same ones.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> model = core.Model(0.1, (core.Structure("spherical", 1.0, 300),))
+    >>> core.simulate_points(model, [(0, 0), (50, 0), (0, 80)], count=2).shape
+    (2, 3)
+    """
     require_between("count", count, 1, limits.REPLICATES)
     if len(xy) > limits.GLOBAL_SAMPLES:
         raise GeostatError(
@@ -25,7 +40,7 @@ def simulate_points(
                 count=len(xy),
             )
         )
-    root = covariance_root(site_covariance(model, np.asarray(xy, float)))
+    root = covariance_root(site_covariance(as_model(model), np.asarray(xy, float)))
     return dense.product(np.random.default_rng(seed).standard_normal((count, len(xy))), root.T)
 
 

@@ -28,10 +28,26 @@ from .value_notes import wild_notes
 
 @dataclass(frozen=True)
 class CokrigeSettings:
+    """How to make a map with the help of other variables.
+
+    Parameters
+    ----------
+    map
+        As for `krige`.
+    collocated
+        Secondary variables that are known everywhere.
+    means
+        The known means of the secondary variables, for simple cokriging.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> core.CokrigeSettings(core.MapSettings(neighbors=30)).map.neighbors
+    30
+    """
+
     map: MapSettings = MapSettings()
-    #: Secondary variables that are known everywhere.
     collocated: tuple[Surface, ...] = ()
-    #: For simple cokriging, one for each secondary variable: first those at points.
     means: tuple[float, ...] = ()
 
 
@@ -50,6 +66,22 @@ def cokrige(
     progress: Progress = silent,
     sink: RasterSink | None = None,
 ) -> CokrigeResult:
+    """A map of one variable, helped by others. The result's `map` is as that of `krige`.
+
+    Parameters
+    ----------
+    samples, secondary
+        The primary variable, and the samples of each other one.
+    settings, progress, sink
+        As in `krige`.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> coarse = core.CokrigeSettings(core.MapSettings(area=core.AreaSettings(cell_size=200)))
+    >>> list(core.cokrige(core.load_meuse("om"), [core.load_meuse()], coarse).map.rasters)
+    ['prediction', 'error']
+    """
     mapping = settings.map
     area = checked_area(samples, mapping, progress)
     sink = sink_for(area.grid, sink)

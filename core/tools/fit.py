@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from ...i18n import phrase, tr
 from ..data.samples import Samples
+from ..diagnostics.envelopes import Envelopes, envelopes
 from ..errors import Note, distinct, require_choice
 from ..fitting.comparison import candidates_of
 from ..fitting.likelihood import Likelihood
@@ -15,7 +16,6 @@ from ..fitting.settings import AUTOMATIC, ModelSettings
 from ..fitting.variogram_fit import classes_for
 from ..progress import Progress, silent, stage, step
 from ..validation.schemes import ValidationSettings
-from ..variograms.envelopes import Envelopes, envelopes
 from .analysis import Analysis, analyse
 from .crossvalidate import Entry, rank
 

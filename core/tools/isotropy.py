@@ -117,7 +117,15 @@ def isotropy(
         data, classes, stage(progress, 0.9, 0.95), max_pairs=ENOUGH_PAIRS
     )
     result = IsotropyResult(
-        data, settings.test, outcome, estimate, azimuth, ratio, estimate, directional, ()
+        data,
+        settings.test,
+        outcome,
+        estimate,
+        azimuth,
+        ratio,
+        fit=estimate,
+        directional=directional,
+        notes=(),
     )
     if not result.rejected:
         plain = automatic

@@ -28,17 +28,35 @@ Bands = Callable[[Sites, Progress], Mapping[str, np.ndarray]]
 
 @dataclass(frozen=True)
 class MapSettings:
+    """How to make a map.
+
+    Parameters
+    ----------
+    model, area, neighbors
+        `ModelSettings`, `AreaSettings`, and the nearest samples to use; 0 is automatic.
+    surfaces
+        The covariates and factors, for the cells.
+    block
+        Predict each cell's mean, and not the value at its centre.
+    quantile
+        Adds a raster of the value that is not exceeded with this probability.
+    checks
+        Also test isotropy and normality.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> settings = core.MapSettings(area=core.AreaSettings(cell_size=100), quantile=0.9)
+    >>> list(core.krige(core.load_meuse(), settings).rasters)
+    ['prediction', 'error', 'quantile']
+    """
+
     model: ModelSettings = ModelSettings()
     area: AreaSettings = AreaSettings()
-    #: 0 is automatic.
     neighbors: int = 0
-    #: The covariates and factors, for the cells.
     surfaces: tuple[Surface, ...] = ()
-    #: Predict each cell's mean, and not the value at its centre.
     block: bool = False
-    #: Adds a raster of the value that is not exceeded with this probability.
     quantile: float | None = None
-    #: Also test isotropy and normality.
     checks: bool = False
 
     def __post_init__(self) -> None:
@@ -68,7 +86,23 @@ def krige(
     progress: Progress = silent,
     sink: RasterSink | None = None,
 ) -> MapResult:
-    """Tiles go to `sink`; without one, the result's `rasters` is a dictionary of arrays."""
+    """A map and its standard error.
+
+    Parameters
+    ----------
+    samples, settings
+        The data, and how to map them.
+    progress
+        Gets the share done, and may raise `Cancelled`.
+    sink
+        Takes the tiles. Without one, the result's `rasters` is a dictionary of arrays.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> list(core.krige(core.load_meuse("zinc")).rasters)
+    ['prediction', 'error']
+    """
     area = checked_area(samples, settings, progress)
     sink = sink_for(area.grid, sink)
     split = 0.1 if settings.model.model else 0.5

@@ -18,7 +18,7 @@ from ..farm.patches import label_polygons
 from ..farm.stack import Stack, hectares, nearest_cells
 from ..farm.units import RATE_UNITS, RateUnit
 from ..mapping.grid import round_down
-from ..mapping.polygons import Polygons, Shape, read_polygons
+from ..mapping.polygons import Polygons, Shape, polygon_parts, read_polygons
 from ..progress import Progress, silent, stage
 
 _MOST_RATES = 250
@@ -64,6 +64,11 @@ class Prescription:
     @property
     def unit(self) -> RateUnit:
         return RATE_UNITS[self.settings.unit]
+
+    def patches(self) -> list[tuple[Shape, float]]:
+        """In degrees and with their rates. Some terminals mishandle polygons of several parts."""
+        pairs = zip(self.degrees, self.rates.tolist())
+        return [(part, rate) for shape, rate in pairs for part in polygon_parts(shape)]
 
     @property
     def total(self) -> float:
@@ -234,4 +239,14 @@ def _prescription(
     files = task_files(
         grid, outline, float(areas.sum()), unit, settings.out_of_field, lost, settings.names
     )
-    return Prescription(crs, shapes, degrees, rates, areas, settings, lost, files, distinct(notes))
+    return Prescription(
+        crs,
+        shapes,
+        degrees,
+        rates,
+        areas,
+        settings,
+        lost_position=lost,
+        files=files,
+        notes=distinct(notes),
+    )

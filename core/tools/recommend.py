@@ -30,7 +30,8 @@ from ..kriging.predictor import Kriging
 from ..mapping.filling import places_in
 from ..mapping.outline import outline
 from ..mapping.render import RasterSink
-from ..models.dependence import PUBLISHED_FAMILIES, DependenceIndex, dependence_index
+from ..models.dependence import DependenceIndex, dependence_index
+from ..models.families import FAMILIES
 from ..models.model import Model
 from ..progress import Progress, silent, stage, step
 from ..threads import interruptible
@@ -266,7 +267,7 @@ def _autocorrelation(
     model = next(
         rival.model
         for rival in (fit, *(candidate.fit for candidate in fit.candidates))
-        if set(rival.form.families) <= set(PUBLISHED_FAMILIES)
+        if all(FAMILIES[name].dependence for name in rival.form.families)
     )
     return dependence_index(model.nugget, model.structures, samples.diameter)
 

@@ -114,19 +114,23 @@ def make_zones(
     )
     inside = owners(shapes_in_order, points) + 1 == point_zones
     return ZoneResult(
-        stack,
-        zones,
-        np.where(stack.known, np.take_along_axis(memberships, labels[None], axis=0)[0], np.nan),
-        shapes_in_order,
-        np.array([members[label].mean(axis=1) for label in order]),
-        np.array([members[label].std(axis=1) for label in order]),
-        variance_reduction(classes.features[:, stack.known].T, zones[stack.known]),
-        classes.partitions,
-        classes.suggested,
-        points[inside],
-        point_zones[inside],
-        _check(stack, zones, settings, geodesy, notes, stage(progress, 0.85, 1)),
-        distinct(notes),
+        stack=stack,
+        zones=zones,
+        certainty=np.where(
+            stack.known, np.take_along_axis(memberships, labels[None], axis=0)[0], np.nan
+        ),
+        shapes=shapes_in_order,
+        means=np.array([members[label].mean(axis=1) for label in order]),
+        deviations=np.array([members[label].std(axis=1) for label in order]),
+        variance_reduction=variance_reduction(
+            classes.features[:, stack.known].T, zones[stack.known]
+        ),
+        partitions=classes.partitions,
+        suggested=classes.suggested,
+        points=points[inside],
+        point_zones=point_zones[inside],
+        contrast=_check(stack, zones, settings, geodesy, notes, stage(progress, 0.85, 1)),
+        notes=distinct(notes),
     )
 
 

@@ -24,11 +24,28 @@ SCHEMES = {
 
 @dataclass(frozen=True)
 class ValidationSettings:
+    """Which samples to hide.
+
+    Parameters
+    ----------
+    scheme, folds, seed
+        leave_one_out, k_fold or spatial_blocks; how many of the last two; and the seed that draws them.
+    level
+        That of the intervals whose coverage is counted.
+    limit
+        The most samples to predict; None is all.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> core.ValidationSettings("spatial_blocks", folds=5).level
+    0.9
+    """
+
     scheme: str = "leave_one_out"
     folds: int = 10
     seed: int = 0
     level: float = 0.9
-    #: Leave-one-out predicts a seeded choice of at most this many samples.
     limit: int | None = None
 
     def __post_init__(self) -> None:
@@ -43,7 +60,22 @@ def validate(
     settings: ValidationSettings = ValidationSettings(),
     progress: Progress = silent,
 ) -> Validation:
-    """The model stays as fitted to all the samples; only the data are hidden."""
+    """Predict hidden samples. The model stays as fitted to them all; only the data are hidden.
+
+    Parameters
+    ----------
+    predictor, settings
+        A `Kriging` or a `Cokriging`, and which samples to hide.
+    progress
+        Gets the share done, and may raise `Cancelled`.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> samples = core.load_meuse("zinc")
+    >>> core.validate(core.Kriging(samples, core.fit_model(samples))).r_squared > 0.5
+    True
+    """
     samples = predictor.samples
     groups = hidden_groups(samples, settings)
     if settings.scheme == "leave_one_out":
@@ -107,15 +139,15 @@ def collect(
     order = known[np.argsort(rows[known])]
     predicted, error, lower, upper = columns[:, order]
     return Validation(
-        rows[order],
-        samples.values[rows[order]],
-        predicted,
-        error,
-        lower,
-        upper,
-        settings.level,
-        tr(SCHEMES[settings.scheme]),
-        tuple(notes),
+        rows=rows[order],
+        observed=samples.values[rows[order]],
+        predicted=predicted,
+        standard_error=error,
+        lower=lower,
+        upper=upper,
+        level=settings.level,
+        scheme=tr(SCHEMES[settings.scheme]),
+        notes=tuple(notes),
     )
 
 

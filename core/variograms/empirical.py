@@ -26,7 +26,21 @@ ESTIMATORS = {
 
 @dataclass(frozen=True)
 class VariogramSettings:
-    """None means automatic. One direction is all directions; more are spread from `azimuth`."""
+    """The classes of a variogram. None is automatic.
+
+    Parameters
+    ----------
+    cutoff, lags, estimator
+        The largest distance, the number of classes, and matheron, cressie or median.
+    directions, azimuth, tolerance
+        One is all directions. More are spread from `azimuth`, with this many degrees each side.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> core.VariogramSettings(directions=4).half_angle
+    22.5
+    """
 
     cutoff: float | None = None
     lags: int | None = None
@@ -96,10 +110,25 @@ def empirical_variogram(
     max_pairs: float = 2e9,
     track: np.ndarray | None = None,
 ) -> Variogram:
-    """The variogram of the samples' values, or their cross-variogram with `other`.
+    """Half the mean squared difference of the samples' values, by distance.
 
-    Beyond `max_pairs` within the cutoff, a seeded subsample is used and a note says so. With the
-    samples' `track`, pairs on one pass are left out.
+    Parameters
+    ----------
+    samples, settings, progress
+        The data, the classes, and a callback that gets the share done.
+    other
+        A second value for each sample, which gives their cross-variogram.
+    max_pairs
+        Beyond this many within the cutoff, a seeded subsample is used and a note says so.
+    track
+        With that of the samples, pairs on one pass are left out.
+
+    Examples
+    --------
+    >>> from geostatistics import core
+    >>> classes = core.VariogramSettings(cutoff=1000, lags=10)
+    >>> len(core.empirical_variogram(core.load_meuse(), classes).gamma)
+    10
     """
     cutoff, lags = settings.classes(samples)
     settings = replace(settings, cutoff=cutoff, lags=lags)

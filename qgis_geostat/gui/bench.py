@@ -159,9 +159,8 @@ class Bench(QObject):
                     layer.subsetStringChanged,
                     layer.updatedFields,
                 ]
-                signals += [layer.selectionChanged] * (
-                    session.selected_only and identifier == session.layer
-                )
+                if session.selected_only and identifier == session.layer:
+                    signals.append(layer.selectionChanged)
         self._watched = [(signal, self._touch) for signal in signals]
         for signal, slot in self._watched:
             signal.connect(slot)

@@ -1,9 +1,11 @@
-"""A session as Processing calls, frozen so that they can run whatever happens to the project."""
+"""Runs of tools, frozen so that they can go on whatever happens to the project."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeVar
 
 from qgis.core import (
     QgsApplication,
@@ -17,18 +19,29 @@ from qgis.core import (
 )
 
 from ...core.errors import GeostatError
-from ...core.fitting.settings import FAMILY_CHOICES, TRANSFORMS, WILD_VALUES
-from ...core.mapping.surfaces import Raster
-from ...core.progress import Progress, silent, stage
+from ...core.progress import Progress
 from ...i18n import tr
-from ..point_files import PointFile
-from ..processing.inputs import Inputs
+from ...toolbox.outputs import Destination
+from ...toolbox.settings import Choice, Features, Numbers, Rasters, Setting
+from ...toolbox.tool import Inputs, Tool
 from ..processing.outputs import Outputs
+from ..processing.parameters import Parameters
 from ..processing.recipe import recipe
-from ..raster_reader import open_raster
-from .session import Session
+from ..reading.features import FeatureLayer
+from ..reading.host import QgisHost
+from ..reading.point_files import PointFile
+from ..reading.rasters import open_raster
 
-Parameters = dict[str, Any]
+T = TypeVar("T")
+#: Each value has its setting's type, but layers are named by their ids.
+Settings = dict[Setting[Any], object]
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The selected features of the layer with this id."""
+
+    layer: str
 
 
 class Snapshot:
@@ -37,7 +50,6 @@ class Snapshot:
     def __init__(self, layer: QgsVectorLayer, selected_only: bool) -> None:
         self._source = QgsVectorLayerFeatureSource(layer)
         self._ids = layer.selectedFeatureIds() if selected_only else None
-        self.file = None if selected_only else PointFile.of(layer)
         fields, crs, kind, name = layer.fields(), layer.crs(), layer.wkbType(), layer.name()
         count = layer.featureCount() if self._ids is None else len(self._ids)
         self.fields, self.sourceCrs, self.wkbType = (lambda: fields), (lambda: crs), (lambda: kind)
@@ -49,50 +61,59 @@ class Snapshot:
         )
 
 
-class Call(Inputs):
+class Call(Generic[T]):
     """Made on the main thread, where it takes all that it needs from the project."""
 
-    def __init__(self, name: str, parameters: Parameters) -> None:
-        project = QgsProject.instance()
-        algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"geostat:{name}")
-        live_context, context = QgsProcessingContext(), QgsProcessingContext()
-        live_context.setProject(project)
+    def __init__(
+        self, tool: Tool[T], settings: Settings, files: Mapping[Destination, Path] | None = None
+    ) -> None:
+        project, context, live = (
+            QgsProject.instance(),
+            QgsProcessingContext(),
+            QgsProcessingContext(),
+        )
         context.setTransformContext(project.transformContext())
-        super().__init__(algorithm, parameters, context, QgsProcessingFeedback(False))
-        self._progress: Progress = silent
-        self._sources, self._rasters = {}, {}
-        live = Inputs(algorithm, parameters, live_context, self.feedback)
-        for definition in filter(lambda d: self.given(d.name()), algorithm.parameterDefinitions()):
-            key, value = definition.name(), parameters.get(definition.name(), "")
-            if definition.type() == "source":
-                selected = isinstance(value, QgsProcessingFeatureSourceDefinition)
-                self._sources[key] = Snapshot(
-                    _layer(value.source.staticValue() if selected else value), selected
-                )
-            elif definition.type() in ("multilayer", "raster"):
-                self._rasters[key] = [
-                    open_raster(_layer(item))
-                    for item in ([value] if isinstance(value, str) else value)
-                ]
-        self.recipe = recipe(live)
+        live.setProject(project)
+        paths = {output.name: str(path) for output, path in (files or {}).items()}
+        given = {s: value for s, value in settings.items() if value not in (None, "", (), [])}
+        frozen = {setting.name: _frozen(setting, value) for setting, value in given.items()}
+        self._tool, self.inputs = tool, Inputs(tool, frozen, QgisHost(context), paths)
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"geostat:{tool.id}")
+        feedback = QgsProcessingFeedback(False)
+        self._parameters = Parameters(algorithm, paths, context, feedback)
+        script = {setting.name: _scripted(setting, value) for setting, value in given.items()}
+        self.recipe = recipe(Parameters(algorithm, {**script, **paths}, live, feedback))
 
-    def source(self, name: str) -> Any:
-        return self._sources.get(name)
+    def compute(self, progress: Progress) -> T:
+        """Core's result, with nothing written."""
+        self.inputs.on_progress = progress
+        return self._tool.function(self.inputs).outcome
 
-    def rasters(self, name: str) -> list[Raster]:
-        return self._rasters.get(name, [])
-
-    def progress(self, start: float, end: float) -> Progress:
-        return stage(self._progress, start, end)
-
-    def reporting_to(self, progress: Progress) -> Call:
-        self._progress = progress
-        return self
-
-    def run(self, progress: Progress) -> Outputs:
-        with Outputs(self.reporting_to(progress)) as outputs:
-            self.algorithm.execute(self, outputs)
+    def run(self, progress: Progress) -> Outputs[T]:
+        outputs = Outputs(self._tool, self._parameters)
+        outputs.run(self.inputs, progress, self.recipe)
         return outputs
+
+
+def _frozen(setting: Setting[Any], value: Any) -> object:
+    if isinstance(value, Selection):
+        return FeatureLayer(Snapshot(_layer(value.layer), True), None)
+    if isinstance(setting, Features):
+        return FeatureLayer(Snapshot(_layer(value), False), PointFile.of(_layer(value)))
+    if isinstance(setting, Rasters):
+        return [open_raster(_layer(identifier)) for identifier in value]
+    return value
+
+
+def _scripted(setting: Setting[Any], value: Any) -> object:
+    """As `processing.run` takes it, for the call that repeats the run."""
+    if isinstance(value, Selection):
+        return QgsProcessingFeatureSourceDefinition(value.layer, True)
+    if isinstance(setting, Choice):
+        return list(setting.options).index(value)
+    if isinstance(setting, Numbers):
+        return " ".join(map(repr, value))
+    return list(value) if isinstance(value, tuple) else value
 
 
 def _layer(identifier: str) -> Any:
@@ -102,75 +123,3 @@ def _layer(identifier: str) -> Any:
             tr("A chosen layer is no longer available. Choose another on the Data page.")
         )
     return layer
-
-
-def sample_parameters(session: Session, field: str = "") -> Parameters:
-    if not session.layer or not session.field:
-        raise GeostatError(
-            tr("Choose a point layer and a field on the Data page, or load the sample data.")
-        )
-    own = session.of_field(field)
-    return {
-        "INPUT": QgsProcessingFeatureSourceDefinition(session.layer, True)
-        if session.selected_only
-        else session.layer,
-        "FIELD": field or session.field,
-        "TRANSFORM": list(TRANSFORMS).index(session.transform),
-        "MISSING": session.missing,
-        "EXCLUDE": " ".join(map(str, session.excluded.get(session.data_key(field), ()))),
-        "LOWER_BOUND": own.lower_bound,
-        "UPPER_BOUND": own.upper_bound,
-        "WILD_VALUES": list(WILD_VALUES).index(own.wild_values),
-        "ERROR_FIELD": own.error_field,
-    }
-
-
-def mean_parameters(session: Session) -> Parameters:
-    parameters: Parameters = {"TREND": int(session.predictor == "universal_kriging")}
-    if session.regression:
-        parameters["COVARIATE_RASTERS"] = list(session.covariate_rasters)
-        if session.factor_layer:
-            parameters.update(
-                FACTOR_POLYGONS=session.factor_layer, FACTOR_FIELD=session.factor_field
-            )
-    if (
-        "regression" in session.predictor
-        and not session.covariate_rasters
-        and not session.factor_layer
-    ):
-        raise GeostatError(
-            tr(
-                "Regression needs a covariate raster or polygons. Choose them on the Data page, "
-                "or another predictor."
-            )
-        )
-    return parameters
-
-
-def model_parameters(session: Session, field: str = "") -> Parameters:
-    parameters = {**sample_parameters(session, field), **mean_parameters(session)}
-    if session.model_key(field) in session.models:
-        parameters["MODEL"] = session.models[session.model_key(field)]
-    elif session.predictor in ("mean", "linear_regression"):
-        parameters["FAMILY"] = list(FAMILY_CHOICES).index("nugget")
-    return parameters
-
-
-def map_call(session: Session, field: str, extra: Mapping[str, Any]) -> Call:
-    parameters = {
-        **model_parameters(session, field),
-        "BOUNDARY": session.boundary,
-        "CELL_SIZE": session.cell_size,
-        **extra,
-    }
-    if "cokriging" not in session.predictor:
-        return Call("krige", parameters)
-    fields = [name for name in session.covariate_fields if name != field]
-    return Call(
-        "cokrige",
-        {
-            **parameters,
-            "SECONDARY_FIELDS": fields,
-            "SECONDARY_RASTERS": list(session.covariate_rasters),
-        },
-    )

@@ -16,8 +16,8 @@ from ...core.figures.canvas import ORANGE, Axes
 from ...core.tools.explore import Outliers
 from ...core.variograms.surface import Cloud
 from ...i18n import tr
-from ..geodesy import to_qgis
-from ..processing.sample_parameters import SampleLayer
+from ...toolbox.shared.samples import SampleLayer
+from ..bindings.geodesy import to_qgis
 from .bench import Bench
 from .page import Grid, column, row
 from .plot import Plot
@@ -94,7 +94,7 @@ class CloudView(QWidget):
         self._rows, lines = rows[:_LISTED], []
         if self._data is not None:
             layer = self._data[0]
-            ids = layer.ids[layer.rows_of(np.array(self._rows, int))]
+            ids = layer.ids[layer.samples.input_rows[np.array(self._rows, int)]]
             lines = list(zip(map(str, ids), layer.samples.values[self._rows], reasons))
         self.table.fill((tr("Feature"), tr("Value"), tr("Reason")), lines)
         self._highlight()

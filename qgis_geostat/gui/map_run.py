@@ -17,19 +17,23 @@ from ...core.report.findings import method_note
 from ...core.report.summary import summary_report
 from ...core.tools.krige import MapResult
 from ...i18n import tr
-from ..contours import class_edges, write_contours
-from ..processing.presenting import Presented
-from ..styles import class_style, contour_style
+from ...toolbox.outputs import OUTPUT_MODEL, REPORT
+from ...toolbox.shared.maps import ERROR, PREDICTION
+from ...toolbox.shared.samples import FIELD
+from ..display.presenting import Presented
+from ..display.styles import class_style, contour_style
+from ..writing.contours import class_edges, write_contours
 from .bench import Bench
-from .calls import Call, map_call
+from .calls import Call
 from .results import load_group, new_folder
 from .session import Session
+from .session_settings import map_call
 
 _FILES = {
-    "OUTPUT": ".tif",
-    "OUTPUT_ERROR": "_error.tif",
-    "OUTPUT_MODEL": "_model.json",
-    "REPORT": "_report.html",
+    PREDICTION: ".tif",
+    ERROR: "_error.tif",
+    OUTPUT_MODEL: "_model.json",
+    REPORT: "_report.html",
 }
 
 
@@ -45,15 +49,15 @@ class _Mapped:
 def make_map(bench: Bench) -> None:
     session = bench.session
     folder = new_folder(session, session.field)
-    calls: dict[Path, Call] = {}
+    calls: dict[Path, Call[MapResult]] = {}
     for field in dict.fromkeys([session.field, *session.more_fields]):
         # Fields may differ only in what a file name cannot hold.
         taken = any(stem.name.lower() == safe_name(field).lower() for stem in calls)
-        stem = folder / (safe_name(field) + f"_{len(calls)}" * taken)
+        stem = folder / (f"{safe_name(field)}_{len(calls)}" if taken else safe_name(field))
         calls[stem] = map_call(
-            session, field, {name: f"{stem}{ending}" for name, ending in _FILES.items()}
+            session, field, {output: Path(f"{stem}{ending}") for output, ending in _FILES.items()}
         )
-    command = "\n".join(call.recipe.command for call in calls.values() if call.recipe)
+    command = "\n".join(call.recipe.command for call in calls.values())
 
     def work(progress: Progress) -> tuple[list[_Mapped], list[Note], str]:
         done, failures = [], []
@@ -63,10 +67,10 @@ def make_map(bench: Bench) -> None:
             except GeostatError as error:
                 if len(calls) == 1:
                     raise
-                failures.append(warning(f"{call.text('FIELD')}: {error}"))
+                failures.append(warning(f"{call.inputs[FIELD]}: {error}"))
         if not done:
             raise GeostatError(failures[0].text)
-        report = Path(f"{done[0].stem}{_FILES['REPORT']}")
+        report = Path(f"{done[0].stem}{_FILES[REPORT]}")
         if len(calls) > 1:
             report = folder / "summary.html"
             with staged_files() as staging:
@@ -84,9 +88,12 @@ def make_map(bench: Bench) -> None:
     )
 
 
-def _map_field(session: Session, stem: Path, call: Call, progress: Progress) -> _Mapped:
+def _map_field(session: Session, stem: Path, call: Call[MapResult], progress: Progress) -> _Mapped:
     outputs = call.run(stage(progress, 0, 0.9))
-    result, layers = outputs.outcome, [outputs.layers["OUTPUT_ERROR"], outputs.layers["OUTPUT"]]
+    result, layers = (
+        outputs.results.outcome,
+        [outputs.layers["OUTPUT_ERROR"], outputs.layers["OUTPUT"]],
+    )
     samples, model = result.analysis.samples, result.analysis.model
     edges = class_edges(result, session.class_count)
     for wanted, filled, ending, title, style in (

@@ -32,7 +32,7 @@ from qgis.PyQt.QtGui import QFont
 from ...core.errors import GeostatError
 from ...core.mapping.grid import round_down
 from ...i18n import tr
-from ..processing.presenting import is_filled
+from ..display.presenting import is_filled
 from .session import Session
 
 _NORTH_ARROW = ":/images/north_arrows/layout_default_north_arrow.svg"

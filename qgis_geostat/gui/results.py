@@ -16,7 +16,7 @@ from qgis.core import (
 )
 
 from ...core.files import safe_name
-from ..processing.presenting import Presented, is_filled, try_styling
+from ..display.presenting import Presented, is_filled, try_styling
 from .session import Session
 
 
@@ -46,8 +46,7 @@ def load_group(title: str, outputs: Iterable[Presented], on_top: bool = False) -
     for output in outputs:
         is_raster = output.path.lower().endswith(".tif")
         layer = (QgsRasterLayer if is_raster else QgsVectorLayer)(output.path, output.title)
-        if output.style is not None:
-            try_styling(partial(output.style, layer), None)
+        try_styling(partial(output.style, layer), None)
         node = group.addLayer(project.addMapLayer(layer, False))
         node.setItemVisibilityChecked(output.visible)
         node.setExpanded(output.visible)

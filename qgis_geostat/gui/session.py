@@ -112,10 +112,9 @@ class Session:
 
     def model_key(self, field: str = "") -> str:
         """A model belongs to a field under one transform and mean, and returns when they do."""
-        mean = [
-            *self.covariate_rasters,
-            *filter(None, [self.factor_layer and self.factor_field]),
-        ] * self.regression
+        mean = list(self.covariate_rasters) if self.regression else []
+        if self.regression and self.factor_layer and self.factor_field:
+            mean.append(self.factor_field)
         kind = (
             self.predictor
             if self.predictor in ("mean", "linear_regression", "universal_kriging")

@@ -12,11 +12,13 @@ from ...core.fitting.settings import ModelSettings
 from ...core.progress import Progress, stage
 from ...core.threads import interruptible
 from ...i18n import tr
-from ..processing.model_parameters import read_model_settings
-from ..processing.sample_parameters import SampleLayer, read_samples
+from ...toolbox.shared.model import read_model_settings
+from ...toolbox.shared.samples import SampleLayer, read_samples
+from ...toolbox.tools.krige import KRIGE
 from .bench import Bench
-from .calls import Call, mean_parameters, model_parameters, sample_parameters
+from .calls import Call
 from .jobs import Work
+from .session_settings import for_mean, for_model, for_samples
 
 
 def data_key(bench: Bench) -> Hashable:
@@ -47,10 +49,11 @@ def model_key(bench: Bench) -> Hashable:
 
 def sample_layer(bench: Bench) -> SampleLayer | None:
     def prepare() -> Work:
-        call = Call("krige", {**sample_parameters(bench.session), **mean_parameters(bench.session)})
+        call = Call(KRIGE, {**for_samples(bench.session), **for_mean(bench.session)})
 
         def work(progress: Progress) -> SampleLayer:
-            layer = read_samples(call.reporting_to(progress))
+            call.inputs.on_progress = progress
+            layer = read_samples(call.inputs)
             # Pages ask for these on the main thread.
             interruptible(lambda: layer.samples.damped, stage(progress, 1, 1), len(layer.samples))
             return layer
@@ -61,7 +64,7 @@ def sample_layer(bench: Bench) -> SampleLayer | None:
 
 
 def model_settings(bench: Bench) -> ModelSettings:
-    return read_model_settings(Call("krige", model_parameters(bench.session)))
+    return read_model_settings(Call(KRIGE, for_model(bench.session)).inputs)
 
 
 def on_samples(

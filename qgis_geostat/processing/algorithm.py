@@ -1,8 +1,8 @@
-"""What all the algorithms share: their description, and turning failures into messages."""
+"""A tool as a Processing algorithm."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from html import escape
 from typing import Any
@@ -12,69 +12,59 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingOutputDefinition,
 )
 from qgis.PyQt.QtGui import QIcon
 
 from ... import resources
 from ...core.errors import Cancelled, GeostatError, out_of_memory
-from ...i18n import phrase, tr
-from .inputs import Inputs
-from .loaded_files import LoadedFiles
+from ...i18n import tr
+from ...toolbox.outputs import Destination
+from ...toolbox.tool import GROUPS, Tool
+from ..display.loaded_files import LoadedFiles
+from . import definitions
 from .outputs import Outputs
-
-GROUPS = {
-    "model": phrase("Explore and model"),
-    "predict": phrase("Predict"),
-    "checks": phrase("Checks and advice"),
-    "farm": phrase("Farm work"),
-}
+from .parameters import Parameters
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    KEY = TITLE = GROUP = ""
-    #: Paragraphs.
-    HELP: tuple[str, ...] = ()
-    _loaded: LoadedFiles | None = None
-    _outputs: Outputs | None = None
-
-    def definitions(self) -> Iterable[Any]:
-        """The parameters, and the outputs that are not files."""
-        raise NotImplementedError
-
-    def execute(self, inputs: Inputs, outputs: Outputs) -> None:
-        raise NotImplementedError
+    def __init__(self, tool: Tool[Any]) -> None:
+        super().__init__()
+        self._tool = tool
+        self._loaded: LoadedFiles | None = None
+        self._outputs: Outputs[Any] | None = None
 
     def name(self) -> str:
-        return self.KEY
+        return self._tool.id
 
     def displayName(self) -> str:
-        return tr(self.TITLE)
+        return tr(self._tool.title)
 
     def groupId(self) -> str:
-        return self.GROUP
+        return self._tool.group
 
     def group(self) -> str:
-        return tr(GROUPS[self.GROUP])
+        return tr(GROUPS[self._tool.group])
 
     def tags(self) -> list[str]:
         return tr("geostatistics,kriging,variogram,interpolation").split(",")
 
     def shortHelpString(self) -> str:
-        return "\n".join(escape(tr(paragraph), quote=False) for paragraph in self.HELP)
+        return "\n".join(escape(tr(paragraph), quote=False) for paragraph in self._tool.help)
 
     def icon(self) -> QIcon:
         return QIcon(str(resources.ICON))
 
     def createInstance(self) -> Algorithm:
-        return type(self)()
+        return Algorithm(self._tool)
 
     def initAlgorithm(self, configuration: object = None) -> None:
-        for definition in self.definitions():
-            if isinstance(definition, QgsProcessingOutputDefinition):
-                self.addOutput(definition)
+        for setting in self._tool.settings:
+            self.addParameter(definitions.parameter(setting))
+        for output in self._tool.outputs:
+            if isinstance(output, Destination):
+                self.addParameter(definitions.destination(output))
             else:
-                self.addParameter(definition)
+                self.addOutput(definitions.result(output))
 
     def prepareAlgorithm(
         self,
@@ -92,12 +82,12 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        inputs = Inputs(self, parameters, context, feedback or QgsProcessingFeedback())
-        with _as_messages(), Outputs(inputs, self._loaded) as outputs:
-            outputs.require_writable()
-            self.execute(inputs, outputs)
+        given = Parameters(self, parameters, context, feedback or QgsProcessingFeedback())
+        outputs = Outputs(self._tool, given, self._loaded)
+        with _as_messages():
+            outputs.run(given.inputs(self._tool), given.progress)
         self._outputs = outputs
-        return outputs.results
+        return outputs.values
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback | None
@@ -107,7 +97,7 @@ class Algorithm(QgsProcessingAlgorithm):
             return {}
         with _as_messages():
             outputs.finish()
-        return outputs.results
+        return outputs.values
 
 
 @contextmanager

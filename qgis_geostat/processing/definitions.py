@@ -1,118 +1,122 @@
-"""Short ways to declare parameters."""
+"""A tool's settings and outputs as those of Processing."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterExpression,
+    QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
 
 from ...i18n import tr
+from ...toolbox import outputs
+from ...toolbox import settings as kinds
+from ...toolbox.outputs import Destination, Output
+from ...toolbox.settings import Setting
 
-Definition = Any
-POINTS = QgsProcessing.SourceType.TypeVectorPoint
-POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
-TABLE = QgsProcessing.SourceType.TypeVector
-RASTERS = QgsProcessing.SourceType.TypeRaster
+_GEOMETRIES = {
+    "points": QgsProcessing.SourceType.TypeVectorPoint,
+    "polygons": QgsProcessing.SourceType.TypeVectorPolygon,
+    "none": QgsProcessing.SourceType.TypeVector,
+}
 
 
-def advanced(*definitions: Definition) -> list[Definition]:
-    for definition in definitions:
+def parameter(setting: Setting[Any]) -> Any:
+    definition = _parameter(setting, setting.name, tr(setting.label), not setting.required)
+    definition.setHelp(tr(setting.help))
+    if setting.advanced:
         definition.setFlags(definition.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-    return list(definitions)
-
-
-def explained(definition: Definition, text: str) -> Definition:
-    definition.setHelp(text)
     return definition
 
 
-def source(name: str, label: str, kind: Any, optional: bool = False) -> Definition:
-    return QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional)
+def _parameter(setting: Setting[Any], name: str, label: str, optional: bool) -> Any:
+    if isinstance(setting, kinds.Quantity):
+        return _number(setting, name, label)
+    if isinstance(setting, kinds.Flag):
+        return QgsProcessingParameterBoolean(name, label, setting.default)
+    if isinstance(setting, kinds.Options):
+        labels, many = list(map(tr, setting.options.values())), isinstance(setting, kinds.Choices)
+        return QgsProcessingParameterEnum(name, label, labels, many, None if many else 0, many)
+    if isinstance(setting, (kinds.Field, kinds.Fields)):
+        many = isinstance(setting, kinds.Fields)
+        return QgsProcessingParameterField(
+            name, label, None, setting.layer, allowMultiple=many, optional=optional
+        )
+    if isinstance(setting, kinds.Features):
+        kind = _GEOMETRIES["polygons" if setting.polygons else "points"]
+        return QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional)
+    if isinstance(setting, kinds.Rasters) and setting.several:
+        kind = QgsProcessing.SourceType.TypeRaster
+        return QgsProcessingParameterMultipleLayers(name, label, kind, optional=optional)
+    if isinstance(setting, kinds.Expression):
+        return QgsProcessingParameterExpression(name, label, None, "INPUT", optional)
+    if isinstance(setting, kinds.ModelFile):
+        # The second filter is also what lets a script pass the model's text in place of a path.
+        files = f"JSON (*.json);;{tr('All files')} (*)"
+        return QgsProcessingParameterFile(name, label, optional=optional, fileFilter=files)
+    plain: dict[type, Any] = {
+        kinds.Rasters: QgsProcessingParameterRasterLayer,
+        kinds.Extent: QgsProcessingParameterExtent,
+        kinds.File: QgsProcessingParameterFile,
+        kinds.CrsCode: QgsProcessingParameterCrs,
+        kinds.Text: QgsProcessingParameterString,
+        kinds.Numbers: QgsProcessingParameterString,
+    }
+    return plain[type(setting)](name, label, optional=optional)
 
 
-def field(
-    name: str, label: str, parent: str = "INPUT", *, several: bool = False, optional: bool = False
-) -> Definition:
-    """Of any type, as numbers are often held as text."""
-    return QgsProcessingParameterField(
-        name, label, None, parent, allowMultiple=several, optional=optional
+def _number(setting: kinds.Quantity[Any], name: str, label: str) -> Any:
+    whole = isinstance(setting, kinds.Integer)
+    definition = QgsProcessingParameterNumber(
+        name,
+        label,
+        QgsProcessingParameterNumber.Type.Integer
+        if whole
+        else QgsProcessingParameterNumber.Type.Double,
+        None if setting.required else setting.default,
+        isinstance(setting, kinds.OptionalNumber),
     )
+    if setting.low is not None:
+        definition.setMinimum(setting.low)
+    if setting.high is not None or whole:
+        definition.setMaximum(2**31 - 1 if setting.high is None else setting.high)
+    return definition
 
 
-def rasters(name: str, label: str, optional: bool = True) -> Definition:
-    return QgsProcessingParameterMultipleLayers(name, label, RASTERS, optional=optional)
+def destination(output: Destination) -> Any:
+    name, label = output.name, tr(output.label)
+    ending = None, output.optional, output.by_default
+    if isinstance(output, outputs.RasterOutput):
+        return QgsProcessingParameterRasterDestination(name, label, *ending)
+    if isinstance(output, outputs.LayerOutput):
+        kind = _GEOMETRIES[output.geometry]
+        return QgsProcessingParameterFeatureSink(name, label, kind, *ending)
+    if isinstance(output, outputs.FolderOutput):
+        return QgsProcessingParameterFolderDestination(name, label, *ending)
+    files = f"{output.suffix[1:].upper()} (*{output.suffix})"
+    return QgsProcessingParameterFileDestination(name, label, files, *ending)
 
 
-def choice(
-    name: str, label: str, options: Mapping[str, str], *, several: bool = False
-) -> Definition:
-    """The first option is the default. Scripts pass positions, so new options go last."""
-    labels = [tr(text) for text in options.values()]
-    return QgsProcessingParameterEnum(name, label, labels, several, None if several else 0, several)
-
-
-def integer(name: str, label: str, default: int, low: int = 0, high: int = 2**31 - 1) -> Definition:
-    return QgsProcessingParameterNumber(
-        name, label, QgsProcessingParameterNumber.Type.Integer, default, False, low, high
-    )
-
-
-def number(
-    name: str, label: str, default: float | None = None, *limits: float, required: bool = False
-) -> Definition:
-    """Optional where it has no default."""
-    optional = default is None and not required
-    return QgsProcessingParameterNumber(
-        name, label, QgsProcessingParameterNumber.Type.Double, default, optional, *limits
-    )
-
-
-def flag(name: str, label: str, default: bool = False) -> Definition:
-    return QgsProcessingParameterBoolean(name, label, default)
-
-
-def text(name: str, label: str) -> Definition:
-    return QgsProcessingParameterString(name, label, optional=True)
-
-
-def raster_output(
-    name: str, label: str, optional: bool = False, by_default: bool = True
-) -> Definition:
-    return QgsProcessingParameterRasterDestination(name, label, None, optional, by_default)
-
-
-def sink(
-    name: str, label: str, kind: Any, optional: bool = False, by_default: bool = True
-) -> Definition:
-    return QgsProcessingParameterFeatureSink(name, label, kind, None, optional, by_default)
-
-
-def model_output() -> Definition:
-    return QgsProcessingParameterFileDestination(
-        "OUTPUT_MODEL", tr("Saved model"), "JSON (*.json)", None, True, True
-    )
-
-
-def rmse_output() -> Definition:
-    return QgsProcessingOutputNumber("RMSE", tr("Typical error of the predictions (RMSE)"))
-
-
-def report_output() -> Definition:
-    return QgsProcessingParameterFileDestination(
-        "REPORT", tr("Report"), "HTML (*.html)", None, True, True
-    )
+def result(output: Output) -> Any:
+    if isinstance(output, outputs.TextOutput):
+        return QgsProcessingOutputString(output.name, tr(output.label))
+    return QgsProcessingOutputNumber(output.name, tr(output.label))

@@ -1,182 +1,168 @@
-"""The results of one run. Files appear together when it succeeds, and not at all otherwise."""
+"""One run in QGIS. Its files appear together when it succeeds, and not at all otherwise."""
 
 from __future__ import annotations
 
 import weakref
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack, closing, nullcontext, suppress
+from collections.abc import Iterable
+from contextlib import closing, nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, Generic, TypeVar
 
-from osgeo import ogr
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsFeature,
-    QgsFeatureSink,
-    QgsFields,
-    QgsProcessingOutputLayerDefinition,
-    QgsProcessingParameterDefinition,
-)
+from qgis.core import QgsFeatureSink, QgsProcessingOutputLayerDefinition
 
-from ...core.errors import GeostatError, Note
+from ...core.errors import Note
 from ...core.files import Staging, write_error
-from ...core.mapping.render import Summary
 from ...core.models.file import model_to_json
-from ...core.models.model import Model
-from ...core.report.document import Report, to_html
+from ...core.progress import Progress, stage
+from ...core.report.document import Recipe, Report, to_html
 from ...core.threads import interruptible
-from ...core.tools.analysis import Analysis
-from ...i18n import tr
-from ..raster_writer import GeoTiffs, checked
-from ..styles import Style, raster_style, save_raster_style
-from .inputs import Inputs
-from .loaded_files import LoadedFiles
-from .presenting import Presented, Presenter, refresh, try_styling
+from ...toolbox.outputs import OUTPUT_MODEL, REPORT, Destination, FolderOutput
+from ...toolbox.results import CopiedLayer, NewLayer, Results
+from ...toolbox.tool import Inputs, Tool
+from ..display.loaded_files import LoadedFiles
+from ..display.presenting import Presented, on_loading, refresh, try_styling
+from ..display.styles import save_raster_style, style_of
+from ..writing.rasters import GeoTiffs
+from ..writing.shapefile import write_prescription
+from ..writing.tables import Rows, require_complete, rows_of
+from .parameters import Parameters
 from .recipe import recipe
 
-_READABLE = (".gpkg", ".shp", ".geojson", ".csv", ".fgb", ".sqlite")
+T = TypeVar("T")
 
 
-class Outputs:
-    def __init__(self, inputs: Inputs, loaded: LoadedFiles | None = None) -> None:
-        self._inputs, self._loaded = inputs, loaded
-        self.staging = Staging(loaded.holds) if loaded else Staging()
+class Outputs(Generic[T]):
+    results: Results[T]
+
+    def __init__(
+        self, tool: Tool[T], parameters: Parameters, loaded: LoadedFiles | None = None
+    ) -> None:
+        self._tool, self._parameters, self._loaded = tool, parameters, loaded
+        self._staging = Staging(loaded.holds) if loaded else Staging()
         # Also when QGIS drops a run that was cancelled just before `finish`.
-        self._discard = weakref.finalize(self, self.staging.discard)
-        self.results: dict[str, Any] = {}
-        #: For the Workbench, which loads layers itself and goes on from core's result and report.
+        self._discard = weakref.finalize(self, self._staging.discard)
+        self._rasters: list[Presented] = []
+        #: What Processing returns.
+        self.values: dict[str, Any] = {}
+        #: For the Workbench, which loads layers itself and goes on from the report.
         self.layers: dict[str, Presented] = {}
-        self.outcome: Any = None
         self.document: Report | None = None
-        self._stack = ExitStack()
-        self._raster_styles: dict[str, Style] = {}
 
-    def __enter__(self) -> Outputs:
-        return self
-
-    def __exit__(self, *failure: Any) -> None:
+    def run(self, inputs: Inputs, progress: Progress, steps: Recipe | None = None) -> None:
         """Results that replace loaded files wait for `finish`, on the thread that owns the layers."""
+        reached = 0.0
+
+        def tracked(done: float) -> None:
+            nonlocal reached
+            reached = max(reached, done)
+            progress(done)
+
         try:
-            self._stack.__exit__(*failure)
+            self._require_writable()
+            paths = {out.key: self._path(out, "OutputLayer") for out in self._tool.rasters}
+            with closing(GeoTiffs(paths, self._staging)) as sink:
+                inputs.on_progress, inputs.sink = tracked, sink
+                self.results = self._tool.function(inputs)
+                share = reached + 0.8 * (1 - reached) if self.results.layers else reached
+                self._write_layers(stage(progress, reached, share))
+                self._write_maps(sink)
+            self._write_files(stage(progress, share, 0.99), steps)
         except BaseException:
             self._discard()
             raise
-        if failure[0] is not None:
-            self._discard()
-        elif not any(map(self._holds, self.staging.targets)) or self._on_own_thread():
+        loaded = self._loaded
+        if (
+            not loaded
+            or loaded.on_own_thread()
+            or not any(map(loaded.holds, self._staging.targets))
+        ):
             self.finish()
-
-    def require_writable(self) -> None:
-        """Fail before the work, not after it."""
-        for definition in self._inputs.algorithm.destinationParameterDefinitions():
-            path = self._inputs.file_of(definition.name())
-            if path and definition.type() != "folderDestination":
-                if self._loaded:
-                    self._loaded.require_free(path)
-                self.staging.require_writable(Path(path))
 
     def finish(self) -> None:
         """Move the files into place, unless that has been done."""
         if not self._discard.alive:
             return
-        feedback, loaded = self._inputs.feedback, self._loaded
-        held = list(filter(self._holds, self.staging.targets))
+        feedback, loaded = self._parameters.feedback, self._loaded
         try:
-            with loaded.released(held) if loaded else nullcontext():
-                self.staging.commit()
+            with loaded.released(self._staging.targets) if loaded else nullcontext():
+                self._staging.commit()
         finally:
             self._discard()
-        for path, style in self._raster_styles.items():
-            try_styling(partial(save_raster_style, path, style), feedback)
+        for raster in self._rasters:
+            try_styling(partial(save_raster_style, raster.path, raster.style), feedback)
         for output in self.layers.values():
             for layer in loaded.layers(output.path) if loaded else ():
                 refresh(layer, output, feedback)
         feedback.setProgress(100)
 
-    def _holds(self, path: Path) -> bool:
-        return self._loaded is not None and self._loaded.holds(path)
+    def _require_writable(self) -> None:
+        """Fail before the work, not after it."""
+        for output in self._tool.destinations:
+            path = self._parameters.file_of(output.name)
+            if path and not isinstance(output, FolderOutput):
+                if self._loaded:
+                    self._loaded.require_free(path)
+                self._staging.require_writable(Path(path))
 
-    def _on_own_thread(self) -> bool:
-        return self._loaded is not None and self._loaded.on_own_thread()
-
-    def wanted(self, name: str) -> bool:
-        return self._inputs.given(name)
-
-    def rasters(self, parameters: Mapping[str, str]) -> GeoTiffs:
-        """A sink for core's rasters, from their names there to those of the parameters."""
-        for name in parameters.values():
-            if self.wanted(name) or self._required(name):
-                self.results[name] = self._inputs.read("OutputLayer", name)
-        paths = {key: self.results.get(name, "") for key, name in parameters.items()}
-        return self._stack.enter_context(closing(GeoTiffs(paths, self.staging)))
-
-    def present_raster(self, name: str, title: str, kind: str, summary: Summary) -> None:
-        self.present_styled_raster(
-            name,
-            title,
-            raster_style(kind, *((0.0, 1.0) if kind == "probability" else summary.stretch)),
+    def _wanted(self, output: Destination) -> bool:
+        declared = next((out for out in self._tool.destinations if out.name == output.name), None)
+        return declared is not None and (
+            not declared.optional or self._parameters.given(output.name)
         )
 
-    def present_styled_raster(self, name: str, title: str, style: Style) -> None:
-        if name in self.results:
-            self._raster_styles[self.results[name]] = style
-            self.present(name, title, style, visible=name == "OUTPUT")
+    def _path(self, output: Destination, kind: str = "FileOutput") -> str:
+        """Where an output goes, or nothing if it is not wanted."""
+        if self._wanted(output):
+            self.values[output.name] = self._parameters.read(kind, output.name)
+        return self.values.get(output.name, "")
 
-    def present(
-        self, name: str, title: str, style: Style | None = None, visible: bool = True
-    ) -> None:
-        """Name and style an output, if Processing is going to load it.
+    def _write_maps(self, sink: GeoTiffs) -> None:
+        """Older QGIS stacks layers in no useful order, so all but the main one load switched off."""
+        for layer in self.results.maps:
+            output, grid = layer.output, layer.grid
+            if layer.values is not None:
+                sink.write(output.key, grid, grid.whole, layer.values)
+            if output.name in self.values:
+                main, style = output.name == "OUTPUT", style_of(layer.look)
+                self._rasters.append(Presented(self.values[output.name], layer.title, style, main))
+                self._present(output, self._rasters[-1])
+        sink.finish(self.results.tags)
 
-        Older QGIS stacks layers in no useful order, so those that would cover the main result are
-        loaded switched off.
-        """
-        context, destination = self._inputs.context, self.results.get(name)
-        if destination:
-            self.layers[name] = Presented(destination, title, style, visible)
-        if not destination or not context.willLoadLayerOnCompletion(destination):
-            return
-        details = context.layerToLoadOnCompletionDetails(destination)
-        # A name given in a model is the user's own.
-        if details.name in ("", self._inputs.algorithm.parameterDefinition(name).description()):
-            details.name, details.forceName = title, True
-        if hasattr(details, "layerSortKey"):
-            details.layerSortKey = int(name == "OUTPUT")
-        details.setPostProcessor(Presenter(self.layers[name]))
+    def _write_layers(self, progress: Progress) -> None:
+        layers = [layer for layer in self.results.layers if self._wanted(layer.output)]
+        total, done = sum(map(_size, layers)) or 1, 0
+        for layer in layers:
+            start, done = done, done + _size(layer)
+            rows = rows_of(layer, stage(progress, start / total, done / total))
+            self._log(rows.notes)
+            self._write_features(layer.output.name, rows)
+            look: Any = layer.look
+            if hasattr(look, "field"):
+                look = replace(look, field=rows.names[look.field])
+            path = self.values[layer.output.name]
+            self._present(layer.output, Presented(path, layer.title, style_of(look), layer.visible))
 
-    def features(
-        self,
-        name: str,
-        fields: QgsFields,
-        kind: Any,
-        crs: QgsCoordinateReferenceSystem,
-        features: Iterable[QgsFeature],
-    ) -> None:
-        inputs = self._inputs
-        if not self.wanted(name) and not self._required(name):
-            return
-        parameters, path = inputs.parameters, inputs.file_of(name)
+    def _write_features(self, name: str, rows: Rows) -> None:
+        parameters, algorithm = self._parameters, self._parameters.algorithm
+        values, path = parameters.values, parameters.file_of(name)
         if path:
-            self.results[name] = inputs.read("OutputLayer", name)
-            staged_path = self.staging.path(self.results[name])
-            staged = QgsProcessingOutputLayerDefinition(str(staged_path))
-            staged.createOptions = getattr(parameters[name], "createOptions", {})
-            parameters = {name: staged}
-        sink, identifier = inputs.algorithm.parameterAsSink(
-            parameters,
-            name,
-            inputs.context,
-            fields,
-            kind,
-            crs,
-            QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
+            self.values[name] = parameters.read("OutputLayer", name)
+            staged = self._staging.path(self.values[name])
+            target = QgsProcessingOutputLayerDefinition(str(staged))
+            target.createOptions = getattr(values[name], "createOptions", {})
+            values = {name: target}
+        flags = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
+        sink, identifier = algorithm.parameterAsSink(
+            values, name, parameters.context, rows.fields, rows.kind, rows.crs, flags
         )
         if sink is None:
-            raise write_error(path or name, inputs.algorithm.invalidSinkError(parameters, name))
-        self.results.setdefault(name, identifier)
+            raise write_error(path or name, algorithm.invalidSinkError(values, name))
+        self.values.setdefault(name, identifier)
         count = 0
         try:
-            for feature in features:
+            for feature in rows.features:
                 if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
                     raise write_error(path or name, sink.lastError())
                 count += 1
@@ -184,58 +170,37 @@ class Outputs:
                 raise write_error(path or name, sink.lastError())
         finally:
             del sink  # Closes the file, even while a traceback holds this frame.
-        # QGIS does not report a failure on closing, such as a full disk, so the file is read back.
-        if (
-            path
-            and count
-            and staged_path.suffix.lower() in _READABLE
-            and _features_in(staged_path) != count
-        ):
-            raise write_error(path, tr("the file is incomplete"))
+        if path:
+            require_complete(staged, count, path)
 
-    def analysis(self, analysis: Analysis) -> None:
-        """Its model, and the typical error of its predictions."""
-        self.model(analysis.model)
-        self.results["RMSE"] = analysis.verdict.rmse
+    def _write_files(self, progress: Progress, steps: Recipe | None) -> None:
+        results = self.results
+        for output in self._tool.outputs:
+            if not isinstance(output, Destination):
+                self.values[output.name] = results.numbers.get(output.name)
+            elif isinstance(output, FolderOutput) and results.prescription:
+                write_prescription(results.prescription, Path(self._path(output)), self._staging)
+        if results.model and self._wanted(OUTPUT_MODEL):
+            self._staging.write_text(self._path(OUTPUT_MODEL), model_to_json(results.model))
+        self._log(results.notes)
+        if results.report and self._wanted(REPORT):
+            build: Callable[[], Report] = partial(results.report, progress)
+            self.document = interruptible(build, stage(progress, 0, 0))
+            self._log(map(Note, self.document.findings))
+            page = to_html(self.document, steps or recipe(self._parameters))
+            self._staging.write_text(self._path(REPORT), page)
+        progress(1.0)
 
-    def model(self, model: Model) -> None:
-        self._text("OUTPUT_MODEL", lambda: model_to_json(model))
+    def _present(self, output: Destination, layer: Presented) -> None:
+        self.layers[output.name] = layer
+        label = self._parameters.algorithm.parameterDefinition(output.name).description()
+        on_loading(self._parameters.context, layer, label, output.name == "OUTPUT")
 
-    def log(self, notes: Sequence[Note]) -> None:
-        feedback = self._inputs.feedback
+    def _log(self, notes: Iterable[Note]) -> None:
+        feedback = self._parameters.feedback
         for note in notes:
             (feedback.pushWarning if note.warning else feedback.pushInfo)(note.text)
 
-    def report(self, notes: Sequence[Note], build: Callable[[], Report]) -> None:
-        """Log the notes, and build the report only if it is wanted."""
-        self.log(notes)
 
-        def page() -> str:
-            report = self.document = interruptible(build, self._inputs.progress(0, 0))
-            for finding in report.findings:
-                self._inputs.feedback.pushInfo(finding)
-            return to_html(report, self._inputs.recipe or recipe(self._inputs))
-
-        self._text("REPORT", page)
-        self._inputs.progress(0.99, 1)(0)
-
-    def _text(self, name: str, content: Callable[[], str]) -> None:
-        if self.wanted(name):
-            self.results[name] = self._inputs.read("FileOutput", name)
-            self.staging.write_text(self.results[name], content())
-
-    def _required(self, name: str) -> bool:
-        definition = self._inputs.algorithm.parameterDefinition(name)
-        return (
-            definition is not None
-            and not definition.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
-        )
-
-
-def _features_in(path: Path) -> int:
-    with suppress(GeostatError), checked(str(path)):
-        file = ogr.Open(str(path))
-        return (
-            file.GetLayer(0).GetFeatureCount() if file is not None and file.GetLayerCount() else 0
-        )
-    return 0
+def _size(layer: NewLayer | CopiedLayer) -> int:
+    return len(next(iter(layer.columns.values()), ()))

@@ -14,36 +14,38 @@ from qgis.core import (
 
 from ...core.report.document import Recipe
 from ...i18n import show, tr
-from .inputs import Inputs
+from .parameters import Parameters
 
 
-def recipe(inputs: Inputs) -> Recipe:
+def recipe(parameters: Parameters) -> Recipe:
     settings, entries = [], []
-    for definition in inputs.algorithm.parameterDefinitions():
+    for definition in parameters.algorithm.parameterDefinitions():
         name = definition.name()
-        if not inputs.given(name):
+        if not parameters.given(name):
             continue
-        value = inputs.parameters.get(name)
+        value = parameters.values.get(name)
         value = definition.defaultValue() if value is None else value
         if definition.isDestination():
             # Repeating a run should not overwrite the results that it is checked against.
             code = "'TEMPORARY_OUTPUT'"
         else:
-            code = python_code(definition, value, inputs)
+            code = python_code(definition, value, parameters)
             if (
                 value != definition.defaultValue()
                 or not definition.flags() & QgsProcessingParameterDefinition.Flag.FlagAdvanced
             ):
-                settings.append((definition.description(), _shown(definition, value, code, inputs)))
+                settings.append(
+                    (definition.description(), _shown(definition, value, code, parameters))
+                )
         entries.append(f"{name!r}: {code}")
     return Recipe(
         settings,
-        f"processing.run({'geostat:' + inputs.algorithm.name()!r}, {{{', '.join(entries)}}})",
+        f"processing.run({'geostat:' + parameters.algorithm.name()!r}, {{{', '.join(entries)}}})",
     )
 
 
-def python_code(definition: Any, value: Any, inputs: Inputs) -> str:
-    layer = _layer(definition, value, inputs)
+def python_code(definition: Any, value: Any, parameters: Parameters) -> str:
+    layer = _layer(definition, value, parameters)
     if isinstance(layer, QgsMapLayer) and layer.providerType() == "memory":
         return repr(layer.id())  # Its source describes an empty layer.
     if isinstance(layer, QgsMapLayer) and layer.providerType() not in ("ogr", "gdal"):
@@ -55,7 +57,7 @@ def python_code(definition: Any, value: Any, inputs: Inputs) -> str:
         or isinstance(value, float)
     ):
         return repr(value)
-    return _without_password(definition.valueAsPythonString(value, inputs.context))
+    return _without_password(definition.valueAsPythonString(value, parameters.context))
 
 
 def _without_password(source: str) -> str:
@@ -63,13 +65,13 @@ def _without_password(source: str) -> str:
     return re.sub(r"password=(\\?'.*?\\?'|[^\s&'\"]+)", "", source)
 
 
-def _shown(definition: Any, value: Any, code: str, inputs: Inputs) -> str:
+def _shown(definition: Any, value: Any, code: str, parameters: Parameters) -> str:
     if isinstance(definition, QgsProcessingParameterEnum):
         name = definition.name()
         chosen = (
-            inputs.read("Enums", name)
+            parameters.read("Enums", name)
             if definition.allowMultiple()
-            else [inputs.read("Enum", name)]
+            else [parameters.read("Enum", name)]
         )
         return ", ".join(definition.options()[index] for index in chosen)
     if isinstance(value, bool):
@@ -77,7 +79,7 @@ def _shown(definition: Any, value: Any, code: str, inputs: Inputs) -> str:
     if isinstance(value, (int, float)):
         return show(value, 10)
     items = [
-        _layer(definition, item, inputs) or item
+        _layer(definition, item, parameters) or item
         for item in (value if isinstance(value, list) else [value])
     ]
     if all(isinstance(item, (QgsMapLayer, str)) for item in items):
@@ -87,7 +89,7 @@ def _shown(definition: Any, value: Any, code: str, inputs: Inputs) -> str:
     return code
 
 
-def _layer(definition: Any, value: Any, inputs: Inputs) -> QgsMapLayer | None:
+def _layer(definition: Any, value: Any, parameters: Parameters) -> QgsMapLayer | None:
     if isinstance(value, str) and definition.type() in ("source", "raster", "multilayer"):
-        return QgsProcessingUtils.mapLayerFromString(value, inputs.context, False)
+        return QgsProcessingUtils.mapLayerFromString(value, parameters.context, False)
     return value if isinstance(value, QgsMapLayer) else None

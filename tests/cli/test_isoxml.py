@@ -8,7 +8,7 @@ from isoxml.util.isoxml_io import isoxml_from_path
 from rasterio import warp
 from shapely.geometry import box
 
-from geostatistics.cli.geodesy import RasterioGeodesy
+from geostatistics.api.geodesy import RasterioGeodesy
 from geostatistics.core import GeostatError
 from geostatistics.core.farm.isoxml import Names
 from geostatistics.core.mapping.polygons import Polygons

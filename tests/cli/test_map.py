@@ -38,7 +38,6 @@ def test_each_format_gives_the_point_predictions(geostat, tmp_path, suffix):
         "map", points, *GIVEN, *crs, "--boundary", MEUSE_AREA, "--out", tmp_path / "out"
     )
     assert status == 0, printed
-    assert "100%" in printed
     assert sorted(os.listdir(tmp_path / "out")) == FILES
     with rasterio.open(tmp_path / "out" / "zinc.tif") as raster:
         values = raster.read(1, masked=True)

@@ -13,8 +13,8 @@ from geostatistics.core import (
     empirical_variogram,
     make_samples,
 )
+from geostatistics.core.diagnostics.envelopes import envelopes
 from geostatistics.core.variograms.binned import BinnedPairs
-from geostatistics.core.variograms.envelopes import envelopes
 from geostatistics.core.variograms.surface import variogram_cloud, variogram_map
 from support import simulated, texts
 

@@ -13,9 +13,13 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from geostatistics.qgis_geostat import features
-from geostatistics.qgis_geostat.point_files import PointFile
-from geostatistics.qgis_geostat.processing.inputs import Inputs
+from geostatistics.qgis_geostat.bindings.compat import plain_value
+from geostatistics.qgis_geostat.processing.parameters import Parameters
+from geostatistics.qgis_geostat.reading.features import FeatureLayer
+from geostatistics.qgis_geostat.reading.point_files import PointFile
+from geostatistics.toolbox.layer import without
+from geostatistics.toolbox.shared.samples import INPUT
+from geostatistics.toolbox.tools.explore import EXPLORE
 
 COUNT = 20_000
 FIELDS = {"z": ogr.OFTReal, "classe é": ogr.OFTInteger, "name": ogr.OFTString}
@@ -52,18 +56,19 @@ def source_of(value):
     algorithm = QgsApplication.processingRegistry().createAlgorithmById("geostat:explore")
     context = QgsProcessingContext()
     context.setProject(QgsProject.instance())
-    source = Inputs(algorithm, {"INPUT": value}, context, QgsProcessingFeedback()).source("INPUT")
+    given = Parameters(algorithm, {"INPUT": value, "FIELD": "z"}, context, QgsProcessingFeedback())
+    source = given.inputs(EXPLORE)[INPUT]
     source.context = context
     return source
 
 
 def assert_read_as_qgis_shows(source, names):
-    found, shown = features.read_points(source, names), list(source.getFeatures())
-    assert found.ids.tolist() == [feature.id() for feature in shown]
+    found, shown = source.points(names), list(source.source.getFeatures())
+    assert found.origin.ids.tolist() == [feature.id() for feature in shown]
     places = [f.geometry().vertexAt(0) for f in shown]
-    assert_array_equal(found.table.xy, [(place.x(), place.y()) for place in places])
+    assert_array_equal(found.xy, [(place.x(), place.y()) for place in places])
     for name in names:
-        assert found.table.columns[name] == [features.plain_value(f[name]) for f in shown]
+        assert found.columns[name] == [plain_value(f[name]) for f in shown]
 
 
 @pytest.fixture
@@ -78,7 +83,7 @@ def points(tmp_path):
 def test_the_short_cut_is_taken_and_agrees(tmp_path, name, kind, extra):
     layer = write(tmp_path / name, kind, extra)
     source = source_of(layer)
-    assert features._file_rows(source, ["z", "classe é"], lambda _: None) is not None
+    assert source._file_rows(["z", "classe é"], lambda _: None) is not None
     assert_read_as_qgis_shows(source, ["z", "classe é"])
     assert gdal.GetConfigOption("OGR_GPKG_STREAM_BASE_IMPL") is None
 
@@ -92,25 +97,25 @@ def test_text_and_multipoints_go_the_long_way(points, tmp_path):
 def test_unsaved_edits_filters_and_selections_count(points):
     points.startEditing()
     points.changeAttributeValue(6, points.fields().indexOf("z"), -1.5)
-    assert -1.5 in features.read_points(source_of(points), ["z"]).table.columns["z"]
+    assert -1.5 in source_of(points).points(["z"]).columns["z"]
     points.rollBack()
     points.setSubsetString("z > 100")
     assert_read_as_qgis_shows(source_of(points), ["z"])
     points.setSubsetString("")
     points.selectByIds(list(range(10, 9000)))
     selected = source_of(QgsProcessingFeatureSourceDefinition(points.id(), True))
-    assert sorted(features.read_points(selected, ["z"]).ids) == list(range(10, 9000))
+    assert sorted(selected.points(["z"]).origin.ids) == list(range(10, 9000))
 
 
 def test_a_file_that_differs_from_the_layer_is_not_believed(points, tmp_path):
     other, source = write(tmp_path / "other.shp"), source_of(points)
-    source.file = PointFile.of(other)
-    assert_read_as_qgis_shows(source, ["z"])
-    source.file = PointFile(str(tmp_path / "absent.gpkg"), 0)
-    assert_read_as_qgis_shows(source, ["z"])
+    assert_read_as_qgis_shows(FeatureLayer(source.source, PointFile.of(other)), ["z"])
+    assert_read_as_qgis_shows(
+        FeatureLayer(source.source, PointFile(str(tmp_path / "absent.gpkg"), 0)), ["z"]
+    )
 
 
 def test_features_are_left_out_on_request(points):
-    found = features.read_points(source_of(points), ["z"], excluded={5, 6, 10**9})
-    assert len(found.ids) == COUNT - 2 and not np.isin([5, 6], found.ids).any()
-    assert [note.text for note in found.table.notes] == ["Left out on request: 2."]
+    found = without(source_of(points).points(["z"]), {5, 6, 10**9})
+    assert len(found.origin.ids) == COUNT - 2 and not np.isin([5, 6], found.origin.ids).any()
+    assert [note.text for note in found.notes] == ["Left out on request: 2."]

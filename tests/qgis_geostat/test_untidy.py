@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from qgis.core import QgsProject
 
-from geostatistics.qgis_geostat.gui.calls import map_call
 from geostatistics.qgis_geostat.gui.session import FieldSettings, Session
+from geostatistics.qgis_geostat.gui.session_settings import map_call
 from qgis_support import Log, column, layer, moved, read_raster, run
 from support import DATA, MEUSE, case, rmse, table, xy_of
 
@@ -79,7 +79,7 @@ def test_workbench_settings_belong_to_their_field():
     )
     session = Session(points.id(), "z", cell_size=50.0).changed(upper_bound=80.0)
     tops = [
-        map_call(session, name, {}).run(lambda _: None).outcome.summaries["prediction"].maximum
+        map_call(session, name).compute(lambda _: None).summaries["prediction"].maximum
         for name in ("z", "other")
     ]
     assert tops == [80, 100]

@@ -13,9 +13,9 @@ from qgis.core import QgsProject
 from geostatistics.core import GeostatError
 from geostatistics.core.figures.canvas import draw
 from geostatistics.core.report.document import Picture, Report, Section, to_html
-from geostatistics.qgis_geostat.gui.calls import map_call
 from geostatistics.qgis_geostat.gui.reports import export_pdf
 from geostatistics.qgis_geostat.gui.session import Session
+from geostatistics.qgis_geostat.gui.session_settings import map_call
 from geostatistics.qgis_geostat.sample_data import meuse_layers
 from support import DATA, ROOT
 
@@ -40,7 +40,7 @@ def test_cokriging_leaves_out_the_same_points_of_every_field():
     points.selectByIds(chosen)
     session = Session(points.id(), "zinc", True, covariate_fields=("elev",), predictor="cokriging")
     session = replace(session, excluded={session.data_key(): [chosen[7]]}, cell_size=200.0)
-    result = map_call(session, "zinc", {}).run(lambda _: None).outcome
+    result = map_call(session, "zinc").compute(lambda _: None)
     project.removeMapLayer(points)
     variables = result.analysis.predictor.observations.points.variable
     assert np.bincount(variables).tolist() == [59, 59]

@@ -26,14 +26,15 @@ from ....core.tools.isotropy import IsotropyResult, IsotropySettings, isotropy
 from ....core.tools.normality import NormalityResult, NormalitySettings, normality
 from ....core.tools.recommend import Recommendation
 from ....i18n import phrase, tr
-from ...processing.algorithms.recommend import advise
-from ...processing.sample_parameters import SampleLayer
+from ....toolbox.shared.samples import COVARIATE_RASTERS, COVARIATES, SampleLayer
+from ....toolbox.tools.recommend import RECOMMEND
 from ..bench import Bench
-from ..calls import Call, sample_parameters
+from ..calls import Call
 from ..jobs import Work
 from ..page import Page, column, row
 from ..plot import Plot
 from ..reports import show_report
+from ..session_settings import for_samples
 from ..stages import on_samples
 from ..widgets import button, text_label
 
@@ -137,15 +138,9 @@ class ChecksPage(Page):
 
         def prepare() -> Work:
             covariates = [name for name in session.covariate_fields if name != session.field]
-            call = Call(
-                "recommend",
-                {
-                    **sample_parameters(session),
-                    "COVARIATES": covariates,
-                    "COVARIATE_RASTERS": list(session.covariate_rasters),
-                },
-            )
-            return lambda progress: advise(call.reporting_to(progress), call.progress(0.05, 1))[0]
+            settings = for_samples(session)
+            settings.update({COVARIATES: covariates, COVARIATE_RASTERS: session.covariate_rasters})
+            return Call(RECOMMEND, settings).compute
 
         key = (
             bench.revision,

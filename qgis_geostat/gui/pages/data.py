@@ -9,7 +9,7 @@ from ....core.figures import distributions, maps
 from ....core.fitting.settings import TRANSFORMS, WILD_VALUES
 from ....core.tools.value_notes import wild_notes
 from ....i18n import phrase, tr
-from ...processing.value_parameters import BOUNDS_HELP, ERROR_HELP, WILD_HELP
+from ....toolbox.shared import model, samples
 from ...sample_data import add_to_project, farm_layers, meuse_layers
 from ..bench import Bench
 from ..page import Grid, Page, column, row, side_panel
@@ -79,9 +79,9 @@ class DataPage(Page):
             "missing", tr("Missing code"), tr("Missing-value code, such as -9999"), None, tr("none")
         )
         for name, label in (("lower_bound", tr("Lower bound")), ("upper_bound", tr("Upper bound"))):
-            form.number(name, label, tr(BOUNDS_HELP), None, tr("automatic"))
-        form.choice("wild_values", tr("Wild values"), tr(WILD_HELP), WILD_VALUES)
-        errors = form.field("error_field", tr("Error field"), tr(ERROR_HELP), "layer")
+            form.number(name, label, tr(model.LOWER_BOUND.help), None, tr("automatic"))
+        form.choice("wild_values", tr("Wild values"), tr(model.WILD_VALUES.help), WILD_VALUES)
+        errors = form.field("error_field", tr("Error field"), tr(samples.ERROR_FIELD.help), "layer")
         errors.setAllowEmptyFieldName(True)
         form.addRow(text_label(tr("Optional: other variables that may help")))
         form.several(

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingUtils, QgsProject
+from dataclasses import replace
+
+from qgis.core import QgsProject
 from qgis.gui import QgsFileWidget
 
 from ....core.figures import maps
@@ -11,14 +13,14 @@ from ....core.mapping.grid import round_down
 from ....core.models.file import model_to_json
 from ....core.tools.krige import MapResult
 from ....i18n import phrase, tr
-from ...processing.area_parameters import read_area
+from ....toolbox.shared.maps import read_area
 from ..bench import Bench
-from ..calls import map_call
 from ..jobs import Work
 from ..page import Page, row, side_panel
 from ..plot import Plot
 from ..print_layout import make_layout
 from ..session import PREDICTOR_CHOICES
+from ..session_settings import map_call
 from ..stages import current_fit, data_key, model_key, sample_layer
 from ..widgets import Form, button, explain, numeric_fields, text_label
 
@@ -134,8 +136,8 @@ class MapPage(Page):
             return None
 
         def prepare() -> Work:
-            call = map_call(session, session.field, {})
-            return lambda _: map_area(layer.samples, read_area(call, layer.samples.crs, layer.crs))
+            call = map_call(session, session.field)
+            return lambda _: map_area(layer.samples, read_area(call.inputs, layer))
 
         return self.bench.want(
             "area",
@@ -153,13 +155,7 @@ class MapPage(Page):
         )
 
         def prepare() -> Work:
-            scratch = QgsProcessingUtils.generateTempFilename("preview.tif")
-            call = map_call(
-                session,
-                session.field,
-                {"MODEL": model, "FAMILY": 0, "CELL_SIZE": size, "OUTPUT": scratch},
-            )
-            return lambda progress: call.run(progress).outcome
+            return map_call(replace(session, cell_size=size), session.field, given=model).compute
 
         key = (
             model_key(self.bench),

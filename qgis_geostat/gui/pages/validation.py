@@ -18,13 +18,16 @@ from ....core.tools.crossvalidate import (
 )
 from ....core.validation.schemes import SCHEMES, ValidationSettings
 from ....i18n import phrase, tr
-from ...processing.sample_parameters import SampleLayer
+from ....toolbox.shared.model import SCHEME
+from ....toolbox.shared.samples import SampleLayer
+from ....toolbox.tools.crossvalidate import CROSSVALIDATE, OUTPUT
 from ..bench import Bench
-from ..calls import Call, model_parameters
+from ..calls import Call
 from ..page import Grid, Page, column, row
 from ..plot import Plot
 from ..reports import show_report
 from ..results import load_group, new_folder
+from ..session_settings import for_model
 from ..stages import automatic_fit, model_key, on_samples
 from ..widgets import Form, button, text_label
 
@@ -131,14 +134,8 @@ class ValidationPage(Page):
     def _add_residuals(self) -> None:
         bench, session = self.bench, self.bench.session
         path = new_folder(session, session.field) / "residuals.gpkg"
-        call = Call(
-            "crossvalidate",
-            {
-                **model_parameters(session),
-                "SCHEME": list(SCHEMES).index(session.scheme),
-                "OUTPUT": str(path),
-            },
-        )
+        settings = {**for_model(session), SCHEME: session.scheme}
+        call = Call(CROSSVALIDATE, settings, {OUTPUT: path})
         title = tr("Cross-validation of {name}", name=session.field)
         bench.run(
             "residuals",

@@ -19,7 +19,7 @@ from ....core.variograms.empirical import (
 from ....core.variograms.residuals import describe_residuals, residuals
 from ....core.variograms.surface import variogram_cloud, variogram_map
 from ....i18n import phrase, tr
-from ...processing.sample_parameters import SampleLayer
+from ....toolbox.shared.samples import SampleLayer
 from ..bench import Bench
 from ..cloud_view import CloudView
 from ..curve_plot import CurvePlot

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtWidgets import QFormLayout, QWidget
@@ -12,21 +13,25 @@ from ....core.errors import GeostatError
 from ....core.farm.units import RATE_LABELS
 from ....core.figures import farm
 from ....core.report.farm import prescription_findings, zone_findings
+from ....core.tools.prescription import Prescription
 from ....core.tools.zones import ZoneResult
 from ....i18n import phrase, show, tr
+from ....toolbox.outputs import REPORT
+from ....toolbox.shared.maps import BOUNDARY
+from ....toolbox.tools import prescription, zones
 from ...processing.outputs import Outputs
 from ..bench import Bench
-from ..calls import Call
+from ..calls import Call, Settings
 from ..page import Page, column, row, side_panel
 from ..plot import Plot
 from ..results import load_group, new_folder
 from ..widgets import POLYGON_LAYERS, Form, NumberEdit, button, explain, project_rasters, text_label
 
 _ZONE_FILES = {
-    "OUTPUT": "zones.gpkg",
-    "OUTPUT_POINTS": "sampling_points.gpkg",
-    "OUTPUT_CERTAINTY": "certainty.tif",
-    "REPORT": "report.html",
+    zones.OUTPUT: "zones.gpkg",
+    zones.POINTS: "sampling_points.gpkg",
+    zones.CERTAINTY: "certainty.tif",
+    REPORT: "report.html",
 }
 
 
@@ -118,13 +123,13 @@ class ZonesPage(Page):
             for number, area in sorted((f["zone"], f["area_ha"]) for f in layer.getFeatures())
         }
 
-    def _show_rates(self, zones: dict[str, float]) -> None:
-        if zones != self._listed:
-            self._listed, self._edits = zones, {}
+    def _show_rates(self, areas: dict[str, float]) -> None:
+        if areas != self._listed:
+            self._listed, self._edits = areas, {}
             while self._rates.rowCount():
                 self._rates.removeRow(0)
             previous = self.findChild(QWidget, "rate_unit")
-            for number, area in zones.items():
+            for number, area in areas.items():
                 edit = self._edits[number] = explain(
                     NumberEdit(self.bench, partial(self._set_rate, number), tr("rate")),
                     tr("The rate to apply in this zone."),
@@ -137,7 +142,7 @@ class ZonesPage(Page):
                 previous = edit
         for number, edit in self._edits.items():
             edit.show_value(self.bench.session.rates.get(number))
-        self._export.setEnabled(bool(zones))
+        self._export.setEnabled(bool(areas))
 
     def _set_rate(self, number: str, rate: float | None) -> None:
         rates = {key: value for key, value in self.bench.session.rates.items() if key != number}
@@ -147,23 +152,26 @@ class ZonesPage(Page):
         session, folder = self.bench.session, new_folder(self.bench.session, "zones")
         if not session.zone_rasters:
             raise GeostatError(tr("Choose one or more rasters, then press Make zones."))
-        parameters = {
-            "LAYERS": list(session.zone_rasters),
-            "BOUNDARY": session.boundary,
-            "ZONES": session.zones,
-            "MIN_AREA": session.min_area,
+        settings: Settings = {
+            zones.LAYERS: session.zone_rasters,
+            BOUNDARY: session.boundary,
+            zones.COUNT: session.zones,
+            zones.MIN_AREA: session.min_area,
         }
         call = Call(
-            "zones",
-            {**parameters, **{name: str(folder / file) for name, file in _ZONE_FILES.items()}},
+            zones.ZONES, settings, {out: folder / name for out, name in _ZONE_FILES.items()}
         )
 
-        def done(outputs: Outputs) -> None:
+        def done(outputs: Outputs[ZoneResult]) -> None:
             layer = load_group(tr("Management zones"), outputs.layers.values())[1]
-            self._shown = layer.id(), outputs.outcome
+            self._shown = layer.id(), outputs.results.outcome
             # Rates typed for other zones must not slip onto these.
             self._finish(
-                call, outputs, zone_findings(outputs.outcome)[0], zone_layer=layer.id(), rates={}
+                call,
+                outputs,
+                zone_findings(outputs.results.outcome)[0],
+                zone_layer=layer.id(),
+                rates={},
             )
 
         self.bench.run("zones", tr("Making the zones"), lambda: call.run, done)
@@ -173,38 +181,38 @@ class ZonesPage(Page):
         session, folder = self.bench.session, new_folder(self.bench.session, "prescription")
         if not set(self._listed) <= set(session.rates):
             raise GeostatError(tr("Type a rate for every zone; 0 applies nothing."))
-        call = Call(
-            "prescription",
-            {
-                "INPUT": session.zone_layer,
-                "RATES": " ".join(repr(session.rates[number]) for number in self._listed),
-                "UNIT": list(RATE_LABELS).index(session.rate_unit),
-                "PRODUCT": session.product,
-                "OUTPUT_FOLDER": str(folder),
-                "OUTPUT": str(folder / "rates.gpkg"),
-                "REPORT": str(folder / "report.html"),
-            },
-        )
+        settings: Settings = {
+            prescription.INPUT: session.zone_layer,
+            prescription.RATES: [session.rates[number] for number in self._listed],
+            prescription.UNIT: session.rate_unit,
+            prescription.PRODUCT: session.product,
+        }
+        files = {
+            prescription.FOLDER: folder,
+            prescription.OUTPUT: folder / "rates.gpkg",
+            REPORT: folder / "report.html",
+        }
+        call = Call(prescription.PRESCRIPTION, settings, files)
 
-        def done(outputs: Outputs) -> None:
+        def done(outputs: Outputs[Prescription]) -> None:
             load_group(tr("Prescription"), outputs.layers.values())
             self._finish(
                 call,
                 outputs,
-                prescription_findings(outputs.outcome)[0]
+                prescription_findings(outputs.results.outcome)[0]
                 + " "
                 + tr("Saved as “{path}”.", path=folder),
             )
 
         self.bench.run("prescription", tr("Writing the prescription"), lambda: call.run, done)
 
-    def _finish(self, call: Call, outputs: Outputs, text: str, **changes: object) -> None:
+    def _finish(self, call: Call[Any], outputs: Outputs[Any], text: str, **changes: object) -> None:
         self.bench.update(
             last_run={
-                "report": outputs.results["REPORT"],
-                "command": call.recipe.command if call.recipe else "",
+                "report": outputs.values[REPORT.name],
+                "command": call.recipe.command,
             },
             **changes,
         )
-        problems = [note.text for note in outputs.outcome.notes if note.warning]
+        problems = [note.text for note in outputs.results.notes if note.warning]
         self.bench.message.emit(" ".join([text, *problems[:2]]), bool(problems))

@@ -1,0 +1,1 @@
+"""The tools without QGIS: as Python functions, and behind the command line."""

@@ -1,0 +1,98 @@
+"""One command's work: its tool, once for each field."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from pathlib import Path
+from typing import Any
+
+from ..api.arguments import read_inputs, reading_settings
+from ..api.result import Result
+from ..api.saving import file_name, writing
+from ..core.errors import GeostatError
+from ..core.progress import Progress, stage
+from ..core.report.document import Recipe
+from ..i18n import tr
+from ..toolbox.settings import Numbers
+from ..toolbox.tool import Tool
+from .flags import flag
+
+
+def read_arguments(tool: Tool[Any], options: argparse.Namespace) -> dict[str, Any]:
+    """What was given, by the names of the settings."""
+    arguments = {}
+    for setting in (*tool.settings, *reading_settings(tool)):
+        value = getattr(options, setting.name)
+        if value is not None:
+            arguments[setting.name] = " ".join(value) if isinstance(setting, Numbers) else value
+    if options.data:
+        name = tool.settings[0].name
+        if name in arguments:
+            raise GeostatError(
+                tr("Give the data first, or with {flag}; not both.", flag=flag(name))
+            )
+        arguments[name] = options.data
+    return arguments
+
+
+def plan_files(
+    tool: Tool[Any], options: argparse.Namespace, arguments: dict[str, Any]
+) -> dict[str, dict[str, Path]]:
+    """For each field, or for “” where the tool has none: the path of each output."""
+    fields = list(dict.fromkeys(arguments.get("FIELD", [""])))
+    named = {out.name: getattr(options, out.name) for out in tool.destinations}
+    named = {name: path for name, path in named.items() if path}
+    if named and len(fields) > 1:
+        raise GeostatError(
+            tr("Several fields cannot share {flag}. Use --out.", flag=flag(next(iter(named))))
+        )
+    needed = [out.name for out in tool.destinations if not out.optional]
+    if needed and not (named or options.out or options.json):
+        raise GeostatError(
+            tr("Say where to write the results, with --out or {flag}.", flag=flag(needed[0]))
+        )
+    usual = [out for out in tool.destinations if out.name in tool.usual_outputs(arguments)]
+    plan: dict[str, dict[str, Path]] = {}
+    for field in fields:
+        # Fields may differ only in what a file name cannot hold.
+        stem, taken = field, {file_name(tool, usual[0], other).lower() for other in plan}
+        if file_name(tool, usual[0], field).lower() in taken:
+            stem = f"{field}_{len(plan) + 1}"
+        folder = [out for out in usual if options.out]
+        plan[field] = {**{o.name: options.out / file_name(tool, o, stem) for o in folder}, **named}
+    paths = [str(path).lower() for files in plan.values() for path in files.values()]
+    for path in paths:
+        if paths.count(path) > 1:
+            raise GeostatError(
+                tr("Two outputs are both named “{path}”. Give each its own name.", path=path)
+            )
+    return plan
+
+
+def run(
+    tool: Tool[Any],
+    arguments: dict[str, Any],
+    paths: dict[str, Path],
+    recipe: Recipe,
+    progress: Progress,
+) -> Result:
+    """Tiles go straight to their files, so a map may be larger than the memory."""
+    with writing(tool, paths) as files:
+        inputs = read_inputs(tool, arguments, paths)
+        inputs.on_progress, inputs.sink = progress, files.rasters
+        result = Result(tool, tool.function(inputs), arguments["FIELD"], recipe)
+        result._report(stage(progress, 0.92, 1))
+        result._write(files)
+    progress(1.0)
+    return result
+
+
+def summary(result: Result, paths: dict[str, Path]) -> dict[str, Any]:
+    """The toolbox's results, and what the run has to say."""
+    numbers = {
+        name: None if isinstance(value, float) and not math.isfinite(value) else value
+        for name, value in result.numbers.items()
+    }
+    said = {"findings": result.findings, "warnings": result.warnings, "notes": result.notes}
+    return {**{name: str(path) for name, path in paths.items()}, **numbers, **said}

@@ -1,0 +1,1 @@
+"""Thin layers over QGIS, Qt and GDAL, where their versions or their state differ."""

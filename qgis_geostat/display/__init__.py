@@ -1,0 +1,1 @@
+"""Results in the project: their styles, their place in the layer list, and reloading them."""

@@ -1,0 +1,81 @@
+"""A session as the settings of the tools."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from ...core.errors import GeostatError
+from ...core.tools.krige import MapResult
+from ...i18n import tr
+from ...toolbox.outputs import Destination
+from ...toolbox.shared import maps, model, samples
+from ...toolbox.tools.cokrige import COKRIGE, SECONDARY_RASTERS
+from ...toolbox.tools.krige import KRIGE
+from .calls import Call, Selection, Settings
+from .session import Session
+
+
+def for_samples(session: Session, field: str = "") -> Settings:
+    if not session.layer or not session.field:
+        raise GeostatError(
+            tr("Choose a point layer and a field on the Data page, or load the sample data.")
+        )
+    own = session.of_field(field)
+    return {
+        samples.INPUT: Selection(session.layer) if session.selected_only else session.layer,
+        samples.FIELD: field or session.field,
+        samples.MISSING: session.missing,
+        samples.EXCLUDE: session.excluded.get(session.data_key(field)),
+        samples.ERROR_FIELD: own.error_field,
+        model.TRANSFORM: session.transform,
+        model.LOWER_BOUND: own.lower_bound,
+        model.UPPER_BOUND: own.upper_bound,
+        model.WILD_VALUES: own.wild_values,
+    }
+
+
+def for_mean(session: Session) -> Settings:
+    if "regression" in session.predictor and not (
+        session.covariate_rasters or session.factor_layer
+    ):
+        raise GeostatError(
+            tr(
+                "Regression needs a covariate raster or polygons. Choose them on the Data page, "
+                "or another predictor."
+            )
+        )
+    settings: Settings = {}
+    if session.predictor == "universal_kriging":
+        settings[model.TREND] = "linear"
+    if session.regression:
+        settings[samples.COVARIATE_RASTERS] = session.covariate_rasters
+    if session.regression and session.factor_layer:
+        settings[samples.FACTOR_POLYGONS] = session.factor_layer
+        settings[samples.FACTOR_FIELD] = session.factor_field
+    return settings
+
+
+def for_model(session: Session, field: str = "", given: str = "") -> Settings:
+    """`given` is the text of a model to use in place of the session's."""
+    settings = {**for_samples(session, field), **for_mean(session)}
+    given = given or session.models.get(session.model_key(field), "")
+    if given:
+        settings[model.MODEL] = given
+    elif session.predictor in ("mean", "linear_regression"):
+        settings[model.FAMILY] = "nugget"
+    return settings
+
+
+def map_call(
+    session: Session, field: str, files: Mapping[Destination, Path] | None = None, given: str = ""
+) -> Call[MapResult]:
+    settings = for_model(session, field, given)
+    settings.update({maps.BOUNDARY: session.boundary, maps.CELL_SIZE: session.cell_size})
+    if "cokriging" not in session.predictor:
+        return Call(KRIGE, settings, files)
+    settings[samples.SECONDARY_FIELDS] = [
+        name for name in session.covariate_fields if name != field
+    ]
+    settings[SECONDARY_RASTERS] = session.covariate_rasters
+    return Call(COKRIGE, settings, files)

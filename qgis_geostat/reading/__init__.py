@@ -1,0 +1,1 @@
+"""Layers and files as the inputs of tools."""

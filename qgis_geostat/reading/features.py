@@ -1,0 +1,156 @@
+"""Reading feature sources into arrays. A source may be used in a worker; a layer may not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsExpressionContext,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+
+from ...core import limits
+from ...core.data.crs import Crs, Geodesy
+from ...core.data.points import PointTable, find_field
+from ...core.data.samples import Origin
+from ...core.mapping.polygons import Polygons, read_polygons
+from ...core.progress import Progress, silent
+from ...toolbox.layer import not_points
+from ..bindings.compat import plain_value
+from ..bindings.geodesy import from_qgis
+from .expressions import evaluate
+from .point_files import PointFile, Rows
+
+#: From this many features on, a source's `file` is worth reading directly.
+MANY = 5000
+
+
+class FeatureLayer:
+    """A source as tools read it. `file` offers a short cut to its points."""
+
+    def __init__(
+        self, source: Any, file: PointFile | None, scope: QgsExpressionContext | None = None
+    ) -> None:
+        self.source, self._file, self._scope = source, file, scope
+        self.name, self.crs = source.sourceName(), from_qgis(source.sourceCrs())
+
+    def has(self, field: str) -> bool:
+        return bool(self.source.fields().lookupField(field) >= 0)
+
+    def points(self, fields: Sequence[str], progress: Progress = silent) -> PointTable:
+        source = self.source
+        kind = QgsWkbTypes.geometryType(source.wkbType())
+        if kind in (
+            QgsWkbTypes.GeometryType.LineGeometry,
+            QgsWkbTypes.GeometryType.PolygonGeometry,
+        ):
+            raise not_points(self.name)
+        limits.check_points(source.featureCount())
+        names = list(dict.fromkeys(find_field(name, source.fields().names()) for name in fields))
+        rows = self._file_rows(names, progress) or _feature_rows(source, names, progress)
+        return PointTable(rows.xy, rows.columns, self.crs, origin=Origin(rows.ids))
+
+    def polygons(self, target: Crs, geodesy: Geodesy, assumed: Crs) -> Polygons:
+        geometries = []
+        for feature in features(self.source, []):
+            geometry = feature.geometry()
+            geometry.convertToStraightSegment()
+            if not geometry.isNull():
+                geometry.get().dropZValue()
+                geometry.get().dropMValue()
+            geometries.append(bytes(geometry.asWkb()))
+        return read_polygons(geometries, self.crs, target, geodesy, self.name, assumed)
+
+    def column(self, field: str) -> list[Any]:
+        name = find_field(field, self.source.fields().names())
+        return _plain([feature[name] for feature in features(self.source, [name])])
+
+    def ids(self) -> np.ndarray:
+        return np.array([feature.id() for feature in features(self.source, [])])
+
+    def evaluate(self, expression: str) -> np.ndarray:
+        scope = self._scope or QgsExpressionContext()
+        return evaluate(expression, self.source.fields(), features(self.source, None), scope)
+
+    def _file_rows(self, names: Sequence[str], progress: Progress) -> Rows | None:
+        """The rows of the file, if a spread of them are just what QGIS reads."""
+        count = self.source.featureCount()
+        rows = self._file.read(names, count, progress) if self._file and count >= MANY else None
+        if rows is None:
+            return None
+        offered = rows.take(np.linspace(0, count - 1, 50).astype(np.intp))
+        seen = _feature_rows(self.source, names, silent, offered.ids.tolist())
+        offered, seen = (part.take(np.argsort(part.ids)) for part in (offered, seen))
+        placed = np.array_equal(offered.xy, seen.xy, equal_nan=True)
+        return rows if placed and offered.columns == seen.columns else None
+
+
+def features(
+    source: Any,
+    fields: Sequence[str] | None,
+    progress: Progress = silent,
+    ids: list[int] | None = None,
+) -> Iterator[QgsFeature]:
+    """With only these fields, or all. Invalid geometries are let through: core repairs them."""
+    # A source that is itself a selection replaces the filter, so callers may get more than `ids`.
+    request = QgsFeatureRequest() if ids is None else QgsFeatureRequest().setFilterFids(ids)
+    if fields is not None:
+        request.setSubsetOfAttributes(list(fields), source.fields())
+    if isinstance(source, QgsProcessingFeatureSource):
+        found = source.getFeatures(
+            request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        )
+    else:
+        found = source.getFeatures(request)
+    total = max(source.featureCount(), 1)
+    for index, feature in enumerate(found):
+        if not index % 2000:
+            progress(min(index / total, 1.0))
+        yield feature
+
+
+def _feature_rows(
+    source: Any, names: Sequence[str], progress: Progress, only: list[int] | None = None
+) -> Rows:
+    known = source.fields().names()
+    columns: dict[int, list[Any]] = {known.index(name): [] for name in names}
+    xy: list[float] = []
+    ids = []
+    for feature in features(source, names, progress, only):
+        for position in _positions(feature.geometry()):
+            xy += position
+            ids.append(feature.id())
+            for index, column in columns.items():
+                column.append(feature[index])
+    values = {known[index]: _plain(column) for index, column in columns.items()}
+    return Rows(np.array(ids, np.int64), np.reshape(xy, (-1, 2)), values)
+
+
+def _positions(geometry: QgsGeometry) -> Sequence[tuple[float, float]]:
+    try:
+        point = geometry.asPoint()
+    except (TypeError, ValueError):
+        points = (
+            []
+            if geometry.isEmpty() or geometry.type() != QgsWkbTypes.GeometryType.PointGeometry
+            else geometry.vertices()
+        )
+        return [(vertex.x(), vertex.y()) for vertex in points] or [(np.nan, np.nan)]
+    return ((point.x(), point.y()),)
+
+
+def _plain(column: list[Any]) -> list[Any]:
+    if set(map(type, column)) <= {int, float, str}:
+        return column
+    values = map(plain_value, column)
+    return [
+        v.toString(Qt.DateFormat.ISODate) if isinstance(v, (QDate, QTime, QDateTime)) else v
+        for v in values
+    ]

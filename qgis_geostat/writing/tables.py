@@ -1,0 +1,136 @@
+"""Vector results as features: plain tables, and input features with columns added."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import ogr
+from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsPointXY, QgsWkbTypes
+
+from ...core.errors import GeostatError, Note
+from ...core.files import write_error
+from ...core.progress import Progress
+from ...i18n import tr
+from ...toolbox.results import Columns, CopiedLayer, NewLayer, free_names
+from ..bindings.compat import make_field
+from ..bindings.geodesy import to_qgis
+from ..reading.features import features
+from .rasters import checked
+
+_SHAPES = {
+    "points": QgsWkbTypes.Type.Point,
+    "polygons": QgsWkbTypes.Type.MultiPolygon,
+    "none": QgsWkbTypes.Type.NoGeometry,
+}
+_READABLE = (".gpkg", ".shp", ".geojson", ".csv", ".fgb", ".sqlite")
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """`names` are those that the result's columns got."""
+
+    fields: QgsFields
+    kind: Any
+    crs: Any
+    features: Iterator[QgsFeature]
+    names: dict[str, str]
+    notes: Sequence[Note]
+
+
+def rows_of(layer: NewLayer | CopiedLayer, progress: Progress) -> Rows:
+    source: Any = getattr(getattr(layer, "source", None), "source", None)
+    fields = QgsFields() if source is None else QgsFields(source.fields())
+    names, notes = free_names(fields.names(), layer.columns)
+    for name, column in layer.columns.items():
+        kind = {"f": float, "i": int, "u": int}.get(np.asarray(column).dtype.kind, str)
+        fields.append(make_field(names[name], kind))
+    if isinstance(layer, CopiedLayer):
+        shape = source.wkbType()
+        if layer.output.geometry == "points":
+            shape = QgsWkbTypes.singleType(shape)
+        copies = _copies(layer, source, fields, shape != source.wkbType(), progress)
+        return Rows(fields, shape, source.sourceCrs(), copies, names, notes)
+    crs, made = to_qgis(layer.crs.definition), _new(layer, fields, progress)
+    return Rows(fields, _SHAPES[layer.output.geometry], crs, made, names, notes)
+
+
+def require_complete(file: Path, count: int, destination: str) -> None:
+    """QGIS does not report a failure on closing, such as a full disk, so the file is read back."""
+    if not count or file.suffix.lower() not in _READABLE:
+        return
+    with suppress(GeostatError), checked(destination):
+        written = ogr.Open(str(file))
+        layer = written.GetLayer(0) if written is not None and written.GetLayerCount() else None
+        if layer is not None and layer.GetFeatureCount() == count:
+            return
+    raise write_error(destination, tr("the file is incomplete"))
+
+
+def _new(layer: NewLayer, fields: QgsFields, progress: Progress) -> Iterator[QgsFeature]:
+    values = _plain_columns(layer.columns)
+    for index, row in enumerate(zip(*values)):
+        if not index % 2000:
+            progress(index / len(values[0]))
+        feature = QgsFeature(fields)
+        feature.setAttributes(list(row))
+        if layer.shapes is not None:
+            feature.setGeometry(_geometry(layer.shapes[index]))
+        yield feature
+
+
+def _geometry(shape: Any) -> QgsGeometry:
+    geometry = QgsGeometry()
+    if not isinstance(shape, np.ndarray):
+        geometry.fromWkb(shape.wkb)
+        geometry.convertToMultiType()
+    elif np.isfinite(shape).all():
+        geometry = QgsGeometry.fromPointXY(QgsPointXY(*shape.tolist()))
+    return geometry
+
+
+def _copies(
+    layer: CopiedLayer, source: Any, fields: QgsFields, split: bool, progress: Progress
+) -> Iterator[QgsFeature]:
+    owners, parts = layer.ids[layer.rows], layer.parts()
+    order = np.argsort(owners, kind="stable")
+    keys, firsts = np.unique(owners[order], return_index=True)
+    progress(0)
+    ends = [*firsts[1:].tolist(), len(owners)]
+    spans = dict(zip(keys.tolist(), map(range, firsts.tolist(), ends)))
+    progress(0)
+    added = list(enumerate(_plain_columns(layer.columns, order), len(source.fields())))
+    few = list(spans) if len(spans) < len(layer.ids) / 5 else None
+    for original in features(source, None, progress, few):
+        for index in spans.get(original.id(), ()):
+            # Extending the feature spares its attributes a slow trip through Python.
+            feature = _one_point(original, int(parts[order[index]])) if split else original
+            feature.setFields(fields, False)
+            feature.resizeAttributes(len(fields))
+            for position, column in added:
+                feature.setAttribute(position, column[index])
+            yield feature
+
+
+def _one_point(multipoint: QgsFeature, part: int) -> QgsFeature:
+    feature, geometry = QgsFeature(multipoint), multipoint.geometry()
+    feature.setGeometry(
+        QgsGeometry() if geometry.isEmpty() else QgsGeometry(geometry.vertexAt(part))
+    )
+    return feature
+
+
+def _plain_columns(columns: Columns, rows: np.ndarray | slice = slice(None)) -> list[list[Any]]:
+    """Python's own numbers, since the memory provider drops a feature that holds numpy's."""
+    return [_with_nulls(np.asarray(column)[rows]) for column in columns.values()]
+
+
+def _with_nulls(array: np.ndarray) -> list[Any]:
+    values = array.tolist()
+    for index in np.flatnonzero(array != array).tolist():
+        values[index] = None
+    return values

@@ -1,0 +1,81 @@
+"""Writes docs/reference.md from the declarations of the tools."""
+
+from collections import Counter
+
+import source
+
+from geostatistics.toolbox import outputs
+from geostatistics.toolbox import settings as kinds
+from geostatistics.toolbox.tools import TOOLS
+
+_HEAD = """# Reference
+
+`scripts/reference.py` writes this page from the tools' declarations. A name is that in Processing:
+`CELL_SIZE` is `cell_size=` in [Python](python.md), and `--cell-size` on the
+[command line](algorithms.md#the-command-line). Processing takes an option's number, and the other two
+its number or its key.
+"""
+_KINDS = {
+    kinds.Number: "number",
+    kinds.OptionalNumber: "number",
+    kinds.Integer: "whole number",
+    kinds.Numbers: "numbers",
+    kinds.Flag: "yes or no",
+    kinds.CrsCode: "CRS",
+    kinds.ModelFile: "file",
+    outputs.Output: "number",
+    outputs.TextOutput: "text",
+    outputs.RasterOutput: "raster",
+    outputs.LayerOutput: "layer",
+    outputs.FolderOutput: "folder",
+    outputs.ModelOutput: "model file",
+    outputs.ReportOutput: "HTML",
+}
+_TABLE = ["| Setting | Takes | Default | Meaning |", "| --- | --- | --- | --- |"]
+
+
+def row(setting):
+    takes, default = _KINDS.get(type(setting), type(setting).__name__.lower()), setting.default
+    if isinstance(setting, kinds.Options):
+        takes = ", ".join(
+            f"{number} `{key}`" if key else f"{number} {label.lower()}"
+            for number, (key, label) in enumerate(setting.options.items())
+        )
+        default = 0 if isinstance(setting, kinds.Choice) else None
+    elif isinstance(setting, kinds.Features):
+        takes = "polygons" if setting.polygons else "points"
+    elif isinstance(setting, kinds.Rasters) and not setting.several:
+        takes = "raster"
+    elif isinstance(setting, kinds.Quantity) and setting.high is not None:
+        takes += f", {setting.low:g} to {setting.high:g}"
+    if isinstance(default, bool):
+        default = "yes" if default else "no"
+    elif isinstance(default, (int, float)):
+        default = f"{default:g}"
+    meaning = f"{setting.label}. {setting.help}" if setting.help else setting.label
+    shown = "required" if setting.required else default or ""
+    return f"| `{setting.name}` | {takes} | {shown} | {meaning} |"
+
+
+def page():
+    counts = Counter((setting.name, row(setting)) for tool in TOOLS for setting in tool.settings)
+    shared = {}
+    for (name, line), count in counts.most_common():
+        if count > 2:
+            shared.setdefault(name, line)
+    lines = [_HEAD, "## Shared settings", "", *_TABLE, *(shared[name] for name in sorted(shared))]
+    for tool in TOOLS:
+        own = [s for s in tool.settings if shared.get(s.name) != row(s)]
+        common = [f"`{s.name}`" for s in tool.settings if s not in own]
+        lines += ["", f"## {tool.id}: {tool.title}", "", "\n\n".join(tool.help)]
+        if own:
+            lines += ["", *_TABLE, *map(row, own)]
+        if common:
+            lines += ["", f"Shared settings: {', '.join(common)}."]
+        lines += ["", "| Output | Is | Meaning |", "| --- | --- | --- |"]
+        lines += [f"| `{o.name}` | {_KINDS[type(o)]} | {o.label} |" for o in tool.outputs]
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    (source.ROOT / "docs" / "reference.md").write_bytes(page().encode())

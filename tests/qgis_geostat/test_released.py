@@ -1,0 +1,41 @@
+"""What scripts and models were written against. The records come from scripts/interface.py."""
+
+import json
+
+import interface
+import pytest
+
+from support import DATA
+
+RELEASES = sorted(DATA.glob("released_*.json"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
+def released(request):
+    return json.loads(request.param.read_text("utf-8"))
+
+
+def test_ids_parameters_option_numbers_and_outputs_are_kept(released):
+    now = interface.algorithms()
+    assert len(released["algorithms"]) >= 17
+    for name, then in released["algorithms"].items():
+        assert then["outputs"].items() <= now[name]["outputs"].items(), name
+        for key, old in then["parameters"].items():
+            new = dict(now[name]["parameters"][key])
+            if "options" in old:
+                new["options"] = new["options"][: len(old["options"])]
+            assert {part: new.get(part) for part in old} == old, (name, key)
+            assert {"min", "max"} & set(new) <= set(old), (name, key)
+        for key, new in now[name]["parameters"].items():
+            assert key in then["parameters"] or new["optional"] or "default" in new, (name, key)
+
+
+def test_the_names_and_arguments_of_core_are_kept(released):
+    now = interface.core_names()
+    assert not set(released["core"]) - set(now)
+    for name, old in released["core"].items():
+        if old is not None:
+            placed = [argument for argument in old if not argument.startswith("*")]
+            assert now[name][: len(placed)] == placed, name
+            assert set(old) <= set(now[name]), name
+            assert all("=" in argument for argument in set(now[name]) - set(old)), name

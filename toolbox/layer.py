@@ -1,0 +1,63 @@
+"""What tools need of a vector layer, whichever host read it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any, Protocol
+
+import numpy as np
+
+from ..core.data.crs import Crs, Geodesy
+from ..core.data.points import PointTable
+from ..core.data.samples import Origin
+from ..core.errors import GeostatError, Note
+from ..core.mapping.polygons import Polygons
+from ..core.progress import Progress
+from ..i18n import tr
+
+
+class Layer(Protocol):
+    name: str
+    crs: Crs
+
+    def has(self, field: str) -> bool: ...
+
+    def points(self, fields: Sequence[str], progress: Progress) -> PointTable:
+        """A row for each point, so several for a multipoint. The origin has the features' ids."""
+
+    def polygons(self, target: Crs, geodesy: Geodesy, assumed: Crs) -> Polygons:
+        """In `target`. Those without a CRS are taken to be in `assumed`."""
+
+    def column(self, field: str) -> Any:
+        """In the order of the polygons, as are the next two."""
+
+    def ids(self) -> np.ndarray: ...
+
+    def evaluate(self, expression: str) -> np.ndarray: ...
+
+
+def ids_of(table: PointTable) -> np.ndarray:
+    """Rows without ids count from 1."""
+    return np.arange(len(table.xy)) + 1 if table.origin.ids is None else table.origin.ids
+
+
+def without(table: PointTable, excluded: Collection[float]) -> PointTable:
+    """The rows of other features than these."""
+    ids = ids_of(table)
+    unwanted = np.isin(ids, list(excluded))
+    if not unwanted.any():
+        return table
+    rows = np.flatnonzero(~unwanted).tolist()
+    note = Note(tr("Left out on request: {count}.", count=len(np.unique(ids[unwanted]))))
+    return replace(
+        table,
+        xy=table.xy[rows],
+        columns={name: [values[row] for row in rows] for name, values in table.columns.items()},
+        notes=(*table.notes, note),
+        origin=Origin(ids[rows]),
+    )
+
+
+def not_points(name: object) -> GeostatError:
+    return GeostatError(tr("“{name}” holds lines or polygons. Give a layer of points.", name=name))

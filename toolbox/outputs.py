@@ -1,0 +1,60 @@
+"""The kinds of output."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+
+@dataclass(frozen=True)
+class Output:
+    """A number, unless it is of a kind below."""
+
+    name: str
+    label: str
+
+
+class TextOutput(Output):
+    """A word or a sentence."""
+
+
+@dataclass(frozen=True)
+class Destination(Output):
+    """Something that is written."""
+
+    optional: bool = False
+    by_default: bool = True
+    suffix: ClassVar[str] = ""
+
+
+@dataclass(frozen=True)
+class RasterOutput(Destination):
+    #: The raster's name in core.
+    key: str = "prediction"
+    #: Outside QGIS, giving this setting asks for the raster.
+    asked_by: str = ""
+    suffix = ".tif"
+
+
+@dataclass(frozen=True)
+class LayerOutput(Destination):
+    #: Points, polygons or none.
+    geometry: str = "points"
+    suffix = ".gpkg"
+
+
+class FolderOutput(Destination):
+    """Of files for a machine."""
+
+
+class ModelOutput(Destination):
+    suffix = ".json"
+
+
+class ReportOutput(Destination):
+    suffix = ".html"
+
+
+OUTPUT_MODEL = ModelOutput("OUTPUT_MODEL", "Saved model", optional=True)
+REPORT = ReportOutput("REPORT", "Report", optional=True)
+RMSE = Output("RMSE", "Typical error of the predictions (RMSE)")

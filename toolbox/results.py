@@ -1,0 +1,102 @@
+"""What a tool's function returns: plain data, which each host writes in its own way."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Callable, Generic, TypeVar
+
+import numpy as np
+
+from ..core.data.crs import Crs
+from ..core.errors import Note, warning
+from ..core.mapping.grid import Grid
+from ..core.models.model import Model
+from ..core.progress import Progress
+from ..core.report.document import Report
+from ..core.tools.prescription import Prescription
+from ..i18n import tr
+from .layer import Layer
+from .looks import Look
+from .outputs import LayerOutput, RasterOutput
+
+T = TypeVar("T")
+Columns = Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class MapLayer:
+    """`values` is None where the tiles have gone to the host's sink."""
+
+    output: RasterOutput
+    title: str
+    look: Look
+    grid: Grid
+    values: np.ndarray | None
+
+
+@dataclass(frozen=True, eq=False)
+class NewLayer:
+    """`shapes` are shapely polygons, an array of positions, or None for a plain table."""
+
+    output: LayerOutput
+    title: str
+    columns: Columns
+    shapes: Sequence[Any] | np.ndarray | None = None
+    crs: Crs = Crs()
+    look: Look | None = None
+    visible: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class CopiedLayer:
+    """Features of `source` with `columns` added. Each point of a multipoint becomes a feature.
+
+    `ids` are the features of all the rows that were read, and `rows` those of them to copy.
+    """
+
+    output: LayerOutput
+    title: str
+    columns: Columns
+    source: Layer
+    ids: np.ndarray
+    rows: np.ndarray
+    look: Look | None = None
+    visible: bool = True
+
+    def parts(self) -> np.ndarray:
+        """Which point of its feature each copied row is."""
+        starts = np.flatnonzero(np.r_[True, self.ids[1:] != self.ids[:-1]])
+        return self.rows - starts[np.searchsorted(starts, self.rows, side="right") - 1]
+
+
+@dataclass(frozen=True, eq=False)
+class Results(Generic[T]):
+    """`outcome` is core's own result. The report is built only if it is wanted."""
+
+    outcome: T
+    notes: Sequence[Note]
+    report: Callable[[Progress], Report] | None = None
+    #: Uppermost first.
+    layers: Sequence[NewLayer | CopiedLayer] = ()
+    maps: Sequence[MapLayer] = ()
+    #: For the rasters' metadata.
+    tags: Mapping[str, str] = field(default_factory=dict)
+    model: Model | None = None
+    numbers: Mapping[str, float | str | None] = field(default_factory=dict)
+    prescription: Prescription | None = None
+
+
+def free_names(taken: Sequence[str], wanted: Columns) -> tuple[dict[str, str], list[Note]]:
+    """Names for new fields that no existing field has, and a warning for each that had to change."""
+    used, names, notes = {name.lower() for name in taken}, {}, []
+    for name in wanted:
+        options = (name, *(f"{name[:7]}_{i}" for i in range(2, len(used) + 3)))
+        names[name] = new = next(option for option in options if option.lower() not in used)
+        used.add(new.lower())
+        if new != name:
+            text = tr(
+                "The input has a field “{name}”, so the new one is “{new}”.", name=name, new=new
+            )
+            notes.append(warning(text))
+    return names, notes

@@ -1,0 +1,1 @@
+"""Settings that several tools have, and how they are read."""

@@ -1,0 +1,115 @@
+"""Where to map, and the rasters that come of it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TypeVar
+
+from ...core.data.crs import Crs
+from ...core.mapping import geotiff
+from ...core.mapping.area import AreaSettings
+from ...core.mapping.grid import reproject_bounds
+from ...core.mapping.polygons import Polygons
+from ...core.mapping.render import MemoryRasters
+from ...core.tools.krige import MapResult, MapSettings
+from ...i18n import percent, tr
+from ..looks import Look, Stretched
+from ..outputs import OUTPUT_MODEL, REPORT, RMSE, RasterOutput
+from ..results import MapLayer, Results
+from ..settings import Extent, Features, Flag, Group, Number
+from ..tool import Inputs
+from .model import NEIGHBORS, read_model_settings
+from .samples import SampleLayer
+
+T = TypeVar("T")
+
+BOUNDARY = Features("BOUNDARY", "Boundary", polygons=True)
+CELL_SIZE = Number(
+    "CELL_SIZE",
+    "Cell size (0 is automatic)",
+    low=0,
+    help="In the layer's units, or in metres where it is in degrees or Web Mercator.",
+)
+EXTENT = Extent("EXTENT", "Extent", advanced=True)
+BLOCK = Flag("BLOCK", "Predict the mean of each cell (block kriging)", advanced=True)
+CHECKS = Flag("CHECKS", "Test isotropy and normality for the report", advanced=True)
+QUANTILE = Number(
+    "QUANTILE",
+    "Probability of the quantile map",
+    0.9,
+    low=0,
+    high=1,
+    help="The quantile map shows the value that is not exceeded with this probability.",
+    advanced=True,
+)
+FOR_AREA: Group = (
+    replace(BOUNDARY, help="Without one, the map follows an outline of the samples."),
+    CELL_SIZE,
+    EXTENT,
+)
+
+PREDICTION = RasterOutput("OUTPUT", "Prediction")
+ERROR = RasterOutput("OUTPUT_ERROR", "Standard error", optional=True, key="error")
+QUANTILE_MAP = RasterOutput(
+    "OUTPUT_QUANTILE",
+    "Quantile map",
+    optional=True,
+    by_default=False,
+    key="quantile",
+    asked_by=QUANTILE.name,
+)
+MAP_OUTPUTS = (PREDICTION, ERROR, QUANTILE_MAP, OUTPUT_MODEL, REPORT, RMSE)
+
+
+def read_boundary(inputs: Inputs, working: Crs, declared: Crs) -> Polygons | None:
+    """`declared` is the CRS of the data, and `working` that of the map."""
+    source = inputs[BOUNDARY]
+    return None if source is None else source.polygons(working, inputs.geodesy, declared)
+
+
+def read_area(inputs: Inputs, layer: SampleLayer) -> AreaSettings:
+    working, declared, box, extent = layer.samples.crs, layer.source.crs, inputs[EXTENT], None
+    if box is not None:
+        crs = box.crs if box.crs.definition else declared
+        extent = reproject_bounds(box.bounds, crs, working, inputs.geodesy)
+    return AreaSettings(read_boundary(inputs, working, declared), extent, inputs[CELL_SIZE] or None)
+
+
+def read_map_settings(inputs: Inputs, layer: SampleLayer) -> MapSettings:
+    return MapSettings(
+        model=read_model_settings(inputs),
+        area=read_area(inputs, layer),
+        neighbors=inputs[NEIGHBORS],
+        surfaces=layer.surfaces,
+        block=inputs[BLOCK],
+        quantile=inputs[QUANTILE] if inputs.wants(QUANTILE_MAP) else None,
+        checks=inputs[CHECKS],
+    )
+
+
+def map_layer(result: MapResult, output: RasterOutput, title: str, look: Look) -> MapLayer:
+    held = result.rasters[output.key] if isinstance(result.rasters, MemoryRasters) else None
+    return MapLayer(output, title, look, result.area.grid, held)
+
+
+def with_maps(results: Results[T], result: MapResult) -> Results[T]:
+    """With the rasters, the model and the typical error of a prediction map."""
+    name, model = result.analysis.samples.name, result.analysis.model
+    share = percent(result.settings.quantile or 0)
+    titles = {
+        PREDICTION: tr("{name}: prediction", name=name),
+        ERROR: tr("{name}: standard error", name=name),
+        QUANTILE_MAP: f"{name}: " + tr("{share} quantile", share=share),
+    }
+    maps = [
+        map_layer(result, out, title, Stretched(*result.summaries[out.key].stretch, out.key))
+        for out, title in titles.items()
+        if out.key in result.summaries
+    ]
+    return replace(
+        results,
+        maps=maps,
+        tags=geotiff.tags(name, model),
+        model=model,
+        numbers={**results.numbers, "RMSE": result.analysis.verdict.rmse},
+    )

@@ -1,0 +1,131 @@
+"""Which model to use, or how to fit one."""
+
+from __future__ import annotations
+
+from ...core import limits
+from ...core.fitting import settings as core
+from ...core.fitting.settings import Fixed, ModelSettings
+from ...core.models.families import FAMILIES
+from ...core.models.trend import TRENDS
+from ...core.validation.schemes import SCHEMES
+from ...core.variograms.empirical import ESTIMATORS, VariogramSettings
+from ..settings import Choice, Choices, Group, Integer, ModelFile, Number, OptionalNumber, advanced
+from ..tool import Inputs
+from .samples import COVARIATES, ERROR_FIELD, FACTORS, SURFACES
+
+MODEL = ModelFile(
+    "MODEL",
+    "Model file",
+    help="A model saved by an earlier run. Leave it empty to have one fitted automatically.",
+)
+NEIGHBORS = Integer(
+    "NEIGHBORS",
+    "Nearest samples to use (0 is automatic)",
+    help="A number at least that of the samples uses them all.",
+)
+LEVEL = Number("LEVEL", "Level of the intervals", 0.9, low=0, high=1)
+SCHEME = Choice("SCHEME", "Samples to hide", options=SCHEMES)
+SEED = Integer("SEED", "Random seed", advanced=True)
+
+TREND = Choice(
+    "TREND",
+    "Trend",
+    options=TRENDS,
+    help="A steady change of the mean across the area, in x and y.",
+)
+MEAN = OptionalNumber("MEAN", "Known mean, for simple kriging", advanced=True)
+TRANSFORM = Choice(
+    "TRANSFORM",
+    "Transform",
+    options=core.TRANSFORMS,
+    help="For skewed values above zero. Predictions always come back in the data's own units.",
+)
+SHIFT = Number("SHIFT", "Shift added before a transform", advanced=True)
+
+FAMILY = Choice("FAMILY", "Family", options=core.FAMILY_CHOICES)
+SHAPE = OptionalNumber(
+    "SHAPE",
+    "Shape",
+    low=0,
+    help="For the Matérn, powered exponential, Cauchy and power families. Empty is estimated.",
+)
+METHOD = Choice("METHOD", "Fitting method", options=core.METHODS)
+ANISOTROPY = Choice(
+    "ANISOTROPY",
+    "Anisotropy",
+    options=core.ANISOTROPIES,
+    help="Whether values stay alike for longer in one direction than in another.",
+)
+NESTED = Choices(
+    "NESTED",
+    "Further structures",
+    options={name: label for name, label in core.FAMILY_CHOICES.items() if name in FAMILIES},
+)
+FIXED = {
+    name: OptionalNumber(f"FIXED_{name.upper()}", f"Hold fixed: {label}")
+    for name, label in core.PARAMETERS.items()
+    if name != "shape"
+}
+WEIGHTS = Choice("WEIGHTS", "Least-squares weights", options=core.WEIGHTINGS)
+WEIGHT_POWER = Number("WEIGHT_POWER", "Power of the distance in the weights", 2.0, low=0, high=8)
+
+CUTOFF = Number("CUTOFF", "Largest distance (0 is automatic)", low=0)
+LAGS = Integer("LAGS", "Number of lags (0 is automatic)", high=limits.LAGS)
+ESTIMATOR = Choice("ESTIMATOR", "Estimator", options=ESTIMATORS)
+DIRECTIONS = Integer(
+    "DIRECTIONS", "Number of directions (1 pools them all)", 1, high=limits.DIRECTIONS
+)
+AZIMUTH = Number("AZIMUTH", "Azimuth of the first direction", low=-360, high=360)
+TOLERANCE = Number(
+    "TOLERANCE", "Degrees either side of a direction (0 is automatic)", low=0, high=90
+)
+
+BOUNDS_HELP = (
+    "No prediction or limit passes a bound. If these are empty, the automatic model keeps values "
+    "without negatives from going below 0, and percentages that reach 100 from going above it."
+)
+LOWER_BOUND = OptionalNumber("LOWER_BOUND", "Lower bound", help=BOUNDS_HELP, advanced=True)
+UPPER_BOUND = OptionalNumber("UPPER_BOUND", "Upper bound", help=BOUNDS_HELP, advanced=True)
+WILD_VALUES = Choice(
+    "WILD_VALUES",
+    "Wild values",
+    options=core.WILD_VALUES,
+    help="A lone value that its neighbours and the other values both contradict is always named. "
+    "The automatic model also damps it, unless it is to be kept.",
+    advanced=True,
+)
+
+FOR_MEAN: Group = (TREND, COVARIATES, FACTORS, *SURFACES, TRANSFORM, SHIFT, SEED)
+FOR_FAMILY: Group = (FAMILY, SHAPE, METHOD, ANISOTROPY)
+FOR_VALUES: Group = (LOWER_BOUND, UPPER_BOUND, WILD_VALUES, ERROR_FIELD)
+#: All is automatic, so all but the model file is advanced.
+FOR_PREDICTOR: Group = (MODEL, *advanced(NEIGHBORS, *FOR_MEAN, MEAN, *FOR_FAMILY), *FOR_VALUES)
+
+
+def read_model_settings(inputs: Inputs) -> ModelSettings:
+    return ModelSettings(
+        model=inputs[MODEL],
+        trend=inputs[TREND],
+        mean=inputs[MEAN],
+        transform=inputs[TRANSFORM],
+        shift=inputs[SHIFT],
+        family=inputs[FAMILY],
+        nested=inputs[NESTED],
+        method=inputs[METHOD],
+        anisotropy=inputs[ANISOTROPY],
+        fixed=Fixed(shape=inputs[SHAPE], **{name: inputs[held] for name, held in FIXED.items()}),
+        weighting=inputs[WEIGHTS],
+        distance_power=inputs[WEIGHT_POWER],
+        variogram=VariogramSettings(
+            cutoff=inputs[CUTOFF] or None,
+            lags=inputs[LAGS] or None,
+            estimator=inputs[ESTIMATOR],
+            directions=inputs[DIRECTIONS] or 1,
+            azimuth=inputs[AZIMUTH],
+            tolerance=inputs[TOLERANCE] or None,
+        ),
+        seed=inputs[SEED],
+        lower_bound=inputs[LOWER_BOUND],
+        upper_bound=inputs[UPPER_BOUND],
+        wild_values=inputs[WILD_VALUES],
+    )

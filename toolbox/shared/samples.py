@@ -1,0 +1,153 @@
+"""Which samples to use, and the layers that hold their covariates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ...core.data.crs import Crs
+from ...core.data.numbers import to_classes
+from ...core.data.points import PointTable, crs_notes
+from ...core.data.samples import Samples, lacking_term
+from ...core.errors import GeostatError, Note, distinct
+from ...core.mapping.covariates import join_surfaces, with_surfaces
+from ...core.mapping.surfaces import PolygonSurface, RasterSurface, Surface
+from ...core.models.model import Model
+from ...core.models.trend import Trend
+from ...core.threads import interruptible
+from ...i18n import tr
+from ..layer import Layer, ids_of, without
+from ..settings import Features, Field, Fields, Numbers, OptionalNumber, Rasters, advanced
+from ..tool import Inputs
+
+INPUT = Features("INPUT", "Sample points", required=True)
+FIELD = Field("FIELD", "Field with the values", required=True)
+MISSING = OptionalNumber("MISSING", "Missing-value code, such as -9999", advanced=True)
+EXCLUDE = Numbers("EXCLUDE", "Ids of features to leave out", advanced=True)
+ERROR_FIELD = Field(
+    "ERROR_FIELD",
+    "Field with the measurement errors",
+    help="The standard deviation of each measurement, in the unit of the values. Precise samples "
+    "then count for more.",
+    advanced=True,
+)
+COVARIATES = Fields("COVARIATES", "Covariates (numeric fields)", rasters="COVARIATE_RASTERS")
+FACTORS = Fields("FACTORS", "Factors (fields of classes)", rasters="FACTOR_RASTERS")
+COVARIATE_RASTERS = Rasters("COVARIATE_RASTERS", "Covariates (rasters)")
+FACTOR_RASTERS = Rasters("FACTOR_RASTERS", "Factors (rasters of classes)")
+FACTOR_POLYGONS = Features("FACTOR_POLYGONS", "Factor (polygons)", polygons=True)
+FACTOR_FIELD = Field("FACTOR_FIELD", "Field with the polygons' classes", layer="FACTOR_POLYGONS")
+SECONDARY = Features(
+    "SECONDARY",
+    "Points of the secondary variables",
+    help="This may be the layer of the samples itself.",
+)
+SECONDARY_FIELDS = Fields("SECONDARY_FIELDS", "Secondary variables (fields)", layer="SECONDARY")
+
+SURFACES = advanced(COVARIATE_RASTERS, FACTOR_RASTERS, FACTOR_POLYGONS, FACTOR_FIELD)
+
+
+@dataclass(frozen=True, eq=False)
+class SampleLayer:
+    samples: Samples
+    source: Layer
+    #: The feature of each row that was read.
+    ids: np.ndarray
+    surfaces: tuple[Surface, ...]
+
+    def other_points(
+        self,
+        inputs: Inputs,
+        source: Layer,
+        fields: Sequence[str] = (),
+        excluded: Sequence[float] = (),
+    ) -> PointTable:
+        """Another layer in the samples' CRS, with whatever it or the surfaces have of their covariates."""
+        terms = filter(source.has, [*self.samples.covariates, *self.samples.factors])
+        table = without(source.points([*fields, *terms], inputs.progress(0.05, 0.05)), excluded)
+        table = table.to_crs(self.samples.crs, inputs.geodesy, self.source.crs)
+        return with_surfaces(table, self.surfaces)
+
+
+def read_samples(inputs: Inputs, model: Model | None = None, with_mean: bool = True) -> SampleLayer:
+    """With the covariates and factors that the settings or the model name."""
+    source, field, errors = inputs.layer(INPUT), inputs[FIELD], inputs[ERROR_FIELD]
+    trend = model.trend if model else Trend()
+    covariates, factors = (inputs[COVARIATES], inputs[FACTORS]) if with_mean else ((), ())
+    fields = [field, *covariates, *factors, *filter(source.has, trend.covariates + trend.factors)]
+    if errors:
+        fields.append(errors)
+    table = without(source.points(fields, inputs.progress(0, 0.05)), inputs[EXCLUDE])
+    table = table.planar(inputs.geodesy)
+    notes: list[Note] = []
+    surfaces = _surfaces(inputs, table.crs, notes) if with_mean else []
+    joined = join_surfaces(
+        replace(table, notes=distinct(table.notes, notes)),
+        list(dict.fromkeys(trend.covariates + covariates)),
+        list(dict.fromkeys(trend.factors + factors)),
+        surfaces,
+    )
+    for name in trend.covariates + trend.factors:
+        if not joined.table.has(name):
+            raise lacking_term(name)
+    samples = interruptible(
+        lambda: joined.table.samples(
+            field, joined.covariates, joined.factors, inputs[MISSING], errors
+        ),
+        inputs.progress(0.05, 0.05),
+    )
+    return SampleLayer(samples, source, ids_of(table), joined.surfaces)
+
+
+def raster_surfaces(
+    inputs: Inputs, setting: Rasters, working: Crs, notes: list[Note]
+) -> list[Surface]:
+    """Rasters without a CRS are taken to be in that of the samples' layer."""
+    surfaces: list[Surface] = []
+    for raster in inputs[setting]:
+        notes += [*raster.notes, *crs_notes(raster.crs, working)]
+        if not raster.crs.definition:
+            raster = replace(raster, crs=inputs.layer(INPUT).crs)
+        categorical = setting is FACTOR_RASTERS
+        surfaces.append(RasterSurface(raster.name, raster, working, inputs.geodesy, categorical))
+    return surfaces
+
+
+def _surfaces(inputs: Inputs, working: Crs, notes: list[Note]) -> list[Surface]:
+    surfaces = raster_surfaces(inputs, COVARIATE_RASTERS, working, notes)
+    surfaces += raster_surfaces(inputs, FACTOR_RASTERS, working, notes)
+    source, field = inputs[FACTOR_POLYGONS], inputs[FACTOR_FIELD]
+    if source is not None:
+        if not field:
+            raise GeostatError(
+                tr("Choose the field that holds the classes of the factor polygons.")
+            )
+        polygons = source.polygons(working, inputs.geodesy, inputs.layer(INPUT).crs)
+        notes += polygons.notes
+        surfaces.append(PolygonSurface(field, polygons, to_classes(source.column(field))))
+    return surfaces
+
+
+def read_secondary(inputs: Inputs, layer: SampleLayer) -> list[Samples]:
+    source = inputs[SECONDARY] or layer.source
+    return read_variables(inputs, layer, source, inputs[SECONDARY_FIELDS])
+
+
+def read_variables(
+    inputs: Inputs, layer: SampleLayer, source: Layer, fields: Sequence[str]
+) -> list[Samples]:
+    """Each from all the rows that have it, whether or not they have the primary."""
+    if not fields:
+        return []
+    excluded = inputs[EXCLUDE] if source is layer.source else ()
+    table = layer.other_points(inputs, source, fields, excluded)
+    factors = list(filter(table.has, layer.samples.factors))
+
+    def variable(field: str) -> Samples:
+        others = [name for name in layer.samples.covariates if table.has(name) and name != field]
+        return table.samples(field, others, factors, inputs[MISSING])
+
+    return [interruptible(partial(variable, name), inputs.progress(0.05, 0.05)) for name in fields]

@@ -1,0 +1,105 @@
+"""A tool's declaration, and what its function is given."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from ..core.data.crs import Geodesy
+from ..core.errors import GeostatError
+from ..core.mapping.render import RasterSink
+from ..core.progress import Progress, silent, stage
+from ..i18n import phrase, tr
+from .layer import Layer
+from .outputs import Destination, Output, RasterOutput
+from .results import Results
+from .settings import Features, Setting
+
+T = TypeVar("T")
+GROUPS = {
+    "model": phrase("Explore and model"),
+    "predict": phrase("Predict"),
+    "checks": phrase("Checks and advice"),
+    "farm": phrase("Farm work"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Tool(Generic[T]):
+    """The first setting is the data. `example` is a doctest, with the sample data at hand."""
+
+    id: str
+    title: str
+    group: str
+    help: Sequence[str]
+    settings: Sequence[Setting[Any]]
+    outputs: Sequence[Output]
+    function: Callable[[Inputs], Results[T]]
+    example: str = ""
+
+    def setting(self, name: str) -> Setting[Any] | None:
+        return next((setting for setting in self.settings if setting.name == name), None)
+
+    def usual_outputs(self, given: Collection[str]) -> list[str]:
+        """Outside QGIS: those made by default, and those that a given setting asks for."""
+        asked = [output.name for output in self.rasters if output.asked_by in given]
+        return [out.name for out in self.destinations if out.by_default or out.name in asked]
+
+    @property
+    def destinations(self) -> list[Destination]:
+        return [output for output in self.outputs if isinstance(output, Destination)]
+
+    @property
+    def rasters(self) -> list[RasterOutput]:
+        return [output for output in self.outputs if isinstance(output, RasterOutput)]
+
+
+class Host(Protocol):
+    """What QGIS does with its own libraries, and Python with others."""
+
+    geodesy: Geodesy
+
+    def sheet_rows(self, path: Path, sheet: str) -> Sequence[Sequence[Any]]: ...
+
+    def evaluate(self, expression: str, values: np.ndarray, progress: Progress) -> np.ndarray:
+        """Each value is offered as the field “value”."""
+
+
+class Inputs:
+    """The checked settings of one run. Those not given, or that the tool lacks, are at their defaults."""
+
+    def __init__(
+        self, tool: Tool[Any], given: Mapping[str, Any], host: Host, wanted: Collection[str] = ()
+    ) -> None:
+        self.host, self.geodesy, self._wanted = host, host.geodesy, wanted
+        self._values = {}
+        for setting in tool.settings:
+            value = given.get(setting.name)
+            if value is None or (isinstance(value, (str, list, tuple)) and not value):
+                if setting.required:
+                    raise GeostatError(
+                        tr("Give “{name}”: {label}.", name=setting.keyword, label=tr(setting.label))
+                    )
+                self._values[setting.name] = setting.default
+            else:
+                self._values[setting.name] = setting.checked(value)
+        #: Hosts set these when the run starts. Without a sink, rasters stay in memory.
+        self.on_progress: Progress = silent
+        self.sink: RasterSink | None = None
+
+    def __getitem__(self, setting: Setting[T]) -> T:
+        return self._values.get(setting.name, setting.default)
+
+    def layer(self, setting: Features) -> Layer:
+        """One that is required, and so is there."""
+        return self._values[setting.name]
+
+    def wants(self, output: Output) -> bool:
+        return output.name in self._wanted
+
+    def progress(self, start: float, end: float) -> Progress:
+        return stage(self.on_progress, start, end)

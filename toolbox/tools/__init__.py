@@ -1,0 +1,42 @@
+"""The tools. Each file has a declaration, and the function that calls core."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..tool import Tool
+from .assumptions import ISOTROPY, NORMALITY
+from .clean_yield import CLEAN_YIELD
+from .cokrige import COKRIGE
+from .crossvalidate import CROSSVALIDATE
+from .explore import EXPLORE
+from .fit import FIT
+from .import_table import IMPORT_TABLE
+from .krige import KRIGE
+from .predict import PREDICT_POINTS, PREDICT_POLYGONS
+from .prescription import PRESCRIPTION
+from .probability import PROBABILITY
+from .recommend import RECOMMEND
+from .simulate import SIMULATE
+from .variogram import VARIOGRAM
+from .zones import ZONES
+
+TOOLS: tuple[Tool[Any], ...] = (
+    IMPORT_TABLE,
+    EXPLORE,
+    VARIOGRAM,
+    FIT,
+    CROSSVALIDATE,
+    KRIGE,
+    COKRIGE,
+    PREDICT_POINTS,
+    PREDICT_POLYGONS,
+    PROBABILITY,
+    SIMULATE,
+    ISOTROPY,
+    NORMALITY,
+    RECOMMEND,
+    CLEAN_YIELD,
+    ZONES,
+    PRESCRIPTION,
+)

@@ -1,0 +1,72 @@
+"""Predicting hidden samples."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ...core.report.points import crossvalidation_report
+from ...core.tools import crossvalidate as core
+from ...core.validation.schemes import ValidationSettings
+from ...i18n import tr
+from ..looks import about_zero
+from ..outputs import REPORT, LayerOutput, Output
+from ..results import CopiedLayer, Results
+from ..settings import Integer, advanced
+from ..shared.model import FOR_PREDICTOR, LEVEL, NEIGHBORS, SCHEME, read_model_settings
+from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, read_samples
+from ..tool import Inputs, Tool
+
+FOLDS = Integer("FOLDS", "Number of folds or blocks", 10, low=2, high=1000)
+OUTPUT = LayerOutput("OUTPUT", "Residuals")
+
+
+def run(inputs: Inputs) -> Results[core.CrossValidationResult]:
+    model = read_model_settings(inputs)
+    scheme = ValidationSettings(inputs[SCHEME], inputs[FOLDS], model.seed, inputs[LEVEL])
+    layer = read_samples(inputs, model.model)
+    settings = core.CrossValidationSettings(model, scheme, inputs[NEIGHBORS])
+    result = core.crossvalidate(layer.samples, settings, inputs.progress(0.05, 0.85))
+    check = result.analysis.validation
+    residuals = CopiedLayer(
+        OUTPUT,
+        tr("{name}: residuals", name=layer.samples.name),
+        result.columns,
+        source=layer.source,
+        ids=layer.ids,
+        rows=layer.samples.input_rows[check.rows],
+        look=about_zero("residual", check.residual),
+    )
+    return Results(
+        result,
+        result.analysis.notes,
+        partial(crossvalidation_report, result),
+        layers=[residuals],
+        numbers={"RMSE": check.rmse, "R_SQUARED": check.r_squared, "COVERAGE": check.coverage},
+    )
+
+
+CROSSVALIDATE = Tool(
+    "crossvalidate",
+    "Cross-validate",
+    "model",
+    help=(
+        "Hides samples, predicts them from the rest and measures the errors. The report ranks the "
+        "candidate models beside inverse distance weighting and the plain mean.",
+        "Leave-one-out tells how well gaps between samples are filled. Spatial blocks tell how "
+        "well unsampled parts of the area are predicted, which is harder.",
+    ),
+    settings=(INPUT, FIELD, SCHEME, *advanced(FOLDS, LEVEL), *FOR_PREDICTOR, MISSING, EXCLUDE),
+    outputs=(
+        OUTPUT,
+        REPORT,
+        Output("RMSE", "RMSE"),
+        Output("R_SQUARED", "R²"),
+        Output("COVERAGE", "Inside the interval"),
+    ),
+    function=run,
+    example="""
+        >>> result = crossvalidate(sample_data("meuse.csv"), "zinc")
+        >>> result["observed"][:3], result.r_squared > 0.5
+        (array([1022., 1141.,  640.]), True)
+    """,
+)

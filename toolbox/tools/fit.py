@@ -1,0 +1,75 @@
+"""Fitting a model."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ...core.report.fit import fit_report
+from ...core.tools.fit import INFERENCE, FitResult, FitSettings, fit_and_assess
+from ..outputs import OUTPUT_MODEL, REPORT, Output
+from ..results import Results
+from ..settings import Choice, advanced
+from ..shared import model as shared
+from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, read_samples
+from ..tool import Inputs, Tool
+
+PROFILES = Choice("INFERENCE", "Profiles and ratio tests in the report", options=INFERENCE)
+
+
+def run(inputs: Inputs) -> Results[FitResult]:
+    inference = inputs[PROFILES] if inputs.wants(REPORT) else "never"
+    settings = FitSettings(shared.read_model_settings(inputs), inference)
+    result = fit_and_assess(read_samples(inputs).samples, settings, inputs.progress(0.05, 0.95))
+    fit, model = result.analysis.fit, result.analysis.fit.model
+    reach = model.reach if model.adaptive else model.practical_range
+    numbers = {
+        "NUGGET": model.nugget,
+        "PARTIAL_SILL": model.partial_sill,
+        "SCALE": model.structures[0].scale if model.structures else 0.0,
+        "PRACTICAL_RANGE": reach if model.has_sill else None,
+        "LOG_LIKELIHOOD": fit.log_likelihood,
+        "AIC": fit.aic,
+        "BIC": fit.bic,
+    }
+    return Results(result, result.notes, partial(fit_report, result), model=model, numbers=numbers)
+
+
+FIT = Tool(
+    "fit",
+    "Fit a model",
+    "model",
+    help=(
+        "Fits a variogram model and saves it for the other tools; no starting values are needed. "
+        "With everything automatic it is the model that a map gets. Choose a method and leave the "
+        "family automatic to have the best single family.",
+        "The nugget is the variation between samples at almost the same place, the partial sill is "
+        "the variation that has a spatial pattern, and the scale sets how far that pattern "
+        "reaches. Any parameter can be held fixed.",
+        "REML and ML fit the samples themselves; least squares fits the empirical variogram. To "
+        "compare different trends by their AIC, use ML.",
+    ),
+    settings=(
+        INPUT, FIELD, *shared.FOR_FAMILY, *shared.FOR_MEAN, shared.MEAN,
+        *advanced(shared.NESTED, *shared.FIXED.values(), shared.WEIGHTS, shared.WEIGHT_POWER),
+        *advanced(shared.CUTOFF, shared.LAGS, shared.ESTIMATOR, PROFILES),
+        *shared.FOR_VALUES, MISSING, EXCLUDE,
+    ),
+    outputs=(
+        OUTPUT_MODEL,
+        REPORT,
+        Output("NUGGET", "Nugget"),
+        Output("PARTIAL_SILL", "Partial sill"),
+        Output("SCALE", "Scale"),
+        Output("PRACTICAL_RANGE", "Practical range"),
+        Output("LOG_LIKELIHOOD", "Log-likelihood"),
+        Output("AIC", "AIC"),
+        Output("BIC", "BIC"),
+    ),
+    function=run,
+    example="""
+        >>> meuse = sample_data("meuse.csv")
+        >>> fitted = fit(meuse, "zinc", family="spherical", transform="log")
+        >>> krige(meuse, "zinc", model=fitted, cell_size=100).model.structures[0].family
+        'spherical'
+    """,
+)  # fmt: skip

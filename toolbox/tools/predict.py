@@ -1,0 +1,111 @@
+"""Predictions for each feature of a layer: at its point, or as the mean over its polygon."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, Callable
+
+import numpy as np
+
+from ...core.errors import distinct
+from ...core.report.document import Report
+from ...core.report.points import point_report, polygon_report
+from ...core.tools.predict_points import PointResult, PointSettings, predict_points
+from ...core.tools.predict_polygons import PolygonResult, predict_polygons
+from ...i18n import tr
+from ..layer import ids_of
+from ..looks import by_quantiles
+from ..outputs import OUTPUT_MODEL, REPORT, RMSE, LayerOutput
+from ..results import CopiedLayer, Results
+from ..settings import Features
+from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL, NEIGHBORS, read_model_settings
+from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, read_samples
+from ..tool import Inputs, Tool
+
+TARGETS = Features("TARGETS", "Target points", required=True)
+PLOTS = Features("TARGETS", "Fields or plots", required=True, polygons=True)
+POINTS = LayerOutput("OUTPUT", "Predictions")
+POLYGONS = replace(POINTS, geometry="polygons")
+
+
+def at_points(inputs: Inputs) -> Results[PointResult]:
+    layer = read_samples(inputs, inputs[MODEL])
+    samples, table = layer.samples, layer.other_points(inputs, inputs.layer(TARGETS))
+    sites = table.sites(list(samples.covariates), list(samples.factors), inputs[MISSING])
+    result = predict_points(samples, sites, _settings(inputs), inputs.progress(0.1, 0.85))
+    result = replace(result, notes=distinct(result.notes, table.notes))
+    return _results(inputs, POINTS, result, ids_of(table), point_report)
+
+
+def over_polygons(inputs: Inputs) -> Results[PolygonResult]:
+    layer, source = read_samples(inputs, inputs[MODEL]), inputs.layer(PLOTS)
+    polygons = source.polygons(layer.samples.crs, inputs.geodesy, layer.source.crs)
+    result = predict_polygons(
+        layer.samples, polygons, _settings(inputs), inputs.progress(0.05, 0.9), layer.surfaces
+    )
+    return _results(inputs, POLYGONS, result, source.ids(), polygon_report)
+
+
+def _settings(inputs: Inputs) -> PointSettings:
+    return PointSettings(read_model_settings(inputs), inputs[NEIGHBORS], inputs[LEVEL])
+
+
+def _results(
+    inputs: Inputs, output: LayerOutput, result: Any, ids: np.ndarray, report: Callable[..., Report]
+) -> Results[Any]:
+    predictions = CopiedLayer(
+        output,
+        tr("{name}: prediction", name=result.analysis.samples.name),
+        result.columns,
+        source=inputs.layer(TARGETS),
+        ids=ids,
+        rows=np.arange(len(ids)),
+        look=by_quantiles("pred", result.columns["pred"]),
+    )
+    return Results(
+        result,
+        result.notes,
+        partial(report, result),
+        layers=[predictions],
+        model=result.analysis.model,
+        numbers={"RMSE": result.analysis.verdict.rmse},
+    )
+
+
+PREDICT_POINTS = Tool(
+    "predictpoints",
+    "Predict at points",
+    "predict",
+    help=(
+        "Copies the target points and adds the prediction (pred), its standard error (stderr) and "
+        "an interval (lower, upper). A target on a sample gets that sample's value.",
+        "Covariate and factor fields must have the same names in both layers.",
+    ),
+    settings=(INPUT, FIELD, TARGETS, LEVEL, *FOR_PREDICTOR, MISSING, EXCLUDE),
+    outputs=(POINTS, OUTPUT_MODEL, REPORT, RMSE),
+    function=at_points,
+    example="""
+        >>> result = predictpoints(sample_data("meuse.csv"), "zinc", [(181072, 333611)])
+        >>> result["pred"].round()
+        array([1022.])
+    """,
+)
+PREDICT_POLYGONS = Tool(
+    "predictpolygons",
+    "Predict polygon means",
+    "predict",
+    help=(
+        "Block kriging: copies the polygons and adds the mean over each (pred), its standard error "
+        "(stderr) and an interval (lower, upper). A polygon need not hold any sample.",
+    ),
+    settings=(INPUT, FIELD, PLOTS, LEVEL, *FOR_PREDICTOR, MISSING, EXCLUDE),
+    outputs=(POLYGONS, OUTPUT_MODEL, REPORT, RMSE),
+    function=over_polygons,
+    example="""
+        >>> from shapely.geometry import box
+        >>> plots = [box(180000, 331000, 180200, 331200), box(181000, 333000, 181200, 333200)]
+        >>> predictpolygons(sample_data("meuse.csv"), "zinc", plots).to_geodataframe().shape
+        (2, 5)
+    """,
+)

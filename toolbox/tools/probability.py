@@ -1,0 +1,61 @@
+"""A map of the chance of passing a threshold."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ...core.mapping import geotiff
+from ...core.report.uncertainty import probability_report, probability_title
+from ...core.tools import probability as core
+from ..looks import Stretched
+from ..outputs import OUTPUT_MODEL, REPORT, RasterOutput
+from ..results import Results
+from ..settings import Choice, Number
+from ..shared.maps import FOR_AREA, map_layer, read_map_settings
+from ..shared.model import FOR_PREDICTOR, MODEL
+from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, read_samples
+from ..tool import Inputs, Tool
+
+THRESHOLD = Number("THRESHOLD", "Threshold", required=True)
+SIDE = Choice("SIDE", "Chance of being", options=core.SIDES)
+APPROACH = Choice("APPROACH", "Computed", options=core.APPROACHES)
+OUTPUT = RasterOutput("OUTPUT", "Probability", key="probability")
+
+
+def run(inputs: Inputs) -> Results[core.ProbabilityResult]:
+    layer = read_samples(inputs, inputs[MODEL])
+    settings = core.ProbabilitySettings(
+        inputs[THRESHOLD], read_map_settings(inputs, layer), inputs[APPROACH], inputs[SIDE]
+    )
+    result = core.probability(layer.samples, settings, inputs.progress(0.05, 0.92), inputs.sink)
+    model, look = result.map.analysis.model, Stretched(0.0, 1.0, "probability")
+    return Results(
+        result,
+        result.map.notes,
+        partial(probability_report, result),
+        maps=[map_layer(result.map, OUTPUT, probability_title(result), look)],
+        tags=geotiff.tags(result.name, model),
+        model=model,
+    )
+
+
+PROBABILITY = Tool(
+    "probability",
+    "Probability map",
+    "predict",
+    help=(
+        "Maps the chance, from 0 to 1, that the value is above or below a threshold such as a "
+        "legal limit.",
+        "The Gaussian model uses the values themselves and assumes that they are normal after any "
+        "transform. Indicator kriging assumes nothing of their distribution, but needs many "
+        "samples on each side; a model file given with it must describe the 0 and 1 values.",
+    ),
+    settings=(INPUT, FIELD, THRESHOLD, SIDE, APPROACH, *FOR_AREA, *FOR_PREDICTOR, MISSING, EXCLUDE),
+    outputs=(OUTPUT, OUTPUT_MODEL, REPORT),
+    function=run,
+    example="""
+        >>> result = probability(sample_data("meuse.csv"), "zinc", 500, cell_size=50)
+        >>> float(result.to_xarray()["probability"].max()) > 0.95
+        True
+    """,
+)

@@ -1,0 +1,78 @@
+"""Equally likely maps that agree with the samples."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ...core import limits
+from ...core.mapping import geotiff
+from ...core.report.uncertainty import simulation_report
+from ...core.tools.simulate import SimulationResult, SimulationSettings, simulate
+from ...i18n import tr
+from ..looks import Stretched
+from ..outputs import OUTPUT_MODEL, REPORT, RMSE, Output, RasterOutput
+from ..results import Results
+from ..settings import Integer, OptionalNumber, advanced
+from ..shared.maps import FOR_AREA, map_layer, read_map_settings
+from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL
+from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, read_samples
+from ..tool import Inputs, Tool
+
+REALIZATIONS = Integer(
+    "REALIZATIONS", "Number of realisations", 100, low=1, high=limits.REALIZATIONS
+)
+THRESHOLD = OptionalNumber("THRESHOLD", "Threshold")
+OUTPUT = RasterOutput("OUTPUT", "Realisations", key="realizations")
+
+
+def run(inputs: Inputs) -> Results[SimulationResult]:
+    layer = read_samples(inputs, inputs[MODEL])
+    settings = SimulationSettings(
+        read_map_settings(inputs, layer), inputs[REALIZATIONS], inputs[THRESHOLD], inputs[LEVEL]
+    )
+    result = simulate(layer.samples, settings, inputs.progress(0.05, 0.92), inputs.sink)
+    name, analysis = layer.samples.name, result.map.analysis
+    numbers = {"RMSE": analysis.verdict.rmse}
+    if len(result.areas):
+        lower, upper = result.area_interval
+        numbers.update(AREA=float(result.areas.mean()), AREA_LOWER=lower, AREA_UPPER=upper)
+    look = Stretched(*result.map.summaries["first"].stretch)
+    return Results(
+        result,
+        result.map.notes,
+        partial(simulation_report, result),
+        maps=[map_layer(result.map, OUTPUT, tr("Simulation of {name}", name=name), look)],
+        tags=geotiff.tags(name, analysis.model),
+        model=analysis.model,
+        numbers=numbers,
+    )
+
+
+SIMULATE = Tool(
+    "simulate",
+    "Conditional simulation",
+    "predict",
+    help=(
+        "Draws many equally likely maps that agree with the samples, one in each band. The same "
+        "seed gives the same maps.",
+        "A kriging map is smoother than reality, so it misjudges how much land is above a limit. "
+        "Give a threshold to get that area with an interval, in hectares.",
+    ),
+    settings=(
+        INPUT, FIELD, REALIZATIONS, THRESHOLD, *FOR_AREA, *FOR_PREDICTOR,
+        *advanced(LEVEL, MISSING, EXCLUDE),
+    ),
+    outputs=(
+        OUTPUT, OUTPUT_MODEL, REPORT, RMSE,
+        Output("AREA", "Area above the threshold"),
+        Output("AREA_LOWER", "Lower limit"),
+        Output("AREA_UPPER", "Upper limit"),
+    ),
+    function=run,
+    example="""
+        >>> meuse = sample_data("meuse.csv")
+        >>> result = simulate(meuse, "zinc", realizations=20, threshold=500, cell_size=100)
+        >>> len(result["realizations"]), result.area_lower < result.area < result.area_upper
+        (20, True)
+    """,
+)  # fmt: skip

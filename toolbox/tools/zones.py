@@ -1,0 +1,139 @@
+"""Management zones."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core import limits
+from ...core.data.crs import Crs
+from ...core.data.samples import Samples
+from ...core.errors import GeostatError
+from ...core.farm.classes import DISTANCES, METHODS, ClassSettings
+from ...core.farm.stack import planar_crs
+from ...core.mapping import geotiff
+from ...core.mapping.render import Summary
+from ...core.mapping.surfaces import Raster
+from ...core.report.farm import zone_report
+from ...core.tools.zones import ZoneResult, ZoneSettings, make_zones
+from ...i18n import show, tr
+from ..looks import Labelled, Stretched, WhitePoints
+from ..outputs import REPORT, LayerOutput, Output, RasterOutput
+from ..results import MapLayer, NewLayer, Results
+from ..settings import Choice, Features, Field, Flag, Integer, Number, Numbers, Rasters, advanced
+from ..shared.maps import BOUNDARY, CELL_SIZE, read_boundary
+from ..shared.model import SEED
+from ..tool import Inputs, Tool
+
+LAYERS = Rasters("LAYERS", "Rasters", required=True)
+COUNT = Integer("ZONES", "Number of zones (0 is automatic)", high=limits.ZONES)
+MIN_AREA = Number("MIN_AREA", "Smallest patch (ha)", ZoneSettings.min_area, low=0)
+SMOOTHING = Number(
+    "SMOOTHING", "Smoothing (m; 0 is none)", ZoneSettings.smoothing, low=0, high=1000
+)
+METHOD = Choice("METHOD", "Method", options=METHODS)
+BREAKS = Numbers("BREAKS", "Breaks, separated by spaces")
+WEIGHTS = Numbers("WEIGHTS", "A weight for each raster, separated by spaces")
+COMPONENTS = Flag("COMPONENTS", "Cluster the principal components")
+DISTANCE = Choice("DISTANCE", "Distance", options=DISTANCES)
+EXPONENT = Number("EXPONENT", "Fuzziness exponent", ClassSettings.exponent, low=1.05, high=4)
+CHECK_POINTS = Features("CHECK_POINTS", "Independent points to test the zones")
+CHECK_FIELD = Field("CHECK_FIELD", "Field with the values", layer="CHECK_POINTS")
+CHECK_RASTER = Rasters("CHECK_RASTER", "Independent raster to test the zones", several=False)
+POINTS_PER_ZONE = Integer(
+    "POINTS_PER_ZONE", "Sampling points in each zone", ZoneSettings.points_per_zone, low=1, high=100
+)
+OUTPUT = LayerOutput("OUTPUT", "Zones", geometry="polygons")
+RASTER = RasterOutput("OUTPUT_RASTER", "Zones as a raster", optional=True, key="zones")
+CERTAINTY = RasterOutput("OUTPUT_CERTAINTY", "Certainty", optional=True, key="certainty")
+POINTS = LayerOutput("OUTPUT_POINTS", "Sampling points", optional=True)
+
+
+def run(inputs: Inputs) -> Results[ZoneResult]:
+    rasters = inputs[LAYERS]
+    declared, crs = rasters[0].crs, planar_crs(rasters[0], inputs.geodesy)[0]
+    settings = ZoneSettings(
+        classes=ClassSettings(
+            zones=inputs[COUNT],
+            method=inputs[METHOD],
+            breaks=inputs[BREAKS],
+            weights=inputs[WEIGHTS],
+            components=inputs[COMPONENTS],
+            distance=inputs[DISTANCE],
+            exponent=inputs[EXPONENT],
+            seed=inputs[SEED],
+        ),
+        boundary=read_boundary(inputs, crs, declared),
+        cell_size=inputs[CELL_SIZE] or None,
+        smoothing=inputs[SMOOTHING],
+        min_area=inputs[MIN_AREA],
+        points_per_zone=inputs[POINTS_PER_ZONE],
+        check=_check_data(inputs, crs, declared),
+    )
+    return _results(make_zones(rasters, inputs.geodesy, settings, inputs.progress(0.02, 0.92)))
+
+
+def _check_data(inputs: Inputs, crs: Crs, declared: Crs) -> Samples | Raster | None:
+    source, field = inputs[CHECK_POINTS], inputs[CHECK_FIELD]
+    if source is None:
+        return next(iter(inputs[CHECK_RASTER]), None)
+    if not field or inputs[CHECK_RASTER]:
+        raise GeostatError(
+            tr("To test the zones, give either points and their field, or a raster.")
+        )
+    table = source.points([field], inputs.progress(0, 0.02))
+    return table.to_crs(crs, inputs.geodesy, declared).samples(field)
+
+
+def _results(result: ZoneResult) -> Results[ZoneResult]:
+    grid, crs = result.stack.grid, result.stack.grid.crs
+    labels = {
+        number: tr("Zone {number} ({area} ha)", number=number, area=show(area, 3))
+        for number, area in enumerate(result.areas, 1)
+    }
+    cells = np.where(result.zones > 0, result.zones, np.nan).astype(np.float32)
+    certain = Stretched(*Summary.of(grid, result.certainty).stretch, "certainty")
+    sites, look = {"zone": result.point_zones}, Labelled("zone", labels)
+    return Results(
+        result,
+        result.notes,
+        lambda _: zone_report(result),
+        layers=[
+            NewLayer(POINTS, tr("Sampling points"), sites, result.points, crs, WhitePoints()),
+            NewLayer(OUTPUT, tr("Management zones"), result.columns, result.shapes, crs, look),
+        ],
+        maps=[
+            MapLayer(RASTER, tr("Zones as a raster"), Labelled("", labels), grid, cells),
+            MapLayer(CERTAINTY, tr("Certainty"), certain, grid, result.certainty.astype("f4")),
+        ],
+        tags=geotiff.tags(", ".join(result.stack.names)),
+        numbers={"ZONE_COUNT": len(result.shapes)},
+    )
+
+
+ZONES = Tool(
+    "zones",
+    "Management zones",
+    "farm",
+    help=(
+        "Divides a field into zones that are alike in the chosen rasters, which may have any grid "
+        "and CRS. The zones are smoothed, small patches are merged, and zone 1 has the lowest mean "
+        "of the first raster.",
+        "Give independent samples or a yield raster under the advanced parameters, and the report "
+        "says whether the zones really differ. It also suggests where to sample each zone.",
+    ),
+    settings=(
+        LAYERS, BOUNDARY, COUNT, MIN_AREA,
+        *advanced(SMOOTHING, replace(CELL_SIZE, help=""), METHOD, BREAKS, WEIGHTS, COMPONENTS),
+        *advanced(DISTANCE, EXPONENT, CHECK_POINTS, CHECK_FIELD, CHECK_RASTER),
+        *advanced(POINTS_PER_ZONE, SEED),
+    ),
+    outputs=(OUTPUT, RASTER, CERTAINTY, POINTS, REPORT, Output("ZONE_COUNT", "Number of zones")),
+    function=run,
+    example="""
+        >>> result = zones(sample_data("simulated_farm/elevation.asc"), crs="EPSG:32722", zones=3)
+        >>> result["zone"]
+        array([1, 2, 3])
+    """,
+)  # fmt: skip
