@@ -12,7 +12,8 @@ from ..errors import GeostatError, Note, require_between, require_choice
 from ..kriging.hiding import Hiding
 from ..kriging.prediction import Prediction
 from ..kriging.predictor import Kriging
-from ..progress import Progress, silent, step
+from ..progress import Progress, silent, stage, step
+from ..threads import interruptible
 from .criteria import Validation
 
 SCHEMES = {
@@ -85,8 +86,12 @@ def validate(
             predictor.predict_hidden(g, step(progress, i, len(groups)))
             for i, g in enumerate(groups)
         ]
-    columns = _columns(parts, settings.level)
-    return without(collect(samples, groups, columns, settings), predictor.wild)
+
+    def summed_up() -> Validation:
+        columns = _columns(parts, settings.level)
+        return without(collect(samples, groups, columns, settings), predictor.wild)
+
+    return interruptible(summed_up, stage(progress, 1, 1), len(samples))
 
 
 def validate_like_map(
