@@ -12,7 +12,7 @@ from typing import Any
 from . import resources
 
 __version__ = resources.version()
-_MODULES = ("api", "cli", "hosts", "i18n", "qgis_geostat", "toolbox")
+_MODULES = ("api", "cli", "hosts", "resources", "toolbox")
 _CLASSES = {
     "GeostatError": ".core.errors",
     "GeostatWarning": ".core.errors",
@@ -55,10 +55,9 @@ def __getattr__(name: str) -> Any:
         return ["core", "sample_data", *_CLASSES, *_tools()]
     if name == "core":
         return import_module(".core", __name__)
-    # `from . import x` asks here first, before it imports x.
-    if name.startswith("_") or name in _MODULES:
-        raise AttributeError(name)
-    if name not in _CLASSES and name not in _tools():
+    # Others probe modules too: `from . import x` for x, and QGIS while it unloads a plugin.
+    like_a_tool = name.isalpha() and name.islower() and name not in _MODULES
+    if name not in _CLASSES and not (like_a_tool and name in _tools()):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     module = _CLASSES.get(name, ".api.functions")
     if module.startswith(".api") and not Path(__file__).with_name("api").is_dir():
