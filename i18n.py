@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import json
 import math
+from datetime import date
 from numbers import Integral, Real
 from pathlib import Path
 
@@ -50,6 +51,15 @@ def show(value: object, digits: int = 4) -> str:
         text = _decimal(float(value), digits)
     else:
         return "–" if value is None else str(value)
+    return _local(text)
+
+
+def fixed(value: float, decimals: int) -> str:
+    """For a column of numbers that must line up."""
+    return _local(f"{value:,.{decimals}f}")
+
+
+def _local(text: str) -> str:
     return text if _language == "en" else text.translate(str.maketrans(",.", ".,"))
 
 
@@ -66,3 +76,8 @@ def _decimal(value: float, digits: int) -> str:
         return f"{value:.{digits}g}"
     text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def today() -> str:
+    """In English as 2024-03-01, which no country misreads."""
+    return date.today().isoformat() if _language == "en" else date.today().strftime("%d/%m/%Y")

@@ -34,6 +34,7 @@ _TYPES = (
     (kinds.CrsCode, "EPSG code or pyproj CRS"),
     (kinds.File, "path"),
     (kinds.Text, "str"),
+    (kinds.Names, "list of str"),
     (kinds.Numbers, "list of float"),
     (kinds.Flag, "bool"),
     (kinds.Integer, "int"),

@@ -8,7 +8,7 @@ from rasterio._err import CPLE_BaseError
 from rasterio.crs import CRS
 from rasterio.errors import CRSError
 
-from ..core.data.crs import Crs, transform_halves, unknown_crs
+from ..core.data.crs import UNDEFINED, Crs, transform_halves, unknown_crs
 
 
 class RasterioGeodesy:
@@ -21,8 +21,10 @@ class RasterioGeodesy:
             raise unknown_crs(definition) from error
         if not crs.is_geographic and not crs.is_projected:
             return Crs()
-        code = ":".join(crs.to_authority(confidence_threshold=90) or ())
         name = crs.to_wkt().split('"')[1]
+        if name.startswith(UNDEFINED):
+            return Crs()
+        code = ":".join(crs.to_authority(confidence_threshold=90) or ())
         return Crs(
             code or crs.to_wkt(),
             f"{name} ({code})" if code else crs.to_proj4() if name == "unknown" else name,

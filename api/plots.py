@@ -6,12 +6,16 @@ import io
 
 import numpy as np
 from shapely import wkb
+from shapely.geometry import Polygon
+from shapely.ops import unary_union
 
 from ..core.data.numbers import to_numbers
-from ..core.figures import maps
+from ..core.figures import farm, maps
 from ..core.figures.canvas import Axes
+from ..core.mapping.polygons import Shape
 from ..core.mapping.render import Summary
 from ..core.report.document import Picture
+from ..toolbox.looks import Labelled
 from ..toolbox.results import CopiedLayer, MapLayer, NewLayer, free_names
 from .table import Table
 
@@ -32,6 +36,7 @@ def raster(axes: Axes, layer: MapLayer) -> None:
 
 def layer(axes: Axes, table: Table, described: NewLayer | CopiedLayer, column: str) -> None:
     """Coloured by `column`, or by the one that the layer is styled on."""
+    look = described.look
     field = column or getattr(described.look, "field", "")
     if not column and isinstance(described, CopiedLayer):
         own = list(table.columns)[: -len(described.columns)]
@@ -45,9 +50,18 @@ def layer(axes: Axes, table: Table, described: NewLayer | CopiedLayer, column: s
     if described.output.geometry == "points":
         centred = getattr(described.look, "ramp", "") == "residual" and not column
         maps.dots(axes, table.positions()[0], values, title, unit, centred)
+    elif isinstance(look, Labelled) and not column:
+        labels, keys = list(look.labels.values()), list(look.labels)
+        by_class = [
+            unary_union([s for s, v in zip(_shapes(table), values) if v == k]) for k in keys
+        ]
+        farm.class_map(axes, by_class, labels, look.palette, title, unit)
     else:
-        shapes = [wkb.loads(shape or b"\1\3" + bytes(7)) for shape in np.asarray(table.geometry)]
-        maps.polygons(axes, shapes, values, title, unit)
+        maps.polygons(axes, _shapes(table), values, title, unit)
+
+
+def _shapes(table: Table) -> list[Shape]:
+    return [wkb.loads(shape) if shape else Polygon() for shape in np.asarray(table.geometry)]
 
 
 def picture(axes: Axes, figure: Picture) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from ..core.files import Staging, write_error
 from ..core.mapping import geotiff
 from ..core.mapping.grid import Grid, Window
 from ..core.mapping.render import NODATA
+from ..core.report.about import About
 
 FAILURES = (OSError, RasterioError, CPLE_BaseError)
 
@@ -63,10 +65,11 @@ class GeoTiffs:
         except FAILURES as error:
             raise write_error(self._destinations[name], error) from error
 
-    def finish(self, tags: Mapping[str, str]) -> None:
+    def finish(self, about: About) -> None:
         for name, raster in self._open.items():
             try:
-                raster.update_tags(GEOSTAT_CONTENT=name, **tags)
+                raster.update_tags(**replace(about, content=name).tags)
+                raster.units = [about.unit] * raster.count
                 raster.close()
                 # rasterio only logs a failure to flush, so a full disk shows when reading back.
                 with rasterio.open(self._paths[name]) as written:

@@ -39,7 +39,7 @@ def open_raster(path: Path, geodesy: Geodesy) -> Raster:
                 band_notes(path.stem, file.count),
             )
             place = file.transform.to_gdal()
-            return Raster(path.stem, place, file.width, file.height, crs, read, notes)
+            return Raster(path.stem, place, file.width, file.height, crs, read, notes, file.tags())
     except FAILURES as error:
         raise read_error(path, error) from error
 

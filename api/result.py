@@ -165,7 +165,7 @@ class Result:
         >>> len(residuals), "residual" in residuals
         (155, True)
         """
-        if self._maps and not self._tables:
+        if self._maps and not name and "OUTPUT" not in self._tables:
             return exports.frame(exports.cells(list(self._maps.values())))
         return exports.frame(self._table(name))
 
@@ -233,4 +233,12 @@ class Result:
         grid, values = layer.grid, layer.values.reshape(-1, *layer.values.shape[-2:])[0]
         name = self._field or layer.output.key
         read = values.astype(float).__getitem__
-        return Raster(name, grid.geotransform, grid.columns, grid.rows, grid.crs, read)
+        return Raster(
+            name,
+            grid.geotransform,
+            grid.columns,
+            grid.rows,
+            grid.crs,
+            read,
+            tags=self._results.about.tags,
+        )

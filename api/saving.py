@@ -18,6 +18,12 @@ from .raster_files import GeoTiffs
 from .table import Table
 from .vector_files import write_prescription, write_table
 
+_GEOMETRIES = {
+    "points": "Point",
+    "lines": "MultiLineString",
+    "polygons": "MultiPolygon",
+    "none": "",
+}
 #: What follows the field in the names of files, where it is not the tool's id.
 _TAGS = {"krige": "", "diagnose": "checks"}
 
@@ -54,10 +60,14 @@ class Files:
                 for band, values in enumerate(bands):
                     grid = layer.grid
                     self.rasters.write(layer.output.key, grid, grid.whole, values, band, len(bands))
-        self.rasters.finish(results.tags)
-        for name, table in tables.items():
+        self.rasters.finish(results.about)
+        for output in (layer.output for layer in results.layers):
+            if output.name in paths:
+                kind = _GEOMETRIES[output.geometry]
+                write_table(tables[output.name], paths[output.name], staging, kind)
+        for name, text in results.texts.items():
             if name in paths:
-                write_table(table, paths[name], staging)
+                staging.write_text(paths[name], text)
         if results.prescription and "OUTPUT_FOLDER" in paths:
             folder = paths["OUTPUT_FOLDER"]
             write_prescription(results.prescription, folder / "prescription.shp", staging)

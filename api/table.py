@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -36,6 +37,7 @@ class Table:
     decimal: str | None = None
     #: That of the data frame that the rows came from.
     index: Any = None
+    aliases: Mapping[str, str] = dataclasses.field(default_factory=dict)
 
     @classmethod
     def of_text(cls, name: str, table: PointTable) -> Table:
@@ -63,7 +65,17 @@ class Table:
             geometry = xy[np.searchsorted(owners, rows) + layer.parts()[order]]
         index = None if source.index is None else source.index[rows]
         ids = np.arange(len(rows)) + 1
-        return cls(layer.title, columns, geometry, source.crs, ids, tuple(notes), index=index)
+        aliases = {names[name]: alias for name, alias in layer.aliases.items()}
+        return cls(
+            layer.title,
+            columns,
+            geometry,
+            source.crs,
+            ids,
+            tuple(notes),
+            index=index,
+            aliases=aliases,
+        )
 
     def with_column(self, name: str, values: np.ndarray) -> Table:
         return replace(self, columns={**self.columns, name: values})
@@ -75,6 +87,9 @@ class Table:
 
     def has(self, field: str) -> bool:
         return PointTable(np.empty((0, 2)), self.columns).has(field)
+
+    def alias(self, field: str) -> str:
+        return self.aliases.get(field, "")
 
     def column(self, field: str) -> Any:
         values = self.columns[find_field(field, list(self.columns))]

@@ -11,7 +11,7 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..core import limits
-from ..core.data.crs import WGS84, Crs, Geodesy
+from ..core.data.crs import WGS84, Crs, Geodesy, require_format_for
 from ..core.data.table import (
     SHEET_SUFFIXES,
     TableSettings,
@@ -73,12 +73,12 @@ def _read(path: Path, layer: str, **options: Any) -> tuple[str, Any, Any, dict[s
     return meta["crs"] or "", ids, geometry, dict(zip(meta["fields"], columns))
 
 
-def write_table(table: Table, path: Path, staging: Staging, kind: str = "MultiPolygon") -> None:
-    """In the format that the name ends in. `kind` is that of any polygons."""
+def write_table(table: Table, path: Path, staging: Staging, kind: str) -> None:
+    """In the format that the name ends in. `kind` is GDAL's name for its geometry."""
+    if table.geometry is not None:
+        require_format_for(table.crs, path)
     columns = {name: _plain(values) for name, values in table.columns.items()}
     geometry, options = table.well_known_binary(), {}
-    if table.geometry is not None and table.geometry.ndim == 2:
-        kind = "Point"
     if path.suffix.lower() == ".gpkg":
         options["FID"] = free_names(list(columns), {"fid": None})[0]["fid"]
     elif path.suffix.lower() == ".csv" and kind != "Point":
@@ -96,7 +96,7 @@ def write_table(table: Table, path: Path, staging: Staging, kind: str = "MultiPo
             list(columns),
             geometry_type=None if geometry is None else kind,
             crs=table.crs.definition or None,
-            promote_to_multi=kind == "MultiPolygon",
+            promote_to_multi=kind.startswith("Multi"),
             layer_options=options,
         )
     except (*_FAILURES, ValueError) as error:

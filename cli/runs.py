@@ -14,7 +14,7 @@ from ..core.errors import GeostatError
 from ..core.progress import Progress, stage
 from ..core.report.document import Recipe
 from ..i18n import tr
-from ..toolbox.settings import Numbers
+from ..toolbox.settings import Names, Numbers
 from ..toolbox.tool import Tool
 from .flags import flag
 
@@ -25,7 +25,8 @@ def read_arguments(tool: Tool[Any], options: argparse.Namespace) -> dict[str, An
     for setting in (*tool.settings, *reading_settings(tool)):
         value = getattr(options, setting.name)
         if value is not None:
-            arguments[setting.name] = " ".join(value) if isinstance(setting, Numbers) else value
+            joint = {Numbers: " ", Names: ";"}.get(type(setting))
+            arguments[setting.name] = joint.join(value) if joint else value
     if options.data:
         name = tool.settings[0].name
         if name in arguments:

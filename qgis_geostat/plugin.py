@@ -21,6 +21,7 @@ class Plugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self._provider: Any = None
+        self._keeper: Any = None
         self._action: Any = None
         self.workbench: Any = None
         set_language(QgsApplication.locale())
@@ -31,8 +32,9 @@ class Plugin:
             QgsMessageLog.logMessage(self._obstacle, NAME, Qgis.MessageLevel.Critical)
         elif self._provider is None:
             from .processing.provider import Provider
+            from .project.keeper import Keeper
 
-            self._provider = Provider()
+            self._provider, self._keeper = Provider(), Keeper()
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
@@ -66,7 +68,8 @@ class Plugin:
         self.workbench = self._action = None
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
-            self._provider = None
+            self._keeper.close()
+            self._provider = self._keeper = None
         _forget_subpackages()
 
 

@@ -60,7 +60,7 @@ def add_to_project(iface: Any, layers: Sequence[QgsMapLayer]) -> None:
     for index, layer in enumerate(layers):
         project.layerTreeRoot().insertLayer(index, project.addMapLayer(layer, False))
     canvas = iface.mapCanvas()
-    extent = canvas.mapSettings().layerExtentToOutputExtent(layers[-1], layers[-1].extent())
+    extent = canvas.mapSettings().layerExtentToOutputExtent(layers[0], layers[0].extent())
     extent.scale(1.1)
     canvas.setExtent(extent)
     canvas.refresh()

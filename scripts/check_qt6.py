@@ -13,7 +13,15 @@ ROOT = Path(__file__).resolve().parents[1]
 #: qgis.PyQt offers these under their Qt 5 module.
 MOVED = {"QAction": "QtGui"}
 #: Capitalised attributes of QGIS classes that are not enums.
-NOT_ENUMS = {"QGIS_VERSION_INT", "ColorRampItem", "LayerOptions", "ProviderOptions", "Class"}
+NOT_ENUMS = {
+    "QGIS_VERSION_INT",
+    "ColorRampItem",
+    "LayerOptions",
+    "ProviderOptions",
+    "PdfExportSettings",
+    "SaveVectorOptions",
+    "Class",
+}
 GONE = {"exec_", "print_"}
 
 

@@ -9,6 +9,7 @@ import source  # noqa: F401
 
 from geostatistics.toolbox.tools import TOOLS
 from geostatistics.toolbox.tools.assumptions import DIAGNOSE
+from geostatistics.toolbox.tools.map_book import MAP_BOOK
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -40,7 +41,7 @@ def phrases():
 
 def declared():
     """The titles, labels and help of the tools, which are not marked."""
-    for tool in (*TOOLS, DIAGNOSE):
+    for tool in (*TOOLS, DIAGNOSE, MAP_BOOK):
         yield from (tool.title, *tool.help, *(output.label for output in tool.outputs))
         for setting in tool.settings:
             yield from (setting.label, setting.help)

@@ -6,8 +6,10 @@ import source
 
 from geostatistics.toolbox import outputs
 from geostatistics.toolbox import settings as kinds
-from geostatistics.toolbox.tools import TOOLS
+from geostatistics.toolbox.tools import TOOLS as EVERYWHERE
+from geostatistics.toolbox.tools.map_book import MAP_BOOK
 
+TOOLS = (*EVERYWHERE, MAP_BOOK)
 _HEAD = """# Reference
 
 `scripts/reference.py` writes this page from the tools' declarations. A name is that in Processing:
@@ -28,7 +30,8 @@ _KINDS = {
     outputs.RasterOutput: "raster",
     outputs.LayerOutput: "layer",
     outputs.FolderOutput: "folder",
-    outputs.ModelOutput: "model file",
+    outputs.JsonOutput: "JSON",
+    outputs.PdfOutput: "PDF",
     outputs.ReportOutput: "HTML",
 }
 _TABLE = ["| Setting | Takes | Default | Meaning |", "| --- | --- | --- | --- |"]
@@ -44,6 +47,8 @@ def row(setting):
         default = 0 if isinstance(setting, kinds.Choice) else None
     elif isinstance(setting, kinds.Features):
         takes = "polygons" if setting.polygons else "points"
+    elif isinstance(setting, kinds.ProjectLayers):
+        takes = "polygons" if setting.polygons else "layers"
     elif isinstance(setting, kinds.Rasters) and not setting.several:
         takes = "raster"
     elif isinstance(setting, kinds.Quantity) and setting.high is not None:

@@ -23,6 +23,9 @@ class Layer(Protocol):
 
     def has(self, field: str) -> bool: ...
 
+    def alias(self, field: str) -> str:
+        """What readers see in place of the field's name, or nothing."""
+
     def points(self, fields: Sequence[str], progress: Progress) -> PointTable:
         """A row for each point, so several for a multipoint. The origin has the features' ids."""
 

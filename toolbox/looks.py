@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Union
 
 import numpy as np
 
+from ..core.figures.colors import ramp_colors
+from ..core.mapping.scale import Scale, round_scale
+
 
 @dataclass(frozen=True)
 class Stretched:
-    """A raster, from `low` to `high`."""
+    """A raster in blended colours; or with `field`, points in the colours of such a raster."""
 
-    low: float
-    high: float
-    ramp: str = "prediction"
+    scale: Scale
+    ramp: str = "viridis"
+    field: str = ""
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class Graduated:
 
     field: str
     edges: list[float]
-    ramp: str = "prediction"
+    ramp: str = "viridis"
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,21 @@ class Labelled:
 
     field: str
     labels: Mapping[Any, str]
-    ramp: str = "prediction"
+    ramp: str = "viridis"
+    #: These take the place of the ramp.
+    colors: Sequence[str] = ()
+    outlined: bool = True
+
+    @property
+    def palette(self) -> list[str]:
+        return list(self.colors) or ramp_colors(self.ramp, len(self.labels))
+
+
+@dataclass(frozen=True)
+class Contours:
+    """Thin lines, labelled with `field`."""
+
+    field: str
 
 
 @dataclass(frozen=True)
@@ -41,14 +58,15 @@ class WhitePoints:
     """For places, to be seen over a map."""
 
 
-Look = Union[Stretched, Graduated, Labelled, WhitePoints]
+Look = Union[Stretched, Graduated, Labelled, Contours, WhitePoints]
 
 
-def by_quantiles(field: str, values: np.ndarray, classes: int = 5) -> Graduated:
+def by_round_numbers(field: str, values: np.ndarray, ramp: str = "viridis") -> Graduated:
+    """The first and the last class run on to the extremes."""
     known = values[np.isfinite(values)]
-    shares = np.linspace(0, 1, classes + 1)
-    edges = np.unique(np.quantile(known, shares)).tolist() if len(known) else [0.0]
-    return Graduated(field, edges * 2 if len(edges) == 1 else edges)
+    stops = round_scale(known).stops
+    low, high = known.min(initial=stops[0]), known.max(initial=stops[-1])
+    return Graduated(field, [float(low), *stops[1:-1], float(high)], ramp)
 
 
 def about_zero(field: str, residuals: np.ndarray) -> Graduated:

@@ -38,7 +38,7 @@ class RasterOutput(Destination):
 
 @dataclass(frozen=True)
 class LayerOutput(Destination):
-    #: Points, polygons or none.
+    #: Points, lines, polygons or none.
     geometry: str = "points"
     suffix = ".gpkg"
 
@@ -47,14 +47,18 @@ class FolderOutput(Destination):
     """Of files for a machine."""
 
 
-class ModelOutput(Destination):
+class JsonOutput(Destination):
     suffix = ".json"
+
+
+class PdfOutput(Destination):
+    suffix = ".pdf"
 
 
 class ReportOutput(Destination):
     suffix = ".html"
 
 
-OUTPUT_MODEL = ModelOutput("OUTPUT_MODEL", "Saved model", optional=True)
+OUTPUT_MODEL = JsonOutput("OUTPUT_MODEL", "Saved model", optional=True)
 REPORT = ReportOutput("REPORT", "Report", optional=True)
 RMSE = Output("RMSE", "Typical error of the predictions (RMSE)")

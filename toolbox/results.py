@@ -13,6 +13,7 @@ from ..core.errors import Note, warning
 from ..core.mapping.grid import Grid
 from ..core.models.model import Model
 from ..core.progress import Progress
+from ..core.report.about import About
 from ..core.report.document import Report
 from ..core.tools.prescription import Prescription
 from ..i18n import tr
@@ -37,7 +38,7 @@ class MapLayer:
 
 @dataclass(frozen=True, eq=False)
 class NewLayer:
-    """`shapes` are shapely polygons, an array of positions, or None for a plain table."""
+    """`shapes` are shapely polygons or lines, an array of positions, or None for a plain table."""
 
     output: LayerOutput
     title: str
@@ -63,6 +64,8 @@ class CopiedLayer:
     rows: np.ndarray
     look: Look | None = None
     visible: bool = True
+    #: What readers see in place of the names of new columns.
+    aliases: Mapping[str, str] = field(default_factory=dict)
 
     def parts(self) -> np.ndarray:
         """Which point of its feature each copied row is."""
@@ -80,8 +83,9 @@ class Results(Generic[T]):
     #: Uppermost first.
     layers: Sequence[NewLayer | CopiedLayer] = ()
     maps: Sequence[MapLayer] = ()
-    #: For the rasters' metadata.
-    tags: Mapping[str, str] = field(default_factory=dict)
+    about: About = About()
+    #: The content of other files, by their outputs' names.
+    texts: Mapping[str, str] = field(default_factory=dict)
     model: Model | None = None
     numbers: Mapping[str, float | str | None] = field(default_factory=dict)
     prescription: Prescription | None = None

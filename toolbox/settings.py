@@ -119,6 +119,18 @@ class Numbers(Setting[tuple[float, ...]]):
 
 
 @dataclass(frozen=True, eq=False)
+class Names(Setting[tuple[str, ...]]):
+    """When typed, they are separated by semicolons, or by commas where there is none."""
+
+    default: tuple[str, ...] = ()
+
+    def checked(self, value: Any) -> tuple[str, ...]:
+        if isinstance(value, str):
+            value = value.strip("; ").split(";" if ";" in value else ",")
+        return tuple(str(name).strip() for name in listed(value))
+
+
+@dataclass(frozen=True, eq=False)
 class Flag(Setting[bool]):
     default: bool = False
 
@@ -220,6 +232,14 @@ class Rasters(Setting[tuple[Raster, ...]]):
         if len(value) > 1 and not self.several:
             raise self._refusal(", ".join(raster.name for raster in value), tr("one raster"))
         return tuple(value)
+
+
+@dataclass(frozen=True, eq=False)
+class ProjectLayers(Setting[Any]):
+    """QGIS's own layers, with their styles: any number of them, or one of polygons."""
+
+    default: Any = None
+    polygons: bool = False
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ GROUPS = {
     "model": phrase("Explore and model"),
     "predict": phrase("Predict"),
     "checks": phrase("Checks and advice"),
+    "present": phrase("Classify and print"),
     "farm": phrase("Farm work"),
 }
 

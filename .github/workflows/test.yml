@@ -46,7 +46,7 @@ jobs:
       - uses: conda-incubator/setup-miniconda@v3
         with:
           miniforge-version: latest
-      - run: conda install -y -c conda-forge qgis scipy shapely matplotlib-base jinja2 pytest
+      - run: conda install -y -c conda-forge qgis scipy shapely matplotlib-base jinja2 pytest poppler
       - run: python -m pytest -q tests/qgis_geostat
 
   qgis-4:
@@ -56,5 +56,5 @@ jobs:
       - uses: actions/checkout@v4
       - run: >-
           apt-get update && apt-get install -y --no-install-recommends python3-pytest python3-scipy
-          python3-shapely python3-matplotlib python3-jinja2 xvfb xauth
+          python3-shapely python3-matplotlib python3-jinja2 poppler-utils xvfb xauth
       - run: python3 -m pytest -q tests/qgis_geostat

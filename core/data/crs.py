@@ -12,6 +12,8 @@ from ...i18n import tr
 from ..errors import GeostatError, Note, warning
 
 WGS84 = "EPSG:4326"
+#: A GeoPackage without a CRS says “Undefined geographic SRS”, which must not be read as degrees.
+UNDEFINED = "Undefined"
 _STRETCHED = ("merc", "webmerc", "eqc")
 
 
@@ -78,6 +80,18 @@ def require_planar(crs: Any) -> Crs:
             )
         )
     return described
+
+
+def require_format_for(crs: Crs, path: object) -> None:
+    """Some formats hold only degrees, and would pass plain coordinates off as such."""
+    if not crs.definition and str(path).lower().endswith((".geojson", ".json", ".kml", ".gpx")):
+        raise GeostatError(
+            tr(
+                "The coordinates have no CRS, and in “{path}” they would be read as degrees. Give "
+                "their CRS, or save a GeoPackage.",
+                path=path,
+            )
+        )
 
 
 def unknown_crs(definition: str) -> GeostatError:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import ConvexHull, cKDTree
 from scipy.spatial.distance import pdist
 
-from ...i18n import tr
+from ...i18n import show, tr
 from ..errors import GeostatError, Note
 from .crs import Crs
 from .passes import trace_passes
@@ -80,6 +80,8 @@ class Samples(Sites):
         As in `Sites`.
     values, name, crs, notes
         What was measured, its name, the CRS, and what was skipped or merged.
+    title, unit
+        What readers are shown in place of `name`, and the unit of the values.
     sample_of_row, origin
         For each input row, the sample that it became, or -1; and how users know the rows.
     errors
@@ -103,6 +105,22 @@ class Samples(Sites):
     origin: Origin = Origin()
     errors: np.ndarray | None = None
     repeats: np.ndarray | None = None
+    title: str = ""
+    unit: str = ""
+
+    @property
+    def heading(self) -> str:
+        """What readers should call the values."""
+        return self.title or self.name
+
+    @property
+    def label(self) -> str:
+        """The heading with the unit."""
+        return f"{self.heading} ({self.unit})" if self.unit else self.heading
+
+    def amount(self, value: float, digits: int = 4) -> str:
+        """A value as it is read, with the unit."""
+        return f"{show(value, digits)} {self.unit}".rstrip()
 
     def take(self, index: np.ndarray | slice) -> Samples:
         renumbered = np.full(len(self) + 1, -1)
@@ -120,7 +138,7 @@ class Samples(Sites):
 
     def with_values(self, values: np.ndarray) -> Samples:
         """Another quantity at the same sites, which keeps what has been worked out about them."""
-        other = replace(self, values=values, errors=None, repeats=None)
+        other = replace(self, values=values, errors=None, repeats=None, unit="")
         vars(other).update({k: v for k, v in vars(self).items() if k in _OF_THE_SITES})
         return other
 
@@ -214,6 +232,7 @@ class Samples(Sites):
         other = self.with_values(values)
         known = repeats is not None and repeats[:, 1].any()
         vars(other).update(errors=self.errors, repeats=repeats if known else None, wild=Wild())
+        vars(other)["unit"] = self.unit
         return other
 
 

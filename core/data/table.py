@@ -201,6 +201,11 @@ def _key(header: str) -> str:
     return re.sub(r"^coord|coord$", "", key)
 
 
+def is_coordinate(header: str) -> bool:
+    """“n” is not taken for one, since it is more often nitrogen."""
+    return any(_key(header) in spellings for axes in _AXES[:3] for spellings in axes)
+
+
 def coordinate_fields(names: Sequence[str], settings: TableSettings) -> tuple[str, str] | None:
     if settings.x or settings.y:
         try:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 from shapely import wkb
-from shapely.geometry import LineString
+from shapely.geometry import LineString, MultiLineString
 from shapely.ops import linemerge, polygonize, unary_union
 
 from ..mapping.grid import Grid
@@ -92,7 +92,7 @@ def label_polygons(
     labels: np.ndarray,
     grid: Grid,
     field: Shape,
-    smooth: bool,
+    smooth: int,
     progress: Progress = silent,
     least: float = 0.0,
     centres: np.ndarray | None = None,
@@ -101,6 +101,7 @@ def label_polygons(
 
     All borders are lines of one network, so no smoothing can open a gap or an overlap. Pieces
     under the area `least`, as the field's edge leaves them, go to the neighbour nearest in `centres`.
+    `smooth` is the number of times that borders are eased.
     """
     borders = _borders(np.pad(labels, 2, mode="edge"), grid, 2, smooth)
     progress(0.4)
@@ -115,6 +116,14 @@ def label_polygons(
         progress(0.9)
         shapes[label] = unary_union([faces[index] for index in np.flatnonzero(found == label)])
     return shapes
+
+
+def border_lines(cells: np.ndarray, grid: Grid, field: Shape, smooth: int) -> Shape:
+    """The smoothed lines between the true cells and the others, within the field."""
+    borders = MultiLineString(_borders(np.pad(cells, 2, mode="edge"), grid, 2, smooth))
+    inside = borders if borders.is_empty else borders.intersection(field)
+    parts = getattr(inside, "geoms", [inside])
+    return MultiLineString([p for p in parts if p.geom_type == "LineString" and not p.is_empty])
 
 
 def _reassign(
@@ -164,7 +173,7 @@ def _labels_of(faces: Sequence[Shape], labels: np.ndarray, grid: Grid) -> np.nda
     return labels[row, column]
 
 
-def _borders(padded: np.ndarray, grid: Grid, pad: int, smooth: bool) -> list[Shape]:
+def _borders(padded: np.ndarray, grid: Grid, pad: int, smooth: int) -> list[Shape]:
     """The cell edges between different labels, joined into lines from junction to junction."""
     upright = np.argwhere(padded[:, 1:] != padded[:, :-1])[:, ::-1] + (1, 0)
     level = np.argwhere(padded[1:] != padded[:-1])[:, ::-1] + (0, 1)
@@ -184,8 +193,10 @@ def _borders(padded: np.ndarray, grid: Grid, pad: int, smooth: bool) -> list[Sha
     for line in getattr(merged, "geoms", [merged]):
         xy = np.asarray(line.coords)
         if smooth:
-            xy = _rounded(xy, tuple(xy[0]) == tuple(xy[-1]) and tuple(xy[0]) not in junctions)
-        xy = np.asarray(LineString(xy).simplify(0.1 * smooth).coords)
+            xy = _rounded(
+                xy, tuple(xy[0]) == tuple(xy[-1]) and tuple(xy[0]) not in junctions, smooth
+            )
+        xy = np.asarray(LineString(xy).simplify(0.1 if smooth else 0).coords)
         lines.append(LineString(xy * (grid.cell_size, -grid.cell_size) + (grid.west, grid.north)))
     return lines
 
@@ -195,11 +206,14 @@ def _junctions(edges: np.ndarray) -> set[tuple[float, ...]]:
     return {(corner.real, corner.imag) for corner in corners[counts > 2]}
 
 
-def _rounded(xy: np.ndarray, loop: bool) -> np.ndarray:
-    """Through the middles of the cell edges, eased once more. The ends of a line stay."""
-    middles = (xy[1:] + xy[:-1]) / 2
+def _rounded(xy: np.ndarray, loop: bool, times: int) -> np.ndarray:
+    """Through the middles of the cell edges, and eased. The ends of a line stay."""
+    path = (xy[1:] + xy[:-1]) / 2
     if loop:
-        eased = (np.roll(middles, 1, axis=0) + 2 * middles + np.roll(middles, -1, axis=0)) / 4
-        return np.vstack([eased, eased[:1]])
-    path = np.vstack([xy[:1], middles, xy[-1:]])
-    return np.vstack([xy[:1], (path[:-2] + 2 * path[1:-1] + path[2:]) / 4, xy[-1:]])
+        for _ in range(times):
+            path = (np.roll(path, 1, axis=0) + 2 * path + np.roll(path, -1, axis=0)) / 4
+        return np.vstack([path, path[:1]])
+    path = np.vstack([xy[:1], path, xy[-1:]])
+    for _ in range(times):
+        path[1:-1] = (path[:-2] + 2 * path[1:-1] + path[2:]) / 4
+    return path

@@ -61,8 +61,12 @@ def stack_rasters(
     boundary: Polygons | None,
     cell_size: float | None,
     progress: Progress,
+    fill: bool = True,
 ) -> Stack:
-    """On the first raster's cells, unless they are too many or `cell_size` says otherwise."""
+    """On the first raster's cells, unless they are too many or `cell_size` says otherwise.
+
+    `fill` says that the caller will fill the field's gaps, from enough cells to cluster.
+    """
     if not 1 <= len(rasters) <= limits.ZONE_LAYERS:
         raise GeostatError(tr("Give from 1 to {limit} rasters.", limit=limits.ZONE_LAYERS))
     crs, notes = planar_crs(rasters[0], geodesy)
@@ -93,11 +97,11 @@ def stack_rasters(
                 count, count, np.nan
             )
     known = np.isfinite(values).all(axis=0)
-    if known.sum() < 16:
+    if known.sum() < (16 if fill else 1):
         raise _no_overlap()
     if field is None:
         field, inside = footprint(known, grid), known
-    else:
+    elif fill:
         notes += _gap_notes(~known[Mask(field, grid, to_edge=False).window(grid.whole)])
     return Stack(
         grid, tuple(raster.name for raster in rasters), values, inside, known, field, tuple(notes)

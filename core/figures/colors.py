@@ -4,19 +4,31 @@ from __future__ import annotations
 
 import numpy as np
 
-#: matplotlib's names. Those for quantities are perceptually even.
+from ...i18n import phrase
+
+#: What users choose among. All can be read with any common kind of colour blindness.
+CHOICES = {
+    "viridis": phrase("purple to yellow"),
+    "poor_to_good": phrase("poor to good (red to blue)"),
+    "water": phrase("yellow to blue"),
+    "heat": phrase("yellow to red"),
+}
+#: Those, and the ramp of each kind of result, by matplotlib's names.
 RAMPS = {
-    "prediction": "viridis",
+    "viridis": "viridis",
+    "poor_to_good": "RdYlBu",
+    "water": "YlGnBu",
+    "heat": "YlOrRd",
     "error": "magma_r",
     "probability": "cividis",
-    "classes": "tab20",
     "certainty": "cividis",
     "residual": "RdBu_r",
 }
-
-
+_REVERSED = " reversed"
+#: For kinds that have no order: Tol's muted and light schemes.
+_KINDS = "332288 cc6677 44aa99 ddcc77 88ccee 882255 117733 aa4499 999933 ee8866 77aadd bbbbbb"
 #: Seventeen even steps of each, so that layers are styled without matplotlib. Viridis and magma are
-#: by Smith and van der Walt, cividis by Nuñez et al. (2018), and RdBu by Brewer.
+#: by Smith and van der Walt, cividis by Nuñez et al. (2018), and the others by Brewer.
 _STEPS = {
     "viridis": (
         "440154 48186a 472d7b 424086 3b528b 33638d 2c728e 26828e 21918c "
@@ -30,6 +42,18 @@ _STEPS = {
         "00224e 002e6a 1a386f 32436d 434e6c 535a6d 61656f 6f7073 7d7c78 "
         "8c8878 9b9476 aba072 bcae6c cdbb63 dec958 f0d846 fee838"
     ),
+    "RdYlBu": (
+        "a50026 c41e27 de402e f16640 f98e52 fdb567 fed485 feeca2 feffc0 "
+        "ebf7e4 d1ecf4 b0dcea 8ec2dc 6da4cc 4f81ba 3d5ba7 313695"
+    ),
+    "YlGnBu": (
+        "ffffd9 f6fbc5 edf8b1 daf0b3 c6e9b4 a2dbb8 7ecdbb 5fc1c0 40b5c4 "
+        "2ea3c2 1d90c0 2076b3 225da8 24489d 243392 162874 081d58"
+    ),
+    "YlOrRd": (
+        "ffffcc fff6b6 ffeda0 fee38b fed976 fec561 feb24c fd9f44 fd8c3c "
+        "fc6c33 fc4d2a ef3323 e2191c cf0c21 bb0026 9d0026 800026"
+    ),
     "RdBu_r": (
         "053061 175290 2a71b2 3f8ec0 6bacd1 9bc9e0 c2ddec e0ecf3 f7f6f6 "
         "fbe5d8 fbccb4 f5aa89 e48066 d05548 ba2832 930e26 67001f"
@@ -37,10 +61,18 @@ _STEPS = {
 }
 
 
+def ramp_name(ramp: str, reverse: bool) -> str:
+    return ramp + _REVERSED if reverse else ramp
+
+
 def ramp_colors(kind: str, count: int = 17) -> list[str]:
-    steps = np.frombuffer(bytes.fromhex(_STEPS[RAMPS.get(kind, "viridis")]), np.uint8).reshape(
-        -1, 3
-    )
+    """A kind that has no ramp of its own gets the usual one."""
+    if kind.endswith(_REVERSED):
+        return ramp_colors(kind.removesuffix(_REVERSED), count)[::-1]
+    if kind == "classes":
+        return ["#" + color for color in np.resize(_KINDS.split(), count)]
+    steps = np.frombuffer(bytes.fromhex(_STEPS[RAMPS.get(kind, "viridis")]), np.uint8)
+    steps = steps.reshape(-1, 3)
     places = np.linspace(0, len(steps) - 1, count)
     channels = [np.interp(places, np.arange(len(steps)), channel) for channel in steps.T]
     return ["#" + bytes(color).hex() for color in np.round(channels).astype(np.uint8).T.tolist()]

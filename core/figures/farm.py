@@ -10,7 +10,7 @@ from ...i18n import tr
 from ..farm.fuzzy import Partition
 from ..mapping.polygons import Shape
 from . import maps
-from .canvas import GREY, SERIES, Axes, label, legend
+from .canvas import GREY, SERIES, Axes, label, legend, plain
 from .colors import ramp_colors
 
 
@@ -24,6 +24,29 @@ def zone_map(
         axes.plot(*points.T, "o", ms=4, mfc="white", mec="black", mew=0.7)
     axes.set_title(tr("Zones"))
     legend(axes)
+
+
+def class_map(
+    axes: Axes,
+    shapes: Sequence[Shape],
+    labels: Sequence[str],
+    colors: Sequence[str],
+    title: str,
+    unit: str,
+) -> None:
+    drawn = maps.polygons(axes, shapes, np.zeros(len(shapes)), title, unit, bar=False)
+    drawn.set_array(None)
+    drawn.set(facecolors=[c for c, shape in zip(colors, shapes) if not shape.is_empty], lw=0)
+    keys = [axes.plot([], [], "s", color=color, ms=8)[0] for color in colors]
+    axes.legend(
+        keys,
+        list(map(plain, labels)),
+        fontsize=8,
+        frameon=False,
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
+        ncol=1 + len(keys) // 16,
+    )
 
 
 def indices(axes: Axes, partitions: dict[int, Partition], chosen: int) -> None:

@@ -9,14 +9,19 @@ import numpy as np
 from shapely.geometry.polygon import orient
 
 from ...i18n import show
-from ..data.samples import pick_rows
+from ..data.samples import Samples, pick_rows
 from ..mapping.grid import Grid, round_down
 from ..mapping.polygons import Shape, polygon_parts, rings
 from ..mapping.render import Summary
+from ..mapping.scale import CHANCES
 from .canvas import GREY, ORANGE, Axes, plain, tick_text
-from .colors import RAMPS
+from .colors import ramp_colors
 
 MAX_DOTS = 20_000
+
+
+#: More would hide the map.
+MOST_SAMPLES = 2000
 
 
 def map_height(bounds: tuple[float, ...], panels: int = 2) -> float:
@@ -26,32 +31,36 @@ def map_height(bounds: tuple[float, ...], panels: int = 2) -> float:
 
 
 def raster(
-    axes: Axes, grid: Grid, summary: Summary, kind: str, title: str, dots: np.ndarray | None = None
+    axes: Axes, grid: Grid, summary: Summary, kind: str, title: str, samples: Samples | None = None
 ) -> None:
+    """Samples are drawn in the map's colours, or in white where those are not of their values."""
     west, south, east, north = grid.bounds
-    low, high = (0, 1) if kind == "probability" else summary.stretch
+    scale = CHANCES if kind == "probability" else summary.scale
+    colors = {"cmap": color_map(kind), "vmin": 0, "vmax": 1}
     image = axes.imshow(
-        summary.preview,
+        scale.places(summary.preview),
         extent=(west, east, south, north),
-        cmap=RAMPS.get(kind, "viridis"),
-        vmin=low,
-        vmax=high,
         interpolation="nearest",
+        **colors,
     )
-    if dots is not None and len(dots) <= 2000:
-        size = 3.0 if len(dots) < 400 else 1.5
-        axes.plot(
-            *dots.T,
-            "o",
-            ms=size,
-            mfc="white",
-            mec="#222222",
-            mew=size / 6,
-            scalex=False,
-            scaley=False,
+    if samples is not None and len(samples) <= MOST_SAMPLES:
+        fill = (
+            {"c": "white"}
+            if kind == "probability"
+            else {"c": scale.places(samples.values), **colors}
         )
-    color_bar(axes, image)
+        size = 13.0 if len(samples) < 400 else 4.0
+        axes.autoscale(False)
+        axes.scatter(*samples.xy.T, s=size, edgecolors="#222222", linewidths=size / 26, **fill)
+    color_bar(axes, image).set_ticks(np.linspace(0, 1, len(scale.stops)))
+    image.colorbar.set_ticklabels(scale.labels)
     frame(axes, title, grid.crs.unit)
+
+
+def color_map(kind: str) -> Any:
+    from matplotlib.colors import LinearSegmentedColormap
+
+    return LinearSegmentedColormap.from_list(kind, ramp_colors(kind))
 
 
 def dots(
@@ -67,7 +76,7 @@ def dots(
         *xy[rows].T,
         c=values[rows],
         s=dot_size(len(rows)),
-        cmap=RAMPS["residual" if centred else "prediction"],
+        cmap=color_map("residual" if centred else "viridis"),
         vmin=low,
         vmax=high,
         edgecolors="#555555",
@@ -117,7 +126,7 @@ def polygons(
         )
         for i in drawn
     ]
-    collection = PathCollection(paths, cmap=RAMPS[kind], edgecolors="#333333", linewidths=0.4)
+    collection = PathCollection(paths, cmap=color_map(kind), edgecolors="#333333", linewidths=0.4)
     collection.set_array(np.ma.masked_invalid(values[drawn]))
     axes.add_collection(collection)
     axes.autoscale_view()
@@ -131,12 +140,13 @@ def dot_size(count: int) -> float:
     return float(np.clip(9000 / max(count, 1), 2, 24))
 
 
-def color_bar(axes: Axes, mappable: object) -> None:
+def color_bar(axes: Axes, mappable: object) -> Any:
     bar = axes.figure.colorbar(mappable, ax=axes, shrink=0.75, aspect=25)
     bar.ax.tick_params(labelsize=8)
     bar.ax.yaxis.set_major_formatter(tick_text)
     bar.outline.set_visible(False)
     axes.set_anchor("C")
+    return bar
 
 
 def frame(axes: Axes, title: str, unit: str) -> None:

@@ -6,11 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ... import resources
 from ...i18n import tr
 from ..errors import GeostatError
-from ..models.file import model_to_json
-from ..models.model import Model
 from .render import NODATA
 
 #: GDAL's creation options. Tiles of 256 divide those that `render` computes.
@@ -35,13 +32,3 @@ def require_geotiff(path: str | Path) -> None:
 
 def with_nodata(values: np.ndarray) -> np.ndarray:
     return np.where(np.isfinite(values), values, NODATA).astype(values.dtype)
-
-
-def tags(field: str, model: Model | None = None) -> dict[str, str]:
-    found = {
-        "GEOSTAT_FIELD": field,
-        "TIFFTAG_SOFTWARE": f"Geostatistics for QGIS {resources.version()}",
-    }
-    if model is not None:
-        found["GEOSTAT_MODEL"] = model_to_json(model, indent=None)
-    return found

@@ -15,6 +15,7 @@ from ..progress import Progress, step
 from .area import Area
 from .grid import Grid, Window
 from .mask import Mask
+from .scale import Scale, round_scale
 
 NODATA = float(np.finfo(np.float32).min)
 _PREVIEW_SIDE = 700
@@ -92,16 +93,8 @@ class Summary:
         return self.total / self.cells
 
     @property
-    def stretch(self) -> tuple[float, float]:
-        """Limits for a colour ramp that a few extreme cells cannot flatten."""
-        shown = self.preview[np.isfinite(self.preview)]
-        low, high = np.percentile(shown, [0.5, 99.5]) if len(shown) else (0.0, 0.0)
-        if high - low <= 1e-9 * abs(high):
-            low, high = self.minimum, self.maximum
-        if high - low <= 1e-9 * abs(high):
-            low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
-        unit = 10 ** np.floor(np.log10((high - low) / 15))
-        return float(np.floor(low / unit) * unit), float(np.ceil(high / unit) * unit)
+    def scale(self) -> Scale:
+        return round_scale(self.preview, (self.minimum, self.maximum))
 
     def add(self, window: Window, tile: np.ndarray) -> None:
         rows, columns = window

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Callable, Protocol
 
@@ -31,6 +31,7 @@ class Raster:
     crs: Crs
     read: Callable[[Window], np.ndarray]
     notes: tuple[Note, ...] = ()
+    tags: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def _affine(self) -> tuple[np.ndarray, np.ndarray]:

@@ -13,8 +13,8 @@ from ..progress import Progress, silent
 from ..tools.krige import MapResult
 from ..tools.recommend import Recommendation
 from .cokriging import coregionalization_section
-from .document import Picture, Report, Section, Table
-from .maps import map_section
+from .document import KRIGING, Picture, Report, Section, Table
+from .maps import map_section, map_titles
 from .sections import model_section, p_text
 
 
@@ -58,14 +58,18 @@ def advice_report(
         )
     sections = [_rule_section(advice), _validation_section(advice)]
     if mapped is not None:
-        titles = {"prediction": analysis.samples.name, "error": tr("Standard error")}
+        titles = map_titles(analysis.samples)
         sections.append(map_section(mapped, titles, tr("Made with the recommended predictor.")))
     sections.append(model_section(analysis.samples, analysis.fit, analysis.model, progress))
     if isinstance(analysis.predictor, Cokriging):
         sections.append(coregionalization_section(analysis.predictor))
     notes = distinct(advice.notes, mapped.notes if mapped else ())
     return Report(
-        tr("Which predictor for {name}?", name=analysis.samples.name), findings, sections, notes
+        tr("Which predictor for {name}?", name=analysis.samples.heading),
+        findings,
+        sections,
+        notes,
+        methods=(*KRIGING, "Campos"),
     )
 
 

@@ -147,7 +147,13 @@ def isotropy_report(result: IsotropyResult) -> Report:
         ),
     ]
     findings = [isotropy_verdict(result), *describe_residuals(model.trend, model.transform)]
-    return Report(tr("Isotropy of {name}", name=result.data.name), findings, sections, result.notes)
+    return Report(
+        tr("Isotropy of {name}", name=result.data.heading),
+        findings,
+        sections,
+        result.notes,
+        methods=("variogram",),
+    )
 
 
 def azimuth_interval(azimuth: Profile) -> tuple[float, float | None, float | None]:
@@ -203,10 +209,11 @@ def normality_report(result: NormalityResult) -> Report:
         )
         sections.append(bootstrap_section(result.bootstrap, unit))
     return Report(
-        tr("Normality of {name}", name=result.view.data.name),
+        tr("Normality of {name}", name=result.view.data.heading),
         findings + result.view.description,
         sections,
         result.notes,
+        methods=("variogram",),
     )
 
 
@@ -220,6 +227,7 @@ def checks_report(result: Checks, name: str) -> Report:
         findings,
         [section for part in parts for section in part.sections],
         result.notes,
+        methods=("variogram",),
     )
 
 

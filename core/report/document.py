@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 from typing import Union
 
 from ... import resources
-from ...i18n import language, show, tr
+from ...i18n import language, show, today, tr
 from ..errors import Note
 from ..figures.canvas import no_figures
 from ..templates import render_template
+from .references import references
 
 
 def png_size(png: bytes) -> tuple[int, int]:
@@ -53,12 +54,17 @@ class Section:
     blocks: Sequence[Block]
 
 
+KRIGING = ("kriging", "variogram", "validation")
+
+
 @dataclass(frozen=True)
 class Report:
     title: str
     findings: Sequence[str]
     sections: Sequence[Section]
     notes: Sequence[Note] = ()
+    #: Keys of `REFERENCES`, beyond the authors that the text names.
+    methods: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -85,8 +91,16 @@ def to_html(report: Report, recipe: Recipe = Recipe()) -> str:
         remarks=[note.text for note in report.notes if not note.warning],
         language=language().replace("_", "-"),
         show=show,
+        date=today(),
+        references=references(report.methods, _text_of(report)),
         words=_words(report),
     )
+
+
+def _text_of(report: Report) -> str:
+    blocks = [block for section in report.sections for block in (section.title, *section.blocks)]
+    texts = [block.caption if isinstance(block, Picture) else block for block in blocks]
+    return str([report.findings, texts])
 
 
 def _without_blanks(report: Report) -> Report:
@@ -108,6 +122,7 @@ def _words(report: Report) -> dict[str, str]:
         "pointer": tr("Warnings to read before using these results: {count}.", count=count),
         "warnings": tr("Warnings and notes"),
         "no_warnings": tr("There are no warnings."),
+        "references": tr("References"),
         "settings": tr("Settings that repeat this run"),
         "footer": tr("Made with Geostatistics for QGIS {version}.", version=resources.version()),
     }

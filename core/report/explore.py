@@ -17,7 +17,7 @@ _LISTED = 30
 
 
 def explore_report(result: ExploreResult) -> Report:
-    data, name, unit = result.data, result.data.name, result.data.crs.unit
+    data, name, unit = result.data, result.data.heading, result.data.crs.unit
     shape = draw(
         lambda axes: distributions.histogram(axes, data.values, name),
         lambda axes: distributions.box(axes, data.values, name),
@@ -71,7 +71,13 @@ def explore_report(result: ExploreResult) -> Report:
         Section(tr("Pairs of samples"), [Picture(lags, reading)]),
         Section(tr("Outliers"), _outliers(result)),
     ]
-    return Report(tr("Exploring {name}", name=name), _findings(result), sections, result.notes)
+    return Report(
+        tr("Exploring {name}", name=name),
+        _findings(result),
+        sections,
+        result.notes,
+        methods=("variogram",),
+    )
 
 
 def _findings(result: ExploreResult) -> list[str]:
@@ -92,7 +98,7 @@ def _findings(result: ExploreResult) -> list[str]:
         tr(
             "“{name}” has {count} samples about {spacing} {unit} apart, from {low} to {high} with "
             "a median of {median}.",
-            name=data.name,
+            name=data.heading,
             count=len(data),
             spacing=show(data.spacing, 2),
             unit=data.crs.unit,

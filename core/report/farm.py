@@ -174,7 +174,9 @@ def zone_report(result: ZoneResult) -> Report:
         )
     if result.contrast:
         sections.append(_contrast_section(result.contrast))
-    return Report(tr("Management zones"), zone_findings(result), sections, result.notes)
+    return Report(
+        tr("Management zones"), zone_findings(result), sections, result.notes, methods=("zones",)
+    )
 
 
 def _contrast_section(contrast: Contrast) -> Section:
@@ -262,4 +264,4 @@ def prescription_report(result: Prescription) -> Report:
             None, [tr("Prescription"), result.settings.names.product, result.settings.names.field]
         )
     )
-    return Report(title, prescription_findings(result), sections, result.notes)
+    return Report(title, prescription_findings(result), sections, result.notes, methods=("ISOXML",))

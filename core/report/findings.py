@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ...i18n import percent, show, tr
+from ..errors import Note
 from ..models.model import Model
 from ..tools.analysis import Analysis
 from ..tools.krige import MapResult
+
+#: The share of the variation that good predictions account for.
+_GOOD = 0.5
 
 
 def analysis_findings(analysis: Analysis) -> list[str]:
@@ -52,7 +58,7 @@ def accuracy_finding(analysis: Analysis) -> str:
         "With their near neighbours at hand ({scheme}) the error is {error}, which does not "
         "describe a map.",
         scheme=analysis.validation.scheme,
-        error=show(analysis.validation.rmse, 3),
+        error=analysis.samples.amount(analysis.validation.rmse, 3),
     )
     return f"{text} {flattering}"
 
@@ -63,9 +69,9 @@ def _verdict(analysis: Analysis) -> str:
         return tr(
             "The map is not informative: hidden samples were predicted with a typical error of "
             "{error}, hardly better than by taking the mean.",
-            error=show(check.rmse, 3),
+            error=analysis.samples.amount(check.rmse, 3),
         )
-    if check.r_squared >= 0.5:
+    if check.r_squared >= _GOOD:
         verdict = tr("The predictions are good.")
     elif check.r_squared >= 0.2:
         verdict = tr("The predictions show the broad pattern, but miss much local detail.")
@@ -74,10 +80,19 @@ def _verdict(analysis: Analysis) -> str:
     detail = tr(
         "Hidden samples were predicted with a typical error (RMSE) of {error}, which accounts for "
         "{share} of their variation.",
-        error=show(check.rmse, 3),
+        error=analysis.samples.amount(check.rmse, 3),
         share=percent(round(check.r_squared, 2)),
     )
     return f"{verdict} {detail}"
+
+
+def weak_verdict(analysis: Analysis, notes: Sequence[Note] = ()) -> str:
+    """What a reader of the map alone must know; nothing where all is well."""
+    verdict = [_verdict(analysis)] if analysis.verdict.r_squared < _GOOD else []
+    count = sum(note.warning for note in notes)
+    if count:
+        verdict.append(tr("Warnings in its report: {count}.", count=count))
+    return " ".join(verdict)
 
 
 def coverage_finding(analysis: Analysis) -> str:
@@ -93,13 +108,11 @@ def method_note(result: MapResult) -> str:
     """For the margin of a printed map."""
     analysis, grid = result.analysis, result.area.grid
     return tr(
-        "Predicted from {count} samples by {predictor} ({model}), in cells of {size} {unit}. "
-        "Typical error in cross-validation: {error}. CRS: {crs}.",
+        "Predicted from {count} samples by {predictor}, in cells of {size} {unit}. Typical error "
+        "of a prediction: {error}.",
         count=len(analysis.samples),
         predictor=analysis.predictor.label,
-        model=analysis.model.label,
         size=grid.cell_size,
         unit=grid.crs.unit,
-        error=show(analysis.verdict.rmse, 3),
-        crs=grid.crs.name or tr("none"),
+        error=analysis.samples.amount(analysis.verdict.rmse, 3),
     )

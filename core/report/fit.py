@@ -21,7 +21,7 @@ def fit_report(result: FitResult, progress: Progress = silent) -> Report:
     analysis, samples, fit = result.analysis, result.analysis.samples, result.analysis.fit
     opening = tr(
         "The model of “{name}” is “{model}”, from {count} samples ({method}).",
-        name=samples.name,
+        name=samples.heading,
         model=fit.model.label,
         count=len(samples),
         method=fit.description,
@@ -40,10 +40,11 @@ def fit_report(result: FitResult, progress: Progress = silent) -> Report:
         sections.append(Section(tr("Ranking"), [ranking_table(result.ranking)]))
     sections.append(validation_section(analysis))
     return Report(
-        tr("Model of {name}", name=samples.name),
+        tr("Model of {name}", name=samples.heading),
         [opening, *analysis_findings(analysis)],
         sections,
         result.notes,
+        methods=("variogram", "Oliveira"),
     )
 
 

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from ...i18n import percent, show, tr
+from ..data.naming import labelled
+from ..data.samples import Samples
 from ..figures import maps
 from ..figures.canvas import Panel, draw
 from ..mapping.render import Summary
 from ..progress import Progress, silent, stage
 from ..tools.krige import MapResult
 from .checks import with_verdicts
-from .document import Picture, Report, Section, facts
+from .document import KRIGING, Picture, Report, Section, facts
 from .findings import analysis_findings
 from .sections import data_rows, model_section, validation_section
 
@@ -20,15 +22,15 @@ def map_report(result: MapResult, progress: Progress = silent) -> Report:
     opening = tr(
         "“{name}” was mapped from {count} samples by {predictor}. Predictions run from {low} to "
         "{high}, with a mean of {mean} and a mean standard error of {error}.",
-        name=samples.name,
+        name=samples.heading,
         count=len(samples),
         predictor=analysis.predictor.label,
         low=prediction.minimum,
-        high=prediction.maximum,
-        mean=prediction.mean,
-        error=show(error.mean, 3),
+        high=samples.amount(prediction.maximum),
+        mean=samples.amount(prediction.mean),
+        error=samples.amount(error.mean, 3),
     )
-    titles = {"prediction": samples.name, "error": tr("Standard error")}
+    titles = map_titles(samples)
     if result.settings.quantile is not None:
         titles["quantile"] = tr("{share} quantile", share=percent(result.settings.quantile))
     if result.settings.block:
@@ -41,9 +43,15 @@ def map_report(result: MapResult, progress: Progress = silent) -> Report:
         map_section(result, titles, " ".join([caption, *_range_remark(result, prediction)])),
         *analysis_sections(result, progress),
     ]
-    title = tr("Map of {name}", name=samples.name)
-    report = Report(title, [opening, *analysis_findings(analysis)], sections, result.notes)
+    title = tr("Map of {name}", name=samples.heading)
+    report = Report(
+        title, [opening, *analysis_findings(analysis)], sections, result.notes, methods=KRIGING
+    )
     return with_verdicts(report, result.checks, analysis.model) if result.checks else report
+
+
+def map_titles(samples: Samples) -> dict[str, str]:
+    return {"prediction": samples.label, "error": labelled(tr("Standard error"), samples.unit)}
 
 
 def map_section(result: MapResult, titles: dict[str, str], caption: str) -> Section:
@@ -51,9 +59,10 @@ def map_section(result: MapResult, titles: dict[str, str], caption: str) -> Sect
     grid = result.area.grid
 
     def panel(name: str, first: bool) -> Panel:
-        dots = result.analysis.samples.xy if first else None
+        dots = result.analysis.samples if first else None
+        kind = name if name in ("error", "probability") else result.settings.ramp
         return lambda axes: maps.raster(
-            axes, grid, result.summaries[name], name, titles[name], dots
+            axes, grid, result.summaries[name], kind, titles[name], dots
         )
 
     panels = [panel(name, not index) for index, name in enumerate(titles)]

@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from ...i18n import percent, tr
+from ..data.naming import labelled
 from ..figures import maps
 from ..figures.canvas import draw
 from ..progress import Progress, silent
 from ..tools.crossvalidate import CrossValidationResult
 from ..tools.predict_points import PointResult
 from ..tools.predict_polygons import PolygonResult
-from .document import Picture, Report, Section, Table, facts
+from .document import KRIGING, Picture, Report, Section, Table, facts
 from .findings import analysis_findings
 from .sections import data_rows, model_section, ranking_table, validation_section
 
@@ -22,15 +23,17 @@ def point_report(result: PointResult, progress: Progress = silent) -> Report:
     opening = tr(
         "“{name}” was predicted at {targets} points from {count} samples by {predictor}. The "
         "fields “lower” and “upper” bound a {level} interval.",
-        name=samples.name,
+        name=samples.heading,
         targets=np.isfinite(prediction.mean).sum(),
         count=len(samples),
         predictor=analysis.predictor.label,
         level=percent(result.level),
     )
     picture = draw(
-        lambda axes: maps.dots(axes, xy, prediction.value, samples.name, unit),
-        lambda axes: maps.dots(axes, xy, prediction.standard_error, tr("Standard error"), unit),
+        lambda axes: maps.dots(axes, xy, prediction.value, samples.label, unit),
+        lambda axes: maps.dots(
+            axes, xy, prediction.standard_error, labelled(tr("Standard error"), samples.unit), unit
+        ),
     )
     sections = [
         Section(
@@ -39,8 +42,10 @@ def point_report(result: PointResult, progress: Progress = silent) -> Report:
         model_section(samples, analysis.fit, analysis.model, progress),
         validation_section(analysis),
     ]
-    title = tr("Predictions of {name}", name=samples.name)
-    return Report(title, [opening, *analysis_findings(analysis)], sections, result.notes)
+    title = tr("Predictions of {name}", name=samples.heading)
+    return Report(
+        title, [opening, *analysis_findings(analysis)], sections, result.notes, methods=KRIGING
+    )
 
 
 def polygon_report(result: PolygonResult, progress: Progress = silent) -> Report:
@@ -48,14 +53,19 @@ def polygon_report(result: PolygonResult, progress: Progress = silent) -> Report
     opening = tr(
         "The mean of “{name}” was predicted for each polygon from {count} samples. A mean is "
         "known more closely than the value at a point, which the figures below describe.",
-        name=samples.name,
+        name=samples.heading,
         count=len(samples),
     )
     shapes, unit = result.polygons.shapes, samples.crs.unit
     picture = draw(
-        lambda axes: maps.polygons(axes, shapes, result.columns["pred"], samples.name, unit),
+        lambda axes: maps.polygons(axes, shapes, result.columns["pred"], samples.label, unit),
         lambda axes: maps.polygons(
-            axes, shapes, result.columns["stderr"], tr("Standard error"), unit, "error"
+            axes,
+            shapes,
+            result.columns["stderr"],
+            labelled(tr("Standard error"), samples.unit),
+            unit,
+            "error",
         ),
     )
     header = (tr("Polygon"), tr("Mean"), tr("Standard error"), tr("Lower limit"), tr("Upper limit"))
@@ -77,10 +87,11 @@ def polygon_report(result: PolygonResult, progress: Progress = silent) -> Report
         validation_section(analysis),
     ]
     return Report(
-        tr("Predictions of {name}", name=samples.name),
+        tr("Predictions of {name}", name=samples.heading),
         [opening, *analysis_findings(analysis)],
         sections,
         result.notes,
+        methods=KRIGING,
     )
 
 
@@ -103,5 +114,7 @@ def crossvalidation_report(result: CrossValidationResult, progress: Progress = s
         Section(tr("Ranking"), [ranking_table(result.ranking), facts(data_rows(analysis))]),
         model_section(samples, analysis.fit, analysis.model, progress),
     ]
-    title = tr("Cross-validation of {name}", name=samples.name)
-    return Report(title, [accuracy, comparison, *others], sections, analysis.notes)
+    title = tr("Cross-validation of {name}", name=samples.heading)
+    return Report(
+        title, [accuracy, comparison, *others], sections, analysis.notes, methods=(*KRIGING, "Döhl")
+    )

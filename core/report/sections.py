@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...i18n import percent, show, tr
+from ..data.naming import labelled
 from ..data.samples import Samples
 from ..figures import distributions, maps, variograms
 from ..figures.canvas import Panel, draw
@@ -108,7 +109,7 @@ def validation_panels(analysis: Analysis) -> list[Panel]:
             axes,
             samples.xy[check.rows],
             check.residual,
-            tr("Observed − predicted"),
+            labelled(tr("Observed − predicted"), samples.unit),
             samples.crs.unit,
             True,
         ),
@@ -178,6 +179,7 @@ def data_rows(analysis: Analysis) -> list[tuple[str, object]]:
     samples = analysis.samples
     return [
         (tr("Samples"), len(samples)),
+        (tr("Unit"), samples.unit or None),
         (tr("CRS"), samples.crs.name or tr("none")),
         (tr("Predictor"), analysis.predictor.label),
         (tr("Neighbourhood"), analysis.predictor.neighborhood),

@@ -8,7 +8,7 @@ from dataclasses import replace
 from ...i18n import percent, show, tr
 from ..errors import Note
 from ..tools.krige import MapResult
-from .document import Report, Section, Table
+from .document import KRIGING, Report, Section, Table
 from .findings import accuracy_finding
 
 
@@ -27,7 +27,7 @@ def summary_report(
     findings, rows, sections, notes = [], [], [], list(failures)
     for result, report in maps:
         analysis = result.analysis
-        name = result.analysis.samples.name
+        name = result.analysis.samples.label
         check = result.analysis.verdict
         findings.append(f"{name}: {accuracy_finding(analysis)}")
         mean = result.summaries["prediction"].mean
@@ -57,4 +57,4 @@ def summary_report(
             )
         ],
     )
-    return Report(tr("Maps of several fields"), findings, [overview, *sections], notes)
+    return Report(tr("Maps of several fields"), findings, [overview, *sections], notes, KRIGING)

@@ -5,21 +5,21 @@ from __future__ import annotations
 import numpy as np
 
 from ...i18n import percent, show, tr
+from ..data.naming import labelled
 from ..figures import distributions
 from ..figures.canvas import draw
 from ..progress import Progress, silent
 from ..tools.probability import APPROACHES, SIDES, ProbabilityResult
 from ..tools.simulate import SimulationResult
-from .document import Picture, Report, Section, Table
+from .document import KRIGING, Picture, Report, Section, Table
 from .findings import analysis_findings
 from .maps import analysis_sections, map_section
 
 
 def probability_title(result: ProbabilityResult) -> str:
     sign = ">" if result.settings.side == "above" else "≤"
-    return tr(
-        "Chance of {event}", event=f"{result.name} {sign} {show(result.settings.threshold, 8)}"
-    )
+    limit = f"{show(result.settings.threshold, 8)} {result.unit}".rstrip()
+    return tr("Chance of {event}", event=f"{result.title or result.name} {sign} {limit}")
 
 
 def probability_report(result: ProbabilityResult, progress: Progress = silent) -> Report:
@@ -72,7 +72,7 @@ def probability_report(result: ProbabilityResult, progress: Progress = silent) -
         ),
         *analysis_sections(result.map, progress),
     ]
-    return Report(title, findings, sections, result.map.notes)
+    return Report(title, findings, sections, result.map.notes, methods=KRIGING)
 
 
 def simulation_report(result: SimulationResult, progress: Progress = silent) -> Report:
@@ -82,17 +82,20 @@ def simulation_report(result: SimulationResult, progress: Progress = silent) -> 
             "{count} equally likely maps of “{name}” were drawn. Each is as rough as the data; "
             "their mean approaches the smooth kriging map.",
             count=settings.realizations,
-            name=samples.name,
+            name=samples.heading,
         )
     ]
-    titles = {"first": tr("One realisation"), "mean": tr("Mean of all")}
+    titles = {
+        "first": labelled(tr("One realisation"), samples.unit),
+        "mean": labelled(tr("Mean of all"), samples.unit),
+    }
     sections = [map_section(result.map, titles, tr("Each band of the raster is one realisation."))]
     if len(result.areas):
         unit, (lower, upper) = samples.crs.area_unit, result.area_interval
         finding = tr(
             "The area above {threshold} is about {area} {unit} of {total}, and with {level} "
             "probability between {lower} and {upper}.",
-            threshold=settings.threshold,
+            threshold=samples.amount(settings.threshold or 0, 8),
             area=show(result.areas.mean(), 3),
             unit=unit,
             total=show(result.total_area, 3),
@@ -115,5 +118,9 @@ def simulation_report(result: SimulationResult, progress: Progress = silent) -> 
     findings += analysis_findings(result.map.analysis)
     sections += analysis_sections(result.map, progress)
     return Report(
-        tr("Simulation of {name}", name=samples.name), findings, sections, result.map.notes
+        tr("Simulation of {name}", name=samples.heading),
+        findings,
+        sections,
+        result.map.notes,
+        methods=(*KRIGING, "simulation"),
     )

@@ -33,7 +33,7 @@ def variogram_report(result: VariogramResult) -> Report:
         tr(
             "The variogram of “{name}” compares {count} samples up to {cutoff} {unit} apart, in "
             "{lags} lags. Estimator: {estimator}.",
-            name=samples.name,
+            name=samples.heading,
             count=len(samples),
             cutoff=points.settings.cutoff,
             unit=unit,
@@ -53,7 +53,13 @@ def variogram_report(result: VariogramResult) -> Report:
     sections = [Section(tr("Variogram"), [Picture(picture, caption), table])]
     if result.bootstrap:
         sections.append(bootstrap_section(result.bootstrap, unit))
-    return Report(tr("Variogram of {name}", name=samples.name), findings, sections, result.notes)
+    return Report(
+        tr("Variogram of {name}", name=samples.heading),
+        findings,
+        sections,
+        result.notes,
+        methods=("kriging", "variogram"),
+    )
 
 
 def bootstrap_section(resampled: Bootstrap, unit: str) -> Section:

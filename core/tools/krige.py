@@ -42,6 +42,8 @@ class MapSettings:
         Adds a raster of the value that is not exceeded with this probability.
     checks
         Also test isotropy and normality.
+    ramp
+        The colours of the map in a report.
 
     Examples
     --------
@@ -58,6 +60,7 @@ class MapSettings:
     block: bool = False
     quantile: float | None = None
     checks: bool = False
+    ramp: str = "viridis"
 
     def __post_init__(self) -> None:
         require_between("quantile", self.quantile, 1e-6, 1 - 1e-6)

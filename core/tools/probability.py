@@ -47,6 +47,8 @@ class ProbabilityResult:
     name: str
     chance: np.ndarray
     happened: np.ndarray
+    title: str = ""
+    unit: str = ""
 
     @property
     def brier_score(self) -> float:
@@ -102,7 +104,13 @@ def probability(
         )
     result = replace(result, notes=distinct(result.notes, notes))
     return ProbabilityResult(
-        result, settings, samples.name, hidden, above[rows] == (settings.side == "above")
+        result,
+        settings,
+        samples.name,
+        hidden,
+        above[rows] == (settings.side == "above"),
+        title=samples.title,
+        unit=samples.unit,
     )
 
 

@@ -12,14 +12,14 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from ...core.data.crs import Crs, transform_halves, unknown_crs
+from ...core.data.crs import UNDEFINED, Crs, transform_halves, unknown_crs
 from ...core.threads import slices
 
 _WKB_HEADER = 9
 
 
 def from_qgis(crs: QgsCoordinateReferenceSystem) -> Crs:
-    if not crs.isValid():
+    if not crs.isValid() or crs.description().startswith(UNDEFINED):
         return Crs()
     code = crs.authid() if crs.authid().startswith(("EPSG:", "ESRI:")) else ""
     known = (

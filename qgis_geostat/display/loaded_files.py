@@ -79,13 +79,13 @@ class LoadedFiles:
         try:
             for layer, _ in sources:
                 layer.reload()  # Closes the connections that QGIS pools for a vector file.
-                _point_at(layer, "")
+                point_at(layer, "")
             if sources and utils.iface is not None:
                 _stop_drawing()
             yield
         finally:
             for layer, source in sources:
-                _point_at(layer, source)
+                point_at(layer, source, keep_crs=False)
                 layer.triggerRepaint()
 
 
@@ -98,10 +98,13 @@ def _stop_drawing() -> None:
     loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
 
 
-def _point_at(layer: QgsMapLayer, source: str) -> None:
-    options = QgsDataProvider.ProviderOptions()
+def point_at(layer: QgsMapLayer, source: str, provider: str = "", keep_crs: bool = True) -> None:
+    """The layer keeps its id and its style."""
+    options, crs = QgsDataProvider.ProviderOptions(), layer.crs()
     options.transformContext = layer.transformContext()
-    layer.setDataSource(source, layer.name(), layer.providerType(), options)
+    layer.setDataSource(source, layer.name(), provider or layer.providerType(), options)
+    if keep_crs:
+        layer.setCrs(crs)
 
 
 def _key(path: str | Path) -> str:

@@ -2,27 +2,41 @@
 
 from __future__ import annotations
 
+import json
 from collections import deque
-from dataclasses import dataclass
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import Callable, ClassVar
 
+from osgeo import gdal
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsMapLayer,
+    QgsMapLayerLegendUtils,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
+    QgsRasterLayer,
     QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QTimer
 
+from ...core.files import staged_files
+from ...core.report.about import About
 from ...i18n import tr
+from ..bindings.geodesy import from_qgis
 from .styles import Style
 
 #: The name that a layer was given here, to tell it from one that the user chose.
 _TITLE = "geostatistics/title"
+_ABOUT = "geostatistics/about"
+#: The id of the layer that a map was made within.
+BOUNDARY = "geostatistics/boundary"
 
 
 @dataclass(frozen=True)
@@ -33,6 +47,8 @@ class Presented:
     title: str
     style: Style
     visible: bool = True
+    about: About = About()
+    aliases: Mapping[str, str] = field(default_factory=dict)
 
 
 class Presenter(QgsProcessingLayerPostProcessorInterface):
@@ -71,11 +87,72 @@ def on_loading(context: QgsProcessingContext, output: Presented, label: str, mai
 
 def refresh(layer: QgsMapLayer, output: Presented, feedback: QgsProcessingFeedback | None) -> None:
     """Give a layer its output's style, and its title unless the user has named it."""
-    try_styling(partial(output.style, layer), feedback)
+    try_styling(partial(dress, layer, output), feedback)
     if layer.name() in (output.title, layer.customProperty(_TITLE)):
         layer.setName(output.title)
         layer.setCustomProperty(_TITLE, output.title)
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer)
+    if node is not None and isinstance(layer, QgsRasterLayer):
+        # In place of “Band 1 (Gray)”.
+        heading = output.about.unit or output.about.title or output.title
+        QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, heading)
+        layer.legend().itemsChanged.emit()
     layer.triggerRepaint()
+
+
+def dress(layer: QgsMapLayer, output: Presented) -> None:
+    """All of a result that its file does not hold."""
+    layer.setCustomProperty(_ABOUT, json.dumps(replace(output.about, model="").tags))
+    if layer.crs().isValid() and not from_qgis(layer.crs()).definition:
+        layer.setCrs(QgsCoordinateReferenceSystem())
+    for name, alias in output.aliases.items():
+        layer.setFieldAlias(layer.fields().lookupField(name), alias)
+    output.style(layer)
+
+
+def open_result(output: Presented) -> QgsMapLayer:
+    if output.path.lower().endswith((".tif", ".tiff")):
+        kind, provider, options = QgsRasterLayer, "gdal", QgsRasterLayer.LayerOptions(False)
+    else:
+        kind, provider, options = QgsVectorLayer, "ogr", QgsVectorLayer.LayerOptions(False)
+    options.skipCrsValidation = True
+    return kind(output.path, output.title, provider, options)
+
+
+def save_style(output: Presented) -> None:
+    """As a .qml beside the file, which QGIS applies whenever that is opened."""
+    layer, path = open_result(output), Path(output.path)
+    # A raster of the same name has the first claim on it.
+    if isinstance(layer, QgsVectorLayer) and (
+        not layer.isSpatial() or path.with_suffix(".tif").exists()
+    ):
+        return
+    dress(layer, output)
+    with staged_files() as staging:
+        message, saved = layer.saveNamedStyle(str(staging.path(path.with_suffix(".qml"))))
+        if not saved:
+            raise OSError(message)
+
+
+def is_ours(layer: QgsMapLayer) -> bool:
+    return bool(layer.customProperty(_ABOUT))
+
+
+def renamed(layer: QgsMapLayer) -> bool:
+    """Whether the user has given it a name of their own."""
+    return layer.customProperty(_TITLE, layer.name()) != layer.name()
+
+
+def about_of(source: QgsMapLayer | Path | None) -> About:
+    """Of a layer, or of a raster's file. It is empty for whatever was not made here."""
+    if source is None:
+        return About()
+    if isinstance(source, Path) or source.providerType() == "gdal":
+        with suppress(RuntimeError):
+            file = gdal.Open(str(source) if isinstance(source, Path) else source.source())
+            return About.of_tags(file.GetMetadata() if file else {})
+        return About()
+    return About.of_tags(json.loads(source.customProperty(_ABOUT, "{}")))
 
 
 def _uncover(project: QgsProject, identifier: str) -> None:

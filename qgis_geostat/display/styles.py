@@ -2,33 +2,35 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any, Callable
+from collections.abc import Sequence
+from functools import partial
+from typing import Callable
 
+import numpy as np
 from qgis.core import (
-    QgsBasicNumericFormat,
     QgsCategorizedSymbolRenderer,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsExpression,
-    QgsFeature,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsGraduatedSymbolRenderer,
+    QgsLabeling,
     QgsLineSymbol,
     QgsMapLayer,
     QgsMarkerSymbol,
     QgsPalettedRasterRenderer,
     QgsPalLayerSettings,
+    QgsProperty,
     QgsRasterLayer,
     QgsRasterShader,
     QgsRendererCategory,
     QgsRendererRange,
     QgsSingleBandPseudoColorRenderer,
+    QgsSingleSymbolRenderer,
     QgsSymbol,
+    QgsSymbolLayer,
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
@@ -37,144 +39,150 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ...core.figures.colors import ramp_colors
-from ...core.files import staged_files
+from ...core.mapping.scale import CHANCES, round_scale
 from ...i18n import show
-from ...toolbox.looks import Graduated, Labelled, Look, Stretched, WhitePoints
+from ...toolbox.looks import Contours, Graduated, Labelled, Look, Stretched, WhitePoints
+from ..reading.rasters import open_raster
 
 Style = Callable[[QgsMapLayer], None]
 
 
 def style_of(look: Look | None) -> Style:
     if isinstance(look, Stretched):
-        return raster_style(look.ramp, look.low, look.high)
+        return partial(_colored_points if look.field else _blended_raster, look)
     if isinstance(look, Graduated):
-        return graduated_style(look.field, look.edges, look.ramp)
-    if isinstance(look, Labelled) and look.field:
-        return labelled_style(look.field, look.labels, look.ramp)
+        return partial(_graduated, look)
     if isinstance(look, Labelled):
-        return zone_raster_style(look.labels)
-    return white_points if isinstance(look, WhitePoints) else lambda _: None
+        return partial(_categories if look.field else _paletted_raster, look)
+    if isinstance(look, Contours):
+        return partial(_contours, look)
+    return _white_points if isinstance(look, WhitePoints) else lambda _: None
 
 
-def raster_style(kind: str, low: float, high: float) -> Style:
-    def apply(layer: QgsRasterLayer) -> None:
-        colors = [QColor(color) for color in ramp_colors(kind)]
-        last = len(colors) - 1
-        stops = [QgsGradientStop(i / last, color) for i, color in enumerate(colors)]
-        ramp = QgsColorRampShader(
-            low, high, QgsGradientColorRamp(colors[0], colors[-1], False, stops[1:-1])
+def default_raster_style(layer: QgsRasterLayer, content: str) -> None:
+    """For a map that has no style file. Pictures and paletted rasters keep their own colours."""
+    if layer.providerType() != "gdal" or layer.renderer().type() != "singlebandgray":
+        return
+    raster = open_raster(layer)
+    steps = (np.linspace(0.5, size - 0.5, min(size, 500)) for size in (raster.columns, raster.rows))
+    cells = np.stack(np.meshgrid(*steps), axis=-1).reshape(-1, 2)
+    scale = (
+        CHANCES
+        if content == "probability"
+        else round_scale(raster.sample(raster.positions(cells), True))
+    )
+    _blended_raster(Stretched(scale, content), layer)
+
+
+def _blended_raster(look: Stretched, layer: QgsRasterLayer) -> None:
+    stops, last = look.scale.stops, len(look.scale.stops) - 1
+    colors = [QColor(color) for color in ramp_colors(look.ramp, len(stops))]
+    inner = [QgsGradientStop(i / last, color) for i, color in enumerate(colors)][1:-1]
+    gradient = QgsGradientColorRamp(colors[0], colors[-1], False, inner)
+    ramp = QgsColorRampShader(stops[0], stops[-1], gradient)
+    ramp.setColorRampItemList(
+        [QgsColorRampShader.ColorRampItem(*item) for item in zip(stops, colors, look.scale.labels)]
+    )
+    legend = QgsColorRampLegendNodeSettings()
+    legend.setUseContinuousLegend(False)  # That one is labelled only at its ends.
+    ramp.setLegendSettings(legend)
+    shader = QgsRasterShader(stops[0], stops[-1])
+    shader.setRasterShaderFunction(ramp)
+    renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+    renderer.setClassificationMin(stops[0])
+    renderer.setClassificationMax(stops[-1])
+    layer.setRenderer(renderer)
+
+
+def _colored_points(look: Stretched, layer: QgsVectorLayer) -> None:
+    """Blended between the same stops as the raster, so a sample that agrees with it melts in."""
+    stops, colors = look.scale.stops, ramp_colors(look.ramp, len(look.scale.stops))
+    low, high = stops[0], stops[-1]
+    pairs = ", ".join(f"'{(s - low) / (high - low):.9f}', '{c}'" for s, c in zip(stops, colors))
+    place = f"scale_linear({QgsExpression.quotedColumnRef(look.field)}, {low!r}, {high!r}, 0, 1)"
+    _fill_by(layer, f"ramp_color(create_ramp(map({pairs})), {place})", colors)
+
+
+def color_by_class(
+    layer: QgsVectorLayer, field: str, breaks: Sequence[float], colors: Sequence[str]
+) -> None:
+    name = QgsExpression.quotedColumnRef(field)
+    cases = " ".join(f"WHEN {name} < {limit!r} THEN '{c}'" for limit, c in zip(breaks, colors))
+    _fill_by(layer, f"CASE {cases} ELSE '{colors[-1]}' END", colors)
+
+
+def _fill_by(layer: QgsVectorLayer, expression: str, colors: Sequence[str]) -> None:
+    """One symbol, so that the legend does not repeat the map's."""
+    symbol = plain_symbol(layer, colors[len(colors) // 2])
+    symbol.symbolLayer(0).setDataDefinedProperty(
+        QgsSymbolLayer.Property.PropertyFillColor, QgsProperty.fromExpression(expression)
+    )
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
+def _graduated(look: Graduated, layer: QgsVectorLayer) -> None:
+    edges, ranges = look.edges, []
+    for low, high, color in zip(edges, edges[1:], ramp_colors(look.ramp, len(edges) - 1)):
+        # A margin keeps the extremes in their classes when a format rounds them.
+        margin = 1e-6 * (edges[-1] - edges[0])
+        span = low - margin * (low == edges[0]), high + margin * (high == edges[-1])
+        ranges.append(
+            QgsRendererRange(*span, plain_symbol(layer, color), _range_label(edges, low, high))
         )
-        values = [low + (high - low) * i / last for i in range(len(colors))]
-        ramp.setColorRampItemList(
-            [QgsColorRampShader.ColorRampItem(v, c, show(v)) for v, c in zip(values, colors)]
-        )
-        digits = QgsBasicNumericFormat()
-        digits.setNumberDecimalPlaces(max(0, 2 - math.floor(math.log10(high - low))))
-        digits.setShowThousandsSeparator(False)
-        legend = QgsColorRampLegendNodeSettings()
-        legend.setNumericFormat(digits)
-        ramp.setLegendSettings(legend)
-        shader = QgsRasterShader(low, high)
-        shader.setRasterShaderFunction(ramp)
-        renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
-        renderer.setClassificationMin(low)
-        renderer.setClassificationMax(high)
-        layer.setRenderer(renderer)
-
-    return apply
+    layer.setRenderer(QgsGraduatedSymbolRenderer(QgsExpression.quotedColumnRef(look.field), ranges))
 
 
-def graduated_style(field: str, edges: list[float], kind: str = "prediction") -> Style:
-    """Points or polygons in classes between `edges`."""
-
-    def apply(layer: QgsVectorLayer) -> None:
-        ranges = []
-        for low, high, color in zip(edges, edges[1:], ramp_colors(kind, len(edges) - 1)):
-            # A margin keeps the extremes in their classes when a format rounds them.
-            margin = 1e-6 * (edges[-1] - edges[0])
-            span = low - margin * (low == edges[0]), high + margin * (high == edges[-1])
-            ranges.append(
-                QgsRendererRange(
-                    *span, plain_symbol(layer, color), f"{show(low, 3)} – {show(high, 3)}"
-                )
-            )
-        layer.setRenderer(QgsGraduatedSymbolRenderer(QgsExpression.quotedColumnRef(field), ranges))
-
-    return apply
-
-
-def labelled_style(field: str, labels: Mapping[Any, str], kind: str = "prediction") -> Style:
-    def apply(layer: QgsVectorLayer) -> None:
-        colors = ramp_colors(kind, len(labels))
-        categories = [
-            QgsRendererCategory(value, plain_symbol(layer, color), label)
-            for (value, label), color in zip(labels.items(), colors)
-        ]
-        layer.setRenderer(QgsCategorizedSymbolRenderer(field, categories))
-
-    return apply
-
-
-def zone_raster_style(labels: Mapping[int, str]) -> Style:
-    def apply(layer: QgsRasterLayer) -> None:
-        colors = map(QColor, ramp_colors("prediction", len(labels)))
-        classes = [
-            QgsPalettedRasterRenderer.Class(value, color, label)
-            for (value, label), color in zip(labels.items(), colors)
-        ]
-        layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
-
-    return apply
-
-
-def category_style(field: str, describe: Callable[[QgsFeature], str]) -> Style:
-    """A colour for each value of a field, in rising order, labelled from a feature that has it."""
-
-    def apply(layer: QgsVectorLayer) -> None:
-        labels = dict(
-            sorted({feature[field]: describe(feature) for feature in layer.getFeatures()}.items())
-        )
-        labelled_style(field, labels)(layer)
-
-    return apply
-
-
-def area_text(feature: QgsFeature) -> str:
+def _range_label(edges: Sequence[float], low: float, high: float) -> str:
+    if len(edges) > 2 and low == edges[0]:
+        return f"≤ {show(high)}"
     return (
-        f"{show(feature['area_ha'], 3)} ha"
-        if feature.fields().lookupField("area_ha") >= 0
-        else show(feature["area"], 3)
+        f"> {show(low)}" if len(edges) > 2 and high == edges[-1] else f"{show(low)} – {show(high)}"
     )
 
 
-class_style = category_style(
-    "low", lambda f: f"{show(f['low'], 3)} – {show(f['high'], 3)}  ({area_text(f)})"
-)
+def _categories(look: Labelled, layer: QgsVectorLayer) -> None:
+    categories = [
+        QgsRendererCategory(value, plain_symbol(layer, color, look.outlined), label)
+        for (value, label), color in zip(look.labels.items(), look.palette)
+    ]
+    layer.setRenderer(QgsCategorizedSymbolRenderer(look.field, categories))
 
 
-def white_points(layer: QgsVectorLayer) -> None:
-    layer.renderer().setSymbol(plain_symbol(layer, "#ffffff"))
+def _paletted_raster(look: Labelled, layer: QgsRasterLayer) -> None:
+    classes = [
+        QgsPalettedRasterRenderer.Class(value, QColor(color), label)
+        for (value, label), color in zip(look.labels.items(), look.palette)
+    ]
+    layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
 
 
-def contour_style(layer: QgsVectorLayer) -> None:
-    layer.renderer().setSymbol(QgsLineSymbol.createSimple({"color": "#222222", "width": "0.2"}))
+def _white_points(layer: QgsVectorLayer) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(plain_symbol(layer, "#ffffff")))
+
+
+def _contours(look: Contours, layer: QgsVectorLayer) -> None:
+    line = QgsLineSymbol.createSimple({"color": "#222222", "width": "0.18"})
+    layer.setRenderer(QgsSingleSymbolRenderer(line))
     labels, text = QgsPalLayerSettings(), QgsTextFormat()
     halo = text.buffer()
     halo.setEnabled(True)
-    halo.setSize(0.6)
+    halo.setSize(0.5)
     text.setBuffer(halo)
-    text.setSize(7)
-    labels.fieldName, labels.placement = "value", QgsPalLayerSettings.Placement.Line
+    text.setSize(6.5)
+    labels.fieldName, labels.placement = look.field, QgsPalLayerSettings.Placement.Line
+    labels.labelPerPart = True
+    labels.lineSettings().setPlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)
+    labels.thinningSettings().setMinimumFeatureSize(20)
     labels.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
 
 
-def plain_symbol(layer: QgsVectorLayer, color: str) -> QgsSymbol:
+def plain_symbol(layer: QgsVectorLayer, color: str, outlined: bool = True) -> QgsSymbol:
     if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
-        return QgsFillSymbol.createSimple(
-            {"color": color, "outline_color": "#333333", "outline_width": "0.2"}
-        )
+        # An edge in the fill's own colour closes the hairlines that smoothing leaves on screen.
+        edge = {"outline_color": "#333333" if outlined else color, "outline_width": "0.15"}
+        return QgsFillSymbol.createSimple({"color": color, **edge})
     crowded = layer.featureCount() > 2000
     outline = (
         {"outline_style": "no"}
@@ -184,15 +192,3 @@ def plain_symbol(layer: QgsVectorLayer, color: str) -> QgsSymbol:
     return QgsMarkerSymbol.createSimple(
         {"color": color, "size": "1" if crowded else "2.2", **outline}
     )
-
-
-def save_raster_style(path: str, style: Style) -> None:
-    """As a .qml beside the raster, which QGIS applies whenever the file is opened."""
-    options = QgsRasterLayer.LayerOptions(False)
-    options.skipCrsValidation = True
-    layer = QgsRasterLayer(path, "", "gdal", options)
-    style(layer)
-    with staged_files() as staging:
-        message, saved = layer.saveNamedStyle(str(staging.path(Path(path).with_suffix(".qml"))))
-        if not saved:
-            raise OSError(message)

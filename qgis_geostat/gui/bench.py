@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any, Callable
@@ -11,11 +11,12 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.errors import Cancelled
+from ...core.mapping.scheme import Scheme
 from ...core.models.file import model_to_json
 from ...core.models.model import Model
 from ...i18n import tr
+from ..project.session import KEY, SCOPE, Session
 from .jobs import Jobs, Work, as_message
-from .session import KEY, SCOPE, Session
 
 _PENDING = object()
 
@@ -30,12 +31,16 @@ class Bench(QObject):
         self.iface, self.jobs, self.session = iface, Jobs(self), Session()
         #: Counts changes to the data that the session cannot see.
         self.revision = 0
+        #: That of the latest classes.
+        self.scheme: Scheme | None = None
         self._results: dict[str, tuple[Hashable, Any]] = {}
+        self._removed: set[str] = set()
         self._watched: list[tuple[Any, Callable[..., None]]] = []
         project = QgsProject.instance()
         self._links: list[tuple[Any, Callable[..., None]]] = [
             (project.cleared, self.load),
             (project.readProject, self.load),
+            (project.projectSaved, self._reread),
             (project.layersWillBeRemoved, self._forget),
         ]
         for signal, slot in self._links:
@@ -48,10 +53,17 @@ class Bench(QObject):
     def load(self, *_: object) -> None:
         self.jobs.cancel_all()
         self._results.clear()
+        self.scheme = None
+        self._removed.clear()
+        self._reread()
+
+    def _reread(self) -> None:
+        """Saving the project may have brought the results beside it."""
         self.session = Session()
         text = QgsProject.instance().readEntry(SCOPE, KEY)[0]
         with self.guarded():
             self.session = Session.from_json(text) if text else Session()
+        self.session = _without(self.session, self._removed)
         self._watch()
         self.changed.emit()
 
@@ -156,6 +168,7 @@ class Bench(QObject):
                 signals += [
                     layer.layerModified,
                     layer.afterRollBack,
+                    layer.afterCommitChanges,
                     layer.subsetStringChanged,
                     layer.updatedFields,
                 ]
@@ -171,16 +184,21 @@ class Bench(QObject):
 
     def _forget(self, removed: list[str]) -> None:
         """Not stored: the project may be closing, and must not be marked as changed."""
-        changes: dict[str, Any] = {}
-        for name, value in vars(self.session).items():
-            if name.endswith(("layer", "boundary")) and value in removed:
-                changes[name] = ""
-            elif name.endswith("rasters"):
-                changes[name] = tuple(item for item in value if item not in removed)
-        self.session = replace(self.session, **changes)
+        self._removed.update(removed)
+        self.session = _without(self.session, removed)
         # A signal must be let go while its layer still exists.
         self._watch()
         self.changed.emit()
+
+
+def _without(session: Session, removed: Collection[str]) -> Session:
+    changes: dict[str, Any] = {}
+    for name, value in vars(session).items():
+        if name.endswith(("layer", "boundary")) and value in removed:
+            changes[name] = ""
+        elif name.endswith("rasters"):
+            changes[name] = tuple(item for item in value if item not in removed)
+    return replace(session, **changes)
 
 
 def _disconnect(links: list[tuple[Any, Callable[..., None]]]) -> None:

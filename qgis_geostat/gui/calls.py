@@ -22,7 +22,7 @@ from ...core.errors import GeostatError
 from ...core.progress import Progress
 from ...i18n import tr
 from ...toolbox.outputs import Destination
-from ...toolbox.settings import Choice, Features, Numbers, Rasters, Setting
+from ...toolbox.settings import Choice, Features, Names, Numbers, Rasters, Setting
 from ...toolbox.tool import Inputs, Tool
 from ..processing.outputs import Outputs
 from ..processing.parameters import Parameters
@@ -113,6 +113,10 @@ def _scripted(setting: Setting[Any], value: Any) -> object:
         return list(setting.options).index(value)
     if isinstance(setting, Numbers):
         return " ".join(map(repr, value))
+    if isinstance(setting, Names):
+        return "; ".join(value)
+    if isinstance(setting, Rasters) and not setting.several:
+        return value[0]
     return list(value) if isinstance(value, tuple) else value
 
 

@@ -18,6 +18,7 @@ from ...core.variograms.surface import Cloud
 from ...i18n import tr
 from ...toolbox.shared.samples import SampleLayer
 from ..bindings.geodesy import to_qgis
+from ..project.left_out import leave_out, left_out
 from .bench import Bench
 from .page import Grid, column, row
 from .plot import Plot
@@ -123,11 +124,10 @@ class CloudView(QWidget):
         if self._data is not None:
             layer, session = self._data[0], self._bench.session
             ids = layer.ids[np.isin(layer.samples.sample_of_row, self._chosen())].tolist()
-            self._exclude(sorted({*session.excluded.get(session.data_key(), ()), *ids}))
+            self._exclude(sorted({*left_out(session)[0], *ids}))
 
     def _exclude(self, ids: list[int]) -> None:
-        session = self._bench.session
-        self._bench.update(excluded={**session.excluded, session.data_key(): ids})
+        self._bench.update(**leave_out(self._bench.session, ids))
 
     def _press(self, event: Any) -> None:
         self._corner = (

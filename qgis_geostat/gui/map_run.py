@@ -1,156 +1,144 @@
-"""The “Make map” button: the Processing algorithm for each field, and what is drawn from its raster."""
+"""The “Make map” button: the tool for each field, and then any classes of its raster."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
+
+import numpy as np
 
 from ...core.errors import GeostatError, Note, warning
-from ...core.figures import variograms
-from ...core.figures.canvas import draw
+from ...core.figures.maps import MOST_SAMPLES
 from ...core.files import safe_name, staged_files
-from ...core.fitting.beside import variogram_beside
-from ...core.progress import Progress, stage, step
+from ...core.mapping.scale import round_scale
+from ...core.progress import Progress, step
 from ...core.report.document import Recipe, Report, to_html
-from ...core.report.findings import method_note
+from ...core.report.findings import weak_verdict
 from ...core.report.summary import summary_report
 from ...core.tools.krige import MapResult
 from ...i18n import tr
-from ...toolbox.outputs import OUTPUT_MODEL, REPORT
-from ...toolbox.shared.maps import ERROR, PREDICTION
+from ...toolbox.looks import Stretched
+from ...toolbox.outputs import OUTPUT_MODEL, REPORT, Destination
+from ...toolbox.shared.maps import ERROR, PREDICTION, SAMPLES
 from ...toolbox.shared.samples import FIELD
-from ..display.presenting import Presented
-from ..display.styles import class_style, contour_style
-from ..writing.contours import class_edges, write_contours
+from ..display.presenting import BOUNDARY, save_style, try_styling
+from ..display.styles import style_of
+from ..processing.outputs import Outputs
+from ..project.folders import new_folder, stored, stored_command
 from .bench import Bench
 from .calls import Call
-from .results import load_group, new_folder
-from .session import Session
-from .session_settings import map_call
+from .classes_run import classify_maps
+from .results import load_group
+from .session_settings import lost_samples, map_call
 
-_FILES = {
+Mapped = Outputs[MapResult]
+_FILES: dict[Destination, str] = {
     PREDICTION: ".tif",
     ERROR: "_error.tif",
+    SAMPLES: "_samples.gpkg",
     OUTPUT_MODEL: "_model.json",
     REPORT: "_report.html",
 }
 
 
-@dataclass(frozen=True, eq=False)
-class _Mapped:
-    stem: Path
-    result: MapResult
-    report: Report
-    #: Uppermost first, and the prediction last.
-    layers: list[Presented]
-
-
 def make_map(bench: Bench) -> None:
     session = bench.session
-    folder = new_folder(session, session.field)
-    calls: dict[Path, Call[MapResult]] = {}
-    for field in dict.fromkeys([session.field, *session.more_fields]):
+    folder, fields = (
+        new_folder(session.field, session.folder),
+        [session.field, *session.more_fields],
+    )
+    count = bench.layer.featureCount() if bench.layer else 0
+    if bench.layer and session.selected_only:
+        count = bench.layer.selectedFeatureCount()
+    endings = {
+        out: end for out, end in _FILES.items() if out is not SAMPLES or count <= MOST_SAMPLES
+    }
+    calls: dict[str, Call[MapResult]] = {}
+    for field in dict.fromkeys(fields):
         # Fields may differ only in what a file name cannot hold.
-        taken = any(stem.name.lower() == safe_name(field).lower() for stem in calls)
-        stem = folder / (f"{safe_name(field)}_{len(calls)}" if taken else safe_name(field))
+        stem = safe_name(field)
+        if stem.lower() in map(str.lower, calls):
+            stem += f"_{len(calls)}"
         calls[stem] = map_call(
-            session, field, {output: Path(f"{stem}{ending}") for output, ending in _FILES.items()}
+            session, field, {o: folder / (stem + end) for o, end in endings.items()}
         )
     command = "\n".join(call.recipe.command for call in calls.values())
+    lost = [warning(text) for field in fields for text in lost_samples(session, field)]
 
-    def work(progress: Progress) -> tuple[list[_Mapped], list[Note], str]:
+    def work(progress: Progress) -> tuple[list[Mapped], list[Note], str]:
         done, failures = [], []
-        for index, (stem, call) in enumerate(calls.items()):
+        for index, call in enumerate(calls.values()):
             try:
-                done.append(_map_field(session, stem, call, step(progress, index, len(calls))))
+                done.append(call.run(step(progress, index, len(calls))))
             except GeostatError as error:
                 if len(calls) == 1:
                     raise
                 failures.append(warning(f"{call.inputs[FIELD]}: {error}"))
         if not done:
             raise GeostatError(failures[0].text)
-        report = Path(f"{done[0].stem}{_FILES[REPORT]}")
-        if len(calls) > 1:
-            report = folder / "summary.html"
-            with staged_files() as staging:
-                staging.write_text(
-                    report,
-                    to_html(
-                        summary_report([(m.result, m.report) for m in done], failures),
-                        Recipe((), command),
-                    ),
-                )
-        return done, failures, str(report)
+        if len(calls) == 1:
+            return done, lost, done[0].values[REPORT.name]
+        if session.shared_legend:
+            _share_scale(done)
+        maps = [(each.results.outcome, each.document or Report("", (), ())) for each in done]
+        with staged_files() as staging:
+            page = to_html(summary_report(maps, failures), Recipe((), command))
+            staging.write_text(folder / "summary.html", page)
+        return done, failures + lost, str(folder / "summary.html")
 
-    bench.run(
-        "map", tr("Making the map"), lambda: work, lambda found: _show(bench, command, *found)
-    )
-
-
-def _map_field(session: Session, stem: Path, call: Call[MapResult], progress: Progress) -> _Mapped:
-    outputs = call.run(stage(progress, 0, 0.9))
-    result, layers = (
-        outputs.results.outcome,
-        [outputs.layers["OUTPUT_ERROR"], outputs.layers["OUTPUT"]],
-    )
-    samples, model = result.analysis.samples, result.analysis.model
-    edges = class_edges(result, session.class_count)
-    for wanted, filled, ending, title, style in (
-        (
-            session.classes,
-            True,
-            "_classes.gpkg",
-            tr("{name}: classes", name=samples.name),
-            class_style,
-        ),
-        (
-            session.contours,
-            False,
-            "_contours.gpkg",
-            tr("{name}: contours", name=samples.name),
-            contour_style,
-        ),
-    ):
-        if wanted:
-            path = Path(f"{stem}{ending}")
-            write_contours(layers[-1].path, path, result, edges, filled, stage(progress, 0.9, 0.95))
-            layers.insert(0, Presented(str(path), title, style))
-    points = variogram_beside(samples, model, stage(progress, 0.95, 1))
-    with staged_files() as staging:
-        picture = draw(
-            partial(variograms.variogram, points=points, model=model, unit=samples.crs.unit),
-            width=3.8,
-            height=2.6,
-            dpi=300,
+    def show(found: tuple[list[Mapped], list[Note], str]) -> None:
+        done, failures, report = found
+        rasters = tuple(
+            reversed([_load(each, session.layer, session.boundary) for each in reversed(done)])
         )
-        if picture:
-            staging.write_bytes(f"{stem}_variogram.png", picture)
-    return _Mapped(stem, result, outputs.document or Report("", (), ()), layers)
+        run = {"report": stored(report), "command": stored_command(command)}
+        bench.update(
+            last_run=run, last_map={"layer": rasters[0]}, last_maps=rasters, printed=rasters
+        )
+        text, worrying = _message(done, failures, len(calls) > 1)
+        bench.message.emit(text, worrying)
+        if session.classes or session.contours:
+            classify_maps(bench, text, worrying)
+
+    bench.run("map", tr("Making the map"), lambda: work, show)
 
 
-def _show(
-    bench: Bench, command: str, done: list[_Mapped], failures: list[Note], report: str
-) -> None:
-    for mapped in reversed(done):
-        title = tr("Map of {name}", name=mapped.result.analysis.samples.name)
-        layers = load_group(title, mapped.layers)
-    first = done[0]
-    bench.update(
-        last_run={"report": report, "command": command},
-        last_map={
-            "layer": layers[-1].id(),
-            "title": title,
-            "note": method_note(first.result),
-            "picture": f"{first.stem}_variogram.png",
-        },
+def _share_scale(done: list[Mapped]) -> None:
+    summaries = [each.results.outcome.summaries[PREDICTION.key] for each in done]
+    shares = np.linspace(0, 1, 1001)
+    scale = round_scale(
+        np.concatenate([np.nanquantile(summary.preview, shares) for summary in summaries]),
+        [end for summary in summaries for end in (summary.minimum, summary.maximum)],
     )
-    problems = [
-        note.text
-        for note in (*failures, *(n for mapped in done for n in mapped.result.notes))
-        if note.warning
-    ]
-    bench.message.emit(
-        " ".join([tr("The map is in the project."), *(problems[:2] or first.report.findings[1:2])]),
-        bool(problems),
-    )
+    for each in done:
+        for output, field in ((PREDICTION, ""), (SAMPLES, "value")):
+            if output.name in each.layers:
+                style = style_of(Stretched(scale, each.results.outcome.settings.ramp, field))
+                shared = each.layers[output.name] = replace(each.layers[output.name], style=style)
+                try_styling(partial(save_style, shared), None)
+
+
+def _load(mapped: Mapped, samples: str, boundary: str) -> str:
+    """Returns the id of the prediction."""
+    title = tr("Map of {name}", name=mapped.results.about.title)
+    shown = [mapped.layers[o.name] for o in (SAMPLES, ERROR, PREDICTION) if o.name in mapped.layers]
+    prediction = load_group(title, shown, above=samples)[-1]
+    prediction.setCustomProperty(BOUNDARY, boundary)
+    return str(prediction.id())
+
+
+def _message(done: list[Mapped], failures: list[Note], several: bool) -> tuple[str, bool]:
+    """With several fields, each warning and weak verdict names its own."""
+    problems, weak = [note.text for note in failures], []
+    for each in done:
+        lead = f"{each.results.about.title}: " if several else ""
+        problems += [lead + note.text for note in each.results.notes if note.warning]
+        verdict = weak_verdict(each.results.outcome.analysis)
+        if several and verdict:
+            weak.append(lead + verdict)
+    said = [*problems, *weak]
+    if len(said) > 3:
+        said[3:] = [tr("The report has {count} more.", count=len(said) - 3)]
+    if not said and not several and done[0].document:
+        said = list(done[0].document.findings[1:2])
+    return " ".join([tr("The map is in the project."), *said]), bool(problems or weak)

@@ -32,6 +32,8 @@ from .bench import Bench
 _PAGE_PIXELS = 900
 #: An image tag up to the end of the PNG's header, which holds its size.
 _PICTURE = re.compile(r'<img width="(\d+)"([^>]*?src="data:image/png;base64,)(.{32})')
+#: The call that repeats the run, with its local paths.
+_RECIPE = re.compile(r"<details>.*?</details>", re.S)
 _STYLE = """<style>
 body { color: #1d2730; } h2 { color: #24506e; margin-top: 16px; } th { background-color: #eef2f5; }
 table { margin-bottom: 8px; }
@@ -75,6 +77,7 @@ def export_pdf(report: str, target: str, progress: Progress = silent) -> None:
         writer.setPageMargins(QMarginsF(16, 16, 16, 16), QPageLayout.Unit.Millimeter)
         document, scale = QTextDocument(), (writer.width() - 12) / _PAGE_PIXELS
         page = re.sub(r"<style>.*?</style>", _STYLE, page, count=1, flags=re.S)
+        page = _RECIPE.sub("", page)
         page = _PICTURE.sub(partial(_sized, scale), page)
         document.documentLayout().setPaintDevice(writer)
         document.setDefaultFont(QFont(QFont().family(), 9))

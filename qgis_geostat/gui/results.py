@@ -1,54 +1,52 @@
-"""Where the Workbench writes, and how its results enter the project."""
+"""How the Workbench's results enter the project."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import partial
-from itertools import count
-from pathlib import Path
+from typing import Any
 
-from qgis.core import (
-    QgsApplication,
-    QgsMapLayer,
-    QgsProject,
-    QgsRasterLayer,
-    QgsVectorLayer,
-)
+from qgis.core import QgsMapLayer, QgsProject
 
-from ...core.files import safe_name
-from ..display.presenting import Presented, is_filled, try_styling
-from .session import Session
+from ..display.presenting import Presented, about_of, is_filled, open_result, refresh
 
 
-def results_folder(session: Session) -> Path:
-    """Never a temporary one, so that a saved project finds its layers again."""
-    home = QgsProject.instance().homePath() or QgsApplication.qgisSettingsDirPath()
-    return Path(home, session.folder or "geostatistics_results")
+def load_group(
+    title: str, outputs: Iterable[Presented], on_top: bool = False, above: str = ""
+) -> list[QgsMapLayer]:
+    """The first output is drawn uppermost.
 
-
-def new_folder(session: Session, name: str) -> Path:
-    """Each run gets its own, as Windows cannot replace the files of loaded layers."""
-    options = (
-        results_folder(session) / (safe_name(name) + (f"_{n}" if n > 1 else "")) for n in count(1)
-    )
-    return next(path for path in options if not path.exists())
-
-
-def load_group(title: str, outputs: Iterable[Presented], on_top: bool = False) -> list[QgsMapLayer]:
-    """The first output is drawn uppermost. The group goes below any points and outlines on top."""
-    project = QgsProject.instance()
-    root, place = project.layerTreeRoot(), 0
+    The group goes below any points and outlines on top, but above the layer with the id `above`.
+    """
+    root, place = QgsProject.instance().layerTreeRoot(), 0
     for node in () if on_top else root.children():
-        if is_filled(getattr(node, "layer", lambda: None)()):
+        layer: Any = getattr(node, "layer", lambda: None)()
+        if is_filled(layer) or layer.id() == above:
             break
         place += 1
-    group, layers = root.insertGroup(place, title), []
+    return _load(root.insertGroup(place, title), 0, outputs)
+
+
+def load_into(identifier: str, outputs: Iterable[Presented]) -> list[QgsMapLayer]:
+    """Just above the layer with that id. Earlier classes and contours there are switched off."""
+    root = QgsProject.instance().layerTreeRoot()
+    node = root.findLayer(identifier)
+    if node is None:
+        return _load(root, 0, outputs)
+    group, run = node.parent(), about_of(node.layer()).run
+    for other in group.findLayers():
+        about = about_of(other.layer())
+        if run and about.run == run and about.content in ("OUTPUT", "OUTPUT_LINES"):
+            other.setItemVisibilityChecked(False)
+    return _load(group, group.children().index(node), outputs)
+
+
+def _load(group: Any, place: int, outputs: Iterable[Presented]) -> list[QgsMapLayer]:
+    layers: list[QgsMapLayer] = []
     for output in outputs:
-        is_raster = output.path.lower().endswith(".tif")
-        layer = (QgsRasterLayer if is_raster else QgsVectorLayer)(output.path, output.title)
-        try_styling(partial(output.style, layer), None)
-        node = group.addLayer(project.addMapLayer(layer, False))
+        layer = QgsProject.instance().addMapLayer(open_result(output), False)
+        node = group.insertLayer(place + len(layers), layer)
         node.setItemVisibilityChecked(output.visible)
+        refresh(layer, output, None)
         node.setExpanded(output.visible)
         layers.append(layer)
     return layers

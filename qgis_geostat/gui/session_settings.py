@@ -12,8 +12,9 @@ from ...toolbox.outputs import Destination
 from ...toolbox.shared import maps, model, samples
 from ...toolbox.tools.cokrige import COKRIGE, SECONDARY_RASTERS
 from ...toolbox.tools.krige import KRIGE
+from ..project.left_out import left_out
+from ..project.session import Session
 from .calls import Call, Selection, Settings
-from .session import Session
 
 
 def for_samples(session: Session, field: str = "") -> Settings:
@@ -26,13 +27,27 @@ def for_samples(session: Session, field: str = "") -> Settings:
         samples.INPUT: Selection(session.layer) if session.selected_only else session.layer,
         samples.FIELD: field or session.field,
         samples.MISSING: session.missing,
-        samples.EXCLUDE: session.excluded.get(session.data_key(field)),
+        samples.EXCLUDE: left_out(session, field)[0],
+        samples.TITLE: own.title,
+        samples.UNIT: own.unit,
         samples.ERROR_FIELD: own.error_field,
         model.TRANSFORM: session.transform,
         model.LOWER_BOUND: own.lower_bound,
         model.UPPER_BOUND: own.upper_bound,
         model.WILD_VALUES: own.wild_values,
     }
+
+
+def lost_samples(session: Session, field: str = "") -> list[str]:
+    """A sentence, if samples that were left out have been deleted or moved since."""
+    count = left_out(session, field)[1]
+    text = tr(
+        "Samples that were left out of “{name}” are no longer at their places: {count}. Any that "
+        "were moved are in use again.",
+        name=field or session.field,
+        count=count,
+    )
+    return [text] if count else []
 
 
 def for_mean(session: Session) -> Settings:
@@ -64,6 +79,8 @@ def for_model(session: Session, field: str = "", given: str = "") -> Settings:
         settings[model.MODEL] = given
     elif session.predictor in ("mean", "linear_regression"):
         settings[model.FAMILY] = "nugget"
+    else:
+        settings[model.ANISOTROPY] = session.of_field(field).anisotropy
     return settings
 
 
@@ -72,6 +89,7 @@ def map_call(
 ) -> Call[MapResult]:
     settings = for_model(session, field, given)
     settings.update({maps.BOUNDARY: session.boundary, maps.CELL_SIZE: session.cell_size})
+    settings.update({maps.RAMP: session.ramp, maps.REVERSE: session.reverse})
     if "cokriging" not in session.predictor:
         return Call(KRIGE, settings, files)
     settings[samples.SECONDARY_FIELDS] = [

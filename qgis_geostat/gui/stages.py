@@ -35,7 +35,7 @@ def data_key(bench: Bench) -> Hashable:
         session.selected_only,
         session.missing,
         excluded,
-        session.of_field(),
+        replace(session.of_field(), title="", unit="", breaks="", class_names=""),
     )
 
 

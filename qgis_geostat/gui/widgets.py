@@ -8,7 +8,7 @@ from typing import Any, Callable
 
 import numpy as np
 from qgis.core import QgsMapLayerProxyModel, QgsProject
-from qgis.gui import QgsCheckableComboBox, QgsFieldComboBox, QgsMapLayerComboBox
+from qgis.gui import QgsCheckableComboBox, QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
@@ -24,6 +24,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.data.numbers import to_numbers
 from ...i18n import language, tr
+from ..project.folders import stored
 from .bench import Bench
 
 POINT_LAYERS = QgsMapLayerProxyModel.Filter.PointLayer
@@ -63,6 +64,7 @@ def options_box(options: Mapping[str, str]) -> QComboBox:
 
 def button(bench: Bench, text: str, tip: str, action: Callable[[], object]) -> QPushButton:
     def act() -> None:
+        made.setFocus()  # Commits what is still being typed; on macOS a click does not.
         with bench.guarded():
             action()
 
@@ -153,9 +155,32 @@ class Form(QFormLayout):
 
     def text(self, name: str, label: str, tip: str) -> QLineEdit:
         edit = QLineEdit()
-        edit.textEdited.connect(lambda value: self._set(name, value))
+
+        def finish() -> None:
+            if edit.isModified():
+                edit.setModified(False)
+                self._set(name, edit.text().strip())
+
+        edit.editingFinished.connect(finish)
         return self._add(
-            name, label, tip, edit, lambda value: edit.hasFocus() or edit.setText(value)
+            name, label, tip, edit, lambda value: edit.isModified() or edit.setText(value)
+        )
+
+    def file(self, name: str, label: str, tip: str, endings: str = "") -> QgsFileWidget:
+        """A folder, where there are no `endings`."""
+        box = QgsFileWidget()
+        box.setFilter(f"{label} ({endings})")
+        if not endings:
+            box.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
+        box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        box.setFocusProxy(box.lineEdit())
+        box.fileChanged.connect(lambda path: self._set(name, stored(path)))
+        return self._add(
+            name,
+            label,
+            tip,
+            box,
+            lambda value: stored(box.filePath()) == value or box.setFilePath(value),
         )
 
     def layer(

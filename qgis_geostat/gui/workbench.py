@@ -22,6 +22,8 @@ from qgis.PyQt.QtWidgets import (
 
 from ... import resources
 from ...i18n import tr
+from ..project.folders import resolved, resolved_command
+from ..project.session import KEY, SCOPE
 from .banner import Banner
 from .bench import Bench
 from .map_run import make_map
@@ -29,14 +31,14 @@ from .page import column, row
 from .pages.checks import ChecksPage
 from .pages.data import DataPage
 from .pages.map import MapPage
+from .pages.printing import PrintPage
 from .pages.validation import ValidationPage
 from .pages.variogram import VariogramPage
 from .pages.zones import ZonesPage
 from .reports import export_pdf, open_file
-from .session import KEY, SCOPE
 from .widgets import button
 
-PAGES = (DataPage, VariogramPage, ChecksPage, ValidationPage, MapPage, ZonesPage)
+PAGES = (DataPage, VariogramPage, ChecksPage, ValidationPage, MapPage, ZonesPage, PrintPage)
 
 
 class Workbench(QMainWindow):
@@ -63,7 +65,7 @@ class Workbench(QMainWindow):
                 bench,
                 tr("Open report"),
                 tr("Opens the report in your browser."),
-                lambda: open_file(bench.session.last_run["report"]),
+                lambda: open_file(resolved(bench.session.last_run["report"])),
             ),
             "export_pdf": button(
                 bench, tr("Export PDF…"), tr("Saves the latest report as a PDF."), self._export
@@ -161,16 +163,15 @@ class Workbench(QMainWindow):
             self._buttons[name].setEnabled(bool(self.bench.session.last_run))
 
     def _make_map(self) -> None:
-        self._buttons["make_map"].setFocus()  # Commits a number that is still being typed.
         self.banner.hide()
         make_map(self.bench)
 
     def _copy(self) -> None:
-        QApplication.clipboard().setText(self.bench.session.last_run["command"])
+        QApplication.clipboard().setText(resolved_command(self.bench.session.last_run["command"]))
         self.banner.say(tr("Copied. Paste it into the Python console."), False)
 
     def _export(self) -> None:
-        report = self.bench.session.last_run["report"]
+        report = resolved(self.bench.session.last_run["report"])
         path = QFileDialog.getSaveFileName(
             self, tr("Export PDF…"), str(Path(report).with_suffix(".pdf")), "PDF (*.pdf)"
         )[0]

@@ -22,6 +22,7 @@ from ...toolbox.outputs import Destination
 from ...toolbox.tool import GROUPS, Tool
 from ..display.loaded_files import LoadedFiles
 from . import definitions
+from .forms import guessing_form
 from .outputs import Outputs
 from .parameters import Parameters
 
@@ -57,6 +58,9 @@ class Algorithm(QgsProcessingAlgorithm):
     def createInstance(self) -> Algorithm:
         return Algorithm(self._tool)
 
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        return guessing_form(self, parent)
+
     def initAlgorithm(self, configuration: object = None) -> None:
         for setting in self._tool.settings:
             self.addParameter(definitions.parameter(setting))
@@ -84,7 +88,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         given = Parameters(self, parameters, context, feedback or QgsProcessingFeedback())
         outputs = Outputs(self._tool, given, self._loaded)
-        with _as_messages():
+        with as_messages():
             outputs.run(given.inputs(self._tool), given.progress)
         self._outputs = outputs
         return outputs.values
@@ -95,13 +99,13 @@ class Algorithm(QgsProcessingAlgorithm):
         outputs, self._outputs = self._outputs, None
         if outputs is None:
             return {}
-        with _as_messages():
+        with as_messages():
             outputs.finish()
         return outputs.values
 
 
 @contextmanager
-def _as_messages() -> Iterator[None]:
+def as_messages() -> Iterator[None]:
     try:
         yield
     except GeostatError as error:

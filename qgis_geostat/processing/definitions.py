@@ -25,6 +25,7 @@ from qgis.core import (
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
+    QgsProcessingParameterVectorLayer,
 )
 
 from ...i18n import tr
@@ -35,6 +36,7 @@ from ...toolbox.settings import Setting
 
 _GEOMETRIES = {
     "points": QgsProcessing.SourceType.TypeVectorPoint,
+    "lines": QgsProcessing.SourceType.TypeVectorLine,
     "polygons": QgsProcessing.SourceType.TypeVectorPolygon,
     "none": QgsProcessing.SourceType.TypeVector,
 }
@@ -67,6 +69,12 @@ def _parameter(setting: Setting[Any], name: str, label: str, optional: bool) -> 
     if isinstance(setting, kinds.Rasters) and setting.several:
         kind = QgsProcessing.SourceType.TypeRaster
         return QgsProcessingParameterMultipleLayers(name, label, kind, optional=optional)
+    if isinstance(setting, kinds.ProjectLayers) and setting.polygons:
+        polygons = [_GEOMETRIES["polygons"]]
+        return QgsProcessingParameterVectorLayer(name, label, polygons, optional=optional)
+    if isinstance(setting, kinds.ProjectLayers):
+        kind = QgsProcessing.SourceType.TypeMapLayer
+        return QgsProcessingParameterMultipleLayers(name, label, kind, optional=optional)
     if isinstance(setting, kinds.Expression):
         return QgsProcessingParameterExpression(name, label, None, "INPUT", optional)
     if isinstance(setting, kinds.ModelFile):
@@ -80,6 +88,7 @@ def _parameter(setting: Setting[Any], name: str, label: str, optional: bool) -> 
         kinds.CrsCode: QgsProcessingParameterCrs,
         kinds.Text: QgsProcessingParameterString,
         kinds.Numbers: QgsProcessingParameterString,
+        kinds.Names: QgsProcessingParameterString,
     }
     return plain[type(setting)](name, label, optional=optional)
 

@@ -10,20 +10,23 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Callable, Generic, TypeVar
 
-from qgis.core import QgsFeatureSink, QgsProcessingOutputLayerDefinition
+from qgis.core import QgsFeatureSink, QgsProcessingOutputLayerDefinition, QgsWkbTypes
 
+from ...core.data.crs import require_format_for
 from ...core.errors import Note
 from ...core.files import Staging, write_error
 from ...core.models.file import model_to_json
 from ...core.progress import Progress, stage
 from ...core.report.document import Recipe, Report, to_html
 from ...core.threads import interruptible
+from ...toolbox.looks import WhitePoints
 from ...toolbox.outputs import OUTPUT_MODEL, REPORT, Destination, FolderOutput
 from ...toolbox.results import CopiedLayer, NewLayer, Results
 from ...toolbox.tool import Inputs, Tool
+from ..bindings.geodesy import from_qgis
 from ..display.loaded_files import LoadedFiles
-from ..display.presenting import Presented, on_loading, refresh, try_styling
-from ..display.styles import save_raster_style, style_of
+from ..display.presenting import Presented, dress, on_loading, refresh, save_style, try_styling
+from ..display.styles import style_of
 from ..writing.rasters import GeoTiffs
 from ..writing.shapefile import write_prescription
 from ..writing.tables import Rows, require_complete, rows_of
@@ -43,7 +46,7 @@ class Outputs(Generic[T]):
         self._staging = Staging(loaded.holds) if loaded else Staging()
         # Also when QGIS drops a run that was cancelled just before `finish`.
         self._discard = weakref.finalize(self, self._staging.discard)
-        self._rasters: list[Presented] = []
+        self._styled: list[Presented] = []
         #: What Processing returns.
         self.values: dict[str, Any] = {}
         #: For the Workbench, which loads layers itself and goes on from the report.
@@ -90,8 +93,8 @@ class Outputs(Generic[T]):
                 self._staging.commit()
         finally:
             self._discard()
-        for raster in self._rasters:
-            try_styling(partial(save_raster_style, raster.path, raster.style), feedback)
+        for output in self._styled:
+            try_styling(partial(save_style, output), feedback)
         for output in self.layers.values():
             for layer in loaded.layers(output.path) if loaded else ():
                 refresh(layer, output, feedback)
@@ -125,10 +128,11 @@ class Outputs(Generic[T]):
             if layer.values is not None:
                 sink.write(output.key, grid, grid.whole, layer.values)
             if output.name in self.values:
-                main, style = output.name == "OUTPUT", style_of(layer.look)
-                self._rasters.append(Presented(self.values[output.name], layer.title, style, main))
-                self._present(output, self._rasters[-1])
-        sink.finish(self.results.tags)
+                about = replace(self.results.about, content=output.key)
+                path, main = self.values[output.name], output.name == "OUTPUT"
+                self._styled.append(Presented(path, layer.title, style_of(layer.look), main, about))
+                self._present(output, self._styled[-1])
+        sink.finish(self.results.about)
 
     def _write_layers(self, progress: Progress) -> None:
         layers = [layer for layer in self.results.layers if self._wanted(layer.output)]
@@ -137,16 +141,32 @@ class Outputs(Generic[T]):
             start, done = done, done + _size(layer)
             rows = rows_of(layer, stage(progress, start / total, done / total))
             self._log(rows.notes)
-            self._write_features(layer.output.name, rows)
-            look: Any = layer.look
-            if hasattr(look, "field"):
+            name, look = layer.output.name, layer.look
+            self._write_features(name, rows)
+            if look is not None and not isinstance(look, WhitePoints):
                 look = replace(look, field=rows.names[look.field])
-            path = self.values[layer.output.name]
-            self._present(layer.output, Presented(path, layer.title, style_of(look), layer.visible))
+            aliases = layer.aliases if isinstance(layer, CopiedLayer) else {}
+            shown = Presented(
+                self.values[name],
+                layer.title,
+                style_of(look),
+                layer.visible,
+                about=replace(self.results.about, content=name),
+                aliases={rows.names[column]: alias for column, alias in aliases.items()},
+            )
+            self._present(layer.output, shown)
+            held = self._parameters.context.temporaryLayerStore().mapLayer(shown.path)
+            if held is not None and held.providerType() == "memory":
+                held.setCrs(rows.crs)  # Older QGIS puts one that has none in degrees.
+                try_styling(partial(dress, held, shown), self._parameters.feedback)
+            elif self._parameters.file_of(name) and look is not None:
+                self._styled.append(shown)
 
     def _write_features(self, name: str, rows: Rows) -> None:
         parameters, algorithm = self._parameters, self._parameters.algorithm
         values, path = parameters.values, parameters.file_of(name)
+        if path and rows.kind != QgsWkbTypes.Type.NoGeometry:
+            require_format_for(from_qgis(rows.crs), path)
         if path:
             self.values[name] = parameters.read("OutputLayer", name)
             staged = self._staging.path(self.values[name])
@@ -180,6 +200,8 @@ class Outputs(Generic[T]):
                 self.values[output.name] = results.numbers.get(output.name)
             elif isinstance(output, FolderOutput) and results.prescription:
                 write_prescription(results.prescription, Path(self._path(output)), self._staging)
+            elif output.name in results.texts and self._wanted(output):
+                self._staging.write_text(self._path(output), results.texts[output.name])
         if results.model and self._wanted(OUTPUT_MODEL):
             self._staging.write_text(self._path(OUTPUT_MODEL), model_to_json(results.model))
         self._log(results.notes)

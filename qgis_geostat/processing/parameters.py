@@ -86,6 +86,8 @@ class Parameters:
         if isinstance(setting, kinds.Rasters):
             layers = self.read("LayerList" if setting.several else "RasterLayer", name)
             return list(map(open_raster, layers if setting.several else [layers]))
+        if isinstance(setting, kinds.ProjectLayers):
+            return self.read("VectorLayer" if setting.polygons else "LayerList", name)
         if isinstance(setting, kinds.Extent):
             return self._box(name)
         if isinstance(setting, kinds.CrsCode):

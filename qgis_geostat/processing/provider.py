@@ -9,6 +9,7 @@ from ... import resources
 from ...i18n import tr
 from ...toolbox.tools import TOOLS
 from .algorithm import Algorithm
+from .map_book import MapBookAlgorithm
 
 
 class Provider(QgsProcessingProvider):
@@ -37,3 +38,4 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for tool in TOOLS:
             self.addAlgorithm(Algorithm(tool))
+        self.addAlgorithm(MapBookAlgorithm())

@@ -18,6 +18,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core import limits
 from ...core.data.crs import Crs, Geodesy
+from ...core.data.naming import likely_field
 from ...core.data.points import PointTable, find_field
 from ...core.data.samples import Origin
 from ...core.mapping.polygons import Polygons, read_polygons
@@ -43,6 +44,10 @@ class FeatureLayer:
 
     def has(self, field: str) -> bool:
         return bool(self.source.fields().lookupField(field) >= 0)
+
+    def alias(self, field: str) -> str:
+        fields = self.source.fields()
+        return str(fields.field(find_field(field, fields.names())).alias())
 
     def points(self, fields: Sequence[str], progress: Progress = silent) -> PointTable:
         source = self.source
@@ -90,6 +95,10 @@ class FeatureLayer:
         offered, seen = (part.take(np.argsort(part.ids)) for part in (offered, seen))
         placed = np.array_equal(offered.xy, seen.xy, equal_nan=True)
         return rows if placed and offered.columns == seen.columns else None
+
+
+def likely_field_of(layer: Any, raw_yield: bool = False) -> str:
+    return likely_field([field.name() for field in layer.fields() if field.isNumeric()], raw_yield)
 
 
 def features(

@@ -49,4 +49,5 @@ def open_raster(layer: QgsRasterLayer) -> Raster:
 
     notes = band_notes(name, dataset.RasterCount)
     size = dataset.RasterXSize, dataset.RasterYSize
-    return Raster(name, dataset.GetGeoTransform(), *size, from_qgis(layer.crs()), read, notes)
+    place, crs = dataset.GetGeoTransform(), from_qgis(layer.crs())
+    return Raster(name, place, *size, crs, read, notes, dataset.GetMetadata())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ...core.files import Staging, write_error
 from ...core.mapping import geotiff
 from ...core.mapping.grid import Grid, Window
 from ...core.mapping.render import NODATA
+from ...core.report.about import About
 
 
 class GeoTiffs:
@@ -54,12 +56,13 @@ class GeoTiffs:
             # GDAL would otherwise keep tiles until they fill a twentieth of the machine's memory.
             target.FlushCache()
 
-    def finish(self, tags: Mapping[str, str]) -> None:
+    def finish(self, about: About) -> None:
         for name in list(self._open):
             with checked(self.destinations[name]):
-                self._open[name].SetMetadata(
-                    {**self._open[name].GetMetadata(), "GEOSTAT_CONTENT": name, **tags}
-                )
+                tags = replace(about, content=name).tags
+                self._open[name].SetMetadata({**self._open[name].GetMetadata(), **tags})
+                for band in range(self._open[name].RasterCount):
+                    self._open[name].GetRasterBand(band + 1).SetUnitType(about.unit)
                 self._open[name].FlushCache()
                 del self._open[name]
 

@@ -24,6 +24,7 @@ from .rasters import checked
 
 _SHAPES = {
     "points": QgsWkbTypes.Type.Point,
+    "lines": QgsWkbTypes.Type.MultiLineString,
     "polygons": QgsWkbTypes.Type.MultiPolygon,
     "none": QgsWkbTypes.Type.NoGeometry,
 }

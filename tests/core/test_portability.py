@@ -90,7 +90,7 @@ def test_maps_are_the_same_without_numpys_blas(request, neighbors):
         assert_allclose(found, expected[name], rtol=1e-6)
 
 
-@pytest.mark.parametrize("kind", sorted(set(RAMPS) - {"classes"}))
+@pytest.mark.parametrize("kind", RAMPS)
 def test_layers_have_the_colours_of_the_figures(kind):
     from matplotlib import cm, colors
 

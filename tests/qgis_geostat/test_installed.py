@@ -29,7 +29,7 @@ def test_zip_is_fit_to_publish(tmp_path):
     assert not [name for name in names if "tests/" in name or name.endswith((".pyc", ".so"))]
 
 
-def test_krige_through_qgis_process(tmp_path):
+def test_a_map_and_its_book_through_qgis_process(tmp_path):
     environment = {**os.environ, "QGIS_CUSTOM_CONFIG_PATH": str(make_profile(tmp_path / "profile"))}
     # Debian's wrapper passes an option that the program rejects.
     program = shutil.which("qgis_process.bin") or "qgis_process"
@@ -53,6 +53,13 @@ def test_krige_through_qgis_process(tmp_path):
     values = read_raster(json.loads(done.stdout)["results"]["OUTPUT"])[0]
     assert 113 < np.nanmedian(values) < 1839
     assert "Map of zinc" in (tmp_path / "r.html").read_text("utf-8")
+    book = [program, "--json", "run", "geostat:mapbook", "--", f"LAYERS={tmp_path}/z.tif"]
+    done = subprocess.run(
+        [*book, f"OUTPUT={tmp_path}/b.pdf"], env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["results"]["PAGE_COUNT"] == 2
+    assert (tmp_path / "b.pdf").read_bytes().count(b"/Subtype /Image") >= 1
 
 
 def test_demo_leaves_a_styled_project(tmp_path, project):

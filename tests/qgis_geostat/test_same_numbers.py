@@ -24,7 +24,7 @@ from geostatistics.cli.main import main
 assert geostatistics.__file__.startswith(sys.argv[2])
 for name, settings in json.loads(sys.argv[1]).items():
     if sys.argv[3] == "functions":
-        data = settings.pop("INPUT", None) or settings.pop("LAYERS")
+        data = settings.pop(next(iter(settings)))
         result = getattr(geostatistics, name)(data, **{k.lower(): v for k, v in settings.items()})
         paths = {key: str(path) for key, path in result.save(name).items()}
         print(json.dumps({**result.numbers, **paths}))
@@ -65,6 +65,7 @@ def calls(tmp_path_factory):
         "isotropy": {**zinc, "REPLICATES": 19},
         "normality": {**zinc, "REPLICATES": 19},
         "recommend": {**zinc, "COVARIATES": ["elev"]},
+        "classify": {"RASTER": distance, "BREAKS": "0.2 0.5", "LABELS": "Near; Between; Far"},
         "cleanyield": {"INPUT": log, "FIELD": "yield", "TIME_FIELD": "time", "SWATH": 9},
         "zones": {"LAYERS": [distance], "ZONES": 4, "MIN_AREA": 2},
         "prescription": {"INPUT": zoned, "EXPRESSION": "200 - 7 / 2 * zone ^ 2", "UNIT": 3},
@@ -106,7 +107,7 @@ def test_every_tool_gives_the_toolboxs_numbers(calls, tmp_path, source, way):
     )
     assert done.returncode == 0, done.stderr
     found = dict(zip(settings, map(json.loads, done.stdout.split("\f")[:-1])))
-    assert len(found) == 17
+    assert len(found) == 18
     columns = ("gamma", "pred", "stderr", "upper", "residual", "cleaned", "area_ha", "rate", "zinc")
     for name, results in expected.items():
         for key, value in results.items():

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from qgis.core import QgsProject
 
-from geostatistics.qgis_geostat.gui.session import FieldSettings, Session
 from geostatistics.qgis_geostat.gui.session_settings import map_call
+from geostatistics.qgis_geostat.project.session import FieldSettings, Session
 from qgis_support import Log, column, layer, moved, read_raster, run
 from support import DATA, MEUSE, case, rmse, table, xy_of
 

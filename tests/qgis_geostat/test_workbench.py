@@ -1,5 +1,6 @@
 import json
 import re
+import zipfile
 import zlib
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -14,8 +15,8 @@ from geostatistics.core import GeostatError
 from geostatistics.core.figures.canvas import draw
 from geostatistics.core.report.document import Picture, Report, Section, to_html
 from geostatistics.qgis_geostat.gui.reports import export_pdf
-from geostatistics.qgis_geostat.gui.session import Session
 from geostatistics.qgis_geostat.gui.session_settings import map_call
+from geostatistics.qgis_geostat.project.session import Session
 from geostatistics.qgis_geostat.sample_data import meuse_layers
 from support import DATA, ROOT
 
@@ -81,3 +82,13 @@ def test_stored_settings_open_whole():
 def test_newer_or_damaged_settings_name_the_key(text, key):
     with pytest.raises(GeostatError, match=f"“{key}”"):
         Session.from_json(text)
+
+
+def test_a_project_loses_nothing_when_its_folder_moves_to_a_new_profile(tmp_path):
+    scripts, path = Path(__file__).with_name("desktop"), str(ROOT / "tests")
+    assert "finished" in run_in_desktop(scripts / "client_job.py", tmp_path, PYTHONPATH=path)
+    with zipfile.ZipFile(tmp_path / "job" / "job.qgz") as project:
+        stored = re.findall(r"<(?:datasource>[^<]|workbench).*", project.read("job.qgs").decode())
+    assert len(stored) == 19 and not [line for line in stored if str(tmp_path) in line]
+    (tmp_path / "job").rename(tmp_path / "moved")
+    assert "finished" in run_in_desktop(scripts / "client_job_moved.py", tmp_path, PYTHONPATH=path)

@@ -6,17 +6,18 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ...core.data.crs import Crs
-from ...core.mapping import geotiff
+from ...core.figures.colors import CHOICES, ramp_name
 from ...core.mapping.area import AreaSettings
 from ...core.mapping.grid import reproject_bounds
 from ...core.mapping.polygons import Polygons
 from ...core.mapping.render import MemoryRasters
+from ...core.report.about import About
 from ...core.tools.krige import MapResult, MapSettings
 from ...i18n import percent, tr
 from ..looks import Look, Stretched
-from ..outputs import OUTPUT_MODEL, REPORT, RMSE, RasterOutput
-from ..results import MapLayer, Results
-from ..settings import Extent, Features, Flag, Group, Number
+from ..outputs import OUTPUT_MODEL, REPORT, RMSE, LayerOutput, RasterOutput
+from ..results import MapLayer, NewLayer, Results
+from ..settings import Choice, Extent, Features, Flag, Group, Number
 from ..tool import Inputs
 from .model import NEIGHBORS, read_model_settings
 from .samples import SampleLayer
@@ -42,6 +43,14 @@ QUANTILE = Number(
     help="The quantile map shows the value that is not exceeded with this probability.",
     advanced=True,
 )
+RAMP = Choice(
+    "RAMP",
+    "Colours",
+    options=CHOICES,
+    help="All can be read with colour blindness.",
+    advanced=True,
+)
+REVERSE = Flag("REVERSE", "Reverse the colours", advanced=True)
 FOR_AREA: Group = (
     replace(BOUNDARY, help="Without one, the map follows an outline of the samples."),
     CELL_SIZE,
@@ -58,7 +67,10 @@ QUANTILE_MAP = RasterOutput(
     key="quantile",
     asked_by=QUANTILE.name,
 )
-MAP_OUTPUTS = (PREDICTION, ERROR, QUANTILE_MAP, OUTPUT_MODEL, REPORT, RMSE)
+SAMPLES = LayerOutput(
+    "OUTPUT_SAMPLES", "Samples in the map's colours", optional=True, by_default=False
+)
+MAP_OUTPUTS = (PREDICTION, ERROR, QUANTILE_MAP, SAMPLES, OUTPUT_MODEL, REPORT, RMSE)
 
 
 def read_boundary(inputs: Inputs, working: Crs, declared: Crs) -> Polygons | None:
@@ -84,6 +96,7 @@ def read_map_settings(inputs: Inputs, layer: SampleLayer) -> MapSettings:
         block=inputs[BLOCK],
         quantile=inputs[QUANTILE] if inputs.wants(QUANTILE_MAP) else None,
         checks=inputs[CHECKS],
+        ramp=ramp_name(inputs[RAMP], inputs[REVERSE]),
     )
 
 
@@ -92,24 +105,28 @@ def map_layer(result: MapResult, output: RasterOutput, title: str, look: Look) -
     return MapLayer(output, title, look, result.area.grid, held)
 
 
-def with_maps(results: Results[T], result: MapResult) -> Results[T]:
-    """With the rasters, the model and the typical error of a prediction map."""
-    name, model = result.analysis.samples.name, result.analysis.model
-    share = percent(result.settings.quantile or 0)
-    titles = {
-        PREDICTION: tr("{name}: prediction", name=name),
-        ERROR: tr("{name}: standard error", name=name),
-        QUANTILE_MAP: f"{name}: " + tr("{share} quantile", share=share),
-    }
-    maps = [
-        map_layer(result, out, title, Stretched(*result.summaries[out.key].stretch, out.key))
-        for out, title in titles.items()
-        if out.key in result.summaries
-    ]
+def with_maps(inputs: Inputs, results: Results[T], result: MapResult) -> Results[T]:
+    """With the rasters, the samples, the model and the typical error of a prediction map."""
+    samples, ramp, maps = result.analysis.samples, result.settings.ramp, []
+    name, share = samples.label, percent(result.settings.quantile or 0)
+    for output, title, colors in (
+        (PREDICTION, tr("{name}: prediction", name=name), ramp),
+        (ERROR, tr("{name}: standard error", name=name), "error"),
+        (QUANTILE_MAP, f"{name}: " + tr("{share} quantile", share=share), ramp),
+    ):
+        if output.key in result.summaries:
+            look = Stretched(result.summaries[output.key].scale, colors)
+            maps.append(map_layer(result, output, title, look))
+    layers = []
+    if inputs.wants(SAMPLES):
+        look = Stretched(result.summaries[PREDICTION.key].scale, ramp, "value")
+        title, values = tr("{name}: samples", name=name), {"value": samples.values}
+        layers.append(NewLayer(SAMPLES, title, values, samples.xy, samples.crs, look))
     return replace(
         results,
         maps=maps,
-        tags=geotiff.tags(name, model),
-        model=model,
+        layers=layers,
+        about=About.of_map(result),
+        model=result.analysis.model,
         numbers={**results.numbers, "RMSE": result.analysis.verdict.rmse},
     )

@@ -11,7 +11,7 @@ from ...core.validation.schemes import SCHEMES
 from ...core.variograms.empirical import ESTIMATORS, VariogramSettings
 from ..settings import Choice, Choices, Group, Integer, ModelFile, Number, OptionalNumber, advanced
 from ..tool import Inputs
-from .samples import COVARIATES, ERROR_FIELD, FACTORS, SURFACES
+from .samples import COVARIATES, ERROR_FIELD, FACTORS, SURFACES, TITLE, UNIT
 
 MODEL = ModelFile(
     "MODEL",
@@ -99,7 +99,13 @@ FOR_MEAN: Group = (TREND, COVARIATES, FACTORS, *SURFACES, TRANSFORM, SHIFT, SEED
 FOR_FAMILY: Group = (FAMILY, SHAPE, METHOD, ANISOTROPY)
 FOR_VALUES: Group = (LOWER_BOUND, UPPER_BOUND, WILD_VALUES, ERROR_FIELD)
 #: All is automatic, so all but the model file is advanced.
-FOR_PREDICTOR: Group = (MODEL, *advanced(NEIGHBORS, *FOR_MEAN, MEAN, *FOR_FAMILY), *FOR_VALUES)
+FOR_PREDICTOR: Group = (
+    MODEL,
+    *advanced(NEIGHBORS, *FOR_MEAN, MEAN, *FOR_FAMILY),
+    *FOR_VALUES,
+    TITLE,
+    UNIT,
+)
 
 
 def read_model_settings(inputs: Inputs) -> ModelSettings:

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from ...core.data.crs import Crs
+from ...core.data.naming import title_and_unit
 from ...core.data.numbers import to_classes
 from ...core.data.points import PointTable, crs_notes
 from ...core.data.samples import Samples, lacking_term
@@ -20,7 +21,7 @@ from ...core.models.trend import Trend
 from ...core.threads import interruptible
 from ...i18n import tr
 from ..layer import Layer, ids_of, without
-from ..settings import Features, Field, Fields, Numbers, OptionalNumber, Rasters, advanced
+from ..settings import Features, Field, Fields, Numbers, OptionalNumber, Rasters, Text, advanced
 from ..tool import Inputs
 
 INPUT = Features("INPUT", "Sample points", required=True)
@@ -32,6 +33,18 @@ ERROR_FIELD = Field(
     "Field with the measurement errors",
     help="The standard deviation of each measurement, in the unit of the values. Precise samples "
     "then count for more.",
+    advanced=True,
+)
+TITLE = Text(
+    "TITLE",
+    "Title",
+    help="What legends, figures and reports call the values. Empty takes the field's alias or name.",
+    advanced=True,
+)
+UNIT = Text(
+    "UNIT",
+    "Unit",
+    help="Of the values, such as mg/kg. Empty looks for one in the field's alias or name.",
     advanced=True,
 )
 COVARIATES = Fields("COVARIATES", "Covariates (numeric fields)", rasters="COVARIATE_RASTERS")
@@ -99,6 +112,8 @@ def read_samples(inputs: Inputs, model: Model | None = None, with_mean: bool = T
         ),
         inputs.progress(0.05, 0.05),
     )
+    title, unit = title_and_unit(source.alias(field) or field)
+    samples = replace(samples, title=inputs[TITLE] or title, unit=inputs[UNIT] or unit)
     return SampleLayer(samples, source, ids_of(table), joined.surfaces)
 
 

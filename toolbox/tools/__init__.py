@@ -6,6 +6,7 @@ from typing import Any
 
 from ..tool import Tool
 from .assumptions import ISOTROPY, NORMALITY
+from .classify import CLASSIFY
 from .clean_yield import CLEAN_YIELD
 from .cokrige import COKRIGE
 from .crossvalidate import CROSSVALIDATE
@@ -36,6 +37,7 @@ TOOLS: tuple[Tool[Any], ...] = (
     ISOTROPY,
     NORMALITY,
     RECOMMEND,
+    CLASSIFY,
     CLEAN_YIELD,
     ZONES,
     PRESCRIPTION,

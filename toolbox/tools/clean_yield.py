@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from ...core.data.naming import labelled, title_and_unit
 from ...core.farm.harvest import LogSettings
 from ...core.farm.units import FLOWS, LENGTHS, SPEEDS, YIELDS
+from ...core.report.about import About
 from ...core.report.farm import cleaning_report
 from ...core.tools import clean_yield as core
 from ...core.tools.clean_yield import Filters
 from ...i18n import phrase, tr
 from ..layer import ids_of
-from ..looks import Labelled, by_quantiles
+from ..looks import Labelled, by_round_numbers
 from ..outputs import REPORT, LayerOutput, Output
 from ..results import CopiedLayer, Results
 from ..settings import Choice, Field, Flag, Number, OptionalNumber, Setting, advanced
@@ -86,6 +88,9 @@ def run(inputs: Inputs) -> Results[core.CleaningResult]:
     result = core.clean_yield(table, settings, inputs.progress(0.25, 0.5))
     values, reasons = result.values[result.kept], result.reasons[~result.kept]
     labels = {key: tr(text) for key, text in core.REASONS.items() if (reasons == key).any()}
+    unit = (
+        log.yield_unit if log.flow_unit else title_and_unit(source.alias(log.field) or log.field)[1]
+    )
     cleaned = CopiedLayer(
         OUTPUT,
         tr("{name}: cleaned", name=source.name),
@@ -93,7 +98,8 @@ def run(inputs: Inputs) -> Results[core.CleaningResult]:
         source=source,
         ids=ids_of(table),
         rows=np.flatnonzero(result.kept),
-        look=by_quantiles("cleaned", values),
+        look=by_round_numbers("cleaned", values),
+        aliases={"cleaned": labelled(tr("Yield"), unit)},
     )
     rejected = replace(
         cleaned,
@@ -103,12 +109,14 @@ def run(inputs: Inputs) -> Results[core.CleaningResult]:
         rows=np.flatnonzero(~result.kept),
         look=Labelled("reason", labels, "classes"),
         visible=False,
+        aliases={},
     )
     return Results(
         result,
         result.notes,
         lambda _: cleaning_report(result),
         layers=[cleaned, rejected],
+        about=About(log.field, tr("Yield"), unit),
         numbers={"KEPT": len(values)},
     )
 

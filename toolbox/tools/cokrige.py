@@ -10,7 +10,15 @@ from ...core.tools.cokrige import CokrigeSettings, cokrige
 from ...core.tools.krige import MapResult
 from ..results import Results
 from ..settings import Numbers, Rasters
-from ..shared.maps import FOR_AREA, MAP_OUTPUTS, QUANTILE, read_map_settings, with_maps
+from ..shared.maps import (
+    FOR_AREA,
+    MAP_OUTPUTS,
+    QUANTILE,
+    RAMP,
+    REVERSE,
+    read_map_settings,
+    with_maps,
+)
 from ..shared.model import FOR_PREDICTOR, MODEL
 from ..shared.samples import (
     EXCLUDE,
@@ -45,7 +53,7 @@ def run(inputs: Inputs) -> Results[MapResult]:
         inputs.sink,
     )
     report = partial(cokriging_report, result)
-    return with_maps(Results(result.map, result.map.notes, report), result.map)
+    return with_maps(inputs, Results(result.map, result.map.notes, report), result.map)
 
 
 COKRIGE = Tool(
@@ -61,7 +69,7 @@ COKRIGE = Tool(
     ),
     settings=(
         INPUT, FIELD, SECONDARY, SECONDARY_FIELDS, SECONDARY_RASTERS, *FOR_AREA,
-        *FOR_PREDICTOR, SECONDARY_MEANS, MISSING, EXCLUDE, QUANTILE,
+        *FOR_PREDICTOR, SECONDARY_MEANS, MISSING, EXCLUDE, QUANTILE, RAMP, REVERSE,
     ),
     outputs=MAP_OUTPUTS,
     function=run,

@@ -29,7 +29,7 @@ def run(inputs: Inputs) -> Results[core.CrossValidationResult]:
     check = result.analysis.validation
     residuals = CopiedLayer(
         OUTPUT,
-        tr("{name}: residuals", name=layer.samples.name),
+        tr("{name}: residuals", name=layer.samples.label),
         result.columns,
         source=layer.source,
         ids=layer.ids,

@@ -13,6 +13,8 @@ from ..shared.maps import (
     FOR_AREA,
     MAP_OUTPUTS,
     QUANTILE,
+    RAMP,
+    REVERSE,
     read_map_settings,
     with_maps,
 )
@@ -25,7 +27,7 @@ def run(inputs: Inputs) -> Results[MapResult]:
     layer = read_samples(inputs, inputs[MODEL])
     settings = read_map_settings(inputs, layer)
     result = krige(layer.samples, settings, inputs.progress(0.05, 0.92), inputs.sink)
-    return with_maps(Results(result, result.notes, partial(map_report, result)), result)
+    return with_maps(inputs, Results(result, result.notes, partial(map_report, result)), result)
 
 
 KRIGE = Tool(
@@ -41,7 +43,19 @@ KRIGE = Tool(
         "kriging, and covariate rasters or polygons give regression kriging. They may have any CRS "
         "and resolution.",
     ),
-    settings=(INPUT, FIELD, *FOR_AREA, *FOR_PREDICTOR, BLOCK, CHECKS, MISSING, EXCLUDE, QUANTILE),
+    settings=(
+        INPUT,
+        FIELD,
+        *FOR_AREA,
+        *FOR_PREDICTOR,
+        BLOCK,
+        CHECKS,
+        MISSING,
+        EXCLUDE,
+        QUANTILE,
+        RAMP,
+        REVERSE,
+    ),
     outputs=MAP_OUTPUTS,
     function=run,
     example="""

@@ -9,13 +9,15 @@ from typing import Any, Callable
 import numpy as np
 
 from ...core.errors import distinct
+from ...core.report.about import About
 from ...core.report.document import Report
+from ...core.report.findings import weak_verdict
 from ...core.report.points import point_report, polygon_report
 from ...core.tools.predict_points import PointResult, PointSettings, predict_points
 from ...core.tools.predict_polygons import PolygonResult, predict_polygons
 from ...i18n import tr
 from ..layer import ids_of
-from ..looks import by_quantiles
+from ..looks import by_round_numbers
 from ..outputs import OUTPUT_MODEL, REPORT, RMSE, LayerOutput
 from ..results import CopiedLayer, Results
 from ..settings import Features
@@ -54,20 +56,28 @@ def _settings(inputs: Inputs) -> PointSettings:
 def _results(
     inputs: Inputs, output: LayerOutput, result: Any, ids: np.ndarray, report: Callable[..., Report]
 ) -> Results[Any]:
+    samples = result.analysis.samples
     predictions = CopiedLayer(
         output,
-        tr("{name}: prediction", name=result.analysis.samples.name),
+        tr("{name}: prediction", name=samples.label),
         result.columns,
         source=inputs.layer(TARGETS),
         ids=ids,
         rows=np.arange(len(ids)),
-        look=by_quantiles("pred", result.columns["pred"]),
+        look=by_round_numbers("pred", result.columns["pred"]),
+        aliases={"pred": samples.label} if samples.unit else {},
     )
     return Results(
         result,
         result.notes,
         partial(report, result),
         layers=[predictions],
+        about=About(
+            samples.name,
+            samples.heading,
+            samples.unit,
+            verdict=weak_verdict(result.analysis, result.notes),
+        ),
         model=result.analysis.model,
         numbers={"RMSE": result.analysis.verdict.rmse},
     )

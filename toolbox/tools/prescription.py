@@ -12,11 +12,12 @@ from ...core.errors import GeostatError
 from ...core.farm.isoxml import Names
 from ...core.farm.stack import planar_crs, stack_rasters
 from ...core.farm.units import RATE_LABELS
-from ...core.report.farm import prescription_report
+from ...core.report.about import About
+from ...core.report.farm import prescription_findings, prescription_report
 from ...core.tools import prescription as core
 from ...core.tools.prescription import Prescription, RateSettings
 from ...i18n import show, tr
-from ..looks import Labelled, by_quantiles
+from ..looks import Labelled, by_round_numbers
 from ..outputs import REPORT, FolderOutput, LayerOutput, Output
 from ..results import NewLayer, Results
 from ..settings import (
@@ -75,7 +76,8 @@ def run(inputs: Inputs) -> Results[Prescription]:
     result = _from_zones(inputs, settings) if zoned else _from_map(inputs, settings)
     rates = np.unique(result.rates).tolist()
     labels = {rate: f"{show(rate, 6)} {tr(result.unit.label)}" for rate in rates}
-    look = Labelled("rate", labels) if len(labels) <= 12 else by_quantiles("rate", result.rates)
+    look = Labelled("rate", labels) if len(labels) <= 12 else by_round_numbers("rate", result.rates)
+    title = ": ".join(filter(None, [tr("Prescription"), inputs[PRODUCT]]))
     columns = {"rate": result.rates, "area_ha": result.areas}
     return Results(
         result,
@@ -83,6 +85,7 @@ def run(inputs: Inputs) -> Results[Prescription]:
         lambda _: prescription_report(result),
         layers=[NewLayer(OUTPUT, tr("Prescription"), columns, result.shapes, result.crs, look)],
         numbers={"TOTAL": result.total, "UNIFORM_TOTAL": result.uniform_total},
+        about=About(title=title, unit=tr(result.unit.label), note=prescription_findings(result)[0]),
         prescription=result,
     )
 

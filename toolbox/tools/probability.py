@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
-from ...core.mapping import geotiff
+from ...core.mapping.scale import CHANCES
+from ...core.report.about import About
 from ...core.report.uncertainty import probability_report, probability_title
 from ...core.tools import probability as core
+from ...i18n import tr
 from ..looks import Stretched
 from ..outputs import OUTPUT_MODEL, REPORT, RasterOutput
 from ..results import Results
@@ -28,14 +31,20 @@ def run(inputs: Inputs) -> Results[core.ProbabilityResult]:
         inputs[THRESHOLD], read_map_settings(inputs, layer), inputs[APPROACH], inputs[SIDE]
     )
     result = core.probability(layer.samples, settings, inputs.progress(0.05, 0.92), inputs.sink)
-    model, look = result.map.analysis.model, Stretched(0.0, 1.0, "probability")
+    title, look = probability_title(result), Stretched(CHANCES, "probability")
+    note = tr(
+        "The chance from 0 (impossible) to 1 (certain), from {count} samples.",
+        count=len(layer.samples),
+    )
     return Results(
         result,
         result.map.notes,
         partial(probability_report, result),
-        maps=[map_layer(result.map, OUTPUT, probability_title(result), look)],
-        tags=geotiff.tags(result.name, model),
-        model=model,
+        maps=[map_layer(result.map, OUTPUT, title, look)],
+        about=replace(
+            About.of_map(result.map), field=result.name, title=title, unit="", note=note, rmse=""
+        ),
+        model=result.map.analysis.model,
     )
 
 

@@ -16,7 +16,7 @@ from ..outputs import OUTPUT_MODEL, REPORT, RMSE, Output, TextOutput
 from ..results import Results
 from ..settings import Flag, advanced
 from ..shared import samples as shared
-from ..shared.maps import ERROR, FOR_AREA, PREDICTION, read_map_settings, with_maps
+from ..shared.maps import ERROR, FOR_AREA, PREDICTION, RAMP, REVERSE, read_map_settings, with_maps
 from ..shared.model import FOR_VALUES, SCHEME, SEED, SHIFT, TRANSFORM, read_model_settings
 from ..shared.samples import COVARIATE_RASTERS, COVARIATES, EXCLUDE, FIELD, INPUT, MISSING
 from ..tool import Inputs, Tool
@@ -59,7 +59,7 @@ def run(inputs: Inputs) -> Results[Recommendation]:
             "WINNER": advice.winner,
         },
     )
-    return with_maps(results, mapped) if mapped else results
+    return with_maps(inputs, results, mapped) if mapped else results
 
 
 RECOMMEND = Tool(
@@ -77,6 +77,7 @@ RECOMMEND = Tool(
         INPUT, FIELD, COVARIATES, COVARIATE_RASTERS,
         *advanced(KNOWN_AT_TARGETS, shared.SECONDARY, shared.SECONDARY_FIELDS, SCHEME),
         *advanced(TRANSFORM, SHIFT, SEED, *FOR_AREA, *FOR_VALUES, MISSING, EXCLUDE),
+        shared.TITLE, shared.UNIT, RAMP, REVERSE,
     ),
     outputs=(
         REPORT,

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 from ...core import limits
-from ...core.mapping import geotiff
+from ...core.report.about import About
 from ...core.report.uncertainty import simulation_report
 from ...core.tools.simulate import SimulationResult, SimulationSettings, simulate
 from ...i18n import tr
@@ -13,7 +14,7 @@ from ..looks import Stretched
 from ..outputs import OUTPUT_MODEL, REPORT, RMSE, Output, RasterOutput
 from ..results import Results
 from ..settings import Integer, OptionalNumber, advanced
-from ..shared.maps import FOR_AREA, map_layer, read_map_settings
+from ..shared.maps import FOR_AREA, RAMP, REVERSE, map_layer, read_map_settings
 from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL
 from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, read_samples
 from ..tool import Inputs, Tool
@@ -31,18 +32,19 @@ def run(inputs: Inputs) -> Results[SimulationResult]:
         read_map_settings(inputs, layer), inputs[REALIZATIONS], inputs[THRESHOLD], inputs[LEVEL]
     )
     result = simulate(layer.samples, settings, inputs.progress(0.05, 0.92), inputs.sink)
-    name, analysis = layer.samples.name, result.map.analysis
+    name, analysis = layer.samples.label, result.map.analysis
     numbers = {"RMSE": analysis.verdict.rmse}
     if len(result.areas):
         lower, upper = result.area_interval
         numbers.update(AREA=float(result.areas.mean()), AREA_LOWER=lower, AREA_UPPER=upper)
-    look = Stretched(*result.map.summaries["first"].stretch)
+    look = Stretched(result.map.summaries["first"].scale, settings.map.ramp)
+    note = tr("One of many equally likely maps, and not the best prediction.")
     return Results(
         result,
         result.map.notes,
         partial(simulation_report, result),
         maps=[map_layer(result.map, OUTPUT, tr("Simulation of {name}", name=name), look)],
-        tags=geotiff.tags(name, analysis.model),
+        about=replace(About.of_map(result.map), note=note, rmse=""),
         model=analysis.model,
         numbers=numbers,
     )
@@ -60,7 +62,7 @@ SIMULATE = Tool(
     ),
     settings=(
         INPUT, FIELD, REALIZATIONS, THRESHOLD, *FOR_AREA, *FOR_PREDICTOR,
-        *advanced(LEVEL, MISSING, EXCLUDE),
+        *advanced(LEVEL, MISSING, EXCLUDE), RAMP, REVERSE,
     ),
     outputs=(
         OUTPUT, OUTPUT_MODEL, REPORT, RMSE,

@@ -12,9 +12,9 @@ from ...core.data.samples import Samples
 from ...core.errors import GeostatError
 from ...core.farm.classes import DISTANCES, METHODS, ClassSettings
 from ...core.farm.stack import planar_crs
-from ...core.mapping import geotiff
 from ...core.mapping.render import Summary
 from ...core.mapping.surfaces import Raster
+from ...core.report.about import About, run_id
 from ...core.report.farm import zone_report
 from ...core.tools.zones import ZoneResult, ZoneSettings, make_zones
 from ...i18n import show, tr
@@ -93,7 +93,9 @@ def _results(result: ZoneResult) -> Results[ZoneResult]:
         for number, area in enumerate(result.areas, 1)
     }
     cells = np.where(result.zones > 0, result.zones, np.nan).astype(np.float32)
-    certain = Stretched(*Summary.of(grid, result.certainty).stretch, "certainty")
+    certain = Stretched(Summary.of(grid, result.certainty).scale, "certainty")
+    names = ", ".join(result.stack.names)
+    note = tr("Made from: {names}.", names=names)
     sites, look = {"zone": result.point_zones}, Labelled("zone", labels)
     return Results(
         result,
@@ -107,7 +109,12 @@ def _results(result: ZoneResult) -> Results[ZoneResult]:
             MapLayer(RASTER, tr("Zones as a raster"), Labelled("", labels), grid, cells),
             MapLayer(CERTAINTY, tr("Certainty"), certain, grid, result.certainty.astype("f4")),
         ],
-        tags=geotiff.tags(", ".join(result.stack.names)),
+        about=About(
+            field=names,
+            title=tr("Management zones"),
+            note=note,
+            run=run_id(result.areas.tolist(), names),
+        ),
         numbers={"ZONE_COUNT": len(result.shapes)},
     )
 

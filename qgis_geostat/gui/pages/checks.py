@@ -12,7 +12,7 @@ from ....core.diagnostics.scenario import PREDICTORS
 from ....core.figures import checks
 from ....core.figures.advice import error_bars
 from ....core.figures.canvas import Axes
-from ....core.fitting.settings import TRANSFORMS, ModelSettings
+from ....core.fitting.settings import ANISOTROPIES, TRANSFORMS, ModelSettings
 from ....core.progress import Progress
 from ....core.report.advice import advice_report, advice_verdict
 from ....core.report.checks import (
@@ -91,7 +91,7 @@ class ChecksPage(Page):
                 bench,
                 "isotropy",
                 tr("Isotropy"),
-                tr("Uses the model that this test supports."),
+                tr("Fits the model with or without a stretch, as this test found."),
                 self._apply_isotropy,
                 isotropy_report,
             ),
@@ -161,39 +161,49 @@ class ChecksPage(Page):
         advice.show_result(result, bench.excuse("advice"), advice_verdict, error_bars)
 
     def _apply_isotropy(self, result: IsotropyResult) -> None:
-        self.bench.set_model(result.fit.model)
-        self.bench.message.emit(tr("Your model: {model}.", model=result.fit.model.label), False)
+        choice = "geometric" if result.rejected else "none"
+        own = self.bench.session.model_key() in self.bench.session.models
+        if own:
+            self.bench.set_model(None)
+        text = tr("The anisotropy is now: {choice}.", choice=tr(ANISOTROPIES[choice]))
+        self._apply(text, own, anisotropy=choice)
 
     def _apply_normality(self, result: NormalityResult) -> None:
         transform = result.remedy or result.view.transform
-        self.bench.update(
-            transform="box_cox" if transform.power else "log" if transform.active else "none"
-        )
-        self.bench.message.emit(
-            tr(
-                "The transform is now: {transform}.",
-                transform=tr(TRANSFORMS[self.bench.session.transform]),
-            ),
-            False,
-        )
+        choice = "box_cox" if transform.power else "log" if transform.active else "none"
+        text = tr("The transform is now: {transform}.", transform=tr(TRANSFORMS[choice]))
+        self._apply(text, transform=choice)
 
     def _apply_advice(self, result: Recommendation) -> None:
-        self.bench.update(predictor=result.winner)
-        self.bench.message.emit(
-            tr("The predictor is now: {predictor}.", predictor=tr(PREDICTORS[result.winner])), False
-        )
+        text = tr("The predictor is now: {predictor}.", predictor=tr(PREDICTORS[result.winner]))
+        self._apply(text, predictor=result.winner)
+
+    def _apply(self, text: str, replaced: bool = False, **change: str) -> None:
+        """Each check changes a setting of its own, so none undoes another."""
+        before = self.bench.session
+        self.bench.update(**change)
+        after = self.bench.session
+        if replaced or (
+            before.model_key() in before.models and after.model_key() not in after.models
+        ):
+            text += " " + tr("The model that you had set does not hold under it, so one is fitted.")
+        self.bench.message.emit(text, False)
 
 
 def _isotropy(layer: SampleLayer, settings: ModelSettings, progress: Progress) -> IsotropyResult:
     return isotropy(
-        layer.samples, IsotropySettings(replace(settings, model=None, family="automatic")), progress
+        layer.samples,
+        IsotropySettings(replace(settings, model=None, family="automatic", anisotropy="automatic")),
+        progress,
     )
 
 
 def _normality(layer: SampleLayer, settings: ModelSettings, progress: Progress) -> NormalityResult:
     return normality(
         layer.samples,
-        NormalitySettings(replace(settings, model=None, family="automatic")),
+        NormalitySettings(
+            replace(settings, model=None, family="automatic", anisotropy="automatic")
+        ),
         progress,
     )
 

@@ -2,43 +2,34 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
+from qgis.gui import QgsProjectionSelectionWidget
+from qgis.PyQt.QtWidgets import QSizePolicy
 
 from ....core.diagnostics.descriptive import describe
 from ....core.figures import distributions, maps
-from ....core.fitting.settings import TRANSFORMS, WILD_VALUES
+from ....core.fitting.settings import ANISOTROPIES, TRANSFORMS, WILD_VALUES
 from ....core.tools.value_notes import wild_notes
 from ....i18n import phrase, tr
 from ....toolbox.shared import model, samples
+from ...project.keeper import write_out
+from ...reading.features import likely_field_of
 from ...sample_data import add_to_project, farm_layers, meuse_layers
 from ..bench import Bench
 from ..page import Grid, Page, column, row, side_panel
 from ..plot import Plot
+from ..session_settings import lost_samples
 from ..stages import model_settings, sample_layer
 from ..widgets import (
     POINT_LAYERS,
     POLYGON_LAYERS,
     Form,
     button,
+    explain,
     numeric_fields,
     project_rasters,
     text_label,
 )
-
-_NOT_VALUES = {
-    "fid",
-    "id",
-    "objectid",
-    "x",
-    "y",
-    "lon",
-    "long",
-    "lat",
-    "longitude",
-    "latitude",
-    "east",
-    "north",
-}
 
 
 class DataPage(Page):
@@ -55,6 +46,16 @@ class DataPage(Page):
             self.choose_layer,
         )
         form.field("field", tr("Field"), tr("The measurement to map."), "layer")
+        self._crs = explain(
+            QgsProjectionSelectionWidget(),
+            tr("The system that the coordinates are in. Choosing another does not move them."),
+        )
+        self._crs.setObjectName("crs")
+        self._crs.setNotSetText(tr("none: local metres"))
+        self._crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
+        self._crs.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._crs.crsChanged.connect(self._set_crs)
+        form.addRow(tr("CRS"), self._crs)
         form.flag(
             "selected_only",
             tr("Selected features only"),
@@ -75,6 +76,7 @@ class DataPage(Page):
             ),
             TRANSFORMS,
         )
+        form.choice("anisotropy", tr("Anisotropy"), tr(model.ANISOTROPY.help), ANISOTROPIES)
         form.number(
             "missing", tr("Missing code"), tr("Missing-value code, such as -9999"), None, tr("none")
         )
@@ -136,24 +138,20 @@ class DataPage(Page):
         remarks.setMinimumWidth(100)
         self.setLayout(
             row(
-                side_panel(form, table, load, farm),
-                column(self._plot, row(self._statistics, remarks, grow=(1, 1)), grow=(1, 1)),
+                side_panel(form),
+                column(
+                    row(table, load, farm),
+                    self._plot,
+                    row(self._statistics, remarks, grow=(1, 1)),
+                    grow=(0, 1, 1),
+                ),
                 grow=(0, 1),
             )
         )
 
     def choose_layer(self, layer: QgsVectorLayer | None, field: str = "", **changes: str) -> None:
         """The field starts as the first that could be a measurement."""
-        names = (
-            [
-                f.name()
-                for f in layer.fields()
-                if f.isNumeric() and f.name().lower() not in _NOT_VALUES
-            ]
-            if layer
-            else []
-        )
-        first = field or next(iter(names), "")
+        first = field or (likely_field_of(layer) if layer else "")
         self.bench.update(
             layer=layer.id() if layer else "",
             field=first,
@@ -164,6 +162,11 @@ class DataPage(Page):
 
     def refresh(self) -> None:
         self._form.show_session()
+        points = self.bench.layer
+        self._crs.setEnabled(points is not None)
+        self._crs.blockSignals(True)
+        self._crs.setCrs(QgsCoordinateReferenceSystem() if points is None else points.crs())
+        self._crs.blockSignals(False)
         layer = sample_layer(self.bench)
         if layer is None:
             self._plot.say(self.bench.excuse("samples"))
@@ -183,7 +186,16 @@ class DataPage(Page):
             tr("Warning: {message}", message=note.text) if note.warning else note.text
             for note in (*wild_notes(samples, model_settings(self.bench).damps), *samples.notes)
         ]
+        notes = lost_samples(self.bench.session) + notes
         self._remarks.setText("\n\n".join(notes) or tr("Every point was used as it is."))
+
+    def _set_crs(self, crs: QgsCoordinateReferenceSystem) -> None:
+        layer, project = self.bench.layer, QgsProject.instance()
+        if layer is not None:
+            layer.setCrs(crs)
+            if project.count() == 1:  # Then the project's own came from this layer.
+                project.setCrs(crs)
+                self.bench.iface.mapCanvas().zoomToFullExtent()
 
     def _import(self) -> None:
         """Through the algorithm's own form, which asks for the CRS."""
@@ -192,16 +204,19 @@ class DataPage(Page):
         before = set(QgsProject.instance().mapLayers())
         processing.execAlgorithmDialog("geostat:importtable", {})
         for identifier in set(QgsProject.instance().mapLayers()) - before:
-            self.choose_layer(QgsProject.instance().mapLayer(identifier))
+            layer = QgsProject.instance().mapLayer(identifier)
+            self.choose_layer(layer)
+            if layer.providerType() == "memory":
+                write_out(layer, self.bench.session.folder)
 
     def _load_farm(self) -> None:
         soil, log, boundary, elevation = farm_layers()
-        add_to_project(self.bench.iface, [soil, log, boundary, elevation])
+        add_to_project(self.bench.iface, [boundary, soil, log, elevation])
         for layer in (log, elevation):
             QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
         self.choose_layer(soil, "clay", boundary=boundary.id())
 
     def _load_sample(self) -> None:
         samples, boundary = meuse_layers()
-        add_to_project(self.bench.iface, [samples, boundary])
+        add_to_project(self.bench.iface, [boundary, samples])
         self.choose_layer(samples, "zinc", boundary=boundary.id())

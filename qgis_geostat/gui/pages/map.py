@@ -5,24 +5,27 @@ from __future__ import annotations
 from dataclasses import replace
 
 from qgis.core import QgsProject
-from qgis.gui import QgsFileWidget
 
+from ....core.data.naming import labelled, title_and_unit
 from ....core.figures import maps
+from ....core.figures.colors import CHOICES, ramp_name
 from ....core.mapping.area import Area, map_area
 from ....core.mapping.grid import round_down
 from ....core.models.file import model_to_json
 from ....core.tools.krige import MapResult
 from ....i18n import phrase, tr
-from ....toolbox.shared.maps import read_area
+from ....toolbox.shared.maps import RAMP, REVERSE, read_area
+from ....toolbox.shared.samples import TITLE, UNIT
+from ...project.session import PREDICTOR_CHOICES
 from ..bench import Bench
+from ..classes_box import ClassesBox
 from ..jobs import Work
-from ..page import Page, row, side_panel
+from ..page import Page, column, row, side_panel
 from ..plot import Plot
-from ..print_layout import make_layout
-from ..session import PREDICTOR_CHOICES
+from ..print_run import open_layout
 from ..session_settings import map_call
 from ..stages import current_fit, data_key, model_key, sample_layer
-from ..widgets import Form, button, explain, numeric_fields, text_label
+from ..widgets import Form, button, numeric_fields, text_label
 
 _PREVIEW_CELLS = 90
 
@@ -57,45 +60,49 @@ class MapPage(Page):
             tr("More fields to map in the same run, each with its own model."),
             lambda: numeric_fields(bench),
         )
-        form.flag("contours", tr("Contour lines"), tr("Adds lines of equal value."))
+        self._title = form.text("title", tr("Title"), tr(TITLE.help))
+        self._unit = form.text("unit", tr("Unit"), tr(UNIT.help))
+        form.choice("ramp", tr("Colours"), tr(RAMP.help), CHOICES)
         form.flag(
-            "classes",
-            tr("Class polygons with areas"),
-            tr("Adds polygons of value classes, with the area of each."),
+            "reverse", tr(REVERSE.label), tr("For values where low is good, such as a pollutant.")
         )
-        self._count = form.integer(
-            "class_count",
-            tr("Classes"),
-            tr("About this many: the limits are round numbers."),
-            2,
-            30,
+        self._shared = form.flag(
+            "shared_legend",
+            tr("One legend for all"),
+            tr("Gives all the fields the same colours and classes. They should have one unit."),
         )
-        self._folder = explain(QgsFileWidget(), tr("Each run writes a new folder inside this one."))
-        self._folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
-        self._folder.fileChanged.connect(lambda path: bench.update(folder=path))
-        form.addRow(tr("Folder"), self._folder)
+        self._folder = form.file(
+            "folder", tr("Folder"), tr("Each run writes a new folder inside this one.")
+        )
         self._layout = button(
             bench,
             tr("Print layout"),
-            tr("Opens a page with the latest map, its legend, scale bar and variogram."),
-            self._open_layout,
+            tr("Opens a page for each map, ready to edit and export."),
+            lambda: open_layout(bench),
         )
         self._layout.setObjectName("print_layout")
         self.plot = Plot(tr("Preview"))
-        self.setLayout(row(side_panel(form, self._layout), self.plot, grow=(0, 1)))
+        self.classes = ClassesBox(bench)
+        self.setLayout(
+            row(
+                side_panel(form, self._layout),
+                column(self.plot, self.classes, grow=(1,)),
+                grow=(0, 1),
+            )
+        )
 
     def refresh(self) -> None:
         bench, session = self.bench, self.bench.session
         self._form.show_session()
-        self._count.setEnabled(session.contours or session.classes)
+        self.classes.refresh()
+        self._shared.setEnabled(bool(session.more_fields))
+        self._offer_title()
         self._layout.setEnabled(bool(session.last_map))
         self._folder.lineEdit().setPlaceholderText(
             tr("beside the project")
             if QgsProject.instance().homePath()
             else tr("in the QGIS profile")
         )
-        if self._folder.filePath() != session.folder:
-            self._folder.setFilePath(session.folder)
         area = self._area()
         if area is None:
             self.cells.setText(bench.excuse("samples", "area"))
@@ -116,19 +123,31 @@ class MapPage(Page):
         if result is None:
             self.plot.say(bench.excuse("samples", "area", "preview" if fit else "automatic"))
             return
-        grid, summaries = result.area.grid, result.summaries
+        grid, summaries, own = result.area.grid, result.summaries, session.of_field()
+        ramp = ramp_name(session.ramp, session.reverse)
+        label = labelled(
+            own.title or self._title.placeholderText(), own.unit or self._unit.placeholderText()
+        )
         self.plot.show_panels(
-            (result,),
+            (result, ramp, label),
             lambda axes: maps.raster(
                 axes,
                 grid,
                 summaries["prediction"],
-                "prediction",
-                tr("Preview"),
-                result.analysis.samples.xy,
+                ramp,
+                label,
+                result.analysis.samples,
             ),
             lambda axes: maps.raster(axes, grid, summaries["error"], "error", tr("Standard error")),
         )
+
+    def _offer_title(self) -> None:
+        layer, field = self.bench.layer, self.bench.session.field
+        index = -1 if layer is None else layer.fields().lookupField(field)
+        header = "" if layer is None or index < 0 else layer.attributeDisplayName(index)
+        title, unit = title_and_unit(header)
+        self._title.setPlaceholderText(title)
+        self._unit.setPlaceholderText(unit)
 
     def _area(self) -> Area | None:
         session, layer = self.bench.session, sample_layer(self.bench)
@@ -166,6 +185,3 @@ class MapPage(Page):
             session.covariate_rasters,
         )
         return self.bench.want("preview", key, tr("Drawing a preview"), prepare)
-
-    def _open_layout(self) -> None:
-        self.bench.iface.openLayoutDesigner(make_layout(self.bench.session))

@@ -21,12 +21,13 @@ from ....i18n import phrase, tr
 from ....toolbox.shared.model import SCHEME
 from ....toolbox.shared.samples import SampleLayer
 from ....toolbox.tools.crossvalidate import CROSSVALIDATE, OUTPUT
+from ...project.folders import new_folder
 from ..bench import Bench
 from ..calls import Call
 from ..page import Grid, Page, column, row
 from ..plot import Plot
 from ..reports import show_report
-from ..results import load_group, new_folder
+from ..results import load_group
 from ..session_settings import for_model
 from ..stages import automatic_fit, model_key, on_samples
 from ..widgets import Form, button, text_label
@@ -133,7 +134,7 @@ class ValidationPage(Page):
 
     def _add_residuals(self) -> None:
         bench, session = self.bench, self.bench.session
-        path = new_folder(session, session.field) / "residuals.gpkg"
+        path = new_folder(session.field, session.folder) / "residuals.gpkg"
         settings = {**for_model(session), SCHEME: session.scheme}
         call = Call(CROSSVALIDATE, settings, {OUTPUT: path})
         title = tr("Cross-validation of {name}", name=session.field)

@@ -20,11 +20,12 @@ from ....toolbox.outputs import REPORT
 from ....toolbox.shared.maps import BOUNDARY
 from ....toolbox.tools import prescription, zones
 from ...processing.outputs import Outputs
+from ...project.folders import new_folder, stored, stored_command
 from ..bench import Bench
 from ..calls import Call, Settings
 from ..page import Page, column, row, side_panel
 from ..plot import Plot
-from ..results import load_group, new_folder
+from ..results import load_group
 from ..widgets import POLYGON_LAYERS, Form, NumberEdit, button, explain, project_rasters, text_label
 
 _ZONE_FILES = {
@@ -149,7 +150,7 @@ class ZonesPage(Page):
         self.bench.update(rates=rates if rate is None else {**rates, number: rate})
 
     def _make_zones(self) -> None:
-        session, folder = self.bench.session, new_folder(self.bench.session, "zones")
+        session, folder = self.bench.session, new_folder("zones", self.bench.session.folder)
         if not session.zone_rasters:
             raise GeostatError(tr("Choose one or more rasters, then press Make zones."))
         settings: Settings = {
@@ -172,13 +173,13 @@ class ZonesPage(Page):
                 zone_findings(outputs.results.outcome)[0],
                 zone_layer=layer.id(),
                 rates={},
+                printed=(layer.id(),),
             )
 
         self.bench.run("zones", tr("Making the zones"), lambda: call.run, done)
 
     def _prescribe(self) -> None:
-        self._export.setFocus()  # Commits a rate that is still being typed.
-        session, folder = self.bench.session, new_folder(self.bench.session, "prescription")
+        session, folder = self.bench.session, new_folder("prescription", self.bench.session.folder)
         if not set(self._listed) <= set(session.rates):
             raise GeostatError(tr("Type a rate for every zone; 0 applies nothing."))
         settings: Settings = {
@@ -195,13 +196,14 @@ class ZonesPage(Page):
         call = Call(prescription.PRESCRIPTION, settings, files)
 
         def done(outputs: Outputs[Prescription]) -> None:
-            load_group(tr("Prescription"), outputs.layers.values())
+            (layer,) = load_group(tr("Prescription"), outputs.layers.values())
             self._finish(
                 call,
                 outputs,
                 prescription_findings(outputs.results.outcome)[0]
                 + " "
                 + tr("Saved as “{path}”.", path=folder),
+                printed=(layer.id(),),
             )
 
         self.bench.run("prescription", tr("Writing the prescription"), lambda: call.run, done)
@@ -209,8 +211,8 @@ class ZonesPage(Page):
     def _finish(self, call: Call[Any], outputs: Outputs[Any], text: str, **changes: object) -> None:
         self.bench.update(
             last_run={
-                "report": outputs.values[REPORT.name],
-                "command": call.recipe.command,
+                "report": stored(outputs.values[REPORT.name]),
+                "command": stored_command(call.recipe.command),
             },
             **changes,
         )

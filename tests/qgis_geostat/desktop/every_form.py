@@ -18,12 +18,15 @@ OWN = {
     "cleanyield": {"INPUT": log, "FIELD": "yield", "TIME_FIELD": "time"},
     "cokrige": {**COMMON, "SECONDARY": samples, "SECONDARY_FIELDS": ["elev"]},
     "importtable": {"INPUT": str(resources.SAMPLE_DATA / "meuse.csv"), "CRS": "EPSG:28992"},
+    "classify": {"RASTER": elevation},
+    "mapbook": {"LAYERS": [elevation]},
     "predictpoints": {**COMMON, "TARGETS": samples},
     "predictpolygons": {**COMMON, "TARGETS": boundary},
     "prescription": {"INPUT": field, "EXPRESSION": "120"},
     "probability": {**COMMON, "THRESHOLD": 500},
     "zones": {"LAYERS": [elevation], "BOUNDARY": field},
 }
+WITHOUT_LAYERS = ("explore", "fit", "isotropy", "mapbook", "normality", "recommend")
 for algorithm in QgsApplication.processingRegistry().providerById("geostat").algorithms():
     name, before = algorithm.name(), set(project.mapLayers())
     assert len(algorithm.shortHelpString()) > 80, name
@@ -37,9 +40,7 @@ for algorithm in QgsApplication.processingRegistry().providerById("geostat").alg
     pause(0.2)
     assert dialog.wasExecuted() and dialog.results(), name
     added = [project.mapLayer(key).name() for key in set(project.mapLayers()) - before]
-    assert bool(added) == (name not in ("explore", "fit", "isotropy", "normality", "recommend")), (
-        name
-    )
+    assert bool(added) == (name not in WITHOUT_LAYERS), name
     dialog.close()
 assert project.mapLayersByName("Management zones")[0].renderer().type() == "categorizedSymbol"
 

@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QAbstractButton, QAbstractSpinBox, QApplication,
 from qgis.utils import iface
 
 from geostatistics.core import load_model, model_from_json
+from geostatistics.qgis_geostat.display.presenting import about_of
 from qgis_support import read_raster
 
 project, user = QgsProject.instance(), Driver()
@@ -35,9 +36,9 @@ user.click("load_sample")
 user.click("make_map")
 assert "The map is in the project" in user.message
 assert [node.name() for node in project.layerTreeRoot().children()] == [
-    "Meuse samples",
     "Meuse boundary",
     "Map of zinc",
+    "Meuse samples",
 ]
 
 # Type, drag, lock and fit.
@@ -91,8 +92,16 @@ assert layer("Meuse samples").featureCount() == 155
 page = user.page(2)
 assert all(card.sentence.text().endswith(".") for card in page.cards)
 user.click("apply_isotropy")
+assert "The model that you had set" in user.message
+user.click("apply_normality")
 user.click("apply_advice")
 assert user.session.predictor.endswith("kriging")
+user.click("make_map")
+applied = model_from_json(about_of(project.mapLayer(user.session.last_maps[0])).model)
+assert applied.anisotropic and applied.transform.active and user.session.transform != "automatic"
+user.page(0)
+user.choose("transform", 0)
+user.choose("anisotropy", 0)
 
 page = user.page(3)
 user.row(
@@ -129,6 +138,7 @@ user.through_file_dialog("export_pdf", FOLDER / "report.pdf")
 assert (FOLDER / "report.pdf").read_bytes().count(b"/Subtype /Image") >= 4
 user.click("print_layout")
 iface.openLayoutDesigners()[0].close()
+assert project.layoutManager().printLayouts()[0].pageCollection().pageCount() == 2
 
 # Zones from the two maps, and a rate for each.
 user.page(5)
@@ -152,11 +162,12 @@ for control in window.findChildren((QAbstractButton, QComboBox, QAbstractSpinBox
         assert control.toolTip() and control.focusPolicy() != Qt.FocusPolicy.NoFocus, (
             control.objectName()
         )
+user.page(6)
 QTest.keyClick(window.tabs, Qt.Key.Key_Tab, Qt.KeyboardModifier.ControlModifier)
 assert window.tabs.currentIndex() == 0
 
-before, names = user.session, sorted(each.name() for each in project.mapLayers().values())
 assert project.write(str(FOLDER / "story.qgz"))
+before, names = user.session, sorted(each.name() for each in project.mapLayers().values())
 project.clear()
 user.settle()
 assert not user.session.layer
@@ -171,7 +182,7 @@ assert (user.find("field").currentField(), user.find("boundary").currentLayer().
 (layout,) = project.layoutManager().printLayouts()
 assert all(
     layout.itemById(name)
-    for name in ("map", "title", "legend", "scale bar", "north arrow", "variogram", "note")
+    for name in ("map", "title", "legend", "scale bar", "north arrow", "areas", "inset", "note")
 )
 user.page(1)
 assert user.find("family").currentData() == "exponential"

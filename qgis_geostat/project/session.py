@@ -11,10 +11,13 @@ from typing import Any
 from ...core.diagnostics.scenario import PREDICTORS
 from ...core.errors import GeostatError
 from ...core.farm.units import RATE_UNITS
-from ...core.fitting.settings import AUTOMATIC, TRANSFORMS, WEIGHTINGS, WILD_VALUES
+from ...core.figures.colors import CHOICES
+from ...core.fitting.settings import ANISOTROPIES, AUTOMATIC, TRANSFORMS, WEIGHTINGS, WILD_VALUES
+from ...core.mapping.scheme import METHODS
 from ...core.validation.schemes import SCHEMES
 from ...core.variograms.empirical import ESTIMATORS
 from ...i18n import tr
+from ...toolbox.tools.map_book import PAPERS
 
 FORMAT = 2
 SCOPE, KEY = "geostatistics", "workbench"
@@ -22,6 +25,10 @@ PREDICTOR_CHOICES = {"automatic": AUTOMATIC, **PREDICTORS}
 _CHOICES: dict[str, Collection[str]] = {
     "transform": TRANSFORMS,
     "wild_values": WILD_VALUES,
+    "anisotropy": ANISOTROPIES,
+    "ramp": CHOICES,
+    "class_method": METHODS,
+    "paper": PAPERS,
     "predictor": PREDICTOR_CHOICES,
     "estimator": ESTIMATORS,
     "scheme": SCHEMES,
@@ -38,11 +45,17 @@ class FieldSettings:
     upper_bound: float | None = None
     error_field: str = ""
     wild_values: str = "automatic"
+    anisotropy: str = "automatic"
+    title: str = ""
+    unit: str = ""
+    #: As they were typed.
+    breaks: str = ""
+    class_names: str = ""
 
 
 @dataclass(frozen=True)
 class Session:
-    """Layers are named by their ids. Zero is automatic."""
+    """Layers are named by their ids. Zero is automatic. Paths inside the project's folder are relative."""
 
     layer: str = ""
     field: str = ""
@@ -86,8 +99,28 @@ class Session:
     rate_unit: str = "kg/ha"
     #: Of the latest run: its “report” file and the “command” that repeats it.
     last_run: dict[str, str] = dataclasses.field(default_factory=dict)
-    #: Of the latest map: its “layer”, “title”, “note” and variogram “picture”.
+    #: The “layer” of the latest map.
     last_map: dict[str, str] = dataclasses.field(default_factory=dict)
+
+    #: The x, y and value of each of the `excluded` features.
+    places: dict[str, list[list[Any]]] = dataclasses.field(default_factory=dict)
+    ramp: str = "viridis"
+    reverse: bool = False
+    shared_legend: bool = False
+    class_method: str = "round"
+    #: The rasters of the latest run, and the layers to print.
+    last_maps: tuple[str, ...] = ()
+    printed: tuple[str, ...] = ()
+    paper: str = "a4"
+    author: str = ""
+    logo: str = ""
+    template: str = ""
+    pages_layer: str = ""
+    pages_field: str = ""
+
+    @property
+    def latest_maps(self) -> tuple[str, ...]:
+        return self.last_maps or tuple(filter(None, [self.last_map.get("layer", "")]))
 
     @property
     def regression(self) -> bool:
@@ -126,9 +159,10 @@ class Session:
 
     def to_json(self) -> str:
         data = {"format": FORMAT, **vars(self)}
-        if not self.by_field:  # Then format 1 holds it all, and every release reads that.
+        if all(data[key] == getattr(Session(), key) for key in _SINCE_FORMAT_2):
+            # Then format 1 holds it all, and every release reads that.
+            data = {key: value for key, value in data.items() if key not in _SINCE_FORMAT_2}
             data["format"] = 1
-            del data["by_field"]
         return json.dumps(data, ensure_ascii=False)
 
     @classmethod
@@ -152,6 +186,10 @@ class Session:
                 )
             )
         return cls(**{key: _frozen(value) for key, value in data.items()})
+
+
+_NAMES = [field.name for field in dataclasses.fields(Session)]
+_SINCE_FORMAT_2 = ("by_field", *_NAMES[_NAMES.index("places") :])
 
 
 def _frozen(value: Any) -> Any:

@@ -1,0 +1,120 @@
+"""A colour scale with round labels, spaced so that every colour gets its share of the map."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...i18n import show
+
+#: Series that repeat in each power of ten.
+_LADDERS = (
+    (1,),
+    (1, 3),
+    (1, 2, 5),
+    (1, 2, 3, 5),
+    (1, 1.5, 2, 3, 5, 7),
+    (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8),
+)
+#: What a scale must gain over even steps, which are the easiest to read.
+_LADDER_COST, _QUANTILE_COST = 0.04, 0.12
+#: Values past the ends all look the same, so few may be there.
+_CUT_COST = 1.2
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The colours are evenly spaced at the `stops`. Values run past an end that is cut."""
+
+    stops: tuple[float, ...]
+    cut_low: bool = False
+    cut_high: bool = False
+
+    @property
+    def labels(self) -> list[str]:
+        texts = [exact(stop) for stop in self.stops]
+        if self.cut_low:
+            texts[0] = "≤ " + texts[0]
+        if self.cut_high:
+            texts[-1] = "≥ " + texts[-1]
+        return texts
+
+    def places(self, values: np.ndarray) -> np.ndarray:
+        """From 0 to 1 along the ramp."""
+        return np.interp(values, self.stops, np.linspace(0, 1, len(self.stops)))
+
+
+CHANCES = Scale((0.0, 0.2, 0.4, 0.6, 0.8, 1.0))
+
+
+def exact(value: float) -> str:
+    """A limit with all its digits, since rounding would move it."""
+    return show(float(f"{value:.12g}"), 12)
+
+
+def round_scale(
+    values: np.ndarray, extremes: Sequence[float] = (), counts: Sequence[int] = (5, 6, 7)
+) -> Scale:
+    """With one of `counts` stops. `extremes` are those of the whole of which `values` is a part."""
+    known = np.asarray(values, float)[np.isfinite(values)]
+    known = known if len(known) else np.array(extremes or [0.0])
+    low, high = float(min([known.min(), *extremes])), float(max([known.max(), *extremes]))
+    ranked = np.quantile(known, np.linspace(0, 1, 1001))
+    if ranked[-6] - ranked[5] <= 1e-9 * np.abs(ranked).max():  # Flat, or all but a few cells.
+        margin = (abs(low) or 1) / 10 if high - low <= 1e-9 * abs(high) else 0
+        ranked = np.linspace(low - margin, high + margin, 1001)
+    options = [
+        (_unevenness(ranked, stops) + cost, stops)
+        for count in counts
+        for cost, stops in _candidates(ranked, count)
+        # A legend does not show negatives for values that have none.
+        if stops[0] >= 0 or ranked[0] < 0
+    ]
+    stops = tuple(float(f"{stop:.12g}") + 0.0 for stop in min(options, key=lambda o: o[0])[1])
+    slack = 1e-6 * (stops[-1] - stops[0])
+    return Scale(stops, low < stops[0] - slack, high > stops[-1] + slack)
+
+
+def rounded_apart(values: np.ndarray, closeness: float) -> np.ndarray:
+    """Each with the fewest digits that move it by no more than this share of its nearest gap."""
+    gaps = np.r_[np.inf, np.diff(values), np.inf]
+    room = closeness * np.minimum(gaps[:-1], gaps[1:])
+    found = []
+    for value, allowed in zip(values.tolist(), room.tolist()):
+        options = [0.0, *(float(f"{value:.{digits}g}") for digits in range(1, 18))]
+        found.append(next(option for option in options if abs(option - value) <= allowed))
+    return np.array(found)
+
+
+def _candidates(ranked: np.ndarray, count: int) -> Iterator[tuple[float, np.ndarray]]:
+    low, high = ranked[5], ranked[-6]
+    power = 10.0 ** math.floor(math.log10((high - low) / (count - 1)))
+    for step in power * np.array([0.5, 1, 2, 2.5, 5, 10, 20]):
+        first = math.floor(low / step + 1e-9)
+        for start in range(first, max(first + 2, math.ceil(high / step) - count + 2)):
+            yield 0.0, step * np.arange(start, start + count)
+    if low >= 0:
+        top = math.ceil(math.log10(high))
+        for ladder in _LADDERS:
+            rungs = np.outer(10.0 ** np.arange(top - 12, top + 1), ladder).ravel()
+            for start in range(len(rungs) - count + 1):
+                if rungs[start + count - 2] < ranked[-1] and rungs[start + count - 1] > low:
+                    yield _LADDER_COST, rungs[start : start + count]
+                    yield _LADDER_COST + 0.01, np.r_[0.0, rungs[start + 1 : start + count]]
+    quantiles = ranked[np.linspace(10, 990, count).astype(int)]
+    if (np.diff(quantiles) > 0).all():
+        yield _QUANTILE_COST, rounded_apart(quantiles, 0.3)
+
+
+def _unevenness(ranked: np.ndarray, stops: np.ndarray) -> float:
+    """Zero where each step between stops covers the same area, and nothing is cut."""
+    steps = len(stops) - 1
+    shares = np.bincount(np.searchsorted(stops[1:-1], ranked, "right"), minlength=steps) / len(
+        ranked
+    )
+    cut = np.mean((ranked < stops[0]) | (ranked > stops[-1]))
+    wasted = np.sum((stops[1:] < ranked[0]) | (stops[:-1] > ranked[-1]))
+    return float(((shares - 1 / steps) ** 2).sum() + _CUT_COST * cut + 0.1 * wasted)

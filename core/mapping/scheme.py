@@ -1,0 +1,129 @@
+"""Classes of values: their breaks, names and colours, and the file that saves them."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ...i18n import phrase, tr
+from .. import limits
+from ..errors import GeostatError, require_choice
+from ..figures.colors import CHOICES, ramp_colors, ramp_name
+from ..files import read_error
+from .scale import exact, round_scale, rounded_apart
+
+FORMAT = 1
+METHODS = {
+    "round": phrase("round numbers"),
+    "equal": phrase("equal steps"),
+    "quantile": phrase("equal areas (quantiles)"),
+    "logarithmic": phrase("logarithmic"),
+}
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """A value on a break belongs to the class above it. Without `names`, classes go by their ranges."""
+
+    breaks: tuple[float, ...]
+    names: tuple[str, ...] = ()
+    ramp: str = "viridis"
+    reverse: bool = False
+    unit: str = ""
+
+    def __post_init__(self) -> None:
+        rising = np.isfinite(self.breaks).all() and (np.diff(self.breaks) > 0).all()
+        if not rising or len(self.breaks) >= limits.CLASSES:
+            raise GeostatError(
+                tr(
+                    "Give up to {limit} breaks, each above the last, such as 20 50.",
+                    limit=limits.CLASSES - 1,
+                )
+            )
+        if self.names and len(self.names) != len(self.breaks) + 1:
+            raise GeostatError(
+                tr(
+                    "The breaks make {classes} classes, and there are {names} names. Give one for "
+                    "each, separated by semicolons.",
+                    classes=len(self.breaks) + 1,
+                    names=len(self.names),
+                )
+            )
+        require_choice("ramp", self.ramp, CHOICES)
+
+    @property
+    def ranges(self) -> list[str]:
+        texts = [exact(limit) for limit in self.breaks]
+        if not texts:
+            return [tr("all values")]
+        inner = [f"{low} – {high}" for low, high in zip(texts, texts[1:])]
+        return [f"< {texts[0]}", *inner, f"≥ {texts[-1]}"]
+
+    @property
+    def labels(self) -> list[str]:
+        return list(self.names) or self.ranges
+
+    @property
+    def legend(self) -> list[str]:
+        """Each name with its range."""
+        return [f"{name} ({span})" for name, span in zip(self.names, self.ranges)] or self.ranges
+
+    @property
+    def colors(self) -> list[str]:
+        """A few classes leave out the ramp's ends, which are too strong for large areas."""
+        ramp, count = ramp_name(self.ramp, self.reverse), len(self.breaks) + 1
+        return ramp_colors(ramp, count) if count > 4 else ramp_colors(ramp, 2 * count + 1)[1::2]
+
+    def classes(self, values: np.ndarray) -> np.ndarray:
+        """From 0. The slack is for a break's value that has passed through single precision."""
+        breaks = np.array(self.breaks, float)
+        return np.searchsorted(np.minimum(breaks, breaks.astype(np.float32)), values, "right")
+
+    def to_json(self) -> str:
+        return json.dumps({"format": FORMAT, **vars(self)}, ensure_ascii=False, indent=2) + "\n"
+
+
+def load_scheme(path: str | Path) -> Scheme:
+    try:
+        data = json.loads(Path(path).read_text(encoding="utf-8-sig"))
+        if data.pop("format") != FORMAT or not isinstance(data.get("names", []), list):
+            raise KeyError("format")
+        breaks, names = map(float, data.pop("breaks")), map(str, data.pop("names", ()))
+        return Scheme(tuple(breaks), tuple(names), **data)
+    except OSError as error:
+        raise read_error(path, error) from error
+    except GeostatError:
+        raise
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise GeostatError(
+            tr(
+                "“{path}” is not a class scheme, or a newer version saved it. Choose a file that "
+                "Classify a map saved.",
+                path=path,
+            )
+        ) from error
+
+
+def find_breaks(values: np.ndarray, method: str, count: int) -> tuple[float, ...]:
+    """For `count` classes, or fewer where the values do not have that many."""
+    low, high = float(values.min()), float(values.max())
+    if method == "logarithmic" and low <= 0:
+        raise GeostatError(
+            tr(
+                "Logarithmic classes need values above zero, and the lowest is {low}. Choose "
+                "another method.",
+                low=low,
+            )
+        )
+    if method == "round":
+        edges = np.array(round_scale(values, counts=[count + 1]).stops)
+    else:
+        if method == "quantile":
+            edges = np.quantile(values, np.linspace(0, 1, count + 1))
+        else:
+            edges = (np.linspace if method == "equal" else np.geomspace)(low, high, count + 1)
+        edges = rounded_apart(np.unique(edges), 0.03)
+    return tuple(edge for edge in edges[1:-1].tolist() if low < edge <= high)

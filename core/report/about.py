@@ -1,0 +1,62 @@
+"""What a result carries with it, so that it can be printed truly long after it was made."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+
+from ... import resources
+from ...i18n import show
+from ..models.file import model_to_json
+from ..tools.krige import MapResult
+from .findings import method_note, weak_verdict
+
+
+def run_id(*facts: object) -> str:
+    """The same run gets the same id, so that its files can be compared."""
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class About:
+    """It is kept in a raster's metadata, or with a layer's style, as GEOSTAT_TITLE and so on."""
+
+    field: str = ""
+    title: str = ""
+    unit: str = ""
+    #: How it was made, and what is wrong with it, if anything.
+    note: str = ""
+    verdict: str = ""
+    rmse: str = ""
+    #: The same for all that comes of one map; `content` tells those apart.
+    run: str = ""
+    content: str = ""
+    model: str = ""
+    #: Of classes, separated by spaces.
+    breaks: str = ""
+
+    @classmethod
+    def of_map(cls, result: MapResult) -> About:
+        analysis, samples = result.analysis, result.analysis.samples
+        model = model_to_json(analysis.model, indent=None)
+        totals = [(summary.cells, summary.total) for summary in result.summaries.values()]
+        return cls(
+            field=samples.name,
+            title=samples.heading,
+            unit=samples.unit,
+            note=method_note(result),
+            verdict=weak_verdict(analysis, result.notes),
+            rmse=show(analysis.verdict.rmse, 3),
+            run=run_id(model, totals, samples.label),
+            model=model,
+        )
+
+    @classmethod
+    def of_tags(cls, tags: Mapping[str, str]) -> About:
+        return cls(**{f.name: str(tags.get(f"GEOSTAT_{f.name.upper()}", "")) for f in fields(cls)})
+
+    @property
+    def tags(self) -> dict[str, str]:
+        own = {f"GEOSTAT_{name.upper()}": text for name, text in vars(self).items() if text}
+        return {**own, "TIFFTAG_SOFTWARE": f"Geostatistics for QGIS {resources.version()}"}

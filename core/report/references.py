@@ -1,0 +1,49 @@
+"""The works that reports credit. They stay in their own language."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+#: By the word that calls for each, in a report's text or among its `methods`.
+REFERENCES = {
+    "kriging": "Matheron, G. (1963). Principles of geostatistics. Economic Geology 58, 1246–1266.",
+    "variogram": "Cressie, N. (1993). Statistics for Spatial Data, revised edition. Wiley.",
+    "validation": "Dubrule, O. (1983). Cross validation of kriging in a unique neighborhood. "
+    "Mathematical Geology 15, 687–699.",
+    "simulation": "Journel, A. G. (1974). Geostatistics for conditional simulation of ore bodies. "
+    "Economic Geology 69, 673–687.",
+    "zones": "Bezdek, J. C. (1981). Pattern Recognition with Fuzzy Objective Function Algorithms. "
+    "Plenum.",
+    "ISOXML": "ISO 11783-10:2015. Tractors and machinery for agriculture and forestry: serial "
+    "control and communications data network, part 10.",
+    "Box-Cox": "Box, G. E. P. and Cox, D. R. (1964). An analysis of transformations. Journal of "
+    "the Royal Statistical Society B 26, 211–252.",
+    "Cambardella": "Cambardella, C. A. et al. (1994). Field-scale variability of soil properties "
+    "in central Iowa soils. Soil Science Society of America Journal 58, 1501–1511.",
+    "Campos": "Campos, P. M. (2018). Método de seleção de preditores lineares geoestatísticos via "
+    "abordagem do campo aleatório gaussiano. Thesis, Universidade Federal de Lavras.",
+    "Döhl": "Döhl, V. V. (2015). Validação cruzada em geoestatística. Monograph, Universidade "
+    "Tecnológica Federal do Paraná.",
+    "Hawkins": "Cressie, N. and Hawkins, D. M. (1980). Robust estimation of the variogram: I. "
+    "Mathematical Geology 12, 115–125.",
+    "Louzada": "Louzada, J. M. (2011). Teste de normalidade multivariada em geoestatística "
+    "utilizando bootstrap. Thesis, Universidade Federal de Lavras.",
+    "Matérn": "Matérn, B. (1960). Spatial variation. Meddelanden från Statens "
+    "Skogsforskningsinstitut 49(5).",
+    "Oliveira": "Oliveira, M. C. N. (2003). Métodos de estimação de parâmetros em modelos "
+    "geoestatísticos com diferentes estruturas de covariâncias. Thesis, Universidade de São Paulo.",
+    "REML": "Patterson, H. D. and Thompson, R. (1971). Recovery of inter-block information when "
+    "block sizes are unequal. Biometrika 58, 545–554.",
+    "Rossoni": "Rossoni, D. F. (2014). Testes bootstrap para detecção de anisotropia espacial em "
+    "fenômenos contínuos. Thesis, Universidade Federal de Lavras.",
+    "Shapiro": "Shapiro, S. S. and Wilk, M. B. (1965). An analysis of variance test for normality "
+    "(complete samples). Biometrika 52, 591–611.",
+    "Vecchia": "Vecchia, A. V. (1988). Estimation and model identification for continuous spatial "
+    "processes. Journal of the Royal Statistical Society B 50, 297–312.",
+}
+#: Only proper names are looked for in the text, as translation leaves them alone.
+_NAMED = [key for key in REFERENCES if key[0].isupper() and key != "Oliveira"]
+
+
+def references(methods: Iterable[str], text: str) -> list[str]:
+    return sorted({REFERENCES[key] for key in (*methods, *(k for k in _NAMED if k in text))})

@@ -1,0 +1,151 @@
+"""A map as smooth polygons of classes, with their areas and the contour lines between them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy import ndimage
+from shapely.geometry import MultiPolygon
+from shapely.ops import unary_union
+
+from ...i18n import percent, tr
+from .. import limits
+from ..data.crs import Geodesy
+from ..errors import GeostatError, Note, distinct, require_between, require_choice, warning
+from ..farm.patches import border_lines, footprint, label_polygons
+from ..farm.stack import Stack, hectares, nearest_cells, stack_rasters
+from ..mapping.grid import Grid
+from ..mapping.polygons import Polygons, Shape, polygon_parts
+from ..mapping.scheme import METHODS, Scheme, find_breaks
+from ..mapping.surfaces import Raster
+from ..progress import Progress, silent, stage, step
+from ..threads import interruptible
+
+#: Coarse maps are interpolated to about this many cells, so that borders follow the values.
+_FINE_CELLS, _FINEST = 250_000, 5
+#: A map with no more values than this holds codes, which have nothing between them.
+_CODES = 32
+
+
+@dataclass(frozen=True)
+class ClassifySettings:
+    """Where `scheme` has no breaks, `method` finds them for `count` classes, or one for each name."""
+
+    scheme: Scheme = Scheme(())
+    names: tuple[str, ...] = ()
+    method: str = "round"
+    count: int = 5
+    boundary: Polygons | None = None
+    #: Their values count too when breaks are found.
+    shared_with: Sequence[Raster] = ()
+
+    def __post_init__(self) -> None:
+        require_choice("method", self.method, METHODS)
+        require_between("classes", len(self.names) or self.count, 2, limits.CLASSES)
+
+
+@dataclass(frozen=True, eq=False)
+class Classification:
+    """`shapes` has one for each class, empty where the map has none of it."""
+
+    stack: Stack
+    scheme: Scheme
+    shapes: list[Shape]
+    #: By the value of the break.
+    lines: dict[float, Shape]
+    #: The breaks, between the lowest and the highest value.
+    limits: np.ndarray
+    notes: tuple[Note, ...]
+
+    @property
+    def areas(self) -> np.ndarray:
+        return np.array([hectares(shape.area, self.stack.grid.crs) for shape in self.shapes])
+
+
+def classify(
+    raster: Raster,
+    geodesy: Geodesy,
+    settings: ClassifySettings = ClassifySettings(),
+    progress: Progress = silent,
+) -> Classification:
+    def read(source: Raster, part: Progress) -> Stack:
+        return stack_rasters([source], geodesy, settings.boundary, None, part, fill=False)
+
+    stack, scheme = read(raster, stage(progress, 0, 0.15)), settings.scheme
+    values, notes = stack.values[0][stack.known], list(stack.notes)
+    if not scheme.breaks:
+        others = [read(other, stage(progress, 0.15, 0.15)) for other in settings.shared_with]
+        # Each map has the same say, however many cells it has.
+        pooled = [
+            np.quantile(s.values[0][s.known], np.linspace(0, 1, 4001)) for s in (stack, *others)
+        ]
+        count = len(settings.names) or settings.count
+        breaks = find_breaks(np.sort(np.concatenate(pooled)), settings.method, count)
+        if len(breaks) + 1 < count:
+            text = tr("The map's values make only {count} classes.", count=len(breaks) + 1)
+            if settings.names:
+                raise GeostatError(f"{text} {tr('Give the breaks yourself.')}")
+            notes.append(Note(text))
+        scheme = replace(scheme, breaks=breaks)
+    scheme = replace(scheme, names=settings.names or scheme.names)
+    field = _field(stack, settings.boundary, notes)
+    grid, fine = _refined(stack)
+    # Easing shrinks a patch of one cell to nothing, so there is more of it only on finer cells.
+    classes, easing = scheme.classes(fine), round(stack.grid.cell_size / grid.cell_size)
+    found = interruptible(
+        lambda: label_polygons(classes, grid, field, easing), stage(progress, 0.2, 0.7)
+    )
+    lines = {}
+    for index, limit in enumerate(scheme.breaks):
+        part = step(stage(progress, 0.7, 1), index, len(scheme.breaks))
+        line = interruptible(partial(border_lines, classes > index, grid, field, easing), part)
+        if not line.is_empty:
+            lines[limit] = line
+    if len(found) == 1 and settings.scheme.breaks:
+        text = tr(
+            "The whole map is in one class: its values run from {low} to {high}. Check the unit of "
+            "the breaks.",
+            low=values.min(),
+            high=values.max(),
+        )
+        notes.append(warning(text))
+    shapes = [found.get(index, MultiPolygon()) for index in range(len(scheme.breaks) + 1)]
+    edges = np.r_[values.min(), scheme.breaks, values.max()]
+    return Classification(stack, scheme, shapes, lines, edges, distinct(notes))
+
+
+def _field(stack: Stack, boundary: Polygons | None, notes: list[Note]) -> Shape:
+    """The ground that has data, within any boundary."""
+    if boundary is None:
+        return stack.field
+    covered = unary_union(
+        polygon_parts(footprint(stack.known, stack.grid).intersection(stack.field))
+    )
+    lacking = 1 - covered.area / stack.field.area
+    if lacking > 0.001:
+        text = tr(
+            "{share} of the boundary has no data, and is in no class.", share=percent(lacking)
+        )
+        notes.append(Note(text, warning=lacking > 0.05))
+    return covered
+
+
+def _refined(stack: Stack) -> tuple[Grid, np.ndarray]:
+    grid, values = stack.grid, stack.values[0][nearest_cells(stack.known)]
+    parts = int(np.clip(np.sqrt(_FINE_CELLS / grid.cells), 1, _FINEST))
+    if parts == 1:
+        return grid, values
+    fine = replace(
+        grid, cell_size=grid.cell_size / parts, columns=grid.columns * parts, rows=grid.rows * parts
+    )
+    coded = len(np.unique(values)) <= _CODES
+    centres = (np.indices((fine.rows, fine.columns)) + 0.5) / parts - 0.5
+    own = values.repeat(parts, axis=0).repeat(parts, axis=1)
+    if coded:
+        return fine, own
+    between = ndimage.map_coordinates(values, centres, order=1, mode="nearest")
+    # Rounding must not take a level stretch below a break that it lies on.
+    return fine, np.where(np.isclose(between, own, rtol=1e-12, atol=0), own, between)

@@ -1,0 +1,1 @@
+"""Results on paper, as QGIS layouts that stay editable."""

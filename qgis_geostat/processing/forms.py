@@ -1,0 +1,40 @@
+"""Processing's own form, but starting on a field that could be a measurement and not on the first."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProject
+
+from ..reading.features import likely_field_of
+
+
+def guessing_form(algorithm: QgsProcessingAlgorithm, parent: Any) -> Any:
+    """None, which gives the plain form, where QGIS has no such class or the tool no field."""
+    if algorithm.parameterDefinition("FIELD") is None:
+        return None
+    try:
+        from processing.gui.AlgorithmDialog import AlgorithmDialog
+    except ImportError:
+        return None
+    raw_yield = algorithm.name() == "cleanyield"
+    form = AlgorithmDialog(algorithm.create(), False, parent)
+    wrappers, context = getattr(form.mainWidget(), "wrappers", {}), QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    seen = [None]
+
+    def guess(*_: object) -> None:
+        value = wrappers["INPUT"].parameterValue()
+        identifier = value.source.staticValue() if hasattr(value, "source") else value
+        layer = QgsProject.instance().mapLayer(identifier) if isinstance(identifier, str) else None
+        # Only for another layer: ticking “selected features” must not undo the user's choice.
+        if layer is not None and identifier != seen[0]:
+            field = likely_field_of(layer, raw_yield)
+            if field:
+                wrappers["FIELD"].setParameterValue(field, context)
+        seen[0] = identifier
+
+    if {"INPUT", "FIELD"} <= set(wrappers):
+        wrappers["INPUT"].widgetValueHasChanged.connect(guess)
+        guess()
+    return form

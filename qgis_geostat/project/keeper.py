@@ -1,0 +1,210 @@
+"""Bringing results beside the project when it is saved, so that its folder holds all it needs.
+
+That is done for what lies in memory, in a temporary folder, in the QGIS profile or beside the
+project's earlier place. Files are copied, never moved. Those that the user placed stay where they are.
+"""
+
+from __future__ import annotations
+
+import shutil
+from dataclasses import replace
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from qgis import utils
+from qgis.core import (
+    Qgis,
+    QgsApplication,
+    QgsMapLayer,
+    QgsMessageLog,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QUrl
+
+from ... import resources
+from ...core.errors import GeostatError
+from ...core.files import safe_name, staged_files, write_error
+from ...i18n import tr
+from ...toolbox.results import free_names
+from ..display.loaded_files import point_at
+from ..display.presenting import is_ours
+from . import folders
+from .folders import RESULTS, is_inside, new_folder
+from .left_out import with_places
+from .session import KEY, SCOPE, Session
+
+
+class Keeper:
+    def __init__(self) -> None:
+        project = QgsProject.instance()
+        self._home = folders.home()
+        #: The copy of each file or folder that has been brought along.
+        self._copies: dict[Path, Path] = {}
+        self._links = [
+            (project.readProject, self._opened),
+            (project.cleared, self._opened),
+            # It comes before the layers and the settings are written.
+            (project.writeProject, self._saving),
+        ]
+        for signal, slot in self._links:
+            signal.connect(slot)
+
+    def close(self) -> None:
+        for signal, slot in self._links:
+            signal.disconnect(slot)
+
+    def _opened(self, *_: object) -> None:
+        self._home, session = folders.home(), _stored_session()
+        if session is not None:
+            _store(session, with_places(session))
+
+    def _saving(self, *_: object) -> None:
+        project = QgsProject.instance()
+        if not project.homePath():  # It is in a database.
+            return
+        self._copies = {}
+        for layer in project.mapLayers().values():
+            try:
+                self._bring_layer(layer)
+            except (GeostatError, OSError) as error:
+                _warn(layer.name(), error)
+        session = _stored_session()
+        if session is not None:
+            try:
+                _store(session, self._with_stored_paths(session))
+            except OSError as error:
+                _warn(tr("Report"), error)
+        self._home = folders.home()
+
+    def _bring_layer(self, layer: QgsMapLayer) -> None:
+        if layer.providerType() == "memory" and is_ours(layer):
+            _require_settled(layer)
+            write_out(layer)
+            return
+        path = _file_of(layer)
+        copy = path and self._brought(path, layer.name() if is_ours(layer) else "")
+        if copy and copy != path:
+            _require_settled(layer)
+            point_at(layer, _source_with(layer, copy))
+
+    def _brought(self, path: Path, name: str = "") -> Path:
+        """Where a file is after it has been brought along, if it is to be."""
+        if not path.exists() or is_inside(path, folders.home() / RESULTS):
+            return path
+        profile = Path(QgsApplication.qgisSettingsDirPath())
+        for root in (profile / RESULTS, self._home / RESULTS):
+            if is_inside(path, root) and path.parent != root:
+                return self._copy(path.parent, path.parent.name) / path.name
+        if is_inside(path, resources.SAMPLE_DATA):
+            return self._copy(path.parent, "sample_data") / path.name
+        if name and is_inside(path, Path(QgsProcessingUtils.tempFolder())):
+            return self._copy(path.parent, name, path.stem) / path.name
+        return path
+
+    def _copy(self, folder: Path, name: str, stem: str = "") -> Path:
+        """Of a folder's files, or of those with that stem."""
+        if folder / stem not in self._copies:
+            target = new_folder(name)
+            files = [f for f in folder.iterdir() if not stem or f.name.startswith(stem + ".")]
+            target.mkdir(parents=True)
+            for file in files:
+                if file.is_file():
+                    shutil.copyfile(file, target / file.name)
+                elif file.name == "TASKDATA":
+                    shutil.copytree(file, target / file.name)
+            self._copies[folder / stem] = target
+        return self._copies[folder / stem]
+
+    def _with_stored_paths(self, session: Session) -> Session:
+        def located(text: str) -> Path:
+            earlier = self._home / text
+            return earlier if earlier.exists() else folders.home() / text
+
+        def kept(text: str) -> str:
+            return text and folders.stored(self._brought(located(text)))
+
+        run = dict(session.last_run)
+        if run:
+            run["report"] = kept(run["report"])
+            command = folders.resolved_command(run["command"], self._home)
+            for original, copy in self._copies.items():
+                for spelling in folders.spellings(original):
+                    command = command.replace(spelling + "/", copy.as_posix() + "/")
+            run["command"] = folders.stored_command(command)
+        return replace(
+            session,
+            last_run=run,
+            folder=folders.stored(session.folder),
+            logo=kept(session.logo),
+            template=kept(session.template),
+        )
+
+
+def write_out(layer: QgsVectorLayer, inside: str = "") -> None:
+    """Give a memory layer a GeoPackage of its own among the results."""
+    path = new_folder(layer.name(), inside) / f"{safe_name(layer.name())}.gpkg"
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName = "GPKG", "features"
+    options.layerOptions = ["FID=" + free_names(layer.fields().names(), {"fid": None})[0]["fid"]]
+    subset = layer.subsetString()
+    layer.setSubsetString("")
+    try:
+        with staged_files() as staging:
+            failed, message, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
+                layer, str(staging.path(path)), layer.transformContext(), options
+            )
+            if failed:
+                raise write_error(path, message)
+        point_at(layer, str(path), "ogr")
+    finally:
+        layer.setSubsetString(subset)
+
+
+def _file_of(layer: QgsMapLayer) -> Path | None:
+    if layer.providerType() == "delimitedtext":
+        return Path(QUrl.fromEncoded(layer.source().encode()).toLocalFile())
+    if layer.providerType() in ("gdal", "ogr"):
+        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+        return Path(parts["path"]) if parts.get("path") else None
+    return None
+
+
+def _source_with(layer: QgsMapLayer, path: Path) -> str:
+    if layer.providerType() == "delimitedtext":
+        address = QUrl.fromLocalFile(str(path)).toEncoded().data().decode()
+        return f"{address}?{layer.source().partition('?')[2]}"
+    registry, provider = QgsProviderRegistry.instance(), layer.providerType()
+    parts = {**registry.decodeUri(provider, layer.source()), "path": str(path)}
+    return str(registry.encodeUri(provider, parts))
+
+
+def _require_settled(layer: QgsMapLayer) -> None:
+    if layer.isEditable():
+        raise GeostatError(tr("It is being edited. Stop editing it, and save the project again."))
+
+
+def _stored_session() -> Session | None:
+    text = QgsProject.instance().readEntry(SCOPE, KEY)[0]
+    try:
+        return Session.from_json(text) if text else None
+    except GeostatError:  # The Workbench says so, and the text stays as it is.
+        return None
+
+
+def _store(earlier: Session, session: Session) -> None:
+    if session != earlier:
+        QgsProject.instance().writeEntry(SCOPE, KEY, session.to_json())
+
+
+def _warn(name: str, cause: Any) -> None:
+    text = tr("“{name}” could not be brought beside the project. {cause}", name=name, cause=cause)
+    QgsMessageLog.logMessage(text, "Geostatistics", Qgis.MessageLevel.Warning)
+    if utils.iface is not None:
+        utils.iface.messageBar().pushMessage(
+            "Geostatistics", escape(text), Qgis.MessageLevel.Warning, 0
+        )

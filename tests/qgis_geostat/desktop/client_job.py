@@ -1,0 +1,126 @@
+"""Runs inside the QGIS desktop: import, map, classify and print, and only then save."""
+
+import shutil
+
+import processing
+from driver import FOLDER, LEFT, Driver, pause, wait_for
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication
+from qgis.utils import iface
+
+from geostatistics import resources
+from support import MEUSE
+
+project, user = QgsProject.instance(), Driver()
+table = FOLDER / "lab.csv"
+table.write_text(MEUSE.read_text().replace("zinc", "Zinc (mg/kg)").replace("lead", "lead_ppm"))
+
+
+def through_form(dialog, **values):
+    dialog.setParameters(values)
+    QTest.mouseClick(dialog.runButton(), LEFT)
+    wait_for(dialog.runButton().isEnabled)
+    pause(0.3)
+    dialog.close()
+
+
+def layer(name):
+    return project.mapLayersByName(name)[0]
+
+
+def legend(name):
+    model = iface.layerTreeView().layerTreeModel()
+    return [
+        n.data(0) for n in model.layerLegendNodes(project.layerTreeRoot().findLayer(layer(name)))
+    ]
+
+
+def answer():
+    (form,) = (
+        w for w in QApplication.topLevelWidgets() if hasattr(w, "runButton") and w.isVisible()
+    )
+    through_form(form, INPUT=str(table))
+
+
+QTimer.singleShot(1000, answer)
+user.click("import_table")
+table.unlink()
+points = layer("lab")
+assert points.providerType() == "ogr" and not points.crs().isValid()
+assert user.session.field == "cadmium"
+user.find("crs").setCrs(QgsCoordinateReferenceSystem("EPSG:28992"))
+user.settle()
+assert points.crs().authid() == "EPSG:28992"
+user.choose("field", "Zinc (mg/kg)")
+user.picture("data")
+
+# A form does not start on x.
+form = processing.createAlgorithmDialog("geostat:krige")
+assert form.mainWidget().wrappers["FIELD"].parameterValue() == "cadmium"
+form.show()
+through_form(form, INPUT=points, FIELD="copper", CELL_SIZE=100)
+
+page = user.page(4)
+assert (user.find("title").placeholderText(), user.find("unit").placeholderText()) == (
+    "Zinc",
+    "mg/kg",
+)
+user.type("title", "Zinc in topsoil")
+user.type("cell_size", "20")
+user.choose("ramp", 1)
+user.click("reverse")
+user.tick("more_fields", "lead_ppm")
+user.click("shared_legend")
+user.click("make_map")
+zinc, lead = legend("Zinc in topsoil (mg/kg): prediction"), legend("lead (ppm): prediction")
+assert (zinc[0], lead[0]) == ("mg/kg", "ppm") and zinc[1:] == lead[1:] and 5 <= len(zinc[1:]) <= 7
+
+user.type("breaks", "500 200")
+user.click("classify")
+assert "each above the last" in user.message
+user.type("breaks", "200 500")
+user.type("class_names", "Low; Medium; High")
+user.click("contours")
+user.click("classes")
+user.click("classify")
+expected = ["Low (< 200)", "Medium (200 – 500)", "High (≥ 500)"]
+assert legend("Zinc in topsoil (mg/kg): classes") == legend("lead (ppm): classes") == expected
+user.through_file_dialog("save_scheme", FOLDER / "scheme.json")
+user.type("breaks", "1")
+user.through_file_dialog("load_scheme", FOLDER / "scheme.json")
+assert user.find("breaks").text() == "200; 500"
+user.picture("map")
+iface.mapCanvas().zoomToFullExtent()
+pause(1)
+user.picture("qgis", iface.mainWindow())
+
+# The pages come from the maps, whatever is chosen on the Data page by then.
+user.page(0)
+user.click("load_farm")
+(FOLDER / "job").mkdir()
+shutil.copy(resources.ICON, FOLDER / "job" / "logo.svg")
+page = user.page(6)
+user.type("author", "Soil survey unit")
+user.find("logo").setFilePath(str(FOLDER / "job" / "logo.svg"))
+user.settle()
+assert not page.preview.pixmap().isNull()
+user.picture("print")
+user.through_file_dialog("map_book", FOLDER / "book.pdf")
+(book,) = project.layoutManager().printLayouts()
+drawn = {
+    each.name()
+    for item in book.items()
+    if hasattr(item, "layersToRender")
+    for each in item.layers()
+}
+assert "lead (ppm): samples" in drawn and not [name for name in drawn if "Simulated" in name]
+assert book.pageCollection().pageCount() == 3
+
+processing.runAndLoadResults(
+    "geostat:predictpoints",
+    {"INPUT": points, "FIELD": "om", "TARGETS": points, "OUTPUT": "memory:"},
+)
+assert project.write(str(FOLDER / "job" / "job.qgz"))
+assert not project.isDirty()

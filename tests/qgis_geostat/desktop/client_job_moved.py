@@ -1,0 +1,40 @@
+"""Runs inside the QGIS desktop: the project of client_job.py, from another folder and profile."""
+
+from pathlib import Path
+
+import numpy as np
+import processing
+from driver import FOLDER, Driver
+from qgis.core import QgsProject
+from qgis.PyQt.QtWidgets import QApplication
+
+from qgis_support import column, read_raster
+
+project = QgsProject.instance()
+assert project.read(str(FOLDER / "moved" / "job.qgz"))
+user = Driver()
+layers = {layer.name(): layer for layer in project.mapLayers().values()}
+assert len(layers) == 18, sorted(layers)
+for name, layer in layers.items():
+    assert layer.isValid() and "/moved/" in layer.source(), (name, layer.source())
+assert layers["lab"].crs().authid() == "EPSG:28992"
+assert layers["Simulated elevation"].crs().authid() == "EPSG:32722"
+assert layers["Simulated soil samples"].featureCount() > 30
+assert column(layers["lab"], "Zinc (mg/kg)").max() == 1839
+assert layers["om: prediction"].featureCount() == 155
+assert layers["om: prediction"].renderer().type() == "graduatedSymbol"
+assert layers["copper: prediction"].renderer().type() == "singlebandpseudocolor"
+
+user.through_file_dialog("export_pdf", FOLDER / "report.pdf")
+assert "Saved as" in user.message
+user.click("copy_call")
+again = eval(QApplication.clipboard().text().splitlines()[0], {"processing": processing})
+made = layers["Zinc in topsoil (mg/kg): prediction"].source()
+np.testing.assert_array_equal(read_raster(again["OUTPUT"])[0], read_raster(made)[0])
+assert not user.page(6).preview.pixmap().isNull()
+
+# Saved somewhere else, it takes its results along and leaves the old ones.
+(FOLDER / "copy").mkdir()
+assert project.write(str(FOLDER / "copy" / "job.qgz"))
+assert all("/copy/" in layer.source() for layer in layers.values()) and Path(made).exists()
+assert (FOLDER / "copy" / user.session.last_run["report"]).exists()

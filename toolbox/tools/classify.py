@@ -1,0 +1,158 @@
+"""A map as classes and contour lines."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core import limits
+from ...core.data.naming import labelled
+from ...core.errors import GeostatError
+from ...core.farm.stack import planar_crs
+from ...core.mapping.scale import exact
+from ...core.mapping.scheme import METHODS, Scheme, load_scheme
+from ...core.report.about import About
+from ...core.report.classes import classes_report
+from ...core.tools.classify import Classification, ClassifySettings, classify
+from ...i18n import tr
+from ..looks import Contours, Labelled
+from ..outputs import REPORT, JsonOutput, LayerOutput
+from ..results import NewLayer, Results
+from ..settings import Choice, File, Integer, Names, Numbers, Rasters, advanced
+from ..shared.maps import BOUNDARY, RAMP, REVERSE, read_boundary
+from ..shared.samples import TITLE, UNIT
+from ..tool import Inputs, Tool
+
+RASTER = Rasters("RASTER", "Map", required=True, several=False)
+BREAKS = Numbers(
+    "BREAKS",
+    "Breaks, separated by spaces",
+    help="Such as 20 50, for three classes. A value on a break is in the class above it.",
+)
+LABELS = Names(
+    "LABELS",
+    "Names, separated by semicolons",
+    help="One for each class from the lowest up, such as Low; Medium; High.",
+)
+METHOD = Choice("METHOD", "Without breaks, use", options=METHODS)
+COUNT = Integer("CLASSES", "Number of classes, without breaks", 5, low=2, high=limits.CLASSES)
+SCHEME = File(
+    "SCHEME",
+    "Saved class scheme",
+    help="The breaks, names and colours of an earlier run. Maps with one scheme have one legend.",
+)
+SHARED_WITH = Rasters(
+    "SHARED_WITH",
+    "Other maps that will share the legend",
+    help="Their values count too when the breaks are found.",
+)
+OUTPUT = LayerOutput("OUTPUT", "Classes", geometry="polygons")
+LINES = LayerOutput("OUTPUT_LINES", "Contour lines", optional=True, geometry="lines")
+SAVED = JsonOutput("OUTPUT_SCHEME", "Class scheme", optional=True)
+
+
+def run(inputs: Inputs) -> Results[Classification]:
+    (raster,) = inputs[RASTER]
+    about = About.of_tags(raster.tags)
+    title = inputs[TITLE] or about.title or about.field or raster.name
+    scheme = _scheme(inputs, inputs[UNIT] or about.unit)
+    crs = planar_crs(raster, inputs.geodesy)[0]
+    settings = ClassifySettings(
+        scheme,
+        names=inputs[LABELS],
+        method=inputs[METHOD],
+        count=inputs[COUNT],
+        boundary=read_boundary(inputs, crs, raster.crs),
+        shared_with=inputs[SHARED_WITH],
+    )
+    result = classify(raster, inputs.geodesy, settings, inputs.progress(0, 0.85))
+    return Results(
+        result,
+        result.notes,
+        lambda _: classes_report(result, title),
+        layers=_layers(result, labelled(title, scheme.unit)),
+        about=replace(
+            about, title=title, unit=scheme.unit, breaks=" ".join(map(repr, result.scheme.breaks))
+        ),
+        texts={SAVED.name: result.scheme.to_json()},
+    )
+
+
+def _scheme(inputs: Inputs, unit: str) -> Scheme:
+    if not inputs[SCHEME]:
+        return Scheme(inputs[BREAKS], (), inputs[RAMP], inputs[REVERSE], unit)
+    if inputs[BREAKS]:
+        raise GeostatError(tr("Give either breaks or a saved scheme."))
+    saved = load_scheme(inputs[SCHEME])
+    if unit and saved.unit and unit != saved.unit and not inputs[UNIT]:
+        raise GeostatError(
+            tr(
+                "The scheme is in {saved}, and the map in {own}. If they are the same, set the unit.",
+                saved=saved.unit,
+                own=unit,
+            )
+        )
+    ramp = saved.ramp if inputs[RAMP] == RAMP.default else inputs[RAMP]
+    reverse = saved.reverse or inputs[REVERSE]
+    return replace(saved, ramp=ramp, reverse=reverse, unit=unit or saved.unit)
+
+
+def _layers(result: Classification, label: str) -> list[NewLayer]:
+    scheme, areas, crs = result.scheme, result.areas, result.stack.grid.crs
+    present = np.flatnonzero(areas)
+    columns = {
+        "class": present + 1,
+        "label": np.array(scheme.labels)[present],
+        "lower": result.limits[present],
+        "upper": result.limits[present + 1],
+        "area_ha": areas[present],
+        "share": areas[present] / areas.sum(),
+    }
+    look = Labelled(
+        "class", dict(enumerate(scheme.legend, 1)), colors=scheme.colors, outlined=False
+    )
+    levels = list(result.lines)
+    lines = {"value": np.array(levels, float), "label": np.array(list(map(exact, levels)), str)}
+    return [
+        NewLayer(
+            LINES,
+            tr("{name}: contours", name=label),
+            lines,
+            list(result.lines.values()),
+            crs,
+            Contours("label"),
+        ),
+        NewLayer(
+            OUTPUT,
+            tr("{name}: classes", name=label),
+            columns,
+            [result.shapes[index] for index in present],
+            crs,
+            look,
+        ),
+    ]
+
+
+CLASSIFY = Tool(
+    "classify",
+    "Classify a map",
+    "present",
+    help=(
+        "Turns a map into smooth polygons of classes, without gaps, with the hectares and share of "
+        "each, and into labelled contour lines.",
+        "Give your own breaks and names, or have the breaks found. Save the scheme and give it to "
+        "other runs, and their maps get the same legend.",
+    ),
+    settings=(
+        RASTER, BREAKS, LABELS, METHOD, COUNT, BOUNDARY,
+        *advanced(SCHEME, SHARED_WITH), TITLE, UNIT, RAMP, REVERSE,
+    ),
+    outputs=(OUTPUT, LINES, SAVED, REPORT),
+    function=run,
+    example="""
+        >>> zinc = krige(sample_data("meuse.csv"), "zinc", crs=28992, cell_size=50)
+        >>> classify(zinc, breaks=[200, 500], labels=["Low", "Medium", "High"])["label"].tolist()
+        ['Low', 'Medium', 'High']
+    """,
+)  # fmt: skip
