@@ -36,6 +36,9 @@ class PythonHost:
     geodesy: Geodesy = RasterioGeodesy()
     sheet_rows = staticmethod(sheet_rows)
 
+    def vector_layer(self, path: Path) -> Table:
+        return read_table(path, "", TableSettings(), self.geodesy, False)
+
     def evaluate(self, expression: str, values: np.ndarray, progress: Progress) -> np.ndarray:
         return evaluate(expression, {"value": values}, len(values))
 

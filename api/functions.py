@@ -81,7 +81,7 @@ def _signature(tool: Tool[Any], settings: Mapping[str, Setting[Any]]) -> inspect
     for key, setting in settings.items():
         if setting.required:
             first.append(make(key, make.POSITIONAL_OR_KEYWORD))
-        elif setting is tool.settings[0]:
+        elif setting is tool.settings[0] or setting.name == FIELD.name:
             first.append(make(key, make.POSITIONAL_OR_KEYWORD, default=None))
         else:
             rest.append(make(key, make.KEYWORD_ONLY, default=setting.default))

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+import warnings
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..core.errors import GeostatError, distinct, require_choice
+from ..core.errors import GeostatError, GeostatWarning, distinct, require_choice
 from ..core.mapping.surfaces import Raster
 from ..core.progress import Progress, silent
 from ..core.report.document import Picture, Recipe, Report, to_html
@@ -204,9 +204,11 @@ class Result:
         blocks = (block for section in self._report().sections for block in section.blocks)
         return [block for block in blocks if isinstance(block, Picture)]
 
-    def _save(self, paths: Mapping[str, Path]) -> None:
+    def _save(self, paths: dict[str, Path]) -> None:
         with writing(self._tool, paths) as files:
             self._write(files)
+        for note in files.notes:
+            warnings.warn(note.text, GeostatWarning, stacklevel=3)
 
     def _write(self, files: Files) -> None:
         files.write(self._results, self._tables, lambda: to_html(self._report(), self._recipe))

@@ -9,8 +9,10 @@ from typing import Any, Callable
 
 import numpy as np
 
+from ..core.errors import Note
 from ..core.files import Staging, safe_name, staged_files
 from ..core.models.file import model_to_json
+from ..core.tools.export_folder import SHAPEFILE, TASK_FOLDER, export_folder
 from ..toolbox.outputs import OUTPUT_MODEL, REPORT, Destination
 from ..toolbox.results import Results
 from ..toolbox.tool import Tool
@@ -36,10 +38,11 @@ def file_name(tool: Tool[Any], output: Destination, field: str) -> str:
 
 
 class Files:
-    """The destinations of one run, by the names of the outputs."""
+    """The destinations of one run, by the names of the outputs. One that must move is changed."""
 
-    def __init__(self, tool: Tool[Any], paths: Mapping[str, Path], staging: Staging) -> None:
+    def __init__(self, tool: Tool[Any], paths: dict[str, Path], staging: Staging) -> None:
         self._paths, self._staging = paths, staging
+        self.notes: list[Note] = []
         for path in paths.values():
             if not path.is_dir():
                 staging.require_writable(path)
@@ -69,10 +72,11 @@ class Files:
             if name in paths:
                 staging.write_text(paths[name], text)
         if results.prescription and "OUTPUT_FOLDER" in paths:
-            folder = paths["OUTPUT_FOLDER"]
-            write_prescription(results.prescription, folder / "prescription.shp", staging)
+            folder, self.notes = export_folder(results.prescription, paths["OUTPUT_FOLDER"])
+            paths["OUTPUT_FOLDER"] = folder
+            write_prescription(results.prescription, folder / SHAPEFILE, staging)
             for name, content in results.prescription.files.items():
-                staging.write_bytes(folder / "TASKDATA" / name, content)
+                staging.write_bytes(folder / TASK_FOLDER / name, content)
         if results.model and OUTPUT_MODEL.name in paths:
             staging.write_text(paths[OUTPUT_MODEL.name], model_to_json(results.model))
         if REPORT.name in paths:
@@ -80,7 +84,7 @@ class Files:
 
 
 @contextmanager
-def writing(tool: Tool[Any], paths: Mapping[str, Path]) -> Iterator[Files]:
+def writing(tool: Tool[Any], paths: dict[str, Path]) -> Iterator[Files]:
     """The files appear together if all goes well, and otherwise not at all."""
     with staged_files() as staging, closing(Files(tool, paths, staging)) as files:
         yield files

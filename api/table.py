@@ -85,6 +85,9 @@ class Table:
             return self.columns[field]
         return PointTable(np.empty((0, 2)), self.columns, decimal=self.decimal).typed(field)
 
+    def fields(self) -> list[str]:
+        return list(self.columns)
+
     def has(self, field: str) -> bool:
         return PointTable(np.empty((0, 2)), self.columns).has(field)
 

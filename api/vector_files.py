@@ -14,6 +14,7 @@ from ..core import limits
 from ..core.data.crs import WGS84, Crs, Geodesy, require_format_for
 from ..core.data.table import (
     SHEET_SUFFIXES,
+    TEXT_SUFFIXES,
     TableSettings,
     choose_layer,
     coordinate_fields,
@@ -21,13 +22,12 @@ from ..core.data.table import (
     table_from_rows,
 )
 from ..core.errors import Note
-from ..core.files import Staging, read_error, write_error
+from ..core.files import Staging, read_error, unzipped, write_error
 from ..core.tools.prescription import Prescription
 from ..i18n import tr
 from ..toolbox.results import free_names
 from .table import Table
 
-_TEXT = (".csv", ".tsv", ".txt", ".dat", ".tab", ".prn")
 _FAILURES = (OSError, DataSourceError, DataLayerError)
 
 
@@ -36,7 +36,7 @@ def read_table(
 ) -> Table:
     """`settings.crs` takes the place of the file's own."""
     suffix = path.suffix.lower()
-    if suffix in _TEXT and not polygons:
+    if suffix in TEXT_SUFFIXES and not polygons:
         return Table.of_text(path.stem, read_text_table(path, settings, geodesy))
     if suffix in SHEET_SUFFIXES:
         return Table.of_text(path.stem, table_from_rows(sheet_rows(path, layer), settings, geodesy))
@@ -60,13 +60,14 @@ def sheet_rows(path: Path, sheet: str) -> list[tuple[Any, ...]]:
 def _read(path: Path, layer: str, **options: Any) -> tuple[str, Any, Any, dict[str, np.ndarray]]:
     try:
         path.stat()
-        layers = [str(name) for name, _ in pyogrio.list_layers(path)]
+        source = unzipped(path) if not layer else str(path)
+        layers = [str(name) for name, _ in pyogrio.list_layers(source)]
         if path.suffix.lower() in SHEET_SUFFIXES and not layer and len(layers) > 1:
             layers = [name for name in layers if pyogrio.read_info(path, layer=name)["features"]]
         layer = choose_layer(path, layers, layer)
-        limits.check_points(pyogrio.read_info(path, layer=layer)["features"])
+        limits.check_points(pyogrio.read_info(source, layer=layer)["features"])
         meta, ids, geometry, columns = pyogrio.raw.read(
-            path, layer=layer, force_2d=True, return_fids=True, **options
+            source, layer=layer, force_2d=True, return_fids=True, **options
         )
     except _FAILURES as error:
         raise read_error(path, error) from error

@@ -59,7 +59,7 @@ def add_flags(parser: argparse.ArgumentParser, tool: Tool[Any]) -> None:
 
 def _parsing(setting: Setting[Any]) -> dict[str, Any]:
     if setting.name == "FIELD":
-        return {"action": "append", "required": True, "metavar": "NAME"}
+        return {"action": "append", "required": setting.required, "metavar": "NAME"}
     if isinstance(setting, kinds.Flag):
         return {"action": argparse.BooleanOptionalAction}
     if isinstance(setting, kinds.Extent):

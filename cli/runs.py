@@ -85,6 +85,7 @@ def run(
         result = Result(tool, tool.function(inputs), arguments["FIELD"], recipe)
         result._report(stage(progress, 0.92, 1))
         result._write(files)
+    result.warnings += [note.text for note in files.notes]
     progress(1.0)
     return result
 

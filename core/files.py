@@ -7,6 +7,7 @@ import re
 import secrets
 import shutil
 import time
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -156,3 +157,25 @@ def staged_files() -> Iterator[Staging]:
         staging.commit()
     finally:
         staging.discard()
+
+
+def unzipped(path: Path) -> str:
+    """GDAL's path for the shapefile in a ZIP, however deep; any other file's own."""
+    if path.suffix.lower() != ".zip":
+        return str(path)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = [
+                n for n in archive.namelist() if n.lower().endswith(".shp") and "__MACOSX" not in n
+            ]
+    except (OSError, zipfile.BadZipFile) as error:
+        raise read_error(path, error) from error
+    if len(names) != 1:
+        raise GeostatError(
+            tr(
+                "“{path}” holds {count} shapefiles. Unzip it, and choose one.",
+                path=path,
+                count=len(names),
+            )
+        )
+    return f"/vsizip/{path.absolute().as_posix()}/{names[0]}"

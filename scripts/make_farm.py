@@ -75,6 +75,53 @@ def yield_log(seed, width=WIDTH, length=lambda x: HEIGHT, interval=2.0):
     }
 
 
+def faulty_harvest(seed, sections=(-1, 0, 1), gains=(0.9, 1.1)):
+    """A log with every fault at once, and the true yield as a function of position.
+
+    An L-shaped field with a drowned patch, cut by two machines with three header sections each. They
+    read `gains` times the truth, the grain is sensed 12 s late, passes have errors of their own, the receiver
+    drifts, one machine drives along a lane, and the rows are shuffled.
+    """
+    rng, small, parts = np.random.default_rng(seed), waves(seed + 20, 60), []
+
+    def crop(xy):
+        xy = xy - ORIGIN
+        drowned = np.hypot(*(xy - (150, 120)).T) < 35
+        field = (
+            (xy >= 0).all(axis=1)
+            & (xy[:, 0] < 360)
+            & (xy[:, 1] < np.where(xy[:, 0] < 240, 400, 240))
+        )
+        return np.where(field, np.where(drowned, 3.0, 8 + 1.5 * fertility(xy) + small(xy)), np.nan)
+
+    def record(xy, time, machine, header, sensed):
+        for section in sections:
+            columns = (
+                *(xy + (section * SWATH / 3, 0)).T,
+                time,
+                machine,
+                header,
+                SWATH / len(sections),
+                sensed,
+            )
+            parts.append(np.column_stack(np.broadcast_arrays(*columns)))
+
+    for number, x in enumerate(np.arange(SWATH / 2, 360, SWATH)):
+        machine, length = number // 4 % 2, 400 if x < 240 else 240
+        along = np.arange(1, length + 24, 2.0)
+        xy = ORIGIN + np.column_stack([0 * along + x, along if number % 2 else length - along])
+        cut = np.nan_to_num(crop(xy)) * (1 - np.exp(-(along + 1) / 5))
+        sensed = np.r_[np.zeros(12), cut[:-12]] * gains[machine] * rng.normal(1, 0.05)
+        sensed *= rng.normal(1, 0.05, len(along))
+        sensed *= rng.choice([1, 0, 0.4, 2], len(along), p=[0.97, 0.01, 0.01, 0.01])
+        clock = 250 * (number // 8 * 4 + number % 4) + np.arange(len(along))
+        record(xy + (rng.normal(0, 0.7), 0), clock, machine, along < length, sensed)
+    lane = ORIGIN + np.column_stack([np.full(100, 420.0), 3.0 * np.arange(100)])
+    record(lane, 1e4 + np.arange(100), 0, 0, rng.uniform(0, 0.5, 100))
+    names = "x", "y", "time", "machine", "header", "swath", "yield"
+    return dict(zip(names, rng.permutation(np.vstack(parts)).T)), crop
+
+
 def save(name, columns, formats):
     np.savetxt(
         FOLDER / name,

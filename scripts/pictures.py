@@ -9,7 +9,7 @@ from desktop import SCRIPTS, run_in_desktop
 from PIL import Image
 
 FOLDER, DOCS = SCRIPTS.parent / "build" / "pictures", SCRIPTS.parent / "docs" / "images"
-KEPT = ("qgis", "data", "variogram", "checks", "validation", "map", "layout", "zones")
+KEPT = ("qgis", "data", "variogram", "checks", "validation", "map", "layout", "yield_log", "zones")
 
 language, theme = [*sys.argv[1:], *("en_US", "")[len(sys.argv) - 1 :]]
 run_in_desktop(SCRIPTS / "tour_in_qgis.py", FOLDER, language, GEOSTAT_THEME=theme)

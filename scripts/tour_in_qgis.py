@@ -2,12 +2,9 @@
 
 import os
 
-import processing
 from driver import FOLDER, Driver, pause
 from qgis.core import QgsApplication, QgsLayoutExporter, QgsProject
 from qgis.utils import iface
-
-from geostatistics.qgis_geostat.sample_data import farm_layers
 
 if os.environ.get("GEOSTAT_THEME"):
     QgsApplication.setUITheme(os.environ["GEOSTAT_THEME"])
@@ -53,15 +50,11 @@ user.picture("done")
 QgsProject.instance().clear()
 user.page(0)
 user.click("load_farm")
-log = farm_layers()[1]
-fields = {"FIELD": "yield", "TIME_FIELD": "time", "SPEED_FIELD": "speed", "SWATH_FIELD": "swath"}
-cleaned = processing.run("geostat:cleanyield", {"INPUT": log, **fields, "OUTPUT": "memory:"})[
-    "OUTPUT"
-]
-user.window.pages[0].choose_layer(QgsProject.instance().addMapLayer(cleaned), "cleaned")
+user.page(7)
+user.picture("yield_log")
+user.click("clean_log")
 user.click("make_map")
 user.page(5)
-user.tick("zone_rasters", QgsProject.instance().mapLayer(user.session.last_map["layer"]).name())
 user.click("make_zones")
 for number in (1, 2, 3):
     user.type(f"rate_{number}", str(90 + 30 * number))

@@ -21,6 +21,8 @@ class Layer(Protocol):
     name: str
     crs: Crs
 
+    def fields(self) -> list[str]: ...
+
     def has(self, field: str) -> bool: ...
 
     def alias(self, field: str) -> str:

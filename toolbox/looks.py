@@ -58,7 +58,12 @@ class WhitePoints:
     """For places, to be seen over a map."""
 
 
-Look = Union[Stretched, Graduated, Labelled, Contours, WhitePoints]
+@dataclass(frozen=True)
+class Outline:
+    """Polygons that hide nothing."""
+
+
+Look = Union[Stretched, Graduated, Labelled, Contours, WhitePoints, Outline]
 
 
 def by_round_numbers(field: str, values: np.ndarray, ramp: str = "viridis") -> Graduated:

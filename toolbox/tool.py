@@ -66,6 +66,9 @@ class Host(Protocol):
 
     def sheet_rows(self, path: Path, sheet: str) -> Sequence[Sequence[Any]]: ...
 
+    def vector_layer(self, path: Path) -> Layer:
+        """A shapefile, which may be zipped."""
+
     def evaluate(self, expression: str, values: np.ndarray, progress: Progress) -> np.ndarray:
         """Each value is offered as the field “value”."""
 

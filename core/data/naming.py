@@ -19,7 +19,6 @@ _AS_WORD = re.compile(r"(.+?)[\s_]+(%|pct|ppm|ppb|mm|cm|m|ft|kPa|MPa)")
 _NOT_VALUES = re.compile(r"(f|object)?id|.*_id|id_.*|sample|time|date|year|pass|row|col(umn)?")
 #: Our own results come first: a cleaned log still has its raw yield.
 _RESULTS = re.compile(r"(cleaned|pred)(_\d+)?")
-_YIELDS = re.compile(r"yield|yld|mass|flow|produt|rend")
 
 
 def title_and_unit(header: str) -> tuple[str, str]:
@@ -38,11 +37,8 @@ def labelled(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit else title
 
 
-def likely_field(numeric: Sequence[str], raw_yield: bool = False) -> str:
+def likely_field(numeric: Sequence[str]) -> str:
     """Of a layer's numeric fields, the first that could be a measurement; or nothing."""
     usable = [n for n in numeric if not is_coordinate(n) and not _NOT_VALUES.fullmatch(n.lower())]
-    if raw_yield:
-        preferred = [name for name in usable if _YIELDS.search(name.lower())]
-    else:
-        preferred = [name for name in reversed(usable) if _RESULTS.fullmatch(name)]
-    return next(iter(preferred or usable), "")
+    results = [name for name in reversed(usable) if _RESULTS.fullmatch(name)]
+    return next(iter(results or usable), "")

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import codecs
 import csv
+import gzip
 import io
 import re
+import zlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -20,6 +22,7 @@ from .. import limits
 from ..errors import GeostatError, Note, warning
 from ..files import read_error
 from .crs import WGS84, Crs, Geodesy
+from .headerless import supply_header
 from .numbers import decimal_marks, is_number, to_numbers
 from .points import PointTable, find_field
 
@@ -53,6 +56,7 @@ _FILLER = {
     "dd",
 }
 _PROBE = 200
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tab", ".prn", ".gz")
 SHEET_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
@@ -82,7 +86,8 @@ def choose_layer(path: Path, layers: Sequence[str], wanted: str | None) -> str:
 def read_text_table(path: str | Path, settings: TableSettings, geodesy: Geodesy) -> PointTable:
     try:
         data = Path(path).read_bytes()
-    except OSError as error:
+        data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+    except (OSError, EOFError, zlib.error) as error:
         raise read_error(path, error) from error
     notes: list[Note] = []
     text = _decode(data, settings.encoding, notes).replace("\0", "").rstrip("\x1a")
@@ -106,6 +111,11 @@ def table_from_rows(
     """Points from the cells of a text file or a spreadsheet."""
     limits.check_points(len(rows))
     notes = list(notes)
+    supplied = supply_header(rows, settings.x, settings.y)
+    if supplied:
+        names, x, y, note = supplied
+        rows, settings = [names, *rows], replace(settings, x=x, y=y)
+        notes.append(note)
     start = _header_row(rows[:_PROBE], settings)
     if start is None:
         raise _no_coordinates(rows[:_PROBE], settings)
@@ -175,12 +185,13 @@ def _reader(text: str, separator: str) -> Any:
 def _separator(text: str, settings: TableSettings) -> str:
     """The one under which a header appears; failing that, the one that splits most."""
     widths = {}
+    by_name = TableSettings() if settings.x.isdecimal() else settings
     for separator in "\t;,| ":
         try:
             rows = list(islice(_reader(text[:500_000], separator), _PROBE))
         except csv.Error:
             continue
-        if _header_row(rows, settings) is not None:
+        if _header_row(rows, by_name) is not None:
             return separator
         widths[separator] = np.median([len(row) for row in rows] or [0])
     return max(widths, key=widths.__getitem__, default=",")
@@ -211,12 +222,18 @@ def coordinate_fields(names: Sequence[str], settings: TableSettings) -> tuple[st
         try:
             return find_field(settings.x, names), find_field(settings.y, names)
         except GeostatError:
-            return None
+            return _by_number(names, settings)
     for axes in _AXES:
         x, y = ([name for name in names if _key(name) in spellings] for spellings in axes)
         if len(x) == len(y) == 1:
             return x[0], y[0]
     return None
+
+
+def _by_number(names: Sequence[str], settings: TableSettings) -> tuple[str, str] | None:
+    numbered = dict(zip(map(str, range(1, len(names) + 1)), names))
+    x, y = numbered.get(settings.x), numbered.get(settings.y)
+    return (x, y) if x and y and not is_number(x) and not is_number(y) else None
 
 
 def _header_row(rows: Sequence[Sequence[Any]], settings: TableSettings) -> int | None:
@@ -231,7 +248,7 @@ def _no_coordinates(rows: Sequence[Sequence[Any]], settings: TableSettings) -> G
     return GeostatError(
         tr(
             "The table has no header with exactly one pair of coordinate columns ({wanted}). Its "
-            "columns seem to be: {found}. Rename the two, or state which they are.",
+            "columns seem to be: {found}. Rename the two, or state their names or numbers.",
             wanted=f"{settings.x}/{settings.y}"
             if settings.x or settings.y
             else "x/y, lon/lat, east/north",

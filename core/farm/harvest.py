@@ -1,100 +1,139 @@
-"""A log's columns in SI units and in the order driven, and yield from mass flow."""
+"""A log in SI units and in the order driven, with each yield at the place where it was cut."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import binary_opening
 
 from ...i18n import tr
 from ..data.cleaning import is_code
 from ..data.points import PointTable, find_field
-from ..errors import GeostatError, Note, require_between, require_choice, warning
-from .track import Track, driving_order, to_seconds
+from ..errors import GeostatError, Note, warning
+from .adjacent import Adjacent
+from .delay import find_delay
+from .log_settings import LogSettings
+from .moments import Moments
+from .track import Track, to_seconds, typical
 from .units import FLOWS, LENGTHS, SPEEDS, YIELDS
 
-
-@dataclass(frozen=True)
-class LogSettings:
-    """The names of a log's fields, empty where it has none, and their units."""
-
-    field: str
-    #: Empty where `field` is a yield already.
-    flow_unit: str = ""
-    time: str = ""
-    speed: str = ""
-    distance: str = ""
-    interval: str = ""
-    swath: str = ""
-    swath_width: float | None = None
-    moisture: str = ""
-    speed_unit: str = "km/h"
-    length_unit: str = "m"
-    yield_unit: str = "t/ha"
-    bushel_pounds: float = 56.0
-    standard_moisture: float = 15.0
-    #: Seconds from cutting the crop to sensing its grain.
-    flow_delay: float = 0.0
-    missing: float | None = None
-
-    def __post_init__(self) -> None:
-        require_choice("flow_unit", self.flow_unit, ["", *FLOWS])
-        for name, units in (
-            ("speed_unit", SPEEDS),
-            ("length_unit", LENGTHS),
-            ("yield_unit", YIELDS),
-        ):
-            require_choice(name, getattr(self, name), units)
-        require_between("swath_width", self.swath_width, 0, strict=True)
-        require_between("bushel_pounds", self.bushel_pounds, 0, strict=True)
-        require_between("standard_moisture", self.standard_moisture, 0, 99)
-        require_between("flow_delay", self.flow_delay, -120, 120)
-
-    @property
-    def fields(self) -> list[str]:
-        return list(
-            filter(
-                None,
-                (
-                    self.field,
-                    self.time,
-                    self.speed,
-                    self.distance,
-                    self.interval,
-                    self.swath,
-                    self.moisture,
-                ),
-            )
-        )
+#: A pause of this many seconds starts another day's work.
+_NIGHT = 4 * 3600
 
 
 @dataclass(frozen=True, eq=False)
 class Harvest:
-    """The records that have a position and any time asked for; `rows` are theirs in the table."""
+    """Of the records that have a position and any time; `rows` are theirs in the table.
+
+    `raw`, `values` and `unsensed` go by record, and the other arrays by moment.
+    """
 
     rows: np.ndarray
+    moments: Moments
+    #: The passes.
     track: Track
+    adjacent: Adjacent
     timed: bool
+    #: Before and after the flow delay.
+    raw: np.ndarray
     values: np.ndarray
-    #: Records whose grain was sensed only after their pass had ended.
+    #: Records whose grain was sensed only after the logging had stopped.
     unsensed: np.ndarray
+    #: None where the log cannot tell.
+    delay: float | None
+    cutting: np.ndarray
     speed: np.ndarray | None
+    speed_unit: str
     swath: np.ndarray | None
+    #: The machine and day of each moment, and what to call each.
+    group: np.ndarray
+    group_names: list[str]
     notes: list[Note]
 
 
 def read_harvest(table: PointTable, settings: LogSettings) -> Harvest:
-    def column(name: str, unit: float = 1.0) -> np.ndarray:
-        values = table.numbers(name)
-        return np.where(is_code(values, settings.missing), np.nan, values * unit)[rows]
+    notes: list[Note] = []
+    rows, moments, machines = _in_order(table, settings, notes)
 
-    rows, notes = np.flatnonzero(np.isfinite(table.xy).all(axis=1)), []
-    time = np.arange(len(rows), dtype=float)
+    def column(name: str) -> np.ndarray:
+        values = table.numbers(name)[rows]
+        return np.where(is_code(values, settings.missing), np.nan, values)
+
+    def by_moment(name: str) -> np.ndarray | None:
+        return moments.mean(column(name)) if name else None
+
+    timed, values = bool(settings.time or settings.interval), column(settings.field)
+    if settings.flow_delay and not timed:
+        raise GeostatError(
+            tr("A flow delay needs the field of the time or of the logging interval.")
+        )
+    cutting = np.ones(len(moments.starts), bool)
+    if settings.header:
+        cutting = _header_down(table.classes(settings.header)[rows], values, notes)[moments.starts]
+    # A header that is lifted for a second or two has not ended its pass.
+    lifted = binary_opening(~cutting, np.ones(3))
+    track = moments.track.split(lifted[1:] != lifted[:-1])
+    adjacent = Adjacent.of(track, cutting)
+    speed, speed_unit, length = None, settings.speed_unit, settings.length_unit
+    if timed or settings.speed:
+        logged, distance = by_moment(settings.speed), by_moment(settings.distance)
+        speed, speed_unit, length = _speed(
+            track, logged, distance, by_moment(settings.interval), settings, notes
+        )
+    swath = _swath(by_moment(settings.swath), moments, adjacent, length, settings, notes)
+    if settings.moisture:
+        values = values * _drying(column(settings.moisture), settings.standard_moisture, notes)
+    per_area = np.ones(len(cutting))
+    if settings.flow_unit:
+        per_area = _per_area(speed, swath, length, settings, notes)
+    delay, own = settings.flow_delay, moments.of_record
+    if delay is None and timed:
+        sensor = moments.mean(values)
+        delay = find_delay(
+            moments.track, track, adjacent, lambda at, then: sensor[then] * per_area[at]
+        )
+    sensed = moments.later(delay) if delay else np.arange(len(rows))
+    group, names = _groups(
+        machines[moments.starts], track.time if settings.time else 0 * track.time
+    )
+    return Harvest(
+        rows,
+        moments,
+        track,
+        adjacent,
+        timed,
+        raw=values * per_area[own],
+        values=np.where(sensed < 0, np.nan, values[sensed] * per_area[own]),
+        unsensed=sensed < 0,
+        delay=delay,
+        cutting=cutting,
+        speed=speed,
+        speed_unit=speed_unit if speed_unit in SPEEDS else "km/h",
+        swath=swath,
+        group=group,
+        group_names=names,
+        notes=notes,
+    )
+
+
+def _in_order(
+    table: PointTable, settings: LogSettings, notes: list[Note]
+) -> tuple[np.ndarray, Moments, np.ndarray]:
+    """The usable rows in the order driven, their moments, and each one's machine."""
+    time = np.arange(len(table.xy), dtype=float)
     if settings.time:
-        time = to_seconds(
-            table.columns[find_field(settings.time, list(table.columns))], settings.time
-        )[rows]
-        rows, time = rows[np.isfinite(time)], time[np.isfinite(time)]
+        name = find_field(settings.time, list(table.columns))
+        time = to_seconds(table.columns[name], name)
+    elif settings.interval:
+        time = np.nancumsum(table.numbers(settings.interval))
+    if not settings.time:
+        notes.append(
+            Note(tr("There is no time field, so the records were taken to be in the order driven."))
+        )
+    rows = np.flatnonzero(np.isfinite(table.xy).all(axis=1) & np.isfinite(time))
     if len(rows) < 10:
         raise GeostatError(
             tr(
@@ -103,74 +142,156 @@ def read_harvest(table: PointTable, settings: LogSettings) -> Harvest:
                 count=len(rows),
             )
         )
-    order = driving_order(time)
-    rows, time = rows[order], time[order]
-    timed, length = bool(settings.time or settings.interval), LENGTHS[settings.length_unit]
-    if settings.interval and not settings.time:
-        time = np.nancumsum(column(settings.interval))
-    if not settings.time and (timed or settings.swath or settings.swath_width):
+    machines = table.classes(settings.machine)[rows] if settings.machine else np.full(len(rows), "")
+    xy = table.xy[rows] * (table.crs.unit_metres or 1.0)
+    moments = Moments.of(xy, time[rows], np.unique(machines, return_inverse=True)[1])
+    if np.median(moments.counts) > 1 and np.median(moments.span) > 0.5:
+        count = int(np.median(moments.counts))
         notes.append(
-            Note(tr("There is no time field, so the records were taken to be in the order driven."))
+            Note(tr("The header is logged as {count} sections side by side.", count=count))
         )
-    if settings.flow_delay and not timed:
+    return rows[moments.order], moments, machines[moments.order]
+
+
+def _header_down(states: np.ndarray, values: np.ndarray, notes: list[Note]) -> np.ndarray:
+    """Monitors disagree on the codes, so “down” is the one under which most was harvested."""
+    names, member = np.unique(states, return_inverse=True)
+    if len(names) > 5:
         raise GeostatError(
-            tr("A flow delay needs the field of the time or of the logging interval.")
-        )
-    track = Track.of(table.xy[rows] * (table.crs.unit_metres or 1.0), time)
-    speed = track.travel()[1] if timed else None
-    if settings.speed or (settings.distance and timed):
-        interval = column(settings.interval) if settings.interval else np.gradient(time)
-        logged = (
-            column(settings.speed, SPEEDS[settings.speed_unit])
-            if settings.speed
-            else column(settings.distance, length) / np.where(interval > 0, interval, np.nan)
-        )
-        notes += _speed_check(logged, speed)
-        speed = logged
-    swath = column(settings.swath, length) if settings.swath else None
-    if swath is None and settings.swath_width:
-        swath = np.full(len(rows), settings.swath_width * length)
-    if swath is not None and not 0.5 <= np.median(np.nan_to_num(swath)) <= 40:
-        notes.append(
-            warning(
-                tr(
-                    "The swath comes to {width} m, which is unlikely. Check the unit of lengths.",
-                    width=np.median(np.nan_to_num(swath)),
-                )
+            tr(
+                "The header status has {count} different values. Choose a field that says only up or down.",
+                count=len(names),
             )
         )
-    sensed = track.later(settings.flow_delay) if settings.flow_delay else np.arange(len(rows))
-    values = column(settings.field)[sensed]
-    if settings.moisture:
-        moisture = column(settings.moisture)[sensed]
-        values *= np.where((moisture >= 0) & (moisture < 100), 100 - moisture, np.nan) / (
-            100 - settings.standard_moisture
+    down = np.bincount(member, np.nan_to_num(values)).argmax()
+    notes.append(
+        Note(tr("A header status of “{status}” was taken as down.", status=_short(names[down])))
+    )
+    return member == down
+
+
+def _short(code: object) -> str:
+    """Codes are often stored as decimal numbers."""
+    return re.sub(r"^(\d+)\.0*$", r"\1", str(code))
+
+
+def _nearest_unit(logged: np.ndarray, true: float, units: Mapping[str, float]) -> str:
+    """The first unit, unless another is clearly nearer."""
+    misses = {u: abs(np.log(typical(logged) * size / true)) for u, size in units.items()}
+    best, first = min(misses, key=misses.__getitem__), next(iter(units))
+    return best if misses[best] < 0.25 < misses[first] - 0.1 else first
+
+
+def _speed(
+    track: Track,
+    logged: np.ndarray | None,
+    distance: np.ndarray | None,
+    interval: np.ndarray | None,
+    settings: LogSettings,
+    notes: list[Note],
+) -> tuple[np.ndarray, str, str]:
+    """In m/s; and the log's units of speed and of length, as far as they are known."""
+    timed = bool(settings.time or settings.interval)
+    measured, length, unit = track.travel()[1], settings.length_unit, settings.speed_unit
+    if distance is not None and timed:
+        usual = typical(np.diff(track.time))
+        seconds = np.gradient(track.time) if interval is None else interval
+        seconds = np.where(
+            (seconds > 0) & ((seconds < 2 * usual) | (interval is not None)), seconds, usual
         )
+        distance = distance / seconds
+        if length == "automatic":
+            length = _nearest_unit(distance, typical(measured), LENGTHS)
+            notes.append(_unit_note(settings.distance, length))
+    if logged is not None:
+        if unit == "automatic":
+            unit = _nearest_unit(logged, typical(measured), SPEEDS) if timed else "km/h"
+            notes.append(_unit_note(settings.speed, unit))
+        speed = logged * SPEEDS[unit]
+    else:
+        speed = measured if distance is None else distance * LENGTHS[length]
+    ratio = typical(speed) / typical(measured)
+    if timed and not 0.8 < ratio < 1.25:  # A wrong unit would scale every yield.
+        text = tr(
+            "The logged speed is {ratio} times that between the positions. Check the units of "
+            "speed and length.",
+            ratio=ratio,
+        )
+        notes.append(warning(text))
+    return speed, unit, length
+
+
+def _swath(
+    logged: np.ndarray | None,
+    moments: Moments,
+    adjacent: Adjacent,
+    length: str,
+    settings: LogSettings,
+    notes: list[Note],
+) -> np.ndarray | None:
+    """Of the whole header, in metres."""
+    unit, span = settings.swath_unit or settings.length_unit, moments.span
+    if logged is None and settings.swath_width:
+        swath = np.full(len(span), settings.swath_width * LENGTHS.get(unit, 1.0))
+    elif logged is None:
+        if adjacent.spacing is None:
+            return None
+        text = tr(
+            "The swath was taken as the distance between the passes, {width} m.",
+            width=round(adjacent.spacing, 2),
+        )
+        notes.append(Note(text, warning=bool(settings.flow_unit)))
+        return np.full(len(span), adjacent.spacing)
+    else:
+        if unit == "automatic":
+            unit = length if length in LENGTHS else "m"
+            if adjacent.spacing and adjacent.spacing > np.median(span):
+                unit = _nearest_unit(
+                    logged, adjacent.spacing - np.median(span), {unit: LENGTHS[unit], **LENGTHS}
+                )
+            notes.append(_unit_note(settings.swath, unit))
+        # It is one section's width, unless it is that of them all.
+        swath = logged * LENGTHS[unit]
+        swath = swath + span if typical(swath) <= np.median(span) + 0.5 else swath
+    if not 0.5 <= typical(swath) <= 40:
+        text = tr(
+            "The swath comes to {width} m, which is unlikely. Check the unit of lengths.",
+            width=typical(swath),
+        )
+        notes.append(warning(text))
+    return swath
+
+
+def _unit_note(name: str, unit: str) -> Note:
+    return Note(tr("The unit of “{name}” was taken as “{unit}”.", name=name, unit=unit))
+
+
+def _drying(moisture: np.ndarray, standard: float, notes: list[Note]) -> np.ndarray:
+    """A sensor that has no grain yet reads about zero, and the usual moisture stands in for that."""
+    read = (moisture > 2) & (moisture < 100)
+    if not read.any():
+        raise GeostatError(tr("The moisture field holds no percentages. Choose another, or none."))
+    notes.append(Note(tr("Yields were corrected to {moisture}% moisture.", moisture=standard)))
+    if not read.all():
         notes.append(
             Note(
                 tr(
-                    "Yields were corrected to {moisture}% moisture.",
-                    moisture=settings.standard_moisture,
+                    "Records without a moisture, which got the median: {count}.",
+                    count=(~read).sum(),
                 )
             )
         )
-    if settings.flow_unit:
-        values = _from_flow(values, speed, swath, settings)
-    return Harvest(
-        rows,
-        track,
-        timed,
-        values=np.where(sensed < 0, np.nan, values),
-        unsensed=sensed < 0,
-        speed=speed,
-        swath=swath,
-        notes=notes,
-    )
+    return (100 - np.where(read, moisture, np.median(moisture[read]))) / (100 - standard)
 
 
-def _from_flow(
-    flow: np.ndarray, speed: np.ndarray | None, swath: np.ndarray | None, settings: LogSettings
+def _per_area(
+    speed: np.ndarray | None,
+    swath: np.ndarray | None,
+    length: str,
+    settings: LogSettings,
+    notes: list[Note],
 ) -> np.ndarray:
+    """What turns a mass flow into a yield."""
     if speed is None or swath is None:
         raise GeostatError(
             tr(
@@ -178,21 +299,35 @@ def _from_flow(
                 "interval."
             )
         )
+    flow = settings.flow_unit
+    if flow == "automatic":
+        flow = "lb/s" if length in ("ft", "in") else "kg/s"
+        text = tr(
+            "The log does not state the unit of “{name}”, and {unit} was assumed. Check the "
+            "yields, and choose the unit if they are wrong.",
+            name=settings.field,
+            unit=flow,
+        )
+        notes.append(warning(text))
     unit = YIELDS[settings.yield_unit] * (
         settings.bushel_pounds if settings.yield_unit == "bu/ac" else 1
     )
     swept = speed * swath
-    return flow * FLOWS[settings.flow_unit] / np.where(swept > 0, swept, np.nan) / unit
+    return FLOWS[flow] / np.where(swept > 0, swept, np.nan) / unit
 
 
-def _speed_check(logged: np.ndarray, measured: np.ndarray | None) -> list[Note]:
-    """A wrong unit would scale every yield, and the positions can tell."""
-    if measured is None or not (logged > 0).any() or not (measured > 0).any():
-        return []
-    ratio = float(np.median(logged[logged > 0]) / np.median(measured[measured > 0]))
-    text = tr(
-        "The logged speed is {ratio} times that between the positions. Check the units of speed "
-        "and length.",
-        ratio=ratio,
+def _groups(machines: np.ndarray, time: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    names, machine = np.unique(machines, return_inverse=True)
+    ranked = np.sort(time)
+    mornings = ranked[1:][np.diff(ranked) > _NIGHT]
+    keys, group = np.unique(
+        machine * (len(mornings) + 1) + np.searchsorted(mornings, time, "right"),
+        return_inverse=True,
     )
-    return [] if 0.8 < ratio < 1.25 else [warning(text)]
+    labels = []
+    for own, day in zip(*np.divmod(keys, len(mornings) + 1)):
+        parts = [tr("machine {name}", name=_short(names[own]))] if len(names) > 1 else []
+        if len(mornings):
+            parts.append(tr("day {number}", number=int(day) + 1))
+        labels.append(", ".join(parts))
+    return group, labels

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from ..progress import Progress
 from ..threads import slices
 
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)\s*([AP]M)?", re.IGNORECASE)
+_DATE = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})[ T_]")
 _TURN_COSINE, _HEADING_RECORDS = 0.5, 3
 _ACROSS, _CELLS_ACROSS, _MAX_CELLS = 10, 7, 300_000_000
 
@@ -30,25 +33,38 @@ class Track:
     #: The pass of each record.
     number: np.ndarray
 
-    @classmethod
-    def of(cls, xy: np.ndarray, time: np.ndarray) -> Track:
-        """A pass ends at a pause, a jump or a sharp turn."""
-        gaps, steps = np.diff(time), np.hypot(*np.diff(xy, axis=0).T)
-        breaks = (gaps < 0) | (gaps > 3.5 * _typical(gaps)) | (steps > 6 * _typical(steps))
-        stretch = cls(xy, time, np.r_[0, breaks.cumsum()])
+    def split(self, breaks: np.ndarray) -> Track:
+        """Into passes, which also end at a jump, at a sharp turn and at `breaks` between two records."""
+        xy, steps = self.xy, np.hypot(*np.diff(self.xy, axis=0).T)
+        breaks = breaks | (np.diff(self.number) != 0) | (steps > 6 * typical(steps))
+        stretch = Track(xy, self.time, np.r_[0, breaks.cumsum()])
         before = xy - xy[stretch.within(-_HEADING_RECORDS)]
         after = xy[stretch.within(_HEADING_RECORDS)] - xy
         lengths = np.hypot(*before.T) * np.hypot(*after.T)
-        turning = ((before * after).sum(axis=1) < _TURN_COSINE * lengths) & (
-            lengths > 2 * _typical(steps) ** 2
-        )
-        return cls(xy, time, np.r_[0, (breaks | turning[1:]).cumsum()])
+        turning = (before * after).sum(axis=1) < _TURN_COSINE * lengths
+        turning &= lengths > 2 * typical(steps) ** 2
+        return Track(xy, self.time, np.r_[0, (breaks | turning[1:]).cumsum()])
 
-    @property
+    @cached_property
     def ends(self) -> tuple[np.ndarray, np.ndarray]:
         """The first and last record of each record's pass."""
         starts = np.flatnonzero(np.r_[True, np.diff(self.number) > 0, True])
         return starts[self.number], starts[self.number + 1] - 1
+
+    @cached_property
+    def normal(self) -> np.ndarray:
+        """Of length one and to the left; zero at a standstill."""
+        step = self.travel()[0]
+        return step[:, ::-1] * (-1, 1) / np.maximum(np.hypot(*step.T), 1e-12)[:, None]
+
+    @cached_property
+    def _clock(self) -> np.ndarray:
+        """Rising, with the passes too far apart for any delay to reach from one to the next."""
+        return np.r_[0, np.where(np.diff(self.number), 1e3, np.diff(self.time)).cumsum()]
+
+    @cached_property
+    def interval(self) -> float:
+        return typical(np.diff(self.time))
 
     def within(self, offset: int) -> np.ndarray:
         """The record so many further on, but not beyond its pass."""
@@ -62,20 +78,19 @@ class Track:
             elapsed > 0, elapsed, np.nan
         )
 
-    def later(self, seconds: float) -> np.ndarray:
+    def later(self, seconds: float, records: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The record nearest to that much later in the same pass, or -1."""
-        first, last = self.ends
-        elapsed = self.time - self.time[first]
-        clock = elapsed + self.number * (elapsed.max() + 2 * abs(seconds) + 1e3)
-        slack = _typical(np.diff(self.time)) / 2
-        found = np.searchsorted(clock, clock + seconds - slack * (1 - 1e-9))
-        return np.where(
-            (found <= last) & (elapsed + seconds > -slack), np.maximum(found, first), -1
-        )
+        wanted = self._clock[records] + seconds
+        found = np.searchsorted(self._clock, wanted - self.interval / 2 * (1 - 1e-9))
+        found = np.minimum(found, len(self.xy) - 1)
+        reached = self._clock[found] - wanted
+        inside = (reached >= -self.interval / 2) & (reached <= 3 * self.interval)
+        early = wanted < self._clock[self.ends[0][records]] - self.interval / 2
+        return np.where(inside & ~early, found, -1)
 
     def overlap(self, swath: np.ndarray, progress: Progress) -> np.ndarray:
         """The share of each record's swath that an earlier pass had cut (after Han et al. 1997)."""
-        cell, step = _typical(swath) / _CELLS_ACROSS, self.travel()[0]
+        cell, step = typical(swath) / _CELLS_ACROSS, self.travel()[0]
         length = np.hypot(*step.T)
         side = (
             step[:, ::-1]
@@ -83,7 +98,7 @@ class Track:
             * (np.clip(np.nan_to_num(swath), 0, 21 * cell) / np.maximum(length, 1e-9))[:, None]
         )
         step = step * np.minimum(1, 20 * cell / np.maximum(length, 1e-9))[:, None]
-        along = int(np.clip(np.ceil(1.5 * _typical(length) / cell), 1, 8))
+        along = int(np.clip(np.ceil(1.5 * typical(length) / cell), 1, 8))
         u, v = ((np.indices((_ACROSS, along)).reshape(2, -1).T + 0.5) / (_ACROSS, along) - 0.5).T
         # Leaving out empty rows and columns keeps the bitmap small for fields that lie apart.
         origin, pad = self.xy.min(axis=0) - 32 * cell, np.arange(-1, 2)
@@ -122,30 +137,39 @@ class Track:
                 for strip, index in zip(strips, cells)
             )
             keys, number = column * height + row, self.number[part, None]
-            fresh = visitor[keys] < 0
+            cutting = np.nan_to_num(swath[part]) > 0
+            fresh = (visitor[keys] < 0) & cutting[:, None]
             places, first = np.unique(keys[fresh], return_index=True)
             visitor[places] = np.broadcast_to(number, keys.shape)[fresh][first]
-            share[part] = (visitor[keys] != number).mean(axis=1) * (length[part] > 0)
+            share[part] = (visitor[keys] != number).mean(axis=1) * (length[part] > 0) * cutting
         return share
 
 
-def driving_order(time: np.ndarray) -> np.ndarray:
-    """The file's order where time mostly rises in it, which keeps the days of a clock time apart."""
-    return (
-        np.arange(len(time))
-        if np.mean(np.diff(time) >= 0) > 0.95
-        else np.argsort(time, kind="stable")
-    )
-
-
 def to_seconds(column: Sequence[Any], name: str) -> np.ndarray:
-    """Numbers as they are; ISO dates with a time; or the clock time in any other text."""
+    """Numbers as they are; or a clock time, counted on from the first of any dates before it."""
     if not any(isinstance(value, str) and ":" in value for value in column[:1000]):
         return to_numbers(column, name)
-    return np.array([_seconds(str(value or "").strip(), name) for value in column])
+    texts = [str(value or "").strip() for value in column]
+    found = {text: _DATE.match(text) for text in dict.fromkeys(texts)}
+    days = _days({match.groups() for match in found.values() if match})
+    seconds = {
+        text: _clock_seconds(text, name) + (86400.0 * days[match.groups()] if match else 0)
+        for text, match in found.items()
+    }
+    return np.array([seconds[text] for text in texts])
 
 
-def _seconds(text: str, name: str) -> float:
+def _days(dates: set[tuple[Any, ...]]) -> dict[tuple[Any, ...], int]:
+    """Of day-first and month-first, the reading under which the harvest is the shortest."""
+    readings = []
+    for places in ((0, 1, 2), (2, 1, 0), (2, 0, 1)):
+        with suppress(ValueError):
+            days = {d: date(*(int(d[place]) for place in places)).toordinal() for d in dates}
+            readings.append({d: day - min(days.values()) for d, day in days.items()})
+    return min(readings, key=lambda r: max(r.values(), default=0), default=dict.fromkeys(dates, 0))
+
+
+def _clock_seconds(text: str, name: str) -> float:
     found = _CLOCK.search(text)
     if not text:
         return np.nan
@@ -159,13 +183,10 @@ def _seconds(text: str, name: str) -> float:
             )
         )
     hour = int(found[1]) % 12 + 12 * (found[4].upper() == "PM") if found[4] else int(found[1])
-    try:
-        day = date.fromisoformat(text[:10].replace("/", "-")).toordinal()
-    except ValueError:
-        day = 0
-    return 86400.0 * day + 3600 * hour + 60 * int(found[2]) + float(found[3].replace(",", "."))
+    return 3600 * hour + 60 * int(found[2]) + float(found[3].replace(",", "."))
 
 
-def _typical(values: np.ndarray) -> float:
+def typical(values: np.ndarray) -> float:
+    """The median of those above zero."""
     positive = values[values > 0]
     return float(np.median(positive)) if len(positive) else 1.0

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...i18n import tr
+from ...i18n import percent, tr
+from ..data.samples import pick_rows
 from ..farm.fuzzy import Partition
-from ..mapping.polygons import Shape
+from ..mapping.polygons import Shape, rings
+from ..mapping.scale import Scale
 from . import maps
-from .canvas import GREY, SERIES, Axes, label, legend, plain
+from .canvas import GREY, ORANGE, SERIES, Axes, label, legend, plain
 from .colors import ramp_colors
 
 
@@ -24,6 +26,28 @@ def zone_map(
         axes.plot(*points.T, "o", ms=4, mfc="white", mec="black", mew=0.7)
     axes.set_title(tr("Zones"))
     legend(axes)
+
+
+def log_map(
+    axes: Axes,
+    xy: np.ndarray,
+    values: np.ndarray,
+    scale: Scale,
+    title: str,
+    unit: str,
+    outline: Shape = None,
+) -> None:
+    """Every record of a usual log, as its stripes and zips are lost when it is thinned."""
+    rows = pick_rows(len(xy), 40_000)
+    size = float(np.clip(25_000 / max(len(rows), 1), 1.2, 20))
+    colors = {"cmap": maps.color_map("viridis"), "vmin": 0, "vmax": 1}
+    drawn = axes.scatter(
+        *xy[rows].T, c=scale.places(values[rows]), s=size, marker="s", lw=0, **colors
+    )
+    for ring in rings(outline):
+        axes.plot(*ring.T, color=ORANGE, lw=0.7)
+    maps.labelled_bar(axes, drawn, scale)
+    maps.frame(axes, title, unit)
 
 
 def class_map(
@@ -50,23 +74,19 @@ def class_map(
 
 
 def indices(axes: Axes, partitions: dict[int, Partition], chosen: int) -> None:
-    series = {
-        "FPI": "fpi",
-        "MPE": "mpe",
-        "NCE": "nce",
-        tr("Variance reduction"): "variance_reduction",
-    }
-    for (name, key), color in zip(series.items(), SERIES):
-        axes.plot(
-            list(partitions),
-            [getattr(found, key) for found in partitions.values()],
-            "o-",
-            ms=3.5,
-            color=color,
-            label=name,
-        )
-    axes.axvline(chosen, color=GREY, ls=":")
+    """Each index from its own best to its own worst, since their sizes have nothing in common."""
+    counts, explained = list(partitions), [p.variance_reduction for p in partitions.values()]
+    axes.bar(counts, explained, 0.7, color=GREY, alpha=0.2, label=tr("Variance reduction"))
+    for count, share in zip(counts, explained):
+        axes.text(count, -0.1, percent(round(share, 2)), ha="center", va="center", fontsize=7)
+    for name, color, marker in zip(("FPI", "MPE", "NCE"), SERIES, "os^"):
+        values = np.array([getattr(found, name.lower()) for found in partitions.values()])
+        heights = (values - values.min()) / (np.ptp(values) or 1)
+        axes.plot(counts, heights, "-", marker=marker, ms=4, color=color, label=name)
+    axes.axvline(chosen, 0.13, color=GREY, ls=":")
     label(axes, tr("Number of zones"))
     axes.set_xticks(list(partitions))
-    axes.set_ylim(bottom=0)
-    legend(axes)
+    axes.set_ylim(-0.17, 1.05)
+    axes.set_yticks([0, 1])
+    axes.set_yticklabels([tr("best"), tr("worst")])
+    legend(axes, 2)

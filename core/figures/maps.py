@@ -13,7 +13,7 @@ from ..data.samples import Samples, pick_rows
 from ..mapping.grid import Grid, round_down
 from ..mapping.polygons import Shape, polygon_parts, rings
 from ..mapping.render import Summary
-from ..mapping.scale import CHANCES
+from ..mapping.scale import CHANCES, Scale
 from .canvas import GREY, ORANGE, Axes, plain, tick_text
 from .colors import ramp_colors
 
@@ -52,8 +52,7 @@ def raster(
         size = 13.0 if len(samples) < 400 else 4.0
         axes.autoscale(False)
         axes.scatter(*samples.xy.T, s=size, edgecolors="#222222", linewidths=size / 26, **fill)
-    color_bar(axes, image).set_ticks(np.linspace(0, 1, len(scale.stops)))
-    image.colorbar.set_ticklabels(scale.labels)
+    labelled_bar(axes, image, scale)
     frame(axes, title, grid.crs.unit)
 
 
@@ -147,6 +146,12 @@ def color_bar(axes: Axes, mappable: object) -> Any:
     bar.outline.set_visible(False)
     axes.set_anchor("C")
     return bar
+
+
+def labelled_bar(axes: Axes, mappable: object, scale: Scale) -> None:
+    bar = color_bar(axes, mappable)
+    bar.set_ticks(np.linspace(0, 1, len(scale.stops)))
+    bar.set_ticklabels(scale.labels)
 
 
 def frame(axes: Axes, title: str, unit: str) -> None:

@@ -159,7 +159,10 @@ def contains(shape: Shape, xy: np.ndarray) -> np.ndarray:
         return shapely.intersects_xy(shape, x, y)
     from shapely import vectorized
 
-    return vectorized.contains(shape, x, y) | vectorized.touches(shape, x, y)
+    inside = vectorized.contains(shape, x, y)
+    if not inside.all():
+        inside[~inside] = vectorized.contains(shape.boundary, x[~inside], y[~inside])
+    return inside
 
 
 def sites_at(xy: np.ndarray, surfaces: Sequence[Surface], reach: float = 0.0) -> Sites:

@@ -8,8 +8,9 @@ from ...i18n import percent, show, tr
 from ..diagnostics.descriptive import describe
 from ..farm.contrast import Contrast
 from ..figures import distributions, farm, maps
-from ..figures.canvas import draw
+from ..figures.canvas import Panel, draw
 from ..mapping.render import Summary
+from ..mapping.scale import round_scale
 from ..tools.clean_yield import REASONS, CleaningResult
 from ..tools.prescription import Prescription
 from ..tools.zones import ZoneResult
@@ -17,10 +18,8 @@ from .document import Picture, Report, Section, Table, facts
 from .sections import p_text
 
 
-def cleaning_report(result: CleaningResult) -> Report:
-    kept, xy, unit, name = result.kept, result.table.xy, result.table.crs.unit, result.name
-    before, after = result.values[np.isfinite(result.values)], result.values[kept]
-    counts = {key: int((result.reasons == key).sum()) for key in REASONS}
+def cleaning_findings(result: CleaningResult) -> list[str]:
+    kept = result.kept
     findings = [
         tr(
             "{kept} of {total} records were kept ({share}). The input layer is unchanged.",
@@ -28,35 +27,56 @@ def cleaning_report(result: CleaningResult) -> Report:
             total=len(kept),
             share=percent(kept.mean()),
         ),
-        tr(
-            "The mean went from {before} to {after}, and the standard deviation from {wide} to "
-            "{narrow}.",
-            before=before.mean(),
-            after=after.mean(),
-            wide=before.std(),
-            narrow=after.std(),
+        *result.corrections,
+    ]
+    if not result.outline.is_empty:
+        mean = f"{show(result.values[kept].mean(), 3)} {result.log.unit}".rstrip()
+        findings.append(
+            tr(
+                "{area} ha were harvested, with a mean yield of {mean}.",
+                area=result.hectares,
+                mean=mean,
+            )
+        )
+    return findings
+
+
+def cleaning_panels(result: CleaningResult) -> list[Panel]:
+    """Before and after, on one scale and the same ground."""
+    kept, xy, unit = result.kept, result.table.xy, result.table.crs.unit
+    scale, low, high = round_scale(result.values[kept]), xy[kept].min(axis=0), xy[kept].max(axis=0)
+    near = (np.abs(xy - (low + high) / 2) <= 0.6 * (high - low).max()).all(axis=1)
+    return [
+        lambda axes: farm.log_map(axes, xy[near], result.raw[near], scale, tr("Before"), unit),
+        lambda axes: farm.log_map(
+            axes, xy[kept], result.values[kept], scale, tr("After"), unit, result.outline
         ),
     ]
-    rows = [
-        (
-            tr(text),
-            key,
-            *(
-                (counts[key], percent(counts[key] / len(kept)))
-                if key in result.applied
-                else (tr("not applied"), None)
-            ),
-        )
-        for key, text in REASONS.items()
-    ]
+
+
+def rejections(result: CleaningResult) -> list[tuple[str, str, object, object]]:
+    rows: list[tuple[str, str, object, object]] = []
+    for key, text in REASONS.items():
+        count = int((result.reasons == key).sum())
+        if key in result.applied:
+            rows.append((tr(text), key, count, percent(count / len(result.reasons))))
+        else:
+            rows.append((tr(text), key, tr("not applied"), None))
+    return rows
+
+
+def cleaning_report(result: CleaningResult) -> Report:
+    before, after = result.raw[np.isfinite(result.raw)], result.values[result.kept]
+    name, findings, rows = result.name, cleaning_findings(result), rejections(result)
     caption = tr(
         "A record gets the first reason that applies. A filter is not applied when it is off or "
         "lacks its fields."
     )
     pictures = draw(
-        lambda axes: maps.dots(axes, xy, result.values, tr("Before"), unit),
-        lambda axes: maps.dots(axes, xy[kept], after, tr("After"), unit),
-        lambda axes: distributions.histogram(axes, before, name, tr("Before")),
+        *cleaning_panels(result),
+        lambda axes: distributions.histogram(
+            axes, np.minimum(before, 2 * after.max()), name, tr("Before")
+        ),
         lambda axes: distributions.histogram(axes, after, name, tr("After")),
         columns=2,
     )
@@ -68,7 +88,7 @@ def cleaning_report(result: CleaningResult) -> Report:
         Section(
             tr("Before and after"),
             [
-                Picture(pictures, tr("Each map has its own colour scale.")),
+                Picture(pictures, tr("The line is the edge of the harvested ground.")),
                 Table(("", tr("Before"), tr("After")), statistics),
             ],
         ),
@@ -77,7 +97,7 @@ def cleaning_report(result: CleaningResult) -> Report:
             [Table((tr("Reason"), tr("Code"), tr("Count"), tr("Share")), rows, caption, labels=2)],
         ),
     ]
-    return Report(tr("Cleaning of {name}", name=name), findings, sections, result.notes)
+    return Report(tr("Cleaning of {name}", name=result.log.field), findings, sections, result.notes)
 
 
 def zone_findings(result: ZoneResult) -> list[str]:
@@ -156,8 +176,8 @@ def zone_report(result: ZoneResult) -> Report:
             lambda axes: farm.indices(axes, result.partitions, result.suggested or 0), height=2.8
         )
         caption = tr(
-            "Lower FPI, MPE and NCE mean more distinct zones. The dotted line is the suggestion. "
-            "All are from before the zones are smoothed."
+            "Lower FPI, MPE and NCE mean more distinct zones; each runs from its own best to its "
+            "worst. The dotted line is the suggestion. All are from before the zones are smoothed."
         )
         values = [
             (count, p.fpi, p.mpe, p.nce, percent(p.variance_reduction))

@@ -41,7 +41,7 @@ from qgis.PyQt.QtGui import QColor
 from ...core.figures.colors import ramp_colors
 from ...core.mapping.scale import CHANCES, round_scale
 from ...i18n import show
-from ...toolbox.looks import Contours, Graduated, Labelled, Look, Stretched, WhitePoints
+from ...toolbox.looks import Contours, Graduated, Labelled, Look, Outline, Stretched, WhitePoints
 from ..reading.rasters import open_raster
 
 Style = Callable[[QgsMapLayer], None]
@@ -54,6 +54,8 @@ def style_of(look: Look | None) -> Style:
         return partial(_graduated, look)
     if isinstance(look, Labelled):
         return partial(_categories if look.field else _paletted_raster, look)
+    if isinstance(look, Outline):
+        return hollow
     if isinstance(look, Contours):
         return partial(_contours, look)
     return _white_points if isinstance(look, WhitePoints) else lambda _: None
@@ -154,6 +156,11 @@ def _paletted_raster(look: Labelled, layer: QgsRasterLayer) -> None:
         for (value, label), color in zip(look.labels.items(), look.palette)
     ]
     layer.setRenderer(QgsPalettedRasterRenderer(layer.dataProvider(), 1, classes))
+
+
+def hollow(layer: QgsVectorLayer) -> None:
+    symbol = QgsFillSymbol.createSimple({"style": "no", "outline_color": "#333333"})
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
 
 
 def _white_points(layer: QgsVectorLayer) -> None:

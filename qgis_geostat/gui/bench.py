@@ -158,6 +158,7 @@ class Bench(QObject):
         for identifier in {
             session.layer,
             session.boundary,
+            session.log_layer,
             session.factor_layer,
             *session.covariate_rasters,
         }:

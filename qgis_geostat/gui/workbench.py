@@ -34,11 +34,21 @@ from .pages.map import MapPage
 from .pages.printing import PrintPage
 from .pages.validation import ValidationPage
 from .pages.variogram import VariogramPage
+from .pages.yield_log import YieldLogPage
 from .pages.zones import ZonesPage
 from .reports import export_pdf, open_file
 from .widgets import button
 
-PAGES = (DataPage, VariogramPage, ChecksPage, ValidationPage, MapPage, ZonesPage, PrintPage)
+PAGES = (
+    DataPage,
+    VariogramPage,
+    ChecksPage,
+    ValidationPage,
+    MapPage,
+    ZonesPage,
+    PrintPage,
+    YieldLogPage,
+)
 
 
 class Workbench(QMainWindow):

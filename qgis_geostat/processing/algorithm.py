@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -19,8 +20,10 @@ from ... import resources
 from ...core.errors import Cancelled, GeostatError, out_of_memory
 from ...i18n import tr
 from ...toolbox.outputs import Destination
+from ...toolbox.settings import Features
 from ...toolbox.tool import GROUPS, Tool
 from ..display.loaded_files import LoadedFiles
+from ..reading.table_files import is_table_file
 from . import definitions
 from .forms import guessing_form
 from .outputs import Outputs
@@ -69,6 +72,20 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addParameter(definitions.destination(output))
             else:
                 self.addOutput(definitions.result(output))
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """Points may come as a file that only we can read."""
+        stand_ins = {
+            setting.name: QgsVectorLayer("Point", "", "memory")
+            for setting in self._tool.settings
+            if isinstance(setting, Features)
+            and not setting.polygons
+            and is_table_file(parameters.get(setting.name))
+        }
+        accepted, message = super().checkParameterValues({**parameters, **stand_ins}, context)
+        return accepted, message
 
     def prepareAlgorithm(
         self,

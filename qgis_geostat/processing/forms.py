@@ -4,20 +4,28 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProject
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingParameterDefinition,
+    QgsProject,
+)
 
 from ..reading.features import likely_field_of
 
 
 def guessing_form(algorithm: QgsProcessingAlgorithm, parent: Any) -> Any:
-    """None, which gives the plain form, where QGIS has no such class or the tool no field."""
-    if algorithm.parameterDefinition("FIELD") is None:
+    """None, which gives the plain form, where QGIS has no such class or the tool needs no field."""
+    definition = algorithm.parameterDefinition("FIELD")
+    if (
+        definition is None
+        or definition.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
+    ):
         return None
     try:
         from processing.gui.AlgorithmDialog import AlgorithmDialog
     except ImportError:
         return None
-    raw_yield = algorithm.name() == "cleanyield"
     form = AlgorithmDialog(algorithm.create(), False, parent)
     wrappers, context = getattr(form.mainWidget(), "wrappers", {}), QgsProcessingContext()
     context.setProject(QgsProject.instance())
@@ -29,7 +37,7 @@ def guessing_form(algorithm: QgsProcessingAlgorithm, parent: Any) -> Any:
         layer = QgsProject.instance().mapLayer(identifier) if isinstance(identifier, str) else None
         # Only for another layer: ticking “selected features” must not undo the user's choice.
         if layer is not None and identifier != seen[0]:
-            field = likely_field_of(layer, raw_yield)
+            field = likely_field_of(layer)
             if field:
                 wrappers["FIELD"].setParameterValue(field, context)
         seen[0] = identifier

@@ -19,9 +19,10 @@ from ...core.models.file import model_to_json
 from ...core.progress import Progress, stage
 from ...core.report.document import Recipe, Report, to_html
 from ...core.threads import interruptible
-from ...toolbox.looks import WhitePoints
+from ...core.tools.export_folder import export_folder
+from ...toolbox.looks import Outline, WhitePoints
 from ...toolbox.outputs import OUTPUT_MODEL, REPORT, Destination, FolderOutput
-from ...toolbox.results import CopiedLayer, NewLayer, Results
+from ...toolbox.results import CopiedLayer, NewLayer, Results, free_names
 from ...toolbox.tool import Inputs, Tool
 from ..bindings.geodesy import from_qgis
 from ..display.loaded_files import LoadedFiles
@@ -29,7 +30,7 @@ from ..display.presenting import Presented, dress, on_loading, refresh, save_sty
 from ..display.styles import style_of
 from ..writing.rasters import GeoTiffs
 from ..writing.shapefile import write_prescription
-from ..writing.tables import Rows, require_complete, rows_of
+from ..writing.tables import Rows, has_key, require_complete, rows_of
 from .parameters import Parameters
 from .recipe import recipe
 
@@ -142,8 +143,8 @@ class Outputs(Generic[T]):
             rows = rows_of(layer, stage(progress, start / total, done / total))
             self._log(rows.notes)
             name, look = layer.output.name, layer.look
-            self._write_features(name, rows)
-            if look is not None and not isinstance(look, WhitePoints):
+            self._write_features(name, rows, isinstance(layer, CopiedLayer))
+            if look is not None and not isinstance(look, (WhitePoints, Outline)):
                 look = replace(look, field=rows.names[look.field])
             aliases = layer.aliases if isinstance(layer, CopiedLayer) else {}
             shown = Presented(
@@ -162,7 +163,7 @@ class Outputs(Generic[T]):
             elif self._parameters.file_of(name) and look is not None:
                 self._styled.append(shown)
 
-    def _write_features(self, name: str, rows: Rows) -> None:
+    def _write_features(self, name: str, rows: Rows, copied: bool) -> None:
         parameters, algorithm = self._parameters, self._parameters.algorithm
         values, path = parameters.values, parameters.file_of(name)
         if path and rows.kind != QgsWkbTypes.Type.NoGeometry:
@@ -173,9 +174,14 @@ class Outputs(Generic[T]):
             target = QgsProcessingOutputLayerDefinition(str(staged))
             target.createOptions = getattr(values[name], "createOptions", {})
             values = {name: target}
-        flags = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
+        keys: dict[str, Any] = {"sinkFlags": QgsFeatureSink.SinkFlag.RegeneratePrimaryKey}
+        own_fid = rows.fields.lookupField("fid") >= 0 and not (copied and has_key(rows.fields))
+        if own_fid and path.lower().endswith(".gpkg"):
+            # GeoPackage would take the user's column for its key, and renumber or refuse it.
+            key = free_names(rows.fields.names(), {"fid": None})[0]["fid"]
+            keys = {"layerOptions": [f"FID={key}"]}
         sink, identifier = algorithm.parameterAsSink(
-            values, name, parameters.context, rows.fields, rows.kind, rows.crs, flags
+            values, name, parameters.context, rows.fields, rows.kind, rows.crs, **keys
         )
         if sink is None:
             raise write_error(path or name, algorithm.invalidSinkError(values, name))
@@ -199,7 +205,10 @@ class Outputs(Generic[T]):
             if not isinstance(output, Destination):
                 self.values[output.name] = results.numbers.get(output.name)
             elif isinstance(output, FolderOutput) and results.prescription:
-                write_prescription(results.prescription, Path(self._path(output)), self._staging)
+                folder, notes = export_folder(results.prescription, Path(self._path(output)))
+                write_prescription(results.prescription, folder, self._staging)
+                self.values[output.name] = str(folder)
+                self._log(notes)
             elif output.name in results.texts and self._wanted(output):
                 self._staging.write_text(self._path(output), results.texts[output.name])
         if results.model and self._wanted(OUTPUT_MODEL):

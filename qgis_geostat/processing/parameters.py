@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsRectangle,
+    QgsWkbTypes,
 )
 
 from ...core.data.crs import Crs
@@ -25,6 +26,7 @@ from ..reading.features import FeatureLayer
 from ..reading.host import QgisHost
 from ..reading.point_files import PointFile
 from ..reading.rasters import open_raster
+from ..reading.table_files import is_table_file, open_table
 
 
 class Parameters:
@@ -78,7 +80,11 @@ class Parameters:
     def _value(self, setting: kinds.Setting[Any]) -> Any:
         name = setting.name
         if isinstance(setting, kinds.Features):
-            source = self.read("Source", name)
+            source, value = self.read("Source", name), self.values.get(name)
+            placed = source is not None and source.wkbType() != QgsWkbTypes.Type.NoGeometry
+            if not placed and not setting.polygons and is_table_file(value):
+                geodesy = QgisHost(self.context).geodesy
+                return open_table(Path(str(value)), geodesy, lambda _: self.progress(0))
             if source is None:
                 raise GeostatError(self.algorithm.invalidSourceError(self.values, name))
             file = PointFile.of(self.read("VectorLayer", name))

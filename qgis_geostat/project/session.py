@@ -10,6 +10,8 @@ from typing import Any
 
 from ...core.diagnostics.scenario import PREDICTORS
 from ...core.errors import GeostatError
+from ...core.farm.filters import Filters
+from ...core.farm.monitors import CROPS
 from ...core.farm.units import RATE_UNITS
 from ...core.figures.colors import CHOICES
 from ...core.fitting.settings import ANISOTROPIES, AUTOMATIC, TRANSFORMS, WEIGHTINGS, WILD_VALUES
@@ -29,6 +31,7 @@ _CHOICES: dict[str, Collection[str]] = {
     "ramp": CHOICES,
     "class_method": METHODS,
     "paper": PAPERS,
+    "crop": CROPS,
     "predictor": PREDICTOR_CHOICES,
     "estimator": ESTIMATORS,
     "scheme": SCHEMES,
@@ -117,6 +120,21 @@ class Session:
     template: str = ""
     pages_layer: str = ""
     pages_field: str = ""
+    #: The yield log, and the settings of its cleaning under the tool's own names.
+    log_layer: str = ""
+    log_field: str = ""
+    crop: str = "automatic"
+    flow_delay: float | None = None
+    weighed_total: float | None = None
+    levelling: bool = True
+    minimum: float | None = None
+    maximum: float | None = None
+    pass_start: float = Filters.pass_start
+    pass_end: float = Filters.pass_end
+    speed: bool = Filters.speed
+    overlap: float = Filters.overlap
+    global_limit: float = Filters.global_limit
+    local_limit: float = Filters.local_limit
 
     @property
     def latest_maps(self) -> tuple[str, ...]:

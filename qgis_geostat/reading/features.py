@@ -21,6 +21,7 @@ from ...core.data.crs import Crs, Geodesy
 from ...core.data.naming import likely_field
 from ...core.data.points import PointTable, find_field
 from ...core.data.samples import Origin
+from ...core.errors import Note
 from ...core.mapping.polygons import Polygons, read_polygons
 from ...core.progress import Progress, silent
 from ...toolbox.layer import not_points
@@ -37,10 +38,18 @@ class FeatureLayer:
     """A source as tools read it. `file` offers a short cut to its points."""
 
     def __init__(
-        self, source: Any, file: PointFile | None, scope: QgsExpressionContext | None = None
+        self,
+        source: Any,
+        file: PointFile | None,
+        scope: QgsExpressionContext | None = None,
+        notes: tuple[Note, ...] = (),
     ) -> None:
         self.source, self._file, self._scope = source, file, scope
+        self._notes = notes
         self.name, self.crs = source.sourceName(), from_qgis(source.sourceCrs())
+
+    def fields(self) -> list[str]:
+        return list(self.source.fields().names())
 
     def has(self, field: str) -> bool:
         return bool(self.source.fields().lookupField(field) >= 0)
@@ -60,7 +69,7 @@ class FeatureLayer:
         limits.check_points(source.featureCount())
         names = list(dict.fromkeys(find_field(name, source.fields().names()) for name in fields))
         rows = self._file_rows(names, progress) or _feature_rows(source, names, progress)
-        return PointTable(rows.xy, rows.columns, self.crs, origin=Origin(rows.ids))
+        return PointTable(rows.xy, rows.columns, self.crs, self._notes, origin=Origin(rows.ids))
 
     def polygons(self, target: Crs, geodesy: Geodesy, assumed: Crs) -> Polygons:
         geometries = []
@@ -97,8 +106,8 @@ class FeatureLayer:
         return rows if placed and offered.columns == seen.columns else None
 
 
-def likely_field_of(layer: Any, raw_yield: bool = False) -> str:
-    return likely_field([field.name() for field in layer.fields() if field.isNumeric()], raw_yield)
+def likely_field_of(layer: Any) -> str:
+    return likely_field([field.name() for field in layer.fields() if field.isNumeric()])
 
 
 def features(
@@ -160,6 +169,6 @@ def _plain(column: list[Any]) -> list[Any]:
         return column
     values = map(plain_value, column)
     return [
-        v.toString(Qt.DateFormat.ISODate) if isinstance(v, (QDate, QTime, QDateTime)) else v
+        v.toString(Qt.DateFormat.ISODateWithMs) if isinstance(v, (QDate, QTime, QDateTime)) else v
         for v in values
     ]

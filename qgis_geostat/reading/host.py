@@ -16,12 +16,15 @@ from ...core.progress import Progress
 from ..bindings.gdal_options import gdal_options
 from ..bindings.geodesy import QgisGeodesy
 from .expressions import evaluate_on_values
+from .table_files import open_vector
 
 
 class QgisHost:
     def __init__(self, context: QgsProcessingContext) -> None:
         self.geodesy: Geodesy = QgisGeodesy(context.transformContext())
         self._context = context
+
+    vector_layer = staticmethod(open_vector)
 
     def evaluate(self, expression: str, values: np.ndarray, progress: Progress) -> np.ndarray:
         return evaluate_on_values(expression, values, self._context.expressionContext(), progress)

@@ -60,6 +60,11 @@ def rows_of(layer: NewLayer | CopiedLayer, progress: Progress) -> Rows:
     return Rows(fields, _SHAPES[layer.output.geometry], crs, made, names, notes)
 
 
+def has_key(fields: QgsFields) -> bool:
+    """Whether the first is the row number that a GeoPackage shows as a field."""
+    return bool(fields[0].name() == "fid" and fields[0].typeName() == "Integer64")
+
+
 def require_complete(file: Path, count: int, destination: str) -> None:
     """QGIS does not report a failure on closing, such as a full disk, so the file is read back."""
     if not count or file.suffix.lower() not in _READABLE:

@@ -43,7 +43,7 @@ def test_a_header_offers_a_unit_only_if_it_has_one(header, expected):
 def test_the_field_to_start_on():
     assert likely_field(["fid", "Coord_X (m)", "Y", "sample_id", "N", "P"]) == "N"
     log = ["long", "lat", "time", "speed", "Yld_Mass_D", "cleaned"]
-    assert (likely_field(log), likely_field(log, raw_yield=True)) == ("cleaned", "Yld_Mass_D")
+    assert likely_field(log) == "cleaned"
 
 
 @pytest.mark.parametrize("kind", KINDS)

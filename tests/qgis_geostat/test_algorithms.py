@@ -129,6 +129,7 @@ def test_the_reports_call_repeats_the_run(points, tmp_path):
         "Variogram and model",
         "Cross-validation",
         "Warnings and notes",
+        "References",
         "Settings that repeat this run",
     ]
     assert "no value of “om”: 2" in page

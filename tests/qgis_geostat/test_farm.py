@@ -1,12 +1,20 @@
+import gzip
 from pathlib import Path
 
 import numpy as np
 import pytest
-from qgis.core import QgsDistanceArea, QgsProcessingException, QgsProject
+from qgis.core import (
+    QgsDistanceArea,
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProject,
+    QgsVectorLayer,
+)
 
 from geostatistics.qgis_geostat.sample_data import farm_layers
 from qgis_support import column, opened, read_raster, run, write_raster
-from support import shared, table
+from support import DATA, shared, table
 
 #: The options, and the raw log's median yield (for corn, worked out from its columns).
 LOGS = {
@@ -172,3 +180,53 @@ def test_an_expression_on_a_map(tmp_path):
     ):
         with pytest.raises(QgsProcessingException, match=message):
             run("prescription", **common, EXPRESSION=expression)
+
+
+@pytest.mark.parametrize("name", ["log.csv", "log.txt", "log.txt.gz"])
+def test_a_log_is_given_by_its_file(name, tmp_path):
+    content = (DATA / "cases" / "log_flow_delay.csv").read_bytes()
+    (tmp_path / name).write_bytes(gzip.compress(content) if name.endswith("gz") else content)
+    result = run(
+        "cleanyield",
+        INPUT=str(tmp_path / name),
+        OUTPUT=tmp_path / "kept.gpkg",
+        OUTPUT_BOUNDARY=tmp_path / "ground.gpkg",
+        REPORT=tmp_path / "report.html",
+    )
+    assert result["DELAY"] == 13
+    assert len(column(result["OUTPUT"], "cleaned")) == result["KEPT"] > 3000
+    assert column(result["OUTPUT_BOUNDARY"], "area_ha") == pytest.approx([3.6], rel=0.01)
+
+
+@pytest.mark.parametrize("name", ["monitor_text_b.txt.gz", "deere_oats.zip"])
+def test_real_logs_are_imported_and_cleaned_as_they_come(name, tmp_path):
+    path = str(shared(f"logs/{name}"))
+    imported = opened(run("importtable", INPUT=path, OUTPUT=tmp_path / "log.gpkg")["OUTPUT"])
+    kept = [run("cleanyield", INPUT=log, OUTPUT="memory:")["KEPT"] for log in (path, imported)]
+    assert kept[0] == kept[1] > 0.75 * imported.featureCount()
+
+
+@pytest.mark.parametrize("cells", [["0", "0", "7"], ["a", "b", "c"], ["0.5", "1.5", "9.5"]])
+def test_a_column_named_fid_keeps_its_values_in_a_geopackage(cells, tmp_path):
+    rows = [f"{cell},{500_000 + 9 * i},7000000,{i}" for i, cell in enumerate(cells)]
+    (tmp_path / "in.csv").write_text("\n".join(["FID,x,y,z", *rows]))
+    path = run(
+        "importtable", INPUT=tmp_path / "in.csv", CRS="EPSG:32722", OUTPUT=tmp_path / "o.gpkg"
+    )
+    found = [
+        str(feature["FID"]).removesuffix(".0") for feature in opened(path["OUTPUT"]).getFeatures()
+    ]
+    assert found == cells
+
+
+def test_a_second_field_does_not_replace_the_first_ones_export(tmp_path):
+    def export(east, rate):
+        ring = f"{east} 7e6, {east + 100} 7e6, {east + 100} 7000100, {east} 7000100, {east} 7e6"
+        zones, feature = QgsVectorLayer("Polygon?crs=EPSG:32722", "zones", "memory"), QgsFeature()
+        feature.setGeometry(QgsGeometry.fromWkt(f"POLYGON (({ring}))"))
+        zones.dataProvider().addFeature(feature)
+        return run("prescription", INPUT=zones, EXPRESSION=rate, OUTPUT_FOLDER=tmp_path)
+
+    folders = [export(*job)["OUTPUT_FOLDER"] for job in ((500_000, "50"), (500_300, "80"))]
+    assert Path(folders[0]) == tmp_path == Path(folders[1]).parent
+    assert list(map(exported_total, folders)) == pytest.approx([50, 80], rel=0.01)

@@ -7,6 +7,8 @@ import pytest
 
 from support import DATA
 
+#: Defaults that gave wrong results, and whose values are now found from the data.
+_NOW_FOUND = {("cleanyield", "FLOW_DELAY"): {"default": 0.0}}
 RELEASES = sorted(DATA.glob("released_*.json"))
 
 
@@ -24,6 +26,9 @@ def test_ids_parameters_option_numbers_and_outputs_are_kept(released):
             new = dict(now[name]["parameters"][key])
             if "options" in old:
                 new["options"] = new["options"][: len(old["options"])]
+            if new["optional"]:  # What had to be given may since have become optional.
+                new["optional"] = old["optional"]
+            new.update(_NOW_FOUND.get((name, key), {}))
             assert {part: new.get(part) for part in old} == old, (name, key)
             assert {"min", "max"} & set(new) <= set(old), (name, key)
         for key, new in now[name]["parameters"].items():

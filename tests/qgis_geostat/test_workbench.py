@@ -22,7 +22,8 @@ from support import DATA, ROOT
 
 
 @pytest.mark.parametrize(
-    "script", ["workbench_story", "workbench_mishaps", "every_form", "toolbox_results"]
+    "script",
+    ["workbench_story", "workbench_mishaps", "every_form", "toolbox_results", "log_to_zones"],
 )
 def test_in_the_desktop(script, tmp_path):
     """The scripts hold the assertions, and any error in QGIS fails them."""

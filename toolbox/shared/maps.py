@@ -12,6 +12,7 @@ from ...core.mapping.grid import reproject_bounds
 from ...core.mapping.polygons import Polygons
 from ...core.mapping.render import MemoryRasters
 from ...core.report.about import About
+from ...core.threads import interruptible
 from ...core.tools.krige import MapResult, MapSettings
 from ...i18n import percent, tr
 from ..looks import Look, Stretched
@@ -84,7 +85,10 @@ def read_area(inputs: Inputs, layer: SampleLayer) -> AreaSettings:
     if box is not None:
         crs = box.crs if box.crs.definition else declared
         extent = reproject_bounds(box.bounds, crs, working, inputs.geodesy)
-    return AreaSettings(read_boundary(inputs, working, declared), extent, inputs[CELL_SIZE] or None)
+    boundary = read_boundary(inputs, working, declared)
+    if boundary is None and extent is None:
+        boundary = interruptible(lambda: layer.harvested, inputs.progress(0.05, 0.05))
+    return AreaSettings(boundary, extent, inputs[CELL_SIZE] or None)
 
 
 def read_map_settings(inputs: Inputs, layer: SampleLayer) -> MapSettings:

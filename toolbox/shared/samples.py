@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from ...core.data.points import PointTable, crs_notes
 from ...core.data.samples import Samples, lacking_term
 from ...core.errors import GeostatError, Note, distinct
 from ...core.mapping.covariates import join_surfaces, with_surfaces
+from ...core.mapping.outline import within_reach
+from ...core.mapping.polygons import Polygons
 from ...core.mapping.surfaces import PolygonSurface, RasterSurface, Surface
 from ...core.models.model import Model
 from ...core.models.trend import Trend
@@ -24,6 +26,10 @@ from ..layer import Layer, ids_of, without
 from ..settings import Features, Field, Fields, Numbers, OptionalNumber, Rasters, Text, advanced
 from ..tool import Inputs
 
+#: The field of a cleaned log from which the harvested ground can be redrawn.
+TO_EDGE = "to_edge"
+#: And the one that numbers the sensor's readings, where each is copied to several header sections.
+READING = "reading"
 INPUT = Features("INPUT", "Sample points", required=True)
 FIELD = Field("FIELD", "Field with the values", required=True)
 MISSING = OptionalNumber("MISSING", "Missing-value code, such as -9999", advanced=True)
@@ -70,6 +76,18 @@ class SampleLayer:
     #: The feature of each row that was read.
     ids: np.ndarray
     surfaces: tuple[Surface, ...]
+    table: PointTable
+
+    @cached_property
+    def harvested(self) -> Polygons | None:
+        """The outline of a cleaned log, with the ends of the passes that cleaning took away."""
+        if not self.table.has(TO_EDGE):
+            return None
+        reach = self.table.numbers(TO_EDGE) / (self.table.crs.unit_metres or 1.0)
+        if not np.mean(reach > 0) > 0.5:
+            return None
+        note = Note(tr("No boundary was given, so the map covers the ground that was harvested."))
+        return Polygons((within_reach(self.table.xy, reach),), (note,))
 
     def other_points(
         self,
@@ -93,12 +111,15 @@ def read_samples(inputs: Inputs, model: Model | None = None, with_mean: bool = T
     fields = [field, *covariates, *factors, *filter(source.has, trend.covariates + trend.factors)]
     if errors:
         fields.append(errors)
+    if source.has(TO_EDGE) and source.has("cleaned"):
+        fields += filter(source.has, [TO_EDGE, READING])
     table = without(source.points(fields, inputs.progress(0, 0.05)), inputs[EXCLUDE])
     table = table.planar(inputs.geodesy)
     notes: list[Note] = []
     surfaces = _surfaces(inputs, table.crs, notes) if with_mean else []
+    xy = _one_place_a_reading(table, notes) if TO_EDGE in fields and READING in fields else table.xy
     joined = join_surfaces(
-        replace(table, notes=distinct(table.notes, notes)),
+        replace(table, xy=xy, notes=distinct(table.notes, notes)),
         list(dict.fromkeys(trend.covariates + covariates)),
         list(dict.fromkeys(trend.factors + factors)),
         surfaces,
@@ -114,7 +135,19 @@ def read_samples(inputs: Inputs, model: Model | None = None, with_mean: bool = T
     )
     title, unit = title_and_unit(source.alias(field) or field)
     samples = replace(samples, title=inputs[TITLE] or title, unit=inputs[UNIT] or unit)
-    return SampleLayer(samples, source, ids_of(table), joined.surfaces)
+    return SampleLayer(samples, source, ids_of(table), joined.surfaces, table)
+
+
+def _one_place_a_reading(table: PointTable, notes: list[Note]) -> np.ndarray:
+    """Copies would pass for perfect agreement across the header, and streak the map."""
+    readings = table.numbers(READING)
+    known = np.isfinite(readings) & np.isfinite(table.xy).all(axis=1)
+    _, member, counts = np.unique(readings[known], return_inverse=True, return_counts=True)
+    xy = table.xy.copy()
+    for axis in (0, 1):
+        xy[known, axis] = (np.bincount(member, xy[known, axis]) / counts)[member]
+    notes.append(Note(tr("The header's sections share one reading, which counts once.")))
+    return xy
 
 
 def raster_surfaces(

@@ -8,20 +8,21 @@ from typing import Any
 import numpy as np
 
 from ...core.data.naming import labelled, title_and_unit
-from ...core.farm.harvest import LogSettings
+from ...core.farm.filters import Filters
+from ...core.farm.log_settings import LogSettings
+from ...core.farm.monitors import CROPS, recognise, useful_fields
 from ...core.farm.units import FLOWS, LENGTHS, SPEEDS, YIELDS
 from ...core.report.about import About
 from ...core.report.farm import cleaning_report
 from ...core.tools import clean_yield as core
-from ...core.tools.clean_yield import Filters
 from ...i18n import phrase, tr
 from ..layer import ids_of
-from ..looks import Labelled, by_round_numbers
+from ..looks import Labelled, Outline, by_round_numbers
 from ..outputs import REPORT, LayerOutput, Output
-from ..results import CopiedLayer, Results
+from ..results import CopiedLayer, NewLayer, Results
 from ..settings import Choice, Field, Flag, Number, OptionalNumber, Setting, advanced
 from ..shared.maps import BOUNDARY, read_boundary
-from ..shared.samples import FIELD, INPUT, MISSING
+from ..shared.samples import FIELD, INPUT, MISSING, READING, TO_EDGE
 from ..tool import Inputs, Tool
 
 FLOW_UNIT = Choice(
@@ -29,6 +30,27 @@ FLOW_UNIT = Choice(
     "Unit of the mass flow",
     options={"": phrase("It is a yield already"), **{unit: unit for unit in FLOWS}},
 )
+CROP = Choice(
+    "CROP",
+    "Crop",
+    options=CROPS,
+    help="It sets the standard moisture and the weight of a bushel, unless you change those.",
+)
+FLOW_DELAY = OptionalNumber(
+    "FLOW_DELAY",
+    "Flow delay still to correct (s)",
+    low=-120,
+    high=120,
+    help="The time from cutting the crop to sensing its grain. Empty finds it, and 0 corrects none.",
+)
+WEIGHED_TOTAL = OptionalNumber(
+    "WEIGHED_TOTAL",
+    "Weighed total",
+    low=0,
+    help="The yields are scaled to it. Give it at the standard moisture, and in the yield's own "
+    "unit: t for t/ha, bu for bu/ac.",
+)
+LEVEL = Flag("LEVELLING", "Level machines, days and passes", True)
 #: These three tables go by the names in `LogSettings` and `Filters`.
 _LOG: dict[str, Setting[Any]] = {
     "time": Field("TIME_FIELD", "Time (seconds, or date and time)"),
@@ -37,6 +59,8 @@ _LOG: dict[str, Setting[Any]] = {
     "interval": Field("INTERVAL_FIELD", "Seconds in each record"),
     "swath": Field("SWATH_FIELD", "Swath width"),
     "moisture": Field("MOISTURE_FIELD", "Moisture (%)"),
+    "header": Field("HEADER_FIELD", "Header status (up or down)"),
+    "machine": Field("MACHINE_FIELD", "Machine"),
     "swath_width": OptionalNumber("SWATH", "Swath width, where it has no field", low=0),
     "length_unit": Choice(
         "LENGTH_UNIT", "Unit of distance and swath", options={unit: unit for unit in LENGTHS}
@@ -55,9 +79,9 @@ _YIELD: dict[str, Setting[Any]] = {
         low=0,
         high=99,
     ),
-    "flow_delay": Number("FLOW_DELAY", "Flow delay still to correct (s)", low=-120, high=120),
+    "flow_delay": FLOW_DELAY,
 }
-_FILTERS: tuple[Setting[Any], ...] = (
+FILTERS: tuple[Setting[Any], ...] = (
     Flag("NON_POSITIVE", "Reject zero and negative yields", Filters.non_positive),
     Flag("SPEED", "Reject implausible speeds", Filters.speed),
     OptionalNumber("MINIMUM", "Lowest yield to keep"),
@@ -74,27 +98,36 @@ _FILTERS: tuple[Setting[Any], ...] = (
     Number("LOCAL_LIMIT", "Local outliers, in standard deviations (0 is off)", Filters.local_limit),
 )
 OUTPUT = LayerOutput("OUTPUT", "Cleaned yield")
+OUTLINE = LayerOutput("OUTPUT_BOUNDARY", "Harvested ground", optional=True, geometry="polygons")
 REJECTED = LayerOutput("REJECTED", "Rejected records", optional=True)
 
 
 def run(inputs: Inputs) -> Results[core.CleaningResult]:
     described = {key: inputs[setting] for key, setting in {**_LOG, **_YIELD}.items()}
     described["swath_width"] = described["swath_width"] or None
-    log = LogSettings(inputs[FIELD], inputs[FLOW_UNIT], missing=inputs[MISSING], **described)
-    filters = Filters(**{setting.keyword: inputs[setting] for setting in _FILTERS})
+    given = LogSettings(inputs[FIELD], inputs[FLOW_UNIT], missing=inputs[MISSING], **described)
+    filters = Filters(**{setting.keyword: inputs[setting] for setting in FILTERS})
     source = inputs.layer(INPUT)
-    table = source.points(log.fields, inputs.progress(0, 0.25)).planar(inputs.geodesy)
-    settings = core.CleaningSettings(log, filters, read_boundary(inputs, table.crs, source.crs))
+    table = source.points(useful_fields(source.fields(), given), inputs.progress(0, 0.25))
+    log, notes = recognise(table, source.fields(), given, inputs[CROP])
+    table = replace(table, notes=(*table.notes, *notes)).planar(inputs.geodesy)
+    boundary = read_boundary(inputs, table.crs, source.crs)
+    settings = core.CleaningSettings(
+        log, filters, boundary, inputs[LEVEL], inputs[WEIGHED_TOTAL] or None
+    )
     result = core.clean_yield(table, settings, inputs.progress(0.25, 0.5))
     values, reasons = result.values[result.kept], result.reasons[~result.kept]
     labels = {key: tr(text) for key, text in core.REASONS.items() if (reasons == key).any()}
-    unit = (
-        log.yield_unit if log.flow_unit else title_and_unit(source.alias(log.field) or log.field)[1]
-    )
+    unit = log.unit or title_and_unit(source.alias(log.field))[1]
     cleaned = CopiedLayer(
         OUTPUT,
         tr("{name}: cleaned", name=source.name),
-        {"cleaned": values},
+        {
+            "cleaned": values,
+            "factor": result.factors[result.kept],
+            TO_EDGE: result.to_edge[result.kept],
+            **({} if result.readings is None else {READING: result.readings[result.kept]}),
+        },
         source=source,
         ids=ids_of(table),
         rows=np.flatnonzero(result.kept),
@@ -111,13 +144,18 @@ def run(inputs: Inputs) -> Results[core.CleaningResult]:
         visible=False,
         aliases={},
     )
+    shapes, areas = ([], []) if result.outline.is_empty else ([result.outline], [result.hectares])
+    title = tr("{name}: harvested ground", name=source.name)
+    outline = NewLayer(
+        OUTLINE, title, {"area_ha": np.array(areas, float)}, shapes, table.crs, Outline()
+    )
     return Results(
         result,
         result.notes,
         lambda _: cleaning_report(result),
-        layers=[cleaned, rejected],
+        layers=[outline, cleaned, rejected],
         about=About(log.field, tr("Yield"), unit),
-        numbers={"KEPT": len(values)},
+        numbers={"KEPT": len(values), "DELAY": result.delay or 0.0},
     )
 
 
@@ -129,23 +167,26 @@ CLEAN_YIELD = Tool(
         "Copies a harvester's log without its faulty records. The yield to map is in the new field "
         "“cleaned”. Rejected records go to their own layer with a reason, and the input is not "
         "changed.",
-        "Name whichever other fields the log has: time finds the starts and ends of passes, speed "
-        "finds stops and jolts, and the swath finds overlaps. Each filter can be turned off under "
-        "the advanced parameters.",
-        "If the field is a mass flow, choose its unit, and the yield is computed from speed and "
-        "swath.",
+        "Choose the log, or its file: Ag Leader's text export, John Deere's shapefile or ZIP, or a "
+        "table. Fields and units that you leave as they are get recognised, and the report says how.",
+        "The flow delay is found and corrected, and machines, days and single passes are levelled. "
+        "A map of the cleaned log covers just the ground that was harvested.",
     ),
     settings=(
         replace(INPUT, label="Yield log"),
-        replace(FIELD, label="Field with the yield or mass flow"),
-        FLOW_UNIT, BOUNDARY, *_LOG.values(),
-        *advanced(*_YIELD.values(), *_FILTERS, MISSING),
+        replace(FIELD, label="Field with the yield or mass flow", required=False),
+        CROP, WEIGHED_TOTAL, BOUNDARY,
+        *advanced(FLOW_UNIT, *_LOG.values(), *_YIELD.values(), LEVEL, *FILTERS, MISSING),
     ),
-    outputs=(OUTPUT, REJECTED, REPORT, Output("KEPT", "Records kept")),
+    outputs=(
+        OUTPUT, REJECTED, OUTLINE, REPORT,
+        Output("KEPT", "Records kept"),
+        Output("DELAY", "Flow delay that was corrected (s)"),
+    ),
     function=run,
     example="""
         >>> log = sample_data("simulated_farm/yield_log.csv")
-        >>> result = cleanyield(log, "yield", crs="EPSG:32722", time_field="time")
+        >>> result = cleanyield(log, crs="EPSG:32722")
         >>> len(result["cleaned"]) == result.kept
         True
     """,

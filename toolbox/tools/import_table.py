@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -40,12 +41,19 @@ def run(inputs: Inputs) -> Results[PointTable]:
         rows = inputs.host.sheet_rows(path, inputs[SHEET])
         return table_from_rows(rows, settings, inputs.geodesy)
 
-    table = interruptible(read, progress)
+    if path.suffix.lower() in (".shp", ".zip"):
+        layer = inputs.host.vector_layer(path)
+        table = layer.points(layer.fields(), progress)
+        table = replace(table, crs=inputs.geodesy.describe(inputs[CRS])) if inputs[CRS] else table
+    else:
+        table = interruptible(read, progress)
     columns = {
         name: interruptible(partial(table.typed, name), step(progress, index, len(table.columns)))
         for index, name in enumerate(table.columns)
     }
-    points = NewLayer(OUTPUT, path.stem, columns, table.xy, table.crs, WhitePoints())
+    points = NewLayer(
+        OUTPUT, path.stem.removesuffix(".txt"), columns, table.xy, table.crs, WhitePoints()
+    )
     return Results(table, table.notes, layers=[points])
 
 
@@ -57,6 +65,8 @@ IMPORT_TABLE = Tool(
         "Turns a CSV file or spreadsheet into points, however it was saved: with semicolons, "
         "decimal commas, title rows or another encoding. Coordinates are found by headers such as "
         "x/y, lon/lat or east/north.",
+        "It also reads Ag Leader's text export and zipped shapefiles. For another table without a "
+        "header, give the columns of x and y by number.",
     ),
     settings=(TABLE, CRS, *advanced(X, Y, SHEET, ENCODING, DECIMAL)),
     outputs=(OUTPUT,),

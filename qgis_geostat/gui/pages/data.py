@@ -30,6 +30,7 @@ from ..widgets import (
     project_rasters,
     text_label,
 )
+from .yield_log import choose_log
 
 
 class DataPage(Page):
@@ -215,6 +216,7 @@ class DataPage(Page):
         for layer in (log, elevation):
             QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
         self.choose_layer(soil, "clay", boundary=boundary.id())
+        choose_log(self.bench, log)
 
     def _load_sample(self) -> None:
         samples, boundary = meuse_layers()

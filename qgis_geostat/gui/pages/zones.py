@@ -150,9 +150,12 @@ class ZonesPage(Page):
         self.bench.update(rates=rates if rate is None else {**rates, number: rate})
 
     def _make_zones(self) -> None:
+        if not self.bench.session.zone_rasters:
+            latest = tuple(filter(project_rasters().get, self.bench.session.latest_maps))
+            if not latest:
+                raise GeostatError(tr("Choose one or more rasters, then press Make zones."))
+            self.bench.update(zone_rasters=latest)
         session, folder = self.bench.session, new_folder("zones", self.bench.session.folder)
-        if not session.zone_rasters:
-            raise GeostatError(tr("Choose one or more rasters, then press Make zones."))
         settings: Settings = {
             zones.LAYERS: session.zone_rasters,
             BOUNDARY: session.boundary,

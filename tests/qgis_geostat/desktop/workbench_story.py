@@ -162,7 +162,7 @@ for control in window.findChildren((QAbstractButton, QComboBox, QAbstractSpinBox
         assert control.toolTip() and control.focusPolicy() != Qt.FocusPolicy.NoFocus, (
             control.objectName()
         )
-user.page(6)
+user.page(7)
 QTest.keyClick(window.tabs, Qt.Key.Key_Tab, Qt.KeyboardModifier.ControlModifier)
 assert window.tabs.currentIndex() == 0
 

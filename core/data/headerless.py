@@ -1,0 +1,60 @@
+"""Names for the columns of a table that has no header."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...i18n import tr
+from ..errors import Note
+from .numbers import is_number
+
+#: Ag Leader's “advanced” text export, which other monitors' software writes too.
+AG_LEADER = (
+    "longitude", "latitude", "flow", "time", "interval", "distance", "swath", "moisture", "header",
+    "pass", "serial", "field", "load", "crop",
+)  # fmt: skip
+#: What its first ten columns can hold.
+_SPANS = (
+    (-180, 180), (-90, 90), (0, 1e3), (0, 1e11), (0.05, 30), (0, 5e3), (0, 2e3), (0, 100), (0, 255),
+    (0, 1e6),
+)  # fmt: skip
+
+
+def supply_header(
+    rows: Sequence[Sequence[Any]], x: str, y: str
+) -> tuple[list[str], str, str, Note] | None:
+    """A header, the names of x and y in it, and what was assumed; None if the table has its own.
+
+    Columns are named by their numbers where `x` and `y` are numbers.
+    """
+    filled = [[str(cell or "").strip() for cell in row] for row in rows[:200] if any(row)]
+    if not filled:
+        return None
+    numbers = [str(number) for number in range(1, max(map(len, rows)) + 1)]
+    numbered = x in numbers and y in numbers
+    if (
+        (not x or (x, y) == ("1", "2"))
+        and sum(map(_is_ag_leader, filled)) > 0.9 * len(filled)
+        and _is_ag_leader(filled[0])
+    ):
+        text = tr(
+            "This was recognised as Ag Leader's text export: flow in lb/s, distance and swath in "
+            "inches."
+        )
+        return [*AG_LEADER, *numbers[len(AG_LEADER) :]][: len(numbers)], *AG_LEADER[:2], Note(text)
+    first = dict(zip(numbers, filled[0]))
+    if not numbered or not all(is_number(first.get(n, "")) for n in (x, y)):
+        return None
+    if (first[x], first[y]) == (x, y):
+        return None
+    return numbers, x, y, Note(tr("The table has no header, so its columns are named 1, 2, 3…"))
+
+
+def _is_ag_leader(cells: Sequence[str]) -> bool:
+    try:
+        within = all(low <= float(c) <= high for c, (low, high) in zip(cells, _SPANS))
+    except ValueError:
+        return False
+    # The names of the field and the load follow, as F1: and L1: or as other text.
+    return within and len(cells) >= 13 and not all(map(is_number, cells[11:14]))
