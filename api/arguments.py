@@ -36,7 +36,7 @@ class PythonHost:
     geodesy: Geodesy = RasterioGeodesy()
     sheet_rows = staticmethod(sheet_rows)
 
-    def vector_layer(self, path: Path) -> Table:
+    def vector_layer(self, path: Path) -> Any:
         return read_table(path, "", TableSettings(), self.geodesy, False)
 
     def evaluate(self, expression: str, values: np.ndarray, progress: Progress) -> np.ndarray:

@@ -79,7 +79,9 @@ def driving_faults(harvest: Harvest, filters: Filters, speed_unit: float) -> Fau
     return {reason: found[harvest.moments.of_record] for reason, found in faults.items()}
 
 
-def overlaps(harvest: Harvest, good: np.ndarray, limit: float, progress: Progress) -> np.ndarray:
+def overlaps(
+    harvest: Harvest, swath: np.ndarray, good: np.ndarray, limit: float, progress: Progress
+) -> np.ndarray:
     """Where the swath was partly cut before, and the yield is low as it then must be.
 
     A receiver that drifts draws overlaps too, but leaves the yield as it is.
@@ -87,7 +89,7 @@ def overlaps(harvest: Harvest, good: np.ndarray, limit: float, progress: Progres
     track, moments = harvest.track, harvest.moments
     values = moments.mean(np.where(good, harvest.values, np.nan))
     bringing_in = harvest.cutting & (moments.mean(harvest.values) != 0)
-    share = track.overlap(np.where(bringing_in, harvest.swath, 0), progress)
+    share = track.overlap(np.where(bringing_in, swath, 0), progress)
     suspect, clear = (
         np.flatnonzero(share > limit),
         np.flatnonzero((share <= limit) & np.isfinite(values)),

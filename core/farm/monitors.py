@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -106,7 +107,7 @@ def recognise(
         )
     ag_leader = set(AG_LEADER[2:10]) <= set(names)
     flowing, dry = bool(_matches([field], _FLOW)), bool(_matches([field], _DRY))
-    found = {"field": field}
+    found: dict[str, Any] = {"field": field}
     for role, patterns in _ROLES.items():
         options = [n for n in _matches(names, patterns) if n != field and _usable(table, role, n)]
         found[role] = getattr(given, role) or next(iter(options), "")
@@ -205,10 +206,10 @@ def _for_crop(
         return log
     pounds, moisture, _ = _CROP_FACTS[crop]
     notes.append(Note(tr("The crop is {crop}.", crop=tr(CROPS[crop]))))
-    usual: Mapping[str, float] = {"bushel_pounds": pounds, "standard_moisture": moisture}
+    usual: Mapping[str, Any] = {"bushel_pounds": pounds, "standard_moisture": moisture}
     return replace(
         log, **{k: v for k, v in usual.items() if getattr(log, k) == getattr(LogSettings, k)}
-    )  # type: ignore[arg-type]
+    )
 
 
 def _said(given: LogSettings, log: LogSettings) -> list[Note]:

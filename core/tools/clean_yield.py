@@ -173,7 +173,9 @@ def _first_faults(
         )
     faults.update(driving_faults(harvest, filters, SPEEDS[harvest.speed_unit]))
     if harvest.swath is not None and filters.overlap:
-        faults["overlap"] = overlaps(harvest, _left(faults), filters.overlap, progress)
+        faults["overlap"] = overlaps(
+            harvest, harvest.swath, _left(faults), filters.overlap, progress
+        )
     return faults
 
 

@@ -15,6 +15,7 @@ from ....core.report.farm import cleaning_findings, cleaning_panels, rejections
 from ....core.tools.clean_yield import CleaningResult
 from ....i18n import phrase, tr
 from ....toolbox.outputs import REPORT
+from ....toolbox.settings import Setting
 from ....toolbox.shared.samples import FIELD, INPUT
 from ....toolbox.tools import clean_yield, import_table
 from ...processing.outputs import Outputs
@@ -28,7 +29,7 @@ from ..results import load_group
 from ..widgets import POINT_LAYERS, Form, button, text_label
 
 #: The tool's settings, by their names in the session.
-_SETTINGS = {
+_SETTINGS: dict[str, Setting[Any]] = {
     "log_layer": INPUT,
     "log_field": FIELD,
     "crop": clean_yield.CROP,
