@@ -112,6 +112,7 @@ class Workbench(QMainWindow):
         self._timer.timeout.connect(self._refresh)
         bench.changed.connect(self._timer.start)
         bench.message.connect(self.banner.say)
+        QgsProject.instance().cleared.connect(self.banner.hide)
         bench.jobs.changed.connect(self._show_jobs)
         self.tabs.currentChanged.connect(self._turn_page)
         unit = self.fontMetrics().height()
