@@ -12,6 +12,7 @@ from shapely.ops import unary_union
 from ..core.data.numbers import to_numbers
 from ..core.figures import farm, maps
 from ..core.figures.canvas import Axes
+from ..core.figures.coded import coded_raster
 from ..core.mapping.polygons import Shape
 from ..core.mapping.render import Summary
 from ..core.report.document import Picture
@@ -31,7 +32,10 @@ def raster(axes: Axes, layer: MapLayer) -> None:
     grid = layer.grid
     values = np.asarray(layer.values).reshape(-1, grid.rows, grid.columns)[0]
     ramp = getattr(layer.look, "ramp", "prediction")
-    maps.raster(axes, grid, Summary.of(grid, values), ramp, layer.title)
+    if isinstance(layer.look, Labelled):
+        coded_raster(axes, grid, Summary.of(grid, values), layer.look.labels, layer.title, ramp)
+    else:
+        maps.raster(axes, grid, Summary.of(grid, values), ramp, layer.title)
 
 
 def layer(axes: Axes, table: Table, described: NewLayer | CopiedLayer, column: str) -> None:

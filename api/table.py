@@ -106,9 +106,11 @@ class Table:
     def evaluate(self, expression: str) -> np.ndarray:
         return evaluate(expression, self.columns, len(self.row_ids))
 
+    def geometries(self) -> list[bytes | None]:
+        return [] if self.geometry is None or self.geometry.ndim == 2 else list(self.geometry)
+
     def polygons(self, target: Crs, geodesy: Geodesy, assumed: Crs) -> Polygons:
-        shapes = [] if self.geometry is None or self.geometry.ndim == 2 else list(self.geometry)
-        found = read_polygons(shapes, self.crs, target, geodesy, self.name, assumed)
+        found = read_polygons(self.geometries(), self.crs, target, geodesy, self.name, assumed)
         return replace(found, notes=self.notes + found.notes)
 
     def points(self, fields: Sequence[str], progress: Progress) -> PointTable:

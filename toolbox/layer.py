@@ -34,6 +34,9 @@ class Layer(Protocol):
     def polygons(self, target: Crs, geodesy: Geodesy, assumed: Crs) -> Polygons:
         """In `target`. Those without a CRS are taken to be in `assumed`."""
 
+    def geometries(self) -> Sequence[bytes | None]:
+        """As well-known binary."""
+
     def column(self, field: str) -> Any:
         """In the order of the polygons, as are the next two."""
 

@@ -221,6 +221,8 @@ class Fields(Setting[tuple[str, ...]]):
 class Features(Setting[Optional[Layer]]):
     default: Layer | None = None
     polygons: bool = False
+    #: Lines will do as well as the polygons.
+    lines: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..errors import GeostatError
+from .censored import stated_limit
 
 _MISSING = {
     "",
@@ -111,7 +112,7 @@ def _examples(texts: Sequence[str]) -> str:
 
 
 def _refuse(texts: list[str], name: str) -> None:
-    censored = [text for text in texts if text[:1] in "<>≤≥"]
+    censored = [text for text in texts if text[:1] in "<>≤≥" or stated_limit(text) is not None]
     if censored:
         raise GeostatError(
             tr(

@@ -25,6 +25,7 @@ from .crs import WGS84, Crs, Geodesy
 from .headerless import supply_header
 from .numbers import decimal_marks, is_number, to_numbers
 from .points import PointTable, find_field
+from .summary_rows import without_summaries
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -297,7 +298,7 @@ def _body(
         notes.append(Note(tr("Rows without any number were skipped: {count}.", count=remarks)))
     if not body:
         raise GeostatError(tr("The table has a header but no rows of numbers. Check the file."))
-    return body
+    return without_summaries(body, notes)
 
 
 def _looks_like_rows(cell: str, width: int) -> bool:

@@ -13,6 +13,7 @@ from .. import limits
 from ..data.crs import Crs, Geodesy, reproject, working_crs
 from ..data.points import crs_notes
 from ..errors import GeostatError, Note
+from ..mapping.covariates import void_notes
 from ..mapping.grid import Grid, reproject_bounds, round_down
 from ..mapping.mask import Mask
 from ..mapping.polygons import Polygons, Shape
@@ -103,6 +104,7 @@ def stack_rasters(
         field, inside = footprint(known, grid), known
     elif fill:
         notes += _gap_notes(~known[Mask(field, grid, to_edge=False).window(grid.whole)])
+    notes += void_notes(rasters)
     return Stack(
         grid, tuple(raster.name for raster in rasters), values, inside, known, field, tuple(notes)
     )

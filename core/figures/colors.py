@@ -23,12 +23,16 @@ RAMPS = {
     "probability": "cividis",
     "certainty": "cividis",
     "residual": "RdBu_r",
+    "compass": "twilight",
 }
+#: The ramp of directions, which ends as it starts.
+COMPASS = "compass"
 _REVERSED = " reversed"
 #: For kinds that have no order: Tol's muted and light schemes.
 _KINDS = "332288 cc6677 44aa99 ddcc77 88ccee 882255 117733 aa4499 999933 ee8866 77aadd bbbbbb"
 #: Seventeen even steps of each, so that layers are styled without matplotlib. Viridis and magma are
-#: by Smith and van der Walt, cividis by Nuñez et al. (2018), and the others by Brewer.
+#: by Smith and van der Walt, cividis by Nuñez et al. (2018), twilight by Bechtold, and the others by
+#: Brewer.
 _STEPS = {
     "viridis": (
         "440154 48186a 472d7b 424086 3b528b 33638d 2c728e 26828e 21918c "
@@ -41,6 +45,10 @@ _STEPS = {
     "cividis": (
         "00224e 002e6a 1a386f 32436d 434e6c 535a6d 61656f 6f7073 7d7c78 "
         "8c8878 9b9476 aba072 bcae6c cdbb63 dec958 f0d846 fee838"
+    ),
+    "twilight": (
+        "e2d9e2 c4ced4 95b5c7 7297c1 6276ba 5e51ad 592a8f 45135c 2f1436 "
+        "4a1342 741e4f 983550 b25652 c27c63 cca389 d8c7be e2d9e2"
     ),
     "RdYlBu": (
         "a50026 c41e27 de402e f16640 f98e52 fdb567 fed485 feeca2 feffc0 "

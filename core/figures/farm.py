@@ -61,16 +61,7 @@ def class_map(
     drawn = maps.polygons(axes, shapes, np.zeros(len(shapes)), title, unit, bar=False)
     drawn.set_array(None)
     drawn.set(facecolors=[c for c, shape in zip(colors, shapes) if not shape.is_empty], lw=0)
-    keys = [axes.plot([], [], "s", color=color, ms=8)[0] for color in colors]
-    axes.legend(
-        keys,
-        list(map(plain, labels)),
-        fontsize=8,
-        frameon=False,
-        loc="center left",
-        bbox_to_anchor=(1, 0.5),
-        ncol=1 + len(keys) // 16,
-    )
+    maps.class_key(axes, list(map(plain, labels)), colors)
 
 
 def indices(axes: Axes, partitions: dict[int, Partition], chosen: int) -> None:

@@ -13,9 +13,9 @@ from ..data.samples import Samples, pick_rows
 from ..mapping.grid import Grid, round_down
 from ..mapping.polygons import Shape, polygon_parts, rings
 from ..mapping.render import Summary
-from ..mapping.scale import CHANCES, Scale
+from ..mapping.scale import BEARINGS, CHANCES, Scale
 from .canvas import GREY, ORANGE, Axes, plain, tick_text
-from .colors import ramp_colors
+from .colors import COMPASS, ramp_colors
 
 MAX_DOTS = 20_000
 
@@ -30,12 +30,15 @@ def map_height(bounds: tuple[float, ...], panels: int = 2) -> float:
     return float(np.clip(0.6 + aspect * 6.2 / panels, 2.2, 5.0))
 
 
+_SCALES = {"probability": CHANCES, "certainty": CHANCES, COMPASS: BEARINGS}
+
+
 def raster(
     axes: Axes, grid: Grid, summary: Summary, kind: str, title: str, samples: Samples | None = None
 ) -> None:
     """Samples are drawn in the map's colours, or in white where those are not of their values."""
     west, south, east, north = grid.bounds
-    scale = CHANCES if kind == "probability" else summary.scale
+    scale = _SCALES.get(kind) or summary.scale
     colors = {"cmap": color_map(kind), "vmin": 0, "vmax": 1}
     image = axes.imshow(
         scale.places(summary.preview),
@@ -171,3 +174,16 @@ def frame(axes: Axes, title: str, unit: str) -> None:
     axes.text(west + length, south - drop, f"  {show(length)} {unit}", fontsize=8, va="center")
     axes.set_xlim(west, east)
     axes.set_ylim(south - 2 * drop, north)
+
+
+def class_key(axes: Axes, labels: list[str], colors: Sequence[str]) -> None:
+    keys = [axes.plot([], [], "s", color=color, ms=8)[0] for color in colors]
+    axes.legend(
+        keys,
+        labels,
+        fontsize=8,
+        frameon=False,
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
+        ncol=1 + len(keys) // 16,
+    )

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Callable
 
 import numpy as np
 from shapely.geometry import MultiPoint, box
+from shapely.ops import unary_union
 
-from ...i18n import tr
+from ...i18n import percent, tr
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, require_between, warning
 from .filling import places_in
-from .grid import Bounds, Grid, default_cell_size
+from .grid import Bounds, Grid, Window, default_cell_size, round_down
+from .mask import Mask
 from .outline import outline
-from .polygons import Polygons, Shape, as_polygons
+from .polygons import Polygons, Shape, as_polygons, polygon_parts
+from .surfaces import contains
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,10 @@ class AreaSettings:
         West, south, east and north. Alone, it is filled whole.
     cell_size
         None is automatic.
+    max_distance
+        Cells whose centre is farther than this from every sample are left empty.
+    by_part
+        The boundary's polygons are mapped apart, so the automatic cell suits one of them.
 
     Examples
     --------
@@ -41,11 +49,14 @@ class AreaSettings:
     boundary: Polygons | None = None
     extent: Bounds | None = None
     cell_size: float | None = None
+    max_distance: float | None = None
+    by_part: bool = False
 
     def __post_init__(self) -> None:
         if self.boundary is not None and not isinstance(self.boundary, Polygons):
             object.__setattr__(self, "boundary", as_polygons(self.boundary))
         require_between("cell_size", self.cell_size, 0, strict=True)
+        require_between("max_distance", self.max_distance, 0, strict=True)
         if self.extent is not None:
             west, south, east, north = self.extent
             if not (west < east and south < north and np.isfinite(self.extent).all()):
@@ -57,11 +68,24 @@ class Area:
     grid: Grid
     shape: Shape
     notes: tuple[Note, ...] = ()
+    #: Of places in the shape, which are near enough to a sample. None takes them all.
+    near: Callable[[np.ndarray], np.ndarray] | None = None
 
     @property
     def places(self) -> np.ndarray:
         """A thousand or so that stand for the cells."""
-        return places_in(self.shape)
+        places = places_in(self.shape)
+        near = self.near(places) if self.near else np.ones(len(places), bool)
+        return places[near] if near.any() else places
+
+    def cells(self, mask: Mask, window: Window) -> np.ndarray:
+        """Those of the shape's `mask` that are to be mapped."""
+        inside = mask.window(window)
+        if self.near:
+            rows, columns = np.nonzero(inside)
+            centres = self.grid.centres(rows + window[0].start, columns + window[1].start)
+            inside[inside] = self.near(centres)
+        return inside
 
 
 def map_area(samples: Samples, settings: AreaSettings, coarse: bool = False) -> Area:
@@ -80,18 +104,57 @@ def map_area(samples: Samples, settings: AreaSettings, coarse: bool = False) -> 
             Note(tr("No boundary was given, so the map follows an outline of the samples."))
         )
     else:
-        notes += check_overlap(samples, shape)
+        notes += check_overlap(samples, shape, settings.max_distance is not None)
+    if settings.boundary is not None and settings.max_distance is None and not settings.by_part:
+        notes += _unsampled_parts(samples, settings.boundary, shape)
     bounds = settings.extent or shape.bounds
     cell_size = settings.cell_size or default_cell_size(
         bounds, len(samples), 100 if coarse else 250
     )
+    if settings.by_part and not settings.cell_size:
+        largest = max(polygon_parts(shape), key=lambda part: part.area)
+        finest = round_down(np.sqrt(box(*bounds).area / 4e6))
+        cell_size = min(cell_size, max(default_cell_size(largest.bounds, 1, 125), finest))
     grid = Grid.covering(bounds, cell_size, samples.crs, snap=settings.extent is None)
-    return Area(
-        grid, shape if settings.boundary or not settings.extent else box(*grid.bounds), tuple(notes)
+    shape = shape if settings.boundary or not settings.extent else box(*grid.bounds)
+    reach = settings.max_distance
+    if reach is None:
+        return Area(grid, shape, tuple(notes))
+    if reach < cell_size / 2:
+        raise GeostatError(
+            tr(
+                "The farthest distance to map is under half a cell of {size} {unit}. Raise it, or "
+                "use smaller cells.",
+                size=cell_size,
+                unit=samples.crs.unit,
+            )
+        )
+    text = tr(
+        "Cells more than {distance} {unit} from every sample were left empty.",
+        distance=reach,
+        unit=samples.crs.unit,
     )
+    return Area(grid, shape, (*notes, Note(text)), lambda xy: samples.tree.query(xy)[0] <= reach)
 
 
-def check_overlap(samples: Samples, shape: Shape) -> list[Note]:
+def _unsampled_parts(samples: Samples, boundary: Polygons, mapped: Shape) -> list[Note]:
+    """Of a size that matters: separate pieces, and features such as neighbouring fields."""
+    parts = [part for part in polygon_parts(mapped) if part.area > mapped.area / 100]
+    features = [shape for shape in boundary.shapes if shape.area > mapped.area / 20]
+    probe = samples.xy[:: 1 + len(samples) // 20_000]
+    empty = [part for part in parts + features if not contains(part, probe).any()]
+    share = unary_union(empty).intersection(mapped).area / mapped.area if empty else 0
+    if not share or len(boundary.shapes) == len(parts) == 1:
+        return []
+    text = tr(
+        "Parts of the boundary hold no sample, and are mapped from their neighbours alone: {share} "
+        "of its area. Sample them, or leave them out.",
+        share=percent(round(share, 3)),
+    )
+    return [warning(text)]
+
+
+def check_overlap(samples: Samples, shape: Shape, limited: bool = False) -> list[Note]:
     sampled = MultiPoint(samples.hull.tolist()).convex_hull
     if shape.distance(sampled) > samples.spacing:
         raise GeostatError(
@@ -102,7 +165,7 @@ def check_overlap(samples: Samples, shape: Shape) -> list[Note]:
                 unit=samples.crs.unit,
             )
         )
-    if shape.intersection(sampled.buffer(samples.diameter / 4)).area > shape.area / 2:
+    if limited or shape.intersection(sampled.buffer(samples.diameter / 4)).area > shape.area / 2:
         return []
     text = tr(
         "Most of the mapped area is far from any sample, and shows little more than the mean. "

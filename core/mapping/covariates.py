@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...i18n import tr
-from ..data.points import PointTable
+from ..data.points import PointTable, find_field
+from ..data.samples import Sites
 from ..errors import GeostatError, Note, warning
-from .surfaces import Surface
+from .surfaces import Raster, RasterSurface, Surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,14 +85,81 @@ def join_surfaces(
     )
 
 
-def with_surfaces(table: PointTable, surfaces: Sequence[Surface]) -> PointTable:
-    """Other points with the surfaces' values, where they have no field of that name themselves."""
-    added = {
-        surface.name: sampled(surface, table.xy)
-        for surface in surfaces
-        if not table.has(surface.name)
-    }
-    return replace(table, columns={**table.columns, **added})
+def with_surfaces(
+    table: PointTable, surfaces: Sequence[Surface], fields: Collection[str] = ()
+) -> PointTable:
+    """Other points with the surfaces' values.
+
+    Their own field of a surface's name holds only if it is among `fields`, which the samples have too,
+    and the surface does not contradict it.
+    """
+    columns, notes = dict(table.columns), list(table.notes)
+    for surface in surfaces:
+        if table.has(surface.name):
+            if surface.name in fields and not _contradicts(surface, table):
+                continue
+            del columns[find_field(surface.name, list(columns))]
+            text = tr(
+                "The covariate “{name}” was read from its layer, and not from the points' field of "
+                "that name.",
+                name=surface.name,
+            )
+            notes.append(Note(text, warning=surface.name in fields))
+        columns[surface.name] = sampled(surface, table.xy)
+    return replace(table, columns=columns, notes=tuple(notes))
+
+
+def _contradicts(surface: Surface, table: PointTable) -> bool:
+    values = surface.sample(table.xy)
+    if (values == "" if surface.categorical else np.isnan(values)).all():
+        return False
+    try:
+        return not _agree(table, surface.name, values, surface.categorical)
+    except GeostatError:  # The field holds text.
+        return True
+
+
+class Extrapolation:
+    """Counts the places whose covariates are far from any that were sampled."""
+
+    def __init__(self, samples: Sites, surfaces: Sequence[Surface]) -> None:
+        self._ranges = {name: (v.min(), v.max()) for name, v in samples.covariates.items()}
+        self._surfaces, self._counts = surfaces, Counter[str]()
+
+    def add(self, sites: Sites) -> None:
+        for name, (low, high) in self._ranges.items():
+            off = np.abs(sites.covariates.get(name, np.empty(0)) - (low + high) / 2)
+            self._counts[name] += int((off > high - low).sum())
+
+    @property
+    def notes(self) -> list[Note]:
+        notes = void_notes(s.raster for s in self._surfaces if isinstance(s, RasterSurface))
+        for name, count in (+self._counts).items():
+            text = tr(
+                "Places where “{name}” is far outside its sampled range of {low} to {high}: "
+                "{count}. Do not rely on the predictions there; check its unit and its code for no "
+                "data.",
+                name=name,
+                low=self._ranges[name][0],
+                high=self._ranges[name][1],
+                count=count,
+            )
+            notes.append(warning(text))
+        return notes
+
+
+def void_notes(rasters: Iterable[Raster]) -> list[Note]:
+    return [
+        warning(
+            tr(
+                "Cells of “{name}” that hold {code} were taken to have no data.",
+                name=raster.name,
+                code=f"{min(raster.voids):.10g}",
+            )
+        )
+        for raster in rasters
+        if raster.voids
+    ]
 
 
 def sampled(surface: Surface, xy: np.ndarray) -> np.ndarray:

@@ -111,6 +111,8 @@ def _load(geometry: bytes | None, name: str) -> Shape:
 
 
 def _moved(ring: np.ndarray, source: Crs, target: Crs, geodesy: Geodesy, name: str) -> np.ndarray:
+    if source != target and source.definition and target.definition:
+        ring = densified(ring, source)
     moved = reproject(ring, source, target, geodesy)
     if not np.isfinite(moved).all():
         raise GeostatError(
@@ -121,6 +123,22 @@ def _moved(ring: np.ndarray, source: Crs, target: Crs, geodesy: Geodesy, name: s
             )
         )
     return moved
+
+
+def densified(ring: np.ndarray, crs: Crs) -> np.ndarray:
+    """With a corner every ten kilometres or so, since straight sides bend in another CRS."""
+    steps = np.diff(ring, axis=0)
+    if crs.geographic:  # A side from 179 to −179 crosses the 180th meridian.
+        around = (np.abs(steps[:, 0]) > 180) & (np.abs(steps[:, 0]) < 360)
+        steps[around, 0] -= 360 * np.sign(steps[around, 0])
+    lengths = np.hypot(*steps.T)
+    longest = max(0.1 if crs.geographic else 1e4 / (crs.unit_metres or 1.0), lengths.sum() / 1e4)
+    if not np.isfinite(lengths).all() or lengths.max() <= longest:
+        return ring
+    counts = np.maximum(np.ceil(lengths / longest), 1).astype(np.intp)
+    side = np.repeat(np.arange(len(steps)), counts)
+    along = (np.arange(len(side)) - (counts.cumsum() - counts)[side]) / counts[side]
+    return np.vstack([ring[side] + along[:, None] * steps[side], ring[-1:]])
 
 
 def _repaired(polygon: Shape) -> Shape:

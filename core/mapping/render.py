@@ -125,7 +125,7 @@ def render(
     cells = 0
     for index, window in enumerate(tiles):
         progress(index / len(tiles))
-        inside = mask.window(window)
+        inside = area.cells(mask, window)
         rows, columns = np.nonzero(inside)
         cells += len(rows)
         centres = grid.centres(rows + window[0].start, columns + window[1].start)

@@ -47,6 +47,7 @@ class Scale:
         return np.interp(values, self.stops, np.linspace(0, 1, len(self.stops)))
 
 
+BEARINGS = Scale((0.0, 90.0, 180.0, 270.0, 360.0))
 CHANCES = Scale((0.0, 0.2, 0.4, 0.6, 0.8, 1.0))
 
 

@@ -8,6 +8,7 @@ from typing import Callable, Protocol
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 from ...i18n import tr
 from ..data.crs import Crs, Geodesy, reproject
@@ -15,9 +16,10 @@ from ..data.numbers import to_classes
 from ..data.samples import Sites
 from ..errors import Note
 from .grid import Bounds, Window
-from .polygons import Polygons, Shape
+from .polygons import Polygons, Shape, rings
 
 _BLOCK = 1024
+_VOIDS = (-9999, -32767, -32768, -99999, -999999, -(2**31))
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,8 @@ class Raster:
     read: Callable[[Window], np.ndarray]
     notes: tuple[Note, ...] = ()
     tags: Mapping[str, str] = field(default_factory=dict)
+    #: The codes for no data that `sample` has met, although the file does not declare them.
+    voids: set[float] = field(default_factory=set)
 
     @property
     def _affine(self) -> tuple[np.ndarray, np.ndarray]:
@@ -65,6 +69,10 @@ class Raster:
                 window = self.read(
                     (slice(int(low[1]), int(high[1])), slice(int(low[0]), int(high[0])))
                 )
+                void = np.isin(window, _VOIDS) | (np.abs(window) > 1e30)
+                if void.any():
+                    self.voids.update(np.unique(window[void]).tolist())
+                    window = np.where(void, np.nan, window)
                 result[rows] = _interpolate(window, cells[rows] - low, nearest)
         return result
 
@@ -98,7 +106,7 @@ class Surface(Protocol):
     def categorical(self) -> bool: ...
 
     def sample(self, xy: np.ndarray, reach: float = 0.0) -> np.ndarray:
-        """Numbers or classes. Polygons also claim what lies within `reach` of them."""
+        """Numbers or classes. With a `reach`, the places are the centres of cells of that size."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +136,7 @@ class PolygonSurface:
     categorical: bool = field(default=True, init=False)
 
     def sample(self, xy: np.ndarray, reach: float = 0.0) -> np.ndarray:
-        owner = owners(self.polygons.shapes, xy, reach)
+        owner = (cell_owners if reach else owners)(self.polygons.shapes, xy, reach)
         return np.append(self.classes, "")[owner]
 
 
@@ -148,6 +156,25 @@ def owners(shapes: Sequence[Shape], xy: np.ndarray, reach: float = 0.0) -> np.nd
             near = near[owner[near] < 0]
             if len(near):
                 owner[near[contains(shape.buffer(grow) if grow else shape, xy[near])]] = index
+    return owner
+
+
+def cell_owners(shapes: Sequence[Shape], xy: np.ndarray, size: float) -> np.ndarray:
+    """The shape that covers most of each cell, or failing that one within a cell's width."""
+    owner = owners(shapes, xy, size)
+    if len(shapes) < 2 or not len(xy):
+        return owner
+    shore = []
+    for ring in (ring for shape in shapes for ring in rings(shape)):
+        along = np.r_[0, np.hypot(*np.diff(ring, axis=0).T).cumsum()]
+        places = np.arange(0, along[-1], max(size / 2, along[-1] / 1e5))
+        shore.append(np.column_stack([np.interp(places, along, axis) for axis in ring.T]))
+    edge = np.flatnonzero(cKDTree(np.vstack(shore)).query(xy, distance_upper_bound=size)[0] < size)
+    offsets = size * (np.indices((5, 5)).reshape(2, -1).T - 2) / 5
+    votes = owners(shapes, (xy[edge, None] + offsets).reshape(-1, 2)).reshape(-1, len(offsets))
+    support = (votes[:, None] == votes[..., None]).sum(axis=2) * (votes >= 0)
+    most = votes[np.arange(len(edge)), support.argmax(axis=1)]
+    owner[edge] = np.where(most < 0, owner[edge], most)
     return owner
 
 

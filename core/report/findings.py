@@ -111,7 +111,7 @@ def method_note(result: MapResult) -> str:
         "Predicted from {count} samples by {predictor}, in cells of {size} {unit}. Typical error "
         "of a prediction: {error}.",
         count=len(analysis.samples),
-        predictor=analysis.predictor.label,
+        predictor=result.method or analysis.predictor.label,
         size=grid.cell_size,
         unit=grid.crs.unit,
         error=analysis.samples.amount(analysis.verdict.rmse, 3),

@@ -7,12 +7,13 @@ from ..data.naming import labelled
 from ..data.samples import Samples
 from ..figures import maps
 from ..figures.canvas import Panel, draw
+from ..figures.colors import COMPASS
 from ..mapping.render import Summary
 from ..progress import Progress, silent, stage
 from ..tools.krige import MapResult
 from .checks import with_verdicts
 from .document import KRIGING, Picture, Report, Section, facts
-from .findings import analysis_findings
+from .findings import analysis_findings, method_note
 from .sections import data_rows, model_section, validation_section
 
 
@@ -24,12 +25,14 @@ def map_report(result: MapResult, progress: Progress = silent) -> Report:
         "{high}, with a mean of {mean} and a mean standard error of {error}.",
         name=samples.heading,
         count=len(samples),
-        predictor=analysis.predictor.label,
+        predictor=result.method or analysis.predictor.label,
         low=prediction.minimum,
         high=samples.amount(prediction.maximum),
         mean=samples.amount(prediction.mean),
         error=samples.amount(error.mean, 3),
     )
+    if result.settings.ramp == COMPASS:  # Directions have no range, and no plain mean.
+        opening = method_note(result)
     titles = map_titles(samples)
     if result.settings.quantile is not None:
         titles["quantile"] = tr("{share} quantile", share=percent(result.settings.quantile))
@@ -79,12 +82,16 @@ def map_section(result: MapResult, titles: dict[str, str], caption: str) -> Sect
 
 def analysis_sections(result: MapResult, progress: Progress) -> list[Section]:
     analysis = result.analysis
+    if result.method:  # A plain variogram would not be that of its model.
+        return [validation_section(analysis)]
     model = model_section(analysis.samples, analysis.fit, analysis.model, stage(progress, 0.3, 0.6))
     progress(0.7)
     return [model, validation_section(analysis)]
 
 
 def _range_remark(result: MapResult, prediction: Summary) -> list[str]:
+    if result.settings.ramp == COMPASS:
+        return []
     values = result.analysis.data.values
     margin = 0.1 * (values.max() - values.min())
     if prediction.maximum > values.max() + margin or prediction.minimum < values.min() - margin:

@@ -60,10 +60,12 @@ class Analysis:
             wild_notes(self.samples, self.model.damp_wild),
             *(source.notes for source in sources),
             model_notes(self.model, self.data),
-            self._warnings(),
+            self.warnings,
         )
 
-    def _warnings(self) -> list[Note]:
+    @property
+    def warnings(self) -> list[Note]:
+        """Those that the verdict gives."""
         check, notes = self.verdict, []
         spoilt = len(self.samples.wild.rows) and not self.model.damp_wild
         if not self.informative and spoilt:

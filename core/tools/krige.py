@@ -13,7 +13,9 @@ from ..data.samples import Samples, Sites
 from ..errors import GeostatError, Note, distinct, require_between, warning
 from ..fitting.settings import ModelSettings
 from ..kriging.blocks import cell_means
+from ..kriging.prediction import Prediction
 from ..mapping.area import Area, AreaSettings, map_area
+from ..mapping.covariates import Extrapolation
 from ..mapping.render import RasterSink, Summary, precision_for, render, sink_for
 from ..mapping.surfaces import Surface, sites_at
 from ..progress import Progress, silent, stage
@@ -81,6 +83,8 @@ class MapResult:
     summaries: dict[str, Summary]
     notes: tuple[Note, ...]
     checks: Checks | None = None
+    #: What drew the map, where that was not the analysis's own predictor.
+    method: str = ""
 
 
 def krige(
@@ -155,14 +159,16 @@ def prediction_map(
             )
             return dict(zip(("prediction", "error"), means))
         prediction = analysis.predictor.predict(sites, progress, honor_samples=False)
-        found = {"prediction": prediction.value, "error": prediction.standard_error}
-        return (
-            found
-            if settings.quantile is None
-            else {**found, "quantile": prediction.quantile(settings.quantile)}
-        )
+        return point_bands(prediction, settings)
 
     return draw_map(analysis, settings, area, bands, progress, sink)
+
+
+def point_bands(prediction: Prediction, settings: MapSettings) -> dict[str, np.ndarray]:
+    found = {"prediction": prediction.value, "error": prediction.standard_error}
+    if settings.quantile is not None:
+        found["quantile"] = prediction.quantile(settings.quantile)
+    return found
 
 
 def draw_map(
@@ -172,14 +178,17 @@ def draw_map(
     bands: Bands,
     progress: Progress,
     sink: RasterSink | None,
+    method: str = "",
 ) -> MapResult:
     sink = sink_for(area.grid, sink)
     unsampled: set[tuple[str, str]] = set()
     overshoot = Overshoot(analysis.model, analysis.data)
+    extrapolation = Extrapolation(analysis.samples, settings.surfaces)
 
     def evaluate(xy: np.ndarray, progress: Progress) -> Mapping[str, np.ndarray]:
         sites = sites_at(xy, settings.surfaces, area.grid.cell_size)
         unsampled.update(analysis.predictor.design.unsampled_levels(sites))
+        extrapolation.add(sites)
         found = bands(sites, progress)
         if "prediction" in found:
             overshoot.add(found["prediction"])
@@ -190,12 +199,28 @@ def draw_map(
     )
     main = next(iter(summaries.values()))
     notes = [
-        *gap_warnings(cells - main.cells, unsampled),
+        *gap_warnings(0 if method else cells - main.cells, unsampled),
+        *unreached_notes(cells - main.cells if method else 0),
+        *extrapolation.notes,
         *overshoot.notes,
     ]
     return MapResult(
-        analysis, settings, area, sink, summaries, distinct(analysis.notes, area.notes, notes)
+        analysis,
+        settings,
+        area,
+        sink,
+        summaries,
+        distinct(analysis.notes, area.notes, notes),
+        method=method,
     )
+
+
+def unreached_notes(empty: int) -> list[Note]:
+    text = tr(
+        "Cells left empty, as they are on a barrier or have no sample on their side: {count}.",
+        count=empty,
+    )
+    return [Note(text)] if empty else []
 
 
 def gap_warnings(empty: int, unsampled: set[tuple[str, str]]) -> list[Note]:

@@ -11,6 +11,7 @@ from ..data.samples import Samples, Sites
 from ..errors import GeostatError, Note, distinct, require_between, warning
 from ..fitting.settings import ModelSettings
 from ..kriging.prediction import Prediction
+from ..mapping.covariates import Extrapolation
 from ..progress import Progress, silent, stage
 from .analysis import Analysis, analyse
 from .value_notes import Overshoot
@@ -59,6 +60,8 @@ def predict_points(
             count=empty,
         )
         notes.append(warning(text))
+    extrapolation = Extrapolation(samples, ())
+    extrapolation.add(targets)
     overshoot = Overshoot(analysis.model, analysis.data)
     overshoot.add(prediction.value)
     return PointResult(
@@ -66,7 +69,7 @@ def predict_points(
         targets,
         prediction,
         settings.level,
-        distinct(analysis.notes, notes, overshoot.notes),
+        distinct(analysis.notes, notes, extrapolation.notes, overshoot.notes),
     )
 
 

@@ -74,7 +74,7 @@ def simulate(
         samples, mapping.model, mapping.neighbors, stage(progress, 0, 0.2), area.places
     )
     predictor = analysis.predictor
-    rows, columns = np.nonzero(Mask(area.shape, grid).window(grid.whole))
+    rows, columns = np.nonzero(area.cells(Mask(area.shape, grid), grid.whole))
     sites = sites_at(grid.centres(rows, columns), mapping.surfaces, grid.cell_size)
     known = np.isfinite(predictor.design.matrix(sites)).all(axis=1)
     if not known.any():

@@ -159,6 +159,7 @@ class Bench(QObject):
             session.layer,
             session.boundary,
             session.log_layer,
+            session.barrier_layer,
             session.factor_layer,
             *session.covariate_rasters,
         }:

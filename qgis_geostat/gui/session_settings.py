@@ -28,6 +28,8 @@ def for_samples(session: Session, field: str = "") -> Settings:
         samples.FIELD: field or session.field,
         samples.MISSING: session.missing,
         samples.EXCLUDE: left_out(session, field)[0],
+        samples.NON_DETECTS: own.non_detects,
+        samples.DETECTION_LIMIT: own.detection_limit,
         samples.TITLE: own.title,
         samples.UNIT: own.unit,
         samples.ERROR_FIELD: own.error_field,
@@ -87,11 +89,22 @@ def for_model(session: Session, field: str = "", given: str = "") -> Settings:
 def map_call(
     session: Session, field: str, files: Mapping[Destination, Path] | None = None, given: str = ""
 ) -> Call[MapResult]:
-    settings = for_model(session, field, given)
+    circular = session.of_field(field).circular
+    divided = session.separate or session.barrier_layer or circular
+    # Those maps fit models of their own.
+    settings = for_model(session, field, "" if divided else given)
     settings.update({maps.BOUNDARY: session.boundary, maps.CELL_SIZE: session.cell_size})
+    settings[maps.MAX_DISTANCE] = session.max_distance
     settings.update({maps.RAMP: session.ramp, maps.REVERSE: session.reverse})
     if "cokriging" not in session.predictor:
-        return Call(KRIGE, settings, files)
+        settings.update({maps.SEPARATE: session.separate, maps.BARRIERS: session.barrier_layer})
+        return Call(KRIGE, {**settings, maps.CIRCULAR: circular}, files)
+    if divided:
+        raise GeostatError(
+            tr(
+                "Cokriging does not go with separate maps, barriers or directions. Choose another predictor."
+            )
+        )
     settings[samples.SECONDARY_FIELDS] = [
         name for name in session.covariate_fields if name != field
     ]

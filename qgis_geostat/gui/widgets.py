@@ -29,6 +29,7 @@ from .bench import Bench
 
 POINT_LAYERS = QgsMapLayerProxyModel.Filter.PointLayer
 POLYGON_LAYERS = QgsMapLayerProxyModel.Filter.PolygonLayer
+BARRIER_LAYERS = POLYGON_LAYERS | QgsMapLayerProxyModel.Filter.LineLayer
 
 
 def explain(widget: QWidget, tip: str) -> Any:

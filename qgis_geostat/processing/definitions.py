@@ -64,8 +64,10 @@ def _parameter(setting: Setting[Any], name: str, label: str, optional: bool) -> 
             name, label, None, setting.layer, allowMultiple=many, optional=optional
         )
     if isinstance(setting, kinds.Features):
-        kind = _GEOMETRIES["polygons" if setting.polygons else "points"]
-        return QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional)
+        types = [_GEOMETRIES["polygons" if setting.polygons else "points"]]
+        if setting.lines:
+            types.append(_GEOMETRIES["lines"])
+        return QgsProcessingParameterFeatureSource(name, label, types, optional=optional)
     if isinstance(setting, kinds.Rasters) and setting.several:
         kind = QgsProcessing.SourceType.TypeRaster
         return QgsProcessingParameterMultipleLayers(name, label, kind, optional=optional)

@@ -16,6 +16,7 @@ from ...core.farm.units import RATE_UNITS
 from ...core.figures.colors import CHOICES
 from ...core.fitting.settings import ANISOTROPIES, AUTOMATIC, TRANSFORMS, WEIGHTINGS, WILD_VALUES
 from ...core.mapping.scheme import METHODS
+from ...core.tools.non_detects import TREATMENTS
 from ...core.validation.schemes import SCHEMES
 from ...core.variograms.empirical import ESTIMATORS
 from ...i18n import tr
@@ -32,6 +33,7 @@ _CHOICES: dict[str, Collection[str]] = {
     "class_method": METHODS,
     "paper": PAPERS,
     "crop": CROPS,
+    "non_detects": TREATMENTS,
     "predictor": PREDICTOR_CHOICES,
     "estimator": ESTIMATORS,
     "scheme": SCHEMES,
@@ -54,6 +56,9 @@ class FieldSettings:
     #: As they were typed.
     breaks: str = ""
     class_names: str = ""
+    non_detects: str = "censored"
+    detection_limit: float | None = None
+    circular: bool = False
 
 
 @dataclass(frozen=True)
@@ -135,6 +140,9 @@ class Session:
     overlap: float = Filters.overlap
     global_limit: float = Filters.global_limit
     local_limit: float = Filters.local_limit
+    max_distance: float = 0.0
+    separate: bool = False
+    barrier_layer: str = ""
 
     @property
     def latest_maps(self) -> tuple[str, ...]:

@@ -72,6 +72,9 @@ class FeatureLayer:
         return PointTable(rows.xy, rows.columns, self.crs, self._notes, origin=Origin(rows.ids))
 
     def polygons(self, target: Crs, geodesy: Geodesy, assumed: Crs) -> Polygons:
+        return read_polygons(self.geometries(), self.crs, target, geodesy, self.name, assumed)
+
+    def geometries(self) -> list[bytes]:
         geometries = []
         for feature in features(self.source, []):
             geometry = feature.geometry()
@@ -80,7 +83,7 @@ class FeatureLayer:
                 geometry.get().dropZValue()
                 geometry.get().dropMValue()
             geometries.append(bytes(geometry.asWkb()))
-        return read_polygons(geometries, self.crs, target, geodesy, self.name, assumed)
+        return geometries
 
     def column(self, field: str) -> list[Any]:
         name = find_field(field, self.source.fields().names())

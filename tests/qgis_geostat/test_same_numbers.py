@@ -62,6 +62,7 @@ def calls(tmp_path_factory):
         "predictpolygons": {**zinc, "TARGETS": zoned},
         "probability": {**mapped, "THRESHOLD": 500, "SIDE": 1},
         "simulate": {**mapped, "THRESHOLD": 500, "REALIZATIONS": 4, "SEED": 7},
+        "mapclasses": {**mapped, "FIELD": "soil"},
         "isotropy": {**zinc, "REPLICATES": 19},
         "normality": {**zinc, "REPLICATES": 19},
         "recommend": {**zinc, "COVARIATES": ["elev"]},

@@ -86,5 +86,15 @@ def test_workbench_settings_belong_to_their_field():
     assert Session.from_json(session.to_json()) == session
     stored = Session.from_json((DATA / "workbench_format_2.json").read_text(encoding="utf-8"))
     assert stored.of_field() == FieldSettings(
-        5.0, 100.0, "sd", "keep", "none", "Plant cover", "%", "20 50", "Bare; Thin; Closed"
+        5.0,
+        100.0,
+        "sd",
+        "keep",
+        "none",
+        "Plant cover",
+        "%",
+        "20 50",
+        "Bare; Thin; Closed",
+        "half",
+        0.5,
     )

@@ -5,14 +5,20 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TypeVar
 
-from ...core.data.crs import Crs
-from ...core.figures.colors import CHOICES, ramp_name
+import numpy as np
+
+from ...core.data.crs import Crs, reproject
+from ...core.figures.colors import CHOICES, COMPASS, ramp_name
 from ...core.mapping.area import AreaSettings
-from ...core.mapping.grid import reproject_bounds
-from ...core.mapping.polygons import Polygons
+from ...core.mapping.barriers import read_barriers
+from ...core.mapping.globe import eastwards, near_samples
+from ...core.mapping.grid import Bounds, reproject_bounds
+from ...core.mapping.polygons import Polygons, read_polygons
 from ...core.mapping.render import MemoryRasters
+from ...core.mapping.scale import BEARINGS, Scale
 from ...core.report.about import About
 from ...core.threads import interruptible
+from ...core.tools.ground import Divisions
 from ...core.tools.krige import MapResult, MapSettings
 from ...i18n import percent, tr
 from ..looks import Look, Stretched
@@ -33,6 +39,33 @@ CELL_SIZE = Number(
     help="In the layer's units, or in metres where it is in degrees or Web Mercator.",
 )
 EXTENT = Extent("EXTENT", "Extent", advanced=True)
+MAX_DISTANCE = Number(
+    "MAX_DISTANCE",
+    "Farthest from a sample to map (0 is any)",
+    low=0,
+    help="Cells beyond it are left empty. It is in the same unit as the cell size.",
+    advanced=True,
+)
+SEPARATE = Flag(
+    "SEPARATE",
+    "Map each boundary polygon from its own samples",
+    help="For fields with different histories, where values jump at the fence.",
+    advanced=True,
+)
+BARRIERS = Features(
+    "BARRIERS",
+    "Barriers",
+    polygons=True,
+    lines=True,
+    help="Lines or polygons, such as a fault or a spit of land. Influence goes around them.",
+    advanced=True,
+)
+CIRCULAR = Flag(
+    "CIRCULAR",
+    "The values are directions",
+    help="In degrees, such as the way of the wind or of a slope.",
+    advanced=True,
+)
 BLOCK = Flag("BLOCK", "Predict the mean of each cell (block kriging)", advanced=True)
 CHECKS = Flag("CHECKS", "Test isotropy and normality for the report", advanced=True)
 QUANTILE = Number(
@@ -56,6 +89,7 @@ FOR_AREA: Group = (
     replace(BOUNDARY, help="Without one, the map follows an outline of the samples."),
     CELL_SIZE,
     EXTENT,
+    MAX_DISTANCE,
 )
 
 PREDICTION = RasterOutput("OUTPUT", "Prediction")
@@ -81,14 +115,50 @@ def read_boundary(inputs: Inputs, working: Crs, declared: Crs) -> Polygons | Non
 
 
 def read_area(inputs: Inputs, layer: SampleLayer) -> AreaSettings:
-    working, declared, box, extent = layer.samples.crs, layer.source.crs, inputs[EXTENT], None
-    if box is not None:
-        crs = box.crs if box.crs.definition else declared
-        extent = reproject_bounds(box.bounds, crs, working, inputs.geodesy)
-    boundary = read_boundary(inputs, working, declared)
+    boundary, extent = _boundary_around(inputs, layer), _extent_around(inputs, layer)
     if boundary is None and extent is None:
         boundary = interruptible(lambda: layer.harvested, inputs.progress(0.05, 0.05))
-    return AreaSettings(boundary, extent, inputs[CELL_SIZE] or None)
+    return AreaSettings(
+        boundary, extent, inputs[CELL_SIZE] or None, inputs[MAX_DISTANCE] or None, inputs[SEPARATE]
+    )
+
+
+def read_divisions(inputs: Inputs, layer: SampleLayer) -> Divisions:
+    source, barriers = inputs[BARRIERS], []
+    if source is not None:
+        crs = source.crs if source.crs.definition else layer.source.crs
+        shapes = source.geometries()
+        barriers = read_barriers(shapes, crs, layer.samples.crs, inputs.geodesy, source.name)
+    return Divisions(inputs[SEPARATE], barriers)
+
+
+def _boundary_around(inputs: Inputs, layer: SampleLayer) -> Polygons | None:
+    source, working, geodesy = inputs[BOUNDARY], layer.samples.crs, inputs.geodesy
+    if source is not None and source.crs.geographic and working.definition:
+        drawn = source.polygons(source.crs, geodesy, source.crs)
+        cut = near_samples(drawn, _samples_in(source.crs, inputs, layer))
+        if cut is not None:
+            shapes = [shape.wkb for shape in cut.shapes]
+            moved = read_polygons(shapes, source.crs, working, geodesy, source.name).union()
+            # Closes the hairlines between the pieces.
+            hair = moved.length / 1e4
+            return Polygons((moved.buffer(hair, 1).buffer(-hair, 1),), cut.notes)
+    return read_boundary(inputs, working, layer.source.crs)
+
+
+def _extent_around(inputs: Inputs, layer: SampleLayer) -> Bounds | None:
+    box = inputs[EXTENT]
+    if box is None:
+        return None
+    crs, bounds = box.crs if box.crs.definition else layer.source.crs, box.bounds
+    if crs.geographic and layer.samples.crs.definition:
+        bounds = eastwards(bounds, _samples_in(crs, inputs, layer))
+    return reproject_bounds(bounds, crs, layer.samples.crs, inputs.geodesy)
+
+
+def _samples_in(crs: Crs, inputs: Inputs, layer: SampleLayer) -> np.ndarray:
+    probe = layer.samples.xy[:: 1 + len(layer.samples) // 2000]
+    return reproject(probe, layer.samples.crs, crs, inputs.geodesy)
 
 
 def read_map_settings(inputs: Inputs, layer: SampleLayer) -> MapSettings:
@@ -100,13 +170,17 @@ def read_map_settings(inputs: Inputs, layer: SampleLayer) -> MapSettings:
         block=inputs[BLOCK],
         quantile=inputs[QUANTILE] if inputs.wants(QUANTILE_MAP) else None,
         checks=inputs[CHECKS],
-        ramp=ramp_name(inputs[RAMP], inputs[REVERSE]),
+        ramp=COMPASS if inputs[CIRCULAR] else ramp_name(inputs[RAMP], inputs[REVERSE]),
     )
 
 
 def map_layer(result: MapResult, output: RasterOutput, title: str, look: Look) -> MapLayer:
     held = result.rasters[output.key] if isinstance(result.rasters, MemoryRasters) else None
     return MapLayer(output, title, look, result.area.grid, held)
+
+
+def _scale(result: MapResult, output: RasterOutput, ramp: str) -> Scale:
+    return BEARINGS if ramp == COMPASS else result.summaries[output.key].scale
 
 
 def with_maps(inputs: Inputs, results: Results[T], result: MapResult) -> Results[T]:
@@ -119,11 +193,11 @@ def with_maps(inputs: Inputs, results: Results[T], result: MapResult) -> Results
         (QUANTILE_MAP, f"{name}: " + tr("{share} quantile", share=share), ramp),
     ):
         if output.key in result.summaries:
-            look = Stretched(result.summaries[output.key].scale, colors)
+            look = Stretched(_scale(result, output, colors), colors)
             maps.append(map_layer(result, output, title, look))
     layers = []
     if inputs.wants(SAMPLES):
-        look = Stretched(result.summaries[PREDICTION.key].scale, ramp, "value")
+        look = Stretched(_scale(result, PREDICTION, ramp), ramp, "value")
         title, values = tr("{name}: samples", name=name), {"value": samples.values}
         layers.append(NewLayer(SAMPLES, title, values, samples.xy, samples.crs, look))
     return replace(

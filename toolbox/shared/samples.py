@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Callable
 
 import numpy as np
 
@@ -12,18 +13,31 @@ from ...core.data.crs import Crs
 from ...core.data.naming import title_and_unit
 from ...core.data.numbers import to_classes
 from ...core.data.points import PointTable, crs_notes
+from ...core.data.repeats import plainly_differ, separating_column
 from ...core.data.samples import Samples, lacking_term
 from ...core.errors import GeostatError, Note, distinct
-from ...core.mapping.covariates import join_surfaces, with_surfaces
+from ...core.mapping.covariates import join_surfaces, void_notes, with_surfaces
 from ...core.mapping.outline import within_reach
 from ...core.mapping.polygons import Polygons
 from ...core.mapping.surfaces import PolygonSurface, RasterSurface, Surface
 from ...core.models.model import Model
 from ...core.models.trend import Trend
 from ...core.threads import interruptible
+from ...core.tools.non_detects import TREATMENTS, with_non_detects
 from ...i18n import tr
 from ..layer import Layer, ids_of, without
-from ..settings import Features, Field, Fields, Numbers, OptionalNumber, Rasters, Text, advanced
+from ..settings import (
+    Choice,
+    Features,
+    Field,
+    Fields,
+    Group,
+    Numbers,
+    OptionalNumber,
+    Rasters,
+    Text,
+    advanced,
+)
 from ..tool import Inputs
 
 #: The field of a cleaned log from which the harvested ground can be redrawn.
@@ -34,6 +48,21 @@ INPUT = Features("INPUT", "Sample points", required=True)
 FIELD = Field("FIELD", "Field with the values", required=True)
 MISSING = OptionalNumber("MISSING", "Missing-value code, such as -9999", advanced=True)
 EXCLUDE = Numbers("EXCLUDE", "Ids of features to leave out", advanced=True)
+NON_DETECTS = Choice(
+    "NON_DETECTS",
+    "Non-detects",
+    options=TREATMENTS,
+    help="What to do with values such as <0.5, ND or BDL. The estimate uses their neighbours.",
+    advanced=True,
+)
+DETECTION_LIMIT = OptionalNumber(
+    "DETECTION_LIMIT",
+    "Detection limit",
+    low=0,
+    help="For non-detects that do not state one, such as ND.",
+    advanced=True,
+)
+FOR_READING: Group = (MISSING, EXCLUDE, NON_DETECTS, DETECTION_LIMIT)
 ERROR_FIELD = Field(
     "ERROR_FIELD",
     "Field with the measurement errors",
@@ -100,11 +129,25 @@ class SampleLayer:
         terms = filter(source.has, [*self.samples.covariates, *self.samples.factors])
         table = without(source.points([*fields, *terms], inputs.progress(0.05, 0.05)), excluded)
         table = table.to_crs(self.samples.crs, inputs.geodesy, self.source.crs)
-        return with_surfaces(table, self.surfaces)
+        own = [s.name for s in self.surfaces if self.table.has(s.name) or s.name in fields]
+        table = with_surfaces(table, self.surfaces, own)
+        return replace(table, notes=distinct(table.notes, _voids(self.surfaces)))
 
 
-def read_samples(inputs: Inputs, model: Model | None = None, with_mean: bool = True) -> SampleLayer:
-    """With the covariates and factors that the settings or the model name."""
+def _voids(surfaces: Sequence[Surface]) -> list[Note]:
+    return void_notes(s.raster for s in surfaces if isinstance(s, RasterSurface))
+
+
+def read_samples(
+    inputs: Inputs,
+    model: Model | None = None,
+    with_mean: bool = True,
+    as_numbers: Callable[[PointTable], PointTable] | None = None,
+) -> SampleLayer:
+    """With the covariates and factors that the settings or the model name.
+
+    `as_numbers` is for a field that does not hold amounts.
+    """
     source, field, errors = inputs.layer(INPUT), inputs[FIELD], inputs[ERROR_FIELD]
     trend = model.trend if model else Trend()
     covariates, factors = (inputs[COVARIATES], inputs[FACTORS]) if with_mean else ((), ())
@@ -115,6 +158,7 @@ def read_samples(inputs: Inputs, model: Model | None = None, with_mean: bool = T
         fields += filter(source.has, [TO_EDGE, READING])
     table = without(source.points(fields, inputs.progress(0, 0.05)), inputs[EXCLUDE])
     table = table.planar(inputs.geodesy)
+    table = as_numbers(table) if as_numbers else _detected(inputs, table, field)
     notes: list[Note] = []
     surfaces = _surfaces(inputs, table.crs, notes) if with_mean else []
     xy = _one_place_a_reading(table, notes) if TO_EDGE in fields and READING in fields else table.xy
@@ -133,9 +177,20 @@ def read_samples(inputs: Inputs, model: Model | None = None, with_mean: bool = T
         ),
         inputs.progress(0.05, 0.05),
     )
+    notes = _voids(joined.surfaces)
+    if plainly_differ(samples):
+        names = [name for name in source.fields() if name.casefold() != field.casefold()][:60]
+        others = without(source.points(names, inputs.progress(0.05, 0.05)), inputs[EXCLUDE])
+        notes += separating_column(samples, table.numbers(field), others)
+    samples = replace(samples, notes=(*samples.notes, *notes))
     title, unit = title_and_unit(source.alias(field) or field)
     samples = replace(samples, title=inputs[TITLE] or title, unit=inputs[UNIT] or unit)
     return SampleLayer(samples, source, ids_of(table), joined.surfaces, table)
+
+
+def _detected(inputs: Inputs, table: PointTable, field: str) -> PointTable:
+    limit, progress = inputs[DETECTION_LIMIT] or None, inputs.progress(0.05, 0.05)
+    return with_non_detects(table, field, inputs[NON_DETECTS], limit, inputs[MISSING], progress)
 
 
 def _one_place_a_reading(table: PointTable, notes: list[Note]) -> np.ndarray:
@@ -196,6 +251,6 @@ def read_variables(
 
     def variable(field: str) -> Samples:
         others = [name for name in layer.samples.covariates if table.has(name) and name != field]
-        return table.samples(field, others, factors, inputs[MISSING])
+        return _detected(inputs, table, field).samples(field, others, factors, inputs[MISSING])
 
     return [interruptible(partial(variable, name), inputs.progress(0.05, 0.05)) for name in fields]

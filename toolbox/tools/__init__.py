@@ -14,6 +14,7 @@ from .explore import EXPLORE
 from .fit import FIT
 from .import_table import IMPORT_TABLE
 from .krige import KRIGE
+from .map_classes import MAP_CLASSES
 from .predict import PREDICT_POINTS, PREDICT_POLYGONS
 from .prescription import PRESCRIPTION
 from .probability import PROBABILITY
@@ -34,6 +35,7 @@ TOOLS: tuple[Tool[Any], ...] = (
     PREDICT_POLYGONS,
     PROBABILITY,
     SIMULATE,
+    MAP_CLASSES,
     ISOTROPY,
     NORMALITY,
     RECOMMEND,

@@ -13,16 +13,14 @@ from ..outputs import OUTPUT_MODEL, REPORT, Output, TextOutput
 from ..results import Results
 from ..settings import Choice, Integer, advanced
 from ..shared import model as shared
-from ..shared.samples import ERROR_FIELD, EXCLUDE, FIELD, INPUT, MISSING, read_samples
+from ..shared.samples import ERROR_FIELD, FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
 ISOTROPY_TEST = Choice("TEST", "Test", options=isotropy.TESTS)
 NORMALITY_TEST = Choice("TEST", "Test", options=normality.TESTS)
 REPLICATES = Integer("REPLICATES", "Replicates (0 is automatic)", high=limits.REPLICATES)
 _FAMILY = replace(shared.FAMILY, options=isotropy.TEST_FAMILIES)
-_SHARED = advanced(
-    REPLICATES, _FAMILY, shared.CUTOFF, shared.LAGS, *shared.FOR_MEAN, MISSING, EXCLUDE
-)
+_SHARED = advanced(REPLICATES, _FAMILY, shared.CUTOFF, shared.LAGS, *shared.FOR_MEAN, *FOR_READING)
 _VERDICT = (Output("P_VALUE", "p-value"), TextOutput("VERDICT", "Verdict"))
 
 
@@ -143,7 +141,7 @@ DIAGNOSE = Tool(
     help=(),
     settings=(
         INPUT, FIELD, REPLICATES, *shared.FOR_MEAN,
-        shared.WILD_VALUES, ERROR_FIELD, MISSING, EXCLUDE,
+        shared.WILD_VALUES, ERROR_FIELD, *FOR_READING,
     ),
     outputs=(REPORT, OUTPUT_MODEL),
     function=run_both,

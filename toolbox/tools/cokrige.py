@@ -21,10 +21,9 @@ from ..shared.maps import (
 )
 from ..shared.model import FOR_PREDICTOR, MODEL
 from ..shared.samples import (
-    EXCLUDE,
     FIELD,
+    FOR_READING,
     INPUT,
-    MISSING,
     SECONDARY,
     SECONDARY_FIELDS,
     raster_surfaces,
@@ -69,7 +68,7 @@ COKRIGE = Tool(
     ),
     settings=(
         INPUT, FIELD, SECONDARY, SECONDARY_FIELDS, SECONDARY_RASTERS, *FOR_AREA,
-        *FOR_PREDICTOR, SECONDARY_MEANS, MISSING, EXCLUDE, QUANTILE, RAMP, REVERSE,
+        *FOR_PREDICTOR, SECONDARY_MEANS, *FOR_READING, QUANTILE, RAMP, REVERSE,
     ),
     outputs=MAP_OUTPUTS,
     function=run,

@@ -13,7 +13,7 @@ from ..outputs import REPORT, LayerOutput, Output
 from ..results import CopiedLayer, Results
 from ..settings import Integer, advanced
 from ..shared.model import FOR_PREDICTOR, LEVEL, NEIGHBORS, SCHEME, read_model_settings
-from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, read_samples
+from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
 FOLDS = Integer("FOLDS", "Number of folds or blocks", 10, low=2, high=1000)
@@ -55,7 +55,7 @@ CROSSVALIDATE = Tool(
         "Leave-one-out tells how well gaps between samples are filled. Spatial blocks tell how "
         "well unsampled parts of the area are predicted, which is harder.",
     ),
-    settings=(INPUT, FIELD, SCHEME, *advanced(FOLDS, LEVEL), *FOR_PREDICTOR, MISSING, EXCLUDE),
+    settings=(INPUT, FIELD, SCHEME, *advanced(FOLDS, LEVEL), *FOR_PREDICTOR, *FOR_READING),
     outputs=(
         OUTPUT,
         REPORT,

@@ -11,7 +11,7 @@ from ..outputs import REPORT, LayerOutput
 from ..results import CopiedLayer, Results
 from ..settings import advanced
 from ..shared.model import FOR_MEAN, read_model_settings
-from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, read_samples
+from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
 OUTLIERS = LayerOutput("OUTLIERS", "Outliers", optional=True, by_default=False)
@@ -45,7 +45,7 @@ EXPLORE = Tool(
         "quartile, trends, the variogram cloud and map, and possible outliers. Nothing is changed "
         "or removed.",
     ),
-    settings=(INPUT, FIELD, *advanced(*FOR_MEAN), MISSING, EXCLUDE),
+    settings=(INPUT, FIELD, *advanced(*FOR_MEAN), *FOR_READING),
     outputs=(REPORT, OUTLIERS),
     function=run,
     example="""

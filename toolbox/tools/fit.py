@@ -10,7 +10,7 @@ from ..outputs import OUTPUT_MODEL, REPORT, Output
 from ..results import Results
 from ..settings import Choice, advanced
 from ..shared import model as shared
-from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, read_samples
+from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
 PROFILES = Choice("INFERENCE", "Profiles and ratio tests in the report", options=INFERENCE)
@@ -52,7 +52,7 @@ FIT = Tool(
         INPUT, FIELD, *shared.FOR_FAMILY, *shared.FOR_MEAN, shared.MEAN,
         *advanced(shared.NESTED, *shared.FIXED.values(), shared.WEIGHTS, shared.WEIGHT_POWER),
         *advanced(shared.CUTOFF, shared.LAGS, shared.ESTIMATOR, PROFILES),
-        *shared.FOR_VALUES, MISSING, EXCLUDE,
+        *shared.FOR_VALUES, *FOR_READING,
     ),
     outputs=(
         OUTPUT_MODEL,

@@ -2,31 +2,46 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
+from ...core.data.kinds import kind_warnings
 from ...core.report.maps import map_report
 from ...core.tools.krige import MapResult, krige
+from ...core.tools.krige_divided import as_directions, krige_divided
 from ..results import Results
 from ..shared.maps import (
+    BARRIERS,
     BLOCK,
     CHECKS,
+    CIRCULAR,
     FOR_AREA,
     MAP_OUTPUTS,
     QUANTILE,
     RAMP,
     REVERSE,
+    SEPARATE,
+    read_divisions,
     read_map_settings,
     with_maps,
 )
 from ..shared.model import FOR_PREDICTOR, MODEL
-from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, read_samples
+from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
 
 def run(inputs: Inputs) -> Results[MapResult]:
-    layer = read_samples(inputs, inputs[MODEL])
-    settings = read_map_settings(inputs, layer)
-    result = krige(layer.samples, settings, inputs.progress(0.05, 0.92), inputs.sink)
+    layer, circular = read_samples(inputs, inputs[MODEL]), inputs[CIRCULAR]
+    settings, divisions = read_map_settings(inputs, layer), read_divisions(inputs, layer)
+    samples, progress = layer.samples, inputs.progress(0.05, 0.92)
+    if circular:
+        samples = as_directions(samples, layer.table.numbers(inputs[FIELD]))
+    else:
+        samples = replace(samples, notes=(*samples.notes, *kind_warnings(samples)))
+    if circular or divisions.separate or divisions.barriers:
+        result = krige_divided(samples, settings, divisions, circular, progress, inputs.sink)
+    else:
+        result = krige(samples, settings, progress, inputs.sink)
     return with_maps(inputs, Results(result, result.notes, partial(map_report, result)), result)
 
 
@@ -47,11 +62,13 @@ KRIGE = Tool(
         INPUT,
         FIELD,
         *FOR_AREA,
+        SEPARATE,
+        BARRIERS,
+        CIRCULAR,
         *FOR_PREDICTOR,
         BLOCK,
         CHECKS,
-        MISSING,
-        EXCLUDE,
+        *FOR_READING,
         QUANTILE,
         RAMP,
         REVERSE,

@@ -22,7 +22,7 @@ from ..outputs import OUTPUT_MODEL, REPORT, RMSE, LayerOutput
 from ..results import CopiedLayer, Results
 from ..settings import Features
 from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL, NEIGHBORS, read_model_settings
-from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, read_samples
+from ..shared.samples import FIELD, FOR_READING, INPUT, MISSING, read_samples
 from ..tool import Inputs, Tool
 
 TARGETS = Features("TARGETS", "Target points", required=True)
@@ -92,7 +92,7 @@ PREDICT_POINTS = Tool(
         "an interval (lower, upper). A target on a sample gets that sample's value.",
         "Covariate and factor fields must have the same names in both layers.",
     ),
-    settings=(INPUT, FIELD, TARGETS, LEVEL, *FOR_PREDICTOR, MISSING, EXCLUDE),
+    settings=(INPUT, FIELD, TARGETS, LEVEL, *FOR_PREDICTOR, *FOR_READING),
     outputs=(POINTS, OUTPUT_MODEL, REPORT, RMSE),
     function=at_points,
     example="""
@@ -109,7 +109,7 @@ PREDICT_POLYGONS = Tool(
         "Block kriging: copies the polygons and adds the mean over each (pred), its standard error "
         "(stderr) and an interval (lower, upper). A polygon need not hold any sample.",
     ),
-    settings=(INPUT, FIELD, PLOTS, LEVEL, *FOR_PREDICTOR, MISSING, EXCLUDE),
+    settings=(INPUT, FIELD, PLOTS, LEVEL, *FOR_PREDICTOR, *FOR_READING),
     outputs=(POLYGONS, OUTPUT_MODEL, REPORT, RMSE),
     function=over_polygons,
     example="""

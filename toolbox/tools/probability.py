@@ -16,7 +16,7 @@ from ..results import Results
 from ..settings import Choice, Number
 from ..shared.maps import FOR_AREA, map_layer, read_map_settings
 from ..shared.model import FOR_PREDICTOR, MODEL
-from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, read_samples
+from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
 THRESHOLD = Number("THRESHOLD", "Threshold", required=True)
@@ -59,7 +59,7 @@ PROBABILITY = Tool(
         "transform. Indicator kriging assumes nothing of their distribution, but needs many "
         "samples on each side; a model file given with it must describe the 0 and 1 values.",
     ),
-    settings=(INPUT, FIELD, THRESHOLD, SIDE, APPROACH, *FOR_AREA, *FOR_PREDICTOR, MISSING, EXCLUDE),
+    settings=(INPUT, FIELD, THRESHOLD, SIDE, APPROACH, *FOR_AREA, *FOR_PREDICTOR, *FOR_READING),
     outputs=(OUTPUT, OUTPUT_MODEL, REPORT),
     function=run,
     example="""

@@ -18,7 +18,13 @@ from ..settings import Flag, advanced
 from ..shared import samples as shared
 from ..shared.maps import ERROR, FOR_AREA, PREDICTION, RAMP, REVERSE, read_map_settings, with_maps
 from ..shared.model import FOR_VALUES, SCHEME, SEED, SHIFT, TRANSFORM, read_model_settings
-from ..shared.samples import COVARIATE_RASTERS, COVARIATES, EXCLUDE, FIELD, INPUT, MISSING
+from ..shared.samples import (
+    COVARIATE_RASTERS,
+    COVARIATES,
+    FIELD,
+    FOR_READING,
+    INPUT,
+)
 from ..tool import Inputs, Tool
 
 KNOWN_AT_TARGETS = Flag("KNOWN_AT_TARGETS", "The covariate fields will be known at the targets")
@@ -76,7 +82,7 @@ RECOMMEND = Tool(
     settings=(
         INPUT, FIELD, COVARIATES, COVARIATE_RASTERS,
         *advanced(KNOWN_AT_TARGETS, shared.SECONDARY, shared.SECONDARY_FIELDS, SCHEME),
-        *advanced(TRANSFORM, SHIFT, SEED, *FOR_AREA, *FOR_VALUES, MISSING, EXCLUDE),
+        *advanced(TRANSFORM, SHIFT, SEED, *FOR_AREA, *FOR_VALUES, *FOR_READING),
         shared.TITLE, shared.UNIT, RAMP, REVERSE,
     ),
     outputs=(

@@ -16,7 +16,7 @@ from ..results import Results
 from ..settings import Integer, OptionalNumber, advanced
 from ..shared.maps import FOR_AREA, RAMP, REVERSE, map_layer, read_map_settings
 from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL
-from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, read_samples
+from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
 REALIZATIONS = Integer(
@@ -62,7 +62,7 @@ SIMULATE = Tool(
     ),
     settings=(
         INPUT, FIELD, REALIZATIONS, THRESHOLD, *FOR_AREA, *FOR_PREDICTOR,
-        *advanced(LEVEL, MISSING, EXCLUDE), RAMP, REVERSE,
+        *advanced(LEVEL, *FOR_READING), RAMP, REVERSE,
     ),
     outputs=(
         OUTPUT, OUTPUT_MODEL, REPORT, RMSE,

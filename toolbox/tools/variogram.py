@@ -10,7 +10,7 @@ from ..outputs import REPORT, LayerOutput
 from ..results import NewLayer, Results
 from ..settings import Integer, advanced
 from ..shared import model
-from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, read_samples
+from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
 REPLICATES = Integer(
@@ -41,7 +41,7 @@ VARIOGRAM = Tool(
     settings=(
         INPUT, FIELD, model.CUTOFF, model.LAGS, model.ESTIMATOR, model.DIRECTIONS,
         *advanced(model.AZIMUTH, model.TOLERANCE, REPLICATES, model.MODEL, *model.FOR_MEAN),
-        MISSING, EXCLUDE,
+        *FOR_READING,
     ),
     outputs=(OUTPUT, REPORT),
     function=run,

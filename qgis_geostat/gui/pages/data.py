@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QSizePolicy
 from ....core.diagnostics.descriptive import describe
 from ....core.figures import distributions, maps
 from ....core.fitting.settings import ANISOTROPIES, TRANSFORMS, WILD_VALUES
+from ....core.tools.non_detects import TREATMENTS
 from ....core.tools.value_notes import wild_notes
 from ....i18n import phrase, tr
 from ....toolbox.shared import model, samples
@@ -84,6 +85,12 @@ class DataPage(Page):
         for name, label in (("lower_bound", tr("Lower bound")), ("upper_bound", tr("Upper bound"))):
             form.number(name, label, tr(model.LOWER_BOUND.help), None, tr("automatic"))
         form.choice("wild_values", tr("Wild values"), tr(model.WILD_VALUES.help), WILD_VALUES)
+        self._censoring = (
+            form.choice("non_detects", tr("Non-detects"), tr(samples.NON_DETECTS.help), TREATMENTS),
+            form.number(
+                "detection_limit", tr("Detection limit"), tr(samples.DETECTION_LIMIT.help), None
+            ),
+        )
         errors = form.field("error_field", tr("Error field"), tr(samples.ERROR_FIELD.help), "layer")
         errors.setAllowEmptyFieldName(True)
         form.addRow(text_label(tr("Optional: other variables that may help")))
@@ -164,6 +171,12 @@ class DataPage(Page):
     def refresh(self) -> None:
         self._form.show_session()
         points = self.bench.layer
+        # Only a field of text can hold non-detects.
+        fields = points.fields() if points is not None else ()
+        text = any(f.name() == self.bench.session.field and not f.isNumeric() for f in fields)
+        for control in self._censoring:
+            control.setVisible(text)
+            self._form.labelForField(control).setVisible(text)
         self._crs.setEnabled(points is not None)
         self._crs.blockSignals(True)
         self._crs.setCrs(QgsCoordinateReferenceSystem() if points is None else points.crs())

@@ -14,7 +14,15 @@ from ....core.mapping.grid import round_down
 from ....core.models.file import model_to_json
 from ....core.tools.krige import MapResult
 from ....i18n import phrase, tr
-from ....toolbox.shared.maps import RAMP, REVERSE, read_area
+from ....toolbox.shared.maps import (
+    BARRIERS,
+    CIRCULAR,
+    MAX_DISTANCE,
+    RAMP,
+    REVERSE,
+    SEPARATE,
+    read_area,
+)
 from ....toolbox.shared.samples import TITLE, UNIT
 from ...project.session import PREDICTOR_CHOICES
 from ..bench import Bench
@@ -25,7 +33,7 @@ from ..plot import Plot
 from ..print_run import open_layout
 from ..session_settings import map_call
 from ..stages import current_fit, data_key, model_key, sample_layer
-from ..widgets import Form, button, numeric_fields, text_label
+from ..widgets import BARRIER_LAYERS, Form, button, numeric_fields, text_label
 
 _PREVIEW_CELLS = 90
 
@@ -54,6 +62,10 @@ class MapPage(Page):
         )
         self.cells = text_label()
         form.addRow(self.cells)
+        form.number("max_distance", tr("Farthest"), tr(MAX_DISTANCE.help), placeholder=tr("any"))
+        form.layer("barrier_layer", tr(BARRIERS.label), tr(BARRIERS.help), BARRIER_LAYERS)
+        form.flag("separate", tr("Each polygon on its own"), tr(SEPARATE.help))
+        form.flag("circular", tr(CIRCULAR.label), tr(CIRCULAR.help))
         form.several(
             "more_fields",
             tr("Also map"),
@@ -160,7 +172,7 @@ class MapPage(Page):
 
         return self.bench.want(
             "area",
-            (data_key(self.bench), session.boundary, session.cell_size),
+            (data_key(self.bench), session.boundary, session.cell_size, session.separate),
             tr("Laying out the grid"),
             prepare,
         )
@@ -180,6 +192,7 @@ class MapPage(Page):
             model_key(self.bench),
             session.boundary,
             size,
+            (session.max_distance, session.separate, session.barrier_layer),
             session.predictor,
             session.covariate_fields,
             session.covariate_rasters,

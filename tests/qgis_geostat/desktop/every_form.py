@@ -19,6 +19,7 @@ OWN = {
     "cokrige": {**COMMON, "SECONDARY": samples, "SECONDARY_FIELDS": ["elev"]},
     "importtable": {"INPUT": str(resources.SAMPLE_DATA / "meuse.csv"), "CRS": "EPSG:28992"},
     "classify": {"RASTER": elevation},
+    "mapclasses": {**COMMON, "FIELD": "soil"},
     "mapbook": {"LAYERS": [elevation]},
     "predictpoints": {**COMMON, "TARGETS": samples},
     "predictpolygons": {**COMMON, "TARGETS": boundary},

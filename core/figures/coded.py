@@ -1,0 +1,30 @@
+"""A raster whose values are the codes of classes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..mapping.grid import Grid
+from ..mapping.render import Summary
+from . import maps
+from .canvas import Axes, plain
+from .colors import ramp_colors
+
+
+def coded_raster(
+    axes: Axes,
+    grid: Grid,
+    summary: Summary,
+    labels: Mapping[int, str],
+    title: str,
+    ramp: str = "classes",
+) -> None:
+    colors, image = ramp_colors(ramp, len(labels)), np.zeros((*summary.preview.shape, 4), "u1")
+    for code, color in zip(labels, colors):
+        image[summary.preview == code] = [*bytes.fromhex(color[1:]), 255]
+    west, south, east, north = grid.bounds
+    axes.imshow(image, extent=(west, east, south, north), interpolation="nearest")
+    maps.frame(axes, title, grid.crs.unit)
+    maps.class_key(axes, [plain(label) for label in labels.values()], colors)

@@ -1,0 +1,146 @@
+"""Numbers for the samples that were below a detection limit."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import log_ndtr
+
+from ...i18n import percent, phrase, show, tr
+from ..data.censored import stated_limit
+from ..data.cleaning import is_code, make_samples
+from ..data.numbers import to_numbers
+from ..data.points import PointTable, find_field
+from ..errors import GeostatError, Note, require_between, warning
+from ..fitting.fit import fit_model
+from ..fitting.settings import ModelSettings
+from ..kriging.predictor import Kriging
+from ..progress import Progress, silent, stage
+
+TREATMENTS = {
+    "censored": phrase("estimate them below their limit"),
+    "half": phrase("half the limit"),
+    "root": phrase("the limit ÷ √2"),
+    "limit": phrase("the limit"),
+    "zero": phrase("zero"),
+}
+_SHARES = {"half": 0.5, "root": 0.5**0.5, "limit": 1.0, "zero": 0.0}
+_ROUNDS, _FEWEST_MEASURED = 6, 5
+
+
+def with_non_detects(
+    table: PointTable,
+    field: str,
+    treatment: str = "censored",
+    limit: float | None = None,
+    missing: float | None = None,
+    progress: Progress = silent,
+) -> PointTable:
+    """The table with numbers in that field. `limit` is for the non-detects that state none."""
+    require_between("detection_limit", limit, 0, strict=True)
+    name = find_field(field, list(table.columns))
+    cells = table.columns[name]
+    if getattr(cells, "dtype", np.dtype(object)).kind in "biuf":
+        return table
+    stated = {cell: stated_limit(cell) for cell in {c for c in cells if isinstance(c, str)}}
+    stated = {cell: text for cell, text in stated.items() if text is not None}
+    if not stated:
+        return table
+    values = to_numbers([stated.get(cell, cell) for cell in cells], name, table.decimal)
+    below, notes = np.array([cell in stated for cell in cells]), list(table.notes)
+    unstated = below & ~(values > 0)
+    if unstated.any():
+        values[unstated] = limit or _usual_limit(name, values[below & ~unstated], stated, notes)
+    if treatment == "censored":
+        known = np.where(is_code(values, missing), np.nan, values)
+        values[below] = _expected(table.xy, known, below, name, progress)
+    else:
+        values[below] *= _SHARES[treatment]
+    text = tr(
+        "Non-detects in “{name}”: {count}. How they were used: {treatment}.",
+        name=name,
+        count=below.sum(),
+        treatment=tr(TREATMENTS[treatment]),
+    )
+    notes.append(Note(text))
+    share = below.sum() / np.isfinite(values).sum()
+    if share > 0.5:
+        text = tr(
+            "{share} of the samples are non-detects. Below the limit the map is a rough guess, and "
+            "its errors there are too small.",
+            share=percent(round(share, 2)),
+        )
+        notes.append(warning(text))
+    return replace(table, columns={**table.columns, name: values}, notes=tuple(notes))
+
+
+def _usual_limit(
+    name: str, others: np.ndarray, stated: dict[str, str | None], notes: list[Note]
+) -> float:
+    if len(np.unique(others)) != 1:
+        raise GeostatError(
+            tr(
+                "“{name}” holds non-detects without a limit, such as “{example}”. Give the "
+                "detection limit, which is on the laboratory's report.",
+                name=name,
+                example=min(stated, key=lambda cell: (bool(stated[cell]), cell)),
+            )
+        )
+    text = tr("Non-detects without a limit got that of the others, {limit}.", limit=show(others[0]))
+    notes.append(warning(text))
+    return float(others[0])
+
+
+def _expected(
+    xy: np.ndarray, values: np.ndarray, below: np.ndarray, name: str, progress: Progress
+) -> np.ndarray:
+    """Each one's mean below its limit, given the other samples, under a lognormal model."""
+    usable = (values > 0) & np.isfinite(xy).all(axis=1)
+    logs = np.log(np.where(values > 0, values, np.nan))
+    measured, limits = logs[usable & ~below], logs[below]
+    if len(measured) < _FEWEST_MEASURED or not measured.std():
+        raise GeostatError(
+            tr(
+                "“{name}” has too few measured values to estimate its non-detects from. Choose a "
+                "substitute for them, such as half the limit.",
+                name=name,
+            )
+        )
+    mean, deviation = (np.full(len(limits), v) for v in _censored_normal(measured, limits))
+    logs[below] = _mean_below(mean, deviation, limits)
+    settings = ModelSettings(transform="none", family="exponential", anisotropy="none")
+    model = fit_model(make_samples(xy, logs, name), settings, stage(progress, 0, 0.5)).model
+    for _ in range(_ROUNDS):
+        samples = make_samples(xy, logs, name)
+        own = samples.sample_of_row[below]
+        rows, member = np.unique(own[own >= 0], return_inverse=True)
+        if not len(rows):
+            break
+        hidden = Kriging(samples, model).leave_one_out(rows, stage(progress, 0.5, 1))
+        mean[own >= 0] = hidden.mean[member]
+        deviation[own >= 0] = np.sqrt(np.maximum(hidden.variance[member], 1e-6))
+        # By halves, since neighbours that follow each other at once would swing.
+        logs[below] = (logs[below] + _mean_below(mean, deviation, limits)) / 2
+    z = (limits - mean) / deviation
+    return np.exp(mean + deviation**2 / 2 + log_ndtr(z - deviation) - log_ndtr(z))
+
+
+def _censored_normal(measured: np.ndarray, limits: np.ndarray) -> tuple[float, float]:
+    """The mean and standard deviation by maximum likelihood (Cohen 1959)."""
+    levels, counts = np.unique(limits, return_counts=True)
+    centre, variance = measured.mean(), measured.var()
+
+    def misfit(point: np.ndarray) -> float:
+        mean, deviation = point[0], np.exp(point[1])
+        seen = point[1] + (variance + (centre - mean) ** 2) / (2 * deviation**2)
+        return float(len(measured) * seen - counts @ log_ndtr((levels - mean) / deviation))
+
+    best = minimize(misfit, [centre, np.log(variance) / 2], method="Nelder-Mead").x
+    return float(best[0]), float(np.exp(best[1]))
+
+
+def _mean_below(mean: np.ndarray, deviation: np.ndarray, limits: np.ndarray) -> np.ndarray:
+    z = (limits - mean) / deviation
+    return mean - deviation * np.exp(-z * z / 2 - log_ndtr(z)) / np.sqrt(2 * np.pi)

@@ -1,0 +1,254 @@
+"""Surveys as they come: fenced, cut by barriers, censored, and of classes or directions."""
+
+import geopandas
+import numpy as np
+import pandas
+import pytest
+import xarray
+from numpy.testing import assert_allclose
+from pyproj import Geod
+from scipy.spatial import cKDTree
+from shapely.geometry import LineString, box
+
+import geostatistics as gs
+from geostatistics.core import Model, Structure
+from geostatistics.core.kriging.embedded import EmbeddedKriging
+from geostatistics.core.mapping.surfaces import cell_owners
+from support import DATA, exponential_field, rmse
+
+pytestmark = pytest.mark.filterwarnings("ignore::geostatistics.GeostatWarning")
+UTM, CORNER = 32722, np.array([500_000, 7_000_000])
+
+
+def rows(name):
+    return pandas.read_csv(DATA / "cases" / f"{name}.csv")
+
+
+def plot(west, south, east, north):
+    return box(*(CORNER + (west, south)), *(CORNER + (east, north)))
+
+
+def krige(data, field="value", **settings):
+    return gs.krige(data, field, **{"crs": UTM, "cell_size": 8, **settings})
+
+
+def at(result, places, name="prediction"):
+    where = {axis: xarray.DataArray(places[axis].to_numpy()) for axis in "xy"}
+    return result.to_xarray()[name].sel(where, method="nearest").to_numpy()
+
+
+def survey(count=120, seed=0):
+    rng = np.random.default_rng(seed)
+    xy = rng.uniform(0, 1000, (count, 2))
+    values = exponential_field(rng, xy, 250, 0.05)
+    return pandas.DataFrame({"x": xy[:, 0] + CORNER[0], "y": xy[:, 1] + CORNER[1], "value": values})
+
+
+def said(result):
+    return " ".join(result.warnings)
+
+
+def test_nothing_bleeds_across_a_fence():
+    fields, truth = [plot(0, 0, 500, 1000), plot(500, 0, 1000, 1000)], rows("two_fields_truth")
+    result = krige(rows("two_fields"), boundary=fields, separate=True)
+    beside = truth[(truth["x"] - 500_500).abs() == 40]
+    # The step is about 15.
+    assert np.abs(at(result, beside) - beside["value"]).max() < 2
+    away = truth[truth["x"] != 500_500]
+    assert 0.5 < result.rmse / rmse(at(result, away), away["value"]) < 2
+
+
+def test_far_fields_get_fine_cells_and_an_unsampled_one_stays_empty():
+    near, far = survey(30), survey(12, 1).eval("x = x + 40000").eval("value = value + 50")
+    fields = [plot(0, 0, 1000, 1000), plot(40_000, 0, 41_000, 1000), plot(2000, 0, 3000, 1000)]
+    result = krige(pandas.concat([near, far]), boundary=fields, separate=True, cell_size=0)
+    grid = result.to_xarray()["prediction"]
+    assert grid.x[1] - grid.x[0] <= 10
+    assert np.isnan(grid.sel(x=slice(502_100, 502_900))).all()
+    assert at(result, far).min() > 45 > 5 > at(result, near).max()
+    assert "hold no sample" in said(krige(near, boundary=[fields[0], fields[2]], cell_size=50))
+
+
+def test_an_edge_cell_goes_to_the_field_that_covers_most_of_it():
+    shapes = [box(4.5, 0, 5.5, 10), box(0, 0, 4.5, 10), box(5.5, 0, 7, 10)]
+    assert cell_owners(shapes, np.array([[5.0, 5.0]]), 10).tolist() == [1]
+
+
+@pytest.mark.parametrize("boundary", [None, plot(0, 0, 1000, 1000)])
+@pytest.mark.parametrize(
+    "barrier", [plot(480, 200, 520, 1000), LineString([CORNER + (500, 200), CORNER + (500, 1000)])]
+)
+def test_influence_goes_around_a_spit(barrier, boundary):
+    truth = rows("spit_truth")
+    shore = truth[((truth["x"] - 500_500).abs() == 40) & (truth["y"] > 7_000_200)]
+    result = krige(rows("spit"), barriers=barrier, boundary=boundary)
+    misses = at(result, shore) - shore["value"]
+    assert np.sqrt(np.mean(misses**2)) < 0.7
+    assert np.mean(np.abs(misses) < 1.645 * at(result, shore, "error")) > 0.8
+    on_land = at(result, pandas.DataFrame({"x": [500_500], "y": [7_000_600]}))
+    assert np.isnan(on_land[0]) == (barrier.area > 0)
+
+
+def test_kriging_in_more_dimensions_solves_the_kriging_equations():
+    rng = np.random.default_rng(0)
+    places, values, target = rng.random((9, 4)), rng.random((9, 1)), rng.random((1, 4))
+    model = Model(0.2, (Structure("exponential", 1.0, 0.7),))
+    system = np.ones((10, 10))
+    system[:9, :9] = np.exp(-np.linalg.norm(places - places[:, None], axis=2) / 0.7)
+    system += np.diag([0.2] * 9 + [-1])
+    right = np.append(np.exp(-np.linalg.norm(places - target, axis=1) / 0.7), 1)
+    weights = np.linalg.solve(system, right)
+    mean, variance, _ = EmbeddedKriging(places, values, 1e3).predict(model, target, lambda _: None)
+    assert_allclose([mean[0, 0], variance[0]], [weights[:9] @ values[:, 0], 1.2 - weights @ right])
+
+
+def test_barriers_refuse_what_they_would_ignore():
+    with pytest.raises(gs.GeostatError, match="model of their own"):
+        krige(rows("spit"), barriers=plot(480, 200, 520, 1000), family="spherical")
+
+
+def test_directions():
+    data, truth = rows("wind_direction"), rows("wind_direction_truth")
+    assert "looks like directions" in said(krige(data))
+    result = krige(data, circular=True, boundary=plot(0, 0, 1000, 1000))
+    misses = (at(result, truth) - truth["value"] + 180) % 360 - 180
+    assert rmse(misses, 0) < 15 and 0.5 < result.rmse / rmse(misses, 0) < 2
+    repeats = pandas.concat([data.assign(value=350), data.assign(value=20)])
+    assert_allclose(at(krige(repeats, circular=True), data), 5, atol=1e-3)
+
+
+def test_classes_beat_the_nearest_sample_and_keep_their_codes():
+    data, truth = rows("soil_classes"), rows("soil_classes_truth")
+    assert "looks like codes" in said(krige(data))
+    area = {"crs": UTM, "cell_size": 8, "boundary": plot(0, 0, 1000, 1000)}
+    result = gs.mapclasses(data, "value", **area)
+    nearest = data["value"].to_numpy()[cKDTree(data[["x", "y"]]).query(truth[["x", "y"]])[1]]
+    right = at(result, truth, "classes") == truth["value"]
+    assert right.mean() > np.mean(nearest == truth["value"])
+    assert at(result, truth, "certainty").mean() == pytest.approx(right.mean(), abs=0.07)
+    names = data["value"].map({1: "clay", 3: "Loam", 5: "sand"})
+    names[names.index[names == "clay"][0]] = "Clay "
+    named = gs.mapclasses(data.assign(value=names), "value", **area)
+    assert_allclose(2 * named["classes"] - 1, result["classes"])
+
+
+def test_amounts_are_not_taken_for_classes_or_directions(points):
+    for field in ("zinc", "copper", "elev", "lime"):
+        assert "looks like" not in said(gs.krige(points, field, cell_size=200))
+
+
+def test_cells_far_from_the_samples_are_left_empty():
+    data = survey(30)
+    grid = krige(data, max_distance=90, boundary=plot(0, 0, 1000, 1000)).to_xarray()["prediction"]
+    cells = grid.to_series().reset_index()
+    distance = cKDTree(data[["x", "y"]]).query(cells[["x", "y"]])[0]
+    assert (cells["prediction"].notna() == (distance <= 90)).all()
+
+
+def censored(seed):
+    data = survey(200, seed)
+    true = np.exp(data["value"])
+    limit = round(true.quantile(0.35), 3)
+    return data.assign(value=true.astype(str).where(true >= limit, f"<{limit}")), true, limit
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_non_detects_are_estimated_better_than_by_half_their_limit(seed):
+    data, true, limit = censored(seed)
+    below = (true < limit).to_numpy()
+    used = gs.crossvalidate(data, "value", crs=UTM)["observed"]
+    assert (used[below] > 0).all() and (used[below] < limit).all()
+    assert_allclose(used[~below], true[~below])
+    assert rmse(used[below], true[below]) < rmse(limit / 2, true[below])
+
+
+def test_non_detects_without_a_limit_need_one():
+    data, true, limit = censored(0)
+    data.loc[true < limit, "value"] = np.resize(["ND", "BDL", "<LOD", "n.d."], (true < limit).sum())
+    with pytest.raises(gs.GeostatError, match="Give the detection limit"):
+        krige(data)
+    found = gs.crossvalidate(data, "value", crs=UTM, non_detects="half", detection_limit=0.4)
+    assert_allclose(found["observed"], np.where(true < limit, 0.2, true))
+
+
+def test_depths_that_were_averaged_are_named():
+    top, rng = survey().assign(depth="0-20"), np.random.default_rng(1)
+    both = pandas.concat([top, top.assign(depth="20-40", value=top["value"] - 2)])
+    both["analyst"] = rng.choice(["a", "b"], len(both))
+    assert "differ by “depth”" in said(krige(both, cell_size=50))
+    both["value"] = np.tile(top["value"], 2) + rng.normal(0, 0.7, len(both))
+    assert "differ by" not in said(krige(both, cell_size=50))
+
+
+def elevation(**changes):
+    axis = np.arange(5, 1000, 10.0)
+    coordinates = {"y": CORNER[1] + axis[::-1], "x": CORNER[0] + axis}
+    heights = np.tile(100 + 10 * np.sin(axis / 90), (len(axis), 1))
+    heights[:3, :3] = changes.get("corner", heights[:3, :3])
+    return xarray.DataArray(heights, coordinates, ("y", "x"), "height", {"crs": f"EPSG:{UTM}"})
+
+
+def test_a_targets_field_does_not_replace_the_raster_of_its_name():
+    data, targets = survey(), survey(20, 1)[["x", "y"]]
+    data["value"] += 10 * np.sin((data["x"] - CORNER[0]) / 90)
+    found = [
+        gs.predictpoints(data, "value", places, crs=UTM, covariates=[elevation()])["pred"]
+        for places in (targets, targets.assign(height=1.8))
+    ]
+    assert_allclose(*found)
+
+
+@pytest.mark.parametrize(("corner", "words"), [(-32768, "hold -32768"), (900, "far outside")])
+def test_voids_and_strange_values_in_a_covariate(corner, words):
+    data = survey().query("x > 500050")
+    result = krige(data, covariates=[elevation(corner=corner)], boundary=plot(0, 0, 1000, 1000))
+    assert words in said(result)
+    assert np.isnan(result["prediction"][0, 0]) == (corner < 0)
+
+
+@pytest.mark.parametrize("label", ["Total", "MÉDIA:", "Std. dev."])
+def test_a_summary_row_is_no_sample(label, tmp_path):
+    data = survey(10).assign(id=list("abcdefghij"))
+    data.loc[10] = [*data[["x", "y", "value"]].mean(), label]
+    data.to_csv(tmp_path / "lab.csv", index=False)
+    result = gs.importtable(tmp_path / "lab.csv")
+    assert len(result["value"]) == 10 and label in said(result)
+    data.loc[3, "id"] = label
+    data.to_csv(tmp_path / "lab.csv", index=False)
+    assert len(gs.importtable(tmp_path / "lab.csv")["value"]) == 11
+
+
+def in_degrees(west, south, width, height):
+    data = survey()
+    lon = (west + (data.pop("x") - CORNER[0]) / 1000 * width + 180) % 360 - 180
+    return data.assign(lon=lon, lat=south + (data.pop("y") - CORNER[1]) / 1000 * height)
+
+
+def square_km(result):
+    grid = result.to_xarray()["prediction"]
+    return float(np.isfinite(grid).sum() * (grid.x[1] - grid.x[0]) ** 2 / 1e6)
+
+
+def true_square_km(*bounds):
+    return abs(Geod(ellps="WGS84").geometry_area_perimeter(box(*bounds).segmentize(0.1))[0]) / 1e6
+
+
+def test_a_continental_boundary_keeps_its_area():
+    boundary = geopandas.GeoSeries([box(-10, 35, 40, 70)], crs=4326)
+    result = gs.krige(in_degrees(-10, 35, 50, 35), "value", boundary=boundary)
+    assert square_km(result) == pytest.approx(true_square_km(-10, 35, 40, 70), rel=0.03)
+
+
+@pytest.mark.parametrize("extent", [(179, -18, -179, -16), (-179, -18, 179, -16)])
+def test_an_extent_across_the_180th_meridian(extent):
+    result = gs.krige(in_degrees(179, -18, 2, 2), "value", extent=extent)
+    assert square_km(result) == pytest.approx(true_square_km(179, -18, 181, -16), rel=0.05)
+
+
+@pytest.mark.parametrize("sampled", [(179, -18, 2, 2), (-170, -60, 340, 130)])
+def test_the_whole_world_as_a_boundary(sampled):
+    world, data = geopandas.GeoSeries([box(-180, -90, 180, 90)], crs=4326), in_degrees(*sampled)
+    result = gs.krige(data, "value", boundary=world, output_samples=True)
+    places = result.to_geodataframe("samples").get_coordinates()
+    assert np.isfinite(at(result, places)).mean() > 0.95
+    assert "cut to the samples' surroundings" in said(result)
