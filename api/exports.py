@@ -9,13 +9,23 @@ from typing import Any
 import numpy as np
 from rasterio.crs import CRS
 
+from ..core.errors import GeostatError
+from ..core.mapping.grid import Grid
 from ..i18n import tr
 from ..toolbox.results import MapLayer
 from .table import Table
 
 
+def _one_grid(maps: Sequence[MapLayer]) -> Grid:
+    if len({layer.grid for layer in maps}) > 1:
+        raise GeostatError(
+            tr("These maps are on different grids. Save them, or take each by its name.")
+        )
+    return maps[0].grid
+
+
 def dataset(maps: Sequence[MapLayer]) -> Any:
-    grid = maps[0].grid
+    grid = _one_grid(maps)
     x = grid.centres(np.zeros(grid.columns), np.arange(grid.columns))[:, 0]
     y = grid.centres(np.arange(grid.rows), np.zeros(grid.rows))[:, 1]
     coordinates: dict[str, Any] = {"y": y, "x": x}
@@ -36,7 +46,7 @@ def dataset(maps: Sequence[MapLayer]) -> Any:
 
 def cells(maps: Sequence[MapLayer]) -> Table:
     """A point for each cell that has data, and a column for each map or band."""
-    grid, bands = maps[0].grid, {}
+    grid, bands = _one_grid(maps), {}
     for layer in maps:
         values, key = np.asarray(layer.values), layer.output.key
         if values.ndim == 2:

@@ -68,7 +68,7 @@ class GeoTiffs:
     def finish(self, about: About) -> None:
         for name, raster in self._open.items():
             try:
-                raster.update_tags(**replace(about, content=name).tags)
+                raster.update_tags(**replace(about, content=about.content or name).tags)
                 raster.units = [about.unit] * raster.count
                 raster.close()
                 # rasterio only logs a failure to flush, so a full disk shows when reading back.

@@ -212,6 +212,8 @@ class Result:
 
     def _write(self, files: Files) -> None:
         files.write(self._results, self._tables, lambda: to_html(self._report(), self._recipe))
+        if files.predictions:
+            self.numbers["RASTERS"] = files.predictions
 
     def _map(self, name: str) -> Any:
         if not self._maps:

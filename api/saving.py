@@ -43,6 +43,7 @@ class Files:
     def __init__(self, tool: Tool[Any], paths: dict[str, Path], staging: Staging) -> None:
         self._paths, self._staging = paths, staging
         self.notes: list[Note] = []
+        self.predictions: list[str] = []
         for path in paths.values():
             if not path.is_dir():
                 staging.require_writable(path)
@@ -77,10 +78,23 @@ class Files:
             write_prescription(results.prescription, folder / SHAPEFILE, staging)
             for name, content in results.prescription.files.items():
                 staging.write_bytes(folder / TASK_FOLDER / name, content)
+        if results.folder_maps and "OUTPUT_FOLDER" in paths:
+            self._write_folder(results, paths["OUTPUT_FOLDER"])
         if results.model and OUTPUT_MODEL.name in paths:
             staging.write_text(paths[OUTPUT_MODEL.name], model_to_json(results.model))
         if REPORT.name in paths:
             staging.write_text(paths[REPORT.name], page())
+
+    def _write_folder(self, results: Results[Any], folder: Path) -> None:
+        for name, text in results.folder_texts.items():
+            self._staging.write_text(folder / name, text)
+        for each in results.folder_maps:
+            layer, content = each.layer, each.about.content
+            with closing(GeoTiffs({content: each.path(folder)}, self._staging)) as sink:
+                sink.write(content, layer.grid, layer.grid.whole, np.asarray(layer.values))
+                sink.finish(each.about)
+            if content == "prediction":
+                self.predictions.append(str(each.path(folder)))
 
 
 @contextmanager

@@ -16,6 +16,7 @@ MOVED = {"QAction": "QtGui"}
 NOT_ENUMS = {
     "QGIS_VERSION_INT",
     "ColorRampItem",
+    "LayerDetails",
     "LayerOptions",
     "ProviderOptions",
     "PdfExportSettings",

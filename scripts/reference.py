@@ -27,6 +27,7 @@ _KINDS = {
     kinds.ModelFile: "file",
     outputs.Output: "number",
     outputs.TextOutput: "text",
+    outputs.PathsOutput: "paths",
     outputs.RasterOutput: "raster",
     outputs.LayerOutput: "layer",
     outputs.FolderOutput: "folder",

@@ -56,14 +56,18 @@ def without(table: PointTable, excluded: Collection[float]) -> PointTable:
     unwanted = np.isin(ids, list(excluded))
     if not unwanted.any():
         return table
-    rows = np.flatnonzero(~unwanted).tolist()
     note = Note(tr("Left out on request: {count}.", count=len(np.unique(ids[unwanted]))))
+    return replace(rows_of_table(table, np.flatnonzero(~unwanted)), notes=(*table.notes, note))
+
+
+def rows_of_table(table: PointTable, rows: np.ndarray) -> PointTable:
+    """They keep their ids."""
+    index, given = rows.tolist(), table.origin.xy
     return replace(
         table,
         xy=table.xy[rows],
-        columns={name: [values[row] for row in rows] for name, values in table.columns.items()},
-        notes=(*table.notes, note),
-        origin=Origin(ids[rows]),
+        columns={name: [values[row] for row in index] for name, values in table.columns.items()},
+        origin=Origin(ids_of(table)[rows], None if given is None else given[rows]),
     )
 
 

@@ -18,6 +18,10 @@ class TextOutput(Output):
     """A word or a sentence."""
 
 
+class PathsOutput(Output):
+    """The rasters that were written into a folder."""
+
+
 @dataclass(frozen=True)
 class Destination(Output):
     """Something that is written."""
@@ -44,7 +48,7 @@ class LayerOutput(Destination):
 
 
 class FolderOutput(Destination):
-    """Of files for a machine."""
+    """Of files whose names the tool chooses."""
 
 
 class JsonOutput(Destination):
@@ -61,4 +65,5 @@ class ReportOutput(Destination):
 
 OUTPUT_MODEL = JsonOutput("OUTPUT_MODEL", "Saved model", optional=True)
 REPORT = ReportOutput("REPORT", "Report", optional=True)
+RASTERS = PathsOutput("RASTERS", "The predictions, by field and then by group")
 RMSE = Output("RMSE", "Typical error of the predictions (RMSE)")

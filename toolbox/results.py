@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Callable, Generic, TypeVar
 
 import numpy as np
@@ -34,6 +35,17 @@ class MapLayer:
     look: Look
     grid: Grid
     values: np.ndarray | None
+
+
+@dataclass(frozen=True, eq=False)
+class FolderMap:
+    """One of many maps in a folder. Its output is named as its file."""
+
+    layer: MapLayer
+    about: About
+
+    def path(self, folder: Path) -> Path:
+        return folder / f"{self.layer.output.name}.tif"
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +101,9 @@ class Results(Generic[T]):
     model: Model | None = None
     numbers: Mapping[str, float | str | None] = field(default_factory=dict)
     prescription: Prescription | None = None
+    #: What else goes into the tool's folder; the texts by their files' names.
+    folder_maps: Sequence[FolderMap] = ()
+    folder_texts: Mapping[str, str] = field(default_factory=dict)
 
 
 def free_names(taken: Sequence[str], wanted: Columns) -> tuple[dict[str, str], list[Note]]:

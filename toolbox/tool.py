@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, Generic, Protocol, TypeVar
@@ -101,6 +102,12 @@ class Inputs:
     def layer(self, setting: Features) -> Layer:
         """One that is required, and so is there."""
         return self._values[setting.name]
+
+    def changed(self, values: Mapping[Setting[Any], Any]) -> Inputs:
+        """A copy for one part of a larger run."""
+        other = copy(self)
+        other._values = {**self._values, **{setting.name: v for setting, v in values.items()}}
+        return other
 
     def wants(self, output: Output) -> bool:
         return output.name in self._wanted

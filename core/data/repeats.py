@@ -40,7 +40,7 @@ def separating_column(samples: Samples, values: np.ndarray, others: PointTable) 
         return []
     text = tr(
         "Values at the same place differ by “{name}”, and were averaged. If those are other depths "
-        "or dates, filter the layer by “{name}” and map each on its own.",
+        "or dates, map each on its own with Series of maps.",
         name=best,
     )
     return [warning(text)]

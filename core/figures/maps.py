@@ -34,11 +34,17 @@ _SCALES = {"probability": CHANCES, "certainty": CHANCES, COMPASS: BEARINGS}
 
 
 def raster(
-    axes: Axes, grid: Grid, summary: Summary, kind: str, title: str, samples: Samples | None = None
+    axes: Axes,
+    grid: Grid,
+    summary: Summary,
+    kind: str,
+    title: str,
+    samples: Samples | None = None,
+    scale: Scale | None = None,
 ) -> None:
     """Samples are drawn in the map's colours, or in white where those are not of their values."""
     west, south, east, north = grid.bounds
-    scale = _SCALES.get(kind) or summary.scale
+    scale = scale or _SCALES.get(kind) or summary.scale
     colors = {"cmap": color_map(kind), "vmin": 0, "vmax": 1}
     image = axes.imshow(
         scale.places(summary.preview),

@@ -36,6 +36,8 @@ class AreaSettings:
         Cells whose centre is farther than this from every sample are left empty.
     by_part
         The boundary's polygons are mapped apart, so the automatic cell suits one of them.
+    grid
+        The very grid to map on, in place of one that follows from the rest.
 
     Examples
     --------
@@ -51,6 +53,7 @@ class AreaSettings:
     cell_size: float | None = None
     max_distance: float | None = None
     by_part: bool = False
+    grid: Grid | None = None
 
     def __post_init__(self) -> None:
         if self.boundary is not None and not isinstance(self.boundary, Polygons):
@@ -115,17 +118,19 @@ def map_area(samples: Samples, settings: AreaSettings, coarse: bool = False) -> 
         largest = max(polygon_parts(shape), key=lambda part: part.area)
         finest = round_down(np.sqrt(box(*bounds).area / 4e6))
         cell_size = min(cell_size, max(default_cell_size(largest.bounds, 1, 125), finest))
-    grid = Grid.covering(bounds, cell_size, samples.crs, snap=settings.extent is None)
+    grid = settings.grid or Grid.covering(bounds, cell_size, samples.crs, settings.extent is None)
+    if not shape.intersects(box(*grid.bounds)):
+        raise GeostatError(tr("The raster to match does not cover the area to map. Check its CRS."))
     shape = shape if settings.boundary or not settings.extent else box(*grid.bounds)
     reach = settings.max_distance
     if reach is None:
         return Area(grid, shape, tuple(notes))
-    if reach < cell_size / 2:
+    if reach < grid.cell_size / 2:
         raise GeostatError(
             tr(
                 "The farthest distance to map is under half a cell of {size} {unit}. Raise it, or "
                 "use smaller cells.",
-                size=cell_size,
+                size=grid.cell_size,
                 unit=samples.crs.unit,
             )
         )

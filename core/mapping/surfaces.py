@@ -14,8 +14,8 @@ from ...i18n import tr
 from ..data.crs import Crs, Geodesy, reproject
 from ..data.numbers import to_classes
 from ..data.samples import Sites
-from ..errors import Note
-from .grid import Bounds, Window
+from ..errors import GeostatError, Note
+from .grid import Bounds, Grid, Window
 from .polygons import Polygons, Shape, rings
 
 _BLOCK = 1024
@@ -53,6 +53,19 @@ class Raster:
         )
         (west, south), (east, north) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
         return west, south, east, north
+
+    def as_grid(self) -> Grid:
+        west, size, turn, north, lean, down = self.geotransform
+        if turn or lean or size <= 0 or abs(size + down) * self.rows > size / 100:
+            raise GeostatError(
+                tr(
+                    "The cells of “{name}” are not square and north-up, as those of a map are. "
+                    "Warp it first, or give a cell size.",
+                    name=self.name,
+                )
+            )
+        Grid.covering(self.bounds, size, self.crs)  # It refuses too many cells.
+        return Grid(west, north, size, self.columns, self.rows, self.crs)
 
     def sample(self, xy: np.ndarray, nearest: bool = False) -> np.ndarray:
         """Bilinear among the cells that have data; NaN where a point's own cell has none."""

@@ -35,6 +35,8 @@ class About:
     model: str = ""
     #: Of classes, separated by spaces.
     breaks: str = ""
+    #: Of a dated map: “start/end”, in ISO 8601.
+    period: str = ""
 
     @classmethod
     def of_map(cls, result: MapResult) -> About:

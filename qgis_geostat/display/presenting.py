@@ -14,6 +14,7 @@ from typing import Callable, ClassVar
 from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsDateTimeRange,
     QgsMapLayer,
     QgsMapLayerLegendUtils,
     QgsProcessingContext,
@@ -24,7 +25,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QDateTime, Qt, QTimer, QTimeZone
 
 from ...core.files import staged_files
 from ...core.report.about import About
@@ -107,6 +108,14 @@ def dress(layer: QgsMapLayer, output: Presented) -> None:
         layer.setCrs(QgsCoordinateReferenceSystem())
     for name, alias in output.aliases.items():
         layer.setFieldAlias(layer.fields().lookupField(name), alias)
+    if output.about.period:
+        start, end = (
+            QDateTime.fromString(t, Qt.DateFormat.ISODate) for t in output.about.period.split("/")
+        )
+        if start.timeSpec() == Qt.TimeSpec.LocalTime:  # The controller counts in UTC.
+            start, end = (QDateTime(t.date(), t.time(), QTimeZone.utc()) for t in (start, end))
+        layer.temporalProperties().setFixedTemporalRange(QgsDateTimeRange(start, end.addSecs(-1)))
+        layer.temporalProperties().setIsActive(True)
     output.style(layer)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingOutputMultipleLayers,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
@@ -128,6 +129,8 @@ def destination(output: Destination) -> Any:
 
 
 def result(output: Output) -> Any:
+    if isinstance(output, outputs.PathsOutput):
+        return QgsProcessingOutputMultipleLayers(output.name, tr(output.label))
     if isinstance(output, outputs.TextOutput):
         return QgsProcessingOutputString(output.name, tr(output.label))
     return QgsProcessingOutputNumber(output.name, tr(output.label))

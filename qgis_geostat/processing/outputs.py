@@ -10,7 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Callable, Generic, TypeVar
 
-from qgis.core import QgsFeatureSink, QgsProcessingOutputLayerDefinition, QgsWkbTypes
+import numpy as np
+from qgis.core import (
+    QgsFeatureSink,
+    QgsProcessingContext,
+    QgsProcessingOutputLayerDefinition,
+    QgsWkbTypes,
+)
 
 from ...core.data.crs import require_format_for
 from ...core.errors import Note
@@ -21,7 +27,7 @@ from ...core.report.document import Recipe, Report, to_html
 from ...core.threads import interruptible
 from ...core.tools.export_folder import export_folder
 from ...toolbox.looks import Outline, WhitePoints
-from ...toolbox.outputs import OUTPUT_MODEL, REPORT, Destination, FolderOutput
+from ...toolbox.outputs import OUTPUT_MODEL, RASTERS, REPORT, Destination, FolderOutput
 from ...toolbox.results import CopiedLayer, NewLayer, Results, free_names
 from ...toolbox.tool import Inputs, Tool
 from ..bindings.geodesy import from_qgis
@@ -211,6 +217,8 @@ class Outputs(Generic[T]):
                 self._log(notes)
             elif output.name in results.texts and self._wanted(output):
                 self._staging.write_text(self._path(output), results.texts[output.name])
+        if results.folder_maps:
+            self._write_folder(stage(progress, 0, 0))
         if results.model and self._wanted(OUTPUT_MODEL):
             self._staging.write_text(self._path(OUTPUT_MODEL), model_to_json(results.model))
         self._log(results.notes)
@@ -221,6 +229,29 @@ class Outputs(Generic[T]):
             page = to_html(self.document, steps or recipe(self._parameters))
             self._staging.write_text(self._path(REPORT), page)
         progress(1.0)
+
+    def _write_folder(self, progress: Progress) -> None:
+        """Of the predictions that are loaded, the first is switched on; or all, if they are dated."""
+        output = next(out for out in self._tool.outputs if isinstance(out, FolderOutput))
+        folder, context, paths = Path(self._path(output)), self._parameters.context, list[str]()
+        for name, text in self.results.folder_texts.items():
+            self._staging.write_text(folder / name, text)
+        for each in self.results.folder_maps:
+            progress(0)
+            layer, about, path = each.layer, each.about, str(each.path(folder))
+            with closing(GeoTiffs({about.content: path}, self._staging)) as sink:
+                sink.write(about.content, layer.grid, layer.grid.whole, np.asarray(layer.values))
+                sink.finish(about)
+            visible = not paths or bool(about.period)
+            self._styled.append(Presented(path, layer.title, style_of(layer.look), visible, about))
+            if about.content == "prediction":
+                paths.append(path)
+                self.layers[path] = self._styled[-1]
+                if context.project() is not None:
+                    details = QgsProcessingContext.LayerDetails("", context.project(), RASTERS.name)
+                    context.addLayerToLoadOnCompletion(path, details)
+                    on_loading(context, self._styled[-1], "", visible)
+        self.values[RASTERS.name] = paths
 
     def _present(self, output: Destination, layer: Presented) -> None:
         self.layers[output.name] = layer

@@ -59,7 +59,7 @@ class GeoTiffs:
     def finish(self, about: About) -> None:
         for name in list(self._open):
             with checked(self.destinations[name]):
-                tags = replace(about, content=name).tags
+                tags = replace(about, content=about.content or name).tags
                 self._open[name].SetMetadata({**self._open[name].GetMetadata(), **tags})
                 for band in range(self._open[name].RasterCount):
                     self._open[name].GetRasterBand(band + 1).SetUnitType(about.unit)

@@ -4,20 +4,19 @@ import geopandas
 import numpy as np
 import pandas
 import pytest
-import xarray
 from numpy.testing import assert_allclose
 from pyproj import Geod
 from scipy.spatial import cKDTree
 from shapely.geometry import LineString, box
+from survey_support import CORNER, UTM, at, elevation, said, survey
 
 import geostatistics as gs
 from geostatistics.core import Model, Structure
 from geostatistics.core.kriging.embedded import EmbeddedKriging
 from geostatistics.core.mapping.surfaces import cell_owners
-from support import DATA, exponential_field, rmse
+from support import DATA, rmse
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostatistics.GeostatWarning")
-UTM, CORNER = 32722, np.array([500_000, 7_000_000])
 
 
 def rows(name):
@@ -30,22 +29,6 @@ def plot(west, south, east, north):
 
 def krige(data, field="value", **settings):
     return gs.krige(data, field, **{"crs": UTM, "cell_size": 8, **settings})
-
-
-def at(result, places, name="prediction"):
-    where = {axis: xarray.DataArray(places[axis].to_numpy()) for axis in "xy"}
-    return result.to_xarray()[name].sel(where, method="nearest").to_numpy()
-
-
-def survey(count=120, seed=0):
-    rng = np.random.default_rng(seed)
-    xy = rng.uniform(0, 1000, (count, 2))
-    values = exponential_field(rng, xy, 250, 0.05)
-    return pandas.DataFrame({"x": xy[:, 0] + CORNER[0], "y": xy[:, 1] + CORNER[1], "value": values})
-
-
-def said(result):
-    return " ".join(result.warnings)
 
 
 def test_nothing_bleeds_across_a_fence():
@@ -178,14 +161,6 @@ def test_depths_that_were_averaged_are_named():
     assert "differ by “depth”" in said(krige(both, cell_size=50))
     both["value"] = np.tile(top["value"], 2) + rng.normal(0, 0.7, len(both))
     assert "differ by" not in said(krige(both, cell_size=50))
-
-
-def elevation(**changes):
-    axis = np.arange(5, 1000, 10.0)
-    coordinates = {"y": CORNER[1] + axis[::-1], "x": CORNER[0] + axis}
-    heights = np.tile(100 + 10 * np.sin(axis / 90), (len(axis), 1))
-    heights[:3, :3] = changes.get("corner", heights[:3, :3])
-    return xarray.DataArray(heights, coordinates, ("y", "x"), "height", {"crs": f"EPSG:{UTM}"})
 
 
 def test_a_targets_field_does_not_replace_the_raster_of_its_name():

@@ -130,8 +130,8 @@ def test_the_reports_call_repeats_the_run(points, tmp_path):
         "Cross-validation",
         "Warnings and notes",
         "References",
-        "Settings that repeat this run",
     ]
+    assert "<summary>Settings that repeat this run" in page
     assert "no value of “om”: 2" in page
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     again = eval(

@@ -1,6 +1,7 @@
 """Barriers, fences and classes through QGIS's own layers."""
 
 import numpy as np
+import processing
 import pytest
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsRasterLayer, QgsVectorLayer
 
@@ -47,3 +48,21 @@ def test_a_map_of_classes_has_their_codes_and_legend(tmp_path):
     assert set(values[np.isfinite(values)]) == {1, 3, 5}
     layer = QgsRasterLayer(result["OUTPUT"])
     assert [each.label for each in layer.renderer().classes()] == ["1", "3", "5"]
+
+
+def test_dated_maps_follow_the_temporal_controller_and_feed_the_map_book(tmp_path):
+    lines = (DATA / "cases" / "spit.csv").read_text().split()
+    rows = [f"{line},2024-05-{10 + 7 * (i % 2)}" for i, line in enumerate(lines[1:])]
+    (tmp_path / "in.csv").write_text("\n".join([lines[0] + ",day", *rows]))
+    series = {"FIELDS": ["value"], "GROUP_FIELD": "day", "CELL_SIZE": 40}
+    files = {"INPUT": str(tmp_path / "in.csv"), "OUTPUT_FOLDER": str(tmp_path / "maps")}
+    result = processing.runAndLoadResults("geostat:mapseries", {**series, **files})
+    loaded = {layer.source(): layer for layer in QgsProject.instance().mapLayers().values()}
+    layers = [loaded[path] for path in result["RASTERS"]]
+    times = [layer.temporalProperties() for layer in layers]
+    assert [t.fixedTemporalRange().begin().date().day() for t in times if t.isActive()] == [10, 17]
+    assert times[0].fixedTemporalRange().end() < times[1].fixedTemporalRange().begin()
+    assert len({layer.renderer().classificationMax() for layer in layers}) == 1
+    assert (tmp_path / "maps" / "summary.csv").read_text("utf-8-sig").count("\n") == 3
+    run("mapbook", LAYERS=result["RASTERS"], OUTPUT=tmp_path / "book.pdf")
+    assert (tmp_path / "book.pdf").read_bytes().startswith(b"%PDF")

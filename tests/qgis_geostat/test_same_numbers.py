@@ -63,6 +63,7 @@ def calls(tmp_path_factory):
         "probability": {**mapped, "THRESHOLD": 500, "SIDE": 1},
         "simulate": {**mapped, "THRESHOLD": 500, "REALIZATIONS": 4, "SEED": 7},
         "mapclasses": {**mapped, "FIELD": "soil"},
+        "mapseries": {"INPUT": points, "FIELDS": ["zinc", "lead"], "CELL_SIZE": 100},
         "isotropy": {**zinc, "REPLICATES": 19},
         "normality": {**zinc, "REPLICATES": 19},
         "recommend": {**zinc, "COVARIATES": ["elev"]},
@@ -108,7 +109,7 @@ def test_every_tool_gives_the_toolboxs_numbers(calls, tmp_path, source, way):
     )
     assert done.returncode == 0, done.stderr
     found = dict(zip(settings, map(json.loads, done.stdout.split("\f")[:-1])))
-    assert len(found) == 18
+    assert len(found) == 20
     columns = ("gamma", "pred", "stderr", "upper", "residual", "cleaned", "area_ha", "rate", "zinc")
     for name, results in expected.items():
         for key, value in results.items():
@@ -123,6 +124,13 @@ def test_every_tool_gives_the_toolboxs_numbers(calls, tmp_path, source, way):
                 for field in present:
                     ours, theirs = column(tmp_path / other, field), column(value, field)
                     assert_allclose(ours, theirs, rtol=1e-4, atol=1e-2, err_msg=f"{name} {field}")
+            elif key == "RASTERS":
+                for ours, theirs in zip(other, value):
+                    assert_allclose(
+                        read_raster(tmp_path / ours)[0], read_raster(theirs)[0], rtol=1e-4
+                    )
+            elif key == "OUTPUT_FOLDER" and name == "mapseries":
+                assert (tmp_path / other / "summary.csv").exists()
             elif key == "OUTPUT_FOLDER":
                 for file in (path.name for path in (tmp_path / other / "TASKDATA").iterdir()):
                     with open(os.path.join(value, "TASKDATA", file), "rb") as theirs:

@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from ...core.data.crs import Crs, reproject
+from ...core.errors import GeostatError
 from ...core.figures.colors import CHOICES, COMPASS, ramp_name
 from ...core.mapping.area import AreaSettings
 from ...core.mapping.barriers import read_barriers
@@ -27,7 +28,7 @@ from ..results import MapLayer, NewLayer, Results
 from ..settings import Choice, Extent, Features, Flag, Group, Number
 from ..tool import Inputs
 from .model import NEIGHBORS, read_model_settings
-from .samples import SampleLayer
+from .samples import SNAP_RASTER, SampleLayer
 
 T = TypeVar("T")
 
@@ -90,6 +91,7 @@ FOR_AREA: Group = (
     CELL_SIZE,
     EXTENT,
     MAX_DISTANCE,
+    SNAP_RASTER,
 )
 
 PREDICTION = RasterOutput("OUTPUT", "Prediction")
@@ -118,8 +120,18 @@ def read_area(inputs: Inputs, layer: SampleLayer) -> AreaSettings:
     boundary, extent = _boundary_around(inputs, layer), _extent_around(inputs, layer)
     if boundary is None and extent is None:
         boundary = interruptible(lambda: layer.harvested, inputs.progress(0.05, 0.05))
+    grid = None
+    for raster in inputs[SNAP_RASTER]:
+        if inputs[CELL_SIZE]:
+            raise GeostatError(tr("The raster to match sets the cells. Leave out the cell size."))
+        grid = replace(raster.as_grid(), crs=layer.samples.crs)
     return AreaSettings(
-        boundary, extent, inputs[CELL_SIZE] or None, inputs[MAX_DISTANCE] or None, inputs[SEPARATE]
+        boundary,
+        extent,
+        inputs[CELL_SIZE] or None,
+        inputs[MAX_DISTANCE] or None,
+        inputs[SEPARATE],
+        grid,
     )
 
 

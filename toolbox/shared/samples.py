@@ -9,7 +9,7 @@ from typing import Callable
 
 import numpy as np
 
-from ...core.data.crs import Crs
+from ...core.data.crs import Crs, working_crs
 from ...core.data.naming import title_and_unit
 from ...core.data.numbers import to_classes
 from ...core.data.points import PointTable, crs_notes
@@ -60,6 +60,13 @@ DETECTION_LIMIT = OptionalNumber(
     "Detection limit",
     low=0,
     help="For non-detects that do not state one, such as ND.",
+    advanced=True,
+)
+SNAP_RASTER = Rasters(
+    "SNAP_RASTER",
+    "Raster to match",
+    several=False,
+    help="The map gets its grid and CRS, so that the two can be compared cell by cell.",
     advanced=True,
 )
 FOR_READING: Group = (MISSING, EXCLUDE, NON_DETECTS, DETECTION_LIMIT)
@@ -157,7 +164,7 @@ def read_samples(
     if source.has(TO_EDGE) and source.has("cleaned"):
         fields += filter(source.has, [TO_EDGE, READING])
     table = without(source.points(fields, inputs.progress(0, 0.05)), inputs[EXCLUDE])
-    table = table.planar(inputs.geodesy)
+    table = _in_plane(inputs, table.planar(inputs.geodesy))
     table = as_numbers(table) if as_numbers else _detected(inputs, table, field)
     notes: list[Note] = []
     surfaces = _surfaces(inputs, table.crs, notes) if with_mean else []
@@ -186,6 +193,28 @@ def read_samples(
     title, unit = title_and_unit(source.alias(field) or field)
     samples = replace(samples, title=inputs[TITLE] or title, unit=inputs[UNIT] or unit)
     return SampleLayer(samples, source, ids_of(table), joined.surfaces, table)
+
+
+def _in_plane(inputs: Inputs, table: PointTable) -> PointTable:
+    """That of the raster to match, if there is one."""
+    for raster in inputs[SNAP_RASTER]:
+        if not raster.crs.definition:
+            return replace(table, notes=table.notes + crs_notes(raster.crs, table.crs))
+        if (
+            working_crs(np.reshape(raster.bounds, (2, 2)), raster.crs, inputs.geodesy)[0]
+            != raster.crs
+        ):
+            raise GeostatError(
+                tr(
+                    "“{name}” is in {crs}, where distances are not true, so a map cannot take its "
+                    "grid. Match a projected raster, or warp the map afterwards.",
+                    name=raster.name,
+                    crs=raster.crs.name,
+                )
+            )
+        origin = replace(table.origin, xy=table.xy) if table.origin.xy is None else table.origin
+        table = replace(table.to_crs(raster.crs, inputs.geodesy), origin=origin)
+    return table
 
 
 def _detected(inputs: Inputs, table: PointTable, field: str) -> PointTable:

@@ -15,6 +15,7 @@ from .fit import FIT
 from .import_table import IMPORT_TABLE
 from .krige import KRIGE
 from .map_classes import MAP_CLASSES
+from .map_series import MAP_SERIES
 from .predict import PREDICT_POINTS, PREDICT_POLYGONS
 from .prescription import PRESCRIPTION
 from .probability import PROBABILITY
@@ -30,6 +31,7 @@ TOOLS: tuple[Tool[Any], ...] = (
     FIT,
     CROSSVALIDATE,
     KRIGE,
+    MAP_SERIES,
     COKRIGE,
     PREDICT_POINTS,
     PREDICT_POLYGONS,

@@ -20,6 +20,7 @@ OWN = {
     "importtable": {"INPUT": str(resources.SAMPLE_DATA / "meuse.csv"), "CRS": "EPSG:28992"},
     "classify": {"RASTER": elevation},
     "mapclasses": {**COMMON, "FIELD": "soil"},
+    "mapseries": {"INPUT": samples, "FIELDS": ["zinc", "lead"], "CELL_SIZE": 80},
     "mapbook": {"LAYERS": [elevation]},
     "predictpoints": {**COMMON, "TARGETS": samples},
     "predictpolygons": {**COMMON, "TARGETS": boundary},

@@ -1,0 +1,46 @@
+"""A series of maps beside single runs, and a large map around a barrier beside one without."""
+
+import sys
+import tempfile
+import warnings
+from functools import partial
+
+import numpy as np
+from common import print_header, print_row, seconds, smooth_field
+from shapely.geometry import box
+
+import geostatistics as gs
+
+warnings.simplefilter("ignore", gs.GeostatWarning)
+rng = np.random.default_rng(0)
+
+
+def survey(count, fields):
+    xy = rng.uniform(0, 1000, (count, 2))
+    noisy = {f"z{i}": smooth_field(xy, i, 200) + rng.normal(0, 0.3, count) for i in range(fields)}
+    return {"x": xy[:, 0] + 5e5, "y": xy[:, 1] + 7e6, **noisy}
+
+
+print_header("Task", "Time", "Beside it", "Ratio")
+with tempfile.TemporaryDirectory() as folder:
+    if "barriers" not in sys.argv:
+        data = survey(200, 20)
+        names = list(data)[2:]
+        series = seconds(lambda: gs.mapseries(data, names, crs=32722).save(folder), 1)
+        single = seconds(
+            lambda: [gs.krige(data, name, crs=32722).save(folder) for name in names], 1
+        )
+        print_row(
+            "20 fields, and 20 runs", f"{series:.1f} s", f"{single:.1f} s", f"{series / single:.2f}"
+        )
+    if "series" not in sys.argv:
+        area = {"boundary": box(5e5, 7e6, 501_000, 7_001_000), "cell_size": 1}
+        mapped = partial(gs.krige, survey(5000, 1), "z0", crs=32722, **area)
+        around = seconds(lambda: mapped(barriers=box(500_480, 7_000_200, 500_520, 7_001_000)), 1)
+        plain = seconds(mapped, 1)
+        print_row(
+            "5,000 samples to a million cells, with and without a barrier",
+            f"{around:.1f} s",
+            f"{plain:.1f} s",
+            f"{around / plain:.1f}",
+        )

@@ -1,0 +1,91 @@
+"""The summary of a series of maps, as a report and as a table for spreadsheets."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...i18n import tr
+from ..errors import Note
+from ..figures import maps
+from ..figures.canvas import Panel, draw
+from ..mapping.render import Summary
+from ..mapping.scale import Scale
+from ..tools.map_series import Key, Series, key_name
+from .document import Picture, Report, Section, Table
+from .findings import accuracy_finding
+
+_COLUMNS = ("field", "group", "samples", "mean", "minimum", "maximum", "rmse", "r2", "problem")
+_PICTURED = 24
+
+
+def series_rows(series: Series) -> list[tuple[object, ...]]:
+    rows: list[tuple[object, ...]] = []
+    for key, each in series.maps.items():
+        values = each.rasters["prediction"]
+        spread = (float(of(values)) for of in (np.nanmean, np.nanmin, np.nanmax))
+        check = each.result.analysis.verdict if each.result else None
+        errors = (check.rmse, round(check.r_squared, 2)) if check else (None, None)
+        rows.append((*key, len(each.samples), *spread, *errors, ""))
+    return rows + [(*key, *[None] * 6, cause) for key, cause in series.failures.items()]
+
+
+def series_table(series: Series) -> str:
+    """CSV, in which no label can pass for a formula."""
+    text = io.StringIO()
+    rows = [
+        [
+            f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell
+            for cell in row
+        ]
+        for row in series_rows(series)
+    ]
+    csv.writer(text, lineterminator="\n").writerows([_COLUMNS, *rows])
+    return "\ufeff" + text.getvalue()
+
+
+def series_notes(series: Series) -> list[Note]:
+    """Those that every map has are said once."""
+    lists = [each.notes for each in series.maps.values()]
+    common = [note for note in lists[0] if all(note in notes for notes in lists)]
+    own = [
+        Note(f"{key_name(key)}: {note.text}", note.warning)
+        for key, each in series.maps.items()
+        for note in each.notes
+        if note not in common
+    ]
+    return [*series.notes, *common, *own]
+
+
+def series_report(series: Series, scales: Mapping[str, Scale], ramp: str) -> Report:
+    def panel(key: Key) -> Panel:
+        grid, values = series.maps[key].grid, series.maps[key].rasters["prediction"]
+        return lambda axes: maps.raster(
+            axes, grid, Summary.of(grid, values), ramp, key_name(key), scale=scales[key[0]]
+        )
+
+    findings = [tr("Maps made: {count}.", count=len(series.maps))]
+    findings += [
+        f"{key_name(key)}: {accuracy_finding(each.result.analysis)}"
+        for key, each in series.maps.items()
+        if each.result and not each.result.analysis.informative
+    ]
+    header = (
+        tr("Field"),
+        tr("Group"),
+        tr("Samples"),
+        tr("Mean"),
+        tr("Minimum"),
+        tr("Maximum"),
+        "RMSE",
+        "R²",
+    )
+    table = Table(header, [row[:-1] for row in series_rows(series)], labels=2)
+    shown = list(series.maps)[:_PICTURED]
+    picture = draw(*map(panel, shown), columns=min(3, len(shown)), height=2.4)
+    caption = tr("The first {count} maps. Those of one field share a legend.", count=len(shown))
+    sections = [Section(tr("Overview"), [table]), Section(tr("Map"), [Picture(picture, caption)])]
+    return Report(tr("Series of maps"), findings, sections, series_notes(series))

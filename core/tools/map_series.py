@@ -1,0 +1,208 @@
+"""Maps of several fields and groups, on shared grids."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Callable
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+from shapely.geometry import MultiPoint
+
+from ...i18n import tr
+from .. import limits
+from ..data.cleaning import make_samples
+from ..data.samples import Samples
+from ..errors import GeostatError, Note, warning
+from ..mapping.area import AreaSettings, map_area
+from ..mapping.grid import Grid
+from ..mapping.mask import Mask
+from ..mapping.polygons import Polygons, polygon_parts
+from ..mapping.render import MemoryRasters, precision_for
+from ..mapping.surfaces import contains
+from ..models.bounds import Bounds
+from ..models.model import Model
+from ..progress import Progress, step
+from .krige import MapResult, MapSettings
+
+#: A group with fewer samples borrows the shape of its model.
+_THIN = 30
+#: A field and a group, which is empty where there are none.
+Key = tuple[str, str]
+Mapper = Callable[[Samples, MapSettings, Progress], MapResult]
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    samples: Samples
+    settings: MapSettings
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesMap:
+    """`result` is None where all the samples were the same."""
+
+    samples: Samples
+    grid: Grid
+    rasters: dict[str, np.ndarray]
+    result: MapResult | None
+    notes: tuple[Note, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    maps: dict[Key, SeriesMap]
+    failures: dict[Key, str]
+    notes: list[Note]
+
+
+def key_name(key: Key) -> str:
+    return " ".join(filter(None, key))
+
+
+def map_series(
+    surveys: Mapping[Key, Survey], failures: Mapping[Key, str], mapper: Mapper, progress: Progress
+) -> Series:
+    """In the order given. One that fails does not stop the others."""
+    areas, maps, failed = _shared_areas(surveys), dict[Key, SeriesMap](), dict(failures)
+    by_size = sorted(surveys, key=lambda key: -len(surveys[key].samples))
+    for index, key in enumerate(by_size):
+        samples, settings = surveys[key].samples, replace(surveys[key].settings, area=areas[key])
+        donors = [
+            each.result for (field, _), each in maps.items() if field == key[0] and each.result
+        ]
+        try:
+            maps[key] = _one_map(
+                samples, settings, donors, mapper, step(progress, index, len(by_size))
+            )
+        except GeostatError as error:
+            failed[key] = str(error)
+        if sum(each.grid.cells for each in maps.values()) > 4 * limits.CELLS_IN_MEMORY:
+            raise GeostatError(
+                tr("These maps are too large together. Use larger cells, or fewer maps.")
+            )
+    if not maps:
+        key, cause = next(iter(failed.items()))
+        raise GeostatError(f"{key_name(key)}: {cause}")
+    notes = [
+        warning(tr("“{name}” could not be mapped. {cause}", name=key_name(key), cause=cause))
+        for key, cause in failed.items()
+    ]
+    return Series({key: maps[key] for key in surveys if key in maps}, failed, notes)
+
+
+def as_parts(series: Series, whole: float) -> None:
+    """Scales each group's maps, in place, so that they come to the whole in every cell."""
+    for group in dict.fromkeys(group for _, group in series.maps):
+        parts = [each for (_, own), each in series.maps.items() if own == group]
+        if any(own == group for _, own in series.failures) or len({p.grid for p in parts}) > 1:
+            text = tr(
+                "The parts of “{name}” were not scaled, as one has no map.", name=group or "–"
+            )
+            series.notes.append(warning(text))
+            continue
+        shares = [np.maximum(part.rasters["prediction"], 0) for part in parts]
+        total = np.sum(shares, axis=0)
+        for part, share in zip(parts, shares):
+            part.rasters["prediction"][:] = whole * share / np.where(total > 0, total, np.nan)
+    text = tr("The maps were scaled to sum to {whole} in every cell.", whole=whole)
+    series.notes.append(Note(text))
+
+
+def whole_of(columns: Sequence[np.ndarray]) -> float:
+    """What the samples' parts sum to, which is taken to be a round number if it is near one."""
+    sums = np.sum(columns, axis=0)
+    sums = sums[np.isfinite(sums)]
+    usual = float(np.median(sums)) if len(sums) and len(columns) > 1 else 0.0
+    if usual <= 0 or np.mean(np.abs(sums / usual - 1) < 0.05) < 0.8:
+        raise GeostatError(
+            tr(
+                "The fields do not sum to one whole in the samples. Choose all its parts, and no other."
+            )
+        )
+    rounded = 10.0 ** round(np.log10(usual))
+    return rounded if abs(usual / rounded - 1) < 0.02 else usual
+
+
+def _one_map(
+    samples: Samples,
+    settings: MapSettings,
+    donors: Sequence[MapResult],
+    mapper: Mapper,
+    progress: Progress,
+) -> SeriesMap:
+    if not np.ptp(samples.values):
+        return _flat(samples, settings.area)
+    result, notes = None, []
+    rich = [d.analysis for d in donors if len(d.analysis.samples) >= _THIN and not d.method]
+    if len(samples) < _THIN and rich and not settings.model.model:
+        with suppress(GeostatError):  # Such as zeros under the others' logarithm.
+            model = _rescaled(rich[0].model, rich[0].data, samples)
+            result = mapper(
+                samples, replace(settings, model=replace(settings.model, model=model)), progress
+            )
+            notes.append(
+                Note(tr("It has few samples, so its model has the shape of the largest group's."))
+            )
+    result = result or mapper(samples, settings, progress)
+    held = result.rasters if isinstance(result.rasters, MemoryRasters) else MemoryRasters()
+    held.update({name: held[name].astype(precision_for(samples.values)) for name in held})
+    return SeriesMap(samples, result.area.grid, held, result, (*result.notes, *notes))
+
+
+def _rescaled(model: Model, own: Samples, other: Samples) -> Model:
+    ratio = float(
+        model.transform.forward(other.values).var() / model.transform.forward(own.values).var()
+    )
+    bounds = model.bounds if (model.bounds.clip(other.values) == other.values).all() else Bounds()
+    structures = tuple(replace(s, partial_sill=ratio * s.partial_sill) for s in model.structures)
+    return replace(
+        model, nugget=ratio * model.nugget, structures=structures, bounds=bounds, adaptive=False
+    )
+
+
+def _flat(samples: Samples, settings: AreaSettings) -> SeriesMap:
+    area, value = map_area(samples, settings), float(samples.values[0])
+    inside = area.cells(Mask(area.shape, area.grid), area.grid.whole)
+    rasters = {
+        name: np.where(inside, level, np.nan).astype(np.float32)
+        for name, level in (("prediction", value), ("error", 0.0))
+    }
+    note = Note(tr("Every sample is {value}, and so is the map.", value=samples.amount(value)))
+    return SeriesMap(samples, area.grid, rasters, None, (*samples.notes, note))
+
+
+def _shared_areas(surveys: Mapping[Key, Survey]) -> dict[Key, AreaSettings]:
+    """Surveys whose ground overlaps get one outline and cell size, and so one grid."""
+    keys, areas = list(surveys), {}
+    hulls = [MultiPoint(surveys[key].samples.hull.tolist()).convex_hull for key in keys]
+    overlap = [
+        [
+            a[1] == b[1] or (p.intersects(q) and p.intersection(q).area >= min(p.area, q.area) / 4)
+            for b, q in zip(keys, hulls)
+        ]
+        for a, p in zip(keys, hulls)
+    ]
+    count, ground = (
+        connected_components(np.array(overlap, bool).reshape(len(keys), -1)) if keys else (0, [])
+    )
+    for number in range(count):
+        own = [key for key, other in zip(keys, ground) if other == number]
+        first = surveys[own[0]]
+        xy = np.unique(np.vstack([surveys[key].samples.xy for key in own]), axis=0)
+        places, given = make_samples(xy, xy[:, 0], crs=first.samples.crs), first.settings.area
+        if given.boundary is not None and count > 1:
+            shapes = tuple(s for s in given.boundary.shapes if contains(s, xy).mean() > 0.05)
+            given = (
+                replace(given, boundary=replace(given.boundary, shapes=shapes)) if shapes else given
+            )
+        with suppress(GeostatError):  # Each map then fails, and says why.
+            area = map_area(places, given)
+            if given.boundary is None and given.extent is None:
+                outline = Polygons(tuple(polygon_parts(area.shape)), area.notes)
+                given = replace(given, boundary=outline)
+            given = replace(given, grid=area.grid)
+        areas.update(dict.fromkeys(own, given))
+    return areas

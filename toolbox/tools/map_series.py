@@ -1,0 +1,191 @@
+"""Maps of several fields, for each depth, date or farm field."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...core.data.groups import groups_of, periods
+from ...core.data.points import PointTable
+from ...core.data.samples import Samples
+from ...core.errors import GeostatError, Note, warning
+from ...core.figures.colors import ramp_name
+from ...core.files import safe_name
+from ...core.mapping.scale import Scale, round_scale
+from ...core.progress import Progress
+from ...core.report.about import About, run_id
+from ...core.report.series import series_notes, series_report, series_table
+from ...core.tools.krige import MapResult, MapSettings, krige
+from ...core.tools.krige_divided import krige_divided
+from ...core.tools.map_series import Key, Series, Survey, as_parts, key_name, map_series, whole_of
+from ...i18n import tr
+from ..layer import Layer, rows_of_table, without
+from ..looks import Stretched
+from ..outputs import RASTERS, REPORT, FolderOutput, RasterOutput
+from ..results import FolderMap, MapLayer, Results
+from ..settings import Field, Fields, Flag
+from ..shared import maps, samples
+from ..shared.model import FOR_PREDICTOR, MODEL
+from ..shared.samples import FIELD, INPUT
+from ..tool import Inputs, Tool
+
+FIELDS = Fields("FIELDS", "Fields with the values", required=True)
+GROUP_FIELD = Field("GROUP_FIELD", "Split by (depth, date or farm field)")
+PARTS = Flag(
+    "PARTS",
+    "The fields are parts of a whole",
+    help="Such as sand, silt and clay. Their maps then sum to that whole in every cell.",
+    advanced=True,
+)
+FOLDER = FolderOutput("OUTPUT_FOLDER", "Folder for the maps")
+_MOST = 500
+
+
+class _Rows:
+    """Rows that have been read already, in the place of their layer."""
+
+    def __init__(self, source: Layer, table: PointTable) -> None:
+        self.name, self.crs, self.alias, self.has = source.name, source.crs, source.alias, table.has
+        self._table = table
+
+    def fields(self) -> list[str]:
+        return list(self._table.columns)
+
+    def points(self, fields: Sequence[str], progress: Progress) -> PointTable:
+        return self._table
+
+
+def run(inputs: Inputs) -> Results[Series]:
+    fields, notes = list(dict.fromkeys(inputs[FIELDS])), list[Note]()
+    table = _read(inputs, fields)
+    groups = _groups(table, inputs[GROUP_FIELD], len(fields), notes)
+    whole = whole_of([table.numbers(field) for field in fields]) if inputs[PARTS] else 0
+    surveys, failures, divisions = dict[Key, Survey](), dict[Key, str](), None
+    for key in ((field, group) for field in fields for group in groups):
+        rows: Any = _Rows(inputs.layer(INPUT), groups[key[1]])
+        own = inputs.changed({INPUT: rows, FIELD: key[0], samples.EXCLUDE: ()})
+        try:
+            layer = samples.read_samples(own, inputs[MODEL])
+            surveys[key] = Survey(layer.samples, maps.read_map_settings(own, layer))
+            divisions = divisions or maps.read_divisions(own, layer)
+        except GeostatError as error:
+            if divisions is None and key in surveys:  # The barriers are at fault, for every map.
+                raise
+            failures[key] = str(error)
+
+    def mapper(data: Samples, settings: MapSettings, progress: Progress) -> MapResult:
+        if divisions and (divisions.separate or divisions.barriers):
+            return krige_divided(data, settings, divisions, False, progress, None)
+        return krige(data, settings, progress)
+
+    series = map_series(surveys, failures, mapper, inputs.progress(0.05, 0.92))
+    series.notes.extend(notes)
+    if whole:
+        as_parts(series, whole)
+    scales, ramp = _scales(series), ramp_name(inputs[maps.RAMP], inputs[maps.REVERSE])
+    found = _folder_maps(series, scales, ramp, periods(list(groups)))
+    return Results(
+        series,
+        series_notes(series),
+        lambda _: series_report(series, scales, ramp),
+        maps=[each.layer for each in found],
+        folder_maps=found,
+        folder_texts={"summary.csv": series_table(series)},
+    )
+
+
+def _read(inputs: Inputs, fields: list[str]) -> PointTable:
+    """Projected once, so that all the groups are in one plane."""
+    source, model = inputs.layer(INPUT), inputs[MODEL]
+    terms = [*model.trend.covariates, *model.trend.factors] if model else []
+    names = [*fields, inputs[GROUP_FIELD], inputs[samples.ERROR_FIELD]]
+    names += [*inputs[samples.COVARIATES], *inputs[samples.FACTORS]]
+    names += filter(source.has, [*terms, "cleaned", samples.TO_EDGE, samples.READING])
+    table = source.points(list(filter(None, names)), inputs.progress(0, 0.05))
+    return without(table, inputs[samples.EXCLUDE]).planar(inputs.geodesy)
+
+
+def _groups(table: PointTable, field: str, fields: int, notes: list[Note]) -> dict[str, PointTable]:
+    if not field:
+        return {"": table}
+    rows = groups_of(table, field)
+    if not 0 < fields * len(rows) <= _MOST:
+        raise GeostatError(
+            tr(
+                "“{name}” would give {count} maps, and a series holds 1 to {most}. Choose a field "
+                "that names the depth, date or farm field.",
+                name=field,
+                count=fields * len(rows),
+                most=_MOST,
+            )
+        )
+    blank = len(table.xy) - sum(map(len, rows.values()))
+    if blank:
+        notes.append(warning(tr("Rows without a group were left out: {count}.", count=blank)))
+    return {label: rows_of_table(table, own) for label, own in rows.items()}
+
+
+def _scales(series: Series) -> dict[str, Scale]:
+    quantiles: dict[str, list[np.ndarray]] = {}
+    for (field, _), each in series.maps.items():
+        values = each.rasters["prediction"]
+        known = values[np.isfinite(values)]
+        quantiles.setdefault(field, []).append(np.quantile(known, np.linspace(0, 1, 201)))
+    return {field: round_scale(np.concatenate(found)) for field, found in quantiles.items()}
+
+
+def _folder_maps(
+    series: Series, scales: dict[str, Scale], ramp: str, times: dict[str, str]
+) -> list[FolderMap]:
+    found, taken = [], set[str]()
+    for (field, group), each in series.maps.items():
+        stem = plain = safe_name("_".join(filter(None, (field, group))))
+        while {stem.lower(), f"{stem.lower()}_error"} & taken:
+            stem = f"{plain}_{len(taken)}" if stem == plain else stem + "_"
+        taken |= {stem.lower(), f"{stem.lower()}_error"}
+        title = key_name((each.samples.heading, group))
+        about = About.of_map(each.result) if each.result else About(field, unit=each.samples.unit)
+        about = replace(
+            about, title=title, period=times.get(group, ""), run=run_id(about.run, stem)
+        )
+        errors = round_scale(each.rasters["error"])
+        for content, name, label, look in (
+            ("prediction", stem, title, Stretched(scales[field], ramp)),
+            (
+                "error",
+                f"{stem}_error",
+                tr("{name}: standard error", name=title),
+                Stretched(errors, "error"),
+            ),
+        ):
+            output = RasterOutput(name, label, key=name)
+            layer = MapLayer(output, label, look, each.grid, each.rasters[content])
+            found.append(FolderMap(layer, replace(about, content=content)))
+    return found
+
+
+MAP_SERIES = Tool(
+    "mapseries",
+    "Series of maps",
+    "predict",
+    help=(
+        "Makes a kriging map of each field, and of each depth, date or farm field within it. Maps "
+        "of the same ground share a grid, and those of one field share a legend.",
+        "The folder also gets their standard errors and a summary table. Maps of years or ISO "
+        "dates follow the temporal controller.",
+    ),
+    settings=(
+        INPUT, FIELDS, GROUP_FIELD, PARTS, *maps.FOR_AREA, maps.SEPARATE, maps.BARRIERS,
+        *FOR_PREDICTOR, *samples.FOR_READING, maps.RAMP, maps.REVERSE,
+    ),
+    outputs=(FOLDER, REPORT, RASTERS),
+    function=run,
+    example="""
+        >>> result = mapseries(sample_data("meuse.csv"), ["zinc", "lead"], cell_size=100)
+        >>> list(result.to_xarray())
+        ['zinc', 'zinc_error', 'lead', 'lead_error']
+    """,
+)  # fmt: skip
