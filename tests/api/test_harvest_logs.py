@@ -42,8 +42,10 @@ def test_the_flow_delay_is_found_unless_it_is_given(given, used):
 
 
 @pytest.mark.parametrize("interval", [1.0, 2.0])
-def test_the_swelling_flow_at_the_start_of_a_pass_is_no_delay(interval):
-    assert clean(pandas.DataFrame(yield_log(1, interval=interval))).delay == 0
+@pytest.mark.parametrize("length", [110, 480])
+def test_the_swelling_flow_at_the_start_of_a_pass_is_no_delay(interval, length):
+    rows = yield_log(1, length=lambda x: length, interval=interval)
+    assert clean(pandas.DataFrame(rows)).delay == 0
 
 
 @pytest.mark.parametrize(
