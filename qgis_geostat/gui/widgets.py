@@ -29,7 +29,8 @@ from .bench import Bench
 
 POINT_LAYERS = QgsMapLayerProxyModel.Filter.PointLayer
 POLYGON_LAYERS = QgsMapLayerProxyModel.Filter.PolygonLayer
-BARRIER_LAYERS = POLYGON_LAYERS | QgsMapLayerProxyModel.Filter.LineLayer
+#: Newer QGIS deprecates joining these filters.
+BARRIER_LAYERS = QgsMapLayerProxyModel.Filter.HasGeometry
 
 
 def explain(widget: QWidget, tip: str) -> Any:

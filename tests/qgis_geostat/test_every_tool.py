@@ -34,6 +34,8 @@ def test_every_tool_answers_or_explains(tmp_path, tool, kind):
         "line": (np.outer(steps, (0, 50)) + XY[100], Z[:30]),
         "two values": (XY[::4], 4 + 2.0 * (Z[::4] > 6)),
     }[kind]
+    if tool == "mapclasses":
+        z = [value and str(round(float(value))) for value in z]
     samples = layer(
         "Point",
         xy,
@@ -47,6 +49,8 @@ def test_every_tool_answers_or_explains(tmp_path, tool, kind):
     options = {
         "TARGETS": plot if tool == "predictpolygons" else samples,
         "THRESHOLD": 5.5,
+        "FIELDS": ["z"],
+        "OUTPUT_FOLDER": tmp_path,
         "SECONDARY_FIELDS": ["u"],
         "REALIZATIONS": 3,
         "REPLICATES": 19,
@@ -67,7 +71,7 @@ def test_every_tool_answers_or_explains(tmp_path, tool, kind):
         assert kind != "messy"
         assert "Traceback" not in str(error)
     else:
-        assert kind != "constant"
+        assert kind != "constant" or tool == "mapseries"  # There it is a dry day.
         assert kind != "messy" or all(
             said in log.text for said in ("no value of “z”: 4", "UTM", "Averaged")
         )

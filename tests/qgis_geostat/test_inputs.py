@@ -53,8 +53,8 @@ def test_nulls_and_missing_geometries_are_skipped_and_counted():
 def test_numbers_as_text():
     typed = [f" {value!r} ".replace(".", ",") for value in Z.tolist()]
     assert_allclose(predicted(layer("Point", [*ROWS, (1, 1)], z=[*typed, "n/a"]))[0], EXPECTED)
-    with pytest.raises(QgsProcessingException, match="<0,01"):
-        predicted(layer("Point", XY, z=["<0,01", *typed[1:]]))
+    with pytest.raises(QgsProcessingException, match=">9,5"):
+        predicted(layer("Point", XY, z=[">9,5", *typed[1:]]))
 
 
 def test_a_missing_value_code():
