@@ -35,7 +35,7 @@ def test_every_tool_answers_or_explains(tmp_path, tool, kind):
         "two values": (XY[::4], 4 + 2.0 * (Z[::4] > 6)),
     }[kind]
     if tool == "mapclasses":
-        z = [value and str(round(float(value))) for value in z]
+        z = [None if value is None else str(round(float(value))) for value in z]
     samples = layer(
         "Point",
         xy,
