@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import gc
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from html import escape
 from typing import Any
 
+from qgis import utils
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -94,6 +97,9 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback | None,
     ) -> bool:
         """On the thread of the caller, which is the main one unless that is a task itself."""
+        if utils.iface is not None and threading.current_thread() is threading.main_thread():
+            # Or the task's thread would collect closed forms, and Qt objects must die on their own.
+            gc.collect()
         self._loaded = LoadedFiles(context)
         return True
 
