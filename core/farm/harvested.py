@@ -8,7 +8,7 @@ from shapely.geometry import LineString, MultiPolygon
 from shapely.ops import unary_union
 
 from ..mapping.outline import FARTHEST_EDGE
-from ..mapping.polygons import Shape, polygon_parts, rings
+from ..mapping.polygons import Shape, along_edges, polygon_parts
 from .track import Track
 
 _FLAT, _MITRE = 2, 2
@@ -38,10 +38,6 @@ def harvested_outline(track: Track, cut: np.ndarray, swath: float) -> Shape:
 
 def distance_to_edge(outline: Shape, xy: np.ndarray, swath: float) -> np.ndarray:
     """Up to `FARTHEST_EDGE`, and to a tenth of a metre."""
-    shore = []
-    for ring in rings(outline):
-        along = np.r_[0, np.hypot(*np.diff(ring, axis=0).T).cumsum()]
-        places = np.arange(0, along[-1], swath / 4)
-        shore.append(np.column_stack([np.interp(places, along, axis) for axis in ring.T]))
-    found = cKDTree(np.vstack(shore)).query(xy, distance_upper_bound=FARTHEST_EDGE)[0]
+    shore = cKDTree(along_edges([outline], swath / 4))
+    found = shore.query(xy, distance_upper_bound=FARTHEST_EDGE)[0]
     return np.round(np.minimum(found, FARTHEST_EDGE), 1)

@@ -133,7 +133,7 @@ class Extrapolation:
 
     @property
     def notes(self) -> list[Note]:
-        notes = void_notes(s.raster for s in self._surfaces if isinstance(s, RasterSurface))
+        notes = surface_void_notes(self._surfaces)
         for name, count in (+self._counts).items():
             text = tr(
                 "Places where “{name}” is far outside its sampled range of {low} to {high}: "
@@ -146,6 +146,10 @@ class Extrapolation:
             )
             notes.append(warning(text))
         return notes
+
+
+def surface_void_notes(surfaces: Sequence[Surface]) -> list[Note]:
+    return void_notes(s.raster for s in surfaces if isinstance(s, RasterSurface))
 
 
 def void_notes(rasters: Iterable[Raster]) -> list[Note]:

@@ -98,6 +98,16 @@ def rings(shape: Shape) -> list[np.ndarray]:
     return [np.asarray(r.coords)[:, :2] for p in parts for r in (p.exterior, *p.interiors)]
 
 
+def along_edges(shapes: Sequence[Shape], step: float) -> np.ndarray:
+    """Places that far apart on every ring, or 100,000 on a ring that would need more."""
+    found = []
+    for ring in (ring for shape in shapes for ring in rings(shape)):
+        along = np.r_[0, np.hypot(*np.diff(ring, axis=0).T).cumsum()]
+        places = np.arange(0, along[-1], max(step, along[-1] / 1e5))
+        found.append(np.column_stack([np.interp(places, along, axis) for axis in ring.T]))
+    return np.vstack(found)
+
+
 def _load(geometry: bytes | None, name: str) -> Shape:
     try:
         return wkb.loads(geometry) if geometry else None

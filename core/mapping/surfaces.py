@@ -16,7 +16,7 @@ from ..data.numbers import to_classes
 from ..data.samples import Sites
 from ..errors import GeostatError, Note
 from .grid import Bounds, Grid, Window
-from .polygons import Polygons, Shape, rings
+from .polygons import Polygons, Shape, along_edges
 
 _BLOCK = 1024
 _VOIDS = (-9999, -32767, -32768, -99999, -999999, -(2**31))
@@ -177,12 +177,8 @@ def cell_owners(shapes: Sequence[Shape], xy: np.ndarray, size: float) -> np.ndar
     owner = owners(shapes, xy, size)
     if len(shapes) < 2 or not len(xy):
         return owner
-    shore = []
-    for ring in (ring for shape in shapes for ring in rings(shape)):
-        along = np.r_[0, np.hypot(*np.diff(ring, axis=0).T).cumsum()]
-        places = np.arange(0, along[-1], max(size / 2, along[-1] / 1e5))
-        shore.append(np.column_stack([np.interp(places, along, axis) for axis in ring.T]))
-    edge = np.flatnonzero(cKDTree(np.vstack(shore)).query(xy, distance_upper_bound=size)[0] < size)
+    shore = cKDTree(along_edges(shapes, size / 2))
+    edge = np.flatnonzero(shore.query(xy, distance_upper_bound=size)[0] < size)
     offsets = size * (np.indices((5, 5)).reshape(2, -1).T - 2) / 5
     votes = owners(shapes, (xy[edge, None] + offsets).reshape(-1, 2)).reshape(-1, len(offsets))
     support = (votes[:, None] == votes[..., None]).sum(axis=2) * (votes >= 0)

@@ -112,8 +112,10 @@ def _separately(
             fit = fit_model(own, settings.model, stage(part, 0, 0.7))
         parts[number] = Kriging(own, fit.model, settings.neighbors, stage(part, 0.7, 0.8))
         places, seed = places_in(shapes[number]), settings.model.seed
-        check = checked(fit, parts[number], places, seed, stage(part, 0.8, 1)).verdict
-        checks.append(replace(check.only_counted(), rows=rows[check.only_counted().rows]))
+        check = checked(
+            fit, parts[number], places, seed, stage(part, 0.8, 1)
+        ).verdict.only_counted()
+        checks.append(replace(check, rows=rows[check.rows]))
     text = tr(
         "Polygons mapped from their own samples: {count}. Those with fewer than {fewest} share "
         "one model, which is the one that is saved.",

@@ -16,7 +16,7 @@ from ...core.data.points import PointTable, crs_notes
 from ...core.data.repeats import plainly_differ, separating_column
 from ...core.data.samples import Samples, lacking_term
 from ...core.errors import GeostatError, Note, distinct
-from ...core.mapping.covariates import join_surfaces, void_notes, with_surfaces
+from ...core.mapping.covariates import join_surfaces, surface_void_notes, with_surfaces
 from ...core.mapping.outline import within_reach
 from ...core.mapping.polygons import Polygons
 from ...core.mapping.surfaces import PolygonSurface, RasterSurface, Surface
@@ -138,11 +138,7 @@ class SampleLayer:
         table = table.to_crs(self.samples.crs, inputs.geodesy, self.source.crs)
         own = [s.name for s in self.surfaces if self.table.has(s.name) or s.name in fields]
         table = with_surfaces(table, self.surfaces, own)
-        return replace(table, notes=distinct(table.notes, _voids(self.surfaces)))
-
-
-def _voids(surfaces: Sequence[Surface]) -> list[Note]:
-    return void_notes(s.raster for s in surfaces if isinstance(s, RasterSurface))
+        return replace(table, notes=distinct(table.notes, surface_void_notes(self.surfaces)))
 
 
 def read_samples(
@@ -184,7 +180,7 @@ def read_samples(
         ),
         inputs.progress(0.05, 0.05),
     )
-    notes = _voids(joined.surfaces)
+    notes = surface_void_notes(joined.surfaces)
     if plainly_differ(samples):
         names = [name for name in source.fields() if name.casefold() != field.casefold()][:60]
         others = without(source.points(names, inputs.progress(0.05, 0.05)), inputs[EXCLUDE])
