@@ -79,9 +79,9 @@ def _signature(tool: Tool[Any], settings: Mapping[str, Setting[Any]]) -> inspect
     """The data and whatever is required may be given by position."""
     make, first, rest = inspect.Parameter, [], []
     for key, setting in settings.items():
-        if setting.required:
+        if tool.requires(setting) and all(p.default is p.empty for p in first):
             first.append(make(key, make.POSITIONAL_OR_KEYWORD))
-        elif setting is tool.settings[0] or setting.name == FIELD.name:
+        elif setting.required or setting is tool.settings[0] or setting.name == FIELD.name:
             first.append(make(key, make.POSITIONAL_OR_KEYWORD, default=None))
         else:
             rest.append(make(key, make.KEYWORD_ONLY, default=setting.default))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,14 @@ from ..core.data.samples import Origin
 from ..core.errors import Note
 from ..core.mapping.polygons import Polygons, read_polygons
 from ..core.progress import Progress
-from ..toolbox.layer import ids_of, not_points
+from ..toolbox.layer import centroid_note, ids_of, not_points
 from ..toolbox.results import CopiedLayer, NewLayer, free_names
 from .expressions import evaluate
 
 _POINT = np.dtype([("order", "u1"), ("kind", "<u4"), ("xy", "<f8", 2)])
+_POINT_Z = np.dtype([("order", "u1"), ("kind", "<u4"), ("xy", "<f8", 3)])
+#: With how their well-known binary starts.
+_PLAIN_POINTS = ((_POINT, b"\1\1\0\0\0"), (_POINT_Z, b"\1\1\0\0\x80"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,31 +117,49 @@ class Table:
         found = read_polygons(self.geometries(), self.crs, target, geodesy, self.name, assumed)
         return replace(found, notes=self.notes + found.notes)
 
-    def points(self, fields: Sequence[str], progress: Progress) -> PointTable:
+    def points(self, fields: Sequence[str], progress: Progress, areas: bool = False) -> PointTable:
         columns = {find_field(name, list(self.columns)): self.column(name) for name in fields}
-        xy, rows = self.positions()
+        _, rows, centroids = self._vertices
+        if centroids and not areas:
+            raise not_points(self.name)
         if len(rows) > len(self.row_ids):
             columns = {name: [values[row] for row in rows] for name, values in columns.items()}
+        notes = (*self.notes, centroid_note()) if centroids else self.notes
         origin = Origin(self.row_ids[rows])
-        return PointTable(xy, columns, self.crs, self.notes, self.decimal or "", origin)
+        return PointTable(self.positions()[0], columns, self.crs, notes, self.decimal or "", origin)
 
     def positions(self) -> tuple[np.ndarray, np.ndarray]:
         """Of every point, and the row of each."""
+        xyz, rows, _ = self._vertices
+        return np.ascontiguousarray(xyz[:, :2]), rows
+
+    def heights(self) -> np.ndarray:
+        xyz = self._vertices[0]
+        return xyz[:, 2] if xyz.shape[1] > 2 else np.full(len(xyz), np.nan)
+
+    @cached_property
+    def _vertices(self) -> tuple[np.ndarray, np.ndarray, bool]:
+        """Coordinates, the row of each, and whether some are the centres of polygons."""
         if self.geometry is None:
             raise not_points(self.name)
         if self.geometry.ndim == 2:
-            return self.geometry, np.arange(len(self.geometry))
-        if all(g and len(g) == _POINT.itemsize and g[:2] == b"\1\1" for g in self.geometry):
-            xy = np.frombuffer(b"".join(self.geometry), _POINT)["xy"].copy()
-            return xy, np.arange(len(xy))
-        found: list[tuple[float, float, int]] = []
+            return self.geometry, np.arange(len(self.geometry)), False
+        for layout, start in _PLAIN_POINTS:
+            if all(g and len(g) == layout.itemsize and g[:5] == start for g in self.geometry):
+                xyz = np.frombuffer(b"".join(self.geometry), layout)["xy"].copy()
+                return xyz, np.arange(len(xyz)), False
+        found: list[tuple[float, ...]] = []
+        centroids = False
         for row, geometry in enumerate(self.geometry):
             shape = wkb.loads(geometry) if geometry else None
+            if shape is not None and shape.geom_type in ("Polygon", "MultiPolygon"):
+                shape, centroids = shape.centroid, True
             if shape is not None and shape.geom_type not in ("Point", "MultiPoint"):
                 raise not_points(self.name)
             parts = [part for part in getattr(shape, "geoms", [shape]) if part]
-            found += [(part.x, part.y, row) for part in parts] or [(np.nan, np.nan, row)]
-        return np.array(found)[:, :2], np.array(found)[:, 2].astype(np.intp)
+            points = [(p.x, p.y, p.z if p.has_z else np.nan, row) for p in parts]
+            found += points or [(np.nan, np.nan, np.nan, row)]
+        return np.array(found)[:, :3], np.array(found)[:, 3].astype(np.intp), centroids
 
     def well_known_binary(self) -> np.ndarray | None:
         if self.geometry is None or self.geometry.ndim == 1:

@@ -40,7 +40,7 @@ def read_table(
         return Table.of_text(path.stem, read_text_table(path, settings, geodesy))
     if suffix in SHEET_SUFFIXES:
         return Table.of_text(path.stem, table_from_rows(sheet_rows(path, layer), settings, geodesy))
-    declared, ids, geometry, columns = _read(path, layer)
+    declared, ids, geometry, columns = _read(path, layer, force_2d=polygons)
     if geometry is None and not polygons:
         rows = [list(columns), *zip(*columns.values())]
         return Table.of_text(path.stem, table_from_rows(rows, settings, geodesy))
@@ -67,7 +67,7 @@ def _read(path: Path, layer: str, **options: Any) -> tuple[str, Any, Any, dict[s
         layer = choose_layer(path, layers, layer)
         limits.check_points(pyogrio.read_info(source, layer=layer)["features"])
         meta, ids, geometry, columns = pyogrio.raw.read(
-            source, layer=layer, force_2d=True, return_fids=True, **options
+            source, layer=layer, return_fids=True, **options
         )
     except _FAILURES as error:
         raise read_error(path, error) from error

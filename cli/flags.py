@@ -40,7 +40,8 @@ def add_flags(parser: argparse.ArgumentParser, tool: Tool[Any]) -> None:
     groups = [(advanced if setting.advanced else usual, setting) for setting in tool.settings]
     for group, setting in groups + [(reading, setting) for setting in reading_settings(tool)]:
         text = argparse.SUPPRESS if setting is data else _help(setting)
-        group.add_argument(flag(setting.name), dest=setting.name, help=text, **_parsing(setting))
+        parsing = _parsing(setting, tool.requires(setting))
+        group.add_argument(flag(setting.name), dest=setting.name, help=text, **parsing)
     outputs.add_argument(
         "--out", action=_Once, type=Path, metavar="FOLDER", help=tr("where to write the results")
     )
@@ -57,9 +58,9 @@ def add_flags(parser: argparse.ArgumentParser, tool: Tool[Any]) -> None:
     outputs.add_argument("--quiet", action="store_true", help=tr("show only warnings and errors"))
 
 
-def _parsing(setting: Setting[Any]) -> dict[str, Any]:
+def _parsing(setting: Setting[Any], required: bool) -> dict[str, Any]:
     if setting.name == "FIELD":
-        return {"action": "append", "required": setting.required, "metavar": "NAME"}
+        return {"action": "append", "required": required, "metavar": "NAME"}
     if isinstance(setting, kinds.Flag):
         return {"action": argparse.BooleanOptionalAction}
     if isinstance(setting, kinds.Extent):
@@ -71,7 +72,7 @@ def _parsing(setting: Setting[Any]) -> dict[str, Any]:
         return {"action": "extend", "nargs": "+", "metavar": "ITEM"}
     if isinstance(setting, kinds.Quantity):
         kind = int if isinstance(setting, kinds.Integer) else float
-        return {"action": _Once, "type": kind, "metavar": "N", "required": setting.required}
+        return {"action": _Once, "type": kind, "metavar": "N", "required": required}
     is_file = isinstance(setting, (kinds.Features, kinds.ModelFile))
     return {"action": _Once, "metavar": "PATH" if is_file else "TEXT"}
 

@@ -15,7 +15,7 @@ from ..core.progress import Progress, stage
 from ..core.report.document import Recipe
 from ..i18n import tr
 from ..toolbox.settings import Names, Numbers
-from ..toolbox.tool import Tool
+from ..toolbox.tool import HEIGHTS, Tool
 from .flags import flag
 
 
@@ -27,6 +27,8 @@ def read_arguments(tool: Tool[Any], options: argparse.Namespace) -> dict[str, An
         if value is not None:
             joint = {Numbers: " ", Names: ";"}.get(type(setting))
             arguments[setting.name] = joint.join(value) if joint else value
+    if arguments.get("USE_Z"):
+        arguments["FIELD"] = [HEIGHTS]
     if options.data:
         name = tool.settings[0].name
         if name in arguments:

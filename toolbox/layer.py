@@ -28,8 +28,14 @@ class Layer(Protocol):
     def alias(self, field: str) -> str:
         """What readers see in place of the field's name, or nothing."""
 
-    def points(self, fields: Sequence[str], progress: Progress) -> PointTable:
-        """A row for each point, so several for a multipoint. The origin has the features' ids."""
+    def points(self, fields: Sequence[str], progress: Progress, areas: bool = False) -> PointTable:
+        """A row for each point, so several for a multipoint. The origin has the features' ids.
+
+        With `areas`, a polygon is taken as a point at its centroid.
+        """
+
+    def heights(self) -> np.ndarray:
+        """The Z of each row of `points`, or NaN."""
 
     def polygons(self, target: Crs, geodesy: Geodesy, assumed: Crs) -> Polygons:
         """In `target`. Those without a CRS are taken to be in `assumed`."""
@@ -69,6 +75,21 @@ def rows_of_table(table: PointTable, rows: np.ndarray) -> PointTable:
         columns={name: [values[row] for row in index] for name, values in table.columns.items()},
         origin=Origin(ids_of(table)[rows], None if given is None else given[rows]),
     )
+
+
+def with_heights(table: PointTable, source: Layer, name: str) -> PointTable:
+    """With the points' Z as a further column."""
+    heights = source.heights()
+    if not np.isfinite(heights).any():
+        raise GeostatError(
+            tr("The points of “{name}” have no heights (Z). Choose a field.", name=source.name)
+        )
+    note = Note(tr("The values are the points' heights (Z)."))
+    return replace(table, columns={**table.columns, name: heights}, notes=(*table.notes, note))
+
+
+def centroid_note() -> Note:
+    return Note(tr("Each polygon was taken as one sample at its centre."))
 
 
 def not_points(name: object) -> GeostatError:

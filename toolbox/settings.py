@@ -223,6 +223,8 @@ class Features(Setting[Optional[Layer]]):
     polygons: bool = False
     #: Lines will do as well as the polygons.
     lines: bool = False
+    #: Polygons will do as well as the points.
+    areas: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,6 +21,8 @@ from .results import Results
 from .settings import Features, Setting
 
 T = TypeVar("T")
+#: What the points' Z is called where it takes the place of a field.
+HEIGHTS = "z"
 GROUPS = {
     "model": phrase("Explore and model"),
     "predict": phrase("Predict"),
@@ -45,6 +47,10 @@ class Tool(Generic[T]):
 
     def setting(self, name: str) -> Setting[Any] | None:
         return next((setting for setting in self.settings if setting.name == name), None)
+
+    def requires(self, setting: Setting[Any]) -> bool:
+        """Whatever else is given. The points' heights may take the place of the field."""
+        return setting.required and not (setting.name == "FIELD" and self.setting("USE_Z"))
 
     def usual_outputs(self, given: Collection[str]) -> list[str]:
         """Outside QGIS: those made by default, and those that a given setting asks for."""
@@ -82,6 +88,8 @@ class Inputs:
     ) -> None:
         self.host, self.geodesy, self._wanted = host, host.geodesy, wanted
         self._values = {}
+        if given.get("USE_Z") and tool.setting("USE_Z"):
+            given = {**given, "FIELD": HEIGHTS}
         for setting in tool.settings:
             value = given.get(setting.name)
             if value is None or (isinstance(value, (str, list, tuple)) and not value):

@@ -29,7 +29,13 @@ class Crs:
     unit_metres: float | None = None
 
     @property
+    def true_distances(self) -> bool:
+        return not (self.geographic or self.projection in _STRETCHED)
+
+    @property
     def unit(self) -> str:
+        if self.geographic:
+            return "°"
         if self.unit_metres is None:
             return tr("map units")
         for symbol, metres in (("m", 1.0), ("ft", 0.3048), ("km", 1000.0)):
@@ -71,7 +77,7 @@ def require_planar(crs: Any) -> Crs:
     if isinstance(crs, Crs) or not crs_definition(crs):
         return crs or Crs()
     described = default_geodesy().describe(crs_definition(crs))
-    if described.geographic or described.projection in _STRETCHED:
+    if not described.true_distances:
         raise GeostatError(
             tr(
                 "Distances in {crs} are not true. Project the coordinates first, or use "
@@ -131,7 +137,7 @@ def working_crs(xy: np.ndarray, crs: Crs, geodesy: Geodesy) -> tuple[Crs, list[N
                 y=xy[~fits_degrees][0, 1],
             )
         )
-    if crs.geographic or crs.projection in _STRETCHED:
+    if not crs.true_distances:
         probe = xy[:: 1 + len(xy) // 5000]
         return _local_projection(
             reproject(probe, crs, geodesy.describe(WGS84), geodesy), crs, geodesy

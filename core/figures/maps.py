@@ -52,7 +52,7 @@ def raster(
         interpolation="nearest",
         **colors,
     )
-    if samples is not None and len(samples) <= MOST_SAMPLES:
+    if samples is not None and len(samples) <= MOST_SAMPLES and samples.crs == grid.crs:
         fill = (
             {"c": "white"}
             if kind == "probability"
@@ -63,6 +63,8 @@ def raster(
         axes.scatter(*samples.xy.T, s=size, edgecolors="#222222", linewidths=size / 26, **fill)
     labelled_bar(axes, image, scale)
     frame(axes, title, grid.crs.unit)
+    if grid.crs.geographic:
+        axes.set_aspect(1 / np.cos(np.radians((south + north) / 2)))
 
 
 def color_map(kind: str) -> Any:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Callable
 
 import numpy as np
@@ -10,9 +11,11 @@ from shapely.geometry import MultiPoint, box
 from shapely.ops import unary_union
 
 from ...i18n import percent, tr
+from ..data.crs import Geodesy
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, require_between, warning
 from .filling import places_in
+from .foreign import ForeignGrid
 from .grid import Bounds, Grid, Window, default_cell_size, round_down
 from .mask import Mask
 from .outline import outline
@@ -36,8 +39,9 @@ class AreaSettings:
         Cells whose centre is farther than this from every sample are left empty.
     by_part
         The boundary's polygons are mapped apart, so the automatic cell suits one of them.
-    grid
-        The very grid to map on, in place of one that follows from the rest.
+    grid, geodesy
+        The very grid to map on, in place of one that follows from the rest; and the host's way
+        to reproject, where that grid is not in the samples' CRS.
 
     Examples
     --------
@@ -54,6 +58,7 @@ class AreaSettings:
     max_distance: float | None = None
     by_part: bool = False
     grid: Grid | None = None
+    geodesy: Geodesy | None = None
 
     def __post_init__(self) -> None:
         if self.boundary is not None and not isinstance(self.boundary, Polygons):
@@ -73,6 +78,20 @@ class Area:
     notes: tuple[Note, ...] = ()
     #: Of places in the shape, which are near enough to a sample. None takes them all.
     near: Callable[[np.ndarray], np.ndarray] | None = None
+    #: All but `grid` is in the samples' plane, even where that is not.
+    foreign: ForeignGrid | None = None
+
+    @cached_property
+    def cell_size(self) -> float:
+        return self.foreign.cell_size(self.shape) if self.foreign else self.grid.cell_size
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.shape.bounds if self.foreign else self.grid.bounds
+
+    @cached_property
+    def _mask(self) -> Mask:
+        return Mask(self.foreign.from_plane(self.shape) if self.foreign else self.shape, self.grid)
 
     @property
     def places(self) -> np.ndarray:
@@ -81,14 +100,18 @@ class Area:
         near = self.near(places) if self.near else np.ones(len(places), bool)
         return places[near] if near.any() else places
 
-    def cells(self, mask: Mask, window: Window) -> np.ndarray:
-        """Those of the shape's `mask` that are to be mapped."""
-        inside = mask.window(window)
+    def cells(self, window: Window) -> np.ndarray:
+        """Those that are to be mapped."""
+        inside = self._mask.window(window)
         if self.near:
-            rows, columns = np.nonzero(inside)
-            centres = self.grid.centres(rows + window[0].start, columns + window[1].start)
-            inside[inside] = self.near(centres)
+            inside[inside] = self.near(self.centres(window, inside))
         return inside
+
+    def centres(self, window: Window, cells: np.ndarray) -> np.ndarray:
+        """Of the true cells of a window."""
+        rows, columns = np.nonzero(cells)
+        centres = self.grid.centres(rows + window[0].start, columns + window[1].start)
+        return self.foreign.to_plane(centres) if self.foreign else centres
 
 
 def map_area(samples: Samples, settings: AreaSettings, coarse: bool = False) -> Area:
@@ -119,18 +142,23 @@ def map_area(samples: Samples, settings: AreaSettings, coarse: bool = False) -> 
         finest = round_down(np.sqrt(box(*bounds).area / 4e6))
         cell_size = min(cell_size, max(default_cell_size(largest.bounds, 1, 125), finest))
     grid = settings.grid or Grid.covering(bounds, cell_size, samples.crs, settings.extent is None)
-    if not shape.intersects(box(*grid.bounds)):
+    foreign = None
+    if settings.geodesy and grid.crs != samples.crs:
+        foreign = ForeignGrid(grid, samples.crs, settings.geodesy)
+    # A raster of the whole world has no bounds in a local plane.
+    if not (foreign.from_plane(shape) if foreign else shape).intersects(box(*grid.bounds)):
         raise GeostatError(tr("The raster to match does not cover the area to map. Check its CRS."))
-    shape = shape if settings.boundary or not settings.extent else box(*grid.bounds)
-    reach = settings.max_distance
+    if settings.extent and not (settings.boundary or settings.grid):
+        shape = box(*grid.bounds)
+    area, reach = Area(grid, shape, tuple(notes), foreign=foreign), settings.max_distance
     if reach is None:
-        return Area(grid, shape, tuple(notes))
-    if reach < grid.cell_size / 2:
+        return area
+    if reach < area.cell_size / 2:
         raise GeostatError(
             tr(
                 "The farthest distance to map is under half a cell of {size} {unit}. Raise it, or "
                 "use smaller cells.",
-                size=grid.cell_size,
+                size=area.cell_size,
                 unit=samples.crs.unit,
             )
         )
@@ -139,7 +167,9 @@ def map_area(samples: Samples, settings: AreaSettings, coarse: bool = False) -> 
         distance=reach,
         unit=samples.crs.unit,
     )
-    return Area(grid, shape, (*notes, Note(text)), lambda xy: samples.tree.query(xy)[0] <= reach)
+    return replace(
+        area, notes=(*notes, Note(text)), near=lambda xy: samples.tree.query(xy)[0] <= reach
+    )
 
 
 def _unsampled_parts(samples: Samples, boundary: Polygons, mapped: Shape) -> list[Note]:

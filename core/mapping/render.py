@@ -14,7 +14,6 @@ from ..errors import GeostatError
 from ..progress import Progress, step
 from .area import Area
 from .grid import Grid, Window
-from .mask import Mask
 from .scale import Scale, round_scale
 
 NODATA = float(np.finfo(np.float32).min)
@@ -120,15 +119,14 @@ def render(
     area: Area, evaluate: Evaluate, sink: RasterSink, dtype: type, progress: Progress
 ) -> tuple[dict[str, Summary], int]:
     """A summary of each raster, and the number of cells in the area."""
-    grid, mask, tiles = area.grid, Mask(area.shape, area.grid), area.grid.tiles()
+    grid, tiles = area.grid, area.grid.tiles()
     summaries: dict[str, Summary] = {}
     cells = 0
     for index, window in enumerate(tiles):
         progress(index / len(tiles))
-        inside = area.cells(mask, window)
-        rows, columns = np.nonzero(inside)
-        cells += len(rows)
-        centres = grid.centres(rows + window[0].start, columns + window[1].start)
+        inside = area.cells(window)
+        centres = area.centres(window, inside)
+        cells += len(centres)
         for name, values in evaluate(centres, step(progress, index, len(tiles))).items():
             tile = np.full(inside.shape, np.nan)
             tile[inside] = values

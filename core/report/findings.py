@@ -106,13 +106,13 @@ def coverage_finding(analysis: Analysis) -> str:
 
 def method_note(result: MapResult) -> str:
     """For the margin of a printed map."""
-    analysis, grid = result.analysis, result.area.grid
+    analysis = result.analysis
     return tr(
         "Predicted from {count} samples by {predictor}, in cells of {size} {unit}. Typical error "
         "of a prediction: {error}.",
         count=len(analysis.samples),
         predictor=result.method or analysis.predictor.label,
-        size=grid.cell_size,
-        unit=grid.crs.unit,
+        size=result.area.cell_size,
+        unit=analysis.samples.crs.unit,
         error=analysis.samples.amount(analysis.verdict.rmse, 3),
     )

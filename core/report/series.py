@@ -19,7 +19,8 @@ from .document import Picture, Report, Section, Table
 from .findings import accuracy_finding
 
 _COLUMNS = ("field", "group", "samples", "mean", "minimum", "maximum", "rmse", "r2", "problem")
-_PICTURED = 24
+#: Up to these many maps are pictured, and have their accuracy told even where it is good.
+_PICTURED, _TOLD = 24, 6
 
 
 def series_rows(series: Series) -> list[tuple[object, ...]]:
@@ -71,7 +72,7 @@ def series_report(series: Series, scales: Mapping[str, Scale], ramp: str) -> Rep
     findings += [
         f"{key_name(key)}: {accuracy_finding(each.result.analysis)}"
         for key, each in series.maps.items()
-        if each.result and not each.result.analysis.informative
+        if each.result and (len(series.maps) <= _TOLD or not each.result.analysis.informative)
     ]
     header = (
         tr("Field"),

@@ -51,10 +51,10 @@ class Ground:
         progress: Progress,
     ) -> None:
         self.notes: list[Note] = []
-        self._cell = area.grid.cell_size
+        self._cell = area.cell_size
         self._fields: Sequence[Shape] = ()
         self._detours: Detours | None = None
-        corners = np.vstack([samples.hull, np.reshape(area.grid.bounds, (2, 2))])
+        corners = np.vstack([samples.hull, np.reshape(area.bounds, (2, 2))])
         self._origin, self._apart = corners.mean(axis=0), 100 * np.ptp(corners, axis=0).max()
         owner = np.zeros(len(samples))
         if divisions.separate:

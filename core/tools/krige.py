@@ -155,7 +155,7 @@ def prediction_map(
     def bands(sites: Sites, progress: Progress) -> dict[str, np.ndarray]:
         if settings.block:
             means = cell_means(
-                analysis.predictor, sites.xy, area.grid.cell_size, settings.surfaces, progress
+                analysis.predictor, sites.xy, area.cell_size, settings.surfaces, progress
             )
             return dict(zip(("prediction", "error"), means))
         prediction = analysis.predictor.predict(sites, progress, honor_samples=False)
@@ -186,7 +186,7 @@ def draw_map(
     extrapolation = Extrapolation(analysis.samples, settings.surfaces)
 
     def evaluate(xy: np.ndarray, progress: Progress) -> Mapping[str, np.ndarray]:
-        sites = sites_at(xy, settings.surfaces, area.grid.cell_size)
+        sites = sites_at(xy, settings.surfaces, area.cell_size)
         unsampled.update(analysis.predictor.design.unsampled_levels(sites))
         extrapolation.add(sites)
         found = bands(sites, progress)

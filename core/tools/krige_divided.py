@@ -127,7 +127,7 @@ def _separately(
     joined = [np.concatenate([getattr(check, name) for check in checks]) for name in columns]
 
     def bands(sites: Sites, progress: Progress) -> dict[str, np.ndarray]:
-        cells = cell_owners(shapes, sites.xy, area.grid.cell_size)
+        cells = cell_owners(shapes, sites.xy, area.cell_size)
         found: dict[str, np.ndarray] = {}
         for index, (number, predictor) in enumerate(parts.items()):
             rows, share = np.flatnonzero(cells == number), step(progress, index, len(parts))

@@ -18,7 +18,6 @@ from ..data.samples import Samples
 from ..errors import GeostatError, Note, warning
 from ..mapping.area import AreaSettings, map_area
 from ..mapping.grid import Grid
-from ..mapping.mask import Mask
 from ..mapping.polygons import Polygons, polygon_parts
 from ..mapping.render import MemoryRasters, precision_for
 from ..mapping.surfaces import contains
@@ -36,8 +35,11 @@ Mapper = Callable[[Samples, MapSettings, Progress], MapResult]
 
 @dataclass(frozen=True, eq=False)
 class Survey:
+    """What one map needs. `mapper` takes the other two, or ones that the series has changed."""
+
     samples: Samples
     settings: MapSettings
+    mapper: Mapper
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,20 +65,18 @@ def key_name(key: Key) -> str:
 
 
 def map_series(
-    surveys: Mapping[Key, Survey], failures: Mapping[Key, str], mapper: Mapper, progress: Progress
+    surveys: Mapping[Key, Survey], failures: Mapping[Key, str], progress: Progress
 ) -> Series:
     """In the order given. One that fails does not stop the others."""
     areas, maps, failed = _shared_areas(surveys), dict[Key, SeriesMap](), dict(failures)
     by_size = sorted(surveys, key=lambda key: -len(surveys[key].samples))
     for index, key in enumerate(by_size):
-        samples, settings = surveys[key].samples, replace(surveys[key].settings, area=areas[key])
+        survey = replace(surveys[key], settings=replace(surveys[key].settings, area=areas[key]))
         donors = [
             each.result for (field, _), each in maps.items() if field == key[0] and each.result
         ]
         try:
-            maps[key] = _one_map(
-                samples, settings, donors, mapper, step(progress, index, len(by_size))
-            )
+            maps[key] = _one_map(survey, donors, step(progress, index, len(by_size)))
         except GeostatError as error:
             failed[key] = str(error)
         if sum(each.grid.cells for each in maps.values()) > 4 * limits.CELLS_IN_MEMORY:
@@ -126,13 +126,8 @@ def whole_of(columns: Sequence[np.ndarray]) -> float:
     return rounded if abs(usual / rounded - 1) < 0.02 else usual
 
 
-def _one_map(
-    samples: Samples,
-    settings: MapSettings,
-    donors: Sequence[MapResult],
-    mapper: Mapper,
-    progress: Progress,
-) -> SeriesMap:
+def _one_map(survey: Survey, donors: Sequence[MapResult], progress: Progress) -> SeriesMap:
+    samples, settings, mapper = survey.samples, survey.settings, survey.mapper
     if not np.ptp(samples.values):
         return _flat(samples, settings.area)
     result, notes = None, []
@@ -165,7 +160,7 @@ def _rescaled(model: Model, own: Samples, other: Samples) -> Model:
 
 def _flat(samples: Samples, settings: AreaSettings) -> SeriesMap:
     area, value = map_area(samples, settings), float(samples.values[0])
-    inside = area.cells(Mask(area.shape, area.grid), area.grid.whole)
+    inside = area.cells(area.grid.whole)
     rasters = {
         name: np.where(inside, level, np.nan).astype(np.float32)
         for name, level in (("prediction", value), ("error", 0.0))

@@ -59,6 +59,14 @@ def simulate(
     mapping, count = settings.map, settings.realizations
     area = checked_area(samples, mapping, progress, coarse=True)
     grid, sink = area.grid, sink_for(area.grid, sink, count)
+    if area.foreign:
+        raise GeostatError(
+            tr(
+                "Simulation needs square cells on the ground, and those in {crs} are not. Match a "
+                "projected raster.",
+                crs=grid.crs.name,
+            )
+        )
     if grid.cells > limits.SIMULATED_CELLS or grid.cells * count > limits.SIMULATED_VALUES:
         raise GeostatError(
             tr(
@@ -74,7 +82,7 @@ def simulate(
         samples, mapping.model, mapping.neighbors, stage(progress, 0, 0.2), area.places
     )
     predictor = analysis.predictor
-    rows, columns = np.nonzero(area.cells(Mask(area.shape, grid), grid.whole))
+    rows, columns = np.nonzero(area.cells(grid.whole))
     sites = sites_at(grid.centres(rows, columns), mapping.surfaces, grid.cell_size)
     known = np.isfinite(predictor.design.matrix(sites)).all(axis=1)
     if not known.any():

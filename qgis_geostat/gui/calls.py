@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -22,6 +22,7 @@ from ...core.errors import GeostatError
 from ...core.progress import Progress
 from ...i18n import tr
 from ...toolbox.outputs import Destination
+from ...toolbox.results import Results
 from ...toolbox.settings import Choice, Features, Names, Numbers, Rasters, Setting
 from ...toolbox.tool import Inputs, Tool
 from ..processing.outputs import Outputs
@@ -77,7 +78,7 @@ class Call(Generic[T]):
         paths = {output.name: str(path) for output, path in (files or {}).items()}
         given = {s: value for s, value in settings.items() if value not in (None, "", (), [])}
         frozen = {setting.name: _frozen(setting, value) for setting, value in given.items()}
-        self._tool, self.inputs = tool, Inputs(tool, frozen, QgisHost(context), paths)
+        self.tool, self.inputs = tool, Inputs(tool, frozen, QgisHost(context), paths)
         algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"geostat:{tool.id}")
         feedback = QgsProcessingFeedback(False)
         self._parameters = Parameters(algorithm, paths, context, feedback)
@@ -87,10 +88,12 @@ class Call(Generic[T]):
     def compute(self, progress: Progress) -> T:
         """Core's result, with nothing written."""
         self.inputs.on_progress = progress
-        return self._tool.function(self.inputs).outcome
+        return self.tool.function(self.inputs).outcome
 
-    def run(self, progress: Progress) -> Outputs[T]:
-        outputs = Outputs(self._tool, self._parameters)
+    def run(self, progress: Progress, ready: Results[T] | None = None) -> Outputs[T]:
+        """Results that are `ready` are only written."""
+        tool = self.tool if ready is None else replace(self.tool, function=lambda _: ready)
+        outputs = Outputs(tool, self._parameters)
         outputs.run(self.inputs, progress, self.recipe)
         return outputs
 

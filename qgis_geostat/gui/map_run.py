@@ -7,20 +7,18 @@ from functools import partial
 
 import numpy as np
 
-from ...core.errors import GeostatError, Note, warning
+from ...core.errors import Note, warning
+from ...core.figures.colors import ramp_name
 from ...core.figures.maps import MOST_SAMPLES
-from ...core.files import safe_name, staged_files
+from ...core.files import safe_name
 from ...core.mapping.scale import round_scale
-from ...core.progress import Progress, step
-from ...core.report.document import Recipe, Report, to_html
+from ...core.progress import Progress
 from ...core.report.findings import weak_verdict
-from ...core.report.summary import summary_report
 from ...core.tools.krige import MapResult
 from ...i18n import tr
 from ...toolbox.looks import Stretched
 from ...toolbox.outputs import OUTPUT_MODEL, REPORT, Destination
 from ...toolbox.shared.maps import ERROR, PREDICTION, SAMPLES
-from ...toolbox.shared.samples import FIELD
 from ..display.presenting import BOUNDARY, save_style, try_styling
 from ..display.styles import style_of
 from ..processing.outputs import Outputs
@@ -29,6 +27,7 @@ from .bench import Bench
 from .calls import Call
 from .classes_run import classify_maps
 from .results import load_group
+from .series_run import SUMMARY, run_series
 from .session_settings import lost_samples, map_call
 
 Mapped = Outputs[MapResult]
@@ -66,25 +65,13 @@ def make_map(bench: Bench) -> None:
     lost = [warning(text) for field in fields for text in lost_samples(session, field)]
 
     def work(progress: Progress) -> tuple[list[Mapped], list[Note], str]:
-        done, failures = [], []
-        for index, call in enumerate(calls.values()):
-            try:
-                done.append(call.run(step(progress, index, len(calls))))
-            except GeostatError as error:
-                if len(calls) == 1:
-                    raise
-                failures.append(warning(f"{call.inputs[FIELD]}: {error}"))
-        if not done:
-            raise GeostatError(failures[0].text)
         if len(calls) == 1:
+            done = [call.run(progress) for call in calls.values()]
             return done, lost, done[0].values[REPORT.name]
+        series, done = run_series(calls, folder, command, progress)
         if session.shared_legend:
-            _share_scale(done)
-        maps = [(each.results.outcome, each.document or Report("", (), ())) for each in done]
-        with staged_files() as staging:
-            page = to_html(summary_report(maps, failures), Recipe((), command))
-            staging.write_text(folder / "summary.html", page)
-        return done, failures + lost, str(folder / "summary.html")
+            _share_scale(done, ramp_name(session.ramp, session.reverse))
+        return done, series.notes + lost, str(folder / SUMMARY)
 
     def show(found: tuple[list[Mapped], list[Note], str]) -> None:
         done, failures, report = found
@@ -103,17 +90,14 @@ def make_map(bench: Bench) -> None:
     bench.run("map", tr("Making the map"), lambda: work, show)
 
 
-def _share_scale(done: list[Mapped]) -> None:
-    summaries = [each.results.outcome.summaries[PREDICTION.key] for each in done]
+def _share_scale(done: list[Mapped], ramp: str) -> None:
+    rasters = [np.asarray(each.results.maps[0].values) for each in done]
     shares = np.linspace(0, 1, 1001)
-    scale = round_scale(
-        np.concatenate([np.nanquantile(summary.preview, shares) for summary in summaries]),
-        [end for summary in summaries for end in (summary.minimum, summary.maximum)],
-    )
+    scale = round_scale(np.concatenate([np.nanquantile(values, shares) for values in rasters]))
     for each in done:
         for output, field in ((PREDICTION, ""), (SAMPLES, "value")):
             if output.name in each.layers:
-                style = style_of(Stretched(scale, each.results.outcome.settings.ramp, field))
+                style = style_of(Stretched(scale, ramp, field))
                 shared = each.layers[output.name] = replace(each.layers[output.name], style=style)
                 try_styling(partial(save_style, shared), None)
 
@@ -133,7 +117,7 @@ def _message(done: list[Mapped], failures: list[Note], several: bool) -> tuple[s
     for each in done:
         lead = f"{each.results.about.title}: " if several else ""
         problems += [lead + note.text for note in each.results.notes if note.warning]
-        verdict = weak_verdict(each.results.outcome.analysis)
+        verdict = each.results.outcome and weak_verdict(each.results.outcome.analysis)
         if several and verdict:
             weak.append(lead + verdict)
     said = [*problems, *weak]

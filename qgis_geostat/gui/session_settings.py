@@ -5,15 +5,19 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
+from qgis.core import QgsProject
+
 from ...core.errors import GeostatError
 from ...core.tools.krige import MapResult
 from ...i18n import tr
 from ...toolbox.outputs import Destination
 from ...toolbox.shared import maps, model, samples
+from ...toolbox.tool import HEIGHTS
 from ...toolbox.tools.cokrige import COKRIGE, SECONDARY_RASTERS
 from ...toolbox.tools.krige import KRIGE
 from ..project.left_out import left_out
 from ..project.session import Session
+from ..reading.features import offers_heights
 from .calls import Call, Selection, Settings
 
 
@@ -22,10 +26,11 @@ def for_samples(session: Session, field: str = "") -> Settings:
         raise GeostatError(
             tr("Choose a point layer and a field on the Data page, or load the sample data.")
         )
-    own = session.of_field(field)
+    own, layer = session.of_field(field), QgsProject.instance().mapLayer(session.layer)
     return {
         samples.INPUT: Selection(session.layer) if session.selected_only else session.layer,
         samples.FIELD: field or session.field,
+        samples.USE_Z: (field or session.field) == HEIGHTS and offers_heights(layer),
         samples.MISSING: session.missing,
         samples.EXCLUDE: left_out(session, field)[0],
         samples.NON_DETECTS: own.non_detects,
@@ -93,7 +98,11 @@ def map_call(
     divided = session.separate or session.barrier_layer or circular
     # Those maps fit models of their own.
     settings = for_model(session, field, "" if divided else given)
-    settings.update({maps.BOUNDARY: session.boundary, maps.CELL_SIZE: session.cell_size})
+    settings[maps.BOUNDARY] = session.boundary
+    if session.snap_layer:
+        settings[samples.SNAP_RASTER] = (session.snap_layer,)
+    else:
+        settings[maps.CELL_SIZE] = session.cell_size
     settings[maps.MAX_DISTANCE] = session.max_distance
     settings.update({maps.RAMP: session.ramp, maps.REVERSE: session.reverse})
     if "cokriging" not in session.predictor:

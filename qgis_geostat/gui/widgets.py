@@ -29,8 +29,9 @@ from .bench import Bench
 
 POINT_LAYERS = QgsMapLayerProxyModel.Filter.PointLayer
 POLYGON_LAYERS = QgsMapLayerProxyModel.Filter.PolygonLayer
+RASTER_LAYERS = QgsMapLayerProxyModel.Filter.RasterLayer
 #: Newer QGIS deprecates joining these filters.
-BARRIER_LAYERS = QgsMapLayerProxyModel.Filter.HasGeometry
+SHAPE_LAYERS = QgsMapLayerProxyModel.Filter.HasGeometry
 
 
 def explain(widget: QWidget, tip: str) -> Any:

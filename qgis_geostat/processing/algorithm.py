@@ -65,11 +65,12 @@ class Algorithm(QgsProcessingAlgorithm):
         return Algorithm(self._tool)
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        return guessing_form(self, parent)
+        field = self._tool.setting("FIELD")
+        return guessing_form(self, parent) if field and field.required else None
 
     def initAlgorithm(self, configuration: object = None) -> None:
         for setting in self._tool.settings:
-            self.addParameter(definitions.parameter(setting))
+            self.addParameter(definitions.parameter(setting, self._tool.requires(setting)))
         for output in self._tool.outputs:
             if isinstance(output, Destination):
                 self.addParameter(definitions.destination(output))

@@ -43,8 +43,8 @@ _GEOMETRIES = {
 }
 
 
-def parameter(setting: Setting[Any]) -> Any:
-    definition = _parameter(setting, setting.name, tr(setting.label), not setting.required)
+def parameter(setting: Setting[Any], required: bool) -> Any:
+    definition = _parameter(setting, setting.name, tr(setting.label), not required)
     definition.setHelp(tr(setting.help))
     if setting.advanced:
         definition.setFlags(definition.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
@@ -68,6 +68,8 @@ def _parameter(setting: Setting[Any], name: str, label: str, optional: bool) -> 
         types = [_GEOMETRIES["polygons" if setting.polygons else "points"]]
         if setting.lines:
             types.append(_GEOMETRIES["lines"])
+        if setting.areas:
+            types.append(_GEOMETRIES["polygons"])
         return QgsProcessingParameterFeatureSource(name, label, types, optional=optional)
     if isinstance(setting, kinds.Rasters) and setting.several:
         kind = QgsProcessing.SourceType.TypeRaster

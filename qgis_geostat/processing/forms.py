@@ -4,24 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import (
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
-    QgsProcessingParameterDefinition,
-    QgsProject,
-)
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProject
 
 from ..reading.features import likely_field_of
 
 
 def guessing_form(algorithm: QgsProcessingAlgorithm, parent: Any) -> Any:
-    """None, which gives the plain form, where QGIS has no such class or the tool needs no field."""
-    definition = algorithm.parameterDefinition("FIELD")
-    if (
-        definition is None
-        or definition.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
-    ):
-        return None
+    """None, which gives the plain form, where QGIS has no such class."""
     try:
         from processing.gui.AlgorithmDialog import AlgorithmDialog
     except ImportError:

@@ -143,6 +143,7 @@ class Session:
     max_distance: float = 0.0
     separate: bool = False
     barrier_layer: str = ""
+    snap_layer: str = ""
 
     @property
     def latest_maps(self) -> tuple[str, ...]:

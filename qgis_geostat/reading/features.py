@@ -24,7 +24,8 @@ from ...core.data.samples import Origin
 from ...core.errors import Note
 from ...core.mapping.polygons import Polygons, read_polygons
 from ...core.progress import Progress, silent
-from ...toolbox.layer import not_points
+from ...toolbox.layer import centroid_note, not_points
+from ...toolbox.tool import HEIGHTS
 from ..bindings.compat import plain_value
 from ..bindings.geodesy import from_qgis
 from .expressions import evaluate
@@ -58,18 +59,25 @@ class FeatureLayer:
         fields = self.source.fields()
         return str(fields.field(find_field(field, fields.names())).alias())
 
-    def points(self, fields: Sequence[str], progress: Progress = silent) -> PointTable:
+    def points(
+        self, fields: Sequence[str], progress: Progress = silent, areas: bool = False
+    ) -> PointTable:
         source = self.source
         kind = QgsWkbTypes.geometryType(source.wkbType())
-        if kind in (
-            QgsWkbTypes.GeometryType.LineGeometry,
-            QgsWkbTypes.GeometryType.PolygonGeometry,
-        ):
+        polygons = kind == QgsWkbTypes.GeometryType.PolygonGeometry
+        if kind == QgsWkbTypes.GeometryType.LineGeometry or (polygons and not areas):
             raise not_points(self.name)
         limits.check_points(source.featureCount())
         names = list(dict.fromkeys(find_field(name, source.fields().names()) for name in fields))
         rows = self._file_rows(names, progress) or _feature_rows(source, names, progress)
-        return PointTable(rows.xy, rows.columns, self.crs, self._notes, origin=Origin(rows.ids))
+        notes = (*self._notes, centroid_note()) if polygons else self._notes
+        return PointTable(rows.xy, rows.columns, self.crs, notes, origin=Origin(rows.ids))
+
+    def heights(self) -> np.ndarray:
+        found: list[float] = []
+        for feature in features(self.source, []):
+            found += [vertex.z() for vertex in feature.geometry().vertices()] or [np.nan]
+        return np.array(found)
 
     def polygons(self, target: Crs, geodesy: Geodesy, assumed: Crs) -> Polygons:
         return read_polygons(self.geometries(), self.crs, target, geodesy, self.name, assumed)
@@ -111,6 +119,16 @@ class FeatureLayer:
 
 def likely_field_of(layer: Any) -> str:
     return likely_field([field.name() for field in layer.fields() if field.isNumeric()])
+
+
+def offers_heights(layer: Any) -> bool:
+    """Its points have a Z, and no field goes by that name."""
+    return (
+        layer is not None
+        and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+        and QgsWkbTypes.hasZ(layer.wkbType())
+        and HEIGHTS not in layer.fields().names()
+    )
 
 
 def features(
@@ -158,6 +176,8 @@ def _positions(geometry: QgsGeometry) -> Sequence[tuple[float, float]]:
     try:
         point = geometry.asPoint()
     except (TypeError, ValueError):
+        if geometry.type() == QgsWkbTypes.GeometryType.PolygonGeometry:
+            geometry = geometry.centroid()
         points = (
             []
             if geometry.isEmpty() or geometry.type() != QgsWkbTypes.GeometryType.PointGeometry

@@ -53,7 +53,7 @@ def rows_of(layer: NewLayer | CopiedLayer, progress: Progress) -> Rows:
     if isinstance(layer, CopiedLayer):
         shape = source.wkbType()
         if layer.output.geometry == "points":
-            shape = QgsWkbTypes.singleType(shape)
+            shape = _SHAPES["points"] if _is_area(shape) else QgsWkbTypes.singleType(shape)
         copies = _copies(layer, source, fields, shape != source.wkbType(), progress)
         return Rows(fields, shape, source.sourceCrs(), copies, names, notes)
     crs, made = to_qgis(layer.crs.definition), _new(layer, fields, progress)
@@ -122,8 +122,15 @@ def _copies(
             yield feature
 
 
-def _one_point(multipoint: QgsFeature, part: int) -> QgsFeature:
-    feature, geometry = QgsFeature(multipoint), multipoint.geometry()
+def _is_area(kind: Any) -> bool:
+    return bool(QgsWkbTypes.geometryType(kind) == QgsWkbTypes.GeometryType.PolygonGeometry)
+
+
+def _one_point(whole: QgsFeature, part: int) -> QgsFeature:
+    """Of a multipoint; or the centre of a polygon."""
+    feature, geometry = QgsFeature(whole), whole.geometry()
+    if _is_area(geometry.wkbType()):
+        geometry = geometry.centroid()
     feature.setGeometry(
         QgsGeometry() if geometry.isEmpty() else QgsGeometry(geometry.vertexAt(part))
     )

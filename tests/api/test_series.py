@@ -5,6 +5,7 @@ import numpy as np
 import pandas
 import pytest
 import rasterio
+import xarray
 from numpy.testing import assert_allclose
 from survey_support import UTM, at, elevation, said, survey
 
@@ -74,3 +75,44 @@ def test_a_map_takes_another_rasters_grid_and_crs():
     assert_allclose([found.x, found.y], [raster.x, raster.y], atol=1e-6, rtol=0)
     with pytest.raises(gs.GeostatError, match="Leave out the cell size"):
         gs.krige(points, "value", snap_raster=raster, cell_size=5)
+
+
+@pytest.mark.parametrize("crs", [4326, 3857])
+def test_a_map_takes_a_grid_whose_distances_are_not_true(crs):
+    data = survey()
+    points = geopandas.GeoDataFrame(
+        data, geometry=geopandas.points_from_xy(data.x, data.y), crs=UTM
+    )
+    west, south, east, north = points.to_crs(crs).total_bounds
+    side = (east - west) / 30
+    axes = {"y": np.arange(north, south, -side), "x": np.arange(west, east, side)}
+    raster = xarray.DataArray(
+        np.ones([len(axis) for axis in axes.values()]),
+        axes,
+        ("y", "x"),
+        attrs={"crs": f"EPSG:{crs}"},
+    )
+    mapped = gs.krige(points, "value", snap_raster=raster)
+    found, cells = mapped.to_xarray(), mapped.to_geodataframe()
+    assert found.attrs["crs"] == f"EPSG:{crs}" and len(cells) > 0.8 * raster.size
+    assert_allclose(found.x, raster.x, rtol=1e-12)
+    direct = gs.predictpoints(points, "value", cells[["geometry"]], model=mapped)
+    assert_allclose(cells["prediction"], direct["pred"], atol=1e-5)
+
+
+def test_heights_and_sampling_cells_give_the_map_of_the_same_points(tmp_path):
+    data = survey()
+    plain = gs.krige(data, "value", crs=UTM, cell_size=50)["prediction"]
+    raised = geopandas.GeoSeries.from_xy(data.x, data.y, data.value, crs=UTM)
+    raised.to_file(tmp_path / "soundings.gpkg")
+    for source in (raised, tmp_path / "soundings.gpkg"):
+        assert_allclose(gs.krige(source, use_z=True, cell_size=50)["prediction"], plain)
+    cells = geopandas.GeoDataFrame(data[["value"]], geometry=raised.buffer(5, cap_style=3))
+    mapped = gs.krige(cells, "value", cell_size=50)
+    assert_allclose(mapped["prediction"], plain, atol=1e-4)
+    assert "at its centre" in " ".join(mapped.notes)
+    assert_allclose(gs.crossvalidate(cells, "value").to_geodataframe().geometry.x, data.x)
+    with pytest.raises(gs.GeostatError, match="have no heights"):
+        gs.krige(data, use_z=True)
+    with pytest.raises(gs.GeostatError, match="Give “field”"):
+        gs.krige(data)

@@ -3,12 +3,14 @@
 import numpy as np
 import processing
 import pytest
-from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 
+from geostatistics.qgis_geostat.gui.series_run import run_series
 from geostatistics.qgis_geostat.gui.session_settings import map_call
 from geostatistics.qgis_geostat.project.session import Session
-from qgis_support import read_raster, run
-from support import DATA
+from geostatistics.toolbox.shared.maps import PREDICTION
+from qgis_support import MODEL, layer, opened, read_raster, run
+from support import DATA, MEUSE, table, xy_of
 
 
 def samples(name):
@@ -17,12 +19,7 @@ def samples(name):
 
 
 def drawn(kind, *texts):
-    layer = QgsVectorLayer(f"{kind}?crs=EPSG:32722", "drawn", "memory")
-    for text in texts:
-        feature = QgsFeature()
-        feature.setGeometry(QgsGeometry.fromWkt(text))
-        layer.dataProvider().addFeature(feature)
-    return QgsProject.instance().addMapLayer(layer)
+    return QgsProject.instance().addMapLayer(layer(kind, texts, "EPSG:32722"))
 
 
 HALVES = [
@@ -46,8 +43,8 @@ def test_a_map_of_classes_has_their_codes_and_legend(tmp_path):
     result = run("mapclasses", INPUT=samples("soil_classes"), FIELD="value", CELL_SIZE=20, **files)
     values = read_raster(result["OUTPUT"])[0]
     assert set(values[np.isfinite(values)]) == {1, 3, 5}
-    layer = QgsRasterLayer(result["OUTPUT"])
-    assert [each.label for each in layer.renderer().classes()] == ["1", "3", "5"]
+    raster = QgsRasterLayer(result["OUTPUT"])
+    assert [each.label for each in raster.renderer().classes()] == ["1", "3", "5"]
 
 
 def test_dated_maps_follow_the_temporal_controller_and_feed_the_map_book(tmp_path):
@@ -66,3 +63,35 @@ def test_dated_maps_follow_the_temporal_controller_and_feed_the_map_book(tmp_pat
     assert (tmp_path / "maps" / "summary.csv").read_text("utf-8-sig").count("\n") == 3
     run("mapbook", LAYERS=result["RASTERS"], OUTPUT=tmp_path / "book.pdf")
     assert (tmp_path / "book.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_heights_and_sampling_cells_are_samples_too():
+    xy, values = xy_of(table(MEUSE)), np.log(table(MEUSE)["zinc"])
+    raised = layer("PointZ", [f"POINT Z ({x} {y} {z})" for (x, y), z in zip(xy, values)])
+    corners = np.array([(-5, -5), (5, -5), (5, 5), (-5, 5), (-5, -5)])
+    squares = [f"POLYGON (({', '.join(f'{x} {y}' for x, y in p + corners)}))" for p in xy]
+    gstat = table(DATA / "meuse_leave_one_out.csv")
+    expected = np.sqrt(np.mean((gstat["pred"] - values) ** 2))
+    for given in (
+        {"INPUT": raised, "USE_Z": True},
+        {"INPUT": layer("Polygon", squares, v=values), "FIELD": "v"},
+    ):
+        result = run("crossvalidate", MODEL=MODEL, OUTPUT="memory:", **given)
+        assert result["RMSE"] == pytest.approx(expected, rel=1e-8)
+        first = next(opened(result["OUTPUT"]).getFeatures()).geometry().asPoint()
+        assert (first.x(), first.y()) == pytest.approx(xy[0], abs=1e-6)
+    session = Session(QgsProject.instance().addMapLayer(raised).id(), "z", cell_size=200.0)
+    mapped = map_call(session, "z").compute(lambda _: None)
+    assert mapped.analysis.samples.values.sum() == pytest.approx(values.sum())
+
+
+def test_also_map_shares_one_grid_and_goes_on_past_a_failure(tmp_path):
+    xy, zinc = xy_of(table(MEUSE)), table(MEUSE)["zinc"]
+    north = np.where(xy[:, 1] > 331_000, zinc, None)
+    fields = {"all": zinc, "north": north, "dry": 0 * zinc, "none": [None] * len(xy)}
+    session = Session(QgsProject.instance().addMapLayer(layer("Point", xy, **fields)).id(), "all")
+    calls = {f: map_call(session, f, {PREDICTION: tmp_path / f"{f}.tif"}) for f in fields}
+    series, done = run_series(calls, tmp_path, "", lambda _: None)
+    rasters = [read_raster(each.values["OUTPUT"]) for each in done]
+    assert len(rasters) == 3 and all((cells == rasters[0][1]).all() for _, cells in rasters)
+    assert np.nanmax(rasters[2][0]) == 0 and "“none” could not be mapped" in series.notes[0].text

@@ -26,6 +26,8 @@ def test_ids_parameters_option_numbers_and_outputs_are_kept(released):
             new = dict(now[name]["parameters"][key])
             if "options" in old:
                 new["options"] = new["options"][: len(old["options"])]
+            if "data_types" in old:  # More kinds of layer may be accepted.
+                new["data_types"] = [t for t in new["data_types"] if t in old["data_types"]]
             if new["optional"]:  # What had to be given may since have become optional.
                 new["optional"] = old["optional"]
             new.update(_NOW_FOUND.get((name, key), {}))

@@ -124,7 +124,9 @@ def read_area(inputs: Inputs, layer: SampleLayer) -> AreaSettings:
     for raster in inputs[SNAP_RASTER]:
         if inputs[CELL_SIZE]:
             raise GeostatError(tr("The raster to match sets the cells. Leave out the cell size."))
-        grid = replace(raster.as_grid(), crs=layer.samples.crs)
+        grid = raster.as_grid()
+        if not raster.crs.definition:
+            grid = replace(grid, crs=layer.source.crs)
     return AreaSettings(
         boundary,
         extent,
@@ -132,6 +134,7 @@ def read_area(inputs: Inputs, layer: SampleLayer) -> AreaSettings:
         inputs[MAX_DISTANCE] or None,
         inputs[SEPARATE],
         grid,
+        inputs.geodesy,
     )
 
 

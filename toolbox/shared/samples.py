@@ -9,7 +9,7 @@ from typing import Callable
 
 import numpy as np
 
-from ...core.data.crs import Crs, working_crs
+from ...core.data.crs import Crs
 from ...core.data.naming import title_and_unit
 from ...core.data.numbers import to_classes
 from ...core.data.points import PointTable, crs_notes
@@ -25,12 +25,13 @@ from ...core.models.trend import Trend
 from ...core.threads import interruptible
 from ...core.tools.non_detects import TREATMENTS, with_non_detects
 from ...i18n import tr
-from ..layer import Layer, ids_of, without
+from ..layer import Layer, ids_of, with_heights, without
 from ..settings import (
     Choice,
     Features,
     Field,
     Fields,
+    Flag,
     Group,
     Numbers,
     OptionalNumber,
@@ -44,7 +45,14 @@ from ..tool import Inputs
 TO_EDGE = "to_edge"
 #: And the one that numbers the sensor's readings, where each is copied to several header sections.
 READING = "reading"
-INPUT = Features("INPUT", "Sample points", required=True)
+INPUT = Features(
+    "INPUT",
+    "Sample points",
+    help="Where the measurements were taken. A polygon, such as a sampling cell, counts as one "
+    "sample at its centre.",
+    required=True,
+    areas=True,
+)
 FIELD = Field("FIELD", "Field with the values", required=True)
 MISSING = OptionalNumber("MISSING", "Missing-value code, such as -9999", advanced=True)
 EXCLUDE = Numbers("EXCLUDE", "Ids of features to leave out", advanced=True)
@@ -69,7 +77,14 @@ SNAP_RASTER = Rasters(
     help="The map gets its grid and CRS, so that the two can be compared cell by cell.",
     advanced=True,
 )
-FOR_READING: Group = (MISSING, EXCLUDE, NON_DETECTS, DETECTION_LIMIT)
+USE_Z = Flag(
+    "USE_Z",
+    "Use the points' heights (Z) in place of a field",
+    help="For soundings and survey points that hold their level in the geometry.",
+    advanced=True,
+)
+FOR_FIELDS: Group = (MISSING, EXCLUDE, NON_DETECTS, DETECTION_LIMIT)
+FOR_READING: Group = (*FOR_FIELDS, USE_Z)
 ERROR_FIELD = Field(
     "ERROR_FIELD",
     "Field with the measurement errors",
@@ -99,6 +114,7 @@ SECONDARY = Features(
     "SECONDARY",
     "Points of the secondary variables",
     help="This may be the layer of the samples itself.",
+    areas=True,
 )
 SECONDARY_FIELDS = Fields("SECONDARY_FIELDS", "Secondary variables (fields)", layer="SECONDARY")
 
@@ -131,10 +147,12 @@ class SampleLayer:
         source: Layer,
         fields: Sequence[str] = (),
         excluded: Sequence[float] = (),
+        areas: bool = False,
     ) -> PointTable:
         """Another layer in the samples' CRS, with whatever it or the surfaces have of their covariates."""
         terms = filter(source.has, [*self.samples.covariates, *self.samples.factors])
-        table = without(source.points([*fields, *terms], inputs.progress(0.05, 0.05)), excluded)
+        table = source.points([*fields, *terms], inputs.progress(0.05, 0.05), areas)
+        table = without(table, excluded)
         table = table.to_crs(self.samples.crs, inputs.geodesy, self.source.crs)
         own = [s.name for s in self.surfaces if self.table.has(s.name) or s.name in fields]
         table = with_surfaces(table, self.surfaces, own)
@@ -159,8 +177,11 @@ def read_samples(
         fields.append(errors)
     if source.has(TO_EDGE) and source.has("cleaned"):
         fields += filter(source.has, [TO_EDGE, READING])
-    table = without(source.points(fields, inputs.progress(0, 0.05)), inputs[EXCLUDE])
-    table = _in_plane(inputs, table.planar(inputs.geodesy))
+    if inputs[USE_Z]:
+        table = with_heights(source.points(fields[1:], inputs.progress(0, 0.05)), source, field)
+    else:
+        table = source.points(fields, inputs.progress(0, 0.05), areas=True)
+    table = _in_plane(inputs, without(table, inputs[EXCLUDE]))
     table = as_numbers(table) if as_numbers else _detected(inputs, table, field)
     notes: list[Note] = []
     surfaces = _surfaces(inputs, table.crs, notes) if with_mean else []
@@ -183,34 +204,27 @@ def read_samples(
     notes = surface_void_notes(joined.surfaces)
     if plainly_differ(samples):
         names = [name for name in source.fields() if name.casefold() != field.casefold()][:60]
-        others = without(source.points(names, inputs.progress(0.05, 0.05)), inputs[EXCLUDE])
-        notes += separating_column(samples, table.numbers(field), others)
+        others = source.points(names, inputs.progress(0.05, 0.05), areas=True)
+        notes += separating_column(samples, table.numbers(field), without(others, inputs[EXCLUDE]))
     samples = replace(samples, notes=(*samples.notes, *notes))
-    title, unit = title_and_unit(source.alias(field) or field)
+    title, unit = title_and_unit(tr("Height") if inputs[USE_Z] else source.alias(field) or field)
     samples = replace(samples, title=inputs[TITLE] or title, unit=inputs[UNIT] or unit)
     return SampleLayer(samples, source, ids_of(table), joined.surfaces, table)
 
 
 def _in_plane(inputs: Inputs, table: PointTable) -> PointTable:
-    """That of the raster to match, if there is one."""
-    for raster in inputs[SNAP_RASTER]:
-        if not raster.crs.definition:
-            return replace(table, notes=table.notes + crs_notes(raster.crs, table.crs))
-        if (
-            working_crs(np.reshape(raster.bounds, (2, 2)), raster.crs, inputs.geodesy)[0]
-            != raster.crs
-        ):
-            raise GeostatError(
-                tr(
-                    "“{name}” is in {crs}, where distances are not true, so a map cannot take its "
-                    "grid. Match a projected raster, or warp the map afterwards.",
-                    name=raster.name,
-                    crs=raster.crs.name,
-                )
-            )
-        origin = replace(table.origin, xy=table.xy) if table.origin.xy is None else table.origin
-        table = replace(table.to_crs(raster.crs, inputs.geodesy), origin=origin)
-    return table
+    """That of the raster to match, if there is one and distances in it are true."""
+    raster, geodesy = next(iter(inputs[SNAP_RASTER]), None), inputs.geodesy
+    if raster is None:
+        return table.planar(geodesy)
+    if not (raster.crs.definition and table.crs.definition):
+        notes = table.notes + crs_notes(raster.crs, table.crs)
+        table = replace(table, notes=notes, crs=table.crs if table.crs.definition else raster.crs)
+    table = table.planar(geodesy)
+    if not raster.crs.definition or not raster.crs.true_distances:
+        return table
+    origin = replace(table.origin, xy=table.xy) if table.origin.xy is None else table.origin
+    return replace(table.to_crs(raster.crs, geodesy), origin=origin)
 
 
 def _detected(inputs: Inputs, table: PointTable, field: str) -> PointTable:
@@ -271,7 +285,7 @@ def read_variables(
     if not fields:
         return []
     excluded = inputs[EXCLUDE] if source is layer.source else ()
-    table = layer.other_points(inputs, source, fields, excluded)
+    table = layer.other_points(inputs, source, fields, excluded, areas=True)
     factors = list(filter(table.has, layer.samples.factors))
 
     def variable(field: str) -> Samples:

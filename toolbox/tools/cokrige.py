@@ -5,11 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+from ...core.data.samples import Samples
+from ...core.progress import Progress
 from ...core.report.cokriging import cokriging_report
-from ...core.tools.cokrige import CokrigeSettings, cokrige
-from ...core.tools.krige import MapResult
+from ...core.tools.cokrige import CokrigeResult, CokrigeSettings, cokrige
+from ...core.tools.krige import MapResult, MapSettings
+from ...core.tools.map_series import Survey
 from ..results import Results
 from ..settings import Numbers, Rasters
+from ..shared.job import Job
 from ..shared.maps import (
     FOR_AREA,
     MAP_OUTPUTS,
@@ -38,21 +42,27 @@ SECONDARY_MEANS = Numbers(
 )
 
 
-def run(inputs: Inputs) -> Results[MapResult]:
+def job(inputs: Inputs) -> Job:
     layer = read_samples(inputs, inputs[MODEL])
     notes = list(layer.samples.notes)
-    collocated = raster_surfaces(inputs, SECONDARY_RASTERS, layer.samples.crs, notes)
-    result = cokrige(
-        replace(layer.samples, notes=tuple(notes)),
-        read_secondary(inputs, layer),
-        CokrigeSettings(
-            read_map_settings(inputs, layer), tuple(collocated), inputs[SECONDARY_MEANS]
-        ),
-        inputs.progress(0.05, 0.92),
-        inputs.sink,
-    )
-    report = partial(cokriging_report, result)
-    return with_maps(inputs, Results(result.map, result.map.notes, report), result.map)
+    collocated = tuple(raster_surfaces(inputs, SECONDARY_RASTERS, layer.samples.crs, notes))
+    secondary, made = read_secondary(inputs, layer), list[CokrigeResult]()
+
+    def mapper(samples: Samples, settings: MapSettings, progress: Progress) -> MapResult:
+        joint = CokrigeSettings(settings, collocated, inputs[SECONDARY_MEANS])
+        made.append(cokrige(samples, secondary, joint, progress, inputs.sink))
+        return made[-1].map
+
+    def results(mapped: MapResult) -> Results[MapResult]:
+        report = partial(cokriging_report, made[-1])
+        return with_maps(inputs, Results(mapped, mapped.notes, report), mapped)
+
+    samples = replace(layer.samples, notes=tuple(notes))
+    return Job(Survey(samples, read_map_settings(inputs, layer), mapper), results)
+
+
+def run(inputs: Inputs) -> Results[MapResult]:
+    return job(inputs).run(inputs)
 
 
 COKRIGE = Tool(

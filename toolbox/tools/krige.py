@@ -6,10 +6,14 @@ from dataclasses import replace
 from functools import partial
 
 from ...core.data.kinds import kind_warnings
+from ...core.data.samples import Samples
+from ...core.progress import Progress
 from ...core.report.maps import map_report
-from ...core.tools.krige import MapResult, krige
+from ...core.tools.krige import MapResult, MapSettings, krige
 from ...core.tools.krige_divided import as_directions, krige_divided
+from ...core.tools.map_series import Survey
 from ..results import Results
+from ..shared.job import Job
 from ..shared.maps import (
     BARRIERS,
     BLOCK,
@@ -30,19 +34,28 @@ from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
 
-def run(inputs: Inputs) -> Results[MapResult]:
+def job(inputs: Inputs) -> Job:
     layer, circular = read_samples(inputs, inputs[MODEL]), inputs[CIRCULAR]
     settings, divisions = read_map_settings(inputs, layer), read_divisions(inputs, layer)
-    samples, progress = layer.samples, inputs.progress(0.05, 0.92)
+    samples = layer.samples
     if circular:
         samples = as_directions(samples, layer.table.numbers(inputs[FIELD]))
     else:
         samples = replace(samples, notes=(*samples.notes, *kind_warnings(samples)))
-    if circular or divisions.separate or divisions.barriers:
-        result = krige_divided(samples, settings, divisions, circular, progress, inputs.sink)
-    else:
-        result = krige(samples, settings, progress, inputs.sink)
-    return with_maps(inputs, Results(result, result.notes, partial(map_report, result)), result)
+
+    def mapper(samples: Samples, settings: MapSettings, progress: Progress) -> MapResult:
+        if circular or divisions.separate or divisions.barriers:
+            return krige_divided(samples, settings, divisions, circular, progress, inputs.sink)
+        return krige(samples, settings, progress, inputs.sink)
+
+    def results(made: MapResult) -> Results[MapResult]:
+        return with_maps(inputs, Results(made, made.notes, partial(map_report, made)), made)
+
+    return Job(Survey(samples, settings, mapper), results)
+
+
+def run(inputs: Inputs) -> Results[MapResult]:
+    return job(inputs).run(inputs)
 
 
 KRIGE = Tool(

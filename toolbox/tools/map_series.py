@@ -10,7 +10,6 @@ import numpy as np
 
 from ...core.data.groups import groups_of, periods
 from ...core.data.points import PointTable
-from ...core.data.samples import Samples
 from ...core.errors import GeostatError, Note, warning
 from ...core.figures.colors import ramp_name
 from ...core.files import safe_name
@@ -18,8 +17,6 @@ from ...core.mapping.scale import Scale, round_scale
 from ...core.progress import Progress
 from ...core.report.about import About, run_id
 from ...core.report.series import series_notes, series_report, series_table
-from ...core.tools.krige import MapResult, MapSettings, krige
-from ...core.tools.krige_divided import krige_divided
 from ...core.tools.map_series import Key, Series, Survey, as_parts, key_name, map_series, whole_of
 from ...i18n import tr
 from ..layer import Layer, rows_of_table, without
@@ -31,6 +28,7 @@ from ..shared import maps, samples
 from ..shared.model import FOR_PREDICTOR, MODEL
 from ..shared.samples import FIELD, INPUT
 from ..tool import Inputs, Tool
+from . import krige
 
 FIELDS = Fields("FIELDS", "Fields with the values", required=True)
 GROUP_FIELD = Field("GROUP_FIELD", "Split by (depth, date or farm field)")
@@ -54,7 +52,7 @@ class _Rows:
     def fields(self) -> list[str]:
         return list(self._table.columns)
 
-    def points(self, fields: Sequence[str], progress: Progress) -> PointTable:
+    def points(self, fields: Sequence[str], progress: Progress, areas: bool) -> PointTable:
         return self._table
 
 
@@ -63,29 +61,20 @@ def run(inputs: Inputs) -> Results[Series]:
     table = _read(inputs, fields)
     groups = _groups(table, inputs[GROUP_FIELD], len(fields), notes)
     whole = whole_of([table.numbers(field) for field in fields]) if inputs[PARTS] else 0
-    surveys, failures, divisions = dict[Key, Survey](), dict[Key, str](), None
+    surveys, failures = dict[Key, Survey](), dict[Key, str]()
     for key in ((field, group) for field in fields for group in groups):
         rows: Any = _Rows(inputs.layer(INPUT), groups[key[1]])
         own = inputs.changed({INPUT: rows, FIELD: key[0], samples.EXCLUDE: ()})
+        own.sink = None
         try:
-            layer = samples.read_samples(own, inputs[MODEL])
-            surveys[key] = Survey(layer.samples, maps.read_map_settings(own, layer))
-            divisions = divisions or maps.read_divisions(own, layer)
+            surveys[key] = krige.job(own).survey
         except GeostatError as error:
-            if divisions is None and key in surveys:  # The barriers are at fault, for every map.
-                raise
             failures[key] = str(error)
-
-    def mapper(data: Samples, settings: MapSettings, progress: Progress) -> MapResult:
-        if divisions and (divisions.separate or divisions.barriers):
-            return krige_divided(data, settings, divisions, False, progress, None)
-        return krige(data, settings, progress)
-
-    series = map_series(surveys, failures, mapper, inputs.progress(0.05, 0.92))
+    series = map_series(surveys, failures, inputs.progress(0.05, 0.92))
     series.notes.extend(notes)
     if whole:
         as_parts(series, whole)
-    scales, ramp = _scales(series), ramp_name(inputs[maps.RAMP], inputs[maps.REVERSE])
+    scales, ramp = field_scales(series), ramp_name(inputs[maps.RAMP], inputs[maps.REVERSE])
     found = _folder_maps(series, scales, ramp, periods(list(groups)))
     return Results(
         series,
@@ -104,7 +93,7 @@ def _read(inputs: Inputs, fields: list[str]) -> PointTable:
     names = [*fields, inputs[GROUP_FIELD], inputs[samples.ERROR_FIELD]]
     names += [*inputs[samples.COVARIATES], *inputs[samples.FACTORS]]
     names += filter(source.has, [*terms, "cleaned", samples.TO_EDGE, samples.READING])
-    table = source.points(list(filter(None, names)), inputs.progress(0, 0.05))
+    table = source.points(list(filter(None, names)), inputs.progress(0, 0.05), areas=True)
     return without(table, inputs[samples.EXCLUDE]).planar(inputs.geodesy)
 
 
@@ -128,7 +117,8 @@ def _groups(table: PointTable, field: str, fields: int, notes: list[Note]) -> di
     return {label: rows_of_table(table, own) for label, own in rows.items()}
 
 
-def _scales(series: Series) -> dict[str, Scale]:
+def field_scales(series: Series) -> dict[str, Scale]:
+    """One legend for all the maps of a field."""
     quantiles: dict[str, list[np.ndarray]] = {}
     for (field, _), each in series.maps.items():
         values = each.rasters["prediction"]
@@ -179,7 +169,7 @@ MAP_SERIES = Tool(
     ),
     settings=(
         INPUT, FIELDS, GROUP_FIELD, PARTS, *maps.FOR_AREA, maps.SEPARATE, maps.BARRIERS,
-        *FOR_PREDICTOR, *samples.FOR_READING, maps.RAMP, maps.REVERSE,
+        *FOR_PREDICTOR, *samples.FOR_FIELDS, maps.RAMP, maps.REVERSE,
     ),
     outputs=(FOLDER, REPORT, RASTERS),
     function=run,

@@ -38,7 +38,7 @@ WEIGHTS = Numbers("WEIGHTS", "A weight for each raster, separated by spaces")
 COMPONENTS = Flag("COMPONENTS", "Cluster the principal components")
 DISTANCE = Choice("DISTANCE", "Distance", options=DISTANCES)
 EXPONENT = Number("EXPONENT", "Fuzziness exponent", ClassSettings.exponent, low=1.05, high=4)
-CHECK_POINTS = Features("CHECK_POINTS", "Independent points to test the zones")
+CHECK_POINTS = Features("CHECK_POINTS", "Independent points to test the zones", areas=True)
 CHECK_FIELD = Field("CHECK_FIELD", "Field with the values", layer="CHECK_POINTS")
 CHECK_RASTER = Rasters("CHECK_RASTER", "Independent raster to test the zones", several=False)
 POINTS_PER_ZONE = Integer(
@@ -82,7 +82,7 @@ def _check_data(inputs: Inputs, crs: Crs, declared: Crs) -> Samples | Raster | N
         raise GeostatError(
             tr("To test the zones, give either points and their field, or a raster.")
         )
-    table = source.points([field], inputs.progress(0, 0.02))
+    table = source.points([field], inputs.progress(0, 0.02), areas=True)
     return table.to_crs(crs, inputs.geodesy, declared).samples(field)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 from qgis.gui import QgsProjectionSelectionWidget
-from qgis.PyQt.QtWidgets import QSizePolicy
+from qgis.PyQt.QtWidgets import QCheckBox, QSizePolicy
 
 from ....core.diagnostics.descriptive import describe
 from ....core.figures import distributions, maps
@@ -13,8 +13,9 @@ from ....core.tools.non_detects import TREATMENTS
 from ....core.tools.value_notes import wild_notes
 from ....i18n import phrase, tr
 from ....toolbox.shared import model, samples
+from ....toolbox.tool import HEIGHTS
 from ...project.keeper import write_out
-from ...reading.features import likely_field_of
+from ...reading.features import likely_field_of, offers_heights
 from ...sample_data import add_to_project, farm_layers, meuse_layers
 from ..bench import Bench
 from ..page import Grid, Page, column, row, side_panel
@@ -22,8 +23,8 @@ from ..plot import Plot
 from ..session_settings import lost_samples
 from ..stages import model_settings, sample_layer
 from ..widgets import (
-    POINT_LAYERS,
     POLYGON_LAYERS,
+    SHAPE_LAYERS,
     Form,
     button,
     explain,
@@ -43,11 +44,17 @@ class DataPage(Page):
         form.layer(
             "layer",
             tr("Samples"),
-            tr("A layer of points with measured values."),
-            POINT_LAYERS,
+            tr(samples.INPUT.help),
+            SHAPE_LAYERS,
             self.choose_layer,
         )
         form.field("field", tr("Field"), tr("The measurement to map."), "layer")
+        self._heights = explain(QCheckBox(tr("Use the points' heights")), tr(samples.USE_Z.help))
+        self._heights.setObjectName("use_z")
+        self._heights.clicked.connect(
+            lambda on: bench.update(field=HEIGHTS if on else likely_field_of(bench.layer))
+        )
+        form.addRow(self._heights)
         self._crs = explain(
             QgsProjectionSelectionWidget(),
             tr("The system that the coordinates are in. Choosing another does not move them."),
@@ -162,7 +169,7 @@ class DataPage(Page):
         first = field or (likely_field_of(layer) if layer else "")
         self.bench.update(
             layer=layer.id() if layer else "",
-            field=first,
+            field=first or (HEIGHTS if offers_heights(layer) else ""),
             covariate_fields=(),
             more_fields=(),
             **changes,
@@ -177,6 +184,8 @@ class DataPage(Page):
         for control in self._censoring:
             control.setVisible(text)
             self._form.labelForField(control).setVisible(text)
+        self._heights.setVisible(offers_heights(points))
+        self._heights.setChecked(self.bench.session.field == HEIGHTS)
         self._crs.setEnabled(points is not None)
         self._crs.blockSignals(True)
         self._crs.setCrs(QgsCoordinateReferenceSystem() if points is None else points.crs())

@@ -23,7 +23,7 @@ from ....toolbox.shared.maps import (
     SEPARATE,
     read_area,
 )
-from ....toolbox.shared.samples import TITLE, UNIT
+from ....toolbox.shared.samples import SNAP_RASTER, TITLE, UNIT, read_samples
 from ...project.session import PREDICTOR_CHOICES
 from ..bench import Bench
 from ..classes_box import ClassesBox
@@ -33,7 +33,7 @@ from ..plot import Plot
 from ..print_run import open_layout
 from ..session_settings import map_call
 from ..stages import current_fit, data_key, model_key, sample_layer
-from ..widgets import BARRIER_LAYERS, Form, button, numeric_fields, text_label
+from ..widgets import RASTER_LAYERS, SHAPE_LAYERS, Form, button, numeric_fields, text_label
 
 _PREVIEW_CELLS = 90
 
@@ -54,16 +54,17 @@ class MapPage(Page):
             ),
             PREDICTOR_CHOICES,
         )
-        form.number(
+        self._cell_size = form.number(
             "cell_size",
             tr("Cell size"),
             tr("In the layer's units, or in metres where it is in degrees or Web Mercator."),
             placeholder=tr("automatic"),
         )
+        form.layer("snap_layer", tr("Match"), tr(SNAP_RASTER.help), RASTER_LAYERS)
         self.cells = text_label()
         form.addRow(self.cells)
         form.number("max_distance", tr("Farthest"), tr(MAX_DISTANCE.help), placeholder=tr("any"))
-        form.layer("barrier_layer", tr(BARRIERS.label), tr(BARRIERS.help), BARRIER_LAYERS)
+        form.layer("barrier_layer", tr(BARRIERS.label), tr(BARRIERS.help), SHAPE_LAYERS)
         form.flag("separate", tr("Each polygon on its own"), tr(SEPARATE.help))
         form.flag("circular", tr(CIRCULAR.label), tr(CIRCULAR.help))
         form.several(
@@ -93,11 +94,23 @@ class MapPage(Page):
             lambda: open_layout(bench),
         )
         self._layout.setObjectName("print_layout")
+        split = button(
+            bench,
+            tr("Split by depth or date…"),
+            tr("Opens the form for a map of each depth, date or farm field."),
+            lambda: self._open_form("mapseries", FIELDS=[bench.session.field]),
+        )
+        classes = button(
+            bench,
+            tr("Map soil types or other classes…"),
+            tr("Opens the form for a field that holds names or codes, and not amounts."),
+            lambda: self._open_form("mapclasses"),
+        )
         self.plot = Plot(tr("Preview"))
         self.classes = ClassesBox(bench)
         self.setLayout(
             row(
-                side_panel(form, self._layout),
+                side_panel(form, self._layout, split, classes),
                 column(self.plot, self.classes, grow=(1,)),
                 grow=(0, 1),
             )
@@ -108,6 +121,7 @@ class MapPage(Page):
         self._form.show_session()
         self.classes.refresh()
         self._shared.setEnabled(bool(session.more_fields))
+        self._cell_size.setEnabled(not session.snap_layer)
         self._offer_title()
         self._layout.setEnabled(bool(session.last_map))
         self._folder.lineEdit().setPlaceholderText(
@@ -153,6 +167,12 @@ class MapPage(Page):
             lambda axes: maps.raster(axes, grid, summaries["error"], "error", tr("Standard error")),
         )
 
+    def _open_form(self, tool: str, **more: object) -> None:
+        import processing
+
+        given = {"INPUT": self.bench.session.layer, "BOUNDARY": self.bench.session.boundary}
+        processing.execAlgorithmDialog(f"geostat:{tool}", {**given, **more})
+
     def _offer_title(self) -> None:
         layer, field = self.bench.layer, self.bench.session.field
         index = -1 if layer is None else layer.fields().lookupField(field)
@@ -168,11 +188,23 @@ class MapPage(Page):
 
         def prepare() -> Work:
             call = map_call(session, session.field)
-            return lambda _: map_area(layer.samples, read_area(call.inputs, layer))
+
+            def work(_: object) -> Area:
+                # A raster to match brings the samples into its own plane.
+                own = read_samples(call.inputs) if session.snap_layer else layer
+                return map_area(own.samples, read_area(call.inputs, own))
+
+            return work
 
         return self.bench.want(
             "area",
-            (data_key(self.bench), session.boundary, session.cell_size, session.separate),
+            (
+                data_key(self.bench),
+                session.boundary,
+                session.cell_size,
+                session.separate,
+                session.snap_layer,
+            ),
             tr("Laying out the grid"),
             prepare,
         )
@@ -180,13 +212,12 @@ class MapPage(Page):
     def _preview(self, area: Area, model: str) -> MapResult | None:
         """The real algorithm, on few cells."""
         session, grid = self.bench.session, area.grid
-        size = max(
-            grid.cell_size,
-            round_down(grid.cell_size * max(grid.rows, grid.columns) / _PREVIEW_CELLS),
-        )
+        span = area.cell_size * max(grid.rows, grid.columns)
+        size = max(area.cell_size, round_down(span / _PREVIEW_CELLS))
+        coarse = replace(session, cell_size=size, snap_layer="")
 
         def prepare() -> Work:
-            return map_call(replace(session, cell_size=size), session.field, given=model).compute
+            return map_call(coarse, session.field, given=model).compute
 
         key = (
             model_key(self.bench),

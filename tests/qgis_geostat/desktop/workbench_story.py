@@ -124,7 +124,9 @@ user.tick("more_fields", "lead")
 user.click("contours")
 user.click("classes")
 user.click("make_map")
-assert "Maps of several fields" in Path(user.session.last_run["report"]).read_text("utf-8")
+summary = Path(user.session.last_run["report"])
+assert "Series of maps" in summary.read_text("utf-8")
+assert {"summary.csv", "lead_report.html"} <= {path.name for path in summary.parent.iterdir()}
 assert layer("lead: contours").featureCount() > 0
 assert (
     abs(sum(f["area_ha"] for f in layer("zinc: classes").getFeatures()) / (3103 * 0.16) - 1) < 1e-3
