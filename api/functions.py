@@ -77,7 +77,7 @@ def _keyword(setting: Setting[Any]) -> str:
 
 def _signature(tool: Tool[Any], settings: Mapping[str, Setting[Any]]) -> inspect.Signature:
     """The data and whatever is required may be given by position."""
-    make, first, rest = inspect.Parameter, [], []
+    make, first, rest = inspect.Parameter, list[inspect.Parameter](), []
     for key, setting in settings.items():
         if tool.requires(setting) and all(p.default is p.empty for p in first):
             first.append(make(key, make.POSITIONAL_OR_KEYWORD))

@@ -1,4 +1,4 @@
-"""The automatic model and the whole default map, beside an earlier commit in one run.
+"""The whole default job beside an earlier commit: from a GeoPackage to two rasters and a report.
 
 Usage: release.py [COMMIT]. The two take turns, so that a change in the machine's pace hits both.
 """
@@ -10,43 +10,56 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import ROOT, print_header, print_row
+from common import ROOT, hardware, print_header, print_row, scattered
+from layers import write_points
 
-ROUNDS = 3
+#: Samples, cells (0 is automatic), surveys, and rounds.
+CASES = ((200, 0, 6, 3), (200_000, 1e6, 1, 3), (1_000_000, 4e6, 1, 2))
 TIMER = """
-import json, sys
-sys.path.insert(0, "benchmarks")
-from common import scattered, seconds
-from geostatistics import core
-from geostatistics.core.report.maps import map_report
+import json, sys, time
+sys.path.insert(0, "scripts")
+from headless import start_qgis
+start_qgis()
+import processing
 
-def model(samples):
-    core.Kriging(samples, core.fit_model(samples).model)
+def job(path, cells=0):
+    files = {"OUTPUT": path + ".tif", "OUTPUT_ERROR": path + "e.tif", "REPORT": path + ".html"}
+    grid = {"EXTENT": "0,1000,0,1000", "CELL_SIZE": 1000 / cells**0.5} if cells else {}
+    start = time.perf_counter()
+    processing.run("geostat:krige", {"INPUT": path, "FIELD": "z", **grid, **files})
+    return time.perf_counter() - start
 
-def job(samples):
-    map_report(core.krige(samples))
-
-job(core.make_samples(*scattered(30)))
-times = {}
-for count, seeds in ((150, range(5)), (100_000, range(1))):
-    data = [scattered(count, seed=seed) for seed in seeds]
-    for name, work in (("model", model), ("map", core.krige), ("map with report", job)):
-        total = seconds(lambda: [work(core.make_samples(*each)) for each in data], 1)
-        times[f"{count:,} samples: {name}"] = total / len(data)
-print(json.dumps(times))
+cells, warm_up, *paths = sys.argv[1:]
+job(warm_up)
+mean = sum(job(path, float(cells)) for path in paths) / len(paths)
+status = open("/proc/self/status").read()
+print(json.dumps([mean, int(status.split("VmHWM:")[1].split()[0]) / 1e6]))
 """
 
 
-def timed(folder):
-    return json.loads(subprocess.check_output([sys.executable, "-c", TIMER], cwd=folder))
+def survey(folder, count, seed):
+    path = folder / f"{count}_{seed}.gpkg"
+    xy, values = scattered(count, seed=seed)
+    write_points(path, x=xy[:, 0], y=xy[:, 1], z=values)
+    return str(path)
+
+
+def timed(checkout, *arguments):
+    command = [sys.executable, "-c", TIMER, *map(str, arguments)]
+    return json.loads(subprocess.check_output(command, cwd=checkout).splitlines()[-1])
 
 
 commit = sys.argv[1] if sys.argv[1:] else "5dce54c"
-with tempfile.TemporaryDirectory() as folder:
+print(hardware())
+print_header("Task", "Now", commit, "Its time ÷ ours")
+with tempfile.TemporaryDirectory() as name:
+    folder = Path(name)
     archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-    rounds = [(timed(ROOT), timed(Path(folder))) for _ in range(ROUNDS)]
-print_header("Task", "Now", commit, "Its time ÷ ours")
-for task in rounds[0][0]:
-    now, then = np.median([[side[task] for side in pair] for pair in rounds], axis=0)
-    print_row(task, f"{now:.3g} s", f"{then:.3g} s", f"{then / now:.2f}×")
+    warm_up = survey(folder, 30, 0)
+    for count, cells, surveys, rounds in CASES:
+        paths = [survey(folder, count, seed) for seed in range(surveys)]
+        runs = [[timed(c, cells, warm_up, *paths) for c in (ROOT, folder)] for _ in range(rounds)]
+        now, then = np.median(runs, axis=0)
+        sides = (f"{seconds:.3g} s, {memory:.2f} GB" for seconds, memory in (now, then))
+        print_row(f"{count:,} samples, {cells:,.0f} cells", *sides, f"{then[0] / now[0]:.2f}×")

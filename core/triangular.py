@@ -14,33 +14,40 @@ from typing import Any
 import numpy as np
 from scipy.linalg import blas, cython_blas, cython_lapack, lapack
 
-_ONE = ctypes.byref(ctypes.c_double(1.0))
+#: The letter that LAPACK's routines for each precision start with, and the C type.
+_KINDS: dict[type, tuple[str, Any]] = {
+    np.float64: ("d", ctypes.c_double),
+    np.float32: ("s", ctypes.c_float),
+}
 
 
-def factorize(matrices: np.ndarray) -> np.ndarray:
-    """Overwrite the lower triangle of each Σ with L, where Σ = LL′. No routine here reads the rest."""
-    return _replace("dpotrf", (b"U",), matrices)
+def factorize(matrices: np.ndarray, mirrored: bool = False) -> np.ndarray:
+    """Overwrite the lower triangle of each Σ with L, where Σ = LL′. No routine here reads the rest.
+
+    `mirrored` puts L′ in the upper triangle instead, which takes a third less time.
+    """
+    return _replace("potrf", (b"L" if mirrored else b"U",), matrices)
 
 
 def invert(lowers: np.ndarray) -> np.ndarray:
     """Overwrite each L with L⁻¹."""
-    return _replace("dtrtri", (b"U", b"N"), lowers)
+    return _replace("trtri", (b"U", b"N"), lowers)
 
 
-def solve(lowers: np.ndarray, columns: np.ndarray) -> np.ndarray:
+def solve(lowers: np.ndarray, columns: np.ndarray, mirrored: bool = False) -> np.ndarray:
     """Overwrite each matrix B of `columns` with L⁻¹B."""
-    return _apply("dtrsm", lowers, columns)
+    return _apply("trsm", lowers, columns, mirrored)
 
 
 def multiply(lowers: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Overwrite each matrix B of `columns` with LB."""
-    return _apply("dtrmm", lowers, columns)
+    return _apply("trmm", lowers, columns, False)
 
 
 def full_product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """AB for any two matrices of floats."""
     result = np.empty((len(a), b.shape[1]), np.result_type(a, b))
-    letter, number = ("s", ctypes.c_float) if result.dtype == np.float32 else ("d", ctypes.c_double)
+    letter, number = _KINDS.get(result.dtype.type, _KINDS[np.float64])
     routine = _routine(cython_blas, f"{letter}gemm", "cciii..i.i..i".replace(".", letter))
     if routine is None or result.dtype != number or a.shape[1] != len(b):
         return a @ b
@@ -55,12 +62,14 @@ def full_product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 def _replace(name: str, flags: tuple[bytes, ...], matrices: np.ndarray) -> np.ndarray:
     _check(matrices, matrices)
-    routine = _routine(cython_lapack, name, "c" * len(flags) + "idii")
+    letter = _KINDS[matrices.dtype.type][0]
+    routine = _routine(cython_lapack, letter + name, "c" * len(flags) + f"i{letter}ii")
     order, info = _integer(matrices.shape[1]), ctypes.c_int()
     # LAPACK reads by columns, so it sees every matrix transposed.
     for index, start in enumerate(_starts(matrices)):
         if routine is None:
-            matrices[index].T[:], info.value = getattr(lapack, name)(matrices[index].T)
+            wrapper = getattr(lapack, letter + name)
+            matrices[index].T[:], info.value = wrapper(matrices[index].T, lower=flags[0] == b"L")
         else:
             routine(*flags, order, start, order, ctypes.byref(info))
         if info.value:
@@ -68,16 +77,19 @@ def _replace(name: str, flags: tuple[bytes, ...], matrices: np.ndarray) -> np.nd
     return matrices
 
 
-def _apply(name: str, lowers: np.ndarray, columns: np.ndarray) -> np.ndarray:
+def _apply(name: str, lowers: np.ndarray, columns: np.ndarray, mirrored: bool) -> np.ndarray:
     _check(lowers, columns)
-    routine = _routine(cython_blas, name, "cccciiddidi")
+    letter, number = _KINDS[columns.dtype.type]
+    routine = _routine(cython_blas, letter + name, "ccccii..i.i".replace(".", letter))
     if routine is None:
         for lower, matrix in zip(lowers, columns):
-            matrix.T[:] = getattr(blas, name)(1.0, lower.T, matrix.T, side=1)
+            flags = {"side": 1, "lower": mirrored, "trans_a": mirrored}
+            matrix.T[:] = getattr(blas, letter + name)(1.0, lower.T, matrix.T, **flags)
         return columns
     order, width = map(_integer, columns.shape[1:])
+    one, layout = ctypes.byref(number(1)), (b"L", b"T") if mirrored else (b"U", b"N")
     for lower, start in zip(_starts(lowers), _starts(columns)):
-        routine(b"R", b"U", b"N", b"N", width, order, _ONE, lower, order, start, width)
+        routine(b"R", *layout, b"N", width, order, one, lower, order, start, width)
     return columns
 
 
@@ -86,12 +98,13 @@ def _check(squares: np.ndarray, columns: np.ndarray) -> None:
     count, order, _ = columns.shape
     if squares.shape != (count, order, order) or not all(
         stack.size
-        and stack.dtype == np.float64
+        and stack.dtype == squares.dtype
+        and stack.dtype.type in _KINDS
         and stack.flags.c_contiguous
         and stack.flags.behaved
         for stack in (squares, columns)
     ):
-        raise ValueError("Expected matching stacks of matrices of doubles, in row order")
+        raise ValueError("Expected matching stacks of matrices of floats, in row order")
 
 
 def _starts(stack: np.ndarray) -> range:

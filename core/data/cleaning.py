@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -68,8 +67,8 @@ def make_samples(
     notes: list[Note] = []
     rows = np.flatnonzero(_usable(xy, numbers, classes, missing, notes))
     _require_enough(len(rows), name, notes)
-    rows = rows[np.lexsort((numbers[0][1][rows], xy[rows, 1], xy[rows, 0]))]
-    group = _sites(xy[rows])
+    rows = _by_position(rows, xy, numbers[0][1])
+    group, tree = _sites(xy.take(rows, axis=0))
     counts = np.bincount(group)
     _require_enough(len(counts), name, notes)
     first = rows[np.unique(group, return_index=True)[1]]
@@ -86,7 +85,7 @@ def make_samples(
     sample_of_row = np.full(len(xy), -1)
     sample_of_row[rows] = group
     samples = Samples(
-        xy[first],
+        xy.take(first, axis=0),
         dict(zip(covariates or {}, means[1:])),
         {key: column[first] for key, column in classes.items()},
         means[0],
@@ -96,7 +95,9 @@ def make_samples(
         errors=errors,
         repeats=repeats,
     )
-    return replace(samples, notes=(*notes, *_layout_warnings(samples)))
+    if np.array_equal(tree.data, samples.xy):
+        vars(samples)["tree"] = tree
+    return samples.changed(notes=(*notes, *_layout_warnings(samples)))
 
 
 def require_variation(samples: Samples) -> None:
@@ -211,14 +212,24 @@ def _require_enough(count: int, name: str, notes: list[Note]) -> None:
         raise GeostatError(" ".join([text, *(note.text for note in notes)]))
 
 
-def _sites(xy: np.ndarray) -> np.ndarray:
-    """A number for each of the sorted positions, shared by those that nearly coincide."""
-    starts = np.r_[True, (xy[1:] != xy[:-1]).any(axis=1)]
-    unique = xy[starts]
+def _by_position(rows: np.ndarray, xy: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """By x, then y, then value. Only rows that share their x need the slow sort by several keys."""
+    rows = rows[np.argsort(xy[rows, 0])]
+    same = np.diff(xy[rows, 0]) == 0
+    tied = np.r_[False, same] | np.r_[same, False]
+    some = np.sort(rows[tied])
+    rows[tied] = some[np.lexsort((values[some], xy[some, 1], xy[some, 0]))]
+    return rows
+
+
+def _sites(xy: np.ndarray) -> tuple[np.ndarray, cKDTree]:
+    """A number for each of the sorted positions, shared by those that nearly coincide; and their tree."""
+    starts = np.r_[True, (xy[1:, 0] != xy[:-1, 0]) | (xy[1:, 1] != xy[:-1, 1])]
+    unique = xy.compress(starts, axis=0)
     tree = cKDTree(unique, balanced_tree=False)
     pairs = tree.query_pairs(same_site_tolerance(unique), output_type="ndarray")
     links = coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(unique),) * 2)
-    return connected_components(links, directed=False)[1][np.cumsum(starts) - 1]
+    return connected_components(links, directed=False)[1][np.cumsum(starts) - 1], tree
 
 
 def _note_merging(counts: np.ndarray, clashes: Mapping[str, np.ndarray], notes: list[Note]) -> None:

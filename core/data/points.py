@@ -68,7 +68,7 @@ class PointTable:
         known = np.isfinite(xy).all(axis=1)
         crs = self.crs
         if known.any():
-            crs, more = working_crs(xy[known], self.crs, geodesy)
+            crs, more = working_crs(xy.compress(known, axis=0), self.crs, geodesy)
             notes += more
         return replace(
             self,
@@ -115,7 +115,7 @@ class PointTable:
             crs=self.crs,
             errors=self.numbers(error_field) if error_field else None,
         )
-        return replace(samples, notes=self.notes + samples.notes, origin=self.origin)
+        return samples.changed(notes=self.notes + samples.notes, origin=self.origin)
 
 
 def predicts_itself(name: str) -> GeostatError:
@@ -152,9 +152,9 @@ def crs_notes(source: Crs, target: Crs) -> tuple[Note, ...]:
 
 
 def _stray_at_origin(xy: np.ndarray) -> np.ndarray:
-    at_origin = (xy == 0).all(axis=1)
-    others = xy[~at_origin & np.isfinite(xy).all(axis=1)]
-    if not at_origin.any() or len(others) < 3:
+    at_origin = (xy[:, 0] == 0) & (xy[:, 1] == 0)
+    others = xy[~at_origin & np.isfinite(xy).all(axis=1)] if at_origin.any() else xy[:0]
+    if len(others) < 3:
         return np.zeros(len(xy), bool)
     centre = np.median(others, axis=0)
     radius = np.percentile(np.hypot(*(others - centre).T), 95)

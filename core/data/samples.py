@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.spatial import ConvexHull, cKDTree
@@ -137,8 +137,12 @@ class Samples(Sites):
         )
 
     def with_values(self, values: np.ndarray) -> Samples:
-        """Another quantity at the same sites, which keeps what has been worked out about them."""
-        other = replace(self, values=values, errors=None, repeats=None, unit="")
+        """Another quantity at the same sites."""
+        return self.changed(values=values, errors=None, repeats=None, unit="")
+
+    def changed(self, **changes: Any) -> Samples:
+        """A copy at the same sites, which keeps what has been worked out about them."""
+        other = replace(self, **changes)
         vars(other).update({k: v for k, v in vars(self).items() if k in _OF_THE_SITES})
         return other
 
@@ -174,7 +178,7 @@ class Samples(Sites):
     @cached_property
     def remote(self) -> np.ndarray:
         """The few samples so far from the rest that they must not set the map's extent."""
-        distance = np.hypot(*(self.xy - np.median(self.xy, axis=0)).T)
+        distance = np.hypot(*(self.xy - np.median(_probe(self.xy), axis=0)).T)
         allowed = max(1, len(self) // 50)
         if len(self) < 8:
             return np.zeros(len(self), bool)
@@ -183,8 +187,8 @@ class Samples(Sites):
     @cached_property
     def hull(self) -> np.ndarray:
         """Corners of the convex hull, without remote samples; two of them for a line."""
-        xy = self.xy[~self.remote]
-        centred = xy - xy.mean(axis=0)
+        xy = self.xy[~self.remote] if self.remote.any() else self.xy
+        centred = xy - _probe(xy).mean(axis=0)
         spread, axes = np.linalg.eigh(centred.T @ centred)
         if spread[0] <= 1e-12 * spread[1]:
             along = centred @ axes[:, 1]
@@ -238,8 +242,13 @@ class Samples(Sites):
 
 def same_site_tolerance(xy: np.ndarray) -> float:
     """Positions closer than this are one site: about a millionth of the area's width."""
-    distance = np.hypot(*(xy - np.median(xy, axis=0)).T)
+    distance = np.hypot(*(_probe(xy) - np.median(_probe(xy), axis=0)).T)
     return 2e-6 * float(np.median(distance[distance > 0])) if distance.any() else 0.0
+
+
+def _probe(xy: np.ndarray) -> np.ndarray:
+    """Enough for a median."""
+    return xy[:: 1 + len(xy) // 20_000]
 
 
 def pick_rows(count: int, limit: int, seed: int = 0) -> np.ndarray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import threading
+import zlib
 from typing import Any, Callable
 
 from ...i18n import show, tr
@@ -33,7 +34,7 @@ def plain(text: str) -> str:
 def label(axes: Axes, x: str = "", y: str = "", title: str = "") -> None:
     axes.set_xlabel(plain(x), fontsize=9)
     axes.set_ylabel(plain(y), fontsize=9)
-    axes.set_title(plain(title), fontsize=10)
+    axes.set_title(plain(title), fontsize=10, y=1.0)
     axes.tick_params(labelsize=8)
     axes.locator_params(nbins=6)
     for side in ("top", "right"):
@@ -53,7 +54,7 @@ def legend(axes: Axes, columns: int = 8) -> None:
         fontsize=8, frameon=False, ncol=columns, loc="lower center", bbox_to_anchor=(0.5, 1),
         borderaxespad=0, columnspacing=1, handletextpad=0.3,
     )  # fmt: skip
-    axes.set_title(axes.get_title(), fontsize=10, pad=6 + 13 * rows)
+    axes.set_title(axes.get_title(), fontsize=10, y=1.0, pad=6 + 13 * rows)
 
 
 def draw(
@@ -63,22 +64,23 @@ def draw(
 
     It is empty where matplotlib is missing, as on some macOS builds of QGIS.
     """
-    try:  # Imported late: it is slow, and runs without a report do not need it.
-        from matplotlib.backends.backend_agg import FigureCanvasAgg
-        from matplotlib.figure import Figure
-    except ImportError:
-        return b""
-
     columns = min(columns or len(panels), len(panels))
     rows = -(-len(panels) // columns)
     with DRAWING:
+        try:  # Imported late: it is slow, and runs without a report do not need it.
+            from matplotlib.backends.backend_agg import FigureCanvasAgg
+            from matplotlib.figure import Figure
+            from matplotlib.image import imsave
+        except ImportError:
+            return b""
         figure = Figure(
             figsize=(width, height * rows), dpi=dpi, facecolor="white", constrained_layout=True
         )
         canvas = FigureCanvasAgg(figure)
         for index, panel in enumerate(panels):
             panel(figure.add_subplot(rows, columns, index + 1))
-        data = io.BytesIO()
-        # `savefig` would draw it twice.
-        canvas.print_png(data, pil_kwargs={"compress_level": 3})
+        canvas.draw()  # `savefig` would draw it twice.
+    data = io.BytesIO()
+    packing = {"compress_level": 1, "compress_type": zlib.Z_RLE}
+    imsave(data, canvas.buffer_rgba(), format="png", dpi=dpi, pil_kwargs=packing)
     return data.getvalue()

@@ -168,7 +168,8 @@ def labelled_bar(axes: Axes, mappable: object, scale: Scale) -> None:
 def frame(axes: Axes, title: str, unit: str) -> None:
     """North is up, and a scale bar takes the place of the axes."""
     axes.set_aspect("equal")
-    axes.set_title(plain(title), fontsize=10)
+    # With a height given, matplotlib does not lay out the hidden ticks to find one.
+    axes.set_title(plain(title), fontsize=10, y=1.0)
     axes.set_axis_off()
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     length, drop = round_down((east - west) / 3), 0.04 * max(east - west, north - south)

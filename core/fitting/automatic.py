@@ -157,8 +157,7 @@ def _from_scratch(
         }
         structures = tuple(parts[family] for family in form.families)
         models.append(Model(nugget * sill, structures, pass_error=shared))
-    start = max(models, key=surface.height_at)
-    return maximize(likelihood, form, progress, start=start, precision=_PRECISION)
+    return maximize(likelihood, form, progress, start=surface.highest(models), precision=_PRECISION)
 
 
 def _loss(samples: Samples, model: Model, progress: Progress) -> float:

@@ -12,7 +12,10 @@ from ..models.noise import SampleNoise
 from ..progress import Progress
 from ..variograms.empirical import Variogram, VariogramSettings, empirical_variogram
 from ..variograms.residuals import residuals
-from .variogram_fit import ENOUGH_PAIRS, classes_for
+from .variogram_fit import classes_for
+
+#: Enough for a picture.
+_PAIRS = 4e6
 
 
 def along_and_across(settings: VariogramSettings, azimuth: float) -> VariogramSettings:
@@ -38,7 +41,7 @@ def variogram_beside(
     data = residuals(samples, model.trend, model.transform)
     track = samples.track if model.pass_error else None
     try:
-        points = empirical_variogram(data, classes, progress, max_pairs=ENOUGH_PAIRS, track=track)
+        points = empirical_variogram(data, classes, progress, max_pairs=_PAIRS, track=track)
     except GeostatError:
         if settings.cutoff is not None:
             raise

@@ -10,11 +10,11 @@ from scipy.linalg.lapack import dpotrf, dtrtrs
 from scipy.spatial.distance import squareform
 
 from ...i18n import tr
-from .. import dense
 from ..kriging.ordering import conditioning_sets
-from ..kriging.whitening import HUGE
 from ..threads import slices
 from .result import Effort
+
+_BATCH = 640
 
 
 class Exact:
@@ -69,32 +69,47 @@ class Vecchia:
                 terms=len(self.terms),
             )
 
-    def _layout(self, pair_index: np.ndarray, width: int) -> np.ndarray:
-        """For each entry of the bordered matrices, its place in the table that `whiten` builds."""
-        count, inner = len(self._sets), self._last + 1
-        index = np.zeros((count, inner + width, inner + width), np.intp)
-        diagonal = np.arange(inner + width)
-        own, border = diagonal[:inner], diagonal[inner:]
-        index[:, own, own] = 2 + self._pairs + width * len(self.rows) + self._sets
-        index[:, border, border] = 1
-        below, above = np.tril_indices(inner, -1)
-        index[:, below, above] = 2 + pair_index
-        start = 2 + self._pairs + np.arange(width)[:, None]
-        index[:, inner:, :inner] = start + self._sets[:, None, :] * width
-        return index
+    def _layout(self, pair_index: np.ndarray, width: int) -> list[list[np.ndarray]]:
+        """Where the entries of the bordered matrices are in the table that `whiten` builds.
+
+        For each batch of matrices and each column, an array of (entries from the diagonal down, batch).
+        """
+        inner, sets = self._last + 1, self._sets.T
+        diagonal = self._pairs + width * len(self.rows) + sets
+        above = np.tril_indices(inner, -1)[1]
+        border = self._pairs + np.arange(width)[:, None]
+        return [
+            [
+                np.vstack(
+                    [
+                        diagonal[j, part],
+                        pair_index[part, above == j].T,
+                        border + sets[j, part] * width,
+                    ]
+                )
+                for j in range(inner)
+            ]
+            for part in slices(len(self._sets), _BATCH)
+        ]
 
     def whiten(
         self, correlation: np.ndarray, diagonal: np.ndarray, columns: np.ndarray
     ) -> tuple[np.ndarray, float]:
-        table = np.r_[0.0, HUGE, correlation[: self._pairs], columns.ravel(), diagonal]
+        table = np.concatenate([correlation[: self._pairs], columns.ravel(), diagonal])
         head, log_determinant = self._opening.whiten(
             correlation[self._pairs :], diagonal[self._head], columns[self._head]
         )
-        last = self._last
-        ends = np.vstack(
-            [
-                dense.cholesky(table.take(self._index[part], mode="clip"))[:, last:, last].copy()
-                for part in slices(len(self._index), 64)
-            ]
-        )
-        return np.vstack([head, ends[:, 1:]]), log_determinant + 2 * float(np.log(ends[:, 0]).sum())
+        ends = np.hstack([_last_column(table, batch) for batch in self._index])
+        return np.vstack([head, ends[1:].T]), log_determinant + 2 * float(np.log(ends[0]).sum())
+
+
+def _last_column(table: np.ndarray, batch: list[np.ndarray]) -> np.ndarray:
+    """Of Cholesky's factors. The matrices are small, so each step is taken for all of them at once."""
+    factor = np.empty((len(batch), *batch[0].shape))
+    for j, index in enumerate(batch):
+        column = table.take(index, mode="clip", out=factor[j, j:])
+        column -= np.einsum("kib,kb->ib", factor[:j, j:], factor[:j, j])
+        if not column[0].min() > 0:
+            raise np.linalg.LinAlgError
+        column /= np.sqrt(column[0])
+    return column.copy()

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Optional
 
 import numpy as np
 
@@ -21,6 +22,9 @@ from ..threads import interruptible
 from ..variograms.residuals import without_trend
 from .factorization import Exact, Vecchia
 from .result import Coefficient, Effort, Fit
+
+#: The design with the centred values, the mean log slope of the transform, the centre, any noise.
+_Columns = tuple[np.ndarray, float, float, Optional[SampleNoise]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +77,9 @@ class Likelihood:
         self._squares = np.array([east * east, 2 * east * north, north * north])
         self._distance = np.hypot(east, north)
         self._latest: tuple[Sequence[Structure], np.ndarray] = ((), np.zeros(len(east)))
-        self._data: tuple[Transform, np.ndarray, float, float] | None = None
-        self._noise: SampleNoise | None = None
+        self._data: tuple[Transform, _Columns] | None = None
+        #: Whether one evaluation is long enough for several to be worth a thread each.
+        self.heavy = len(east) > 100_000 and isinstance(self._whitening, Vecchia)
         if not trend.constant:
             interruptible(lambda: _require_residuals(design, samples), progress, len(samples))
 
@@ -95,10 +100,10 @@ class Likelihood:
         pass_error: PassError | None = None,
     ) -> Evaluation:
         """At sills that are these times `variance`; None takes the likeliest factor."""
-        columns, jacobian, level = self._columns(transform)
+        columns, jacobian, level, noise = self._columns(transform)
         diagonal = np.full(len(columns), nugget + sum(s.partial_sill for s in structures))
-        if self._noise is not None and variance:
-            diagonal += self._noise.beyond(nugget * variance, pass_error) / variance
+        if noise is not None and variance:
+            diagonal += noise.beyond(nugget * variance, pass_error) / variance
         correlation = self._correlation(structures)
         if pass_error is not None:
             pairs, apart = self._on_one_pass
@@ -136,7 +141,8 @@ class Likelihood:
         return pairs, apart[pairs]
 
     def _correlation(self, structures: Sequence[Structure]) -> np.ndarray:
-        if tuple(structures) != self._latest[0]:
+        latest = self._latest  # Another thread may replace it meanwhile.
+        if tuple(structures) != latest[0]:
             total = None
             for structure in structures:
                 if structure.ratio == 1:
@@ -148,18 +154,21 @@ class Likelihood:
                 if structure.partial_sill != 1:
                     term *= structure.partial_sill
                 total = term if total is None else total + term
-            self._latest = tuple(structures), 0 * self._distance if total is None else total
-        return self._latest[1]
+            latest = tuple(structures), 0 * self._distance if total is None else total
+            self._latest = latest
+        return latest[1]
 
-    def _columns(self, transform: Transform) -> tuple[np.ndarray, float, float]:
-        if self._data is None or self._data[0] != transform:
+    def _columns(self, transform: Transform) -> _Columns:
+        data = self._data
+        if data is None or data[0] != transform:
             values = transform.forward(self._values)
             level = float(values.mean()) if self.trend.mean is None else self.trend.mean
             jacobian = float(transform.log_slope(self.samples.values[self._terms]).mean())
-            self._data = transform, np.column_stack([self._design, values - level]), jacobian, level
+            columns = np.column_stack([self._design, values - level])
             noise = SampleNoise.of(self.samples, transform, self._repeats)
-            self._noise = noise and noise.take(self._whitening.rows)
-        return self._data[1:]
+            noise = noise and noise.take(self._whitening.rows)
+            data = self._data = transform, (columns, jacobian, level, noise)
+        return data[1]
 
 
 def _telling_rows(samples: Samples) -> np.ndarray:

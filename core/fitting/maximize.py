@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations_with_replacement
 
@@ -15,8 +16,8 @@ from ..models.families import FAMILIES
 from ..models.model import Model, Structure
 from ..models.noise import PassError
 from ..models.transform import POWER_SPAN, Transform
-from ..progress import Progress, silent
-from ..threads import single_blas_thread
+from ..progress import Progress, silent, stage
+from ..threads import parallel, single_blas_thread
 from .likelihood import Evaluation, Likelihood
 from .result import Fit
 from .settings import METHODS
@@ -105,16 +106,28 @@ class Surface:
         return Model(nugget, tuple(structures), trend, transform, pass_error=shared), evaluation
 
     def height(self, position: Position) -> float:
-        self._evaluations += 1
-        self._progress(1 - 1 / (1 + self._evaluations / 80))
+        return self.heights([position])[0]
+
+    def heights(self, positions: Sequence[Position]) -> list[float]:
+        self._evaluations += len(positions)
+        done = 1 - 1 / (1 + self._evaluations / 80)
+        if self._likelihood.heavy and len(positions) > 1:
+            return list(parallel(self._height, positions, stage(self._progress, done, done)))
+        found = []
+        for position in positions:
+            self._progress(done)
+            found.append(self._height(position))
+        return found
+
+    def _height(self, position: Position) -> float:
         try:
             model, evaluation = self.evaluate(position)
         except np.linalg.LinAlgError:
             return -np.inf
         return evaluation.log_likelihood + self._log_prior(model)
 
-    def height_at(self, model: Model) -> float:
-        return self.height(self.position(model))
+    def highest(self, models: Sequence[Model]) -> Model:
+        return models[int(np.argmax(self.heights(list(map(self.position, models)))))]
 
     def position(self, model: Model) -> Position:
         sills = [max(s.partial_sill, 1e-6 * model.sill) for s in model.structures] or [1.0]
@@ -155,13 +168,12 @@ class Surface:
         weight = 6.0 / self._likelihood.count
         high = np.array([self.bounds[name][1] for name in names])
 
-        def depth(vector: np.ndarray) -> float:
-            return min(weight * (base - self.height(dict(zip(names, vector.tolist())))), 1e3)
-
         def with_slope(vector: np.ndarray) -> tuple[float, np.ndarray]:
-            value = depth(vector)
             steps = np.where(vector + _STEP > high, -_STEP, _STEP)
-            return value, np.array([depth(vector + s) - value for s in np.diag(steps)]) / steps
+            places = np.vstack([vector, vector + np.diag(steps)]).tolist()
+            heights = self.heights([dict(zip(names, place)) for place in places])
+            depths = np.minimum(weight * (base - np.array(heights)), 1e3)
+            return float(depths[0]), (depths[1:] - depths[0]) / steps
 
         result = minimize(
             with_slope,

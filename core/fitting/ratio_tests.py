@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from scipy.special import chdtrc
 
 from ...i18n import tr
-from ..data.samples import Samples
 from ..errors import GeostatError
 from ..models.trend import Trend
 from ..progress import Progress, silent, stage, step
@@ -67,10 +66,10 @@ def likelihood_ratio(simple: Fit, full: Fit, label: str = "") -> RatioTest:
 
 
 def ratio_tests(
-    samples: Samples, fit: Fit, seed: int = 0, progress: Progress = silent
+    own: Likelihood, fit: Fit, seed: int = 0, progress: Progress = silent
 ) -> list[RatioTest]:
     """Whether each part of the model earns its place. Parts of the mean are always tested by ML."""
-    own, trend = Likelihood.of(fit, samples, seed, progress), fit.model.trend
+    samples, trend = own.samples, fit.model.trend
     if fit.form.priors:  # The χ² reference is that of plain maxima.
         fit = maximize(own, replace(fit.form, priors=None), stage(progress, 0, 0), start=fit.model)
     forms, trends = _simpler_forms(fit.form), _simpler_trends(trend)

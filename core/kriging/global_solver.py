@@ -5,16 +5,23 @@ from __future__ import annotations
 import numpy as np
 
 from .. import dense, triangular
-from ..models.covariance import Covariance
+from ..models.covariance import Covariance, Points
+from ..models.families import FAMILIES
 from ..progress import Progress
 from ..threads import parallel, slices
 from ..variograms.pairs import compact_groups
+from .far_field import expand
 from .system import Estimate, Observations, Targets, column_gram, gram
 
 _PANEL = 128
 #: Observations out of range are skipped where less than this share is in range.
 _SPARSE = 0.8
 _BLOCK, _IN_CACHE = 400_000, 100_000
+#: Where `far_field` pays.
+_MANY_TARGETS, _MANY_SAMPLES, _MOST_SAMPLES = 20_000, 90, 2500
+#: Its error may be this share of the standard error, which is about the rounding of a raster.
+_AGREEMENT = 2e-6
+_WAYS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)], float)
 
 
 class GlobalSolver:
@@ -42,21 +49,62 @@ class GlobalSolver:
         result = Estimate.empty(len(targets), len(targets.variables), self._width)
         own = targets.own_covariance(self._covariance)
         points = self._observations.points
-        parts = compact_groups(targets.xy, max(64, _BLOCK // len(points) // len(own)))
-
-        margin = 0.0 if targets.offsets is None else np.hypot(*targets.offsets.T).max()
+        size = max(64, _BLOCK // len(points) // len(own))
+        metric, smooth = self._covariance.search_metric(1.0), self._may_expand(targets)
+        if smooth:
+            size = int(np.clip(4 * len(targets) / len(points), 800, 4000))
+        parts = compact_groups(targets.xy @ metric if smooth else targets.xy, size)
 
         def work(part: np.ndarray) -> Estimate:
-            near = self._covariance.within_range(points, targets.xy[part], margin)
-            near = near if len(near) < _SPARSE * len(points) else np.arange(len(points))
-            cross = np.empty((len(near), len(part) * len(own)))
-            for rows in slices(len(near), _IN_CACHE // cross.shape[1]):
-                cross[rows] = targets.covariance_from(self._covariance, points[near[rows]], part)
-            return self.solve_for(cross, targets.design[part], own, near)
+            found = self._by_series(targets.take(part), own, metric) if smooth else None
+            return found or self._directly(targets, part, own)
 
         for estimate, part in zip(parallel(work, parts, progress), parts):
             result.put(part, estimate)
         return result
+
+    def _directly(self, targets: Targets, part: np.ndarray, own: np.ndarray) -> Estimate:
+        points = self._observations.points
+        margin = 0.0 if targets.offsets is None else np.hypot(*targets.offsets.T).max()
+        near = self._covariance.within_range(points, targets.xy[part], margin)
+        near = near if len(near) < _SPARSE * len(points) else np.arange(len(points))
+        cross = np.empty((len(near), len(part) * len(own)))
+        for rows in slices(len(near), _IN_CACHE // cross.shape[1]):
+            cross[rows] = targets.covariance_from(self._covariance, points[near[rows]], part)
+        return self.solve_for(cross, targets.design[part], own, near)
+
+    def _may_expand(self, targets: Targets) -> bool:
+        """Families that end at their range have a kink there, which no series follows."""
+        families = [FAMILIES[structure.family] for structure, _ in self._covariance.terms]
+        return (
+            len(targets) >= _MANY_TARGETS
+            and _MANY_SAMPLES <= len(self._observations) <= _MOST_SAMPLES
+            and len(targets.variables) == 1
+            and targets.offsets is None
+            and targets.site.max() < 0
+            and bool(families)
+            and not any(family.compact for family in families)
+        )
+
+    def _by_series(self, targets: Targets, own: np.ndarray, metric: np.ndarray) -> Estimate | None:
+        """None unless it agrees with the direct way at the block's edges, where it errs most."""
+        places = Points(targets.xy, targets.variables.repeat(len(targets)), targets.site)
+        series = expand(self._covariance, self._observations.points, places, metric)
+        if series is None:
+            return None
+        whitened = triangular.multiply(self._whitener[None], series.mixing.copy()[None])[0]
+        forms = np.vstack(
+            [dense.product(whitened.T, whitened), dense.product(self._duals.T, series.mixing)]
+        )
+        mixed, products = np.split(dense.product(forms, series.terms), [len(series.terms)])
+        explained = np.einsum("km,km->m", mixed, series.terms)[:, None, None]
+        found = self._estimate(products, explained, targets.design, own)
+        edges = (_WAYS @ (targets.xy @ metric).T).argmax(axis=1)
+        exact = self._directly(targets, edges, own)
+        variance = exact.covariance[:, 0]
+        close = (found.mean[edges] - exact.mean) ** 2 <= _AGREEMENT**2 * variance
+        alike = np.abs(found.covariance[edges, 0] - variance) <= _AGREEMENT * variance
+        return found if close.all() and alike.all() else None
 
     def solve_for(
         self, cross: np.ndarray, design: np.ndarray, own: np.ndarray, near: np.ndarray
@@ -65,8 +113,14 @@ class GlobalSolver:
 
         The rows of `cross` are the observations in `near`. With the others it is zero.
         """
-        products = dense.product(self._duals[near].T, cross).T.reshape(len(design), len(own), -1)
-        explained = self._explained(cross, near, len(own))
+        products = dense.product(self._duals[near].T, cross)
+        return self._estimate(products, self._explained(cross, near, len(own)), design, own)
+
+    def _estimate(
+        self, products: np.ndarray, explained: np.ndarray, design: np.ndarray, own: np.ndarray
+    ) -> Estimate:
+        """From the duals times the targets' covariances, and c′Σ⁻¹c."""
+        products = products.T.reshape(len(design), len(own), -1)
         gap = design - products[..., self._width :]
         weighted = gap @ self.coefficient_covariance
         return Estimate(

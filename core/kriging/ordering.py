@@ -8,6 +8,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..threads import parallel
 from .search import untied
 
 
@@ -21,7 +22,7 @@ def conditioning_sets(
     """
     count = len(xy)
     order = np.random.default_rng(seed).permutation(count)
-    xy = untied(xy)[order]
+    xy = untied(xy).take(order, axis=0)
     start = min(neighbors, count)
     positions = np.arange(start, count)
     if count > terms:
@@ -31,10 +32,12 @@ def conditioning_sets(
         positions = positions[positions >= start]
     sets = np.empty((len(positions), start + 1), np.intp)
     sets[:, -1] = positions
-    low = start
-    while low < count:
+
+    def fill(low: int) -> None:
+        """For the positions from `low` to twice that."""
         high = min(2 * low, count)
-        tree = cKDTree(xy[:high], balanced_tree=False)
+        # Few are asked for, so the tree is built in the quickest way.
+        tree = cKDTree(xy[:high], 64, balanced_tree=False, compact_nodes=False)
         pending, wanted = np.flatnonzero((positions >= low) & (positions < high)), 2 * neighbors
         while len(pending):
             near = tree.query(xy[positions[pending]], min(wanted, high))[1]
@@ -43,7 +46,8 @@ def conditioning_sets(
             earlier &= (earlier.cumsum(axis=1) <= neighbors) & done[:, None]
             sets[pending[done], :-1] = near[earlier].reshape(-1, neighbors)
             pending, wanted = pending[~done], 2 * wanted
-        low = high
+
+    list(parallel(fill, [start << level for level in range(40, -1, -1) if start << level < count]))
     return order[:start], order[sets]
 
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 from scipy.sparse import csc_matrix
 
 from .. import dense, triangular
-from ..models.covariance import Covariance
+from ..models.covariance import Covariance, Points
 from ..progress import Progress
 from ..threads import parallel, slices
 from ..variograms.pairs import compact_groups
@@ -18,9 +20,12 @@ from .system import Estimate, Observations, Targets, column_gram, gram
 
 #: Leaving samples out needs a system for each, so it uses this many nearest instead.
 LEAVE_OUT_NEIGHBORS = 48
-_PATCHES_A_JOB, _TARGETS_A_JOB = 64, 30_000
+_PATCHES_A_JOB, _TARGETS_A_JOB = 48, 20_000
 #: Covariances computed in one step.
 _STACK = 250_000
+#: From this many samples on, patches are solved in single precision where that is safe: where each
+#: sample keeps this share of the variance, given the others.
+SINGLE_FROM, _OWN_SHARE = 100_000, 3e-3
 
 
 class PatchSolver:
@@ -35,6 +40,21 @@ class PatchSolver:
         self._search = search
         self._nearest = LocalSolver(covariance, observations, mean, search, LEAVE_OUT_NEIGHBORS)
         self._patches: Patches | None = None
+        self._single = None
+        # Too small to count, but it keeps out subnormal numbers, which are very slow.
+        self._floor = 1e-8 * float(covariance.total.diagonal().min())
+        # Far from one, squares would leave the range of single precision.
+        if len(observations) >= SINGLE_FROM and all(
+            1e-9 < v < 1e12 for v in covariance.total.diagonal()
+        ):
+            self._single = covariance.in_single_precision()
+
+    def with_values(self, observations: Observations) -> PatchSolver:
+        """For other values at the same sites. It keeps the search tree and the patches."""
+        mean = LocalMean(self._covariance, observations, False)
+        other = PatchSolver(self._covariance, observations, mean, self._search)
+        other._patches = self._patches
+        return other
 
     def leave_out(self, targets: Targets, hidden: np.ndarray, progress: Progress) -> Estimate:
         return self._nearest.leave_out(targets, hidden, progress)
@@ -51,13 +71,15 @@ class PatchSolver:
             """The targets around these patches, with the sums of weights and weighted results."""
             rows, inside = patches.members(group, placed)
             patch, member = np.divmod(np.flatnonzero(inside), max(1, len(rows)))
+            weights = patches.weights(group[patch], placed.T.take(rows, axis=1).T, member)
+            # A wide patch has no say on most of the sampled ground that it overlaps.
+            patch, member, weights = (column[weights > 0] for column in (patch, member, weights))
             if not len(patch):
                 return rows, np.zeros((len(rows), sums.shape[1]))
             counts, held = np.bincount(patch, minlength=len(group)), rows[member]
             estimate = self._solve_patches(
                 targets.take(held), counts[counts > 0], patches.neighbors(group[counts > 0]), own
             )
-            weights = patches.weights(group[patch], placed.T.take(rows, axis=1).T, member)
             blend = csc_matrix((weights, member, np.arange(len(held) + 1)), (len(rows), len(held)))
             return rows, blend @ np.column_stack([np.ones(len(held)), estimate.flat])
 
@@ -73,6 +95,18 @@ class PatchSolver:
         for rows, part in parallel(work, groups, progress):
             sums[rows] += part
         return Estimate.from_flat(sums[:, 1:] / sums[:, :1], len(own))
+
+    def _factors(self, points: Points) -> tuple[Covariance, np.ndarray]:
+        """Of a stack of patches, with the covariance in the precision that they have."""
+        if self._single is not None:
+            matrices = self._single.among(points).astype(np.float32, copy=False)
+            matrices += self._floor
+            least = _OWN_SHARE * np.einsum("...ii->...i", matrices)
+            with suppress(np.linalg.LinAlgError):
+                roots = triangular.factorize(matrices, mirrored=True)
+                if (np.einsum("...ii->...i", roots) ** 2 > least).all():
+                    return self._single, roots
+        return self._covariance, triangular.factorize(self._covariance.among(points), mirrored=True)
 
     def _solve_patches(
         self, targets: Targets, counts: np.ndarray, neighbors: np.ndarray, own: np.ndarray
@@ -93,16 +127,19 @@ class PatchSolver:
                 waiting, [max(1, _STACK // size // max(size, most * variables))]
             )
             points = self._points[neighbors[stack]]
-            roots = triangular.factorize(self._covariance.among(points))
-            columns = self._mean.columns(neighbors[stack])
-            triangular.solve(roots, columns.swapaxes(1, 2))
+            covariance, roots = self._factors(points)
+            columns = self._mean.columns(neighbors[stack]).astype(roots.dtype, copy=False)
+            triangular.solve(roots, columns.swapaxes(1, 2), mirrored=True)
             inner[stack] = gram(columns, columns)
             for part in slices(most, _STACK // (size * variables)):
                 # Patches with fewer targets repeat their last.
                 ranks = np.minimum(np.arange(part.start, part.stop), counts[stack, None] - 1)
                 rows = starts[stack, None] + ranks
-                whitened = targets.covariance_from(self._covariance, points, rows)
-                triangular.solve(roots, whitened)
+                whitened = targets.covariance_from(covariance, points, rows)
+                whitened = whitened.astype(roots.dtype, copy=False)
+                if covariance is self._single:
+                    whitened += self._floor
+                triangular.solve(roots, whitened, mirrored=True)
                 cross[rows] = (
                     dense.product(columns, whitened).swapaxes(1, 2).reshape(*rows.shape, -1, width)
                 )

@@ -6,6 +6,7 @@ They depend on the samples alone, so a place gets the same prediction on any gri
 from __future__ import annotations
 
 from functools import partial
+from threading import Lock
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -42,6 +43,7 @@ class Patches:
         self._high = np.max([variable.tree.maxes for variable in self._variables], axis=0)
         self._count = NEIGHBORS if len(self._variables) == 1 else 3 * NEIGHBORS // 4
         self._thinned: dict[tuple[int, int], Indexed] = {}
+        self._thinning = Lock()
         self.centres, self.halves, in_gap = self._divide(progress)
         self.wide = in_gap | wide
         self._all_wide, self._sides = wide, 2 * self.halves.min(axis=1)
@@ -74,9 +76,10 @@ class Patches:
     def weights(self, patch: np.ndarray, places: np.ndarray, member: np.ndarray) -> np.ndarray:
         """Of each patch at a `member` of the places: one inside, easing to zero across its overlap."""
         weights, margins = np.ones(len(patch)), self.margins[patch]
-        if self.wide[patch[0]] and not self._all_wide:
+        if self.wide[patch[:1]].any() and not self._all_wide:
             # It overlaps widely only on empty ground, as it does not know the samples beyond.
-            clear = np.min([v.tree.query(places)[0] for v in self._variables], axis=0)
+            held, clear = np.unique(member), np.zeros(len(places))
+            clear[held] = np.min([v.tree.query(places[held])[0] for v in self._variables], axis=0)
             margins = np.clip(2 * clear[member], _OVERLAP * self._sides[patch], margins)
         for halves, centres, position in zip(self.halves.T, self.centres.T, places.T[:, member]):
             inside = halves[patch] - np.abs(position - centres[patch])
@@ -125,10 +128,11 @@ class Patches:
 
     def _thin(self, index: int, level: int) -> Indexed:
         """One sample from each cell of a grid."""
-        if (index, level) not in self._thinned:
-            size = np.hypot(*(self._high - self._low)) / 2 ** (level / 2)
-            kept = thinned(self._variables[index], self._low, size)
-            self._thinned[index, level] = Indexed.of(*kept)
+        with self._thinning:
+            if (index, level) not in self._thinned:
+                size = np.hypot(*(self._high - self._low)) / 2 ** (level / 2)
+                kept = thinned(self._variables[index], self._low, size)
+                self._thinned[index, level] = Indexed.of(*kept)
         return self._thinned[index, level]
 
     def _divide(self, progress: Progress) -> tuple[np.ndarray, ...]:
@@ -139,10 +143,9 @@ class Patches:
         centres, leaves, done = ((self._low + self._high) / 2)[None], [], 0.0
         for depth in range(_MAX_DEPTH):
             jobs = [centres[part] for part in slices(len(centres), 256)]
-            found = parallel(partial(self._radii, half=half), jobs, stage(progress, done, done))
-            nearest, radii = np.concatenate(list(found)).T
-            in_gap = nearest > _GAP * radii
-            split = (np.hypot(*half) > _FILL * radii) & (depth < _MAX_DEPTH - 1)
+            found = parallel(partial(self._judge, half=half), jobs, stage(progress, done, done))
+            split, in_gap = np.concatenate(list(found)).T
+            split &= depth < _MAX_DEPTH - 1
             leaves.append((centres[~split], np.tile(half, ((~split).sum(), 1)), in_gap[~split]))
             done = min(1.0, done + (~split).sum() / 2**depth)
             if not split.any():
@@ -157,21 +160,27 @@ class Patches:
             ]
         return tuple(np.concatenate(column) for column in zip(*leaves))
 
-    def _radii(self, centres: np.ndarray, half: np.ndarray) -> np.ndarray:
-        """The farthest that a corner is from a sample; and the radius of the nearest samples.
+    def _judge(self, centres: np.ndarray, half: np.ndarray) -> np.ndarray:
+        """Whether each is too large for the nearest samples, and whether it reaches into a gap.
 
-        Both are of the densest variable. The radius is infinite for one that has too few.
+        Both go by the densest variable. Counting within a radius is quicker than finding the nearest.
         """
-        corners = np.clip(centres[:, None] + _CORNERS * half, self._low, self._high)
-        return np.min(
-            [
-                np.column_stack(
-                    [v.tree.query(corners)[0].max(axis=1), v.tree.query(centres, [self._count])[0]]
-                )
-                for v in self._variables
-            ],
-            axis=0,
-        )
+        trees, least = [v.tree for v in self._variables], np.hypot(*half) / _FILL
+        if len(centres) < 64:  # A count would visit most of the samples.
+            split = self._radius(centres) < least
+        else:
+            counts = [tree.query_ball_point(centres, least, return_length=True) for tree in trees]
+            split = np.max(counts, axis=0) >= self._count
+        corners = np.clip(centres[~split, None] + _CORNERS * half, self._low, self._high)
+        clear = np.zeros(len(centres))
+        clear[~split] = np.min([tree.query(corners)[0].max(axis=1) for tree in trees], axis=0)
+        in_gap = clear > _GAP * least
+        in_gap[in_gap] = clear[in_gap] > _GAP * self._radius(centres[in_gap])
+        return np.column_stack([split, in_gap])
+
+    def _radius(self, centres: np.ndarray) -> np.ndarray:
+        """Of the nearest samples. It is infinite for a variable that has too few."""
+        return np.min([v.tree.query(centres, [self._count])[0][:, 0] for v in self._variables], 0)
 
 
 def _shores(variable: Indexed, centres: np.ndarray, radius: np.ndarray) -> np.ndarray:
@@ -195,7 +204,6 @@ def _within(xy: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
 
 
 def _first_distinct(rows: np.ndarray, count: int) -> np.ndarray:
-    order = np.argsort(rows, axis=1, kind="stable")
-    repeated = np.diff(np.take_along_axis(rows, order, axis=1), prepend=-1) == 0
-    order[repeated] = rows.shape[1]
+    ranked, order = np.divmod(np.sort(rows * np.int64(1024) + np.arange(rows.shape[1])), 1024)
+    order[np.diff(ranked, prepend=-1) == 0] = rows.shape[1]
     return np.take_along_axis(rows, np.sort(order, axis=1)[:, :count], axis=1)

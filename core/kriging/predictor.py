@@ -67,7 +67,7 @@ class Kriging:
         self.data = model.used(samples)
         self.design = Design(model.trend, samples)
         # Map coordinates have many digits; centring keeps them for the distances.
-        self.origin = np.median(samples.xy, axis=0)
+        self.origin = np.median(samples.xy[:: 1 + len(samples) // 20_000], axis=0)
         self.known_mean = model.trend.mean or 0.0
         self.covariance, self.observations = self._system()
         self.solver, self.neighborhood = make_solver(

@@ -13,7 +13,8 @@ from ..models.covariance import Points
 def untied(xy: np.ndarray) -> np.ndarray:
     """Coordinates nudged by a fixed pattern, so that ties on a grid break alike in any unit."""
     nudge = np.random.default_rng(0).uniform(-1e-8, 1e-8, xy.shape)
-    return xy + nudge * np.median(np.abs(xy - np.median(xy, axis=0)).sum(axis=1))
+    probe = xy[:: 1 + len(xy) // 20_000]
+    return xy + nudge * np.median(np.abs(probe - np.median(probe, axis=0)).sum(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +31,14 @@ class Indexed:
 
 def thinned(whole: Indexed, corner: np.ndarray, size: float) -> tuple[np.ndarray, np.ndarray]:
     """The row and position of one sample from each cell of a grid."""
-    column, row = ((whole.tree.data - corner) / size).astype(np.int64).T
-    kept = np.unique(column * (row.max() + 1) + row, return_index=True)[1]
+    column, row = (((x - low) / size).astype(np.int64) for x, low in zip(whole.tree.data.T, corner))
+    cells = column * (row.max() + 1) + row
+    if cells.min() < 0 or cells.max() > 4 * len(cells):
+        kept = np.unique(cells, return_index=True)[1]
+    else:  # The same without a sort: the last to be written stays.
+        first = np.full(cells.max() + 1, -1)
+        first[cells[::-1]] = np.arange(len(cells))[::-1]
+        kept = first[first >= 0]
     return whole.rows[kept], whole.tree.data[kept]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Callable, Protocol
 
 import numpy as np
@@ -91,8 +92,9 @@ class Summary:
     def mean(self) -> float:
         return self.total / self.cells
 
-    @property
+    @cached_property
     def scale(self) -> Scale:
+        """Not to be asked for before the last tile."""
         return round_scale(self.preview, (self.minimum, self.maximum))
 
     def add(self, window: Window, tile: np.ndarray) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -63,12 +64,16 @@ def round_scale(
     known = np.asarray(values, float)[np.isfinite(values)]
     known = known if len(known) else np.array(extremes or [0.0])
     low, high = float(min([known.min(), *extremes])), float(max([known.max(), *extremes]))
-    ranked = np.quantile(known, np.linspace(0, 1, 1001))
+    # As np.quantile, which is slow for so many. A prime step does not keep to a grid's columns.
+    if len(known) > 100_000:
+        known = np.r_[known.min(), known[::7], known.max()]
+    ranked = np.interp(np.linspace(0, len(known) - 1, 1001), np.arange(len(known)), np.sort(known))
     if ranked[-6] - ranked[5] <= 1e-9 * np.abs(ranked).max():  # Flat, or all but a few cells.
         margin = (abs(low) or 1) / 10 if high - low <= 1e-9 * abs(high) else 0
         ranked = np.linspace(low - margin, high + margin, 1001)
+    plain = ranked.tolist()
     options = [
-        (_unevenness(ranked, stops) + cost, stops)
+        (_unevenness(plain, stops.tolist()) + cost, stops)
         for count in counts
         for cost, stops in _candidates(ranked, count)
         # A legend does not show negatives for values that have none.
@@ -110,12 +115,11 @@ def _candidates(ranked: np.ndarray, count: int) -> Iterator[tuple[float, np.ndar
         yield _QUANTILE_COST, rounded_apart(quantiles, 0.3)
 
 
-def _unevenness(ranked: np.ndarray, stops: np.ndarray) -> float:
+def _unevenness(ranked: list[float], stops: list[float]) -> float:
     """Zero where each step between stops covers the same area, and nothing is cut."""
-    steps = len(stops) - 1
-    shares = np.bincount(np.searchsorted(stops[1:-1], ranked, "right"), minlength=steps) / len(
-        ranked
-    )
-    cut = np.mean((ranked < stops[0]) | (ranked > stops[-1]))
-    wasted = np.sum((stops[1:] < ranked[0]) | (stops[:-1] > ranked[-1]))
-    return float(((shares - 1 / steps) ** 2).sum() + _CUT_COST * cut + 0.1 * wasted)
+    steps, count = len(stops) - 1, len(ranked)
+    below = [0, *(bisect_left(ranked, stop) for stop in stops[1:-1]), count]
+    uneven = sum(((end - start) / count - 1 / steps) ** 2 for start, end in zip(below, below[1:]))
+    cut = (bisect_left(ranked, stops[0]) + count - bisect_right(ranked, stops[-1])) / count
+    wasted = sum(end < ranked[0] or start > ranked[-1] for start, end in zip(stops, stops[1:]))
+    return uneven + _CUT_COST * cut + 0.1 * wasted

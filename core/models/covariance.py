@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import gamma
 
+from .. import dense
 from .families import FAMILIES
 from .model import Model, Structure
 from .noise import PassError
+
+#: Takes (x, y, x² + y², 1) to (−2x, −2y, 1, x² + y²).
+_PAIRING = np.array([(-2.0, 0, 0, 0), (0, -2, 0, 0), (0, 0, 0, 1), (0, 0, 1, 0)])
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,12 @@ class Covariance:
         self.terms = [(s, sill) for s, sill in zip(structures, sills) if sill.any()]
         self._offsets = [_offset(structure, diameter) for structure, _ in self.terms]
         self._metrics = [structure.metric for structure, _ in self.terms]
+        self._single = False
+
+    def in_single_precision(self) -> Covariance:
+        other = copy(self)
+        other._single = True
+        return other
 
     @classmethod
     def of(cls, model: Model, diameter: float) -> Covariance:
@@ -82,7 +93,9 @@ class Covariance:
                 structure.azimuth,
                 structure.ratio,
             ):
-                u *= measured.scale / structure.scale
+                u *= float(measured.scale / structure.scale)
+            elif self._single:
+                u = _single_distances(a.xy, b.xy, metric)
             else:
                 u = _distances(a.xy @ metric, b.xy @ metric)
             term, measured = structure.correlation(u), structure
@@ -147,9 +160,9 @@ class Covariance:
         return structure.metric * structure.scale if structure.ratio > 1 else np.eye(2)
 
 
-def _pick(sills: np.ndarray, a: Points, b: Points) -> np.ndarray:
+def _pick(sills: np.ndarray, a: Points, b: Points) -> np.ndarray | float:
     if len(sills) == 1:
-        return sills[0, 0]
+        return float(sills[0, 0])
     return sills[a.variable[..., :, None], b.variable[..., None, :]]
 
 
@@ -168,6 +181,19 @@ def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     north *= north
     result += north
     return np.sqrt(result, out=result)
+
+
+def _single_distances(a: np.ndarray, b: np.ndarray, metric: np.ndarray) -> np.ndarray:
+    """In single precision, from |a|² + |b|² − 2a·b as one product in double."""
+    rows, both = a.shape[-2], a if a is b else np.concatenate([a, b], axis=-2)
+    terms = np.ones((*both.shape[:-2], 4, both.shape[-2]))
+    np.matmul(metric.T, (both - b[..., :1, :]).swapaxes(-1, -2), out=terms[..., :2, :])
+    east, north = terms[..., 0, :], terms[..., 1, :]
+    # The excess keeps rounding from making a square negative.
+    terms[..., 2, :] = (east * east + north * north) * (1 + 2e-15)
+    left = terms[..., :rows].swapaxes(-1, -2) @ _PAIRING
+    squares = dense.product(left, terms[..., -b.shape[-2] :]).astype(np.float32)
+    return np.sqrt(squares, out=squares)
 
 
 def _offset(structure: Structure, diameter: float) -> float:

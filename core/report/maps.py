@@ -10,6 +10,7 @@ from ..figures.canvas import Panel, draw
 from ..figures.colors import COMPASS
 from ..mapping.render import Summary
 from ..progress import Progress, silent, stage
+from ..threads import parallel
 from ..tools.krige import MapResult
 from .checks import with_verdicts
 from .document import KRIGING, Picture, Report, Section, facts
@@ -42,10 +43,13 @@ def map_report(result: MapResult, progress: Progress = silent) -> Report:
         "The standard error is the likely size of a prediction's miss. It grows away from the "
         "samples."
     )
-    sections = [
-        map_section(result, titles, " ".join([caption, *_range_remark(result, prediction)])),
-        *analysis_sections(result, progress),
+    caption = " ".join([caption, *_range_remark(result, prediction)])
+    # One figure is packed, or its variogram summed, while another is drawn.
+    parts = [
+        lambda: [map_section(result, titles, caption)],
+        lambda: analysis_sections(result, progress),
     ]
+    sections = [section for part in parallel(lambda build: build(), parts) for section in part]
     title = tr("Map of {name}", name=samples.heading)
     report = Report(
         title, [opening, *analysis_findings(analysis)], sections, result.notes, methods=KRIGING

@@ -13,6 +13,7 @@ from .. import limits
 from ..data.samples import Sites
 from ..errors import GeostatError, Note, warning
 from ..kriging.neighborhood import make_solver, solvable
+from ..kriging.patch_solver import PatchSolver
 from ..kriging.predictor import Kriging
 from ..mapping.grid import Grid
 from ..models.covariance import Points
@@ -109,6 +110,7 @@ def realizations(
     """In the data's units, at sites that have all their covariates."""
     fields, targets = free.fields(np.random.default_rng(seed)), predictor.targets(sites)
     own, cells, model = predictor.observations, len(sites), predictor.model
+    solver = predictor.solver
     for batch in slices(count, min(64, _VALUES_A_BATCH // (cells + len(own)))):
         part, drawn = stage(progress, batch.start / count, batch.stop / count), []
         for index in range(batch.stop - batch.start):
@@ -116,7 +118,10 @@ def realizations(
             drawn.append(next(fields))
         columns = replace(own, values=np.column_stack([own.values, np.transpose(drawn)[cells:]]))
         system = predictor.covariance, columns, predictor.neighbors, predictor.samples.spacing
-        solver, _ = interruptible(partial(make_solver, *system), stage(part, 0.5, 0.5))
+        if isinstance(solver, PatchSolver):
+            solver = interruptible(partial(solver.with_values, columns), stage(part, 0.5, 0.5))
+        else:
+            solver, _ = interruptible(partial(make_solver, *system), stage(part, 0.5, 0.5))
         with solvable():
             estimate = solver.solve(targets, stage(part, 0.5, 1))
         mean, *kriged = estimate.mean.T

@@ -71,9 +71,9 @@ def fit_and_assess(
             limit=INFERENCE_UP_TO,
         )
         return replace(result, notes=distinct(result.notes, [Note(text)]))
-    tests = ratio_tests(samples, fit, seed, stage(progress, 0.45, 0.6))
+    likelihood = Likelihood.of(fit, samples, seed, stage(progress, 0.45, 0.45))
+    tests = ratio_tests(likelihood, fit, seed, stage(progress, 0.45, 0.6))
     names, rest = free_parameters(fit), stage(progress, 0.6, 1)
-    likelihood = Likelihood.of(fit, samples, seed, rest)
     profiles = [
         profile(likelihood, fit, name, progress=step(rest, i, len(names)))
         for i, name in enumerate(names)

@@ -29,7 +29,7 @@ _NOWHERE = np.array([(1, ogr.wkbPoint, (np.nan, np.nan))], _POINT).tobytes()
 class Rows:
     ids: np.ndarray
     xy: np.ndarray
-    columns: dict[str, list[Any]]
+    columns: dict[str, Any]
 
     def take(self, rows: np.ndarray) -> Rows:
         index = rows.tolist()
@@ -77,18 +77,26 @@ def _keep_fields(layer: ogr.Layer, names: Sequence[str]) -> bool:
 
 
 def _read(layer: ogr.Layer, names: Sequence[str], count: int, progress: Progress) -> Rows | None:
-    ids: list[int] = []
+    ids: list[np.ndarray] = []
     shapes: list[bytes] = []
     columns: dict[str, list[Any]] = {name: [] for name in names}
     for batch in layer.GetArrowStreamAsNumPy(["MAX_FEATURES_IN_BATCH=16384"]):
-        ids += batch[layer.GetFIDColumn() or "OGC_FID"].tolist()
+        ids.append(np.array(batch[layer.GetFIDColumn() or "OGC_FID"], np.int64))
         found = batch[layer.GetGeometryColumn() or "wkb_geometry"].tolist()
         shapes.append(b"".join([(shape or _NOWHERE)[: _POINT.itemsize] for shape in found]))
         for name, column in columns.items():
-            column += batch[name].tolist()
-        progress(min(len(ids) / count, 1.0))
+            column.append(batch[name].copy())
+        progress(min(sum(map(len, ids)) / count, 1.0))
     points = np.frombuffer(b"".join(shapes), _POINT)
     single = (points["order"] == 1) & (points["kind"] % 1000 == ogr.wkbPoint)
-    if len(points) != len(ids) or not single.all():
+    if len(points) != sum(map(len, ids)) or not single.all():
         return None
-    return Rows(np.array(ids, np.int64), points["xy"].copy(), columns)
+    joined = {name: _joined(parts) for name, parts in columns.items()}
+    return Rows(np.concatenate(ids), points["xy"].copy(), joined)
+
+
+def _joined(parts: list[np.ndarray]) -> Any:
+    """A list, where there are NULLs to be told from NaN."""
+    if any(map(np.ma.isMaskedArray, parts)):
+        return [value for part in parts for value in part.tolist()]
+    return np.concatenate(parts)

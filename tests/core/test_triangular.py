@@ -27,6 +27,18 @@ def test_factors_solves_and_products_match_numpy(route, shape):
     assert_allclose(np.tril(triangular.invert(lowers)), np.linalg.inv(expected), atol=1e-11)
 
 
+@pytest.mark.parametrize("precision", [np.float32, np.float64])
+def test_a_mirrored_factor_solves_the_same_system(route, precision):
+    rng = np.random.default_rng(0)
+    columns, halves = rng.normal(size=(2, 40, 90)), rng.normal(size=(2, 40, 60))
+    matrices = halves @ halves.swapaxes(1, 2)
+    roots = triangular.factorize(matrices.astype(precision), mirrored=True)
+    solved = triangular.solve(roots, columns.astype(precision), mirrored=True)
+    assert_allclose(
+        np.linalg.cholesky(matrices) @ solved, columns, atol=200 * np.finfo(precision).eps
+    )
+
+
 def test_an_indefinite_matrix_is_refused(route):
     with pytest.raises(np.linalg.LinAlgError):
         triangular.factorize(np.array([np.eye(2), [[1, 2], [2, 1]]]))

@@ -206,9 +206,9 @@ def read_samples(
         names = [name for name in source.fields() if name.casefold() != field.casefold()][:60]
         others = source.points(names, inputs.progress(0.05, 0.05), areas=True)
         notes += separating_column(samples, table.numbers(field), without(others, inputs[EXCLUDE]))
-    samples = replace(samples, notes=(*samples.notes, *notes))
+    samples = samples.changed(notes=(*samples.notes, *notes))
     title, unit = title_and_unit(tr("Height") if inputs[USE_Z] else source.alias(field) or field)
-    samples = replace(samples, title=inputs[TITLE] or title, unit=inputs[UNIT] or unit)
+    samples = samples.changed(title=inputs[TITLE] or title, unit=inputs[UNIT] or unit)
     return SampleLayer(samples, source, ids_of(table), joined.surfaces, table)
 
 

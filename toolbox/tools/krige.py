@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 
 from ...core.data.kinds import kind_warnings
@@ -41,7 +40,7 @@ def job(inputs: Inputs) -> Job:
     if circular:
         samples = as_directions(samples, layer.table.numbers(inputs[FIELD]))
     else:
-        samples = replace(samples, notes=(*samples.notes, *kind_warnings(samples)))
+        samples = samples.changed(notes=(*samples.notes, *kind_warnings(samples)))
 
     def mapper(samples: Samples, settings: MapSettings, progress: Progress) -> MapResult:
         if circular or divisions.separate or divisions.barriers:

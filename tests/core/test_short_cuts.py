@@ -1,0 +1,73 @@
+"""The quick ways to a large map, against kriging written out in full."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.spatial.distance import cdist
+
+from geostatistics import core
+from geostatistics.core.kriging import global_solver, patch_solver
+from support import exponential_field
+
+CELLS = np.indices((200, 200)).reshape(2, -1).T * 5.0 + 2.5
+
+
+def survey(count, unit=1.0):
+    rng = np.random.default_rng(0)
+    xy = rng.uniform(0, 1000, (count, 2))
+    xy[:20] = CELLS[::2000]
+    return core.make_samples(xy, unit * (50 + exponential_field(rng, xy, 200, 0.1)))
+
+
+@pytest.mark.parametrize(
+    ("family", "scale", "nugget", "ratio"),
+    [("exponential", 200, 0.0, 1), ("exponential", 5, 0.1, 4), ("gaussian", 40, 0.01, 1)],
+)
+def test_a_map_by_series_is_the_solution_of_the_full_system(
+    monkeypatch, family, scale, nugget, ratio
+):
+    samples, structure = survey(200), core.Structure(family, 1.0, scale, None, 30, ratio)
+    ways, by_series = [], global_solver.GlobalSolver._by_series
+
+    def watched(*arguments):
+        ways.append(by_series(*arguments))
+        return ways[-1]
+
+    monkeypatch.setattr(global_solver.GlobalSolver, "_by_series", watched)
+    kriging = core.Kriging(samples, core.Model(nugget, (structure,)))
+    found = kriging.predict(CELLS, honor_samples=False)
+    assert any(ways)
+
+    def covariance(xy):
+        u = cdist(samples.xy @ structure.metric, xy @ structure.metric)
+        return np.exp(-(u ** (2 if family == "gaussian" else 1)))
+
+    system = np.pad(covariance(samples.xy) + nugget * np.eye(200), (0, 1), constant_values=1)
+    system[-1, -1] = 0
+    sides = np.vstack([covariance(CELLS), np.ones(len(CELLS))])
+    weights = np.linalg.solve(system, sides)
+    assert_allclose(found.value, samples.values @ weights[:-1], atol=5e-6, rtol=0)
+    assert_allclose(found.variance, 1 + nugget - (weights * sides).sum(axis=0), atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("family", "nugget", "unit"),
+    [
+        ("exponential", 0.1, 1.0),
+        ("spherical", 0.02, 1e4),
+        ("gaussian", 1e-5, 1.0),
+        ("exponential", 0.1, 1e-25),
+    ],
+)
+def test_single_precision_moves_no_patch_by_a_thousandth_of_its_error(
+    monkeypatch, family, nugget, unit
+):
+    samples = survey(2000, unit)
+    model = core.Model(nugget * unit**2, (core.Structure(family, unit**2, 200),))
+    exact = core.Kriging(samples, model).predict(CELLS[::7], honor_samples=False)
+    monkeypatch.setattr(patch_solver, "SINGLE_FROM", 0)
+    quick = core.Kriging(samples, model).predict(CELLS[::7], honor_samples=False)
+    assert (np.abs(quick.value - exact.value) < 1e-3 * exact.standard_error).all()
+    assert_allclose(quick.standard_error, exact.standard_error, rtol=1e-3)
+    # The smooth model and the tiny unit are left to double precision.
+    assert np.array_equal(quick.value, exact.value) == (nugget < 1e-3 or unit < 1)
