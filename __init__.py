@@ -35,7 +35,7 @@ def sample_data(name: str = "meuse.csv") -> Path:
     ----------
     name : str
         meuse.csv, meuse_area.csv or meuse_grid.csv, in EPSG:28992. Or, in EPSG:32722,
-        simulated_farm/ and soil.csv, yield_log.csv, boundary.csv or elevation.asc.
+        simulated_farm/ and one of its files, such as soil.csv, yield_log.csv or boundary.csv.
 
     Examples
     --------

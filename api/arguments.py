@@ -39,8 +39,10 @@ class PythonHost:
     def vector_layer(self, path: Path) -> Any:
         return read_table(path, "", TableSettings(), self.geodesy, False)
 
-    def evaluate(self, expression: str, values: np.ndarray, progress: Progress) -> np.ndarray:
-        return evaluate(expression, {"value": values}, len(values))
+    def evaluate(
+        self, expression: str, columns: Mapping[str, np.ndarray], progress: Progress
+    ) -> np.ndarray:
+        return evaluate(expression, columns, len(next(iter(columns.values()))))
 
 
 def reading_settings(tool: Tool[Any]) -> list[Setting[Any]]:

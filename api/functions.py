@@ -33,6 +33,7 @@ _TYPES = (
     (kinds.Field, "name or array"),
     (kinds.CrsCode, "EPSG code or pyproj CRS"),
     (kinds.File, "path"),
+    (kinds.Pairs, "str or dictionary"),
     (kinds.Text, "str"),
     (kinds.Names, "list of str"),
     (kinds.Numbers, "list of float"),

@@ -67,4 +67,5 @@ def from_xarray(array: Any, name: str, geodesy: Geodesy) -> Raster:
     crs = geodesy.describe(crs_definition(reference.get("crs_wkt") or array.attrs.get("crs")))
     place = left - across / 2, across, 0.0, top - down / 2, 0.0, down
     rows, columns = values.shape
-    return Raster(str(array.name or name), place, columns, rows, crs, values.__getitem__)
+    tags = {"GEOSTAT_UNIT": str(array.attrs.get("units", ""))}
+    return Raster(str(array.name or name), place, columns, rows, crs, values.__getitem__, (), tags)

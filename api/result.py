@@ -207,7 +207,8 @@ class Result:
     def _save(self, paths: dict[str, Path]) -> None:
         with writing(self._tool, paths) as files:
             self._write(files)
-        for note in files.notes:
+        self.notes += [note.text for note in files.notes if not note.warning]
+        for note in (note for note in files.notes if note.warning):
             warnings.warn(note.text, GeostatWarning, stacklevel=3)
 
     def _write(self, files: Files) -> None:

@@ -12,9 +12,9 @@ import numpy as np
 from ..core.errors import Note
 from ..core.files import Staging, safe_name, staged_files
 from ..core.models.file import model_to_json
-from ..core.tools.export_folder import SHAPEFILE, TASK_FOLDER, export_folder
-from ..toolbox.outputs import OUTPUT_MODEL, REPORT, Destination
-from ..toolbox.results import Results
+from ..core.tools.export_folder import place_export
+from ..toolbox.outputs import OUTPUT_MODEL, REPORT, Destination, FileOutput
+from ..toolbox.results import Results, own_text
 from ..toolbox.tool import Tool
 from .raster_files import GeoTiffs
 from .table import Table
@@ -33,6 +33,7 @@ _TAGS = {"krige": "", "diagnose": "checks"}
 def file_name(tool: Tool[Any], output: Destination, field: str) -> str:
     """Such as zinc_error.tif or zinc_fit_report.html, so that tools can share a folder."""
     ending = "" if output is tool.outputs[0] else output.name.lower().replace("output_", "")
+    ending = "" if f".{ending}" == output.suffix else ending
     parts = safe_name(field) if field else "", _TAGS.get(tool.id, tool.id), ending
     return "_".join(filter(None, parts)) + output.suffix
 
@@ -42,6 +43,7 @@ class Files:
 
     def __init__(self, tool: Tool[Any], paths: dict[str, Path], staging: Staging) -> None:
         self._paths, self._staging = paths, staging
+        self._files = [out for out in tool.outputs if isinstance(out, FileOutput)]
         self.notes: list[Note] = []
         self.predictions: list[str] = []
         for path in paths.values():
@@ -65,19 +67,24 @@ class Files:
                     grid = layer.grid
                     self.rasters.write(layer.output.key, grid, grid.whole, values, band, len(bands))
         self.rasters.finish(results.about)
-        for output in (layer.output for layer in results.layers):
-            if output.name in paths:
-                kind = _GEOMETRIES[output.geometry]
-                write_table(tables[output.name], paths[output.name], staging, kind)
-        for name, text in results.texts.items():
+        texts = dict(results.texts)
+        for vector in (layer for layer in results.layers if layer.output.name in paths):
+            name = vector.output.name
+            own = own_text(vector, paths[name])
+            if own is None:
+                write_table(tables[name], paths[name], staging, _GEOMETRIES[vector.output.geometry])
+            else:
+                texts[name] = own
+        for output in self._files:  # Such a file is not always made.
+            if output.name not in texts:
+                paths.pop(output.name, None)
+        for name, text in texts.items():
             if name in paths:
                 staging.write_text(paths[name], text)
         if results.prescription and "OUTPUT_FOLDER" in paths:
-            folder, self.notes = export_folder(results.prescription, paths["OUTPUT_FOLDER"])
-            paths["OUTPUT_FOLDER"] = folder
-            write_prescription(results.prescription, folder / SHAPEFILE, staging)
-            for name, content in results.prescription.files.items():
-                staging.write_bytes(folder / TASK_FOLDER / name, content)
+            placed = place_export(results.prescription, paths["OUTPUT_FOLDER"])
+            placed.write(staging, write_prescription)
+            paths["OUTPUT_FOLDER"], self.notes = placed.folder, placed.notes
         if results.folder_maps and "OUTPUT_FOLDER" in paths:
             self._write_folder(results, paths["OUTPUT_FOLDER"])
         if results.model and OUTPUT_MODEL.name in paths:

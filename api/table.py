@@ -107,8 +107,10 @@ class Table:
     def ids(self) -> np.ndarray:
         return self.row_ids
 
-    def evaluate(self, expression: str) -> np.ndarray:
-        return evaluate(expression, self.columns, len(self.row_ids))
+    def evaluate(self, expression: str, more: Mapping[str, np.ndarray]) -> np.ndarray:
+        hidden = {name.casefold() for name in more}
+        own = {name: each for name, each in self.columns.items() if name.casefold() not in hidden}
+        return evaluate(expression, {**own, **more}, len(self.row_ids))
 
     def geometries(self) -> list[bytes | None]:
         return [] if self.geometry is None or self.geometry.ndim == 2 else list(self.geometry)

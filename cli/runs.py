@@ -87,7 +87,8 @@ def run(
         result = Result(tool, tool.function(inputs), arguments["FIELD"], recipe)
         result._report(stage(progress, 0.92, 1))
         result._write(files)
-    result.warnings += [note.text for note in files.notes]
+    for note in files.notes:
+        (result.warnings if note.warning else result.notes).append(note.text)
     progress(1.0)
     return result
 

@@ -52,6 +52,17 @@ def farm_layers() -> tuple[QgsVectorLayer, QgsVectorLayer, QgsVectorLayer, QgsRa
     )
 
 
+def season_layers() -> list[QgsMapLayer]:
+    """The points that the laboratory's table belongs to, and the yield maps of earlier years."""
+    points, credit = f"xField=x&yField=y&crs={_FARM_CRS}", tr("Simulated; no real field.")
+    years = sorted((resources.SAMPLE_DATA / "simulated_farm").glob("yield_20*.asc"))
+    rasters = [QgsRasterLayer(str(path), path.stem) for path in years]
+    for raster in rasters:
+        raster.setCrs(QgsCoordinateReferenceSystem(_FARM_CRS))
+    name = tr("Simulated sampling points")
+    return [_layer("simulated_farm/sampling_points.csv", points, name, credit), *rasters]
+
+
 def add_to_project(iface: Any, layers: Sequence[QgsMapLayer]) -> None:
     """At the top of the layer list, and in view."""
     project = QgsProject.instance()

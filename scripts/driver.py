@@ -8,7 +8,7 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QApplication, QWidget
+from qgis.PyQt.QtWidgets import QAction, QApplication, QComboBox, QWidget
 from qgis.utils import iface, plugins
 
 FOLDER = Path(os.environ["GEOSTAT_FOLDER"])
@@ -69,9 +69,8 @@ class Driver:
         pause(0.1)
 
     def find(self, name):
-        return self.window.tabs.currentWidget().findChild(QWidget, name) or self.window.findChild(
-            QWidget, name
-        )
+        own = self.window.tabs.currentWidget().findChildren(QWidget, name)
+        return max(own or self.window.findChildren(QWidget, name), key=QWidget.isVisible)
 
     def page(self, index, tabs=None):
         bar = (tabs or self.window.tabs).tabBar()
@@ -89,7 +88,7 @@ class Driver:
     def type(self, name, text):
         widget = self.find(name)
         widget.setFocus()
-        widget.selectAll()
+        (widget.lineEdit() if isinstance(widget, QComboBox) else widget).selectAll()
         QTest.keyClicks(widget, text)
         QTest.keyClick(widget, Qt.Key.Key_Return)
         self.settle()
@@ -99,6 +98,8 @@ class Driver:
         box = self.find(name)
         index = box.findText(index) if isinstance(index, str) else index
         assert index >= 0, name
+        if box.isEditable():
+            box.setCurrentIndex(-1)
         while box.currentIndex() != index:
             QTest.keyClick(box, Qt.Key.Key_Down if index > box.currentIndex() else Qt.Key.Key_Up)
         self.settle()

@@ -9,6 +9,13 @@ FOLDER = Path(__file__).resolve().parents[1] / "resources" / "data" / "simulated
 ORIGIN = np.array([250_000.0, 7_240_000.0])
 WIDTH, HEIGHT, SWATH = 640.0, 480.0, 9.0
 OUTLINE = Polygon([(0, 0), (WIDTH, 0), (WIDTH, 380), (440, HEIGHT), (0, HEIGHT)])
+PROJECTION = (
+    'PROJCS["WGS_1984_UTM_Zone_22S",GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",'
+    '6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]],'
+    'PROJECTION["Transverse_Mercator"],PARAMETER["False_Easting",500000.0],'
+    'PARAMETER["False_Northing",10000000.0],PARAMETER["Central_Meridian",-51.0],'
+    'PARAMETER["Scale_Factor",0.9996],PARAMETER["Latitude_Of_Origin",0.0],UNIT["Meter",1.0]]\n'
+)
 
 
 def waves(seed, length):
@@ -133,6 +140,49 @@ def save(name, columns, formats):
     )
 
 
+def other_years():
+    """Three earlier harvests, in their own crops, units and grids. A hollow drowns in wet years."""
+    years = (
+        ("2021_soy_t_ha", 3.6, 10, False, 0),
+        ("2022_maize_kg_ha", 9200, 8, True, 0),
+        ("2023_wheat_bu_ac", 52, 12, False, 120),
+    )
+    for seed, (name, level, size, wet, west) in enumerate(years):
+        shape = int(np.ceil(HEIGHT / size)), int(np.ceil((WIDTH - west) / size))
+        rows, columns = np.indices(shape).reshape(2, -1) + 0.5
+        xy = np.column_stack([west + columns * size, (shape[0] - rows) * size])
+        hollow = np.exp(-((np.hypot(*(xy - (430, 130)).T) / 70) ** 4))
+        share = 1 + 0.17 * fertility(xy) + 0.05 * waves(30 + seed, 45)(xy)
+        values = level * share * (1 + hollow * (-0.45 if wet else 0.15))
+        values[[not OUTLINE.contains(Point(place)) for place in xy]] = -9999
+        header = (
+            f"ncols {shape[1]}\nnrows {shape[0]}\nxllcorner {ORIGIN[0] + west}\n"
+            f"yllcorner {ORIGIN[1]}\ncellsize {size}\nNODATA_value -9999"
+        )
+        path = FOLDER / f"yield_{name}.asc"
+        np.savetxt(path, values.reshape(shape), "%.4g", header=header, comments="")
+        path.with_suffix(".prj").write_text(PROJECTION)
+
+
+def laboratory():
+    """Sixty points, and results as a laboratory sends them: one is lost, and one is a blank."""
+    rng = np.random.default_rng(2)
+    xy = np.indices((9, 7)).reshape(2, -1).T * (71, 68) + 33 + rng.uniform(-12, 12, (63, 2))
+    xy = xy[[OUTLINE.contains(Point(place)) for place in xy]][:60]
+    ids = np.arange(len(xy)) + 1
+    points = {"sample_id": ids, "x": ORIGIN[0] + xy[:, 0], "y": ORIGIN[1] + xy[:, 1]}
+    save("sampling_points.csv", points, ["%d", "%.1f", "%.1f"])
+    saturation = 52 + 9 * waves(7, 110)(xy) + rng.normal(0, 2, len(xy))
+    capacity = 9 + 2.2 * fertility(xy) + rng.normal(0, 0.4, len(xy))
+    rows = [
+        f"{7300 + row};{ids[row]:03d};{saturation[row]:.1f};{capacity[row]:.1f}".replace(".", ",")
+        for row in rng.permutation(len(xy))
+        if ids[row] != 17
+    ]
+    head = ["Simulated soil analysis", "Lab no;Sample;V;CEC", ";;%;cmolc/dm3"]
+    (FOLDER / "lab_results.csv").write_text("\n".join([*head, *rows, "7399;Blank;0,0;0,0", ""]))
+
+
 def main():
     FOLDER.mkdir(exist_ok=True)
     corners = ", ".join(f"{x:.0f} {y:.0f}" for x, y in np.array(OUTLINE.exterior.coords) + ORIGIN)
@@ -157,6 +207,8 @@ def main():
         "ph": 5.6 + 0.3 * waves(7, 110)(xy) + 0.1 * noise[2],
     }
     save("soil.csv", soil, "%.1f")
+    other_years()
+    laboratory()
     rows, columns = np.indices((52, 68))
     centres = np.column_stack([columns.ravel() * 10 - 15.0, 495.0 - rows.ravel() * 10])
     height = 610 - 3 * waves(3, 150)(centres) + 0.8 * waves(8, 120)(centres)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
 
-from ..core.data.crs import Crs, Geodesy
+from ..core.data.crs import Crs, Geodesy, working_crs
 from ..core.data.points import PointTable
 from ..core.data.samples import Origin
 from ..core.errors import GeostatError, Note
@@ -48,7 +48,16 @@ class Layer(Protocol):
 
     def ids(self) -> np.ndarray: ...
 
-    def evaluate(self, expression: str) -> np.ndarray: ...
+    def evaluate(self, expression: str, more: Mapping[str, np.ndarray]) -> np.ndarray:
+        """With `more` fields, which take the place of any of the same name."""
+
+
+def planar_polygons(source: Layer, geodesy: Geodesy) -> tuple[Polygons, Crs]:
+    """In the layer's own CRS if distances in it are true, and otherwise in a local one."""
+    own = source.polygons(source.crs, geodesy, source.crs)
+    crs, notes = working_crs(np.reshape(own.union().bounds, (2, 2)), source.crs, geodesy)
+    found = own if crs == source.crs else source.polygons(crs, geodesy, source.crs)
+    return replace(found, notes=(*found.notes, *(note for note in notes if note.warning))), crs
 
 
 def ids_of(table: PointTable) -> np.ndarray:

@@ -28,6 +28,7 @@ class Graduated:
     field: str
     edges: list[float]
     ramp: str = "viridis"
+    outlined: bool = True
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,9 @@ class Contours:
 @dataclass(frozen=True)
 class WhitePoints:
     """For places, to be seen over a map."""
+
+    #: The field to label them with.
+    label: str = ""
 
 
 @dataclass(frozen=True)

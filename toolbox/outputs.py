@@ -51,6 +51,13 @@ class FolderOutput(Destination):
     """Of files whose names the tool chooses."""
 
 
+@dataclass(frozen=True)
+class FileOutput(Destination):
+    """Of text, in the format that `suffix` names."""
+
+    suffix: str = ""  # type: ignore[misc]
+
+
 class JsonOutput(Destination):
     suffix = ".json"
 

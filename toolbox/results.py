@@ -16,7 +16,7 @@ from ..core.models.model import Model
 from ..core.progress import Progress
 from ..core.report.about import About
 from ..core.report.document import Report
-from ..core.tools.prescription import Prescription
+from ..core.tools.prescription import Export
 from ..i18n import tr
 from .layer import Layer
 from .looks import Look
@@ -59,6 +59,8 @@ class NewLayer:
     crs: Crs = Crs()
     look: Look | None = None
     visible: bool = True
+    #: By suffix, the whole text of files that the hosts' own writers would spoil.
+    texts: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,10 +102,15 @@ class Results(Generic[T]):
     texts: Mapping[str, str] = field(default_factory=dict)
     model: Model | None = None
     numbers: Mapping[str, float | str | None] = field(default_factory=dict)
-    prescription: Prescription | None = None
+    prescription: Export | None = None
     #: What else goes into the tool's folder; the texts by their files' names.
     folder_maps: Sequence[FolderMap] = ()
     folder_texts: Mapping[str, str] = field(default_factory=dict)
+
+
+def own_text(layer: NewLayer | CopiedLayer, path: str | Path) -> str | None:
+    """The whole of that file, where the tool has written it."""
+    return layer.texts.get(Path(path).suffix.lower()) if isinstance(layer, NewLayer) else None
 
 
 def free_names(taken: Sequence[str], wanted: Columns) -> tuple[dict[str, str], list[Note]]:

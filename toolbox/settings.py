@@ -187,6 +187,15 @@ class Text(Setting[str]):
         return str(value)
 
 
+class Pairs(Text):
+    """Such as “a = 1; b = 2”. Outside QGIS it may be a dictionary."""
+
+    def checked(self, value: Any) -> str:
+        if isinstance(value, Mapping):
+            return "; ".join(f"{name} = {item}" for name, item in value.items())
+        return super().checked(value)
+
+
 class File(Text):
     """The path of a file."""
 

@@ -76,8 +76,10 @@ class Host(Protocol):
     def vector_layer(self, path: Path) -> Layer:
         """A shapefile, which may be zipped."""
 
-    def evaluate(self, expression: str, values: np.ndarray, progress: Progress) -> np.ndarray:
-        """Each value is offered as the field “value”."""
+    def evaluate(
+        self, expression: str, columns: Mapping[str, np.ndarray], progress: Progress
+    ) -> np.ndarray:
+        """The columns of numbers are offered as fields."""
 
 
 class Inputs:

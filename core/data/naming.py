@@ -16,7 +16,9 @@ _AS_RATIO = re.compile(
     r"(.+?)[\s_]+(mg|g|kg|t|ug|cmolc|mmolc|bu|lb|dS|mS)[_/](kg|dm3|cm3|L|l|ha|ac|m2|m3|m)"
 )
 _AS_WORD = re.compile(r"(.+?)[\s_]+(%|pct|ppm|ppb|mm|cm|m|ft|kPa|MPa)")
-_NOT_VALUES = re.compile(r"(f|object)?id|.*_id|id_.*|sample|time|date|year|pass|row|col(umn)?")
+_NOT_VALUES = re.compile(
+    r"(f|object)?id|.*_id|id_.*|sample|polygon|zone|lab[ _]?n.*|time|date|year|pass|row|col(umn)?"
+)
 #: Our own results come first: a cleaned log still has its raw yield.
 _RESULTS = re.compile(r"(cleaned|pred)(_\d+)?")
 

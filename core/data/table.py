@@ -2,13 +2,8 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
-import gzip
-import io
 import re
-import zlib
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -19,21 +14,14 @@ import numpy as np
 
 from ...i18n import tr
 from .. import limits
-from ..errors import GeostatError, Note, warning
-from ..files import read_error
+from ..errors import GeostatError, Note
+from .cells import cell_text, decimal_of, is_filled, read_text, reader, split_rows, unique_names
 from .crs import WGS84, Crs, Geodesy
 from .headerless import supply_header
-from .numbers import decimal_marks, is_number, to_numbers
+from .numbers import is_number, to_numbers
 from .points import PointTable, find_field
 from .summary_rows import without_summaries
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _LONGITUDE = {"lon", "long", "lng", "longitude", "longitud"}
 _LATITUDE = {"lat", "latitude", "latitud"}
 # Pairs of header spellings, in order of preference.
@@ -85,21 +73,10 @@ def choose_layer(path: Path, layers: Sequence[str], wanted: str | None) -> str:
 
 
 def read_text_table(path: str | Path, settings: TableSettings, geodesy: Geodesy) -> PointTable:
-    try:
-        data = Path(path).read_bytes()
-        data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    except (OSError, EOFError, zlib.error) as error:
-        raise read_error(path, error) from error
     notes: list[Note] = []
-    text = _decode(data, settings.encoding, notes).replace("\0", "").rstrip("\x1a")
+    text = read_text(path, settings.encoding, notes)
     separator = _separator(text, settings)
-    try:
-        rows = list(_reader(text, separator))
-    except csv.Error as error:
-        raise GeostatError(
-            tr("The table is damaged ({cause}). Save it again as CSV.", cause=error)
-        ) from error
-    return table_from_rows(rows, settings, geodesy, notes, comma_locale=separator == ";")
+    return table_from_rows(split_rows(text, separator), settings, geodesy, notes, separator == ";")
 
 
 def table_from_rows(
@@ -120,15 +97,13 @@ def table_from_rows(
     start = _header_row(rows[:_PROBE], settings)
     if start is None:
         raise _no_coordinates(rows[:_PROBE], settings)
-    if any(map(_filled, rows[:start])):
+    if any(map(is_filled, rows[:start])):
         notes.append(Note(tr("Rows above the header were skipped: {count}.", count=start)))
-    header = [_text(cell) for cell in rows[start]]
+    header = [cell_text(cell) for cell in rows[start]]
     body = _body(rows, start, header, notes)
-    names = _unique(header, notes)
+    names = unique_names(header, notes)
     columns = {name: [row[i] for row in body] for i, name in enumerate(names) if name}
-    cells = (cell for row in body[:: 1 + len(body) // _PROBE] for cell in row)
-    marks = decimal_marks(cell for cell in cells if isinstance(cell, str))
-    decimal = settings.decimal or (marks.pop() if len(marks) == 1 else "?" if comma_locale else "")
+    decimal = settings.decimal or decimal_of(body, comma_locale)
     return table_from_columns(columns, replace(settings, decimal=decimal), geodesy, notes)
 
 
@@ -152,58 +127,19 @@ def table_from_columns(
     return PointTable(xy, columns, crs, tuple(notes), decimal)
 
 
-def _decode(data: bytes, encoding: str, notes: list[Note]) -> str:
-    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), "")
-    head = data[:2000]
-    if not encoding and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        return data.decode(encoding or "utf-8").lstrip("\ufeff")
-    except (UnicodeError, LookupError) as error:
-        if encoding:
-            raise GeostatError(
-                tr(
-                    "The table cannot be read as {encoding}. State its true encoding, or save it "
-                    "as UTF-8.",
-                    encoding=encoding,
-                )
-            ) from error
-    text = tr(
-        "The table is not UTF-8 and was read as Windows-1252. Numbers are unaffected; if names "
-        "look wrong, state the encoding."
-    )
-    notes.append(Note(text))
-    return data.decode("cp1252", errors="replace")
-
-
-def _reader(text: str, separator: str) -> Any:
-    lines = io.StringIO(text, newline=None)
-    # A generator also lets other threads run, which reading straight from the text would not.
-    rows = (line.strip() if separator == " " else line for line in lines)
-    return csv.reader(rows, delimiter=separator, skipinitialspace=True)
-
-
 def _separator(text: str, settings: TableSettings) -> str:
     """The one under which a header appears; failing that, the one that splits most."""
     widths = {}
     by_name = TableSettings() if settings.x.isdecimal() else settings
     for separator in "\t;,| ":
         try:
-            rows = list(islice(_reader(text[:500_000], separator), _PROBE))
+            rows = list(islice(reader(text[:500_000], separator), _PROBE))
         except csv.Error:
             continue
         if _header_row(rows, by_name) is not None:
             return separator
         widths[separator] = np.median([len(row) for row in rows] or [0])
     return max(widths, key=widths.__getitem__, default=",")
-
-
-def _text(cell: object) -> str:
-    return "" if cell is None else str(cell).strip().strip("\u200b\ufeff")
-
-
-def _filled(row: Sequence[Any]) -> bool:
-    return any(map(_text, row))
 
 
 def _key(header: str) -> str:
@@ -239,13 +175,13 @@ def _by_number(names: Sequence[str], settings: TableSettings) -> tuple[str, str]
 
 def _header_row(rows: Sequence[Sequence[Any]], settings: TableSettings) -> int | None:
     for index, row in enumerate(rows):
-        if coordinate_fields([name for name in map(_text, row) if name], settings):
+        if coordinate_fields([name for name in map(cell_text, row) if name], settings):
             return index
     return None
 
 
 def _no_coordinates(rows: Sequence[Sequence[Any]], settings: TableSettings) -> GeostatError:
-    widest = max(rows, key=lambda row: sum(bool(_text(cell)) for cell in row), default=[])
+    widest = max(rows, key=lambda row: sum(bool(cell_text(cell)) for cell in row), default=[])
     return GeostatError(
         tr(
             "The table has no header with exactly one pair of coordinate columns ({wanted}). Its "
@@ -253,18 +189,9 @@ def _no_coordinates(rows: Sequence[Sequence[Any]], settings: TableSettings) -> G
             wanted=f"{settings.x}/{settings.y}"
             if settings.x or settings.y
             else "x/y, lon/lat, east/north",
-            found=", ".join(_text(cell)[:30] for cell in widest[:40]) or "–",
+            found=", ".join(cell_text(cell)[:30] for cell in widest[:40]) or "–",
         )
     )
-
-
-def _unique(header: list[str], notes: list[Note]) -> list[str]:
-    """Repeated headers are all numbered, so that asking for the bare name cannot pick one."""
-    repeated = [name for name, count in Counter(header).items() if name and count > 1]
-    if repeated:
-        text = tr("Columns with the same name were numbered: {names}.", names=", ".join(repeated))
-        notes.append(warning(text))
-    return [f"{name} [{i + 1}]" if name in repeated else name for i, name in enumerate(header)]
 
 
 def _body(
@@ -272,7 +199,7 @@ def _body(
 ) -> list[Sequence[Any]]:
     width, body, remarks = len(header), [], 0
     for line, row in enumerate(rows[start + 1 :], start + 2):
-        if len(row) > width and _filled(row[width:]):
+        if len(row) > width and is_filled(row[width:]):
             raise GeostatError(
                 tr(
                     "Row {line} has more cells than the header, so its values cannot be placed. "
@@ -292,7 +219,7 @@ def _body(
             )
         if any(not isinstance(c, (str, type(None))) or (c and is_number(c)) for c in row):
             body.append(row if len(row) >= width else [*row, *[None] * (width - len(row))])
-        elif _filled(row):
+        elif is_filled(row):
             remarks += 1
     if remarks:
         notes.append(Note(tr("Rows without any number were skipped: {count}.", count=remarks)))

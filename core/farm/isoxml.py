@@ -1,14 +1,16 @@
-"""A prescription as ISOXML (ISO 11783-10, version 3): one task with a type 2 grid."""
+"""Prescriptions as ISOXML (ISO 11783-10, version 3): a task with a type 2 grid for each."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from shapely.affinity import affine_transform
+from shapely.geometry import box
 
 from ... import resources
 from ...i18n import tr
@@ -18,9 +20,9 @@ from ..mapping.mask import Mask
 from ..mapping.polygons import Shape, polygon_parts, rings
 from ..progress import Progress
 from ..templates import render_template
-from .units import RateUnit
+from .units import RATE_UNITS, RateUnit
 
-GRID_FILE = "GRD00001"
+TASK_FILE = "TASKDATA.XML"
 _CELLS, _FINEST, _METRES_A_DEGREE = 250_000, 1.0, 111_200.0
 
 
@@ -85,40 +87,91 @@ def to_steps(rates: np.ndarray | float, unit: RateUnit) -> np.ndarray:
     return steps.astype("<i4")
 
 
-def task_files(
-    grid: RateGrid,
-    field: Shape,
-    hectares: float,
-    unit: RateUnit,
-    outside: float,
-    lost: float,
-    names: Names,
-) -> dict[str, bytes]:
-    """The contents of the TASKDATA folder."""
-    cells = to_steps(np.where(np.isnan(grid.rates), outside, grid.rates), unit)
+@dataclass(frozen=True)
+class Task:
+    """One product on one field, as plain data that can be stored. `number` names its grid's file."""
+
+    names: Names
+    unit: str
+    hectares: float
+    total: float
+    uniform_rate: float
+    price: float | None
+    #: The outline in degrees: 1 for a shell or 2 for a hole, with its corners.
+    rings: list[tuple[int, list[list[float]]]]
+    #: West, south, the cell's two sides, columns and rows.
+    grid: tuple[float, float, float, float, int, int]
+    outside: int
+    lost: int
+    number: int = 1
+    shapefile: str = ""
+
+    @property
+    def grid_file(self) -> str:
+        return f"GRD{self.number:05d}"
+
+    @property
+    def uniform_total(self) -> float:
+        return self.uniform_rate * self.hectares / RATE_UNITS[self.unit].hectares
+
+    @property
+    def frame(self) -> Shape:
+        west, south, east, north, columns, rows = self.grid
+        return box(west, south, west + columns * east, south + rows * north)
+
+    def same_field(self, other: Task) -> bool:
+        """Under the same names, and on the same ground."""
+        shared = self.frame.intersection(other.frame).area
+        alike = replace(self.names, product="") == replace(other.names, product="")
+        return alike and bool(shared > 0.8 * max(self.frame.area, other.frame.area))
+
+
+def outline_rings(field: Shape) -> list[tuple[int, list[list[float]]]]:
+    return [
+        (1 + bool(index), ring[:-1].tolist())
+        for part in polygon_parts(field)
+        for index, ring in enumerate(rings(part))
+    ]
+
+
+def task_data(tasks: Sequence[Task]) -> bytes:
+    """TASKDATA.XML. Tasks share their customer, farm, field, product and unit where they can."""
     defaults = Names(tr("Product"), tr("Farm field"), tr("Farm"), tr("Customer"))
-    text = render_template(
-        "taskdata.xml",
-        version=resources.version(),
-        names={
-            key: _designator(value) or getattr(defaults, key) for key, value in vars(names).items()
-        },
-        square_metres=round(hectares * 1e4),
-        rings=[
-            (1 + bool(index), ring[:-1].tolist())
-            for part in polygon_parts(field)
-            for index, ring in enumerate(rings(part))
-        ],
-        grid=grid,
-        grid_file=GRID_FILE,
-        grid_bytes=cells.nbytes,
-        ddi=f"{unit.ddi:04X}",
-        scale=f"{1 / unit.steps:.9f}".rstrip("0").rstrip("."),
-        unit=tr(unit.label),
-        outside=int(to_steps(outside, unit)),
-        lost=int(to_steps(lost, unit)),
-    )
-    return {"TASKDATA.XML": text.encode("utf-8"), f"{GRID_FILE}.bin": cells.tobytes()}
+    lists: dict[str, list[Any]] = {
+        key: [] for key in ("customers", "farms", "fields", "products", "units")
+    }
+
+    def number(kind: str, entry: object) -> int:
+        if entry not in lists[kind]:
+            lists[kind].append(entry)
+        return lists[kind].index(entry) + 1
+
+    entries = []
+    for task in tasks:
+        names = {
+            k: _designator(text) or getattr(defaults, k) for k, text in vars(task.names).items()
+        }
+        unit, ground = RATE_UNITS[task.unit], next(t for t in tasks if t.same_field(task))
+        customer = number("customers", names["customer"])
+        farm = number("farms", (names["farm"], customer))
+        scale = f"{1 / unit.steps:.9f}".rstrip("0").rstrip(".")
+        title = (
+            names["product"] if len(tasks) == 1 else f"{task.names.field[:16]} {names['product']}"
+        )
+        entries.append(
+            {
+                "task": task,
+                "title": _designator(title),
+                "customer": customer,
+                "farm": farm,
+                "field": number("fields", (names["field"], customer, farm, ground)),
+                "product": number("products", names["product"]),
+                "unit": number("units", (scale, tr(unit.label))),
+                "ddi": f"{unit.ddi:04X}",
+            }
+        )
+    text = render_template("taskdata.xml", version=resources.version(), tasks=entries, **lists)
+    return text.encode("utf-8")
 
 
 def _designator(text: str) -> str:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt
+from shapely.geometry import box
 
 from ...i18n import percent, tr
 from .. import limits
@@ -63,10 +64,14 @@ def stack_rasters(
     cell_size: float | None,
     progress: Progress,
     fill: bool = True,
+    *,
+    any_layer: bool = False,
+    coded: Collection[int] = (),
 ) -> Stack:
     """On the first raster's cells, unless they are too many or `cell_size` says otherwise.
 
-    `fill` says that the caller will fill the field's gaps, from enough cells to cluster.
+    `fill` says that the caller will fill the field's gaps, from enough cells to cluster. With
+    `any_layer`, a cell is known if one layer has data. The layers in `coded` are never blended.
     """
     if not 1 <= len(rasters) <= limits.ZONE_LAYERS:
         raise GeostatError(tr("Give from 1 to {limit} rasters.", limit=limits.ZONE_LAYERS))
@@ -75,7 +80,7 @@ def stack_rasters(
     notes += [note for raster in rasters for note in (*raster.notes, *crs_notes(raster.crs, crs))]
     rasters = [r if r.crs.definition else replace(r, crs=rasters[0].crs) for r in rasters]
     field = boundary.union() if boundary else None
-    grid = _grid(rasters, crs, geodesy, field, cell_size, notes)
+    grid = _grid(rasters, crs, geodesy, field, cell_size, notes, any_layer)
     inside = (
         np.ones((grid.rows, grid.columns), bool)
         if field is None
@@ -85,19 +90,23 @@ def stack_rasters(
     for layer, raster in enumerate(rasters):
         # Finer rasters are averaged over each cell.
         side = int(np.clip(round(grid.cell_size / _cell_size(raster, crs, geodesy)), 1, 4))
+        side = 1 if layer in coded else side
         offsets = ((np.indices((side, side)).reshape(2, -1).T + 0.5) / side - 0.5) * grid.cell_size
         for index, window in enumerate(tiles):
             progress((layer + index / len(tiles)) / len(rasters))
             rows, columns = np.nonzero(inside[window])
             centres = grid.centres(rows + window[0].start, columns + window[1].start)
             found = np.array(
-                [raster.sample(reproject(centres + o, crs, raster.crs, geodesy)) for o in offsets]
+                [
+                    raster.sample(reproject(centres + o, crs, raster.crs, geodesy), layer in coded)
+                    for o in offsets
+                ]
             )
             count = np.isfinite(found).sum(axis=0)
             values[layer][window][rows, columns] = np.nansum(found, axis=0) / np.where(
                 count, count, np.nan
             )
-    known = np.isfinite(values).all(axis=0)
+    known = np.isfinite(values).any(axis=0) if any_layer else np.isfinite(values).all(axis=0)
     if known.sum() < (16 if fill else 1):
         raise _no_overlap()
     if field is None:
@@ -107,6 +116,30 @@ def stack_rasters(
     notes += void_notes(rasters)
     return Stack(
         grid, tuple(raster.name for raster in rasters), values, inside, known, field, tuple(notes)
+    )
+
+
+def require_overlap(rasters: Sequence[Raster], geodesy: Geodesy, field: Shape = None) -> None:
+    """Each must reach the `field`; or without one, another of them."""
+    crs = planar_crs(rasters[0], geodesy)[0]
+    frames = []
+    for raster in rasters:
+        own = raster.crs if raster.crs.definition else rasters[0].crs
+        bounds = reproject_bounds(raster.bounds, own, crs, geodesy)
+        frames.append(box(*bounds) if np.isfinite(bounds).all() else None)
+    for raster, frame in reversed(list(zip(rasters, frames))):
+        others = [field] if field is not None else [f for f in frames if f and f is not frame]
+        if frame and others and not any(frame.intersection(other).area for other in others):
+            raise apart(raster.name)
+
+
+def apart(name: str) -> GeostatError:
+    return GeostatError(
+        tr(
+            "“{name}” does not overlap the other layers. Check that it is of the same field, and "
+            "has its true CRS.",
+            name=name,
+        )
     )
 
 
@@ -150,14 +183,13 @@ def _grid(
     field: Shape,
     cell_size: float | None,
     notes: list[Note],
+    any_layer: bool,
 ) -> Grid:
     boxes = np.array([reproject_bounds(r.bounds, r.crs, crs, geodesy) for r in rasters])
     boxes = boxes[np.isfinite(boxes).all(axis=1)]
-    west, south, east, north = (
-        field.bounds
-        if field is not None
-        else (*boxes[:, :2].max(axis=0), *boxes[:, 2:].min(axis=0))
-    )
+    low, high = (np.min, np.max) if any_layer else (np.max, np.min)
+    common = (*low(boxes[:, :2], axis=0), *high(boxes[:, 2:], axis=0))
+    west, south, east, north = common if field is None else field.bounds
     if not (west < east and south < north):
         raise _no_overlap()
     size, area = cell_size or _cell_size(rasters[0], crs, geodesy), (east - west) * (north - south)

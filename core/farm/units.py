@@ -24,6 +24,10 @@ class RateUnit:
     ddi: int
     steps: float
 
+    @property
+    def area(self) -> str:
+        return "ha" if self.hectares == 1 else "ac"
+
 
 # DDI 6 counts mg/m², DDI 1 counts 0.01 mm³/m², and DDI 11 counts 0.001 per m².
 RATE_UNITS = {
@@ -33,5 +37,8 @@ RATE_UNITS = {
     "lb/ac": RateUnit("lb/ac", "lb", ACRE, 6, 100.0 * POUND / ACRE),
     "gal/ac": RateUnit("gal/ac", "gal", ACRE, 1, 10_000.0 * GALLON / ACRE),
     "seeds/ac": RateUnit(phrase("seeds/ac"), phrase("seeds"), ACRE, 11, 0.1 / ACRE),
+    "t/ha": RateUnit("t/ha", "t", 1.0, 6, 100_000.0),
+    # The short ton of the United States.
+    "ton/ac": RateUnit("ton/ac", "ton", ACRE, 6, 200_000.0 * POUND / ACRE),
 }
 RATE_LABELS = {key: unit.label for key, unit in RATE_UNITS.items()}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -19,9 +19,10 @@ def coded_raster(
     summary: Summary,
     labels: Mapping[int, str],
     title: str,
-    ramp: str = "classes",
+    colors: Sequence[str] = (),
 ) -> None:
-    colors, image = ramp_colors(ramp, len(labels)), np.zeros((*summary.preview.shape, 4), "u1")
+    colors = colors or ramp_colors("classes", len(labels))
+    image = np.zeros((*summary.preview.shape, 4), "u1")
     for code, color in zip(labels, colors):
         image[summary.preview == code] = [*bytes.fromhex(color[1:]), 255]
     west, south, east, north = grid.bounds

@@ -22,6 +22,7 @@ _EAST, _NORTH = np.nonzero(np.add.outer(*2 * [np.arange(_DEGREE + 1)]) <= _DEGRE
 _TO_SERIES = np.kron(*2 * [np.linalg.inv(chebvander(_AXIS, _DEGREE))])[
     _EAST * len(_AXIS) + _NORTH
 ].T
+_TO_NODES = np.kron(*2 * [chebvander(_AXIS, _DEGREE)])[:, _EAST * len(_AXIS) + _NORTH]
 #: A sample is near within this many of the block's longer half sides from its edge.
 _NEAR = 1.8
 
@@ -32,6 +33,13 @@ class Expansion:
 
     mixing: np.ndarray
     terms: np.ndarray
+    #: What the series is fitted to: a column for each node, with zeros for the samples nearby.
+    at_nodes: np.ndarray
+
+    def misfit(self, weights: np.ndarray) -> float:
+        """The most that the series misses, at any node, of a weighted sum over the observations."""
+        sums = weights @ self.at_nodes
+        return float(np.abs(sums - _TO_NODES @ (sums @ _TO_SERIES)).max())
 
 
 def expand(
@@ -60,4 +68,4 @@ def expand(
         np.multiply(north[:count], factor, out=terms[row : row + count])
         row += count
     terms[series:] = covariance.signal(points[near], targets)
-    return Expansion(mixing, terms)
+    return Expansion(mixing, terms, at_nodes)

@@ -50,8 +50,9 @@ class GlobalSolver:
         own = targets.own_covariance(self._covariance)
         points = self._observations.points
         size = max(64, _BLOCK // len(points) // len(own))
-        metric, smooth = self._covariance.search_metric(1.0), self._may_expand(targets)
+        metric, smooth = np.eye(2), self._may_expand(targets)
         if smooth:
+            metric = self._covariance.terms[0][0].metric
             size = int(np.clip(4 * len(targets) / len(points), 800, 4000))
         parts = compact_groups(targets.xy @ metric if smooth else targets.xy, size)
 
@@ -87,7 +88,7 @@ class GlobalSolver:
         )
 
     def _by_series(self, targets: Targets, own: np.ndarray, metric: np.ndarray) -> Estimate | None:
-        """None unless it agrees with the direct way at the block's edges, where it errs most."""
+        """None unless it agrees with the direct way at the block's edges, and fits its nodes."""
         places = Points(targets.xy, targets.variables.repeat(len(targets)), targets.site)
         series = expand(self._covariance, self._observations.points, places, metric)
         if series is None:
@@ -104,7 +105,8 @@ class GlobalSolver:
         variance = exact.covariance[:, 0]
         close = (found.mean[edges] - exact.mean) ** 2 <= _AGREEMENT**2 * variance
         alike = np.abs(found.covariance[edges, 0] - variance) <= _AGREEMENT * variance
-        return found if close.all() and alike.all() else None
+        smooth = series.misfit(self._duals[:, 0]) ** 2 <= _AGREEMENT**2 * variance.max()
+        return found if smooth and close.all() and alike.all() else None
 
     def solve_for(
         self, cross: np.ndarray, design: np.ndarray, own: np.ndarray, near: np.ndarray

@@ -98,6 +98,19 @@ def rings(shape: Shape) -> list[np.ndarray]:
     return [np.asarray(r.coords)[:, :2] for p in parts for r in (p.exterior, *p.interiors)]
 
 
+def long_side(shape: Shape) -> float:
+    """The azimuth, from 0 to 180, of the longer side of the smallest rectangle around it."""
+    corners = np.asarray(shape.convex_hull.exterior.coords)[:, :2] @ (1, 1j)
+    corners = corners[:: 1 + len(corners) // 1000]
+    sides = np.diff(corners)
+    ways = sides[sides != 0] / np.abs(sides[sides != 0])
+    turned = (corners - corners[0]) / ways[:, None]
+    along, across = np.ptp(turned.real, axis=1), np.ptp(turned.imag, axis=1)
+    best = (along * across).argmin()
+    way = ways[best] if along[best] >= across[best] else 1j * ways[best]
+    return float(np.round(90 - np.angle(way, deg=True), 6) % 180)
+
+
 def along_edges(shapes: Sequence[Shape], step: float) -> np.ndarray:
     """Places that far apart on every ring, or 100,000 on a ring that would need more."""
     found = []

@@ -1,4 +1,4 @@
-"""The reports of yield cleaning, zones and prescriptions."""
+"""The reports of yield cleaning and zones."""
 
 from __future__ import annotations
 
@@ -12,9 +12,8 @@ from ..figures.canvas import Panel, draw
 from ..mapping.render import Summary
 from ..mapping.scale import round_scale
 from ..tools.clean_yield import REASONS, CleaningResult
-from ..tools.prescription import Prescription
 from ..tools.zones import ZoneResult
-from .document import Picture, Report, Section, Table, facts
+from .document import Picture, Report, Section, Table
 from .sections import p_text
 
 
@@ -217,71 +216,3 @@ def _contrast_section(contrast: Contrast) -> Section:
         tr("Corrected for the number of pairs by Holm's method."),
     )
     return Section(tr("Do the zones differ in {name}?", name=contrast.name), [means, pairs])
-
-
-def prescription_findings(result: Prescription) -> list[str]:
-    unit, amount = tr(result.unit.label), tr(result.unit.amount)
-    return [
-        tr(
-            "The prescription needs {total} {amount} on {area} ha, at rates from {low} to {high} "
-            "{unit}.",
-            total=result.total,
-            amount=amount,
-            area=result.areas.sum(),
-            low=result.rates.min(),
-            high=result.rates.max(),
-            unit=unit,
-        ),
-        tr(
-            "A uniform {rate} {unit} would need {total} {amount}.",
-            rate=result.uniform_rate,
-            unit=unit,
-            total=result.uniform_total,
-            amount=amount,
-        ),
-        tr(
-            "These files have not been tried on a terminal. Before you start, check that it shows "
-            "these rates, this unit and this map."
-        ),
-    ]
-
-
-def prescription_report(result: Prescription) -> Report:
-    unit, amount = tr(result.unit.label), tr(result.unit.amount)
-    rates, index = np.unique(result.rates, return_inverse=True)
-    areas = np.bincount(index, result.areas)
-    header = (
-        tr("Rate ({unit})", unit=unit),
-        tr("Area ({unit})", unit="ha"),
-        tr("Product ({unit})", unit=amount),
-    )
-    rows = [
-        *zip(rates, areas, rates * areas / result.unit.hectares),
-        (tr("Total"), areas.sum(), result.total),
-    ]
-    picture = draw(
-        lambda axes: maps.polygons(axes, result.shapes, result.rates, header[0], result.crs.unit),
-        width=5.5,
-        height=4.2,
-    )
-    files = facts(
-        [
-            ("prescription.shp", tr("Polygons in WGS 84, with the rate in the field RATE.")),
-            ("TASKDATA", tr("ISOXML. Copy this whole folder to the top of the USB stick.")),
-            (tr("Rate outside the field"), f"{show(result.settings.out_of_field)} {unit}"),
-            (tr("Rate when the position is lost"), f"{show(result.lost_position)} {unit}"),
-        ]
-    )
-    sections = [
-        Section(
-            tr("Rates"),
-            [Picture(picture, tr("North is up.")), Table(header, rows, marked=[len(rates)])],
-        ),
-        Section(tr("Files"), [files]),
-    ]
-    title = " – ".join(
-        filter(
-            None, [tr("Prescription"), result.settings.names.product, result.settings.names.field]
-        )
-    )
-    return Report(title, prescription_findings(result), sections, result.notes, methods=("ISOXML",))

@@ -14,6 +14,11 @@ REFERENCES = {
     "Economic Geology 69, 673–687.",
     "zones": "Bezdek, J. C. (1981). Pattern Recognition with Fuzzy Objective Function Algorithms. "
     "Plenum.",
+    "coverage": "Walvoort, D. J. J., Brus, D. J. and de Gruijter, J. J. (2010). An R package for "
+    "spatial coverage sampling and random sampling from compact geographical strata by k-means. "
+    "Computers & Geosciences 36, 1261–1267.",
+    "Blackmore": "Blackmore, S. (2000). The interpretation of trends from multiple yield maps. "
+    "Computers and Electronics in Agriculture 26, 37–51.",
     "ISOXML": "ISO 11783-10:2015. Tractors and machinery for agriculture and forestry: serial "
     "control and communications data network, part 10.",
     "Box-Cox": "Box, G. E. P. and Cox, D. R. (1964). An analysis of transformations. Journal of "

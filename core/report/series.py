@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import csv
-import io
 from collections.abc import Mapping
 
 import numpy as np
 
 from ...i18n import tr
+from ..data.cells import to_csv
 from ..errors import Note
 from ..figures import maps
 from ..figures.canvas import Panel, draw
@@ -35,17 +34,7 @@ def series_rows(series: Series) -> list[tuple[object, ...]]:
 
 
 def series_table(series: Series) -> str:
-    """CSV, in which no label can pass for a formula."""
-    text = io.StringIO()
-    rows = [
-        [
-            f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell
-            for cell in row
-        ]
-        for row in series_rows(series)
-    ]
-    csv.writer(text, lineterminator="\n").writerows([_COLUMNS, *rows])
-    return "\ufeff" + text.getvalue()
+    return to_csv([_COLUMNS, *series_rows(series)])
 
 
 def series_notes(series: Series) -> list[Note]:

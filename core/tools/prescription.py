@@ -13,15 +13,19 @@ from ...i18n import percent, tr
 from .. import limits
 from ..data.crs import WGS84, Crs, Geodesy
 from ..errors import GeostatError, Note, distinct, require_between, require_choice, warning
-from ..farm.isoxml import Names, rate_grid, task_files, to_steps
-from ..farm.patches import label_polygons
+from ..farm.isoxml import TASK_FILE, Names, Task, outline_rings, rate_grid, task_data, to_steps
 from ..farm.stack import Stack, hectares, nearest_cells
+from ..farm.swaths import RateCells, along_passes, rate_polygons
 from ..farm.units import RATE_UNITS, RateUnit
 from ..mapping.grid import round_down
-from ..mapping.polygons import Polygons, Shape, polygon_parts, read_polygons
+from ..mapping.mask import Mask
+from ..mapping.polygons import Polygons, Shape, long_side, polygon_parts, read_polygons
+from ..mapping.surfaces import owners
 from ..progress import Progress, silent, stage
 
 _MOST_RATES = 250
+#: The cell of a prescription from a map, in metres.
+CELL_METRES = 10.0
 
 
 @dataclass(frozen=True)
@@ -39,17 +43,30 @@ class RateSettings:
     #: None is the mean rate.
     lost_position: float | None = None
     names: Names = Names()
+    #: Of one kg, L or whatever the unit counts.
+    price: float | None = None
+    #: The machine's working width in metres, and its heading; None follows the field's long side.
+    width: float | None = None
+    heading: float | None = None
+    #: 0 is any number.
+    most_polygons: int = 0
 
     def __post_init__(self) -> None:
         require_choice("unit", self.unit, RATE_UNITS)
         for name in ("minimum", "rounding", "uniform", "out_of_field", "lost_position"):
             require_between(name, getattr(self, name), 0)
         require_between("maximum", self.maximum, self.minimum or 0)
+        if self.heading is not None and not self.width:
+            raise GeostatError(tr("A heading needs the working width. Give both, or neither."))
+
+    @property
+    def averaged(self) -> bool:
+        return bool(self.width or self.most_polygons)
 
 
 @dataclass(frozen=True, eq=False)
 class Prescription:
-    """`shapes` are planar and `degrees` the same in WGS 84; `files` is the TASKDATA folder."""
+    """`shapes` are planar and `degrees` the same in WGS 84; `grid` is the file of the task's grid."""
 
     crs: Crs
     shapes: list[Shape]
@@ -58,8 +75,14 @@ class Prescription:
     areas: np.ndarray
     settings: RateSettings
     lost_position: float
-    files: dict[str, bytes]
+    task: Task
+    grid: bytes
     notes: tuple[Note, ...]
+
+    @property
+    def files(self) -> dict[str, bytes]:
+        """The TASKDATA folder of this one alone."""
+        return {TASK_FILE: task_data([self.task]), f"{self.task.grid_file}.bin": self.grid}
 
     @property
     def unit(self) -> RateUnit:
@@ -72,15 +95,44 @@ class Prescription:
 
     @property
     def total(self) -> float:
-        return float(self.rates @ self.areas / self.unit.hectares)
-
-    @property
-    def uniform_rate(self) -> float:
-        return float(self.rates.max()) if self.settings.uniform is None else self.settings.uniform
+        return self.task.total
 
     @property
     def uniform_total(self) -> float:
-        return float(self.uniform_rate * self.areas.sum() / self.unit.hectares)
+        return self.task.uniform_total
+
+
+@dataclass(frozen=True, eq=False)
+class Export:
+    """One product on one field or several. With `add`, it joins what its folder holds."""
+
+    fields: Sequence[Prescription]
+    notes: tuple[Note, ...]
+    add: bool = False
+
+    @property
+    def total(self) -> float:
+        return sum(field.total for field in self.fields)
+
+    @property
+    def uniform_total(self) -> float:
+        return sum(field.uniform_total for field in self.fields)
+
+    @property
+    def rates(self) -> np.ndarray:
+        return np.concatenate([field.rates for field in self.fields])
+
+    @property
+    def areas(self) -> np.ndarray:
+        return np.concatenate([field.areas for field in self.fields])
+
+    @property
+    def shapes(self) -> list[Shape]:
+        return [shape for field in self.fields for shape in field.shapes]
+
+    def cost(self, amount: float) -> float | None:
+        price = self.fields[0].settings.price
+        return None if price is None else price * amount
 
 
 def rates_by_zone(zones: np.ndarray, rates: Sequence[float]) -> np.ndarray:
@@ -112,9 +164,16 @@ def prescribe_polygons(
         raise GeostatError(
             tr("The polygons overlap, so some ground would have two rates. Remove the overlaps.")
         )
-    return _prescription(
-        shapes, _limited(rates[used], settings, notes), crs, geodesy, settings, notes, progress
-    )
+    limited = _limited(rates[used], settings, notes)
+    parts = sum(len(polygon_parts(shape)) for shape in shapes)
+    if not settings.width and parts <= (settings.most_polygons or parts):
+        return _prescription(shapes, limited, crs, geodesy, settings, notes, progress)
+
+    def rates_at(xy: np.ndarray) -> np.ndarray:
+        return np.append(limited, np.nan)[owners(shapes, xy)]
+
+    cells = _passes(rates_at, polygons.union(), crs, settings, notes, stage(progress, 0, 0.2))
+    return _from_cells(cells, geodesy, settings, notes, stage(progress, 0.2, 1))
 
 
 def prescribe_map(
@@ -124,7 +183,7 @@ def prescribe_map(
     settings: RateSettings,
     progress: Progress = silent,
 ) -> Prescription:
-    """`rate_of` takes the values of the map's cells. Cells of equal rate become one polygon."""
+    """`rate_of` takes a row of cells for each map. Cells of equal rate become one polygon."""
     if stack.known.sum() > limits.PRESCRIPTION_CELLS:
         raise GeostatError(
             tr(
@@ -133,40 +192,78 @@ def prescribe_map(
                 limit=limits.PRESCRIPTION_CELLS,
             )
         )
-    notes, labels = list(stack.notes), np.zeros(stack.known.shape, int)
-    wanted = rate_of(stack.values[0][stack.known])
-    if not settings.rounding and np.isfinite(wanted).all() and len(np.unique(wanted)) > _MOST_RATES:
-        span = np.ptp(np.clip(wanted, settings.minimum or 0, settings.maximum))
-        settings = replace(settings, rounding=round_down(span / 20) if span else 0.0)
-        notes.append(
-            Note(
-                tr(
-                    "The rates were rounded to steps of {step}. Set the rounding to choose "
-                    "another.",
-                    step=settings.rounding,
-                )
-            )
+    notes, rates, grid = list(stack.notes), np.zeros(stack.known.shape), stack.grid
+    wanted = rate_of(stack.values[:, stack.known])
+    _limited(wanted, settings, notes)
+    # Limited before any averaging, or a surplus in one place would cancel the need beside it.
+    rates[stack.known] = (
+        np.clip(wanted, settings.minimum or 0, settings.maximum) if settings.averaged else wanted
+    )
+    weights = Mask(stack.field, grid, to_edge=False).window(grid.whole) + 1e-3 * stack.inside
+    cells = RateCells(grid, stack.field, rates[nearest_cells(stack.known)], weights)
+    if settings.width:
+        cells = _passes(cells.at, stack.field, grid.crs, settings, notes, stage(progress, 0, 0.2))
+    return _from_cells(cells, geodesy, settings, notes, stage(progress, 0.2, 1))
+
+
+def _passes(
+    rates_at: Callable[[np.ndarray], np.ndarray],
+    field: Shape,
+    crs: Crs,
+    settings: RateSettings,
+    notes: list[Note],
+    progress: Progress,
+) -> RateCells:
+    width = settings.width or CELL_METRES
+    heading = long_side(field) if settings.heading is None else settings.heading
+    text = tr(
+        "The rates were averaged over squares of {width} m, for passes at {heading}° from north.",
+        width=width,
+        heading=round(heading, 1),
+    )
+    notes.append(Note(text))
+    return along_passes(rates_at, field, crs, width / (crs.unit_metres or 1.0), heading, progress)
+
+
+def _from_cells(
+    cells: RateCells,
+    geodesy: Geodesy,
+    settings: RateSettings,
+    notes: list[Note],
+    progress: Progress,
+) -> Prescription:
+    def rounded(rates: np.ndarray) -> np.ndarray:
+        # Means of equal rates differ in their last digits.
+        return _limited(np.round(rates, 4) if settings.averaged else rates, settings, [])
+
+    if not settings.rounding and len(np.unique(rounded(cells.rates))) > _MOST_RATES:
+        span = np.ptp(rounded(cells.rates))
+        settings = replace(settings, rounding=round_down(span / 20))
+        text = tr(
+            "The rates were rounded to steps of {step}. Set the rounding to choose another.",
+            step=settings.rounding,
         )
-    rates, labels[stack.known] = np.unique(_limited(wanted, settings, notes), return_inverse=True)
-    if len(rates) > _MOST_RATES:
+        notes.append(Note(text))
+    count = len(np.unique(rounded(cells.rates)))
+    if count > _MOST_RATES:
         raise GeostatError(
             tr(
                 "The map gives {count} different rates, too many for a terminal. Round them to a "
                 "larger step.",
-                count=len(rates),
+                count=count,
             )
         )
-    shapes = label_polygons(
-        labels[nearest_cells(stack.known)], stack.grid, stack.field, False, stage(progress, 0, 0.5)
+    shapes, rates, merged = rate_polygons(
+        cells, rounded, settings.most_polygons, stage(progress, 0, 0.5)
     )
+    if merged:
+        text = tr(
+            "Small patches were merged at their mean rate, to stay within {count} polygons.",
+            count=settings.most_polygons,
+        )
+        notes.append(Note(text))
     return _prescription(
-        list(shapes.values()),
-        rates[list(shapes)],
-        stack.grid.crs,
-        geodesy,
-        settings,
-        notes,
-        stage(progress, 0.5, 1),
+        shapes, rates, cells.grid.crs, geodesy, settings, notes, stage(progress, 0.5, 1)
     )
 
 
@@ -236,17 +333,19 @@ def _prescription(
             share=percent(exported / mean),
         )
         notes.append(warning(text))
-    files = task_files(
-        grid, outline, float(areas.sum()), unit, settings.out_of_field, lost, settings.names
+    cells = to_steps(np.where(np.isnan(grid.rates), settings.out_of_field, grid.rates), unit)
+    task = Task(
+        settings.names,
+        settings.unit,
+        hectares=float(areas.sum()),
+        total=float(rates @ areas / unit.hectares),
+        uniform_rate=float(rates.max()) if settings.uniform is None else settings.uniform,
+        price=settings.price,
+        rings=outline_rings(outline),
+        grid=(grid.west, grid.south, grid.cell_east, grid.cell_north, cells.shape[1], len(cells)),
+        outside=int(to_steps(settings.out_of_field, unit)),
+        lost=int(to_steps(lost, unit)),
     )
     return Prescription(
-        crs,
-        shapes,
-        degrees,
-        rates,
-        areas,
-        settings,
-        lost_position=lost,
-        files=files,
-        notes=distinct(notes),
+        crs, shapes, degrees, rates, areas, settings, lost, task, cells.tobytes(), distinct(notes)
     )

@@ -58,7 +58,7 @@ def style_of(look: Look | None) -> Style:
         return hollow
     if isinstance(look, Contours):
         return partial(_contours, look)
-    return _white_points if isinstance(look, WhitePoints) else lambda _: None
+    return partial(_white_points, look) if isinstance(look, WhitePoints) else lambda _: None
 
 
 def default_raster_style(layer: QgsRasterLayer, content: str) -> None:
@@ -129,7 +129,9 @@ def _graduated(look: Graduated, layer: QgsVectorLayer) -> None:
         margin = 1e-6 * (edges[-1] - edges[0])
         span = low - margin * (low == edges[0]), high + margin * (high == edges[-1])
         ranges.append(
-            QgsRendererRange(*span, plain_symbol(layer, color), _range_label(edges, low, high))
+            QgsRendererRange(
+                *span, plain_symbol(layer, color, look.outlined), _range_label(edges, low, high)
+            )
         )
     layer.setRenderer(QgsGraduatedSymbolRenderer(QgsExpression.quotedColumnRef(look.field), ranges))
 
@@ -163,23 +165,31 @@ def hollow(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
 
 
-def _white_points(layer: QgsVectorLayer) -> None:
+def _white_points(look: WhitePoints, layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(plain_symbol(layer, "#ffffff")))
+    if look.label:
+        _label(layer, QgsPalLayerSettings(), look.label, 8)
 
 
 def _contours(look: Contours, layer: QgsVectorLayer) -> None:
     line = QgsLineSymbol.createSimple({"color": "#222222", "width": "0.18"})
     layer.setRenderer(QgsSingleSymbolRenderer(line))
-    labels, text = QgsPalLayerSettings(), QgsTextFormat()
+    labels = QgsPalLayerSettings()
+    labels.placement = QgsPalLayerSettings.Placement.Line
+    labels.labelPerPart = True
+    labels.lineSettings().setPlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)
+    labels.thinningSettings().setMinimumFeatureSize(20)
+    _label(layer, labels, look.field, 6.5)
+
+
+def _label(layer: QgsVectorLayer, labels: QgsPalLayerSettings, field: str, size: float) -> None:
+    text = QgsTextFormat()
     halo = text.buffer()
     halo.setEnabled(True)
     halo.setSize(0.5)
     text.setBuffer(halo)
-    text.setSize(6.5)
-    labels.fieldName, labels.placement = look.field, QgsPalLayerSettings.Placement.Line
-    labels.labelPerPart = True
-    labels.lineSettings().setPlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)
-    labels.thinningSettings().setMinimumFeatureSize(20)
+    text.setSize(size)
+    labels.fieldName = field
     labels.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)

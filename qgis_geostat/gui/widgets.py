@@ -41,10 +41,10 @@ def explain(widget: QWidget, tip: str) -> Any:
     return widget
 
 
-def text_label(text: str = "") -> QLabel:
+def text_label(text: str = "", wrapped: bool = True) -> QLabel:
     label = QLabel(text)
     label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setWordWrap(True)
+    label.setWordWrap(wrapped)
     label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return label
 

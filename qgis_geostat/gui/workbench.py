@@ -32,6 +32,7 @@ from .pages.checks import ChecksPage
 from .pages.data import DataPage
 from .pages.map import MapPage
 from .pages.printing import PrintPage
+from .pages.season import SeasonPage
 from .pages.validation import ValidationPage
 from .pages.variogram import VariogramPage
 from .pages.yield_log import YieldLogPage
@@ -48,6 +49,7 @@ PAGES = (
     ZonesPage,
     PrintPage,
     YieldLogPage,
+    SeasonPage,
 )
 
 

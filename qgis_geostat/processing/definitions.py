@@ -92,6 +92,7 @@ def _parameter(setting: Setting[Any], name: str, label: str, optional: bool) -> 
         kinds.File: QgsProcessingParameterFile,
         kinds.CrsCode: QgsProcessingParameterCrs,
         kinds.Text: QgsProcessingParameterString,
+        kinds.Pairs: QgsProcessingParameterString,
         kinds.Numbers: QgsProcessingParameterString,
         kinds.Names: QgsProcessingParameterString,
     }

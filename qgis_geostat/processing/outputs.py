@@ -25,10 +25,10 @@ from ...core.models.file import model_to_json
 from ...core.progress import Progress, stage
 from ...core.report.document import Recipe, Report, to_html
 from ...core.threads import interruptible
-from ...core.tools.export_folder import export_folder
+from ...core.tools.export_folder import place_export
 from ...toolbox.looks import Outline, WhitePoints
 from ...toolbox.outputs import OUTPUT_MODEL, RASTERS, REPORT, Destination, FolderOutput
-from ...toolbox.results import CopiedLayer, NewLayer, Results, free_names
+from ...toolbox.results import CopiedLayer, NewLayer, Results, free_names, own_text
 from ...toolbox.tool import Inputs, Tool
 from ..bindings.geodesy import from_qgis
 from ..display.loaded_files import LoadedFiles
@@ -59,6 +59,8 @@ class Outputs(Generic[T]):
         #: For the Workbench, which loads layers itself and goes on from the report.
         self.layers: dict[str, Presented] = {}
         self.document: Report | None = None
+        #: Of the writing itself.
+        self.notes: list[Note] = []
 
     def run(self, inputs: Inputs, progress: Progress, steps: Recipe | None = None) -> None:
         """Results that replace loaded files wait for `finish`, on the thread that owns the layers."""
@@ -146,6 +148,10 @@ class Outputs(Generic[T]):
         total, done = sum(map(_size, layers)) or 1, 0
         for layer in layers:
             start, done = done, done + _size(layer)
+            text = own_text(layer, self._parameters.file_of(layer.output.name))
+            if text is not None:
+                self._staging.write_text(self._path(layer.output, "OutputLayer"), text)
+                continue
             rows = rows_of(layer, stage(progress, start / total, done / total))
             self._log(rows.notes)
             name, look = layer.output.name, layer.look
@@ -211,10 +217,10 @@ class Outputs(Generic[T]):
             if not isinstance(output, Destination):
                 self.values[output.name] = results.numbers.get(output.name)
             elif isinstance(output, FolderOutput) and results.prescription:
-                folder, notes = export_folder(results.prescription, Path(self._path(output)))
-                write_prescription(results.prescription, folder, self._staging)
-                self.values[output.name] = str(folder)
-                self._log(notes)
+                placed = place_export(results.prescription, Path(self._path(output)))
+                placed.write(self._staging, write_prescription)
+                self.values[output.name], self.notes = str(placed.folder), placed.notes
+                self._log(placed.notes)
             elif output.name in results.texts and self._wanted(output):
                 self._staging.write_text(self._path(output), results.texts[output.name])
         if results.folder_maps:

@@ -29,6 +29,7 @@ from qgis.PyQt.QtCore import QUrl
 from ... import resources
 from ...core.errors import GeostatError
 from ...core.files import safe_name, staged_files, write_error
+from ...core.tools.export_folder import CONTENTS
 from ...i18n import tr
 from ...toolbox.results import free_names
 from ..display.loaded_files import point_at
@@ -128,7 +129,7 @@ class Keeper:
         def kept(text: str) -> str:
             return text and folders.stored(self._brought(located(text)))
 
-        run = dict(session.last_run)
+        run, export = dict(session.last_run), session.export_folder
         if run:
             run["report"] = kept(run["report"])
             command = folders.resolved_command(run["command"], self._home)
@@ -142,6 +143,11 @@ class Keeper:
             folder=folders.stored(session.folder),
             logo=kept(session.logo),
             template=kept(session.template),
+            plan_model=kept(session.plan_model),
+            lab_file=kept(session.lab_file),
+            formula_file=kept(session.formula_file),
+            # A folder comes along with a file in it.
+            export_folder=export and str(Path(kept(f"{export}/{CONTENTS}")).parent),
         )
 
 

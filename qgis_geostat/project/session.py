@@ -11,12 +11,14 @@ from typing import Any
 from ...core.diagnostics.scenario import PREDICTORS
 from ...core.errors import GeostatError
 from ...core.farm.filters import Filters
+from ...core.farm.formulas import FORMULAS
 from ...core.farm.monitors import CROPS
 from ...core.farm.units import RATE_UNITS
 from ...core.figures.colors import CHOICES
 from ...core.fitting.settings import ANISOTROPIES, AUTOMATIC, TRANSFORMS, WEIGHTINGS, WILD_VALUES
 from ...core.mapping.scheme import METHODS
 from ...core.tools.non_detects import TREATMENTS
+from ...core.tools.sampling_plan import LAYOUTS
 from ...core.validation.schemes import SCHEMES
 from ...core.variograms.empirical import ESTIMATORS
 from ...i18n import tr
@@ -33,6 +35,8 @@ _CHOICES: dict[str, Collection[str]] = {
     "class_method": METHODS,
     "paper": PAPERS,
     "crop": CROPS,
+    "plan_layout": LAYOUTS,
+    "formula": FORMULAS,
     "non_detects": TREATMENTS,
     "predictor": PREDICTOR_CHOICES,
     "estimator": ESTIMATORS,
@@ -144,6 +148,34 @@ class Session:
     separate: bool = False
     barrier_layer: str = ""
     snap_layer: str = ""
+    #: The sampling plan, and the results to join to `plan_layer`.
+    plan_boundary: str = ""
+    plan_count: int = 0
+    plan_density: float | None = None
+    plan_layout: str = "even"
+    existing_layer: str = ""
+    existing_field: str = ""
+    plan_model: str = ""
+    plan_layer: str = ""
+    lab_file: str = ""
+    year_rasters: tuple[str, ...] = ()
+    #: A prescription by formula, and the folder of the latest.
+    rate_rasters: tuple[str, ...] = ()
+    rate_layer: str = ""
+    formula: str = "none"
+    formula_file: str = ""
+    expression: str = ""
+    formula_values: dict[str, str] = dataclasses.field(default_factory=dict)
+    class_rates: str = ""
+    lowest_rate: float | None = None
+    highest_rate: float | None = None
+    price: float | None = None
+    uniform_rate: float | None = None
+    name_field: str = ""
+    width: float | None = None
+    heading: float | None = None
+    max_polygons: int = 0
+    export_folder: str = ""
 
     @property
     def latest_maps(self) -> tuple[str, ...]:

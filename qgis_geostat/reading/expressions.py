@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from qgis.core import QgsExpression, QgsExpressionContext, QgsFeature, QgsFields
@@ -38,19 +38,46 @@ def evaluate(
 
 
 def evaluate_on_values(
-    text: str, values: np.ndarray, base: QgsExpressionContext, progress: Progress
+    text: str, columns: Mapping[str, np.ndarray], base: QgsExpressionContext, progress: Progress
 ) -> np.ndarray:
-    """Each value is offered as the field “value”."""
+    """The columns of numbers are offered as fields."""
     fields = QgsFields()
-    fields.append(make_field("value", float))
-    distinct, index = np.unique(values, return_inverse=True)
+    for name in columns:
+        fields.append(make_field(name, float))
+    distinct, index = np.unique(
+        np.column_stack(list(columns.values())), axis=0, return_inverse=True
+    )
 
     def features() -> Iterable[QgsFeature]:
         feature = QgsFeature(fields)
-        for count, value in enumerate(distinct.tolist()):
+        for count, values in enumerate(distinct):
             if not count % 2000:
                 progress(count / len(distinct))
-            feature.setAttributes([value])
+            feature.setAttributes(values.tolist())
             yield feature
 
-    return evaluate(text, fields, features(), base)[index]
+    return evaluate(text, fields, features(), base)[index.ravel()]
+
+
+def evaluate_with(
+    text: str,
+    own: QgsFields,
+    originals: Iterable[QgsFeature],
+    more: Mapping[str, np.ndarray],
+    base: QgsExpressionContext,
+) -> np.ndarray:
+    """On features with `more` fields, which hide any of the same name."""
+    hidden, fields = {name.casefold() for name in more}, QgsFields()
+    kept = [index for index, name in enumerate(own.names()) if name.casefold() not in hidden]
+    for field in (*map(own.at, kept), *(make_field(name, float) for name in more)):
+        fields.append(field)
+
+    def features() -> Iterable[QgsFeature]:
+        for row, feature in enumerate(originals):
+            added = [float(column[row]) for column in more.values()]
+            values = [feature[index] for index in kept] + [v if v == v else None for v in added]
+            feature.setFields(fields, False)
+            feature.setAttributes(values)
+            yield feature
+
+    return evaluate(text, fields, features(), base)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,7 @@ from ...toolbox.layer import centroid_note, not_points
 from ...toolbox.tool import HEIGHTS
 from ..bindings.compat import plain_value
 from ..bindings.geodesy import from_qgis
-from .expressions import evaluate
+from .expressions import evaluate_with
 from .point_files import PointFile, Rows
 
 #: From this many features on, a source's `file` is worth reading directly.
@@ -100,9 +100,11 @@ class FeatureLayer:
     def ids(self) -> np.ndarray:
         return np.array([feature.id() for feature in features(self.source, [])])
 
-    def evaluate(self, expression: str) -> np.ndarray:
+    def evaluate(self, expression: str, more: Mapping[str, np.ndarray]) -> np.ndarray:
         scope = self._scope or QgsExpressionContext()
-        return evaluate(expression, self.source.fields(), features(self.source, None), scope)
+        return evaluate_with(
+            expression, self.source.fields(), features(self.source, None), more, scope
+        )
 
     def _file_rows(self, names: Sequence[str], progress: Progress) -> Rows | None:
         """The rows of the file, if a spread of them are just what QGIS reads."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,8 +27,10 @@ class QgisHost:
 
     vector_layer = staticmethod(open_vector)
 
-    def evaluate(self, expression: str, values: np.ndarray, progress: Progress) -> np.ndarray:
-        return evaluate_on_values(expression, values, self._context.expressionContext(), progress)
+    def evaluate(
+        self, expression: str, columns: Mapping[str, np.ndarray], progress: Progress
+    ) -> np.ndarray:
+        return evaluate_on_values(expression, columns, self._context.expressionContext(), progress)
 
     def sheet_rows(self, path: Path, sheet: str) -> list[list[Any]]:
         kind = path.suffix.lstrip(".").upper().replace("XLSM", "XLSX")

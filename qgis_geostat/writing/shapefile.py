@@ -1,4 +1,4 @@
-"""The prescription as the files that terminals read."""
+"""The prescription as the shapefile that terminals read."""
 
 from __future__ import annotations
 
@@ -7,15 +7,12 @@ from pathlib import Path
 from osgeo import ogr, osr
 
 from ...core.files import Staging
-from ...core.tools.export_folder import SHAPEFILE, TASK_FOLDER
 from ...core.tools.prescription import Prescription
 from .rasters import checked
 
 
-def write_prescription(result: Prescription, folder: Path, staging: Staging) -> None:
-    for name, content in result.files.items():
-        staging.write_bytes(folder / TASK_FOLDER / name, content)
-    target, degrees = folder / SHAPEFILE, osr.SpatialReference()
+def write_prescription(result: Prescription, target: Path, staging: Staging) -> None:
+    degrees = osr.SpatialReference()
     degrees.SetWellKnownGeogCS("WGS84")
     with checked(str(target)):
         file = ogr.GetDriverByName("ESRI Shapefile").CreateDataSource(str(staging.path(target)))

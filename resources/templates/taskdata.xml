@@ -1,10 +1,15 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <ISO11783_TaskData VersionMajor="3" VersionMinor="3" ManagementSoftwareManufacturer="Geostatistics for QGIS" ManagementSoftwareVersion="{{ version }}" DataTransferOrigin="1">
-  <CTR A="CTR1" B="{{ names.customer }}"/>
-  <FRM A="FRM1" B="{{ names.farm }}" I="CTR1"/>
-  <PFD A="PFD1" C="{{ names.field }}" D="{{ square_metres }}" E="CTR1" F="FRM1">
+{% for name in customers %}
+  <CTR A="CTR{{ loop.index }}" B="{{ name }}"/>
+{% endfor %}
+{% for name, customer in farms %}
+  <FRM A="FRM{{ loop.index }}" B="{{ name }}" I="CTR{{ customer }}"/>
+{% endfor %}
+{% for name, customer, farm, ground in fields %}
+  <PFD A="PFD{{ loop.index }}" C="{{ name }}" D="{{ (ground.hectares * 10000) | round | int }}" E="CTR{{ customer }}" F="FRM{{ farm }}">
     <PLN A="1">
-{% for kind, points in rings %}
+{% for kind, points in ground.rings %}
       <LSG A="{{ kind }}">
 {% for east, north in points %}
         <PNT A="2" C="{{ '%.9f' % north }}" D="{{ '%.9f' % east }}"/>
@@ -13,16 +18,24 @@
 {% endfor %}
     </PLN>
   </PFD>
-  <PDT A="PDT1" B="{{ names.product }}"/>
-  <VPN A="VPN1" B="0" C="{{ scale }}" D="2" E="{{ unit }}"/>
+{% endfor %}
+{% for name in products %}
+  <PDT A="PDT{{ loop.index }}" B="{{ name }}"/>
+{% endfor %}
+{% for scale, unit in units %}
+  <VPN A="VPN{{ loop.index }}" B="0" C="{{ scale }}" D="2" E="{{ unit }}"/>
+{% endfor %}
+{% for each in tasks %}
 {# The task's H, I and J are its default, lost-position and out-of-field zones. #}
-  <TSK A="TSK1" B="{{ names.product }}" C="CTR1" D="FRM1" E="PFD1" G="1" H="1" I="2" J="3">
+  <TSK A="TSK{{ loop.index }}" B="{{ each.title }}" C="CTR{{ each.customer }}" D="FRM{{ each.farm }}" E="PFD{{ each.field }}" G="1" H="1" I="2" J="3">
 {# Zone 0 only says what the grid's integers are; its own value is not used. #}
-{% for value in (0, lost, lost, outside) %}
+{% for value in (0, each.task.lost, each.task.lost, each.task.outside) %}
     <TZN A="{{ loop.index0 }}">
-      <PDV A="{{ ddi }}" B="{{ value }}" C="PDT1" E="VPN1"/>
+      <PDV A="{{ each.ddi }}" B="{{ value }}" C="PDT{{ each.product }}" E="VPN{{ each.unit }}"/>
     </TZN>
 {% endfor %}
-    <GRD A="{{ '%.9f' % grid.south }}" B="{{ '%.9f' % grid.west }}" C="{{ '%.9f' % grid.cell_north }}" D="{{ '%.9f' % grid.cell_east }}" E="{{ grid.rates.shape[1] }}" F="{{ grid.rates.shape[0] }}" G="{{ grid_file }}" H="{{ grid_bytes }}" I="2" J="0"/>
+{% set west, south, cell_east, cell_north, columns, rows = each.task.grid %}
+    <GRD A="{{ '%.9f' % south }}" B="{{ '%.9f' % west }}" C="{{ '%.9f' % cell_north }}" D="{{ '%.9f' % cell_east }}" E="{{ columns }}" F="{{ rows }}" G="{{ each.task.grid_file }}" H="{{ 4 * columns * rows }}" I="2" J="0"/>
   </TSK>
+{% endfor %}
 </ISO11783_TaskData>

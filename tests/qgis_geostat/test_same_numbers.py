@@ -71,6 +71,12 @@ def calls(tmp_path_factory):
         "cleanyield": {"INPUT": log, "FIELD": "yield", "TIME_FIELD": "time", "SWATH": 9},
         "zones": {"LAYERS": [distance], "ZONES": 4, "MIN_AREA": 2},
         "prescription": {"INPUT": zoned, "EXPRESSION": "200 - 7 / 2 * zone ^ 2", "UNIT": 3},
+        "samplingplan": {"BOUNDARY": zoned, "COUNT": 9, "LAYOUT": 1},
+        "joinlab": {
+            "INPUT": str(FARM / "sampling_points.csv"),
+            "TABLE": str(FARM / "lab_results.csv"),
+        },
+        "stability": {"LAYERS": sorted(map(str, FARM.glob("yield_20*.asc"))), "CELL_SIZE": 10},
     }
     results = {}
     for name, given in settings.items():
@@ -109,8 +115,9 @@ def test_every_tool_gives_the_toolboxs_numbers(calls, tmp_path, source, way):
     )
     assert done.returncode == 0, done.stderr
     found = dict(zip(settings, map(json.loads, done.stdout.split("\f")[:-1])))
-    assert len(found) == 20
+    assert len(found) == 23
     columns = ("gamma", "pred", "stderr", "upper", "residual", "cleaned", "area_ha", "rate", "zinc")
+    columns += ("polygon", "V (%)")
     for name, results in expected.items():
         for key, value in results.items():
             other = found[name].get(key)
@@ -165,7 +172,7 @@ COLUMNS = {
 )
 def test_expressions_mean_what_they_do_in_qgis(text):
     source = FeatureLayer(layer("Point", [None] * 4, **COLUMNS), None, QgsExpressionContext())
-    assert_allclose(evaluate(text, COLUMNS, 4), source.evaluate(text), rtol=1e-12)
+    assert_allclose(evaluate(text, COLUMNS, 4), source.evaluate(text, {}), rtol=1e-12)
 
 
 @pytest.mark.parametrize("text", ["$area", "a +", "rand(1, 2)", "(a", "a a", "a -- 1", "abs(a, 1)"])

@@ -32,7 +32,7 @@ from .samples import SNAP_RASTER, SampleLayer
 
 T = TypeVar("T")
 
-BOUNDARY = Features("BOUNDARY", "Boundary", polygons=True)
+BOUNDARY = Features("BOUNDARY", "Boundary", polygons=True, help="The results fill these polygons.")
 CELL_SIZE = Number(
     "CELL_SIZE",
     "Cell size (0 is automatic)",

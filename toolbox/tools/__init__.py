@@ -13,6 +13,7 @@ from .crossvalidate import CROSSVALIDATE
 from .explore import EXPLORE
 from .fit import FIT
 from .import_table import IMPORT_TABLE
+from .join_lab import JOIN_LAB
 from .krige import KRIGE
 from .map_classes import MAP_CLASSES
 from .map_series import MAP_SERIES
@@ -20,7 +21,9 @@ from .predict import PREDICT_POINTS, PREDICT_POLYGONS
 from .prescription import PRESCRIPTION
 from .probability import PROBABILITY
 from .recommend import RECOMMEND
+from .sampling_plan import SAMPLING_PLAN
 from .simulate import SIMULATE
+from .stability import STABILITY
 from .variogram import VARIOGRAM
 from .zones import ZONES
 
@@ -42,7 +45,10 @@ TOOLS: tuple[Tool[Any], ...] = (
     NORMALITY,
     RECOMMEND,
     CLASSIFY,
+    SAMPLING_PLAN,
+    JOIN_LAB,
     CLEAN_YIELD,
+    STABILITY,
     ZONES,
     PRESCRIPTION,
 )

@@ -6,6 +6,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 from qgis.gui import QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QCheckBox, QSizePolicy
 
+from .... import resources
 from ....core.diagnostics.descriptive import describe
 from ....core.figures import distributions, maps
 from ....core.fitting.settings import ANISOTROPIES, TRANSFORMS, WILD_VALUES
@@ -16,7 +17,7 @@ from ....toolbox.shared import model, samples
 from ....toolbox.tool import HEIGHTS
 from ...project.keeper import write_out
 from ...reading.features import likely_field_of, offers_heights
-from ...sample_data import add_to_project, farm_layers, meuse_layers
+from ...sample_data import add_to_project, farm_layers, meuse_layers, season_layers
 from ..bench import Bench
 from ..page import Grid, Page, column, row, side_panel
 from ..plot import Plot
@@ -234,10 +235,13 @@ class DataPage(Page):
 
     def _load_farm(self) -> None:
         soil, log, boundary, elevation = farm_layers()
-        add_to_project(self.bench.iface, [boundary, soil, log, elevation])
-        for layer in (log, elevation):
+        points, *years = season_layers()
+        add_to_project(self.bench.iface, [boundary, soil, points, log, elevation, *years])
+        for layer in (points, log, elevation, *years):
             QgsProject.instance().layerTreeRoot().findLayer(layer).setItemVisibilityChecked(False)
         self.choose_layer(soil, "clay", boundary=boundary.id())
+        table = resources.SAMPLE_DATA / "simulated_farm" / "lab_results.csv"
+        self.bench.update(plan_boundary=boundary.id(), plan_layer=points.id(), lab_file=str(table))
         choose_log(self.bench, log)
 
     def _load_sample(self) -> None:

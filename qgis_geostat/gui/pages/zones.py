@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtWidgets import QFormLayout, QWidget
@@ -12,27 +11,26 @@ from ....core import limits
 from ....core.errors import GeostatError
 from ....core.farm.units import RATE_LABELS
 from ....core.figures import farm
-from ....core.report.farm import prescription_findings, zone_findings
-from ....core.tools.prescription import Prescription
+from ....core.report.farm import zone_findings
 from ....core.tools.zones import ZoneResult
 from ....i18n import phrase, show, tr
-from ....toolbox.outputs import REPORT
+from ....toolbox.outputs import Destination
 from ....toolbox.shared.maps import BOUNDARY
 from ....toolbox.tools import prescription, zones
 from ...processing.outputs import Outputs
-from ...project.folders import new_folder, stored, stored_command
 from ..bench import Bench
-from ..calls import Call, Settings
+from ..calls import Settings
 from ..page import Page, column, row, side_panel
 from ..plot import Plot
 from ..results import load_group
+from ..tool_run import run_tool
 from ..widgets import POLYGON_LAYERS, Form, NumberEdit, button, explain, project_rasters, text_label
+from .rates import export
 
-_ZONE_FILES = {
+_ZONE_FILES: dict[Destination, str] = {
     zones.OUTPUT: "zones.gpkg",
     zones.POINTS: "sampling_points.gpkg",
     zones.CERTAINTY: "certainty.tif",
-    REPORT: "report.html",
 }
 
 
@@ -155,34 +153,24 @@ class ZonesPage(Page):
             if not latest:
                 raise GeostatError(tr("Choose one or more rasters, then press Make zones."))
             self.bench.update(zone_rasters=latest)
-        session, folder = self.bench.session, new_folder("zones", self.bench.session.folder)
+        session = self.bench.session
         settings: Settings = {
             zones.LAYERS: session.zone_rasters,
             BOUNDARY: session.boundary,
             zones.COUNT: session.zones,
             zones.MIN_AREA: session.min_area,
         }
-        call = Call(
-            zones.ZONES, settings, {out: folder / name for out, name in _ZONE_FILES.items()}
-        )
 
-        def done(outputs: Outputs[ZoneResult]) -> None:
+        def show(outputs: Outputs[ZoneResult]) -> dict[str, object]:
             layer = load_group(tr("Management zones"), outputs.layers.values())[1]
             self._shown = layer.id(), outputs.results.outcome
             # Rates typed for other zones must not slip onto these.
-            self._finish(
-                call,
-                outputs,
-                zone_findings(outputs.results.outcome)[0],
-                zone_layer=layer.id(),
-                rates={},
-                printed=(layer.id(),),
-            )
+            return {"zone_layer": layer.id(), "rates": {}, "printed": (layer.id(),)}
 
-        self.bench.run("zones", tr("Making the zones"), lambda: call.run, done)
+        run_tool(self.bench, zones.ZONES, settings, _ZONE_FILES, show)
 
     def _prescribe(self) -> None:
-        session, folder = self.bench.session, new_folder("prescription", self.bench.session.folder)
+        session = self.bench.session
         if not set(self._listed) <= set(session.rates):
             raise GeostatError(tr("Type a rate for every zone; 0 applies nothing."))
         settings: Settings = {
@@ -191,33 +179,4 @@ class ZonesPage(Page):
             prescription.UNIT: session.rate_unit,
             prescription.PRODUCT: session.product,
         }
-        files = {
-            prescription.FOLDER: folder,
-            prescription.OUTPUT: folder / "rates.gpkg",
-            REPORT: folder / "report.html",
-        }
-        call = Call(prescription.PRESCRIPTION, settings, files)
-
-        def done(outputs: Outputs[Prescription]) -> None:
-            (layer,) = load_group(tr("Prescription"), outputs.layers.values())
-            self._finish(
-                call,
-                outputs,
-                prescription_findings(outputs.results.outcome)[0]
-                + " "
-                + tr("Saved as “{path}”.", path=folder),
-                printed=(layer.id(),),
-            )
-
-        self.bench.run("prescription", tr("Writing the prescription"), lambda: call.run, done)
-
-    def _finish(self, call: Call[Any], outputs: Outputs[Any], text: str, **changes: object) -> None:
-        self.bench.update(
-            last_run={
-                "report": stored(outputs.values[REPORT.name]),
-                "command": stored_command(call.recipe.command),
-            },
-            **changes,
-        )
-        problems = [note.text for note in outputs.results.notes if note.warning]
-        self.bench.message.emit(" ".join([text, *problems[:2]]), bool(problems))
+        export(self.bench, settings)

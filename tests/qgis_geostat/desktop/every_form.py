@@ -8,11 +8,12 @@ from qgis.PyQt.QtTest import QTest
 from qgis.utils import iface
 
 from geostatistics import resources
-from geostatistics.qgis_geostat.sample_data import farm_layers, meuse_layers
+from geostatistics.qgis_geostat.sample_data import farm_layers, meuse_layers, season_layers
 
 project = QgsProject.instance()
 samples, boundary = project.addMapLayers(meuse_layers())
 _, log, field, elevation = project.addMapLayers(farm_layers())
+points, *years = project.addMapLayers(season_layers())
 COMMON = {"INPUT": samples, "FIELD": "zinc", "CELL_SIZE": 80, "REPLICATES": 99}
 OWN = {
     "cleanyield": {"INPUT": log, "FIELD": "yield", "TIME_FIELD": "time"},
@@ -26,6 +27,12 @@ OWN = {
     "predictpolygons": {**COMMON, "TARGETS": boundary},
     "prescription": {"INPUT": field, "EXPRESSION": "120"},
     "probability": {**COMMON, "THRESHOLD": 500},
+    "samplingplan": {"BOUNDARY": field, "COUNT": 12},
+    "joinlab": {
+        "INPUT": points,
+        "TABLE": str(resources.SAMPLE_DATA / "simulated_farm/lab_results.csv"),
+    },
+    "stability": {"LAYERS": years},
     "zones": {"LAYERS": [elevation], "BOUNDARY": field},
 }
 WITHOUT_LAYERS = ("explore", "fit", "isotropy", "mapbook", "normality", "recommend")

@@ -1,0 +1,258 @@
+"""Formulas for a rate. They hold no targets: the user gives every number. See docs/formats.md."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...i18n import phrase, tr
+from ..data.numbers import is_number, to_numbers
+from ..errors import GeostatError, Note
+from ..files import read_error
+from .units import ACRE, POUND, RATE_UNITS
+
+FORMAT = 1
+#: The term that says which field or map holds the classes of a table.
+CLASS = "CLASS"
+#: For the unit of a term, the factor from each unit that can be converted to it.
+_FACTORS: dict[str, dict[str, float]] = {
+    "cmolc/dm3": {"mmolc/dm3": 0.1, "cmol/dm3": 1, "mmol/dm3": 0.1, "meq/100cm3": 1, "cmolc/kg": 1,
+                  "cmol/kg": 1, "mmolc/kg": 0.1, "meq/100g": 1},
+    "t/ha": {"kg/ha": 1e-3, "lb/ac": POUND / ACRE / 1e3, "ton/ac": 2 * POUND / ACRE},
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Term:
+    """A median outside `usual` means that the values are in another unit."""
+
+    symbol: str
+    meaning: str
+    unit: str = ""
+    usual: tuple[float, float] | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{tr(self.meaning)} ({self.unit})" if self.unit else tr(self.meaning)
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`values` give each term a number, or the name of a map or field. In a table, each class its rate.
+
+    `unit` is that of the result; empty is whatever the rates are in.
+    """
+
+    name: str = ""
+    expression: str = ""
+    unit: str = ""
+    terms: tuple[Term, ...] = ()
+    source: str = ""
+    values: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def is_table(self) -> bool:
+        return not self.expression and any(term.symbol == CLASS for term in self.terms)
+
+    def edited(self, expression: str, values: Mapping[str, str]) -> Formula:
+        given = {key.casefold() for key in values}
+        kept = {key: text for key, text in self.values.items() if key.casefold() not in given}
+        return replace(self, expression=expression or self.expression, values={**kept, **values})
+
+    def value(self, symbol: str) -> str:
+        return next(
+            (text for key, text in self.values.items() if key.casefold() == symbol.casefold()), ""
+        )
+
+    def factor_to(self, unit: str) -> float:
+        """From its result to the unit of the rates."""
+        own, other = RATE_UNITS[self.unit or unit], RATE_UNITS[unit]
+        if own.ddi != other.ddi:
+            raise GeostatError(
+                tr(
+                    "The formula gives {own}, which cannot be turned into {unit}. Choose a unit of "
+                    "the same kind.",
+                    own=tr(own.label),
+                    unit=tr(other.label),
+                )
+            )
+        return own.steps / other.steps
+
+    def to_json(self) -> str:
+        return json.dumps({"format": FORMAT, **asdict(self)}, ensure_ascii=False, indent=2) + "\n"
+
+
+_STRENGTH = Term("STRENGTH", phrase("Nutrient in the product"), "%", (1, 100))
+_BOLETIM = (
+    "Raij, B. van, Cantarella, H., Quaggio, J. A. and Furlani, A. M. C. (1996). Recomendações de "
+    "adubação e calagem para o Estado de São Paulo. Boletim Técnico 100, Instituto Agronômico."
+)
+_TRI_STATE = (
+    "Vitosh, M. L., Johnson, J. W. and Mengel, D. B. (1995). Tri-State fertilizer recommendations "
+    "for corn, soybeans, wheat and alfalfa. Extension Bulletin E-2567, Michigan State University."
+)
+FORMULAS = {
+    "none": Formula(phrase("none: my own rates or expression")),
+    "lime": Formula(
+        phrase("lime by base saturation, for the top 20 cm"),
+        "max(0, (V2 - V1) * CEC / PRNT)",
+        "t/ha",
+        (
+            Term("V1", phrase("Base saturation now"), "%", (1, 100)),
+            Term("V2", phrase("Base saturation wanted"), "%", (1, 100)),
+            Term("CEC", phrase("Cation exchange capacity at pH 7"), "cmolc/dm³", (0.5, 35)),
+            Term("PRNT", phrase("Neutralising power of the lime"), "%", (10, 250)),
+        ),
+        _BOLETIM,
+    ),
+    "removal": Formula(
+        phrase("replace what the harvest removed (metric)"),
+        "YIELD * REMOVAL / (STRENGTH / 100)",
+        "kg/ha",
+        (
+            Term("YIELD", phrase("Yield"), "t/ha", (0.05, 250)),
+            Term("REMOVAL", phrase("Nutrient removed by the crop"), "kg/t", (0.05, 150)),
+            _STRENGTH,
+        ),
+        _TRI_STATE,
+    ),
+    "removal_us": Formula(
+        phrase("replace what the harvest removed (US units)"),
+        "YIELD * REMOVAL / (STRENGTH / 100)",
+        "lb/ac",
+        (
+            Term("YIELD", phrase("Yield"), "bu/ac", (5, 600)),
+            Term("REMOVAL", phrase("Nutrient removed by the crop"), "lb/bu", (0.005, 6)),
+            _STRENGTH,
+        ),
+        _TRI_STATE,
+    ),
+    "classes": Formula(
+        phrase("a rate for each soil class"),
+        terms=(Term(CLASS, phrase("The field or map of the classes")),),
+        source=_BOLETIM,
+    ),
+}
+
+
+def parse_values(text: str) -> dict[str, str]:
+    """From “V2 = 70; V1 = base saturation”. A class may hold an equals sign, as in “>= 5 = 80”."""
+    values = {}
+    for part in filter(None, map(str.strip, re.split(r"[;\n]", text))):
+        name, _, value = map(str.strip, part.rpartition("="))
+        if not name or not value or name in values:
+            raise GeostatError(
+                tr(
+                    "“{text}” cannot be read. Give each name once, as in: V2 = 70; PRNT = 85",
+                    text=part,
+                )
+            )
+        values[name] = value
+    return values
+
+
+def split_unit(value: str) -> tuple[str, str]:
+    """“cec [mmolc/dm3]” states the unit of that map."""
+    found = re.fullmatch(r"(.+?)\s*\[([^\[\]]+)\]", value)
+    name, unit = found.groups() if found else (value, "")
+    return name.strip('"'), unit
+
+
+def number_in(text: str, name: str) -> float | None:
+    return float(to_numbers([text], name)[0]) if is_number(text) else None
+
+
+def in_term_unit(
+    term: Term, values: np.ndarray, unit: str, name: str, notes: list[Note]
+) -> np.ndarray:
+    """The values of the map, field or number `name`, which are in `unit` if that is known."""
+    own, given = _plain(term.unit), _plain(unit)
+    if given and own and given != own:
+        if given not in _FACTORS.get(own, {}):
+            raise GeostatError(
+                tr(
+                    "“{name}” is in {unit}, but {symbol} must be in {wanted}. Choose another map or formula.",
+                    name=name,
+                    unit=unit,
+                    symbol=term.symbol,
+                    wanted=term.unit,
+                )
+            )
+        text = tr(
+            "“{name}” was converted from {unit} to {wanted}.",
+            name=name,
+            unit=unit,
+            wanted=term.unit,
+        )
+        notes.append(Note(text))
+        return values * _FACTORS[own][given]
+    known = values[np.isfinite(values)]
+    if (
+        term.usual
+        and not given
+        and len(known)
+        and not term.usual[0] <= np.median(known) <= term.usual[1]
+    ):
+        raise GeostatError(
+            tr(
+                "{symbol} is typically {value} here, which does not look like {wanted}. Correct it, or "
+                "put its true unit in square brackets after it: {units}.",
+                symbol=term.symbol,
+                value=np.median(known),
+                wanted=term.unit,
+                units=" / ".join(f"[{u}]" for u in (*list(_FACTORS.get(own, ()))[:1], term.unit)),
+            )
+        )
+    return values
+
+
+def table_rates(formula: Formula, classes: np.ndarray) -> np.ndarray:
+    """The rate of each label. Case does not count."""
+    table = {key.casefold(): number_in(text, key) for key, text in formula.values.items()}
+    labels, index = np.unique(classes, return_inverse=True)
+    rates = [table.get(str(label).strip().casefold()) for label in labels]
+    lacking = [str(label) or "–" for label, rate in zip(labels, rates) if rate is None]
+    if lacking:
+        raise GeostatError(
+            tr(
+                "These classes have no rate: {classes}. Give one for each, as in: Low = 120; High = 40",
+                classes=", ".join(lacking[:20]),
+            )
+        )
+    return np.array(rates, float)[index]
+
+
+def load_formula(path: str | Path) -> Formula:
+    try:
+        data = json.loads(Path(path).read_text(encoding="utf-8-sig"))
+        if data.pop("format") != FORMAT or data.get("unit", "") not in ("", *RATE_UNITS):
+            raise KeyError("format")
+        terms = []
+        for term in data.pop("terms", ()):
+            usual = term.pop("usual", None)
+            low, high = usual or (0, 0)
+            texts = {key: str(text) for key, text in term.items()}
+            terms.append(Term(**texts, usual=(float(low), float(high)) if usual else None))
+        values = {key: str(text) for key, text in data.pop("values", {}).items()}
+        return Formula(
+            **{k: str(text) for k, text in data.items()}, terms=tuple(terms), values=values
+        )
+    except OSError as error:
+        raise read_error(path, error) from error
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise GeostatError(
+            tr(
+                "“{path}” is not a formula, or a newer version saved it. Choose a file that Export a "
+                "prescription saved.",
+                path=path,
+            )
+        ) from error
+
+
+def _plain(unit: str) -> str:
+    return re.sub(r"\s", "", unit).casefold().replace("³", "3")

@@ -1,0 +1,1 @@
+"""Where to take samples, and bringing the laboratory's results back to them."""

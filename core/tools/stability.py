@@ -1,0 +1,203 @@
+"""Where yields are high, low or changeable over the years (Blackmore 2000)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from ...i18n import percent, phrase, tr
+from ..data.crs import Geodesy
+from ..errors import GeostatError, Note, distinct, warning
+from ..farm.stack import Stack, apart, hectares, require_overlap, stack_rasters
+from ..mapping.grid import Window
+from ..mapping.mask import Mask
+from ..mapping.polygons import Polygons
+from ..mapping.surfaces import Raster
+from ..progress import Progress, silent, stage
+
+LOW, AVERAGE, HIGH, UNSTABLE = 1, 2, 3, 4
+CLASSES = {
+    LOW: phrase("Stably low"),
+    AVERAGE: phrase("Average"),
+    HIGH: phrase("Stably high"),
+    UNSTABLE: phrase("Unstable"),
+}
+#: From Okabe and Ito's colours, and a grey.
+COLORS = ("#d55e00", "#dcdcdc", "#0072b2", "#f0e442")
+_SHARED_CELLS = 10
+
+
+@dataclass(frozen=True)
+class StabilitySettings:
+    """Both limits are percentages: of a cell's own mean, and of the field's."""
+
+    boundary: Polygons | None = None
+    cell_size: float | None = None
+    unstable: float = 15.0
+    average: float = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    """`relative` is each year as a percentage of its `level`, the mean yield of the whole field."""
+
+    stack: Stack
+    settings: StabilitySettings
+    levels: np.ndarray
+    relative: np.ndarray
+    mean: np.ndarray
+    variation: np.ndarray
+    classes: np.ndarray
+    #: Of each pair of years, on the ground that both have.
+    correlations: np.ndarray
+    areas: dict[int, float]
+    notes: tuple[Note, ...]
+
+    @property
+    def agreement(self) -> float:
+        pairs = self.correlations[np.triu_indices(len(self.levels), 1)]
+        return float(np.nanmean(pairs)) if np.isfinite(pairs).any() else np.nan
+
+
+def yield_stability(
+    rasters: Sequence[Raster],
+    geodesy: Geodesy,
+    settings: StabilitySettings = StabilitySettings(),
+    progress: Progress = silent,
+) -> Stability:
+    if len(rasters) < 2:
+        raise GeostatError(tr("Give the yield maps of at least two years."))
+    notes: list[Note] = []
+    boundary, part = settings.boundary, stage(progress, 0, 0.7)
+    require_overlap(rasters, geodesy, boundary and boundary.union())
+    rasters = [_without_margin(raster, notes) for raster in rasters]
+    stack = stack_rasters(
+        rasters, geodesy, boundary, settings.cell_size, part, False, any_layer=True
+    )
+    levels = _levels(stack, stage(progress, 0.7, 0.8))
+    relative = (100 * stack.values / levels[:, None, None]).astype(np.float32)
+    years = np.isfinite(relative).sum(axis=0)
+    mean = np.nansum(relative, axis=0) / np.where(years > 0, years, np.nan)
+    spread = np.sqrt(
+        np.nansum((relative - mean) ** 2, axis=0) / np.where(years > 1, years - 1, np.nan)
+    )
+    variation = 100 * spread / np.maximum(mean, 1.0)
+    classes = np.select(
+        [
+            np.isnan(variation),
+            variation > settings.unstable,
+            mean > 100 + settings.average,
+            mean < 100 - settings.average,
+        ],
+        [np.nan, UNSTABLE, HIGH, LOW],
+        AVERAGE,
+    )
+    progress(0.9)
+    counted = Mask(stack.field, stack.grid, to_edge=False).window(stack.grid.whole)
+    cell = hectares(stack.grid.cell_size**2, stack.grid.crs)
+    areas = {code: cell * float((classes[counted] == code).sum()) for code in CLASSES}
+    correlations = _correlations(relative[:, stack.known])
+    notes += _warnings(stack, years[counted], correlations)
+    notes = [*stack.notes, *notes]
+    return Stability(
+        stack,
+        settings,
+        levels,
+        relative,
+        mean,
+        variation,
+        classes,
+        correlations,
+        areas,
+        distinct(notes),
+    )
+
+
+def _without_margin(raster: Raster, notes: list[Note]) -> Raster:
+    """Some programs fill the ground outside the field with zeros."""
+    rows, columns = slice(0, raster.rows), slice(0, raster.columns)
+    edges = [(slice(r, r + 1), columns) for r in (0, raster.rows - 1)]
+    edges += [(rows, slice(c, c + 1)) for c in (0, raster.columns - 1)]
+    frame = np.concatenate([raster.read(window).ravel() for window in edges])
+    if "GEOSTAT_MODEL" in raster.tags or np.mean(frame == 0) < 0.25:
+        return raster
+
+    def read(window: Window) -> np.ndarray:
+        values = raster.read(window)
+        return np.where(values == 0, np.nan, values)
+
+    text = tr(
+        "Cells of “{name}” that hold {code} were taken to have no data.", name=raster.name, code=0
+    )
+    notes.append(warning(text))
+    return replace(raster, read=read)
+
+
+def _levels(stack: Stack, progress: Progress) -> np.ndarray:
+    """A year that covers only the good end of the field must not make that end look average.
+
+    So each is compared with the other years on its own ground.
+    """
+    values = stack.values[:, stack.known][:, :: 1 + int(stack.known.sum()) // 200_000]
+    present, values = np.isfinite(values), np.nan_to_num(values)
+    shared = present.astype(float) @ present.T >= min(_SHARED_CELLS, present.shape[1])
+    group = connected_components(shared)[1]
+    for name, total, own, cells in zip(stack.names, values.sum(axis=1), group, present):
+        if own != np.bincount(group).argmax() or not cells.any():
+            raise apart(name)
+        if total <= 0:
+            raise GeostatError(
+                tr(
+                    "The mean of “{name}” is not above zero, so it is no yield map. Leave it out.",
+                    name=name,
+                )
+            )
+    pattern = np.ones(values.shape[1])
+    for _ in range(200):
+        progress(0)
+        levels = values.sum(axis=1) / (present @ pattern)
+        earlier, pattern = pattern, (1 / levels) @ values / present.sum(axis=0)
+        pattern /= pattern.mean()
+        if np.abs(pattern - earlier).max() < 1e-9:
+            break
+    return values.sum(axis=1) / (present @ pattern)
+
+
+def _correlations(years: np.ndarray) -> np.ndarray:
+    years, found = years[:, :: 1 + years.shape[1] // 200_000], np.eye(len(years))
+    for a, b in zip(*np.triu_indices(len(years), 1)):
+        pair = years[[a, b]][:, np.isfinite(years[a] + years[b])]
+        usable = pair.shape[1] >= _SHARED_CELLS and np.ptp(pair, axis=1).all()
+        found[a, b] = found[b, a] = np.corrcoef(pair)[0, 1] if usable else np.nan
+    return found
+
+
+def _warnings(stack: Stack, years: np.ndarray, correlations: np.ndarray) -> list[Note]:
+    notes, count = [], len(stack.names)
+    if count == 2:
+        notes.append(
+            warning(tr("Two years say little of what is stable. Add a third when you have it."))
+        )
+    lacking, lone = float(np.mean((years > 1) & (years < count))), float(np.mean(years < 2))
+    if lacking:
+        text = tr(
+            "{share} of the field is missing in some years, and uses the others.",
+            share=percent(lacking),
+        )
+        notes.append(Note(text))
+    if lone:
+        text = tr(
+            "{share} of the field has fewer than two years, and so no class.", share=percent(lone)
+        )
+        notes.append(Note(text, warning=bool(lone > 0.05)))
+    for a, b in np.argwhere(np.triu(np.nan_to_num(correlations), 1) > 0.9999):
+        text = tr(
+            "“{first}” and “{second}” have the very same pattern. If they are one harvest, leave one out.",
+            first=stack.names[a],
+            second=stack.names[b],
+        )
+        notes.append(warning(text))
+    return notes

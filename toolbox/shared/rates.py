@@ -1,0 +1,166 @@
+"""From a formula or an expression, and the maps and fields that it names, to rates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Callable
+
+import numpy as np
+
+from ...core.data.naming import title_and_unit
+from ...core.data.numbers import to_classes, to_numbers
+from ...core.data.points import find_field
+from ...core.errors import GeostatError, Note
+from ...core.farm.formulas import (
+    CLASS,
+    Formula,
+    Term,
+    in_term_unit,
+    number_in,
+    split_unit,
+    table_rates,
+)
+from ...core.farm.rate_maps import names_in
+from ...core.mapping.surfaces import Raster
+from ...i18n import show, tr
+from ..layer import Layer
+
+Columns = Mapping[str, np.ndarray]
+
+
+class Rater:
+    """`maps` are all that were given, under each of their names; `used` are those that it needs."""
+
+    def __init__(
+        self, formula: Formula, unit: str, maps: Mapping[str, Raster], zones: Layer | None
+    ) -> None:
+        self.formula, self._maps, self._zones = formula, maps, zones
+        self._factor, self._words = formula.factor_to(unit), names_in(formula.expression)
+        self.notes: list[Note] = []
+        self._ranges: dict[str, list[float]] = {}
+        self._names = [*maps, *(zones.fields() if zones else ())]
+        self._terms = self._bound_terms()
+        symbols = {term.symbol.casefold() for term, _, _ in self._terms}
+        wanted = self._words - symbols | {name.casefold() for _, name, _ in self._terms}
+        self.used = {name: raster for name, raster in maps.items() if name.casefold() in wanted}
+        idle = {raster.name for raster in maps.values()} - {r.name for r in self.used.values()}
+        if idle:
+            self.notes.append(
+                Note(tr("Maps that the rate does not use: {names}.", names=", ".join(sorted(idle))))
+            )
+
+    def of_cells(
+        self, values: Columns, evaluate: Callable[[str, Columns], np.ndarray]
+    ) -> np.ndarray:
+        """From those of the maps."""
+        if self.formula.is_table:
+            return self._table(values[self._terms[0][1]])
+        count = len(next(iter(values.values())))
+        return self._factor * evaluate(self.formula.expression, self._columns(values, count))
+
+    def of_zones(
+        self, zones: Layer, values: Mapping[str, Sequence[np.ndarray]], count: int
+    ) -> np.ndarray:
+        """From the values of the maps within each zone."""
+        if self.formula.is_table:
+            name = self._terms[0][1]
+            if name not in values:
+                return self._table(zones.column(name))
+            return np.array([_mean(self._table(v)) for v in values[name]])
+        means = {name: np.array(list(map(_mean, each))) for name, each in values.items()}
+        for name in filter(zones.has, means):
+            text = tr(
+                "“{name}” is both a field and a map. The map's mean in each zone was used.",
+                name=name,
+            )
+            self.notes.append(Note(text))
+        return self._factor * zones.evaluate(self.formula.expression, self._columns(means, count))
+
+    @property
+    def rows(self) -> list[tuple[str, str, str]]:
+        """Each symbol, its meaning, and what it was given."""
+        rows = []
+        for term, name, _ in self._terms:
+            seen = self._ranges.get(term.symbol)
+            span = f" ({show(min(seen), 3)} – {show(max(seen), 3)})" if seen else ""
+            rows.append((term.symbol, term.label, name + span))
+        if self.formula.is_table:
+            rows += [
+                (key, tr("Rate"), text)
+                for key, text in self.formula.values.items()
+                if key.upper() != CLASS
+            ]
+        return rows
+
+    def _table(self, classes: np.ndarray) -> np.ndarray:
+        return self._factor * table_rates(self.formula, to_classes(classes))
+
+    def _bound_terms(self) -> list[tuple[Term, str, str]]:
+        """With the number or the name that each stands for, and any unit that was stated."""
+        formula = self.formula
+        if formula.is_table:
+            obvious = list(self._maps)[:1] or [name for name in self._names if name == "label"]
+            name = formula.value(CLASS) or next(iter(obvious), "zone")
+            return [(formula.terms[0], find_field(split_unit(name)[0], self._names), "")]
+        terms = {term.symbol.casefold(): term for term in formula.terms}
+        for symbol in formula.values:
+            if symbol.casefold() not in {*self._words, *terms}:
+                raise GeostatError(
+                    tr(
+                        "“{name}” is not in the formula: {formula}",
+                        name=symbol,
+                        formula=formula.expression,
+                    )
+                )
+            terms.setdefault(symbol.casefold(), Term(symbol, ""))
+        found, known = [], {name.casefold() for name in self._names}
+        for key, term in terms.items():
+            if key not in self._words:
+                continue
+            if not formula.value(key) and key not in known:
+                raise GeostatError(
+                    tr(
+                        "The formula needs {symbol}: {meaning}. Give a number, a map or a field for it.",
+                        symbol=term.symbol,
+                        meaning=term.label,
+                    )
+                )
+            name, unit = split_unit(formula.value(key) or term.symbol)
+            found.append(
+                (term, name if number_in(name, key) is not None else self._find(name), unit)
+            )
+        return found
+
+    def _find(self, name: str) -> str:
+        """A map before a field."""
+        same = [other for other in self._names if other.casefold() == name.casefold()]
+        return same[0] if same else find_field(name, self._names)
+
+    def _columns(self, maps: Columns, count: int) -> Columns:
+        # Unused maps are offered too, so that an error can list every name.
+        idle = {
+            name: np.zeros(count)
+            for name in self._maps
+            if not (self._zones and self._zones.has(name))
+        }
+        columns = {**idle, **maps}
+        for term, name, unit in self._terms:
+            number = number_in(name, term.symbol)
+            if number is not None:
+                values = np.full(count, number)
+            elif name in maps:
+                values, unit = maps[name], unit or self._maps[name].tags.get("GEOSTAT_UNIT", "")
+            else:
+                values = to_numbers(self._zones.column(name) if self._zones else [], name)
+            values = in_term_unit(term, values, unit or title_and_unit(name)[1], name, self.notes)
+            if number is None and np.isfinite(values).any():
+                self._ranges.setdefault(term.symbol, []).extend(
+                    [np.nanmin(values), np.nanmax(values)]
+                )
+            columns = {k: v for k, v in columns.items() if k.casefold() != term.symbol.casefold()}
+            columns[term.symbol] = values
+        return columns
+
+
+def _mean(values: np.ndarray) -> float:
+    return float(values.mean()) if len(values) else np.nan
