@@ -14,7 +14,12 @@ from common import print_header, print_row
 
 from geostatistics import core
 from geostatistics.core.diagnostics.isotropy_likelihood import MAX_SITES, likelihood_test
-from geostatistics.core.diagnostics.isotropy_variograms import VARIOGRAM_TESTS, DirectionalTests
+from geostatistics.core.diagnostics.isotropy_variograms import (
+    PUBLISHED,
+    VARIOGRAM_TESTS,
+    DirectionalTests,
+    default_classes,
+)
 from geostatistics.core.diagnostics.model_grid import ModelGrid, spread_subsample
 from geostatistics.core.diagnostics.normality_moments import moment_test
 from geostatistics.core.diagnostics.tggeo import REJECTED, tggeo
@@ -110,13 +115,14 @@ def rejection_rates(name, count, columns=COLUMNS, replicates=None):
         found["likelihood"] = likelihood_test(grid, some, replicates, rng).p_values <= 0.05
     if "monte_carlo" in columns:
         found["monte_carlo"] = moment_test(grid, some, replicates, rng)[0].p_values <= 0.05
-    if set(columns) & set(VARIOGRAM_TESTS):
-        tests = DirectionalTests(
-            whole, np.ones((len(whole), 1)), replace(EIGHT_DIRECTIONS, cutoff=whole.diameter / 2)
-        )
-        found.update(
-            (k, v.p_values <= 0.05) for k, v in tests.run(fields, family, replicates, rng).items()
-        )
+    for pair in (VARIOGRAM_TESTS[2:], PUBLISHED):
+        if set(columns) & set(pair):
+            classes = default_classes(pair[0], EIGHT_DIRECTIONS, whole.diameter)
+            tests = DirectionalTests(whole, np.ones((len(whole), 1)), classes)
+            # The published pair has draws of its own, so that it can be measured alone.
+            draws = np.random.default_rng(count) if pair is PUBLISHED else rng
+            outcomes = tests.run(fields, family, replicates, draws)
+            found.update((test, outcomes[test].p_values <= 0.05) for test in pair)
     if "tggeo" in columns:
         found["tggeo"] = []
         for seed, field in enumerate(some):

@@ -8,13 +8,14 @@ nugget lead one to expect.
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .. import dense
 from ..data.samples import Samples
 from ..fitting.batch import Curves, fit_curves
+from ..models.model import Model
 from ..progress import Progress, silent, step
 from ..simulation.points import covariance_root, site_covariance
 from ..threads import interruptible, parallel, slices
@@ -23,10 +24,28 @@ from ..variograms.empirical import VariogramSettings
 from ..variograms.residuals import without_trend
 from .monte_carlo import Outcome
 
-VARIOGRAM_TESTS = ("tarea", "tde", "tarea_calibrated", "tde_calibrated")
+PUBLISHED = ("tarea", "tde")
+VARIOGRAM_TESTS = (*PUBLISHED, "tarea_calibrated", "tde_calibrated")
 #: A direction with fewer classes cannot be fitted, and is left out.
 LEAST_CLASSES = 3
 _AREA_POINTS = (np.arange(60) + 0.5) / 60
+
+
+@dataclass(frozen=True, eq=False)
+class Departure:
+    """A direction's own curve, and its TArea and TDe from the omnidirectional one."""
+
+    azimuth: float
+    model: Model
+    area: float
+    distance: float
+
+
+def default_classes(test: str, classes: VariogramSettings, diameter: float) -> VariogramSettings:
+    """The thesis names no lags, so the published tests take those of geoR, which it used."""
+    if test in PUBLISHED:
+        return replace(classes, cutoff=classes.cutoff or diameter, lags=classes.lags or 13)
+    return replace(classes, cutoff=classes.cutoff or diameter / 2)
 
 
 class DirectionalTests:
@@ -66,6 +85,16 @@ class DirectionalTests:
             name: Outcome(table[k, :, 0], table[k, :, 1:]) for k, name in enumerate(VARIOGRAM_TESTS)
         }
 
+    def departures(self, values: np.ndarray, family: str) -> tuple[Model, list[Departure]]:
+        """The omnidirectional model of one field, and how each direction departs from it."""
+        field = without_trend(values[:, None], self._design).T
+        curves = fit_curves(self.pooled, self._pooled.gamma(field), family, self._sites)
+        found = zip(self._directions, self._by_direction(field, curves))
+        return curves.model(0), [
+            Departure(float(classes.azimuth[0]), own.model(0), *statistics[:2, 0].tolist())
+            for (_, classes), (own, statistics) in found
+        ]
+
     def _replicate(
         self, curves: Curves, index: int, count: int, rng: np.random.Generator, progress: Progress
     ) -> np.ndarray:
@@ -95,27 +124,28 @@ class DirectionalTests:
 
     def _statistics(self, fields: np.ndarray, family: str) -> tuple[Curves, np.ndarray, np.ndarray]:
         """Each field's omnidirectional curve and variogram, its four statistics and its fit."""
-        pooled, split = self._pooled.gamma(fields), self._split.gamma(fields)
+        pooled = self._pooled.gamma(fields)
         curves = fit_curves(self.pooled, pooled, family, self._sites)
-        along = curves.reach[:, None] * _AREA_POINTS
+        found = [statistics for _, statistics in self._by_direction(fields, curves)]
+        share = curves.nugget / (curves.nugget + curves.partial_sill)
+        return curves, pooled, np.vstack([np.max(found, axis=0), np.log(curves.reach), share])
+
+    def _by_direction(self, fields: np.ndarray, curves: Curves) -> list[tuple[Curves, np.ndarray]]:
+        """Each direction's curves, and its four statistics."""
+        split, along = self._split.gamma(fields), curves.reach[:, None] * _AREA_POINTS
         level, found = curves.gamma(along), []
         for used, classes in self._directions:
-            area = np.abs(
-                fit_curves(classes, split[:, used], family, self._sites).gamma(along) - level
-            ).mean(axis=1)
+            own = fit_curves(classes, split[:, used], curves.family, self._sites)
+            area = np.abs(own.gamma(along) - level).mean(axis=1)
             expected = curves.gamma(classes.distance)
             within = _within(classes.distance, curves.reach[:, None])
             distance = np.linalg.norm((split[:, used] - expected) * within, axis=1)
-            found.append(
-                [
-                    area * curves.reach,
-                    distance,
-                    area / level.mean(axis=1),
-                    distance / np.linalg.norm(expected * within, axis=1),
-                ]
+            relative = (
+                area / level.mean(axis=1),
+                distance / np.linalg.norm(expected * within, axis=1),
             )
-        share = curves.nugget / (curves.nugget + curves.partial_sill)
-        return curves, pooled, np.vstack([np.max(found, axis=0), np.log(curves.reach), share])
+            found.append((own, np.array([area * curves.reach, distance, *relative])))
+        return found
 
 
 def _given_the_fit(statistics: np.ndarray, parameters: np.ndarray) -> np.ndarray:

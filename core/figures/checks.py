@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import cycle
+
 import numpy as np
 
 from ...i18n import show, tr
+from ..diagnostics.isotropy_variograms import Departure
 from ..diagnostics.monte_carlo import Outcome
 from ..diagnostics.tggeo import Tggeo
 from ..models.model import Model, lag_vectors
@@ -42,6 +46,20 @@ def range_rose(axes: Axes, points: Variogram, model: Model, unit: str) -> None:
         tr("Range by direction"),
     )
     axes.locator_params(nbins=4)
+
+
+def directional_curves(
+    axes: Axes, pooled: Model, departures: Sequence[Departure], cutoff: float, unit: str
+) -> None:
+    reach = np.linspace(0, min(cutoff, 2 * pooled.practical_range), 200)[1:]
+    for departure, color in zip(departures, cycle(SERIES)):
+        name = f"{show(round(departure.azimuth, 1))}°"
+        axes.plot(reach, departure.model.gamma(reach), color=color, lw=1.1, label=name)
+    axes.plot(reach, pooled.gamma(reach), color="black", lw=2.4, label=tr("all directions"))
+    axes.axvline(min(pooled.practical_range, cutoff), color=GREY, ls=":")
+    variogram_axes(axes, unit)
+    axes.set_ylim(bottom=0)
+    legend(axes, 9)
 
 
 def whitened_quantiles(axes: Axes, result: NormalityResult) -> None:

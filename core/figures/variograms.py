@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -60,6 +61,19 @@ def variogram(
     return curves
 
 
+def rivals(axes: Axes, points: Variogram, models: Sequence[Model], unit: str) -> None:
+    """Several models over one omnidirectional variogram."""
+    reach = np.linspace(0, 1.03 * points.distance.max(), 200)[1:]
+    size = 8 + 60 * points.pairs / points.pairs.max()
+    axes.scatter(points.distance, points.gamma, s=size, color="#333333", lw=0, zorder=3)
+    for model, color in zip(models, SERIES):
+        curve = np.mean([model.gamma(reach, azimuth) for azimuth in range(0, 180, 15)], axis=0)
+        axes.plot(reach, curve, color=color, lw=1.3, label=model.label)
+    variogram_axes(axes, unit)
+    axes.set_ylim(bottom=0)
+    legend(axes, 2)
+
+
 def curve_for(model: Model, points: Variogram, distance: np.ndarray, azimuth: float) -> np.ndarray:
     """A directional point gathers the pairs of a whole sector, so its curve is that sector's mean."""
     turns = np.linspace(-0.8, 0.8, 5) * points.settings.half_angle if points.directional else [0]
@@ -109,6 +123,14 @@ def envelope(axes: Axes, band: Envelope, model: Model | None, unit: str, title: 
 def cloud(axes: Axes, pairs: Cloud, unit: str) -> None:
     axes.plot(pairs.distance, pairs.gamma, "o", ms=2, color=BLUE, alpha=0.35, mew=0)
     variogram_axes(axes, unit, tr("Variogram cloud"))
+
+
+def robust_cloud(axes: Axes, pairs: Cloud, unit: str) -> None:
+    """The root of each absolute difference, which a few wild pairs do not squeeze flat."""
+    axes.plot(pairs.distance, (2 * pairs.gamma) ** 0.25, "o", ms=2, color=BLUE, alpha=0.35, mew=0)
+    label(
+        axes, tr("Distance ({unit})", unit=unit), tr("Root of the difference"), tr("Robust cloud")
+    )
 
 
 def surface(axes: Axes, lags: VariogramMap, unit: str, model: Model | None = None) -> None:

@@ -129,8 +129,9 @@ class Likelihood:
         root = self.design.to_user_units() @ np.linalg.inv(evaluation.factor[:-1, :-1]).T
         estimates = root @ evaluation.factor[-1, :-1]
         estimates[0] += evaluation.level
-        errors = np.sqrt(evaluation.variance * (root**2).sum(axis=1))
-        return tuple(map(Coefficient, self.design.names, estimates.tolist(), errors.tolist()))
+        covariance = evaluation.variance * root @ root.T
+        errors, rows = np.sqrt(covariance.diagonal()).tolist(), map(tuple, covariance.tolist())
+        return tuple(map(Coefficient, self.design.names, estimates.tolist(), errors, rows))
 
     @cached_property
     def _on_one_pass(self) -> tuple[np.ndarray, np.ndarray]:

@@ -32,6 +32,8 @@ class Coefficient:
     name: str
     estimate: float
     standard_error: float
+    #: With each coefficient of the mean, in their order.
+    covariances: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,12 +41,16 @@ def cell_means(
     design, value, slope = 0 * middle, np.zeros(len(centres)), np.zeros(len(centres))
     for index, offset in enumerate(offsets):
         progress(index / 32)
-        matrix = predictor.design.matrix(sites_at(centres + offset, surfaces, size))
+        sites = sites_at(centres + offset, surfaces, size)
+        matrix = predictor.design.matrix(sites)
         # At the edge of a covariate, the centre stands in for the parts that it lacks.
         matrix = np.where(np.isnan(matrix).any(axis=1, keepdims=True), middle, matrix)
         design += matrix / len(offsets)
         if transformed:
-            moved = replace(own, xy=centres + offset)
+            known = {
+                k: np.where(np.isnan(v), own.covariates[k], v) for k, v in sites.covariates.items()
+            }
+            moved = replace(own, xy=sites.xy, covariates=known)
             point = predictor.predict(
                 moved, step(progress, index, 32), honor_samples=False, design=matrix
             )

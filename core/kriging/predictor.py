@@ -102,7 +102,7 @@ class Kriging:
         sites = sites if isinstance(sites, Sites) else Sites(np.asarray(sites, float))
         targets = replace(self.targets(sites), offsets=block)
         if design is not None:
-            targets = replace(targets, design=design[:, None])
+            targets.design[:, 0, : design.shape[1]] = design
         usable = np.isfinite(targets.xy).all(axis=1) & np.isfinite(targets.design).all(axis=(1, 2))
         if honor_samples and block is None:
             self._place_on_samples(targets, usable)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -74,10 +74,13 @@ class Targets:
         """Over the block. `sign` is 1 where `a` holds the targets, and -1 where `b` does."""
         if self.offsets is None:
             return covariance.between(a, b)
-        first, *rest = (replace(a, xy=a.xy + sign * offset) for offset in self.offsets)
-        total = covariance.signal(first, b)
-        for shifted in rest:
-            total += covariance.signal(shifted, b)
+        targets = a if sign > 0 else b
+        # A collocated variable is known at the centre, and only the first is a mean.
+        primary = (targets.variable == 0)[..., None]
+        total: Any = 0.0
+        for offset in self.offsets:
+            moved = replace(targets, xy=targets.xy + offset * primary)
+            total += covariance.signal(moved, b) if sign > 0 else covariance.signal(a, moved)
         return total / len(self.offsets)
 
     def _points(self, rows: np.ndarray) -> Points:
@@ -87,10 +90,13 @@ class Targets:
 
     def own_covariance(self, covariance: Covariance) -> np.ndarray:
         """The nugget averages out over a block, so it is left out there."""
-        if self.offsets is None:
-            return covariance.total[np.ix_(self.variables, self.variables)]
-        block = Points.of(self.offsets)
-        return np.array([[covariance.signal(block, block).mean()]])
+        own = covariance.total[np.ix_(self.variables, self.variables)]
+        if self.offsets is not None:
+            block = Points.of(self.offsets)
+            centres = Points(np.zeros((len(own), 2)), self.variables, np.full(len(own), -1))
+            own[0] = own[:, 0] = covariance.signal(block, centres).mean(axis=0)
+            own[0, 0] = covariance.signal(block, block).mean()
+        return own
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,6 +44,16 @@ def dependence_index(
     )
 
 
+def power_index(model: Model, distance: float = 1.0) -> DependenceIndex:
+    """Barbosa et al. (2017), for γ = C₀ + αh^β: β / (β + 1) · α / (C₀ + α) · 100, with h in `distance`s."""
+    (structure,) = model.structures
+    shape = structure.shape or 1.0
+    rise = structure.partial_sill * (distance / structure.scale) ** shape
+    share = rise / (model.nugget + rise) if rise else 0.0
+    strength = WEAK if share <= 0.25 else STRONG if share > 0.75 else MODERATE
+    return DependenceIndex(100 * shape / (shape + 1) * share, strength)
+
+
 def _extended(structure: Structure) -> tuple[float, float, float]:
     """The published factors are the mean correlation within the range; limits are in proportion."""
     u = (np.arange(1000) + 0.5) / 1000 * structure.practical_range / structure.scale

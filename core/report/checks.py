@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...i18n import show, tr
+from ..diagnostics.isotropy_variograms import Departure
 from ..errors import distinct
 from ..figures import checks, variograms
 from ..figures.canvas import draw
@@ -146,6 +147,8 @@ def isotropy_report(result: IsotropyResult) -> Report:
             else saved,
         ),
     ]
+    if result.curves:
+        sections.insert(1, _curves_section(result, *result.curves))
     findings = [isotropy_verdict(result), *describe_residuals(model.trend, model.transform)]
     return Report(
         tr("Isotropy of {name}", name=result.data.heading),
@@ -154,6 +157,28 @@ def isotropy_report(result: IsotropyResult) -> Report:
         result.notes,
         methods=("variogram",),
     )
+
+
+def _curves_section(result: IsotropyResult, pooled: Model, departures: list[Departure]) -> Section:
+    unit, cutoff = result.data.crs.unit, result.directional.settings.cutoff or result.data.diameter
+    picture = draw(
+        lambda axes: checks.directional_curves(axes, pooled, departures, cutoff, unit), height=3.8
+    )
+    caption = tr(
+        "Rossoni's statistics are the largest area and the largest distance between a direction and "
+        "the omnidirectional curve, up to its range (dotted)."
+    )
+    rows = [
+        (name, model.nugget, model.partial_sill, model.practical_range, *statistics)
+        for name, model, *statistics in (
+            (tr("all directions"), pooled, None, None),
+            *((f"{show(d.azimuth)}°", d.model, d.area, d.distance) for d in departures),
+        )
+    ]
+    own = [d.area if result.test.startswith("tarea") else d.distance for d in departures]
+    header = tr("Azimuth"), tr("Nugget"), tr("Partial sill"), tr("Practical range"), "TArea", "TDe"
+    table = Table(header, rows, pooled.label, marked=[1 + own.index(max(own))])
+    return Section(tr("A curve for each direction"), [Picture(picture, caption), table])
 
 
 def azimuth_interval(azimuth: Profile) -> tuple[float, float | None, float | None]:
@@ -169,6 +194,13 @@ def normality_report(result: NormalityResult) -> Report:
             tr(
                 "Kriging remains the best linear predictor, but its intervals and probabilities "
                 "become doubtful."
+            )
+        )
+    if result.rejected and result.remedy is None:
+        findings.append(
+            tr(
+                "Where no transform restores normality, Louzada advises fitting by least squares, "
+                "which does not assume it. Choose that method in Fit a model."
             )
         )
     picture = draw(
@@ -207,7 +239,8 @@ def normality_report(result: NormalityResult) -> Report:
                 "TGGeo", [Picture(draw(lambda axes: checks.tggeo_band(axes, check, unit)), caption)]
             )
         )
-        sections.append(bootstrap_section(result.bootstrap, unit))
+        fits = {tr("ML"): check.by_likelihood, tr("least squares"): check.by_least_squares}
+        sections.append(bootstrap_section(result.bootstrap, unit, fits))
     return Report(
         tr("Normality of {name}", name=result.view.data.heading),
         findings + result.view.description,

@@ -44,7 +44,9 @@ def explore_report(result: ExploreResult) -> Report:
     )
     lags = draw(
         lambda axes: variograms.cloud(axes, result.cloud, unit),
+        lambda axes: variograms.robust_cloud(axes, result.cloud, unit),
         lambda axes: variograms.surface(axes, result.lag_map, unit),
+        columns=2,
     )
     reading = tr(
         "In the cloud, high points at short distances are neighbours that disagree. On the map, a "

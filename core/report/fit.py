@@ -8,13 +8,15 @@ from ...i18n import percent, show, tr
 from ..diagnostics.envelopes import REPLICATES, Envelopes
 from ..figures import likelihood, variograms
 from ..figures.canvas import draw
+from ..fitting.result import Fit
 from ..fitting.settings import METHODS, parameter_label
-from ..models.dependence import cambardella_class, dependence_index
+from ..models.dependence import cambardella_class, dependence_index, power_index
 from ..progress import Progress, silent
 from ..tools.fit import FitResult
 from .document import Picture, Report, Section, Table, facts
 from .findings import analysis_findings
-from .sections import model_section, p_text, ranking_table, validation_section
+from .ranking import ranking_section
+from .sections import criterion, model_section, p_text, validation_section
 
 
 def fit_report(result: FitResult, progress: Progress = silent) -> Report:
@@ -29,6 +31,12 @@ def fit_report(result: FitResult, progress: Progress = silent) -> Report:
     sections = [model_section(samples, fit, fit.model, progress)]
     if fit.model.has_sill:
         sections.append(_strength(result))
+    elif len(fit.model.structures) == 1:
+        sections.append(_strength_without_sill(result))
+    if len(fit.coefficients) > 1:
+        sections.append(_covariances(fit))
+    if result.materns:
+        sections.append(_materns(result))
     if result.envelopes:
         sections.append(_envelopes(result, result.envelopes))
     if result.profiles:
@@ -37,7 +45,7 @@ def fit_report(result: FitResult, progress: Progress = silent) -> Report:
         sections.append(_tests(result))
     progress(1.0)
     if result.ranking:
-        sections.append(Section(tr("Ranking"), [ranking_table(result.ranking)]))
+        sections.append(ranking_section(analysis, result.ranking))
     sections.append(validation_section(analysis))
     return Report(
         tr("Model of {name}", name=samples.heading),
@@ -61,6 +69,53 @@ def _strength(result: FitResult) -> Section:
         "the area."
     )
     return Section(tr("Strength of spatial dependence"), [facts(rows, caption)])
+
+
+def _strength_without_sill(result: FitResult) -> Section:
+    model, samples = result.analysis.fit.model, result.analysis.samples
+    rows = [
+        (label, f"{show(index.value, 3)} ({tr(index.strength)})")
+        for label, index in (
+            (tr("Spatial dependence index"), power_index(model)),
+            (tr("The same at half the largest distance"), power_index(model, samples.diameter / 2)),
+        )
+    ]
+    caption = tr(
+        "Barbosa's index, which Campos uses, sets the rise over one unit of distance ({unit}) against "
+        "the nugget, so it changes with that unit. The second form does not.",
+        unit=samples.crs.unit,
+    )
+    return Section(tr("Strength of spatial dependence"), [facts(rows, caption)])
+
+
+def _covariances(fit: Fit) -> Section:
+    names = [coefficient.name for coefficient in fit.coefficients]
+    rows = [(coefficient.name, *coefficient.covariances) for coefficient in fit.coefficients]
+    return Section(tr("Covariance of the coefficients"), [Table(("", *names), rows)])
+
+
+def _materns(result: FitResult) -> Section:
+    header = (
+        tr("Fitted by"), tr("Mean"), tr("Shape"), tr("Nugget"), tr("Partial sill"), tr("Scale"),
+        tr("Log-likelihood"), "AIC", "BIC",
+    )  # fmt: skip
+    rows = [
+        (
+            fit.method.upper(),
+            fit.model.trend.label,
+            fit.model.structures[0].shape,
+            round(fit.model.nugget / fit.model.sill, 6) * fit.model.sill,
+            fit.model.partial_sill,
+            fit.model.structures[0].scale,
+            *map(criterion, (fit.log_likelihood, fit.aic, fit.bic)),
+        )
+        for fit in result.materns
+    ]
+    best = min(range(len(rows)), key=lambda i: (rows[i][0] != "ML", result.materns[i].aic))
+    caption = tr(
+        "The marked row has the lowest AIC by ML. REML values compare only models with the same mean."
+    )
+    return Section(tr("Matérn fits by mean and shape"), [Table(header, rows, caption, [best], 2)])
 
 
 def _envelopes(result: FitResult, bands: Envelopes) -> Section:

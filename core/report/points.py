@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...i18n import percent, tr
@@ -14,7 +16,8 @@ from ..tools.predict_points import PointResult
 from ..tools.predict_polygons import PolygonResult
 from .document import KRIGING, Picture, Report, Section, Table, facts
 from .findings import analysis_findings
-from .sections import data_rows, model_section, ranking_table, validation_section
+from .ranking import ranking_section
+from .sections import data_rows, model_section, validation_section
 
 
 def point_report(result: PointResult, progress: Progress = silent) -> Report:
@@ -108,10 +111,11 @@ def crossvalidation_report(result: CrossValidationResult, progress: Progress = s
         second=second.validation.rmse,
         second_name=second.label,
     )
+    ranking = ranking_section(analysis, result.ranking)
     accuracy, *others = analysis_findings(analysis)
     sections = [
         validation_section(analysis, detailed=True),
-        Section(tr("Ranking"), [ranking_table(result.ranking), facts(data_rows(analysis))]),
+        replace(ranking, blocks=[*ranking.blocks, facts(data_rows(analysis))]),
         model_section(samples, analysis.fit, analysis.model, progress),
     ]
     title = tr("Cross-validation of {name}", name=samples.heading)

@@ -21,6 +21,9 @@ REFERENCES = {
     "Computers and Electronics in Agriculture 26, 37–51.",
     "ISOXML": "ISO 11783-10:2015. Tractors and machinery for agriculture and forestry: serial "
     "control and communications data network, part 10.",
+    "Barbosa": "Barbosa, I. C., Appel Neto, E., Seidel, E. J. and Oliveira, M. S. (2017). Proposal of "
+    "the spatial dependence evaluation from the power semivariogram model. Boletim de Ciências "
+    "Geodésicas 23, 461–475.",
     "Box-Cox": "Box, G. E. P. and Cox, D. R. (1964). An analysis of transformations. Journal of "
     "the Royal Statistical Society B 26, 211–252.",
     "Cambardella": "Cambardella, C. A. et al. (1994). Field-scale variability of soil properties "

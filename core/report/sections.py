@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
-import numpy as np
-
 from ...i18n import percent, show, tr
 from ..data.naming import labelled
 from ..data.samples import Samples
@@ -16,7 +12,6 @@ from ..fitting.result import Fit
 from ..models.model import Model
 from ..progress import Progress
 from ..tools.analysis import Analysis
-from ..tools.crossvalidate import Entry
 from ..validation.criteria import Validation
 from ..variograms.residuals import describe_residuals
 from .document import Block, Picture, Section, Table, facts
@@ -147,32 +142,6 @@ def criteria_table(check: Validation) -> Table:
         (tr("Inside the interval"), percent(check.coverage), percent(check.level)),
     ]
     return Table((tr("Criterion"), tr("Value"), tr("Ideal")), rows)
-
-
-def ranking_table(entries: Sequence[Entry]) -> Table:
-    header = (
-        tr("Model"), "RMSE", "R²", tr("Mean error"), tr("Spread of error ÷ standard error"),
-        tr("Inside the interval"), tr("Log-likelihood"), "AIC",
-    )  # fmt: skip
-    rows = [
-        (
-            entry.label,
-            entry.validation.rmse,
-            show(round(entry.validation.r_squared, 3)),
-            show(entry.validation.mean_error, 2),
-            show(entry.validation.standardized_deviation, 3),
-            None if np.isnan(entry.validation.coverage) else percent(entry.validation.coverage),
-            criterion(entry.fit.log_likelihood) if entry.fit else None,
-            criterion(entry.fit.aic) if entry.fit else None,
-        )
-        for entry in entries
-    ]
-    caption = tr(
-        "Ranked by RMSE on the same {count} hidden samples; the marked row is the one in use. "
-        "Small differences are chance.",
-        count=len(entries[0].validation.rows),
-    )
-    return Table(header, rows, caption, [i for i, entry in enumerate(entries) if entry.chosen])
 
 
 def data_rows(analysis: Analysis) -> list[tuple[str, object]]:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ...i18n import percent, tr
 from ..figures import checks, variograms
 from ..figures.canvas import draw
+from ..models.model import Model
 from ..tools.variogram import Bootstrap, VariogramResult
 from ..variograms.empirical import ESTIMATORS
 from ..variograms.quantiles import QUANTILES
@@ -62,7 +65,10 @@ def variogram_report(result: VariogramResult) -> Report:
     )
 
 
-def bootstrap_section(resampled: Bootstrap, unit: str) -> Section:
+def bootstrap_section(
+    resampled: Bootstrap, unit: str, fits: Mapping[str, Model] | None = None
+) -> Section:
+    """`fits` are set beside the limits, under their names."""
     quantiles, shares = resampled.quantiles, [percent(share) for share in QUANTILES.values()]
     points = quantiles.variogram
     header = (tr("Distance ({unit})", unit=unit), *shares, tr("Mean"), tr("Bias"))
@@ -90,10 +96,11 @@ def bootstrap_section(resampled: Bootstrap, unit: str) -> Section:
                 ),
             ),
         )
+        models = [*(fits or {}).values(), *resampled.models]
         rows = [
-            (tr("Nugget"), *(model.nugget for model in resampled.models)),
-            (tr("Partial sill"), *(model.partial_sill for model in resampled.models)),
-            (tr("Practical range"), *(model.practical_range for model in resampled.models)),
+            (tr("Nugget"), *(model.nugget for model in models)),
+            (tr("Partial sill"), *(model.partial_sill for model in models)),
+            (tr("Practical range"), *(model.practical_range for model in models)),
         ]
-        blocks.append(Table((tr("Parameter"), *shares), rows))
+        blocks.append(Table((tr("Parameter"), *(fits or ()), *shares), rows))
     return Section(tr("Quantile variogram"), blocks)

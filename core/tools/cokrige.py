@@ -89,8 +89,6 @@ def cokrige(
         at_samples(samples, s) for s in settings.collocated
     ]
     notes = interruptible(lambda: check_secondary(samples, variables), progress)
-    if mapping.block:
-        raise GeostatError(tr("Cell means are not offered with cokriging. Turn them off."))
     if (settings.means or mapping.model.mean is not None) and (
         len(settings.means) != len(variables) or mapping.model.mean is None
     ):

@@ -10,8 +10,10 @@ from ..diagnostics.envelopes import Envelopes, envelopes
 from ..errors import Note, distinct, require_choice
 from ..fitting.comparison import candidates_of
 from ..fitting.likelihood import Likelihood
+from ..fitting.matern_table import matern_table
 from ..fitting.profiles import Profile, free_parameters, profile
 from ..fitting.ratio_tests import RatioTest, ratio_tests
+from ..fitting.result import Fit
 from ..fitting.settings import AUTOMATIC, ModelSettings
 from ..fitting.variogram_fit import classes_for
 from ..progress import Progress, silent, stage, step
@@ -42,6 +44,8 @@ class FitResult:
     tests: tuple[RatioTest, ...] = ()
     profiles: tuple[Profile, ...] = ()
     ranking: tuple[Entry, ...] = ()
+    #: Where the Matérn family was asked for.
+    materns: tuple[Fit, ...] = ()
 
 
 def fit_and_assess(
@@ -73,9 +77,13 @@ def fit_and_assess(
         return replace(result, notes=distinct(result.notes, [Note(text)]))
     likelihood = Likelihood.of(fit, samples, seed, stage(progress, 0.45, 0.45))
     tests = ratio_tests(likelihood, fit, seed, stage(progress, 0.45, 0.6))
-    names, rest = free_parameters(fit), stage(progress, 0.6, 1)
+    names, rest = free_parameters(fit), stage(progress, 0.6, 0.9)
     profiles = [
         profile(likelihood, fit, name, progress=step(rest, i, len(names)))
         for i, name in enumerate(names)
     ]
+    if settings.model.family == "matern" and not settings.model.nested:
+        result = replace(
+            result, materns=tuple(matern_table(samples, fit, seed, stage(progress, 0.9, 1)))
+        )
     return replace(result, tests=tuple(tests), profiles=tuple(profiles))

@@ -10,7 +10,13 @@ from ...i18n import percent, phrase, show, tr
 from .. import limits
 from ..data.samples import Samples
 from ..diagnostics import isotropy_likelihood
-from ..diagnostics.isotropy_variograms import LEAST_CLASSES, DirectionalTests
+from ..diagnostics.isotropy_variograms import (
+    LEAST_CLASSES,
+    PUBLISHED,
+    Departure,
+    DirectionalTests,
+    default_classes,
+)
 from ..diagnostics.model_grid import GRID_FAMILIES, ModelGrid, spread_subsample
 from ..diagnostics.monte_carlo import LEVEL, Outcome, require_sites, subsample_notes
 from ..errors import GeostatError, Note, distinct, require_between, require_choice, warning
@@ -77,6 +83,8 @@ class IsotropyResult:
     notes: tuple[Note, ...]
     #: The model that a map would get, unless a family was chosen.
     automatic: Model | None = None
+    #: For Rossoni's tests: the omnidirectional curve, and those of the directions.
+    curves: tuple[Model, list[Departure]] | None = None
 
     @property
     def p_value(self) -> float:
@@ -107,8 +115,10 @@ def isotropy(
     used = model.used(samples)
     values = used.with_values(model.transform.forward(used.values))
     classes = classes_for(model, samples, settings.classes)
-    classes = replace(classes, cutoff=classes.cutoff or samples.diameter / 2)
-    outcome, notes = _test(
+    if settings.test in PUBLISHED:
+        classes = settings.classes
+    classes = default_classes(settings.test, classes, samples.diameter)
+    outcome, notes, curves = _test(
         values, model.trend, replace(settings, classes=classes), stage(progress, 0.2, 0.7)
     )
     azimuth, ratio = _intervals(used, estimate, seed, stage(progress, 0.7, 0.9))
@@ -126,6 +136,7 @@ def isotropy(
         fit=estimate,
         directional=directional,
         notes=(),
+        curves=curves,
     )
     if not result.rejected:
         plain = automatic
@@ -168,7 +179,7 @@ def _intervals(samples: Samples, fit: Fit, seed: int, progress: Progress) -> lis
 
 def _test(
     values: Samples, trend: Trend, settings: IsotropySettings, progress: Progress
-) -> tuple[Outcome, list[Note]]:
+) -> tuple[Outcome, list[Note], tuple[Model, list[Departure]] | None]:
     seed, family = settings.model.seed, settings.model.family
     families = GRID_FAMILIES if family == "automatic" else (family,)
     rng = np.random.default_rng(seed)
@@ -181,15 +192,19 @@ def _test(
     design, notes = Design(trend, sites, check=False).matrix(sites), subsample_notes(sites, values)
     if by_likelihood:
         grid = ModelGrid(sites, design)
-        return isotropy_likelihood.likelihood_test(
-            grid, sites.values[None], settings.replicates or 999, rng, families, progress
-        ), notes
+        return (
+            isotropy_likelihood.likelihood_test(
+                grid, sites.values[None], settings.replicates or 999, rng, families, progress
+            ),
+            notes,
+            None,
+        )
     tests = DirectionalTests(sites, design, settings.classes)
     if tests.directions < 2:
         raise GeostatError(
             tr("Too few directions have pairs. Widen the tolerance, or use the default test.")
         )
-    if not settings.test.endswith("calibrated"):
+    if settings.test in PUBLISHED:
         notes.append(
             warning(
                 tr(
@@ -198,13 +213,9 @@ def _test(
                 )
             )
         )
-    return tests.run(
-        sites.values[None],
-        closest_family(tests.pooled, sites, families),
-        settings.replicates or 2000,
-        rng,
-        progress,
-    )[settings.test], notes
+    family = closest_family(tests.pooled, sites, families)
+    outcomes = tests.run(sites.values[None], family, settings.replicates or 2000, rng, progress)
+    return outcomes[settings.test], notes, tests.departures(sites.values, family)
 
 
 def _thin_directions(points: Variogram) -> list[Note]:

@@ -162,6 +162,7 @@ class Bench(QObject):
             session.barrier_layer,
             session.factor_layer,
             *session.covariate_rasters,
+            *session.factor_rasters,
         }:
             layer = QgsProject.instance().mapLayer(identifier)
             if layer is not None:

@@ -59,7 +59,7 @@ def lost_samples(session: Session, field: str = "") -> list[str]:
 
 def for_mean(session: Session) -> Settings:
     if "regression" in session.predictor and not (
-        session.covariate_rasters or session.factor_layer
+        session.covariate_rasters or session.factor_rasters or session.factor_layer
     ):
         raise GeostatError(
             tr(
@@ -72,6 +72,7 @@ def for_mean(session: Session) -> Settings:
         settings[model.TREND] = "linear"
     if session.regression:
         settings[samples.COVARIATE_RASTERS] = session.covariate_rasters
+        settings[samples.FACTOR_RASTERS] = session.factor_rasters
     if session.regression and session.factor_layer:
         settings[samples.FACTOR_POLYGONS] = session.factor_layer
         settings[samples.FACTOR_FIELD] = session.factor_field

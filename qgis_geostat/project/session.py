@@ -148,6 +148,7 @@ class Session:
     separate: bool = False
     barrier_layer: str = ""
     snap_layer: str = ""
+    factor_rasters: tuple[str, ...] = ()
     #: The sampling plan, and the results to join to `plan_layer`.
     plan_boundary: str = ""
     plan_count: int = 0
@@ -204,7 +205,11 @@ class Session:
 
     def model_key(self, field: str = "") -> str:
         """A model belongs to a field under one transform and mean, and returns when they do."""
-        mean = list(self.covariate_rasters) if self.regression else []
+        mean = (
+            [*self.covariate_rasters, *(f"classes:{r}" for r in self.factor_rasters)]
+            if self.regression
+            else []
+        )
         if self.regression and self.factor_layer and self.factor_field:
             mean.append(self.factor_field)
         kind = (

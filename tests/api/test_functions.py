@@ -10,8 +10,10 @@ import pyproj
 import pytest
 import rasterio
 from numpy.testing import assert_allclose
+from scipy.spatial.distance import cdist
 from shapely.geometry import MultiPoint, box
 from sklearn.model_selection import LeaveOneOut, cross_val_predict
+from survey_support import CORNER, UTM, elevation, survey
 
 import geostatistics as gs
 from geostatistics import GeostatError, core
@@ -208,3 +210,40 @@ except ImportError as error: print(error)
     )
     assert "pip install xarray" in done.stdout, done.stderr
     assert f"version={done.stdout.split()[0]}\n" in (ROOT / "metadata.txt").read_text("utf-8")
+
+
+@pytest.mark.parametrize("collocated", [False, True])
+def test_cokriged_cell_means_solve_the_block_system(collocated):
+    data, raster = survey(40), elevation()
+    near = {axis: xarray.DataArray(data[axis].to_numpy()) for axis in "xy"}
+    data["height"] = raster.interp(near, kwargs={"fill_value": None}).to_numpy()
+    data["value"] += data["height"] / 10
+    inner = (*CORNER + 200, *CORNER + 800)
+    given = {"secondary_rasters": raster} if collocated else {"secondary_fields": "height"}
+    result = gs.cokrige(
+        data, "value", crs=UTM, extent=inner, cell_size=100, block=True, family="exponential",
+        transform="none", anisotropy="none", wild_values="keep", **given,
+    )  # fmt: skip
+    cell, joint = result.to_xarray().isel(x=2, y=3), result.model.coregionalization
+    centre, xy = np.array([[cell.x, cell.y]], float), data[["x", "y"]].to_numpy()
+    known = np.vstack([xy, xy, *([centre] if collocated else [])])
+    kinds = np.repeat([0, 1], [40, len(known) - 40])
+    values = np.r_[
+        data["value"], data["height"], [float(raster.interp(x=cell.x, y=cell.y))][:collocated]
+    ]
+    block = centre + 25 * (np.indices((4, 4)).reshape(2, -1).T - 1.5)
+    sills, (structure,) = np.array(joint.partial_sills[0]), result.model.structures
+
+    def alike(a, b):
+        return np.exp(-cdist(a, b) / structure.scale)
+
+    pairs, design = np.ix_(kinds, kinds), np.eye(2)[kinds]
+    sigma = sills[pairs] * alike(known, known) + np.array(joint.nugget)[pairs] * (
+        cdist(known, known) == 0
+    )
+    side = np.r_[sills[0, kinds] * alike(known, block).mean(axis=1), 1, 0]
+    weights = np.linalg.solve(np.block([[sigma, design], [design.T, np.zeros((2, 2))]]), side)
+    error = np.sqrt(sills[0, 0] * alike(block, block).mean() - weights @ side)
+    assert [cell["prediction"], cell["error"]] == pytest.approx(
+        [weights[:-2] @ values, error], rel=1e-3
+    )

@@ -91,6 +91,17 @@ def test_published_statistics_by_their_definitions():
     assert_allclose(
         [found["tarea"].observed[0], found["tde"].observed[0]], [area, distance], rtol=0.03
     )
+    each = tests.departures(samples.values, "spherical")[1]
+    areas = [reach * np.abs(fitted(p).gamma(along) - pooled.gamma(along)).mean() for p in parts]
+    assert_allclose([departure.area for departure in each], areas, atol=0.03 * area)
+
+
+def test_the_published_tests_take_the_lags_of_geor():
+    samples = meuse()
+    result = isotropy(samples, IsotropySettings(test="tde", replicates=19))
+    classes = result.directional.settings
+    assert (classes.cutoff, classes.lags) == (pytest.approx(4440.76, abs=0.01), 13)
+    assert max(departure.distance for departure in result.curves[1]) == result.outcome.observed[0]
 
 
 def test_anisotropy_is_found_with_intervals_and_a_model():

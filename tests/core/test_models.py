@@ -18,7 +18,7 @@ from geostatistics.core import (
     model_from_json,
     model_to_json,
 )
-from geostatistics.core.models.dependence import cambardella_class, dependence_index
+from geostatistics.core.models.dependence import cambardella_class, dependence_index, power_index
 from geostatistics.core.models.families import FAMILIES
 from support import DATA
 
@@ -160,3 +160,9 @@ def test_model_saved_by_notepad(tmp_path, encoding):
 def test_damaged_model_names_the_key(text, named):
     with pytest.raises(GeostatError, match=named):
         model_from_json(text)
+
+
+def test_the_dependence_index_of_the_power_model():
+    """γ = 1 + 4 (h / 2)^1.5 has α = √2, and the model's factor is 1.5 / 2.5."""
+    index = power_index(Model(1.0, (Structure("power", 4.0, 2.0, 1.5),)))
+    assert (index.value, index.strength) == (pytest.approx(60 * 2**0.5 / (1 + 2**0.5)), "moderate")

@@ -2,8 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
 from geostatistics.core import Fixed, Kriging, ModelSettings, fit_model, make_samples
+from geostatistics.core.report.document import to_html
+from geostatistics.core.report.fit import fit_report
 from geostatistics.core.tools.fit import FitSettings, fit_and_assess
 from support import shared, table, xy_of
 
@@ -69,3 +72,27 @@ def test_coordinate_trend_is_tested_by_ml(method):
     result = fit_and_assess(calcium(), FitSettings(matern(method, "linear")))
     (test,) = (test for test in result.tests if test.label == "Trend in x and y")
     assert (test.method, test.freedom, round(test.statistic, 2)) == ("ml", 2, 3.09)
+
+
+def test_one_table_holds_oliveiras_fits_and_her_coefficients_covariance():
+    result = fit_and_assess(calcium(), FitSettings(matern("ml")))
+    found = {
+        (fit.method, fit.model.trend.order, fit.model.structures[0].shape): fit.log_likelihood
+        for fit in result.materns
+        if fit.model.trend.factors
+    }
+    geor = table(shared("reference/calcium_likelihood.csv"))
+    for row in np.flatnonzero(geor["field"] == "ca020"):
+        order = "constant" if geor["trend"][row] == "region" else "linear"
+        key = geor["method"][row].lower(), order, geor["kappa"][row]
+        assert found[key] == pytest.approx(geor["log_likelihood"][row], abs=0.01)
+    fit, samples = result.analysis.fit, result.analysis.samples
+    model, regions = fit.model, samples.factors["region"]
+    design = np.column_stack([np.ones(len(samples)), regions == "2", regions == "3"])
+    sigma = model.partial_sill * np.exp(-cdist(samples.xy, samples.xy) / model.structures[0].scale)
+    inverse = np.linalg.inv(
+        design.T @ np.linalg.solve(sigma + model.nugget * np.eye(len(sigma)), design)
+    )
+    assert np.array([c.covariances for c in fit.coefficients]) == pytest.approx(inverse, rel=1e-6)
+    page = to_html(fit_report(result))
+    assert "-629.33" in page and "Covariance of the coefficients" in page

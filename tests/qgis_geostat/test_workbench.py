@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from desktop import run_in_desktop
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsRasterLayer
 
 from geostatistics.core import GeostatError
 from geostatistics.core.figures.canvas import draw
@@ -18,12 +18,20 @@ from geostatistics.qgis_geostat.gui.reports import export_pdf
 from geostatistics.qgis_geostat.gui.session_settings import map_call
 from geostatistics.qgis_geostat.project.session import Session
 from geostatistics.qgis_geostat.sample_data import meuse_layers
+from qgis_support import meuse_raster
 from support import DATA, ROOT
 
 
 @pytest.mark.parametrize(
     "script",
-    ["workbench_story", "workbench_mishaps", "every_form", "toolbox_results", "log_to_zones"],
+    [
+        "workbench_story",
+        "workbench_mishaps",
+        "every_form",
+        "toolbox_results",
+        "log_to_zones",
+        "whole_season",
+    ],
 )
 def test_in_the_desktop(script, tmp_path):
     """The scripts hold the assertions, and any error in QGIS fails them."""
@@ -93,3 +101,19 @@ def test_a_project_loses_nothing_when_its_folder_moves_to_a_new_profile(tmp_path
     assert len(stored) == 19 and not [line for line in stored if str(tmp_path) in line]
     (tmp_path / "job").rename(tmp_path / "moved")
     assert "finished" in run_in_desktop(scripts / "client_job_moved.py", tmp_path, PYTHONPATH=path)
+
+
+def test_a_raster_of_classes_gives_each_its_own_mean(tmp_path):
+    project = QgsProject.instance()
+    points, raster = project.addMapLayers(
+        [meuse_layers()[0], QgsRasterLayer(meuse_raster(tmp_path, "ffreq"), "flood")]
+    )
+    session = Session(
+        points.id(), "zinc", transform="none", predictor="linear_regression", cell_size=40.0
+    )
+    result = map_call(replace(session, factor_rasters=(raster.id(),)), "zinc").compute(
+        lambda _: None
+    )
+    samples, cells = result.analysis.data, result.rasters["prediction"]
+    means = [samples.values[samples.factors["flood"] == code].mean() for code in "123"]
+    assert np.unique(cells[np.isfinite(cells)].round(2)) == pytest.approx(sorted(means), abs=0.01)

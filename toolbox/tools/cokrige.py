@@ -15,6 +15,7 @@ from ..results import Results
 from ..settings import Numbers, Rasters
 from ..shared.job import Job
 from ..shared.maps import (
+    BLOCK,
     FOR_AREA,
     MAP_OUTPUTS,
     QUANTILE,
@@ -78,7 +79,7 @@ COKRIGE = Tool(
     ),
     settings=(
         INPUT, FIELD, SECONDARY, SECONDARY_FIELDS, SECONDARY_RASTERS, *FOR_AREA,
-        *FOR_PREDICTOR, SECONDARY_MEANS, *FOR_READING, QUANTILE, RAMP, REVERSE,
+        *FOR_PREDICTOR, SECONDARY_MEANS, BLOCK, *FOR_READING, QUANTILE, RAMP, REVERSE,
     ),
     outputs=MAP_OUTPUTS,
     function=run,

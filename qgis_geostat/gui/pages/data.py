@@ -114,6 +114,12 @@ class DataPage(Page):
             tr("Variables known only at points, for cokriging and the advice."),
             lambda: numeric_fields(bench),
         )
+        form.several(
+            "factor_rasters",
+            tr("Class rasters"),
+            tr("Classes such as soil types, each with its own mean."),
+            project_rasters,
+        )
         form.layer(
             "factor_layer",
             tr("Polygons"),

@@ -10,7 +10,8 @@ from ....core.kriging.hiding import QUICK
 from ....core.progress import Progress
 from ....core.report.findings import accuracy_finding
 from ....core.report.points import crossvalidation_report
-from ....core.report.sections import ranking_table, validation_panels
+from ....core.report.ranking import ranking_table
+from ....core.report.sections import validation_panels
 from ....core.tools.crossvalidate import (
     CrossValidationResult,
     CrossValidationSettings,
