@@ -2,7 +2,7 @@ QGIS_PYTHON := .venv/qgis/bin/python
 PYPI_PYTHON := .venv/pypi/bin/python
 SHIPPED := __init__.py hosts.py i18n.py metadata.txt core toolbox api cli qgis_geostat resources
 
-.PHONY: demo test test-qgis test-qgis340 test-pypi lint zip wheel pictures benchmark setup-qgis setup-qgis340 setup-pypi setup-qt6
+.PHONY: demo test test-qgis test-qgis340 test-pypi lint zip wheel manual pictures benchmark setup-qgis setup-qgis340 setup-pypi setup-qt6
 
 demo: zip setup-qgis
 	$(QGIS_PYTHON) scripts/demo.py
@@ -38,6 +38,9 @@ zip: setup-qgis
 
 wheel: setup-pypi
 	$(PYPI_PYTHON) -m pip wheel -q --no-deps -w dist .
+
+manual: setup-pypi
+	$(PYPI_PYTHON) scripts/manual.py
 
 pictures: setup-qgis
 	$(QGIS_PYTHON) scripts/pictures.py

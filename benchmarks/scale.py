@@ -4,6 +4,7 @@ Usage: scale.py [CASE ...]. Each is a whole Processing run from files to files, 
 a process of its own.
 """
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -17,6 +18,7 @@ from layers import write_points
 from make_farm import yield_log
 from osgeo import gdal
 from qgis.core import QgsProcessingFeedback
+from shapely.geometry import Point, box, mapping
 
 gdal.UseExceptions()
 
@@ -66,10 +68,11 @@ def clean(folder):
     }
 
 
-def zones(folder):
+def rasters(folder, count):
+    """Of a million cells of 2 m, around 8."""
     xy = np.indices((1000, 1000)).reshape(2, -1).T * 2.0
-    paths = [str(folder / f"layer{i}.tif") for i in range(4)]
-    common = smooth_field(xy, 9, 400, 40)
+    paths = [str(folder / f"layer{i}.tif") for i in range(count)]
+    common = 8 + smooth_field(xy, 9, 400, 40)
     for seed, path in enumerate(paths):
         values = (
             common
@@ -81,8 +84,61 @@ def zones(folder):
         raster.SetProjection("EPSG:32722")
         raster.GetRasterBand(1).WriteArray(values.reshape(1000, 1000))
         raster.FlushCache()
+    return paths
+
+
+def polygon(folder, name, shape):
+    crs = {"type": "name", "properties": {"name": "EPSG:32722"}}
+    feature = {"type": "Feature", "properties": {}, "geometry": mapping(shape)}
+    path = folder / f"{name}.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": [feature]}))
+    return str(path)
+
+
+def plan(folder, count, existing=0):
+    field = polygon(folder, "field", box(0, 0, 1000, 1000).difference(Point(900, 600).buffer(400)))
+    given = (
+        {"EXISTING": samples(folder, existing)["INPUT"], "EXISTING_FIELD": "z"} if existing else {}
+    )
+    return "samplingplan", {"BOUNDARY": field, "COUNT": count, "OUTPUT": "memory:", **given}
+
+
+def laboratory(folder):
+    (xy, values), ids = scattered(50_000), np.arange(50_000)
+    write_points(folder / "points.gpkg", x=xy[:, 0], y=xy[:, 1], sample_id=ids)
+    rows = "".join(f"{number:06d},{value:.2f}\n" for number, value in zip(ids, values))
+    (folder / "lab.csv").write_text("sample,clay\n" + rows)
+    given = {"INPUT": str(folder / "points.gpkg"), "TABLE": str(folder / "lab.csv")}
+    return "joinlab", {**given, "OUTPUT": "memory:"}
+
+
+def survey(folder, count, fields):
+    xy, rng = scattered(count)[0], np.random.default_rng(0)
+    values = {f"z{i}": smooth_field(xy, i, 200) + rng.normal(0, 0.3, count) for i in range(fields)}
+    kind = np.digitize(values["z0"], [-1, -0.3, 0.3, 1])
+    write_points(folder / "survey.gpkg", x=xy[:, 0], y=xy[:, 1], kind=kind, **values)
+    return {"INPUT": str(folder / "survey.gpkg"), "FIELDS": list(values), "FIELD": "kind"}
+
+
+def barrier(folder):
+    tool, given = krige(folder, 50_000, 1_000_000)
+    return tool, {**given, "BARRIERS": polygon(folder, "spit", box(480, 200, 520, 1000))}
+
+
+def rates(folder):
+    given = {
+        "RASTERS": rasters(folder, 2),
+        "EXPRESSION": "10 * layer0 + 5 * layer1",
+        "CELL_SIZE": 2,
+    }
+    machine = {"WIDTH": 18, "HEADING": 30, "MAX_POLYGONS": 500}
+    files = {"OUTPUT_FOLDER": str(folder / "drive"), "OUTPUT": "memory:"}
+    return "prescription", {**given, **machine, **files}
+
+
+def zones(folder):
     return "zones", {
-        "LAYERS": paths,
+        "LAYERS": rasters(folder, 4),
         "OUTPUT": str(folder / "zones.gpkg"),
         "OUTPUT_RASTER": str(folder / "zones.tif"),
     }
@@ -107,6 +163,28 @@ CASES = {
     "importtable, a million rows, to a memory layer": import_table,
     "cleanyield, 500,000 records, to memory layers": clean,
     "zones, a million cells, four layers": zones,
+    "classify, a million cells": lambda folder: (
+        "classify",
+        {"RASTER": rasters(folder, 1)[0], "OUTPUT": "memory:"},
+    ),
+    "mapseries, 200 fields of 200 samples": lambda folder: (
+        "mapseries",
+        {**survey(folder, 200, 200), "OUTPUT_FOLDER": str(folder / "series")},
+    ),
+    "mapclasses, 50,000 samples of five classes": lambda folder: (
+        "mapclasses",
+        {**survey(folder, 50_000, 1), "OUTPUT": "TEMPORARY_OUTPUT"},
+    ),
+    "krige around a barrier, 50,000 samples, a million cells": barrier,
+    "samplingplan, 500 points": lambda folder: plan(folder, 500),
+    "samplingplan, 500 points among 200 samples": lambda folder: plan(folder, 500, 200),
+    "samplingplan, 5,000 points among 2,000 samples": lambda folder: plan(folder, 5000, 2000),
+    "joinlab, 50,000 results": laboratory,
+    "stability, ten years of a million cells": lambda folder: (
+        "stability",
+        {"LAYERS": rasters(folder, 10), "OUTPUT": "TEMPORARY_OUTPUT"},
+    ),
+    "prescription, two maps of a million cells, to 500 polygons": rates,
     "isotropy, default test, 200 samples": lambda folder: ("isotropy", samples(folder, 200)),
     "normality, default test, 200 samples": lambda folder: ("normality", samples(folder, 200)),
     "isotropy, TArea, 2,000 replicates, 1,000 samples": lambda folder: (

@@ -20,7 +20,7 @@ from .. import resources
 from ..i18n import tr
 from .display.styles import plain_symbol
 
-_FARM_CRS = "EPSG:32722"
+_SIMULATED_CRS = "EPSG:32722"
 MEUSE_CREDIT = "Rikken and Van Rijn (1993); R package sp, GPL-2.0-or-later"
 
 
@@ -34,33 +34,38 @@ def meuse_layers() -> tuple[QgsVectorLayer, QgsVectorLayer]:
 
 def farm_layers() -> tuple[QgsVectorLayer, QgsVectorLayer, QgsVectorLayer, QgsRasterLayer]:
     """Soil samples, yield log, boundary and elevation."""
-    points, credit = f"xField=x&yField=y&crs={_FARM_CRS}", tr("Simulated; no real field.")
-    elevation = QgsRasterLayer(
-        str(resources.SAMPLE_DATA / "simulated_farm" / "elevation.asc"), tr("Simulated elevation")
-    )
-    elevation.setCrs(QgsCoordinateReferenceSystem(_FARM_CRS))
     return (
-        _layer("simulated_farm/soil.csv", points, tr("Simulated soil samples"), credit),
-        _layer("simulated_farm/yield_log.csv", points, tr("Simulated yield log"), credit),
-        _layer(
-            "simulated_farm/boundary.csv",
-            f"wktField=WKT&crs={_FARM_CRS}",
-            tr("Simulated boundary"),
-            credit,
-        ),
-        elevation,
+        _simulated("simulated_farm/soil.csv", tr("Simulated soil samples")),
+        _simulated("simulated_farm/yield_log.csv", tr("Simulated yield log")),
+        _simulated("simulated_farm/boundary.csv", tr("Simulated boundary"), polygons=True),
+        _simulated_raster("simulated_farm/elevation.asc", tr("Simulated elevation")),
     )
 
 
 def season_layers() -> list[QgsMapLayer]:
     """The points that the laboratory's table belongs to, and the yield maps of earlier years."""
-    points, credit = f"xField=x&yField=y&crs={_FARM_CRS}", tr("Simulated; no real field.")
     years = sorted((resources.SAMPLE_DATA / "simulated_farm").glob("yield_20*.asc"))
-    rasters = [QgsRasterLayer(str(path), path.stem) for path in years]
-    for raster in rasters:
-        raster.setCrs(QgsCoordinateReferenceSystem(_FARM_CRS))
-    name = tr("Simulated sampling points")
-    return [_layer("simulated_farm/sampling_points.csv", points, name, credit), *rasters]
+    return [
+        _simulated("simulated_farm/sampling_points.csv", tr("Simulated sampling points")),
+        *(_simulated_raster(f"simulated_farm/{path.name}", path.stem) for path in years),
+    ]
+
+
+def rain_layers() -> tuple[QgsVectorLayer, QgsRasterLayer]:
+    """Gauges and terrain."""
+    return (
+        _simulated("simulated_examples/gauges.csv", tr("Simulated rain gauges")),
+        _simulated_raster("simulated_examples/terrain.asc", tr("Simulated terrain")),
+    )
+
+
+def lake_layers() -> tuple[QgsVectorLayer, QgsVectorLayer, QgsVectorLayer]:
+    """Soundings, the lake, and the land around it."""
+    return (
+        _simulated("simulated_examples/soundings.csv", tr("Simulated soundings")),
+        _simulated("simulated_examples/lake.csv", tr("Simulated lake"), polygons=True),
+        _simulated("simulated_examples/land.csv", tr("Simulated land"), polygons=True),
+    )
 
 
 def add_to_project(iface: Any, layers: Sequence[QgsMapLayer]) -> None:
@@ -75,6 +80,17 @@ def add_to_project(iface: Any, layers: Sequence[QgsMapLayer]) -> None:
     extent.scale(1.1)
     canvas.setExtent(extent)
     canvas.refresh()
+
+
+def _simulated(file: str, name: str, polygons: bool = False) -> QgsVectorLayer:
+    geometry = "wktField=WKT" if polygons else "xField=x&yField=y"
+    return _layer(file, f"{geometry}&crs={_SIMULATED_CRS}", name, tr("Simulated; no real place."))
+
+
+def _simulated_raster(file: str, name: str) -> QgsRasterLayer:
+    layer = QgsRasterLayer(str(resources.SAMPLE_DATA / file), name)
+    layer.setCrs(QgsCoordinateReferenceSystem(_SIMULATED_CRS))
+    return layer
 
 
 def _layer(file: str, options: str, name: str, credit: str) -> QgsVectorLayer:

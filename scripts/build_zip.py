@@ -6,7 +6,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 FILES = ("__init__.py", "hosts.py", "i18n.py", "metadata.txt", "LICENSE", "README.md")
-FOLDERS = ("core", "toolbox", "qgis_geostat", "resources")
+FOLDERS = ("core", "toolbox", "qgis_geostat", "resources", "docs/html", "docs/images")
 
 
 def build(folder=ROOT / "dist"):

@@ -5,8 +5,8 @@ import time
 from pathlib import Path
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
-from qgis.PyQt.QtGui import QMouseEvent
+from qgis.PyQt.QtCore import QEvent, QObject, QPoint, QPointF, Qt, QTimer, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices, QMouseEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication, QComboBox, QWidget
 from qgis.utils import iface, plugins
@@ -48,6 +48,16 @@ def _fail_on_a_waiting_dialog(seen=[]):  # noqa: B006
 QgsApplication.messageLog().messageReceived.connect(_fail_on_a_logged_error)
 _WATCH = QTimer(interval=1000, timeout=_fail_on_a_waiting_dialog)
 _WATCH.start()
+
+
+class _Browser(QObject):
+    def __init__(self):
+        super().__init__()
+        self.opened = []
+
+    @pyqtSlot(QUrl)
+    def open(self, url):
+        self.opened.append(Path(url.toLocalFile()))
 
 
 class Driver:
@@ -147,11 +157,19 @@ class Driver:
         QTimer.singleShot(600, answer)
         self.click(name)
 
+    def opened_pages(self):
+        """From now on, the files that a browser would have opened."""
+        self._browser = _Browser()
+        QDesktopServices.setUrlHandler("file", self._browser, "open")
+        return self._browser.opened
+
     @property
     def message(self):
         return self.window.banner.label.text() if self.window.banner.isVisible() else ""
 
     def picture(self, name, widget=None):
+        if str(FOLDER) in self.message:  # The manual's pictures should not show a local path.
+            self.window.banner.hide()
         pause(0.4)
         (widget or self.window).grab().save(str(FOLDER / f"{name}.png"))
 

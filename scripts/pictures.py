@@ -1,21 +1,32 @@
 """Regenerates the pictures of the docs. Usage: pictures.py [LANGUAGE [THEME]].
 
-With arguments, the pictures stay in build/pictures for inspection.
+With arguments, only the tutorial's are made, and they stay in build/pictures for inspection.
 """
 
+import shutil
 import sys
 
 from desktop import SCRIPTS, run_in_desktop
 from PIL import Image
 
 FOLDER, DOCS = SCRIPTS.parent / "build" / "pictures", SCRIPTS.parent / "docs" / "images"
-KEPT = ("qgis", "data", "variogram", "checks", "validation", "map", "layout", "yield_log", "zones")
+TOUR, TESTS = SCRIPTS / "tour_in_qgis.py", SCRIPTS.parent / "tests" / "qgis_geostat" / "desktop"
+TUTORIAL = ("data", "variogram", "checks", "validation", "map", "qgis", "layout")
+RUNS = (
+    (TOUR, "en_US", (*TUTORIAL, "yield_log", "zones")),
+    (TOUR, "pt_BR", ("data", "variogram", "map")),
+    (TESTS / "how_tos.py", "en_US", ("soil_report", "rainfall", "limit", "lake")),
+    (TESTS / "whole_season.py", "en_US", ("sampling", "stability", "rates")),
+)
 
-language, theme = [*sys.argv[1:], *("en_US", "")[len(sys.argv) - 1 :]]
-run_in_desktop(SCRIPTS / "tour_in_qgis.py", FOLDER, language, GEOSTAT_THEME=theme)
-if not sys.argv[1:]:
-    DOCS.mkdir(parents=True, exist_ok=True)
-    for name in KEPT:
-        Image.open(FOLDER / f"{name}.png").convert("RGB").quantize(256).save(
-            DOCS / f"{name}.png", optimize=True
-        )
+if sys.argv[1:]:
+    run_in_desktop(TOUR, FOLDER, sys.argv[1], GEOSTAT_THEME="".join(sys.argv[2:]))
+else:
+    for script, language, names in RUNS:
+        folder = FOLDER / f"{script.stem}_{language}"
+        shutil.rmtree(folder, ignore_errors=True)
+        run_in_desktop(script, folder, language)
+        suffix = ".png" if language == "en_US" else f".{language}.png"
+        for name in names:
+            picture = Image.open(folder / f"{name}.png").convert("RGB").quantize(256)
+            picture.save(DOCS / (name + suffix), optimize=True)

@@ -1,8 +1,8 @@
-"""Writes docs/reference.md from the declarations of the tools."""
+"""The text of docs/reference.md, from the declarations of the tools."""
 
 from collections import Counter
 
-import source
+import source  # noqa: F401
 
 from geostatistics.toolbox import outputs
 from geostatistics.toolbox import settings as kinds
@@ -10,9 +10,9 @@ from geostatistics.toolbox.tools import TOOLS as EVERYWHERE
 from geostatistics.toolbox.tools.map_book import MAP_BOOK
 
 TOOLS = (*EVERYWHERE, MAP_BOOK)
-_HEAD = """# Reference
+_HEAD = """# Every setting
 
-`scripts/reference.py` writes this page from the tools' declarations. A name is that in Processing:
+`make manual` writes this page from the tools' declarations. A name is that in Processing:
 `CELL_SIZE` is `cell_size=` in [Python](python.md), and `--cell-size` on the
 [command line](algorithms.md#the-command-line). Processing takes an option's number, and the other two
 its number or its key.
@@ -23,6 +23,7 @@ _KINDS = {
     kinds.Integer: "whole number",
     kinds.Numbers: "numbers",
     kinds.Flag: "yes or no",
+    kinds.Pairs: "name = value; …",
     kinds.CrsCode: "CRS",
     kinds.ModelFile: "file",
     outputs.Output: "number",
@@ -31,6 +32,7 @@ _KINDS = {
     outputs.RasterOutput: "raster",
     outputs.LayerOutput: "layer",
     outputs.FolderOutput: "folder",
+    outputs.FileOutput: "file",
     outputs.JsonOutput: "JSON",
     outputs.PdfOutput: "PDF",
     outputs.ReportOutput: "HTML",
@@ -38,7 +40,7 @@ _KINDS = {
 _TABLE = ["| Setting | Takes | Default | Meaning |", "| --- | --- | --- | --- |"]
 
 
-def row(setting):
+def row(tool, setting):
     takes, default = _KINDS.get(type(setting), type(setting).__name__.lower()), setting.default
     if isinstance(setting, kinds.Options):
         takes = ", ".join(
@@ -47,7 +49,8 @@ def row(setting):
         )
         default = 0 if isinstance(setting, kinds.Choice) else None
     elif isinstance(setting, kinds.Features):
-        takes = "polygons" if setting.polygons else "points"
+        takes = "points or polygons" if setting.areas else "points"
+        takes = "polygons" if setting.polygons else takes
     elif isinstance(setting, kinds.ProjectLayers):
         takes = "polygons" if setting.polygons else "layers"
     elif isinstance(setting, kinds.Rasters) and not setting.several:
@@ -58,30 +61,32 @@ def row(setting):
         default = "yes" if default else "no"
     elif isinstance(default, (int, float)):
         default = f"{default:g}"
-    meaning = f"{setting.label}. {setting.help}" if setting.help else setting.label
-    shown = "required" if setting.required else default or ""
-    return f"| `{setting.name}` | {takes} | {shown} | {meaning} |"
+    shown = "required" if tool.requires(setting) else default or ""
+    return f"| `{setting.name}` | {takes} | {shown} | **{setting.label}.** {setting.help} |"
+
+
+def section(tool, shared=()):
+    """Without the rows in `shared`, which are only named."""
+    own = [setting for setting in tool.settings if row(tool, setting) not in shared]
+    common = [f"`{setting.name}`" for setting in tool.settings if setting not in own]
+    lines = ["\n\n".join(tool.help)]
+    if own:
+        lines += ["", *_TABLE, *(row(tool, setting) for setting in own)]
+    if common:
+        lines += ["", f"[Shared settings](#shared-settings): {', '.join(common)}."]
+    lines += ["", "| Output | Is | Meaning |", "| --- | --- | --- |"]
+    return "\n".join(
+        lines + [f"| `{o.name}` | {_KINDS[type(o)]} | {o.label} |" for o in tool.outputs]
+    )
 
 
 def page():
-    counts = Counter((setting.name, row(setting)) for tool in TOOLS for setting in tool.settings)
+    counts = Counter((s.name, row(tool, s)) for tool in TOOLS for s in tool.settings)
     shared = {}
     for (name, line), count in counts.most_common():
         if count > 2:
             shared.setdefault(name, line)
     lines = [_HEAD, "## Shared settings", "", *_TABLE, *(shared[name] for name in sorted(shared))]
     for tool in TOOLS:
-        own = [s for s in tool.settings if shared.get(s.name) != row(s)]
-        common = [f"`{s.name}`" for s in tool.settings if s not in own]
-        lines += ["", f"## {tool.id}: {tool.title}", "", "\n\n".join(tool.help)]
-        if own:
-            lines += ["", *_TABLE, *map(row, own)]
-        if common:
-            lines += ["", f"Shared settings: {', '.join(common)}."]
-        lines += ["", "| Output | Is | Meaning |", "| --- | --- | --- |"]
-        lines += [f"| `{o.name}` | {_KINDS[type(o)]} | {o.label} |" for o in tool.outputs]
+        lines += ["", f"## {tool.id}: {tool.title}", "", section(tool, shared.values())]
     return "\n".join(lines) + "\n"
-
-
-if __name__ == "__main__":
-    (source.ROOT / "docs" / "reference.md").write_bytes(page().encode())

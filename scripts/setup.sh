@@ -32,7 +32,7 @@ qgis)
 pypi)
     apt_install python3-venv git
     make_venv pypi "" numpy scipy shapely matplotlib jinja2 rasterio pyogrio tqdm \
-        geopandas xarray scikit-learn pytest ruff mypy bandit isoxml
+        geopandas xarray scikit-learn pytest ruff mypy bandit isoxml markdown-it-py
     ;;
 qt6)
     apt_install python3-venv libegl1 libgl1 libglib2.0-0 libxkbcommon0 libdbus-1-3 libfontconfig1

@@ -1,4 +1,4 @@
-"""Formulas for a rate. They hold no targets: the user gives every number. See docs/formats.md."""
+"""Formulas for a rate. They hold no targets: the user gives every number."""
 
 from __future__ import annotations
 

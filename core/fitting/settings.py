@@ -51,6 +51,50 @@ PARAMETERS = {
     "ratio": phrase("Ratio"),
     "power": phrase("Box-Cox power"),
 }
+#: What screens call each parameter, plain word first, and what it means.
+PLAIN_PARAMETERS = {
+    "nugget": (
+        phrase("Noise (nugget)"),
+        phrase(
+            "How much samples at almost the same place differ: noise, and detail too fine to map."
+        ),
+    ),
+    "partial_sill": (
+        phrase("Pattern (partial sill)"),
+        phrase(
+            "The variation that has a spatial pattern. With the nugget it makes the sill, where "
+            "the curve levels off."
+        ),
+    ),
+    "range": (
+        phrase("Reach (range)"),
+        phrase(
+            "The distance beyond which samples no longer resemble each other (the practical range)."
+        ),
+    ),
+    "scale": (
+        phrase("Reach (scale)"),
+        phrase("The distance in the curve's formula. The range is a multiple of it."),
+    ),
+    "shape": (
+        phrase("Smoothness (shape)"),
+        phrase("How smooth the surface is, in the families that have this parameter."),
+    ),
+    "ratio": (
+        phrase("Stretch (ratio)"),
+        phrase(
+            "How many times longer the range is along the azimuth than across it. 1 is isotropic."
+        ),
+    ),
+    "azimuth": (
+        phrase("Direction (azimuth)"),
+        phrase("The direction of the longest range, in degrees clockwise from north."),
+    ),
+    "power": (
+        phrase("Rescaling (Box-Cox power)"),
+        phrase("0 is the logarithm, 0.5 the square root, and 1 leaves the values as they are."),
+    ),
+}
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ def with_codes(
         raise GeostatError(
             tr(
                 "“{name}” has {count} different values, and a map of classes takes 2 to {most}. "
-                "For amounts, use Kriging map.",
+                "For amounts, use “Make a map”.",
                 name=name,
                 count=len(spelt),
                 most=limits.CLASSES,

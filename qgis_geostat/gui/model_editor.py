@@ -9,53 +9,25 @@ from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog
 from ...core.files import safe_name, staged_files
 from ...core.fitting.fit import fit_model
 from ...core.fitting.result import Fit
-from ...core.fitting.settings import FAMILY_CHOICES, WEIGHTINGS, Fixed, ModelSettings
+from ...core.fitting.settings import (
+    FAMILY_CHOICES,
+    PLAIN_PARAMETERS,
+    WEIGHTINGS,
+    Fixed,
+    ModelSettings,
+)
 from ...core.models.editing import edited, parameter_values, with_family
 from ...core.models.file import load_model, model_to_json
 from ...core.models.model import Model
 from ...core.variograms.empirical import VariogramSettings
-from ...i18n import phrase, tr
+from ...i18n import tr
 from .bench import Bench
 from .page import column, row
 from .stages import model_key, sample_layer
 from .widgets import Form, NumberEdit, button, explain, options_box, text_label
 
 _NESTED = "nested"
-_PARAMETERS = {
-    "nugget": (
-        phrase("Nugget"),
-        phrase(
-            "How much samples at almost the same place differ: noise, and detail too fine to map."
-        ),
-    ),
-    "partial_sill": (
-        phrase("Partial sill"),
-        phrase(
-            "The variation that has a spatial pattern. With the nugget it makes the sill, where "
-            "the curve levels off."
-        ),
-    ),
-    "range": (
-        phrase("Range"),
-        phrase(
-            "The distance beyond which samples no longer resemble each other (the practical range)."
-        ),
-    ),
-    "shape": (
-        phrase("Shape"),
-        phrase("How smooth the surface is, in the families that have this parameter."),
-    ),
-    "ratio": (
-        phrase("Ratio"),
-        phrase(
-            "How many times longer the range is along the azimuth than across it. 1 is isotropic."
-        ),
-    ),
-    "azimuth": (
-        phrase("Azimuth"),
-        phrase("The direction of the longest range, in degrees clockwise from north."),
-    ),
-}
+_PARAMETERS = ("nugget", "partial_sill", "range", "shape", "ratio", "azimuth")
 
 
 class ModelEditor:
@@ -69,9 +41,10 @@ class ModelEditor:
         )
         self._family.setObjectName("family")
         self._family.activated.connect(lambda _: self._choose_family())
-        form.addRow(tr("Family"), self._family)
+        form.addRow(tr("Curve (family)"), self._family)
         self._edits, self._locks = {}, {}
-        for name, (label, tip) in _PARAMETERS.items():
+        for name in _PARAMETERS:
+            label, tip = PLAIN_PARAMETERS[name]
             edit = self._edits[name] = explain(
                 NumberEdit(bench, partial(self._type, name)), tr(tip)
             )

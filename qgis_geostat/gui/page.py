@@ -39,6 +39,10 @@ class Page(QWidget):
     def leave(self) -> None:
         self.bench.abandon(*self.OWN_JOBS)
 
+    def topic(self) -> str:
+        """The name of its section of the manual, which is that of its module."""
+        return type(self).__module__.rpartition(".")[2]
+
 
 def _filled(
     layout: QBoxLayout, items: Sequence[QWidget | QLayout | None], grow: Sequence[int]

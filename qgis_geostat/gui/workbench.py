@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import QSize, Qt, QTimer
-from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtGui import QIcon, QKeySequence
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QFileDialog,
@@ -22,6 +22,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ... import resources
 from ...i18n import tr
+from ..manual import workbench_page
 from ..project.folders import resolved, resolved_command
 from ..project.session import KEY, SCOPE
 from .banner import Banner
@@ -73,6 +74,9 @@ class Workbench(QMainWindow):
             "cancel": button(
                 bench, tr("Cancel"), tr("Stops the work in progress."), bench.jobs.cancel_all
             ),
+            "help": button(
+                bench, tr("Help"), tr("Opens this page's part of the manual (F1)."), self._help
+            ),
             "open_report": button(
                 bench,
                 tr("Open report"),
@@ -97,6 +101,7 @@ class Workbench(QMainWindow):
         }
         for name, made in self._buttons.items():
             made.setObjectName(name)
+        self._buttons["help"].setShortcut(QKeySequence("F1"))
         self._buttons["make_map"].setStyleSheet("QPushButton { font-weight: bold; }")
         self._buttons["make_map"].setIcon(self.windowIcon())
         layout = column(
@@ -178,6 +183,9 @@ class Workbench(QMainWindow):
     def _make_map(self) -> None:
         self.banner.hide()
         make_map(self.bench)
+
+    def _help(self) -> None:
+        open_file(str(workbench_page(self.tabs.currentWidget().topic())))
 
     def _copy(self) -> None:
         QApplication.clipboard().setText(resolved_command(self.bench.session.last_run["command"]))

@@ -26,6 +26,7 @@ from ...toolbox.outputs import Destination
 from ...toolbox.settings import Features
 from ...toolbox.tool import GROUPS, Tool
 from ..display.loaded_files import LoadedFiles
+from ..manual import tool_url
 from ..reading.table_files import is_table_file
 from . import definitions
 from .forms import guessing_form
@@ -57,6 +58,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         return "\n".join(escape(tr(paragraph), quote=False) for paragraph in self._tool.help)
+
+    def helpUrl(self) -> str:
+        return tool_url(self._tool.id)
 
     def icon(self) -> QIcon:
         return QIcon(str(resources.ICON))

@@ -9,6 +9,7 @@ import pandas
 import pyproj
 import pytest
 import rasterio
+import xarray
 from numpy.testing import assert_allclose
 from scipy.spatial.distance import cdist
 from shapely.geometry import MultiPoint, box
@@ -232,18 +233,21 @@ def test_cokriged_cell_means_solve_the_block_system(collocated):
         data["value"], data["height"], [float(raster.interp(x=cell.x, y=cell.y))][:collocated]
     ]
     block = centre + 25 * (np.indices((4, 4)).reshape(2, -1).T - 1.5)
-    sills, (structure,) = np.array(joint.partial_sills[0]), result.model.structures
 
-    def alike(a, b):
-        return np.exp(-cdist(a, b) / structure.scale)
+    def covariance(a, b, pairs):
+        total = 0
+        for sills, structure in zip(joint.partial_sills, result.model.structures):
+            u = cdist(a, b) / structure.scale
+            factor = {("exponential", None): 1, ("matern", 1.5): 1 + u}
+            total += np.array(sills)[pairs] * factor[structure.family, structure.shape] * np.exp(-u)
+        return total
 
     pairs, design = np.ix_(kinds, kinds), np.eye(2)[kinds]
-    sigma = sills[pairs] * alike(known, known) + np.array(joint.nugget)[pairs] * (
-        cdist(known, known) == 0
-    )
-    side = np.r_[sills[0, kinds] * alike(known, block).mean(axis=1), 1, 0]
+    noise = np.array(joint.nugget)[pairs] * (cdist(known, known) == 0)
+    sigma = covariance(known, known, pairs) + noise
+    side = np.r_[covariance(known, block, np.ix_(kinds, [0])).mean(axis=1), 1, 0]
     weights = np.linalg.solve(np.block([[sigma, design], [design.T, np.zeros((2, 2))]]), side)
-    error = np.sqrt(sills[0, 0] * alike(block, block).mean() - weights @ side)
+    error = np.sqrt(covariance(block, block, (0, 0)).mean() - weights @ side)
     assert [cell["prediction"], cell["error"]] == pytest.approx(
         [weights[:-2] @ values, error], rel=1e-3
     )

@@ -31,6 +31,7 @@ from support import DATA, ROOT
         "toolbox_results",
         "log_to_zones",
         "whole_season",
+        "how_tos",
     ],
 )
 def test_in_the_desktop(script, tmp_path):

@@ -39,7 +39,12 @@ CELL_SIZE = Number(
     low=0,
     help="In the layer's units, or in metres where it is in degrees or Web Mercator.",
 )
-EXTENT = Extent("EXTENT", "Extent", advanced=True)
+EXTENT = Extent(
+    "EXTENT",
+    "Extent",
+    advanced=True,
+    help="A rectangle to map. With a boundary, only what is in both.",
+)
 MAX_DISTANCE = Number(
     "MAX_DISTANCE",
     "Farthest from a sample to map (0 is any)",
@@ -67,8 +72,18 @@ CIRCULAR = Flag(
     help="In degrees, such as the way of the wind or of a slope.",
     advanced=True,
 )
-BLOCK = Flag("BLOCK", "Predict the mean of each cell (block kriging)", advanced=True)
-CHECKS = Flag("CHECKS", "Test isotropy and normality for the report", advanced=True)
+BLOCK = Flag(
+    "BLOCK",
+    "Predict the mean of each cell (block kriging)",
+    advanced=True,
+    help="Its error is smaller than that of a point, as the noise averages out.",
+)
+CHECKS = Flag(
+    "CHECKS",
+    "Test isotropy and normality for the report",
+    advanced=True,
+    help="Says whether the pattern is stretched one way, and whether the intervals can be trusted.",
+)
 QUANTILE = Number(
     "QUANTILE",
     "Probability of the quantile map",
@@ -85,7 +100,12 @@ RAMP = Choice(
     help="All can be read with colour blindness.",
     advanced=True,
 )
-REVERSE = Flag("REVERSE", "Reverse the colours", advanced=True)
+REVERSE = Flag(
+    "REVERSE",
+    "Reverse the colours",
+    advanced=True,
+    help="For values where low is good, such as a pollutant.",
+)
 FOR_AREA: Group = (
     replace(BOUNDARY, help="Without one, the map follows an outline of the samples."),
     CELL_SIZE,

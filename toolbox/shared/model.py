@@ -23,9 +23,23 @@ NEIGHBORS = Integer(
     "Nearest samples to use (0 is automatic)",
     help="A number at least that of the samples uses them all.",
 )
-LEVEL = Number("LEVEL", "Level of the intervals", 0.9, low=0, high=1)
-SCHEME = Choice("SCHEME", "Samples to hide", options=SCHEMES)
-SEED = Integer("SEED", "Random seed", advanced=True)
+LEVEL = Number(
+    "LEVEL",
+    "Level of the intervals",
+    0.9,
+    low=0,
+    high=1,
+    help="With 0.9, the true value should lie between the limits nine times in ten.",
+)
+SCHEME = Choice(
+    "SCHEME",
+    "Samples to hide",
+    options=SCHEMES,
+    help="One at a time is the usual way. Blocks show the error far from any sample.",
+)
+SEED = Integer(
+    "SEED", "Random seed", advanced=True, help="The same number gives the same result again."
+)
 
 TREND = Choice(
     "TREND",
@@ -33,51 +47,117 @@ TREND = Choice(
     options=TRENDS,
     help="A steady change of the mean across the area, in x and y.",
 )
-MEAN = OptionalNumber("MEAN", "Known mean, for simple kriging", advanced=True)
+MEAN = OptionalNumber(
+    "MEAN",
+    "Known mean, for simple kriging",
+    advanced=True,
+    help="Give it only if the true mean is known, on the scale of any transform. Empty is estimated.",
+)
 TRANSFORM = Choice(
     "TRANSFORM",
-    "Transform",
+    "Rescale skewed values (transform)",
     options=core.TRANSFORMS,
     help="For skewed values above zero. Predictions always come back in the data's own units.",
 )
-SHIFT = Number("SHIFT", "Shift added before a transform", advanced=True)
+SHIFT = Number(
+    "SHIFT",
+    "Shift added before a transform",
+    advanced=True,
+    help="A logarithm needs values above zero. This is added first, and taken off afterwards.",
+)
 
-FAMILY = Choice("FAMILY", "Family", options=core.FAMILY_CHOICES)
+FAMILY = Choice(
+    "FAMILY",
+    "Type of curve (family)",
+    options=core.FAMILY_CHOICES,
+    help="How fast likeness fades with distance. Automatic suits most data.",
+)
 SHAPE = OptionalNumber(
     "SHAPE",
-    "Shape",
+    "Smoothness (shape)",
     low=0,
     help="For the Matérn, powered exponential, Cauchy and power families. Empty is estimated.",
 )
-METHOD = Choice("METHOD", "Fitting method", options=core.METHODS)
+METHOD = Choice(
+    "METHOD",
+    "Fitting method",
+    options=core.METHODS,
+    help="REML and ML fit the samples themselves; least squares fits the points of the variogram.",
+)
 ANISOTROPY = Choice(
     "ANISOTROPY",
-    "Anisotropy",
+    "Stretch in one direction (anisotropy)",
     options=core.ANISOTROPIES,
     help="Whether values stay alike for longer in one direction than in another.",
 )
 NESTED = Choices(
     "NESTED",
-    "Further structures",
+    "Further curves (nested structures)",
     options={name: label for name, label in core.FAMILY_CHOICES.items() if name in FAMILIES},
+    help="Each adds a pattern with its own reach.",
 )
 FIXED = {
-    name: OptionalNumber(f"FIXED_{name.upper()}", f"Hold fixed: {label}")
-    for name, label in core.PARAMETERS.items()
+    name: OptionalNumber(
+        f"FIXED_{name.upper()}",
+        f"Hold fixed: {core.PLAIN_PARAMETERS[name][0]}",
+        help=core.PLAIN_PARAMETERS[name][1],
+    )
+    for name in core.PARAMETERS
     if name != "shape"
 }
-WEIGHTS = Choice("WEIGHTS", "Least-squares weights", options=core.WEIGHTINGS)
-WEIGHT_POWER = Number("WEIGHT_POWER", "Power of the distance in the weights", 2.0, low=0, high=8)
-
-CUTOFF = Number("CUTOFF", "Largest distance (0 is automatic)", low=0)
-LAGS = Integer("LAGS", "Number of lags (0 is automatic)", high=limits.LAGS)
-ESTIMATOR = Choice("ESTIMATOR", "Estimator", options=ESTIMATORS)
-DIRECTIONS = Integer(
-    "DIRECTIONS", "Number of directions (1 pools them all)", 1, high=limits.DIRECTIONS
+WEIGHTS = Choice(
+    "WEIGHTS",
+    "Least-squares weights",
+    options=core.WEIGHTINGS,
+    help="How much each point of the variogram counts in a least-squares fit.",
 )
-AZIMUTH = Number("AZIMUTH", "Azimuth of the first direction", low=-360, high=360)
+WEIGHT_POWER = Number(
+    "WEIGHT_POWER",
+    "Power of the distance in the weights",
+    2.0,
+    low=0,
+    high=8,
+    help="Higher powers give short distances more say.",
+)
+
+CUTOFF = Number(
+    "CUTOFF",
+    "Largest distance (0 is automatic)",
+    low=0,
+    help="The largest distance at which samples are compared.",
+)
+LAGS = Integer(
+    "LAGS",
+    "Number of distance classes (lags; 0 is automatic)",
+    high=limits.LAGS,
+    help="Each is one point of the variogram. Fewer are steadier.",
+)
+ESTIMATOR = Choice(
+    "ESTIMATOR",
+    "Estimator",
+    options=ESTIMATORS,
+    help="Matheron's is the usual one; the others resist outliers.",
+)
+DIRECTIONS = Integer(
+    "DIRECTIONS",
+    "Number of directions (1 pools them all)",
+    1,
+    high=limits.DIRECTIONS,
+    help="Several show whether the pattern is stretched one way.",
+)
+AZIMUTH = Number(
+    "AZIMUTH",
+    "First direction (azimuth)",
+    low=-360,
+    high=360,
+    help="In degrees clockwise from north.",
+)
 TOLERANCE = Number(
-    "TOLERANCE", "Degrees either side of a direction (0 is automatic)", low=0, high=90
+    "TOLERANCE",
+    "Degrees either side of a direction (0 is automatic)",
+    low=0,
+    high=90,
+    help="Wider angles hold more pairs, but blur the directions.",
 )
 
 BOUNDS_HELP = (

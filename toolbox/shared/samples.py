@@ -53,9 +53,24 @@ INPUT = Features(
     required=True,
     areas=True,
 )
-FIELD = Field("FIELD", "Field with the values", required=True)
-MISSING = OptionalNumber("MISSING", "Missing-value code, such as -9999", advanced=True)
-EXCLUDE = Numbers("EXCLUDE", "Ids of features to leave out", advanced=True)
+FIELD = Field(
+    "FIELD",
+    "Field with the values",
+    required=True,
+    help="The measurement. Numbers that are held as text are read too.",
+)
+MISSING = OptionalNumber(
+    "MISSING",
+    "Missing-value code, such as -9999",
+    advanced=True,
+    help="Rows with this value are skipped and counted.",
+)
+EXCLUDE = Numbers(
+    "EXCLUDE",
+    "Ids of features to leave out",
+    advanced=True,
+    help="Separated by spaces. The layer is not changed.",
+)
 NON_DETECTS = Choice(
     "NON_DETECTS",
     "Non-detects",
@@ -104,19 +119,52 @@ UNIT = Text(
     help="Of the values, such as mg/kg. Empty looks for one in the field's alias or name.",
     advanced=True,
 )
-COVARIATES = Fields("COVARIATES", "Covariates (numeric fields)", rasters="COVARIATE_RASTERS")
-FACTORS = Fields("FACTORS", "Factors (fields of classes)", rasters="FACTOR_RASTERS")
-COVARIATE_RASTERS = Rasters("COVARIATE_RASTERS", "Covariates (rasters)")
-FACTOR_RASTERS = Rasters("FACTOR_RASTERS", "Factors (rasters of classes)")
-FACTOR_POLYGONS = Features("FACTOR_POLYGONS", "Factor (polygons)", polygons=True)
-FACTOR_FIELD = Field("FACTOR_FIELD", "Field with the polygons' classes", layer="FACTOR_POLYGONS")
+COVARIATES = Fields(
+    "COVARIATES",
+    "Related amounts (covariate fields)",
+    rasters="COVARIATE_RASTERS",
+    help="Amounts such as elevation that explain part of the values. A map needs them as rasters.",
+)
+FACTORS = Fields(
+    "FACTORS",
+    "Related classes (factor fields)",
+    rasters="FACTOR_RASTERS",
+    help="Classes such as soil types, each with its own mean.",
+)
+COVARIATE_RASTERS = Rasters(
+    "COVARIATE_RASTERS",
+    "Related amounts (covariate rasters)",
+    help="Known everywhere, such as elevation. They may have any grid and CRS.",
+)
+FACTOR_RASTERS = Rasters(
+    "FACTOR_RASTERS",
+    "Related classes (factor rasters)",
+    help="Classes such as soil types, each with its own mean.",
+)
+FACTOR_POLYGONS = Features(
+    "FACTOR_POLYGONS",
+    "Related classes (factor polygons)",
+    polygons=True,
+    help="Classes such as soil types, each with its own mean.",
+)
+FACTOR_FIELD = Field(
+    "FACTOR_FIELD",
+    "Field with the polygons' classes",
+    layer="FACTOR_POLYGONS",
+    help="Polygons with the same value are one class.",
+)
 SECONDARY = Features(
     "SECONDARY",
     "Points of the secondary variables",
     help="This may be the layer of the samples itself.",
     areas=True,
 )
-SECONDARY_FIELDS = Fields("SECONDARY_FIELDS", "Secondary variables (fields)", layer="SECONDARY")
+SECONDARY_FIELDS = Fields(
+    "SECONDARY_FIELDS",
+    "Secondary variables (fields)",
+    layer="SECONDARY",
+    help="Measurements that rise and fall with the one to map, and have more samples.",
+)
 
 SURFACES = advanced(COVARIATE_RASTERS, FACTOR_RASTERS, FACTOR_POLYGONS, FACTOR_FIELD)
 

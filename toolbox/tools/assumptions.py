@@ -16,9 +16,25 @@ from ..shared import model as shared
 from ..shared.samples import ERROR_FIELD, FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
-ISOTROPY_TEST = Choice("TEST", "Test", options=isotropy.TESTS)
-NORMALITY_TEST = Choice("TEST", "Test", options=normality.TESTS)
-REPLICATES = Integer("REPLICATES", "Replicates (0 is automatic)", high=limits.REPLICATES)
+ISOTROPY_TEST = Choice(
+    "TEST",
+    "Test",
+    options=isotropy.TESTS,
+    help="Let the first one decide. The others are for repeating published work.",
+)
+NORMALITY_TEST = Choice(
+    "TEST",
+    "Test",
+    options=normality.TESTS,
+    help="Let the first one decide. The others are for repeating published work.",
+)
+REPLICATES = Integer(
+    "REPLICATES",
+    "Replicates (0 is automatic)",
+    high=limits.REPLICATES,
+    help="The number of simulated fields to compare with. More give a steadier answer, and "
+    "take longer.",
+)
 _FAMILY = replace(shared.FAMILY, options=isotropy.TEST_FAMILIES)
 _SHARED = advanced(REPLICATES, _FAMILY, shared.CUTOFF, shared.LAGS, *shared.FOR_MEAN, *FOR_READING)
 _VERDICT = (Output("P_VALUE", "p-value"), TextOutput("VERDICT", "Verdict"))
@@ -80,7 +96,7 @@ def run_both(inputs: Inputs) -> Results[Checks]:
 
 ISOTROPY = Tool(
     "isotropy",
-    "Test isotropy",
+    "Test for a direction (isotropy)",
     "checks",
     help=(
         "Tests whether values stay alike for longer in some direction, estimates that azimuth and "
@@ -115,7 +131,7 @@ ISOTROPY = Tool(
 )  # fmt: skip
 NORMALITY = Tool(
     "normality",
-    "Test normality",
+    "Test for a bell shape (normality)",
     "checks",
     help=(
         "Tests whether the values could come from a Gaussian field, allowing for their spatial "

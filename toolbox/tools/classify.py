@@ -24,7 +24,7 @@ from ..shared.maps import BOUNDARY, RAMP, REVERSE, read_boundary
 from ..shared.samples import TITLE, UNIT
 from ..tool import Inputs, Tool
 
-RASTER = Rasters("RASTER", "Map", required=True, several=False)
+RASTER = Rasters("RASTER", "Map", required=True, several=False, help="Any raster of amounts.")
 BREAKS = Numbers(
     "BREAKS",
     "Breaks, separated by spaces",
@@ -35,8 +35,20 @@ LABELS = Names(
     "Names, separated by semicolons",
     help="One for each class from the lowest up, such as Low; Medium; High.",
 )
-METHOD = Choice("METHOD", "Without breaks, use", options=METHODS)
-COUNT = Integer("CLASSES", "Number of classes, without breaks", 5, low=2, high=limits.CLASSES)
+METHOD = Choice(
+    "METHOD",
+    "Without breaks, use",
+    options=METHODS,
+    help="How the limits between the classes are found.",
+)
+COUNT = Integer(
+    "CLASSES",
+    "Number of classes, without breaks",
+    5,
+    low=2,
+    high=limits.CLASSES,
+    help="There may be fewer where the values do not have that many.",
+)
 SCHEME = File(
     "SCHEME",
     "Saved class scheme",

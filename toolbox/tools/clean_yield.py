@@ -29,6 +29,7 @@ FLOW_UNIT = Choice(
     "FLOW_UNIT",
     "Unit of the mass flow",
     options={"": phrase("It is a yield already"), **{unit: unit for unit in FLOWS}},
+    help="Give it if the field is a flow of grain, and not yet a yield.",
 )
 CROP = Choice(
     "CROP",
@@ -50,52 +51,128 @@ WEIGHED_TOTAL = OptionalNumber(
     help="The yields are scaled to it. Give it at the standard moisture, and in the yield's own "
     "unit: t for t/ha, bu for bu/ac.",
 )
-LEVEL = Flag("LEVELLING", "Level machines, days and passes", True)
+LEVEL = Flag(
+    "LEVELLING",
+    "Level machines, days and passes",
+    True,
+    help="Removes steps that come from the sensor. Turn it off for a trial in strips one pass wide.",
+)
 #: These three tables go by the names in `LogSettings` and `Filters`.
 _LOG: dict[str, Setting[Any]] = {
-    "time": Field("TIME_FIELD", "Time (seconds, or date and time)"),
-    "speed": Field("SPEED_FIELD", "Speed"),
-    "distance": Field("DISTANCE_FIELD", "Distance travelled in each record"),
-    "interval": Field("INTERVAL_FIELD", "Seconds in each record"),
-    "swath": Field("SWATH_FIELD", "Swath width"),
-    "moisture": Field("MOISTURE_FIELD", "Moisture (%)"),
-    "header": Field("HEADER_FIELD", "Header status (up or down)"),
-    "machine": Field("MACHINE_FIELD", "Machine"),
-    "swath_width": OptionalNumber("SWATH", "Swath width, where it has no field", low=0),
-    "length_unit": Choice(
-        "LENGTH_UNIT", "Unit of distance and swath", options={unit: unit for unit in LENGTHS}
+    "time": Field(
+        "TIME_FIELD", "Time (seconds, or date and time)", help="Empty finds it by its name."
     ),
-    "speed_unit": Choice("SPEED_UNIT", "Unit of speed", options={unit: unit for unit in SPEEDS}),
+    "speed": Field("SPEED_FIELD", "Speed", help="Empty finds it by its name."),
+    "distance": Field(
+        "DISTANCE_FIELD", "Distance travelled in each record", help="Empty finds it by its name."
+    ),
+    "interval": Field(
+        "INTERVAL_FIELD", "Seconds in each record", help="Empty finds it by its name."
+    ),
+    "swath": Field("SWATH_FIELD", "Swath width", help="Empty finds it by its name."),
+    "moisture": Field("MOISTURE_FIELD", "Moisture (%)", help="Empty finds it by its name."),
+    "header": Field(
+        "HEADER_FIELD", "Header status (up or down)", help="Empty finds it by its name."
+    ),
+    "machine": Field("MACHINE_FIELD", "Machine", help="Empty finds it by its name."),
+    "swath_width": OptionalNumber(
+        "SWATH",
+        "Swath width, where it has no field",
+        low=0,
+        help="The width that the machine cuts, in the unit below.",
+    ),
+    "length_unit": Choice(
+        "LENGTH_UNIT",
+        "Unit of distance and swath",
+        options={unit: unit for unit in LENGTHS},
+        help="It is checked against the positions.",
+    ),
+    "speed_unit": Choice(
+        "SPEED_UNIT",
+        "Unit of speed",
+        options={unit: unit for unit in SPEEDS},
+        help="It is checked against the positions.",
+    ),
 }
 _YIELD: dict[str, Setting[Any]] = {
     "yield_unit": Choice(
-        "YIELD_UNIT", "Unit of a yield computed from flow", options={unit: unit for unit in YIELDS}
+        "YIELD_UNIT",
+        "Unit of a yield computed from flow",
+        options={unit: unit for unit in YIELDS},
+        help="A field that is a yield already keeps its own.",
     ),
-    "bushel_pounds": Number("BUSHEL", "Pounds in a bushel", LogSettings.bushel_pounds, low=0),
+    "bushel_pounds": Number(
+        "BUSHEL",
+        "Pounds in a bushel",
+        LogSettings.bushel_pounds,
+        low=0,
+        help="56 for maize, and 60 for wheat and soybeans.",
+    ),
     "standard_moisture": Number(
         "STANDARD_MOISTURE",
         "Moisture to correct to (%)",
         LogSettings.standard_moisture,
         low=0,
         high=99,
+        help="The moisture at which the crop is traded.",
     ),
     "flow_delay": FLOW_DELAY,
 }
 FILTERS: tuple[Setting[Any], ...] = (
-    Flag("NON_POSITIVE", "Reject zero and negative yields", Filters.non_positive),
-    Flag("SPEED", "Reject implausible speeds", Filters.speed),
-    OptionalNumber("MINIMUM", "Lowest yield to keep"),
-    OptionalNumber("MAXIMUM", "Highest yield to keep"),
-    Number("STRIP", "Strip along the boundary to reject (m)", Filters.strip),
-    Number("PASS_START", "Seconds to reject at the start of a pass", Filters.pass_start),
-    Number("PASS_END", "Seconds to reject at the end of a pass", Filters.pass_end),
-    OptionalNumber("MIN_SPEED", "Lowest speed to keep"),
-    OptionalNumber("MAX_SPEED", "Highest speed to keep"),
-    Number("OVERLAP", "Largest overlap, as a share of the swath (0 is off)", Filters.overlap),
-    Number(
-        "GLOBAL_LIMIT", "Global outliers, in interquartile ranges (0 is off)", Filters.global_limit
+    Flag(
+        "NON_POSITIVE",
+        "Reject zero and negative yields",
+        Filters.non_positive,
+        help="A zero stays if the pass beside it has no yield either.",
     ),
-    Number("LOCAL_LIMIT", "Local outliers, in standard deviations (0 is off)", Filters.local_limit),
+    Flag(
+        "SPEED",
+        "Reject implausible speeds",
+        Filters.speed,
+        help="A machine that stops or speeds up records false yields.",
+    ),
+    OptionalNumber("MINIMUM", "Lowest yield to keep", help="Empty sets no limit."),
+    OptionalNumber("MAXIMUM", "Highest yield to keep", help="Empty sets no limit."),
+    Number(
+        "STRIP",
+        "Strip along the boundary to reject (m)",
+        Filters.strip,
+        help="For headlands. It needs a boundary.",
+    ),
+    Number(
+        "PASS_START",
+        "Seconds to reject at the start of a pass",
+        Filters.pass_start,
+        help="The flow of grain takes time to build up.",
+    ),
+    Number(
+        "PASS_END",
+        "Seconds to reject at the end of a pass",
+        Filters.pass_end,
+        help="The flow of grain ebbs as the crop runs out.",
+    ),
+    OptionalNumber("MIN_SPEED", "Lowest speed to keep", help="Empty is half the usual speed."),
+    OptionalNumber(
+        "MAX_SPEED", "Highest speed to keep", help="Empty is 1.7 times the usual speed."
+    ),
+    Number(
+        "OVERLAP",
+        "Largest overlap, as a share of the swath (0 is off)",
+        Filters.overlap,
+        help="A header that runs partly over cut ground records too little.",
+    ),
+    Number(
+        "GLOBAL_LIMIT",
+        "Unlike the whole field (global outliers; 0 is off)",
+        Filters.global_limit,
+        help="In interquartile ranges beyond the middle half of the yields. Lower rejects more.",
+    ),
+    Number(
+        "LOCAL_LIMIT",
+        "Unlike their neighbours (local outliers; 0 is off)",
+        Filters.local_limit,
+        help="In standard deviations from the records around. Lower rejects more.",
+    ),
 )
 OUTPUT = LayerOutput("OUTPUT", "Cleaned yield")
 OUTLINE = LayerOutput("OUTPUT_BOUNDARY", "Harvested ground", optional=True, geometry="polygons")

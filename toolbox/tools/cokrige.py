@@ -37,9 +37,16 @@ from ..shared.samples import (
 )
 from ..tool import Inputs, Tool
 
-SECONDARY_RASTERS = Rasters("SECONDARY_RASTERS", "Secondary variables (rasters)")
+SECONDARY_RASTERS = Rasters(
+    "SECONDARY_RASTERS",
+    "Secondary variables (rasters)",
+    help="Related variables that are known everywhere.",
+)
 SECONDARY_MEANS = Numbers(
-    "SECONDARY_MEANS", "Known means of the secondary variables, separated by spaces", advanced=True
+    "SECONDARY_MEANS",
+    "Known means of the secondary variables, separated by spaces",
+    advanced=True,
+    help="Only for simple cokriging, together with the known mean of the values.",
 )
 
 
@@ -68,7 +75,7 @@ def run(inputs: Inputs) -> Results[MapResult]:
 
 COKRIGE = Tool(
     "cokrige",
-    "Cokriging map",
+    "Map with related variables (cokriging)",
     "predict",
     help=(
         "Maps a variable with few samples with the help of related ones that have more. They may "

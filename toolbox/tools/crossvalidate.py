@@ -16,7 +16,14 @@ from ..shared.model import FOR_PREDICTOR, LEVEL, NEIGHBORS, SCHEME, read_model_s
 from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
-FOLDS = Integer("FOLDS", "Number of folds or blocks", 10, low=2, high=1000)
+FOLDS = Integer(
+    "FOLDS",
+    "Number of folds or blocks",
+    10,
+    low=2,
+    high=1000,
+    help="The samples are split into this many groups, and each is hidden in turn.",
+)
 OUTPUT = LayerOutput("OUTPUT", "Residuals")
 
 

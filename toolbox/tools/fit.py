@@ -13,7 +13,12 @@ from ..shared import model as shared
 from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
-PROFILES = Choice("INFERENCE", "Profiles and ratio tests in the report", options=INFERENCE)
+PROFILES = Choice(
+    "INFERENCE",
+    "Profiles and ratio tests in the report",
+    options=INFERENCE,
+    help="They show how well each parameter is known. Automatic makes them for up to 500 samples.",
+)
 
 
 def run(inputs: Inputs) -> Results[FitResult]:

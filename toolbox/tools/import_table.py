@@ -17,16 +17,28 @@ from ..results import NewLayer, Results
 from ..settings import Choice, CrsCode, File, Text, advanced
 from ..tool import Inputs, Tool
 
-TABLE = File("INPUT", "Table", required=True)
-CRS = CrsCode("CRS", "CRS of the coordinates")
-X = Text("X", "Column of x or longitude")
-Y = Text("Y", "Column of y or latitude")
-SHEET = Text("SHEET", "Sheet")
-ENCODING = Text("ENCODING", "Encoding")
+TABLE = File(
+    "INPUT",
+    "Table",
+    required=True,
+    help="A CSV file, a spreadsheet, a monitor's export or a zipped shapefile.",
+)
+CRS = CrsCode(
+    "CRS",
+    "CRS of the coordinates",
+    help="Empty takes longitude and latitude as WGS 84, and x and y as local metres.",
+)
+X = Text("X", "Column of x or longitude", help="Its name or number. Empty finds it by its header.")
+Y = Text("Y", "Column of y or latitude", help="Its name or number. Empty finds it by its header.")
+SHEET = Text("SHEET", "Sheet", help="Needed only where the spreadsheet has several.")
+ENCODING = Text(
+    "ENCODING", "Encoding", help="Such as utf-8 or cp1252. Give it only if accents come out wrong."
+)
 DECIMAL = Choice(
     "DECIMAL",
     "Decimal mark",
     options={"": phrase("automatic"), ".": phrase("point"), ",": phrase("comma")},
+    help="Give it only where numbers such as 1.234 could be read both ways.",
 )
 OUTPUT = LayerOutput("OUTPUT", "Sample points")
 

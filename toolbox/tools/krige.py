@@ -59,7 +59,7 @@ def run(inputs: Inputs) -> Results[MapResult]:
 
 KRIGE = Tool(
     "krige",
-    "Kriging map",
+    "Make a map (kriging)",
     "predict",
     help=(
         "Makes a map from point samples, with a second map of its standard error and a report that "

@@ -10,18 +10,25 @@ from ..settings import Choice, Field, File, ProjectLayers, Text, advanced
 from ..tool import Inputs, Tool
 
 PAPERS = {"a4": "A4", "a3": "A3", "letter": phrase("Letter")}
-LAYERS = ProjectLayers("LAYERS", "Maps", required=True)
+LAYERS = ProjectLayers(
+    "LAYERS", "Maps", required=True, help="Each gets a page, in the colours that it has now."
+)
 PAGES = ProjectLayers(
     "PAGES",
     "Polygons that each get their own pages",
     help="Such as the fields of a farm. Each gets a page for each map, with its own areas.",
     polygons=True,
 )
-PAGE_NAME = Field("PAGE_NAME", "Field with the polygons' names", layer="PAGES")
-TITLE = Text("TITLE", "Title")
+PAGE_NAME = Field(
+    "PAGE_NAME",
+    "Field with the polygons' names",
+    layer="PAGES",
+    help="For the heading of each page.",
+)
+TITLE = Text("TITLE", "Title", help="For the first page.")
 AUTHOR = Text("AUTHOR", "Author", help="Empty takes the project's author.")
 LOGO = File("LOGO", "Logo", help="A picture for the corner of each page.")
-PAPER = Choice("PAPER", "Paper", options=PAPERS)
+PAPER = Choice("PAPER", "Paper", options=PAPERS, help="Each page is turned to fit its ground.")
 TEMPLATE = File(
     "TEMPLATE",
     "Layout template",

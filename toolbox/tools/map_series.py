@@ -30,8 +30,14 @@ from ..shared.samples import FIELD, INPUT
 from ..tool import Inputs, Tool
 from . import krige
 
-FIELDS = Fields("FIELDS", "Fields with the values", required=True)
-GROUP_FIELD = Field("GROUP_FIELD", "Split by (depth, date or farm field)")
+FIELDS = Fields(
+    "FIELDS", "Fields with the values", required=True, help="Each gets its own map and model."
+)
+GROUP_FIELD = Field(
+    "GROUP_FIELD",
+    "Split by (depth, date or farm field)",
+    help="Each of its values gets its own map.",
+)
 PARTS = Flag(
     "PARTS",
     "The fields are parts of a whole",

@@ -25,8 +25,19 @@ from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL, NEIGHBORS, read_model_se
 from ..shared.samples import FIELD, FOR_READING, INPUT, MISSING, read_samples
 from ..tool import Inputs, Tool
 
-TARGETS = Features("TARGETS", "Target points", required=True)
-PLOTS = Features("TARGETS", "Fields or plots", required=True, polygons=True)
+TARGETS = Features(
+    "TARGETS",
+    "Target points",
+    required=True,
+    help="They are copied, with the prediction, its error and its limits added.",
+)
+PLOTS = Features(
+    "TARGETS",
+    "Fields or plots",
+    required=True,
+    polygons=True,
+    help="They are copied, with the prediction, its error and its limits added.",
+)
 POINTS = LayerOutput("OUTPUT", "Predictions")
 POLYGONS = replace(POINTS, geometry="polygons")
 

@@ -19,9 +19,18 @@ from ..shared.model import FOR_PREDICTOR, MODEL
 from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
-THRESHOLD = Number("THRESHOLD", "Threshold", required=True)
-SIDE = Choice("SIDE", "Chance of being", options=core.SIDES)
-APPROACH = Choice("APPROACH", "Computed", options=core.APPROACHES)
+THRESHOLD = Number(
+    "THRESHOLD", "Threshold", required=True, help="The limit, in the unit of the values."
+)
+SIDE = Choice(
+    "SIDE", "Chance of being", options=core.SIDES, help="Which side of the limit the map is of."
+)
+APPROACH = Choice(
+    "APPROACH",
+    "Computed",
+    options=core.APPROACHES,
+    help="The usual way uses the values. The indicator way uses only whether each is past the limit.",
+)
 OUTPUT = RasterOutput("OUTPUT", "Probability", key="probability")
 
 

@@ -27,7 +27,11 @@ from ..shared.samples import (
 )
 from ..tool import Inputs, Tool
 
-KNOWN_AT_TARGETS = Flag("KNOWN_AT_TARGETS", "The covariate fields will be known at the targets")
+KNOWN_AT_TARGETS = Flag(
+    "KNOWN_AT_TARGETS",
+    "The covariate fields will be known at the targets",
+    help="Then regression on them can compete. Otherwise they can serve only in cokriging.",
+)
 
 
 def run(inputs: Inputs) -> Results[Recommendation]:

@@ -20,9 +20,18 @@ from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
 REALIZATIONS = Integer(
-    "REALIZATIONS", "Number of realisations", 100, low=1, high=limits.REALIZATIONS
+    "REALIZATIONS",
+    "Number of possible maps (realisations)",
+    100,
+    low=1,
+    high=limits.REALIZATIONS,
+    help="Each agrees with the samples, and is as rough as the real ground.",
 )
-THRESHOLD = OptionalNumber("THRESHOLD", "Threshold")
+THRESHOLD = OptionalNumber(
+    "THRESHOLD",
+    "Threshold",
+    help="With a limit, the report says how large an area exceeds it, and how surely.",
+)
 OUTPUT = RasterOutput("OUTPUT", "Realisations", key="realizations")
 
 
@@ -52,7 +61,7 @@ def run(inputs: Inputs) -> Results[SimulationResult]:
 
 SIMULATE = Tool(
     "simulate",
-    "Conditional simulation",
+    "Possible maps (conditional simulation)",
     "predict",
     help=(
         "Draws many equally likely maps that agree with the samples, one in each band. The same "

@@ -14,7 +14,10 @@ from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
 REPLICATES = Integer(
-    "REPLICATES", "Replicates for a quantile variogram (0 is none)", high=limits.REPLICATES
+    "REPLICATES",
+    "Replicates for a quantile variogram (0 is none)",
+    high=limits.REPLICATES,
+    help="The pairs are resampled this many times, to give a band around the points.",
 )
 OUTPUT = LayerOutput("OUTPUT", "Variogram", geometry="none")
 
@@ -29,7 +32,7 @@ def run(inputs: Inputs) -> Results[VariogramResult]:
 
 VARIOGRAM = Tool(
     "variogram",
-    "Empirical variogram",
+    "Show the spatial pattern (variogram)",
     "model",
     help=(
         "Shows how much samples differ as the distance between them grows. A curve that rises and "

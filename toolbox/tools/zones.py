@@ -26,23 +26,94 @@ from ..shared.maps import BOUNDARY, CELL_SIZE, read_boundary
 from ..shared.model import SEED
 from ..tool import Inputs, Tool
 
-LAYERS = Rasters("LAYERS", "Rasters", required=True)
-COUNT = Integer("ZONES", "Number of zones (0 is automatic)", high=limits.ZONES)
-MIN_AREA = Number("MIN_AREA", "Smallest patch (ha)", ZoneSettings.min_area, low=0)
-SMOOTHING = Number(
-    "SMOOTHING", "Smoothing (m; 0 is none)", ZoneSettings.smoothing, low=0, high=1000
+LAYERS = Rasters(
+    "LAYERS",
+    "Rasters",
+    required=True,
+    help="Maps that show how the field varies, such as yield, soil and elevation.",
 )
-METHOD = Choice("METHOD", "Method", options=METHODS)
-BREAKS = Numbers("BREAKS", "Breaks, separated by spaces")
-WEIGHTS = Numbers("WEIGHTS", "A weight for each raster, separated by spaces")
-COMPONENTS = Flag("COMPONENTS", "Cluster the principal components")
-DISTANCE = Choice("DISTANCE", "Distance", options=DISTANCES)
-EXPONENT = Number("EXPONENT", "Fuzziness exponent", ClassSettings.exponent, low=1.05, high=4)
-CHECK_POINTS = Features("CHECK_POINTS", "Independent points to test the zones", areas=True)
-CHECK_FIELD = Field("CHECK_FIELD", "Field with the values", layer="CHECK_POINTS")
-CHECK_RASTER = Rasters("CHECK_RASTER", "Independent raster to test the zones", several=False)
+COUNT = Integer(
+    "ZONES",
+    "Number of zones (0 is automatic)",
+    high=limits.ZONES,
+    help="Three to five suit most machines.",
+)
+MIN_AREA = Number(
+    "MIN_AREA",
+    "Smallest patch (ha)",
+    ZoneSettings.min_area,
+    low=0,
+    help="Smaller patches join their most similar neighbour.",
+)
+SMOOTHING = Number(
+    "SMOOTHING",
+    "Smoothing (m; 0 is none)",
+    ZoneSettings.smoothing,
+    low=0,
+    high=1000,
+    help="Larger distances give rounder zones.",
+)
+METHOD = Choice(
+    "METHOD",
+    "Method",
+    options=METHODS,
+    help="Clustering uses all the rasters. Quantiles and breaks divide the first alone.",
+)
+BREAKS = Numbers(
+    "BREAKS",
+    "Breaks, separated by spaces",
+    help="For that method: the values of the first raster at which one zone ends and the next begins.",
+)
+WEIGHTS = Numbers(
+    "WEIGHTS",
+    "A weight for each raster, separated by spaces",
+    help="With 2 1, the first counts for more than the second. Empty weighs all alike.",
+)
+COMPONENTS = Flag(
+    "COMPONENTS",
+    "Merge rasters that say the same (principal components)",
+    help="Useful with many similar rasters.",
+)
+DISTANCE = Choice(
+    "DISTANCE",
+    "How cells are compared (distance)",
+    options=DISTANCES,
+    help="Mahalanobis's allows for rasters that rise and fall together.",
+)
+EXPONENT = Number(
+    "EXPONENT",
+    "Softness of the zones (fuzziness exponent)",
+    ClassSettings.exponent,
+    low=1.05,
+    high=4,
+    help="Higher values let a cell belong partly to several zones.",
+)
+CHECK_POINTS = Features(
+    "CHECK_POINTS",
+    "Independent points to test the zones",
+    areas=True,
+    help="Samples that the zones were not drawn from. The report says whether the zones differ "
+    "in them.",
+)
+CHECK_FIELD = Field(
+    "CHECK_FIELD",
+    "Field with the values",
+    layer="CHECK_POINTS",
+    help="The measurement in which the zones should differ.",
+)
+CHECK_RASTER = Rasters(
+    "CHECK_RASTER",
+    "Independent raster to test the zones",
+    several=False,
+    help="Such as the yield of another year.",
+)
 POINTS_PER_ZONE = Integer(
-    "POINTS_PER_ZONE", "Sampling points in each zone", ZoneSettings.points_per_zone, low=1, high=100
+    "POINTS_PER_ZONE",
+    "Sampling points in each zone",
+    ZoneSettings.points_per_zone,
+    low=1,
+    high=100,
+    help="They go to typical places, away from the borders.",
 )
 OUTPUT = LayerOutput("OUTPUT", "Zones", geometry="polygons")
 RASTER = RasterOutput("OUTPUT_RASTER", "Zones as a raster", optional=True, key="zones")
@@ -132,7 +203,8 @@ ZONES = Tool(
     ),
     settings=(
         LAYERS, BOUNDARY, COUNT, MIN_AREA,
-        *advanced(SMOOTHING, replace(CELL_SIZE, help=""), METHOD, BREAKS, WEIGHTS, COMPONENTS),
+        *advanced(SMOOTHING, replace(CELL_SIZE, help="Automatic takes the cells of the first raster.")),
+        *advanced(METHOD, BREAKS, WEIGHTS, COMPONENTS),
         *advanced(DISTANCE, EXPONENT, CHECK_POINTS, CHECK_FIELD, CHECK_RASTER),
         *advanced(POINTS_PER_ZONE, SEED),
     ),

@@ -90,7 +90,7 @@ class ChecksPage(Page):
             _Card(
                 bench,
                 "isotropy",
-                tr("Isotropy"),
+                tr("Alike in all directions? (isotropy)"),
                 tr("Fits the model with or without a stretch, as this test found."),
                 self._apply_isotropy,
                 isotropy_report,
@@ -98,7 +98,7 @@ class ChecksPage(Page):
             _Card(
                 bench,
                 "normality",
-                tr("Normality"),
+                tr("Bell-shaped? (normality)"),
                 tr("Uses the transform under which the values pass."),
                 self._apply_normality,
                 normality_report,
@@ -106,7 +106,7 @@ class ChecksPage(Page):
             _Card(
                 bench,
                 "advice",
-                tr("Predictor"),
+                tr("Best way to map (predictor)"),
                 tr("Uses the recommended predictor for the map."),
                 self._apply_advice,
                 advice_report,

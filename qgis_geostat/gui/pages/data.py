@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 from qgis.gui import QgsProjectionSelectionWidget
-from qgis.PyQt.QtWidgets import QCheckBox, QSizePolicy
+from qgis.PyQt.QtWidgets import QCheckBox, QMenu, QPushButton, QSizePolicy
 
 from .... import resources
 from ....core.diagnostics.descriptive import describe
@@ -17,7 +17,14 @@ from ....toolbox.shared import model, samples
 from ....toolbox.tool import HEIGHTS
 from ...project.keeper import write_out
 from ...reading.features import likely_field_of, offers_heights
-from ...sample_data import add_to_project, farm_layers, meuse_layers, season_layers
+from ...sample_data import (
+    add_to_project,
+    farm_layers,
+    lake_layers,
+    meuse_layers,
+    rain_layers,
+    season_layers,
+)
 from ..bench import Bench
 from ..page import Grid, Page, column, row, side_panel
 from ..plot import Plot
@@ -79,14 +86,16 @@ class DataPage(Page):
         )
         form.choice(
             "transform",
-            tr("Transform"),
+            tr("Rescale (transform)"),
             tr(
                 "For skewed values above zero. Predictions always come back in the data's own "
                 "units."
             ),
             TRANSFORMS,
         )
-        form.choice("anisotropy", tr("Anisotropy"), tr(model.ANISOTROPY.help), ANISOTROPIES)
+        form.choice(
+            "anisotropy", tr("Stretch (anisotropy)"), tr(model.ANISOTROPY.help), ANISOTROPIES
+        )
         form.number(
             "missing", tr("Missing code"), tr("Missing-value code, such as -9999"), None, tr("none")
         )
@@ -146,6 +155,11 @@ class DataPage(Page):
             self._load_farm,
         )
         farm.setObjectName("load_farm")
+        more = explain(QPushButton(tr("More")), tr("Made-up data for the manual's how-tos."))
+        more.setObjectName("more_examples")
+        more.setMenu(QMenu(more))
+        more.menu().addAction(tr("Simulated rain gauges"), self._load_rain)
+        more.menu().addAction(tr("Simulated lake"), self._load_lake)
         table = button(
             bench,
             tr("Import a table…"),
@@ -162,7 +176,7 @@ class DataPage(Page):
             row(
                 side_panel(form),
                 column(
-                    row(table, load, farm),
+                    row(table, load, farm, more),
                     self._plot,
                     row(self._statistics, remarks, grow=(1, 1)),
                     grow=(0, 1, 1),
@@ -249,6 +263,16 @@ class DataPage(Page):
         table = resources.SAMPLE_DATA / "simulated_farm" / "lab_results.csv"
         self.bench.update(plan_boundary=boundary.id(), plan_layer=points.id(), lab_file=str(table))
         choose_log(self.bench, log)
+
+    def _load_rain(self) -> None:
+        gauges, terrain = rain_layers()
+        add_to_project(self.bench.iface, [gauges, terrain])
+        self.choose_layer(gauges, "rain_mm", boundary="")
+
+    def _load_lake(self) -> None:
+        soundings, lake, land = lake_layers()
+        add_to_project(self.bench.iface, [land, lake, soundings])
+        self.choose_layer(soundings, "depth_m", boundary=lake.id())
 
     def _load_sample(self) -> None:
         samples, boundary = meuse_layers()

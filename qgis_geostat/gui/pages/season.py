@@ -27,3 +27,6 @@ class SeasonPage(Page):
 
     def refresh(self) -> None:
         self.tabs.currentWidget().refresh()
+
+    def topic(self) -> str:
+        return self.tabs.currentWidget().topic()

@@ -38,7 +38,7 @@ _COLUMNS = (0, 1, 2, 3, 5, 7)
 
 
 class ValidationPage(Page):
-    TITLE = phrase("Validation")
+    TITLE = phrase("Accuracy")
     OWN_JOBS = ("validation",)
 
     def __init__(self, bench: Bench) -> None:

@@ -31,7 +31,7 @@ from ..widgets import Form, text_label
 
 
 class VariogramPage(Page):
-    TITLE = phrase("Variogram")
+    TITLE = phrase("Pattern (variogram)")
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
@@ -43,13 +43,13 @@ class VariogramPage(Page):
         lags, view = self._forms
         lags.number(
             "cutoff",
-            tr("Cutoff"),
+            tr("Largest distance (cutoff)"),
             tr("The largest distance at which samples are compared."),
             placeholder=tr("automatic"),
         )
         lags.integer(
             "lags",
-            tr("Lags"),
+            tr("Dots (lags)"),
             tr("The number of distance classes, each drawn as one point."),
             0,
             limits.LAGS,
@@ -69,7 +69,7 @@ class VariogramPage(Page):
             ),
         )
         self._direction = view.integer(
-            "direction", tr("Azimuth"), tr("In degrees clockwise from north."), 0, 179
+            "direction", tr("Direction (azimuth)"), tr("In degrees clockwise from north."), 0, 179
         )
         self._direction.setSingleStep(5)
         self._direction.setWrapping(True)

@@ -1,9 +1,12 @@
 """Runs inside the QGIS desktop: opens each algorithm's form on the sample data and presses Run."""
 
+from pathlib import Path
+
 import processing
 from driver import FOLDER, LEFT, pause, wait_for
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtTest import QTest
 from qgis.utils import iface
 
@@ -39,6 +42,9 @@ WITHOUT_LAYERS = ("explore", "fit", "isotropy", "mapbook", "normality", "recomme
 for algorithm in QgsApplication.processingRegistry().providerById("geostat").algorithms():
     name, before = algorithm.name(), set(project.mapLayers())
     assert len(algorithm.shortHelpString()) > 80, name
+    page = Path(QUrl(algorithm.helpUrl()).toLocalFile()).read_text("utf-8")
+    assert all(f"<code>{p.name()}</code>" in page for p in algorithm.parameterDefinitions()), name
+    assert all(p.help() for p in algorithm.parameterDefinitions() if not p.isDestination()), name
     dialog = processing.createAlgorithmDialog(algorithm.id(), OWN.get(name, COMMON))
     dialog.resize(900, 680)
     dialog.show()

@@ -164,7 +164,7 @@ for control in window.findChildren((QAbstractButton, QComboBox, QAbstractSpinBox
         assert control.toolTip() and control.focusPolicy() != Qt.FocusPolicy.NoFocus, (
             control.objectName()
         )
-user.page(7)
+user.page(window.tabs.count() - 1)
 QTest.keyClick(window.tabs, Qt.Key.Key_Tab, Qt.KeyboardModifier.ControlModifier)
 assert window.tabs.currentIndex() == 0
 

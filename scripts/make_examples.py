@@ -1,0 +1,63 @@
+"""Simulates the rain gauges and the lake of the how-tos."""
+
+import numpy as np
+from make_farm import FOLDER, ORIGIN, waves
+from shapely.affinity import translate
+from shapely.geometry import Point, box
+from shapely.wkt import dumps
+
+EXAMPLES = FOLDER.with_name("simulated_examples")
+_SIDE, _CELL = 40_000, 500
+_OPEN_WATER = Point(500, 350).buffer(330).union(Point(850, 400).buffer(260))
+#: A spit of land parts a deep basin in the west from a shallow bay in the east.
+LAKE = _OPEN_WATER.buffer(60).buffer(-60).difference(box(700, 290, 720, 800).buffer(8)).simplify(1)
+
+
+def height(xy):
+    """Metres."""
+    return 1000 + 280 * waves(21, 7000)(xy) + 90 * waves(22, 1800)(xy)
+
+
+def rain(xy):
+    """Millimetres a year, which rise by 60 with each 100 m."""
+    return 700 + 0.6 * height(xy) + 45 * waves(23, 12_000)(xy)
+
+
+def depth(xy):
+    """Metres."""
+    to_shore = np.array([_OPEN_WATER.exterior.distance(Point(place)) for place in xy])
+    # The step between the basins is as sharp as the spit, and gentle beyond its tip.
+    east = 1 / (1 + np.exp(-(xy[:, 0] - 710) / np.interp(xy[:, 1], [150, 300], [70, 3])))
+    return (12 - 9 * east) * np.tanh(to_shore / 130) * (1 + 0.08 * waves(24, 70)(xy))
+
+
+def save(name, xy, header, values):
+    table = np.column_stack([xy + ORIGIN, values])
+    np.savetxt(EXAMPLES / name, table, "%.1f", ",", header=f"x,y,{header}", comments="")
+
+
+def main():
+    EXAMPLES.mkdir(exist_ok=True)
+    rng, count = np.random.default_rng(2), _SIDE // _CELL
+    gauges = rng.uniform(_CELL, _SIDE - _CELL, (70, 2))
+    save("gauges.csv", gauges, "rain_mm", rain(gauges) + rng.normal(0, 20, len(gauges)))
+    centres = (np.indices((count, count))[::-1].reshape(2, -1).T + 0.5) * _CELL
+    header = f"ncols {count}\nnrows {count}\nxllcorner {ORIGIN[0]}\nyllcorner {ORIGIN[1]}\ncellsize {_CELL}"
+    terrain = height(centres).reshape(count, count)[::-1]
+    np.savetxt(EXAMPLES / "terrain.asc", terrain, "%d", header=header, comments="")
+
+    places = (
+        np.indices((28, 20)).reshape(2, -1).T * 38.0 + [140, 0] + rng.uniform(-14, 14, (560, 2))
+    )
+    places = places[[LAKE.contains(Point(place)) for place in places]]
+    save(
+        "soundings.csv", places, "depth_m", np.abs(depth(places) + rng.normal(0, 0.1, len(places)))
+    )
+    land = box(*LAKE.buffer(60).bounds).difference(LAKE)
+    for name, shape in (("lake", LAKE), ("land", land)):
+        text = dumps(translate(shape, *ORIGIN), rounding_precision=1)
+        (EXAMPLES / f"{name}.csv").write_text(f'name,WKT\n{name},"{text}"\n')
+
+
+if __name__ == "__main__":
+    main()
