@@ -15,21 +15,31 @@ from pathlib import Path
 _FOLDER = Path(__file__).parent / "resources" / "translations"
 _catalogue: dict[str, str] = {}
 _language = "en"
+_decimal_comma = False
+#: Where Spanish is written with a decimal point.
+_WITH_A_POINT = {
+    f"es_{country}" for country in ["DO", "GT", "HN", "MX", "NI", "PA", "PE", "PR", "SV", "US"]
+}
 
 
 def set_language(locale: str) -> None:
     """Follow a locale such as ``pt_BR``; English where there is no catalogue for its language."""
-    global _language
+    global _language, _decimal_comma
     _catalogue.clear()
     _language = "en"
     for path in _FOLDER.glob("*.json"):
         if path.stem[:2] == locale[:2].lower():
             _catalogue.update(json.loads(path.read_text(encoding="utf-8")))
             _language = path.stem
+    _decimal_comma = _language != "en" and locale[:5] not in _WITH_A_POINT
 
 
 def language() -> str:
     return _language
+
+
+def decimal_mark() -> str:
+    return "," if _decimal_comma else "."
 
 
 def phrase(text: str) -> str:
@@ -60,7 +70,7 @@ def fixed(value: float, decimals: int) -> str:
 
 
 def _local(text: str) -> str:
-    return text if _language == "en" else text.translate(str.maketrans(",.", ".,"))
+    return text.translate(str.maketrans(",.", ".,")) if _decimal_comma else text
 
 
 def percent(share: float) -> str:

@@ -16,7 +16,7 @@ from layers import write_points
 #: Samples, cells (0 is automatic), surveys, and rounds.
 CASES = ((200, 0, 6, 3), (200_000, 1e6, 1, 3), (1_000_000, 4e6, 1, 2))
 TIMER = """
-import json, sys, time
+import json, pathlib, sys, time
 sys.path.insert(0, "scripts")
 from headless import start_qgis
 start_qgis()
@@ -32,7 +32,7 @@ def job(path, cells=0):
 cells, warm_up, *paths = sys.argv[1:]
 job(warm_up)
 mean = sum(job(path, float(cells)) for path in paths) / len(paths)
-status = open("/proc/self/status").read()
+status = pathlib.Path("/proc/self/status").read_text()
 print(json.dumps([mean, int(status.split("VmHWM:")[1].split()[0]) / 1e6]))
 """
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis import utils
 from qgis.core import Qgis, QgsApplication, QgsMessageLog
+from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
@@ -24,7 +25,9 @@ class Plugin:
         self._keeper: Any = None
         self._action: Any = None
         self.workbench: Any = None
-        set_language(QgsApplication.locale())
+        # QGIS often names the language alone, and the decimal mark depends on the country.
+        language, country = QgsApplication.locale(), QLocale().name()
+        set_language(country if country.startswith(language) else language)
         self._obstacle = obstacle()
 
     def initProcessing(self) -> None:

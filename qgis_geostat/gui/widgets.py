@@ -23,7 +23,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...core.data.numbers import to_numbers
-from ...i18n import language, tr
+from ...i18n import decimal_mark, tr
 from ..project.folders import stored
 from .bench import Bench
 
@@ -90,18 +90,16 @@ class NumberEdit(QLineEdit):
 
     def show_value(self, value: float | None) -> None:
         if not self.isModified():
-            self.setText("" if value is None else f"{value:.10g}".replace(".", self._mark))
-
-    @property
-    def _mark(self) -> str:
-        return "." if language() == "en" else ","
+            self.setText("" if value is None else f"{value:.10g}".replace(".", decimal_mark()))
 
     def _finish(self) -> None:
         if self.isModified():
             self.setModified(False)
             with self._bench.guarded():
                 value = float(
-                    to_numbers([self.text()], self.accessibleName() or self.text(), self._mark)[0]
+                    to_numbers([self.text()], self.accessibleName() or self.text(), decimal_mark())[
+                        0
+                    ]
                 )
                 self._commit(None if np.isnan(value) else value)
             self._bench.changed.emit()

@@ -27,8 +27,9 @@ def test_every_text_is_given_its_values():
     ] == []
 
 
-def test_the_catalogue_is_complete_and_keeps_the_values():
-    translated = catalogue("pt_BR")
+@pytest.mark.parametrize("language", ["pt_BR", "es"])
+def test_the_catalogue_is_complete_and_keeps_the_values(language):
+    translated = catalogue(language)
     assert set(translated) == set(phrases())
     assert [
         text for text, other in translated.items() if not other or slots(text) != slots(other)
@@ -44,6 +45,19 @@ def test_reports_errors_and_numbers_in_portuguese(portuguese):
     assert show(1234.56, 5) == "1.234,6"
     with pytest.raises(GeostatError, match="posições distintas"):
         make_samples([(0, 0)], [1])
+
+
+@pytest.mark.parametrize(
+    "locale, number", [("es", "1.234,6"), ("es_AR", "1.234,6"), ("es_MX", "1,234.6")]
+)
+def test_spanish_with_the_countrys_own_decimal_mark(locale, number):
+    set_language(locale)
+    try:
+        page, shown = to_html(map_report(krige(meuse()))), show(1234.56, 5)
+    finally:
+        set_language("en")
+    assert shown == number
+    assert all(term in page for term in ('lang="es"', "Efecto pepita", "Meseta parcial"))
 
 
 def test_values_are_never_templates():
