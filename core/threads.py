@@ -17,6 +17,7 @@ from typing import Any, Callable, TypeVar
 import numpy as np
 import scipy.linalg
 
+from .errors import Cancelled
 from .progress import Progress, silent
 
 Job = TypeVar("Job")
@@ -53,6 +54,30 @@ def parallel(
                 progress((done + 1) / len(jobs))
         finally:
             for future in pending:
+                future.cancel()
+
+
+def two_at_once(
+    work: Callable[[Job, Progress], Result], jobs: Sequence[Job], progress: Progress
+) -> Iterator[Result]:
+    """For long jobs with steps on one core, which then overlap. They must share nothing but arrays."""
+    stopped = threading.Event()
+
+    def check(share: float) -> None:
+        if stopped.is_set():
+            raise Cancelled
+
+    with ThreadPoolExecutor(min(2, cores())) as pool:
+        futures = [pool.submit(work, job, check) for job in jobs]
+        try:
+            for done, future in enumerate(futures):
+                progress(done / len(jobs))
+                while not wait([future], 0.1).done:
+                    progress(done / len(jobs))
+                yield future.result()
+        finally:
+            stopped.set()
+            for future in futures:
                 future.cancel()
 
 

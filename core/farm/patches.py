@@ -9,12 +9,15 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import ndimage
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
 from shapely import wkb
-from shapely.geometry import LineString, MultiLineString
+from shapely.geometry import LineString, MultiLineString, MultiPolygon
 from shapely.ops import linemerge, polygonize, unary_union
+from shapely.prepared import prep
 
 from ..mapping.grid import Grid
-from ..mapping.polygons import Shape, rings
+from ..mapping.polygons import Shape, polygon_parts, rings
 from ..mapping.surfaces import contains
 from ..progress import Progress, silent
 
@@ -114,15 +117,37 @@ def label_polygons(
     shapes = {}
     for label in np.unique(found).tolist():
         progress(0.9)
-        shapes[label] = unary_union([faces[index] for index in np.flatnonzero(found == label)])
+        shapes[label] = _joined([faces[index] for index in np.flatnonzero(found == label)])
     return shapes
+
+
+def _joined(faces: list[Shape]) -> Shape:
+    """A union of thousands of specks takes minutes, and only those that share an edge need one."""
+    paths = [(index, ring @ (1, 1j)) for index, face in enumerate(faces) for ring in rings(face)]
+    owner = np.concatenate([np.full(len(path) - 1, index) for index, path in paths])
+    # The faces come from one network, so a shared edge has exactly the same middle in both.
+    middles = np.concatenate([path[1:] + path[:-1] for _, path in paths])
+    order = np.argsort(middles)
+    shared = np.flatnonzero(middles[order][1:] == middles[order][:-1])
+    pairs = owner[order][shared], owner[order][shared + 1]
+    group = connected_components(coo_matrix((np.ones(len(shared)), pairs), (len(faces),) * 2))[1]
+    members = defaultdict(list)
+    for face, number in zip(faces, group.tolist()):
+        members[number].append(face)
+    parts = [
+        p
+        for own in members.values()
+        for p in polygon_parts(unary_union(own) if own[1:] else own[0])
+    ]
+    return MultiPolygon(parts) if parts[1:] else parts[0]
 
 
 def border_lines(cells: np.ndarray, grid: Grid, field: Shape, smooth: int) -> Shape:
     """The smoothed lines between the true cells and the others, within the field."""
-    borders = MultiLineString(_borders(np.pad(cells, 2, mode="edge"), grid, 2, smooth))
-    inside = borders if borders.is_empty else borders.intersection(field)
-    parts = getattr(inside, "geoms", [inside])
+    ready, parts = prep(field), []
+    for line in _borders(np.pad(cells, 2, mode="edge"), grid, 2, smooth):
+        inside = line if ready.contains(line) else line.intersection(field)
+        parts += getattr(inside, "geoms", [inside])
     return MultiLineString([p for p in parts if p.geom_type == "LineString" and not p.is_empty])
 
 

@@ -58,10 +58,16 @@ def legend(axes: Axes, columns: int = 8) -> None:
 
 
 def draw(
-    *panels: Panel, columns: int = 0, height: float = 3.3, width: float = 8.0, dpi: int = 125
+    *panels: Panel,
+    columns: int = 0,
+    height: float = 3.3,
+    width: float = 8.0,
+    dpi: int = 125,
+    even: bool = False,
 ) -> bytes:
     """The panels side by side, or in rows of `columns`, as a PNG. `height` is that of a row.
 
+    `even` gives them fixed margins, which suits maps and is much quicker than fitting many.
     It is empty where matplotlib is missing, as on some macOS builds of QGIS.
     """
     columns = min(columns or len(panels), len(panels))
@@ -74,8 +80,10 @@ def draw(
         except ImportError:
             return b""
         figure = Figure(
-            figsize=(width, height * rows), dpi=dpi, facecolor="white", constrained_layout=True
+            figsize=(width, height * rows), dpi=dpi, facecolor="white", constrained_layout=not even
         )
+        if even:
+            figure.subplots_adjust(0.01, 0.02 / rows, 0.95, 1 - 0.12 / rows, 0.2, 0.18)
         canvas = FigureCanvasAgg(figure)
         for index, panel in enumerate(panels):
             panel(figure.add_subplot(rows, columns, index + 1))

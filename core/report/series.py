@@ -20,6 +20,7 @@ from .findings import accuracy_finding
 _COLUMNS = ("field", "group", "samples", "mean", "minimum", "maximum", "rmse", "r2", "problem")
 #: Up to these many maps are pictured, and have their accuracy told even where it is good.
 _PICTURED, _TOLD = 24, 6
+_PIXELS = 300
 
 
 def series_rows(series: Series) -> list[tuple[object, ...]]:
@@ -53,8 +54,10 @@ def series_notes(series: Series) -> list[Note]:
 def series_report(series: Series, scales: Mapping[str, Scale], ramp: str) -> Report:
     def panel(key: Key) -> Panel:
         grid, values = series.maps[key].grid, series.maps[key].rasters["prediction"]
+        stride = 1 + max(values.shape) // _PIXELS
+        summary = Summary(values[::stride, ::stride], stride)
         return lambda axes: maps.raster(
-            axes, grid, Summary.of(grid, values), ramp, key_name(key), scale=scales[key[0]]
+            axes, grid, summary, ramp, key_name(key), scale=scales[key[0]]
         )
 
     findings = [tr("Maps made: {count}.", count=len(series.maps))]
@@ -75,7 +78,7 @@ def series_report(series: Series, scales: Mapping[str, Scale], ramp: str) -> Rep
     )
     table = Table(header, [row[:-1] for row in series_rows(series)], labels=2)
     shown = list(series.maps)[:_PICTURED]
-    picture = draw(*map(panel, shown), columns=min(3, len(shown)), height=2.4)
+    picture = draw(*map(panel, shown), columns=min(3, len(shown)), height=2.4, even=True)
     caption = tr("The first {count} maps. Those of one field share a legend.", count=len(shown))
     sections = [Section(tr("Overview"), [table]), Section(tr("Map"), [Picture(picture, caption)])]
     return Report(tr("Series of maps"), findings, sections, series_notes(series))

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass, replace
+from itertools import chain, takewhile
 from typing import Callable
 
 import numpy as np
@@ -23,11 +25,14 @@ from ..mapping.render import MemoryRasters, precision_for
 from ..mapping.surfaces import contains
 from ..models.bounds import Bounds
 from ..models.model import Model
-from ..progress import Progress, step
+from ..progress import Progress, stage, step
+from ..threads import two_at_once
 from .krige import MapResult, MapSettings
 
 #: A group with fewer samples borrows the shape of its model.
 _THIN = 30
+#: Maps of more samples keep all cores busy on their own.
+_SMALL = 5000
 #: A field and a group, which is empty where there are none.
 Key = tuple[str, str]
 Mapper = Callable[[Samples, MapSettings, Progress], MapResult]
@@ -40,6 +45,8 @@ class Survey:
     samples: Samples
     settings: MapSettings
     mapper: Mapper
+    #: The mapper holds no geometry of its own, such as barriers.
+    plain: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,15 +77,29 @@ def map_series(
     """In the order given. One that fails does not stop the others."""
     areas, maps, failed = _shared_areas(surveys), dict[Key, SeriesMap](), dict(failures)
     by_size = sorted(surveys, key=lambda key: -len(surveys[key].samples))
-    for index, key in enumerate(by_size):
+
+    def attempt(key: Key, progress: Progress) -> SeriesMap | GeostatError:
         survey = replace(surveys[key], settings=replace(surveys[key].settings, area=areas[key]))
-        donors = [
-            each.result for (field, _), each in maps.items() if field == key[0] and each.result
-        ]
+        earlier = {} if key in paired else maps
+        donors = [m.result for (field, _), m in earlier.items() if field == key[0] and m.result]
         try:
-            maps[key] = _one_map(survey, donors, step(progress, index, len(by_size)))
+            return _one_map(survey, donors, progress)
         except GeostatError as error:
-            failed[key] = str(error)
+            return error
+
+    paired = list(takewhile(lambda key: _independent(surveys[key], areas[key]), by_size))
+    for key in paired:  # Two threads must not share a shapely geometry.
+        areas[key] = replace(areas[key], boundary=deepcopy(areas[key].boundary))
+    rest, split = by_size[len(paired) :], len(paired) / max(len(by_size), 1)
+    first = two_at_once(attempt, paired, stage(progress, 0, split))
+    later = (
+        attempt(key, step(stage(progress, split, 1), i, len(rest))) for i, key in enumerate(rest)
+    )
+    for made, key in zip(chain(first, later), by_size):
+        if isinstance(made, GeostatError):
+            failed[key] = str(made)
+        else:
+            maps[key] = made
         if sum(each.grid.cells for each in maps.values()) > 4 * limits.CELLS_IN_MEMORY:
             raise GeostatError(
                 tr("These maps are too large together. Use larger cells, or fewer maps.")
@@ -124,6 +145,17 @@ def whole_of(columns: Sequence[np.ndarray]) -> float:
         )
     rounded = 10.0 ** round(np.log10(usual))
     return rounded if abs(usual / rounded - 1) < 0.02 else usual
+
+
+def _independent(survey: Survey, area: AreaSettings) -> bool:
+    """It borrows no model, is small, and calls on none of the host's rasters or projections."""
+    return (
+        survey.plain
+        and not survey.settings.surfaces
+        and _THIN <= len(survey.samples) <= _SMALL
+        and area.grid is not None
+        and area.grid.crs == survey.samples.crs
+    )
 
 
 def _one_map(survey: Survey, donors: Sequence[MapResult], progress: Progress) -> SeriesMap:

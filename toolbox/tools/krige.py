@@ -42,15 +42,17 @@ def job(inputs: Inputs) -> Job:
     else:
         samples = samples.changed(notes=(*samples.notes, *kind_warnings(samples)))
 
+    plain = not (circular or divisions.separate or divisions.barriers)
+
     def mapper(samples: Samples, settings: MapSettings, progress: Progress) -> MapResult:
-        if circular or divisions.separate or divisions.barriers:
+        if not plain:
             return krige_divided(samples, settings, divisions, circular, progress, inputs.sink)
         return krige(samples, settings, progress, inputs.sink)
 
     def results(made: MapResult) -> Results[MapResult]:
         return with_maps(inputs, Results(made, made.notes, partial(map_report, made)), made)
 
-    return Job(Survey(samples, settings, mapper), results)
+    return Job(Survey(samples, settings, mapper, plain), results)
 
 
 def run(inputs: Inputs) -> Results[MapResult]:
