@@ -144,7 +144,7 @@ def _joined(faces: list[Shape]) -> Shape:
 
 def border_lines(cells: np.ndarray, grid: Grid, field: Shape, smooth: int) -> Shape:
     """The smoothed lines between the true cells and the others, within the field."""
-    ready, parts = prep(field), []
+    ready, parts = prep(field), list[Shape]()
     for line in _borders(np.pad(cells, 2, mode="edge"), grid, 2, smooth):
         inside = line if ready.contains(line) else line.intersection(field)
         parts += getattr(inside, "geoms", [inside])
