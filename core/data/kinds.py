@@ -24,7 +24,7 @@ def kind_warnings(samples: Samples) -> list[Note]:
     elif _like_directions(own, beside):
         text = tr(
             "“{name}” looks like directions in degrees, and the mean of 350 and 10 is not 180. If "
-            "they are, turn on “The values are directions”.",
+            "they are, turn on “The values are directions”, in Make a map or Predict at points.",
             name=samples.name,
         )
     else:

@@ -67,11 +67,12 @@ def class_map(
 def indices(axes: Axes, partitions: dict[int, Partition], chosen: int) -> None:
     """Each index from its own best to its own worst, since their sizes have nothing in common."""
     counts, explained = list(partitions), [p.variance_reduction for p in partitions.values()]
-    axes.bar(counts, explained, 0.7, color=GREY, alpha=0.2, label=tr("Variance reduction"))
+    axes.bar(counts, explained, 0.7, color=GREY, alpha=0.2, label=tr("Variation explained"))
     for count, share in zip(counts, explained):
         axes.text(count, -0.1, percent(round(share, 2)), ha="center", va="center", fontsize=7)
-    for name, color, marker in zip(("FPI", "MPE", "NCE"), SERIES, "os^"):
-        values = np.array([getattr(found, name.lower()) for found in partitions.values()])
+    names = {"fpi": tr("Overlap (FPI)"), "mpe": tr("Disorder (MPE)"), "nce": tr("Doubt (NCE)")}
+    for (key, name), color, marker in zip(names.items(), SERIES, "os^"):
+        values = np.array([getattr(found, key) for found in partitions.values()])
         heights = (values - values.min()) / (np.ptp(values) or 1)
         axes.plot(counts, heights, "-", marker=marker, ms=4, color=color, label=name)
     axes.axvline(chosen, 0.13, color=GREY, ls=":")

@@ -52,17 +52,13 @@ class Hiding:
             return samples.tree.query(samples.xy[rows], [2])[0][:, 0]
 
         own_pass = _may_share_error(predictor, float(np.median(distance)))
-        farther = distance.mean() > _FARTHER * gaps(rows[~samples.remote[rows]]).mean()
-        if not farther:
+        if not in_gaps(distance, gaps(rows[~samples.remote[rows]])):
             return cls(rows, np.zeros(len(rows)), own_pass)
         trial = pick_rows(len(places), _TRIALS, seed)
         goal = predictor.model_variance(nearest[trial], places[trial], np.zeros(len(trial)))
-        if len(np.unique(nearest)) < min(100, len(samples) / 3):
-            # A few places, or far ones, would leave the verdict to a handful of samples.
-            nearest = np.resize(rows, max(len(rows), len(distance)))
-            distance = np.resize(distance, len(nearest))
-        order = np.argsort(nearest, kind="stable")
-        rows, distance = nearest[order], np.minimum(distance[order], samples.diameter / 3)
+        rows, distance = stand_ins(
+            nearest, np.minimum(distance, samples.diameter / 3), rows, len(samples)
+        )
         # The next sample lies about one gap beyond the radius.
         radius = np.sqrt((distance**2 - gaps(rows) ** 2).clip(0))
         # A hole in a line can leave less than a cell beside the whole line has, so it may shrink.
@@ -75,6 +71,10 @@ class Hiding:
             ):
                 break
         return cls(rows, share * radius, own_pass)
+
+    def without(self, rows: np.ndarray) -> Hiding:
+        kept = ~np.isin(self.rows, rows)
+        return Hiding(self.rows[kept], self.radius[kept], self.own_pass)
 
     @property
     def one_at_a_time(self) -> bool:
@@ -89,6 +89,23 @@ class Hiding:
 
     def predict(self, predictor: Kriging, progress: Progress = silent) -> Prediction:
         return predictor.leave_out_around(self.rows, self.radius, self.own_pass, progress)
+
+
+def in_gaps(distance: np.ndarray, gaps: np.ndarray) -> bool:
+    """Whether cells at this `distance` from a sample are clearly farther than samples are apart."""
+    return bool(distance.mean() > _FARTHER * gaps.mean())
+
+
+def stand_ins(
+    nearest: np.ndarray, distance: np.ndarray, others: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Of `count` samples, the one that stands for each cell, in order, with that cell's distance."""
+    if len(np.unique(nearest)) < min(100, count / 3):
+        # A few places, or far ones, would leave the verdict to a handful of samples.
+        nearest = np.resize(others, max(len(others), len(distance)))
+        distance = np.resize(distance, len(nearest))
+    order = np.argsort(nearest, kind="stable")
+    return nearest[order], distance[order]
 
 
 def _may_share_error(predictor: Kriging, distance: float) -> bool:

@@ -85,6 +85,12 @@ class Kriging:
             return tr("universal kriging")
         return tr("ordinary kriging") if trend.mean is None else tr("simple kriging")
 
+    @property
+    def doubtful(self) -> np.ndarray:
+        """A wild value, or one with a stated error, is not the truth at its place."""
+        errors = self.samples.errors
+        return self.wild if errors is None else np.r_[self.wild, np.flatnonzero(errors)]
+
     def predict(
         self,
         sites: Sites | np.ndarray,
@@ -213,11 +219,7 @@ class Kriging:
     def _place_on_samples(self, targets: Targets, usable: np.ndarray) -> None:
         rows = np.flatnonzero(usable)
         distance, nearest = self._tree.query(targets.xy[rows])
-        # A wild value, or one with a stated error, is not the truth at its place.
-        doubtful = self.wild
-        if self.samples.errors is not None:
-            doubtful = np.r_[doubtful, np.flatnonzero(self.samples.errors)]
-        hit = (distance <= self.samples.tolerance) & ~np.isin(nearest, doubtful)
+        hit = (distance <= self.samples.tolerance) & ~np.isin(nearest, self.doubtful)
         found = self.observations.points[nearest[hit]]
         targets.site[rows[hit]], targets.xy[rows[hit]] = found.site, found.xy
 

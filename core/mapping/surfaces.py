@@ -175,7 +175,7 @@ def owners(shapes: Sequence[Shape], xy: np.ndarray, reach: float = 0.0) -> np.nd
 def cell_owners(shapes: Sequence[Shape], xy: np.ndarray, size: float) -> np.ndarray:
     """The shape that covers most of each cell, or failing that one within a cell's width."""
     owner = owners(shapes, xy, size)
-    if len(shapes) < 2 or not len(xy):
+    if len(shapes) < 2 or not len(xy) or not size:
         return owner
     shore = cKDTree(along_edges(shapes, size / 2))
     edge = np.flatnonzero(shore.query(xy, distance_upper_bound=size)[0] < size)

@@ -81,7 +81,7 @@ def _verdict(analysis: Analysis) -> str:
         "Hidden samples were predicted with a typical error (RMSE) of {error}, which accounts for "
         "{share} of their variation.",
         error=analysis.samples.amount(check.rmse, 3),
-        share=percent(round(check.r_squared, 2)),
+        share=percent(min(round(check.r_squared, 2), 0.99)),
     )
     return f"{verdict} {detail}"
 

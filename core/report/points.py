@@ -29,7 +29,7 @@ def point_report(result: PointResult, progress: Progress = silent) -> Report:
         name=samples.heading,
         targets=np.isfinite(prediction.mean).sum(),
         count=len(samples),
-        predictor=analysis.predictor.label,
+        predictor=result.method or analysis.predictor.label,
         level=percent(result.level),
     )
     picture = draw(
@@ -42,9 +42,10 @@ def point_report(result: PointResult, progress: Progress = silent) -> Report:
         Section(
             tr("Predictions"), [Picture(picture, tr("The targets.")), facts(data_rows(analysis))]
         ),
-        model_section(samples, analysis.fit, analysis.model, progress),
         validation_section(analysis),
     ]
+    if not result.method:  # A plain variogram would not be that of its model.
+        sections.insert(1, model_section(samples, analysis.fit, analysis.model, progress))
     title = tr("Predictions of {name}", name=samples.heading)
     return Report(
         title, [opening, *analysis_findings(analysis)], sections, result.notes, methods=KRIGING

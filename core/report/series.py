@@ -11,6 +11,7 @@ from ..data.cells import to_csv
 from ..errors import Note
 from ..figures import maps
 from ..figures.canvas import Panel, draw
+from ..figures.colors import COMPASS
 from ..mapping.render import Summary
 from ..mapping.scale import Scale
 from ..tools.map_series import Key, Series, key_name
@@ -27,7 +28,10 @@ def series_rows(series: Series) -> list[tuple[object, ...]]:
     rows: list[tuple[object, ...]] = []
     for key, each in series.maps.items():
         values = each.rasters["prediction"]
-        spread = (float(of(values)) for of in (np.nanmean, np.nanmin, np.nanmax))
+        circular = each.result and each.result.settings.ramp == COMPASS
+        spread = (
+            None if circular else float(of(values)) for of in (np.nanmean, np.nanmin, np.nanmax)
+        )
         check = each.result.analysis.verdict if each.result else None
         errors = (check.rmse, round(check.r_squared, 2)) if check else (None, None)
         rows.append((*key, len(each.samples), *spread, *errors, ""))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...i18n import tr
-from ..data.samples import Samples
+from ..data.samples import Samples, pick_rows
 from ..errors import GeostatError, Note, warning
 from ..kriging.embedded import EmbeddedKriging
 from ..mapping.area import Area, AreaSettings
@@ -20,10 +20,17 @@ from ..progress import Progress
 
 @dataclass(frozen=True)
 class Divisions:
-    """`separate` maps each polygon of the boundary from its own samples."""
+    """`separate` maps each polygon of the boundary from its own samples.
+
+    With `circular` the values are directions in degrees, which take the same predictor as barriers.
+    """
 
     separate: bool = False
     barriers: Sequence[Shape] = ()
+    circular: bool = False
+
+    def __bool__(self) -> bool:
+        return bool(self.separate or self.barriers or self.circular)
 
 
 def fields_of(samples: Samples, area: AreaSettings, notes: list[Note]) -> np.ndarray:
@@ -42,6 +49,8 @@ def fields_of(samples: Samples, area: AreaSettings, notes: list[Note]) -> np.nda
 
 
 class Ground:
+    """For the cells of the area, or else for the points in `targets`."""
+
     def __init__(
         self,
         samples: Samples,
@@ -49,9 +58,10 @@ class Ground:
         settings: AreaSettings,
         divisions: Divisions,
         progress: Progress,
+        targets: np.ndarray | None = None,
     ) -> None:
         self.notes: list[Note] = []
-        self._cell = area.cell_size
+        self._cell = area.cell_size if targets is None else 0.0
         self._fields: Sequence[Shape] = ()
         self._detours: Detours | None = None
         corners = np.vstack([samples.hull, np.reshape(area.bounds, (2, 2))])
@@ -72,17 +82,20 @@ class Ground:
                 )
                 self.notes.append(warning(text))
         self.places = self._placed(samples.xy, owner)
+        self._targets = self.cells(
+            area.places if targets is None else targets[pick_rows(len(targets), 1000)]
+        )
 
     def kriging(self, values: np.ndarray) -> EmbeddedKriging:
         """Of a row of numbers for each sample."""
-        return EmbeddedKriging(self.places, values, self._apart)
+        return EmbeddedKriging(self.places, values, self._apart, self._targets)
 
     def cells(self, xy: np.ndarray) -> np.ndarray:
         """NaN on a barrier, and outside the separate polygons."""
         owner = cell_owners(self._fields, xy, self._cell) if self._fields else np.zeros(len(xy))
-        usable = owner >= 0
+        usable = (owner >= 0) & np.isfinite(xy).all(axis=1)
         if self._detours:
-            usable &= ~self._detours.covered(xy)
+            usable[usable] = ~self._detours.covered(xy[usable])
         places = np.full((len(xy), self.places.shape[1]), np.nan)
         places[usable] = self._placed(xy[usable], owner[usable])
         return places

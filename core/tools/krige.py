@@ -11,6 +11,7 @@ import numpy as np
 from ...i18n import tr
 from ..data.samples import Samples, Sites
 from ..errors import GeostatError, Note, distinct, require_between, warning
+from ..figures.colors import COMPASS
 from ..fitting.settings import ModelSettings
 from ..kriging.blocks import cell_means
 from ..kriging.prediction import Prediction
@@ -179,7 +180,9 @@ def draw_map(
     progress: Progress,
     sink: RasterSink | None,
     method: str = "",
+    method_notes: Sequence[Note] = (),
 ) -> MapResult:
+    """Another `method` than the analysis's predictor brings its own notes."""
     sink = sink_for(area.grid, sink)
     unsampled: set[tuple[str, str]] = set()
     overshoot = Overshoot(analysis.model, analysis.data)
@@ -202,7 +205,7 @@ def draw_map(
         *gap_warnings(0 if method else cells - main.cells, unsampled),
         *unreached_notes(cells - main.cells if method else 0),
         *extrapolation.notes,
-        *overshoot.notes,
+        *([] if settings.ramp == COMPASS else overshoot.notes),
     ]
     return MapResult(
         analysis,
@@ -210,7 +213,7 @@ def draw_map(
         area,
         sink,
         summaries,
-        distinct(analysis.notes, area.notes, notes),
+        distinct(method_notes if method else analysis.notes, area.notes, notes),
         method=method,
     )
 

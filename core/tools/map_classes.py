@@ -10,8 +10,9 @@ import numpy as np
 from ...i18n import tr
 from .. import limits
 from ..data.points import PointTable, find_field
-from ..data.samples import Samples, pick_rows
+from ..data.samples import Samples
 from ..errors import GeostatError, Note, distinct, warning
+from ..kriging.embedded import Solution
 from ..mapping.area import Area, AreaSettings, map_area
 from ..mapping.render import RasterSink, Summary, render, sink_for
 from ..progress import Progress, stage
@@ -91,22 +92,20 @@ def map_classes(
     kriging = ground.kriging(shares)
     model = kriging.fit(samples.diameter, stage(progress, 0.1, 0.3))
 
-    def likeliest(
-        places: np.ndarray, progress: Progress, hide: bool
-    ) -> tuple[np.ndarray, np.ndarray]:
-        chances = np.clip(kriging.predict(model, places, progress, hide)[0], 0, 1)
+    def likeliest(solution: Solution) -> tuple[np.ndarray, np.ndarray]:
+        chances = np.clip(solution[0], 0, 1)
         return chances.argmax(axis=1), chances.max(axis=1) / chances.sum(axis=1)
 
     cells = np.zeros(len(codes), np.int64)
 
     def evaluate(xy: np.ndarray, progress: Progress) -> dict[str, np.ndarray]:
-        best, certainty = likeliest(ground.cells(xy), progress, False)
+        best, certainty = likeliest(kriging.predict(model, ground.cells(xy), progress))
         known = np.isfinite(certainty)
         cells[:] += np.bincount(best[known], minlength=len(codes))
         return {"classes": np.where(known, codes[best], np.nan), "certainty": certainty}
 
-    rows = pick_rows(len(samples), 5000)
-    best, certainty = likeliest(ground.places[rows], stage(progress, 0.3, 0.4), True)
+    rows = kriging.hiding.rows
+    best, certainty = likeliest(kriging.hidden(model, stage(progress, 0.3, 0.4)))
     true = shares[rows].argmax(axis=1)
     right = (best == true) & np.isfinite(certainty)
     summaries, total = render(area, evaluate, sink, np.float32, stage(progress, 0.4, 1))

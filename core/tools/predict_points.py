@@ -11,9 +11,14 @@ from ..data.samples import Samples, Sites
 from ..errors import GeostatError, Note, distinct, require_between, warning
 from ..fitting.settings import ModelSettings
 from ..kriging.prediction import Prediction
+from ..mapping.area import AreaSettings, map_area
 from ..mapping.covariates import Extrapolation
+from ..mapping.polygons import Polygons
 from ..progress import Progress, silent, stage
 from .analysis import Analysis, analyse
+from .divided import divide
+from .ground import Divisions
+from .krige import MapSettings
 from .value_notes import Overshoot
 
 
@@ -34,10 +39,13 @@ class PointResult:
     prediction: Prediction
     level: float
     notes: tuple[Note, ...]
+    #: What predicted, where that was not the analysis's own predictor, and its intervals.
+    method: str = ""
+    limits: tuple[np.ndarray, np.ndarray] | None = None
 
     @property
     def columns(self) -> dict[str, np.ndarray]:
-        lower, upper = self.prediction.interval(self.level)
+        lower, upper = self.limits or self.prediction.interval(self.level)
         value, error = self.prediction.value, self.prediction.standard_error
         return {"pred": value, "stderr": error, "lower": lower, "upper": upper}
 
@@ -70,6 +78,48 @@ def predict_points(
         prediction,
         settings.level,
         distinct(analysis.notes, notes, extrapolation.notes, overshoot.notes),
+    )
+
+
+def predict_divided(
+    samples: Samples,
+    targets: Sites,
+    settings: PointSettings,
+    boundary: Polygons | None,
+    divisions: Divisions,
+    progress: Progress,
+) -> PointResult:
+    """As a map within that boundary would."""
+    notes, area = _check_reach(samples, targets), AreaSettings(boundary, by_part=divisions.separate)
+    mapping = MapSettings(settings.model, area, settings.neighbors)
+    divided = divide(
+        samples, mapping, divisions, map_area(samples, area), stage(progress, 0, 0.6), targets.xy
+    )
+
+    def read(prediction: Prediction) -> dict[str, np.ndarray]:
+        return PointResult(divided.analysis, targets, prediction, settings.level, ()).columns
+
+    value, error, lower, upper = divided.at(targets, read, stage(progress, 0.6, 1)).values()
+    known = np.flatnonzero(np.isfinite(value))
+    distance, nearest = samples.tree.query(targets.xy[known])
+    hit = (distance <= samples.tolerance) & ~np.isin(nearest, divided.analysis.predictor.doubtful)
+    value[known[hit]] = lower[known[hit]] = upper[known[hit]] = samples.values[nearest[hit]]
+    error[known[hit]] = 0
+    if len(known) < len(value):
+        text = tr(
+            "Targets left empty, as they have no position, are on a barrier, or have no sample on "
+            "their side: {count}.",
+            count=len(value) - len(known),
+        )
+        notes.append(warning(text))
+    return PointResult(
+        divided.analysis,
+        targets,
+        Prediction(value, error**2, np.zeros(len(value))),
+        settings.level,
+        distinct(divided.notes, boundary.notes if boundary else (), notes),
+        divided.method,
+        (lower, upper),
     )
 
 

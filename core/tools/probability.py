@@ -15,6 +15,8 @@ from ..mapping.render import RasterSink, sink_for
 from ..models.bounds import Bounds
 from ..progress import Progress, silent, stage
 from .analysis import analyse
+from .divided import divide
+from .ground import Divisions
 from .krige import MapResult, MapSettings, checked_area, draw_map
 
 APPROACHES = {
@@ -31,6 +33,7 @@ class ProbabilitySettings:
     map: MapSettings = MapSettings()
     approach: str = "gaussian"
     side: str = "above"
+    divisions: Divisions = Divisions()
 
     def __post_init__(self) -> None:
         require_between("threshold", self.threshold, -1e300)
@@ -65,14 +68,12 @@ def probability(
     area = checked_area(samples, mapping, progress)
     sink = sink_for(area.grid, sink)
     above, notes = samples.values > settings.threshold, []
-    data, model, fit = samples, mapping.model, None
+    data, model = samples, mapping.model
     if indicator:
         notes += _check_indicator(samples, above, settings)
-        data, model = samples.with_values(1.0 * above), replace(model, transform="none")
-        fit = fit_model(data, model, stage(progress, 0, 0.35))
         # Bounds are in the data's units, and chances have their own.
-        fit = replace(fit, model=replace(fit.model, bounds=Bounds()))
-    analysis = analyse(data, model, mapping.neighbors, stage(progress, 0, 0.5), area.places, fit)
+        model = replace(model, transform="none", lower_bound=None, upper_bound=None)
+        data = samples.with_values(1.0 * above)
     clipped = 0
 
     def chance_of(prediction: Prediction) -> np.ndarray:
@@ -83,15 +84,28 @@ def probability(
         )
         return chance if settings.side == "above" else 1 - chance
 
-    def bands(sites: Sites, progress: Progress) -> dict[str, np.ndarray]:
+    def read(prediction: Prediction) -> dict[str, np.ndarray]:
         nonlocal clipped
-        prediction = analysis.predictor.predict(sites, progress, honor_samples=False)
         clipped += indicator and int((np.abs(prediction.value - 0.5) > 0.5).sum())
         return {"probability": chance_of(prediction)}
 
-    hidden = chance_of(analysis.hiding.predict(analysis.predictor, stage(progress, 0.5, 0.55)))
-    rows, hidden = analysis.hiding.rows[np.isfinite(hidden)], hidden[np.isfinite(hidden)]
-    result = draw_map(analysis, mapping, area, bands, stage(progress, 0.55, 1), sink)
+    fitting, drawing = stage(progress, 0, 0.5), stage(progress, 0.55, 1)
+    if settings.divisions:
+        divided = divide(data, replace(mapping, model=model), settings.divisions, area, fitting)
+        rows, hidden = divided.of_hidden(chance_of)
+        result = divided.draw(mapping, area, read, drawing, sink)
+    else:
+        fit = fit_model(data, model, stage(fitting, 0, 0.7))
+        fit = replace(fit, model=replace(fit.model, bounds=Bounds())) if indicator else fit
+        analysis = analyse(data, model, mapping.neighbors, fitting, area.places, fit)
+        predictor, rows = analysis.predictor, analysis.hiding.rows
+        hidden = chance_of(analysis.hiding.predict(predictor, stage(progress, 0.5, 0.55)))
+
+        def bands(sites: Sites, progress: Progress) -> dict[str, np.ndarray]:
+            return read(predictor.predict(sites, progress, honor_samples=False))
+
+        result = draw_map(analysis, mapping, area, bands, drawing, sink)
+    rows, hidden = rows[np.isfinite(hidden)], hidden[np.isfinite(hidden)]
     if clipped:
         notes.append(
             Note(

@@ -59,7 +59,9 @@ class ModelEditor:
                     locked=tuple(k for k, box in self._locks.items() if box.isChecked())
                 )
             )
-            form.addRow(explain(text_label(tr(label)), tr(tip)), row(edit, lock, grow=(1, 0)))
+            form.addRow(
+                explain(text_label(tr(label), False), tr(tip)), row(edit, lock, grow=(1, 0))
+            )
         methods = {
             "reml": "REML",
             "ml": "ML",

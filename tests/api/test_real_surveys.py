@@ -1,5 +1,7 @@
 """Surveys as they come: fenced, cut by barriers, censored, and of classes or directions."""
 
+from functools import partial
+
 import geopandas
 import numpy as np
 import pandas
@@ -14,7 +16,7 @@ import geostatistics as gs
 from geostatistics.core import Model, Structure
 from geostatistics.core.kriging.embedded import EmbeddedKriging
 from geostatistics.core.mapping.surfaces import cell_owners
-from support import DATA, rmse
+from support import DATA, exponential_field, rmse
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostatistics.GeostatWarning")
 
@@ -72,6 +74,73 @@ def test_influence_goes_around_a_spit(barrier, boundary):
     assert np.isnan(on_land[0]) == (barrier.area > 0)
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_soundings_along_tracks_give_honest_errors_and_no_steps(seed):
+    rng = np.random.default_rng(seed)
+    tracks = np.array([(x, y) for y in range(50, 1000, 100) for x in range(2, 1000, 6)], float)
+    midway = np.array([(x, y) for y in range(100, 1000, 100) for x in range(30, 1000, 60)], float)
+    xy = np.vstack([tracks, rng.uniform(0, 1000, (300, 2))])
+    true = exponential_field(rng, xy, 300, 0.0)
+    data = pandas.DataFrame({"value": true, **dict(zip("xy", (xy + CORNER).T))})
+    given, elsewhere = data[: len(tracks)], data[len(tracks) :]
+    result = krige(
+        given, barriers=plot(-5, 0, 1, 500), boundary=plot(-50, 0, 1000, 1000), cell_size=4
+    )
+    misses = at(result, elsewhere) - elsewhere["value"]
+    assert 0.75 < result.rmse / np.sqrt(np.nanmean(misses**2)) < 1.33
+    north, south = (
+        at(result, pandas.DataFrame(midway + CORNER + (0, side), columns=["x", "y"]))
+        for side in (2, -2)
+    )
+    # Tracks are 100 m apart, so 4 m of a straight slope between them is a twenty-fifth of it.
+    between = np.diff(true[: len(tracks)].reshape(10, -1), axis=0)
+    assert rmse(north, south) < 3 * between.std() / 25
+
+
+def test_points_and_chances_keep_to_their_side_of_a_spit():
+    data, truth, land = rows("spit"), rows("spit_truth"), plot(480, 200, 520, 1000)
+    shore = truth[((truth["x"] - 500_500).abs() == 40) & (truth["y"] > 7_000_200)]
+    targets = np.vstack([shore[["x", "y"]], data[["x", "y"]][:1], CORNER + (500, 600)])
+    found = gs.predictpoints(data, "value", targets, crs=UTM, barriers=land)
+    assert rmse(found["pred"][:-2], shore["value"]) < 0.7
+    inside = (found["lower"][:-2] < shore["value"]) & (shore["value"] < found["upper"][:-2])
+    assert inside.mean() > 0.8
+    assert (found["pred"][-2], found["stderr"][-2]) == (data["value"][0], 0)
+    assert np.isnan(found["pred"][-1]) and "on a barrier" in said(found)
+    limit = shore["value"].mean()
+    clear = shore[(shore["value"] - limit).abs() > 1]
+    for approach in ("gaussian", "indicator"):
+        chances = gs.probability(
+            data, "value", limit, crs=UTM, cell_size=8, barriers=land, approach=approach
+        )
+        assert rmse(at(chances, clear, "probability"), clear["value"] > limit) < 0.15
+
+
+def test_points_and_chances_keep_to_their_field():
+    data, truth = rows("two_fields"), rows("two_fields_truth")
+    beside = truth[(truth["x"] - 500_500).abs() == 40]
+    fences = {"crs": UTM, "boundary": [plot(0, 0, 500, 1000), plot(500, 0, 1000, 1000)]}
+    found = gs.predictpoints(data, "value", beside[["x", "y"]], separate=True, **fences)
+    assert np.abs(found["pred"] - beside["value"]).max() < 2
+    limit = beside["value"].mean()
+    chances = gs.probability(data, "value", limit, cell_size=8, separate=True, **fences)
+    assert_allclose(at(chances, beside, "probability"), beside["value"] > limit, atol=0.01)
+    with pytest.raises(gs.GeostatError, match="only serves"):
+        gs.predictpoints(data, "value", beside[["x", "y"]], **fences)
+
+
+def test_directions_at_points_and_in_a_series():
+    data, truth = rows("wind_direction"), rows("wind_direction_truth")
+    predict = partial(gs.predictpoints, data, "value", truth[["x", "y"]], crs=UTM)
+    assert "looks like directions" in said(predict())
+    assert rmse((predict(circular=True)["pred"] - truth["value"] + 180) % 360, 180) < 15
+    days = pandas.concat(
+        [data.assign(day=1), data.eval("value = (value + 90) % 360").assign(day=2)]
+    )
+    series = gs.mapseries(days, ["value"], group_field="day", crs=UTM, cell_size=20, circular=True)
+    assert_allclose((at(series, data, "value_2") - at(series, data, "value_1")) % 360, 90, atol=0.1)
+
+
 def test_kriging_in_more_dimensions_solves_the_kriging_equations():
     rng = np.random.default_rng(0)
     places, values, target = rng.random((9, 4)), rng.random((9, 1)), rng.random((1, 4))
@@ -81,7 +150,9 @@ def test_kriging_in_more_dimensions_solves_the_kriging_equations():
     system += np.diag([0.2] * 9 + [-1])
     right = np.append(np.exp(-np.linalg.norm(places - target, axis=1) / 0.7), 1)
     weights = np.linalg.solve(system, right)
-    mean, variance, _ = EmbeddedKriging(places, values, 1e3).predict(model, target, lambda _: None)
+    mean, variance, _ = EmbeddedKriging(places, values, 1e3, target).predict(
+        model, target, lambda _: None
+    )
     assert_allclose([mean[0, 0], variance[0]], [weights[:9] @ values[:, 0], 1.2 - weights @ right])
 
 

@@ -8,6 +8,9 @@ from typing import TypeVar
 import numpy as np
 
 from ...core.data.crs import Crs, reproject
+from ...core.data.directions import as_directions
+from ...core.data.kinds import kind_warnings
+from ...core.data.samples import Samples
 from ...core.errors import GeostatError
 from ...core.figures.colors import CHOICES, COMPASS, ramp_name
 from ...core.mapping.area import AreaSettings
@@ -28,7 +31,7 @@ from ..results import MapLayer, NewLayer, Results
 from ..settings import Choice, Extent, Features, Flag, Group, Number
 from ..tool import Inputs
 from .model import NEIGHBORS, read_model_settings
-from .samples import SNAP_RASTER, SampleLayer
+from .samples import FIELD, SNAP_RASTER, SampleLayer
 
 T = TypeVar("T")
 
@@ -164,7 +167,15 @@ def read_divisions(inputs: Inputs, layer: SampleLayer) -> Divisions:
         crs = source.crs if source.crs.definition else layer.source.crs
         shapes = source.geometries()
         barriers = read_barriers(shapes, crs, layer.samples.crs, inputs.geodesy, source.name)
-    return Divisions(inputs[SEPARATE], barriers)
+    return Divisions(inputs[SEPARATE], barriers, inputs[CIRCULAR])
+
+
+def of_their_kind(inputs: Inputs, layer: SampleLayer) -> Samples:
+    """As directions if they are said to be; otherwise with a warning unless they look like amounts."""
+    samples = layer.samples
+    if inputs[CIRCULAR]:
+        return as_directions(samples, layer.table.numbers(inputs[FIELD]))
+    return samples.changed(notes=(*samples.notes, *kind_warnings(samples)))
 
 
 def _boundary_around(inputs: Inputs, layer: SampleLayer) -> Polygons | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 
 from ...core.data.samples import Samples
@@ -21,6 +20,7 @@ from ..shared.maps import (
     QUANTILE,
     RAMP,
     REVERSE,
+    of_their_kind,
     read_map_settings,
     with_maps,
 )
@@ -52,7 +52,7 @@ SECONDARY_MEANS = Numbers(
 
 def job(inputs: Inputs) -> Job:
     layer = read_samples(inputs, inputs[MODEL])
-    notes = list(layer.samples.notes)
+    notes = list(of_their_kind(inputs, layer).notes)
     collocated = tuple(raster_surfaces(inputs, SECONDARY_RASTERS, layer.samples.crs, notes))
     secondary, made = read_secondary(inputs, layer), list[CokrigeResult]()
 
@@ -65,7 +65,7 @@ def job(inputs: Inputs) -> Job:
         report = partial(cokriging_report, made[-1])
         return with_maps(inputs, Results(mapped, mapped.notes, report), mapped)
 
-    samples = replace(layer.samples, notes=tuple(notes))
+    samples = layer.samples.changed(notes=tuple(notes))
     return Job(Survey(samples, read_map_settings(inputs, layer), mapper), results)
 
 

@@ -12,6 +12,7 @@ from ..looks import about_zero
 from ..outputs import REPORT, LayerOutput, Output
 from ..results import CopiedLayer, Results
 from ..settings import Integer, advanced
+from ..shared.maps import of_their_kind
 from ..shared.model import FOR_PREDICTOR, LEVEL, NEIGHBORS, SCHEME, read_model_settings
 from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
@@ -32,7 +33,7 @@ def run(inputs: Inputs) -> Results[core.CrossValidationResult]:
     scheme = ValidationSettings(inputs[SCHEME], inputs[FOLDS], model.seed, inputs[LEVEL])
     layer = read_samples(inputs, model.model)
     settings = core.CrossValidationSettings(model, scheme, inputs[NEIGHBORS])
-    result = core.crossvalidate(layer.samples, settings, inputs.progress(0.05, 0.85))
+    result = core.crossvalidate(of_their_kind(inputs, layer), settings, inputs.progress(0.05, 0.85))
     check = result.analysis.validation
     residuals = CopiedLayer(
         OUTPUT,

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from functools import partial
 
-from ...core.data.kinds import kind_warnings
 from ...core.data.samples import Samples
 from ...core.progress import Progress
 from ...core.report.maps import map_report
 from ...core.tools.krige import MapResult, MapSettings, krige
-from ...core.tools.krige_divided import as_directions, krige_divided
+from ...core.tools.krige_divided import krige_divided
 from ...core.tools.map_series import Survey
 from ..results import Results
 from ..shared.job import Job
@@ -24,6 +23,7 @@ from ..shared.maps import (
     RAMP,
     REVERSE,
     SEPARATE,
+    of_their_kind,
     read_divisions,
     read_map_settings,
     with_maps,
@@ -34,25 +34,18 @@ from ..tool import Inputs, Tool
 
 
 def job(inputs: Inputs) -> Job:
-    layer, circular = read_samples(inputs, inputs[MODEL]), inputs[CIRCULAR]
+    layer = read_samples(inputs, inputs[MODEL])
     settings, divisions = read_map_settings(inputs, layer), read_divisions(inputs, layer)
-    samples = layer.samples
-    if circular:
-        samples = as_directions(samples, layer.table.numbers(inputs[FIELD]))
-    else:
-        samples = samples.changed(notes=(*samples.notes, *kind_warnings(samples)))
-
-    plain = not (circular or divisions.separate or divisions.barriers)
 
     def mapper(samples: Samples, settings: MapSettings, progress: Progress) -> MapResult:
-        if not plain:
-            return krige_divided(samples, settings, divisions, circular, progress, inputs.sink)
+        if divisions:
+            return krige_divided(samples, settings, divisions, progress, inputs.sink)
         return krige(samples, settings, progress, inputs.sink)
 
     def results(made: MapResult) -> Results[MapResult]:
         return with_maps(inputs, Results(made, made.notes, partial(map_report, made)), made)
 
-    return Job(Survey(samples, settings, mapper, plain), results)
+    return Job(Survey(of_their_kind(inputs, layer), settings, mapper, not divisions), results)
 
 
 def run(inputs: Inputs) -> Results[MapResult]:

@@ -11,9 +11,9 @@ import numpy as np
 from ...core.data.groups import groups_of, periods
 from ...core.data.points import PointTable
 from ...core.errors import GeostatError, Note, warning
-from ...core.figures.colors import ramp_name
+from ...core.figures.colors import COMPASS, ramp_name
 from ...core.files import safe_name
-from ...core.mapping.scale import Scale, round_scale
+from ...core.mapping.scale import BEARINGS, Scale, round_scale
 from ...core.progress import Progress
 from ...core.report.about import About, run_id
 from ...core.report.series import series_notes, series_report, series_table
@@ -81,6 +81,8 @@ def run(inputs: Inputs) -> Results[Series]:
     if whole:
         as_parts(series, whole)
     scales, ramp = field_scales(series), ramp_name(inputs[maps.RAMP], inputs[maps.REVERSE])
+    if inputs[maps.CIRCULAR]:
+        scales, ramp = dict.fromkeys(scales, BEARINGS), COMPASS
     found = _folder_maps(series, scales, ramp, periods(list(groups)))
     return Results(
         series,
@@ -175,6 +177,7 @@ MAP_SERIES = Tool(
     ),
     settings=(
         INPUT, FIELDS, GROUP_FIELD, PARTS, *maps.FOR_AREA, maps.SEPARATE, maps.BARRIERS,
+        maps.CIRCULAR,
         *FOR_PREDICTOR, *samples.FOR_FIELDS, maps.RAMP, maps.REVERSE,
     ),
     outputs=(FOLDER, REPORT, RASTERS),

@@ -8,12 +8,12 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ...core.errors import distinct
+from ...core.errors import GeostatError, distinct
 from ...core.report.about import About
 from ...core.report.document import Report
 from ...core.report.findings import weak_verdict
 from ...core.report.points import point_report, polygon_report
-from ...core.tools.predict_points import PointResult, PointSettings, predict_points
+from ...core.tools.predict_points import PointResult, PointSettings, predict_divided, predict_points
 from ...core.tools.predict_polygons import PolygonResult, predict_polygons
 from ...i18n import tr
 from ..layer import ids_of
@@ -21,6 +21,15 @@ from ..looks import by_round_numbers
 from ..outputs import OUTPUT_MODEL, REPORT, RMSE, LayerOutput
 from ..results import CopiedLayer, Results
 from ..settings import Features
+from ..shared.maps import (
+    BARRIERS,
+    BOUNDARY,
+    CIRCULAR,
+    SEPARATE,
+    of_their_kind,
+    read_boundary,
+    read_divisions,
+)
 from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL, NEIGHBORS, read_model_settings
 from ..shared.samples import FIELD, FOR_READING, INPUT, MISSING, read_samples
 from ..tool import Inputs, Tool
@@ -38,15 +47,31 @@ PLOTS = Features(
     polygons=True,
     help="They are copied, with the prediction, its error and its limits added.",
 )
+GROUND = replace(
+    BOUNDARY,
+    help="The polygons to keep apart, or the ground within which ways go around the barriers.",
+    advanced=True,
+)
 POINTS = LayerOutput("OUTPUT", "Predictions")
 POLYGONS = replace(POINTS, geometry="polygons")
 
 
 def at_points(inputs: Inputs) -> Results[PointResult]:
     layer = read_samples(inputs, inputs[MODEL])
-    samples, table = layer.samples, layer.other_points(inputs, inputs.layer(TARGETS))
+    samples, table = of_their_kind(inputs, layer), layer.other_points(inputs, inputs.layer(TARGETS))
     sites = table.sites(list(samples.covariates), list(samples.factors), inputs[MISSING])
-    result = predict_points(samples, sites, _settings(inputs), inputs.progress(0.1, 0.85))
+    divisions, progress = read_divisions(inputs, layer), inputs.progress(0.1, 0.85)
+    if divisions:
+        boundary = read_boundary(inputs, samples.crs, layer.source.crs)
+        result = predict_divided(samples, sites, _settings(inputs), boundary, divisions, progress)
+    elif inputs[GROUND] is None:
+        result = predict_points(samples, sites, _settings(inputs), progress)
+    else:
+        raise GeostatError(
+            tr(
+                "Here the boundary only serves separate polygons or barriers. Ask for one, or leave it out."
+            )
+        )
     result = replace(result, notes=distinct(result.notes, table.notes))
     return _results(inputs, POINTS, result, ids_of(table), point_report)
 
@@ -55,7 +80,11 @@ def over_polygons(inputs: Inputs) -> Results[PolygonResult]:
     layer, source = read_samples(inputs, inputs[MODEL]), inputs.layer(PLOTS)
     polygons = source.polygons(layer.samples.crs, inputs.geodesy, layer.source.crs)
     result = predict_polygons(
-        layer.samples, polygons, _settings(inputs), inputs.progress(0.05, 0.9), layer.surfaces
+        of_their_kind(inputs, layer),
+        polygons,
+        _settings(inputs),
+        inputs.progress(0.05, 0.9),
+        layer.surfaces,
     )
     return _results(inputs, POLYGONS, result, source.ids(), polygon_report)
 
@@ -103,7 +132,18 @@ PREDICT_POINTS = Tool(
         "an interval (lower, upper). A target on a sample gets that sample's value.",
         "Covariate and factor fields must have the same names in both layers.",
     ),
-    settings=(INPUT, FIELD, TARGETS, LEVEL, *FOR_PREDICTOR, *FOR_READING),
+    settings=(
+        INPUT,
+        FIELD,
+        TARGETS,
+        LEVEL,
+        *FOR_PREDICTOR,
+        *FOR_READING,
+        GROUND,
+        SEPARATE,
+        BARRIERS,
+        CIRCULAR,
+    ),
     outputs=(POINTS, OUTPUT_MODEL, REPORT, RMSE),
     function=at_points,
     example="""

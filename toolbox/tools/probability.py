@@ -14,7 +14,7 @@ from ..looks import Stretched
 from ..outputs import OUTPUT_MODEL, REPORT, RasterOutput
 from ..results import Results
 from ..settings import Choice, Number
-from ..shared.maps import FOR_AREA, map_layer, read_map_settings
+from ..shared.maps import BARRIERS, FOR_AREA, SEPARATE, map_layer, read_divisions, read_map_settings
 from ..shared.model import FOR_PREDICTOR, MODEL
 from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
@@ -37,7 +37,11 @@ OUTPUT = RasterOutput("OUTPUT", "Probability", key="probability")
 def run(inputs: Inputs) -> Results[core.ProbabilityResult]:
     layer = read_samples(inputs, inputs[MODEL])
     settings = core.ProbabilitySettings(
-        inputs[THRESHOLD], read_map_settings(inputs, layer), inputs[APPROACH], inputs[SIDE]
+        inputs[THRESHOLD],
+        read_map_settings(inputs, layer),
+        inputs[APPROACH],
+        inputs[SIDE],
+        read_divisions(inputs, layer),
     )
     result = core.probability(layer.samples, settings, inputs.progress(0.05, 0.92), inputs.sink)
     title, look = probability_title(result), Stretched(CHANCES, "probability")
@@ -68,7 +72,18 @@ PROBABILITY = Tool(
         "transform. Indicator kriging assumes nothing of their distribution, but needs many "
         "samples on each side; a model file given with it must describe the 0 and 1 values.",
     ),
-    settings=(INPUT, FIELD, THRESHOLD, SIDE, APPROACH, *FOR_AREA, *FOR_PREDICTOR, *FOR_READING),
+    settings=(
+        INPUT,
+        FIELD,
+        THRESHOLD,
+        SIDE,
+        APPROACH,
+        *FOR_AREA,
+        SEPARATE,
+        BARRIERS,
+        *FOR_PREDICTOR,
+        *FOR_READING,
+    ),
     outputs=(OUTPUT, OUTPUT_MODEL, REPORT),
     function=run,
     example="""

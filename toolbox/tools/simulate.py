@@ -14,7 +14,7 @@ from ..looks import Stretched
 from ..outputs import OUTPUT_MODEL, REPORT, RMSE, Output, RasterOutput
 from ..results import Results
 from ..settings import Integer, OptionalNumber, advanced
-from ..shared.maps import FOR_AREA, RAMP, REVERSE, map_layer, read_map_settings
+from ..shared.maps import FOR_AREA, RAMP, REVERSE, map_layer, of_their_kind, read_map_settings
 from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL
 from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
@@ -40,7 +40,9 @@ def run(inputs: Inputs) -> Results[SimulationResult]:
     settings = SimulationSettings(
         read_map_settings(inputs, layer), inputs[REALIZATIONS], inputs[THRESHOLD], inputs[LEVEL]
     )
-    result = simulate(layer.samples, settings, inputs.progress(0.05, 0.92), inputs.sink)
+    result = simulate(
+        of_their_kind(inputs, layer), settings, inputs.progress(0.05, 0.92), inputs.sink
+    )
     name, analysis = layer.samples.label, result.map.analysis
     numbers = {"RMSE": analysis.verdict.rmse}
     if len(result.areas):
