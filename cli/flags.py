@@ -52,7 +52,7 @@ def add_flags(parser: argparse.ArgumentParser, tool: Tool[Any]) -> None:
             action=_Once,
             type=Path,
             metavar="PATH",
-            help=tr(output.label),
+            help=tr(output.label).replace("%", "%%"),
         )
     outputs.add_argument("--json", action="store_true", help=tr("print the results as JSON"))
     outputs.add_argument("--quiet", action="store_true", help=tr("show only warnings and errors"))

@@ -29,6 +29,8 @@ class PointTable:
     #: See `to_numbers`.
     decimal: str = ""
     origin: Origin = Origin()
+    #: The field whose non-detects were estimated, with a possible value for each; otherwise NaN.
+    possible: tuple[str, np.ndarray] | None = None
 
     def has(self, name: str) -> bool:
         return name.strip().casefold() in {field.strip().casefold() for field in self.columns}
@@ -115,6 +117,11 @@ class PointTable:
             crs=self.crs,
             errors=self.numbers(error_field) if error_field else None,
         )
+        if self.possible and self.possible[0] == find_field(field, list(self.columns)):
+            # Repeats have been averaged, and stay so.
+            censored = np.column_stack([self.numbers(field), self.possible[1]])[samples.input_rows]
+            censored[np.isnan(censored[:, 1])] = np.nan
+            samples = samples.changed(censored=censored)
         return samples.changed(notes=self.notes + samples.notes, origin=self.origin)
 
 

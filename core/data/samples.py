@@ -88,6 +88,8 @@ class Samples(Sites):
         The standard error of each value's measurement, where it is known.
     repeats
         Where repeats differ: for each sample their number, and their sum of squares.
+    censored
+        For each non-detect, the estimate that is in `values` and one possible value; otherwise NaN.
 
     Examples
     --------
@@ -107,6 +109,16 @@ class Samples(Sites):
     repeats: np.ndarray | None = None
     title: str = ""
     unit: str = ""
+    censored: np.ndarray | None = None
+
+    @property
+    def completed(self) -> Samples:
+        """With non-detects as scattered as real values. Their estimates are too smooth to fit to."""
+        if self.censored is None:
+            return self
+        estimated, possible = self.censored.T
+        values = np.where(self.values == estimated, possible, self.values)
+        return self.changed(values=values, censored=None)
 
     @property
     def heading(self) -> str:
@@ -133,12 +145,13 @@ class Samples(Sites):
             values=values,
             sample_of_row=rows,
             errors=None if self.errors is None else self.errors[index],
+            censored=None if self.censored is None else self.censored[index],
             repeats=repeats if repeats is not None and repeats[:, 1].any() else None,
         )
 
     def with_values(self, values: np.ndarray) -> Samples:
         """Another quantity at the same sites."""
-        return self.changed(values=values, errors=None, repeats=None, unit="")
+        return self.changed(values=values, errors=None, repeats=None, unit="", censored=None)
 
     def changed(self, **changes: Any) -> Samples:
         """A copy at the same sites, which keeps what has been worked out about them."""

@@ -14,6 +14,7 @@ from ...i18n import phrase, tr
 from ..data.numbers import is_number, to_numbers
 from ..errors import GeostatError, Note
 from ..files import read_error
+from .stack import zeros_warning
 from .units import ACRE, POUND, RATE_UNITS
 
 FORMAT = 1
@@ -159,6 +160,7 @@ def parse_values(text: str) -> dict[str, str]:
 def split_unit(value: str) -> tuple[str, str]:
     """“cec [mmolc/dm3]” states the unit of that map."""
     found = re.fullmatch(r"(.+?)\s*\[([^\[\]]+)\]", value)
+    found = found or re.fullmatch(r"([\d.,]+)\s*(%)", value)
     name, unit = found.groups() if found else (value, "")
     return name.strip('"'), unit
 
@@ -172,6 +174,8 @@ def in_term_unit(
 ) -> np.ndarray:
     """The values of the map, field or number `name`, which are in `unit` if that is known."""
     own, given = _plain(term.unit), _plain(unit)
+    if term.usual and len(values) > 1 and (values == 0).any():
+        notes.append(zeros_warning(name, float(np.mean(values == 0))))
     if given and own and given != own:
         if given not in _FACTORS.get(own, {}):
             raise GeostatError(

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import binary_fill_holes
+from scipy.ndimage import binary_fill_holes, label
 from shapely.geometry import box
 
 from ...i18n import percent, tr
@@ -24,7 +24,7 @@ from .patches import footprint
 from .stack import Stack, apart, hectares, require_overlap, stack_rasters
 
 _NAME = re.compile(r"""'(?:[^']|'')*'|"((?:[^"]|"")*)"|([^\W\d]\w*)""")
-_MOST_CODES = 20
+_MOST_CODES, _LEAST_KNOWN = 20, 0.2
 
 
 def names_in(expression: str) -> set[str]:
@@ -61,6 +61,7 @@ def stack_for_rates(
     coded = [index for index, values in enumerate(probes) if _like_codes(values)]
     stack = stack_rasters(rasters, geodesy, boundary, size, progress, coded=coded)
     if boundary is not None:
+        _require_data(stack)
         return stack
     grid, notes = stack.grid, list(stack.notes)
     cell, enclosed = (
@@ -97,6 +98,22 @@ def stack_for_rates(
         )
     field = footprint(inside, grid) if partly.any() else stack.field
     return replace(stack, inside=inside, field=field, notes=tuple(notes))
+
+
+def _require_data(stack: Stack) -> None:
+    """The nearest cells can fill a gap, but say nothing of another field."""
+    parts, count = label(stack.inside)
+    cells = np.bincount(parts.ravel(), minlength=count + 1)[1:]
+    known = np.bincount(parts.ravel(), stack.known.ravel(), count + 1)[1:]
+    bare = cells[known < _LEAST_KNOWN * cells].sum()
+    if bare > 0.01 * cells.sum():
+        raise GeostatError(
+            tr(
+                "The maps have hardly any data on {share} of the boundary. Check that they are of "
+                "these fields, or leave those out.",
+                share=percent(round(bare / cells.sum(), 2)),
+            )
+        )
 
 
 def in_zones(

@@ -13,7 +13,7 @@ from ...i18n import percent, tr
 from .. import limits
 from ..data.crs import Crs, Geodesy, reproject, working_crs
 from ..data.points import crs_notes
-from ..errors import GeostatError, Note
+from ..errors import GeostatError, Note, warning
 from ..mapping.covariates import void_notes
 from ..mapping.grid import Grid, reproject_bounds, round_down
 from ..mapping.mask import Mask
@@ -141,6 +141,16 @@ def apart(name: str) -> GeostatError:
             name=name,
         )
     )
+
+
+def zeros_warning(name: str, share: float) -> Note:
+    text = tr(
+        "{share} of “{name}” is exactly 0, and was used as such. If those are gaps, make 0 its "
+        "no-data value.",
+        name=name,
+        share=percent(share),
+    )
+    return warning(text)
 
 
 def nearest_cells(known: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -48,7 +48,9 @@ def fit_model(
     'log'
     """
     damp = settings.damps
-    data = interruptible(lambda: samples.damped if damp else samples, progress, len(samples))
+    data = interruptible(
+        lambda: (samples.damped if damp else samples).completed, progress, len(samples)
+    )
     if settings.model is not None:
         fit = given_fit(settings.model, samples, settings)
     else:

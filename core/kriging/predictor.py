@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -54,7 +55,12 @@ class Kriging:
         interruptible(lambda: self._set_up(model), progress, self._size())
         self.roughness: Roughness | None = None
         if model.adaptive:
-            self.roughness = calibrate(self, progress)
+            tested = self
+            if samples.censored is not None:
+                tested = copy(self)
+                tested.samples = samples.completed
+                interruptible(lambda: tested._set_up(model), progress, self._size())
+            self.roughness = calibrate(tested, progress)
 
     def _size(self) -> int:
         return len(self.samples)

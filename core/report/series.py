@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -86,3 +87,13 @@ def series_report(series: Series, scales: Mapping[str, Scale], ramp: str) -> Rep
     caption = tr("The first {count} maps. Those of one field share a legend.", count=len(shown))
     sections = [Section(tr("Overview"), [table]), Section(tr("Map"), [Picture(picture, caption)])]
     return Report(tr("Series of maps"), findings, sections, series_notes(series))
+
+
+def with_details(summary: Report, reports: Sequence[Report]) -> Report:
+    """Followed by the report of each map, so that one document serves the client."""
+    sections = list(summary.sections)
+    for report in reports:
+        blocks = [block for section in report.sections for block in section.blocks]
+        sections.append(Section(report.title, [*report.findings, *blocks]))
+    methods = [method for report in reports for method in report.methods]
+    return replace(summary, sections=sections, methods=methods)

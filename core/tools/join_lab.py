@@ -77,11 +77,15 @@ def join_lab(
                 ids=_listed([label for label, key in zip(labels, keys) if key in repeated]),
             )
         )
-    cells, decimal = _columns(rows, comma_locale, notes)
     known = {key: row for row, key in enumerate(keys) if key}
+    cells, decimal = _columns(rows, comma_locale, known, notes)
     column = find_field(column, list(cells)) if column else _id_column(cells, known, field)
     theirs = list(map(cell_text, cells.pop(column, [])))
-    owner = np.array([known.get(id_key(label), -1) for label in theirs], int)
+    owner, letters = _owners(theirs, known)
+    if letters:
+        notes.append(
+            Note(tr("The ids were matched without their leading “{letters}”.", letters=letters))
+        )
     if not (owner >= 0).any():
         raise GeostatError(
             tr(
@@ -119,7 +123,25 @@ def _listed(ids: Sequence[str]) -> str:
     return ", ".join([*ids[:_LISTED], *(["…"] if len(ids) > _LISTED else [])])
 
 
-def _columns(rows: Rows, comma_locale: bool, notes: list[Note]) -> tuple[dict[str, list[Any]], str]:
+def _owners(labels: Sequence[str], known: dict[Key, int]) -> tuple[np.ndarray, str]:
+    """The point of each label, or -1; and the letters that one side alone puts before its numbers."""
+    keys = list(map(id_key, labels))
+    found = np.array([known.get(key, -1) for key in keys], int)
+    theirs, ours = (
+        {key[:-1] for key in side if key and key[-1].isdigit()} for side in (keys, known)
+    )
+    if (found >= 0).any() or len(theirs) != 1 or len(ours) != 1:
+        return found, ""
+    (their,), (our,) = theirs, ours
+    letters = "".join(their + our)
+    if (their and our) or not letters.isalpha():
+        return found, ""
+    return np.array([known.get(our + key[-1:], -1) for key in keys], int), letters.upper()
+
+
+def _columns(
+    rows: Rows, comma_locale: bool, known: dict[Key, int], notes: list[Note]
+) -> tuple[dict[str, list[Any]], str]:
     """The header is the first wide row of words. A row of units under it joins the names."""
     rows = [list(map(cell_text, row)) for row in rows if is_filled(row)]
     words = [sum(bool(cell) and not is_number(cell) for cell in row) for row in rows[:50]]
@@ -138,7 +160,8 @@ def _columns(rows: Rows, comma_locale: bool, notes: list[Note]) -> tuple[dict[st
             tr("Some rows have more cells than the header. Look for decimal commas in them.")
         )
     body = [[*row, *[""] * len(header)][: len(header)] for row in body]
-    if not all(body[0]) and not any(is_number(cell) or "<" in cell for cell in body[0]):
+    results = any(is_number(cell) or "<" in cell or id_key(cell) in known for cell in body[0])
+    if not (all(body[0]) or results or re.search(r"\d", body[0][0])):
         units = [unit.strip("()[]") for unit in body.pop(0)]
         header = [f"{name} ({unit})" if unit else name for name, unit in zip(header, units)]
     names = unique_names(header, notes)
@@ -149,15 +172,24 @@ def _columns(rows: Rows, comma_locale: bool, notes: list[Note]) -> tuple[dict[st
 def _id_column(cells: dict[str, list[Any]], known: dict[Key, int], field: str) -> str:
     """A laboratory's own running number may match the ids too, so a doubt is never guessed away."""
     owners = {
-        name: [known.get(id_key(cell_text(cell)), -1) for cell in column]
+        name: _owners(list(map(cell_text, column)), known)[0].tolist()
         for name, column in cells.items()
     }
     hits = {name: len(set(rows) - {-1}) for name, rows in owners.items()}
-    rivals = [name for name in cells if hits[name] > 0.7 * max(hits.values())]
+    # Results that are whole numbers match some ids by chance.
+    likely = [
+        name
+        for index, (name, rows) in enumerate(owners.items())
+        if _ID_WORDS.search(name) or not index or hits[name] >= 0.9 * len(rows)
+    ]
+    named = [name for name in cells if _ID_WORDS.search(name) and "lab" not in name.lower()]
+    if named and not any(hits[name] for name in named):
+        return ""
+    rivals = [name for name in likely if hits[name] > 0.7 * max(hits[other] for other in likely)]
     for fitting in (
         [name for name in cells if id_key(name) == id_key(field) and hits[name]],
         rivals,
-        [name for name in rivals if _ID_WORDS.search(name) and "lab" not in name.lower()],
+        [name for name in rivals if name in named],
     ):
         if fitting and all(owners[name] == owners[fitting[0]] for name in fitting):
             return fitting[0]

@@ -6,18 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtr, ndtri
 
 from ...i18n import percent, phrase, show, tr
 from ..data.censored import stated_limit
 from ..data.cleaning import is_code, make_samples
 from ..data.numbers import to_numbers
 from ..data.points import PointTable, find_field
+from ..data.samples import Samples
 from ..errors import GeostatError, Note, require_between, warning
 from ..fitting.fit import fit_model
 from ..fitting.settings import ModelSettings
 from ..kriging.predictor import Kriging
-from ..progress import Progress, silent, stage
+from ..progress import Progress, silent, stage, step
 
 TREATMENTS = {
     "censored": phrase("estimate them below their limit"),
@@ -27,7 +28,9 @@ TREATMENTS = {
     "zero": phrase("zero"),
 }
 _SHARES = {"half": 0.5, "root": 0.5**0.5, "limit": 1.0, "zero": 0.0}
-_ROUNDS, _FEWEST_MEASURED = 6, 5
+_FEWEST_MEASURED = 5
+#: The model is fitted this often, and after each fit every non-detect is drawn this often.
+_FITS, _SWEEPS = 4, 4
 
 
 def with_non_detects(
@@ -55,7 +58,9 @@ def with_non_detects(
         values[unstated] = limit or _usual_limit(name, values[below & ~unstated], stated, notes)
     if treatment == "censored":
         known = np.where(is_code(values, missing), np.nan, values)
-        values[below] = _expected(table.xy, known, below, name, progress)
+        possible = np.full(len(values), np.nan)
+        values[below], possible[below] = _estimated(table.xy, known, below, name, progress)
+        table = replace(table, possible=(name, possible))
     else:
         values[below] *= _SHARES[treatment]
     text = tr(
@@ -68,8 +73,7 @@ def with_non_detects(
     share = below.sum() / np.isfinite(values).sum()
     if share > 0.5:
         text = tr(
-            "{share} of the samples are non-detects. Below the limit the map is a rough guess, and "
-            "its errors there are too small.",
+            "{share} of the samples are non-detects. Below the limit the map is a rough guess.",
             share=percent(round(share, 2)),
         )
         notes.append(warning(text))
@@ -93,10 +97,13 @@ def _usual_limit(
     return float(others[0])
 
 
-def _expected(
+def _estimated(
     xy: np.ndarray, values: np.ndarray, below: np.ndarray, name: str, progress: Progress
-) -> np.ndarray:
-    """Each one's mean below its limit, given the other samples, under a lognormal model."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each one's mean below its limit given the other samples, and one possible value.
+
+    The model is lognormal, and is fitted to the drawn values in turn (Celeux and Diebolt 1985).
+    """
     usable = (values > 0) & np.isfinite(xy).all(axis=1)
     logs = np.log(np.where(values > 0, values, np.nan))
     measured, limits = logs[usable & ~below], logs[below]
@@ -109,22 +116,31 @@ def _expected(
             )
         )
     mean, deviation = (np.full(len(limits), v) for v in _censored_normal(measured, limits))
-    logs[below] = _mean_below(mean, deviation, limits)
+    rng, rows, means = np.random.default_rng(0), np.flatnonzero(below), []
+    logs[below] = _draw_below(mean, deviation, limits, rng)
     settings = ModelSettings(transform="none", family="exponential", anisotropy="none")
-    model = fit_model(make_samples(xy, logs, name), settings, stage(progress, 0, 0.5)).model
-    for _ in range(_ROUNDS):
-        samples = make_samples(xy, logs, name)
-        own = samples.sample_of_row[below]
-        rows, member = np.unique(own[own >= 0], return_inverse=True)
-        if not len(rows):
-            break
-        hidden = Kriging(samples, model).leave_one_out(rows, stage(progress, 0.5, 1))
-        mean[own >= 0] = hidden.mean[member]
-        deviation[own >= 0] = np.sqrt(np.maximum(hidden.variance[member], 1e-6))
-        # By halves, since neighbours that follow each other at once would swing.
-        logs[below] = (logs[below] + _mean_below(mean, deviation, limits)) / 2
-    z = (limits - mean) / deviation
-    return np.exp(mean + deviation**2 / 2 + log_ndtr(z - deviation) - log_ndtr(z))
+    samples = make_samples(xy, logs, name)
+    own, used = samples.sample_of_row[below], samples.sample_of_row >= 0
+    counts = np.bincount(samples.sample_of_row[used])
+
+    def current() -> Samples:
+        return samples.changed(values=np.bincount(samples.sample_of_row[used], logs[used]) / counts)
+
+    for turn in range(_FITS):
+        part = step(progress, turn, _FITS)
+        model = fit_model(current(), settings, stage(part, 0, 0.3)).model
+        for sweep in range(_SWEEPS):
+            share = step(stage(part, 0.3, 1), sweep, _SWEEPS)
+            # A third at a time, since neighbours that follow each other at once would swing.
+            for some in filter(len, np.array_split(rng.permutation(np.flatnonzero(own >= 0)), 3)):
+                sites, member = np.unique(own[some], return_inverse=True)
+                hidden = Kriging(current(), model).leave_one_out(sites, stage(share, 0, 0))
+                mean[some] = hidden.mean[member]
+                deviation[some] = np.sqrt(np.maximum(hidden.variance[member], 1e-6))
+                logs[rows[some]] = _draw_below(mean[some], deviation[some], limits[some], rng)
+            z = (limits - mean) / deviation
+            means.append(np.exp(mean + deviation**2 / 2 + log_ndtr(z - deviation) - log_ndtr(z)))
+    return np.mean(means[_SWEEPS:], axis=0), np.exp(logs[below])
 
 
 def _censored_normal(measured: np.ndarray, limits: np.ndarray) -> tuple[float, float]:
@@ -141,6 +157,8 @@ def _censored_normal(measured: np.ndarray, limits: np.ndarray) -> tuple[float, f
     return float(best[0]), float(np.exp(best[1]))
 
 
-def _mean_below(mean: np.ndarray, deviation: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    z = (limits - mean) / deviation
-    return mean - deviation * np.exp(-z * z / 2 - log_ndtr(z)) / np.sqrt(2 * np.pi)
+def _draw_below(
+    mean: np.ndarray, deviation: np.ndarray, limits: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    chance = ndtr((limits - mean) / deviation) * rng.uniform(1e-6, 1, len(mean))
+    return np.where(chance > 0, np.minimum(mean + deviation * ndtri(chance), limits), limits)

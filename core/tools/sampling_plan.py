@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from shapely.geometry import Polygon
 from shapely.ops import unary_union
 
 from ...i18n import phrase, tr
@@ -30,6 +31,8 @@ LAYOUTS = {
     "zones": phrase("the same number in each zone"),
 }
 _EDGE_METRES, _FEWEST, _MOST = 10.0, 30, 150
+#: A polygon under this share of the mean one's area.
+_SLIVER = 1e-3
 _CURVE = (0.25, 0.5, 2, 4)
 
 
@@ -87,8 +90,9 @@ def plan_samples(
     notes = [*boundary.notes, *metre_notes(crs)]
     shapes = _without_overlaps(boundary.shapes, notes)
     ground = unary_union(shapes)
+    shapes = _without_slivers(shapes, notes)
     settings = replace(settings, existing=_nearby(settings.existing, ground, notes))
-    count = _count(settings, hectares(ground.area, crs), len(shapes), notes)
+    count = _count(settings, hectares(ground.area, crs), sum(not s.is_empty for s in shapes), notes)
     split = 0.6 if settings.scale else 0.9
     found = _lay_out(shapes, count, crs, settings, notes, stage(progress, 0, split), True)
     xy, polygons = _in_order(found, stage(progress, split, split + 0.1))
@@ -122,6 +126,15 @@ def _without_overlaps(shapes: Sequence[Shape], notes: list[Note]) -> list[Shape]
     notes.append(warning(tr("Some polygons overlap. Their common ground went to the first.")))
     left = [shape.difference(unary_union(shapes[:index])) for index, shape in enumerate(shapes)]
     return [unary_union(polygon_parts(shape)) for shape in left]
+
+
+def _without_slivers(shapes: Sequence[Shape], notes: list[Note]) -> list[Shape]:
+    """Overlays leave them, and each would take a sample, or a whole zone's share."""
+    least = _SLIVER * sum(shape.area for shape in shapes) / len(shapes)
+    count = sum(0 < shape.area < least for shape in shapes)
+    if count:
+        notes.append(Note(tr("Polygons too small to sample: {count}.", count=count)))
+    return [shape if shape.area >= least else Polygon() for shape in shapes]
 
 
 def _nearby(existing: np.ndarray, ground: Shape, notes: list[Note]) -> np.ndarray:

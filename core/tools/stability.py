@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from ...i18n import percent, phrase, tr
 from ..data.crs import Geodesy
 from ..errors import GeostatError, Note, distinct, warning
-from ..farm.stack import Stack, apart, hectares, require_overlap, stack_rasters
+from ..farm.stack import Stack, apart, hectares, require_overlap, stack_rasters, zeros_warning
 from ..mapping.grid import Window
 from ..mapping.mask import Mask
 from ..mapping.polygons import Polygons
@@ -177,6 +177,9 @@ def _correlations(years: np.ndarray) -> np.ndarray:
 
 def _warnings(stack: Stack, years: np.ndarray, correlations: np.ndarray) -> list[Note]:
     notes, count = [], len(stack.names)
+    for name, values in zip(stack.names, stack.values):
+        if np.mean(values[stack.known] == 0) > 0.002:
+            notes.append(zeros_warning(name, float(np.mean(values[stack.known] == 0))))
     if count == 2:
         notes.append(
             warning(tr("Two years say little of what is stable. Add a third when you have it."))

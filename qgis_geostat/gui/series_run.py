@@ -12,7 +12,7 @@ from ...core.mapping.scale import round_scale
 from ...core.progress import Progress, stage, step
 from ...core.report.about import About
 from ...core.report.document import Recipe, to_html
-from ...core.report.series import series_report, series_table
+from ...core.report.series import series_report, series_table, with_details
 from ...core.tools.krige import MapResult
 from ...core.tools.map_series import Key, Series, SeriesMap, map_series
 from ...i18n import tr
@@ -48,6 +48,7 @@ def run_series(
         writing = step(stage(progress, 0.5, 0.95), index, len(series.maps))
         done.append(by_key[key].run(writing, results))
     report = series_report(series, field_scales(series), next(iter(surveys.values())).settings.ramp)
+    report = with_details(report, [each.document for each in done if each.document])
     with staged_files() as staging:
         staging.write_text(folder / SUMMARY, to_html(report, Recipe((), command)))
         staging.write_text(folder / "summary.csv", series_table(series))

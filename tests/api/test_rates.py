@@ -17,6 +17,7 @@ from survey_support import CORNER, UTM, said
 import geostatistics as gs
 from support import DATA
 
+pytestmark = pytest.mark.filterwarnings("ignore::geostatistics.GeostatWarning")
 ACRES = 8 / 0.40468564224
 LIME = {"formula": "lime", "values": "V1 = sat; V2 = 70; PRNT = 80"}
 
@@ -141,6 +142,30 @@ def test_a_cell_without_data_is_filled_or_told_of():
         rasters={"a": raster((5, 5), east=100), "b": raster((5, 5))}, expression="a + b"
     )
     assert "About 2 ha lack data" in said(shifted)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        {"expression": "max(0, 70 - v1)"},
+        {"expression": "CASE WHEN V1 < 50 THEN 100 ELSE 0 END"},
+        {"formula": "lime", "values": "V2 = 70; PRNT = 80; CEC = 8"},
+    ],
+)
+def test_a_zone_without_a_value_never_gets_a_silent_zero(rule):
+    zones = halves(V1=[40, None])
+    with pytest.raises(gs.GeostatError, match="Zones without a value in “V1”: 1"):
+        gs.prescription(zones, **rule)
+    assert gs.prescription(zones, expression="70 - coalesce(V1, 60)").total == pytest.approx(160)
+
+
+def test_a_field_that_the_maps_miss_is_refused_and_zeros_are_told_of():
+    fields = pandas.concat([halves(), halves().translate(1000).to_frame("geometry")])
+    with pytest.raises(gs.GeostatError, match="hardly any data on 50% of the boundary"):
+        gs.prescription(rasters=SOIL, boundary=fields, **LIME)
+    values = "REMOVAL = 6; STRENGTH = 50%"
+    result = gs.prescription(rasters={"yield": raster((9, 0))}, formula="removal", values=values)
+    assert result.total == pytest.approx(108 * 4) and "50% of “yield” is exactly 0" in said(result)
 
 
 def test_products_and_fields_share_one_export(tmp_path):

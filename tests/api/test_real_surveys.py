@@ -216,6 +216,18 @@ def test_non_detects_are_estimated_better_than_by_half_their_limit(seed):
     assert rmse(used[below], true[below]) < rmse(limit / 2, true[below])
 
 
+def test_intervals_hold_where_half_the_samples_are_non_detects():
+    inside = []
+    for seed in range(4):
+        data = survey(700, seed)
+        true = np.exp(data["value"])
+        limit = round(true.median(), 3)
+        given = data.assign(value=true.astype(str).where(true >= limit, f"<{limit}"))[:200]
+        found = gs.predictpoints(given, "value", data[["x", "y"]][200:], crs=UTM)
+        inside.append(np.mean((found["lower"] < true[200:]) & (true[200:] < found["upper"])))
+    assert np.mean(inside) == pytest.approx(0.9, abs=0.06)
+
+
 def test_non_detects_without_a_limit_need_one():
     data, true, limit = censored(0)
     data.loc[true < limit, "value"] = np.resize(["ND", "BDL", "<LOD", "n.d."], (true < limit).sum())

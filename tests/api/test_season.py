@@ -14,6 +14,7 @@ from survey_support import CORNER, UTM, said
 import geostatistics as gs
 from geostatistics import core
 
+pytestmark = pytest.mark.filterwarnings("ignore::geostatistics.GeostatWarning")
 SQUARE = shapely.box(0, 0, 600, 600)
 HOOK = shapely.Polygon([(0, 0), (900, 0), (820, 260), (300, 220), (380, 800), (40, 700)])
 FARM = gs.sample_data("simulated_farm")
@@ -135,6 +136,25 @@ def test_a_running_number_is_not_taken_for_the_id(tmp_path):
         joined(tmp_path, "id,K\n1,30\n", ("1", "01"))
     with pytest.raises(gs.GeostatError, match="No id in the table matches"):
         joined(tmp_path, "id,K\nA,30\n")
+
+
+def test_results_are_never_taken_for_ids_or_units(tmp_path):
+    result = joined(tmp_path, "Sample,P\nS1,3\nS2,4\nS3,5\nS4,6\n", (1, 2, 3, 4))
+    assert result["P"].tolist() == [3, 4, 5, 6] and "leading “S”" in " ".join(result.notes)
+    assert joined(tmp_path, "id,K\n2,7\n01,9\n", ("P1", "P2"))["K"].tolist() == [9, 7]
+    for table in ("Sample,P\nA1,2\nB1,1\n", "Plot,P\nA1,3\nB1,4\nC1,9\n"):
+        with pytest.raises(gs.GeostatError, match="No id in the table matches"):
+            joined(tmp_path, table, (1, 2, 3, 4))
+    with pytest.raises(gs.GeostatError, match="No id in the table matches"):
+        joined(tmp_path, "id,K\nB1,7\nB2,9\n", ("A1", "A2"))
+    result = joined(tmp_path, "Sample,Texture,Note\nP1,clay,\nP2,sand,wet\n", ("P1", "P2"))
+    assert result["Texture"].tolist() == ["clay", "sand"]
+
+
+def test_a_sliver_gets_no_samples():
+    zones = field(SQUARE, shapely.box(600, 0, 600.01, 5))
+    plan = gs.samplingplan(zones, count=10, layout="zones")
+    assert plan["polygon"].tolist() == [1] * 10 and "too small" in " ".join(plan.notes)
 
 
 def test_each_depth_of_a_sample_gets_a_point(tmp_path):

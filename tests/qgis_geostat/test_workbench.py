@@ -99,7 +99,7 @@ def test_a_project_loses_nothing_when_its_folder_moves_to_a_new_profile(tmp_path
     assert "finished" in run_in_desktop(scripts / "client_job.py", tmp_path, PYTHONPATH=path)
     with zipfile.ZipFile(tmp_path / "job" / "job.qgz") as project:
         stored = re.findall(r"<(?:datasource>[^<]|workbench).*", project.read("job.qgs").decode())
-    assert len(stored) == 19 and not [line for line in stored if str(tmp_path) in line]
+    assert len(stored) == 23 and not [line for line in stored if str(tmp_path) in line]
     (tmp_path / "job").rename(tmp_path / "moved")
     assert "finished" in run_in_desktop(scripts / "client_job_moved.py", tmp_path, PYTHONPATH=path)
 

@@ -8,9 +8,9 @@ from typing import Callable
 import numpy as np
 
 from ...core.data.naming import title_and_unit
-from ...core.data.numbers import to_classes, to_numbers
+from ...core.data.numbers import is_number, to_classes, to_numbers
 from ...core.data.points import find_field
-from ...core.errors import GeostatError, Note
+from ...core.errors import GeostatError, Note, warning
 from ...core.farm.formulas import (
     CLASS,
     Formula,
@@ -41,8 +41,8 @@ class Rater:
         self._names = [*maps, *(zones.fields() if zones else ())]
         self._terms = self._bound_terms()
         symbols = {term.symbol.casefold() for term, _, _ in self._terms}
-        wanted = self._words - symbols | {name.casefold() for _, name, _ in self._terms}
-        self.used = {name: raster for name, raster in maps.items() if name.casefold() in wanted}
+        self._wanted = self._words - symbols | {name.casefold() for _, name, _ in self._terms}
+        self.used = {k: raster for k, raster in maps.items() if k.casefold() in self._wanted}
         idle = {raster.name for raster in maps.values()} - {r.name for r in self.used.values()}
         if idle:
             self.notes.append(
@@ -74,6 +74,7 @@ class Rater:
                 name=name,
             )
             self.notes.append(Note(text))
+        self._check_empty_fields(zones, means)
         return self._factor * zones.evaluate(self.formula.expression, self._columns(means, count))
 
     @property
@@ -91,6 +92,24 @@ class Rater:
                 if key.upper() != CLASS
             ]
         return rows
+
+    def _check_empty_fields(self, zones: Layer, maps: Columns) -> None:
+        """Expressions pass over an empty value, as max(0, NULL) does, and would give a zero."""
+        if self._words & {"coalesce", "null"}:
+            return
+        wanted = self._wanted - {name.casefold() for name in maps}
+        for name in (name for name in zones.fields() if name.casefold() in wanted):
+            labels = to_classes(zones.column(name)).tolist()
+            text = tr(
+                "Zones without a value in “{name}”: {count}. Fill them in, or say what they should "
+                "get, as with coalesce(field, 0).",
+                name=name,
+                count=labels.count(""),
+            )
+            if "" in labels and all(map(is_number, filter(None, labels))):
+                raise GeostatError(text)
+            if "" in labels:  # A text may be empty on purpose.
+                self.notes.append(warning(text))
 
     def _table(self, classes: np.ndarray) -> np.ndarray:
         return self._factor * table_rates(self.formula, to_classes(classes))

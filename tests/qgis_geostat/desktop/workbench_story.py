@@ -125,7 +125,7 @@ user.click("contours")
 user.click("classes")
 user.click("make_map")
 summary = Path(user.session.last_run["report"])
-assert "Series of maps" in summary.read_text("utf-8")
+assert all(title in summary.read_text("utf-8") for title in ("Series of maps", "Map of lead"))
 assert {"summary.csv", "lead_report.html"} <= {path.name for path in summary.parent.iterdir()}
 assert layer("lead: contours").featureCount() > 0
 assert (
