@@ -161,7 +161,7 @@ def _separately(
     used = np.flatnonzero(np.isin(owner, mapped))
     pooled = _pooled(samples.take(used), owner[used], settings.model, stage(progress, 0, 0.3))
     parts = {}
-    for index, number in enumerate(mapped):
+    for index, number in enumerate(mapped.tolist()):
         rows = np.flatnonzero(owner == number)
         own, fit, share = (
             samples.take(rows),
