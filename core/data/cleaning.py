@@ -71,7 +71,7 @@ def make_samples(
     group, tree = _sites(xy.take(rows, axis=0))
     counts = np.bincount(group)
     _require_enough(len(counts), name, notes)
-    first = rows[np.unique(group, return_index=True)[1]]
+    first = rows[_first_of_each(group, len(counts))]
     _note_merging(counts, {k: c[rows] != c[first][group] for k, c in classes.items()}, notes)
     means = [c[first] + np.bincount(group, c[rows] - c[first][group]) / counts for _, c in numbers]
     values, repeats = numbers[0][1][rows], None
@@ -222,11 +222,18 @@ def _by_position(rows: np.ndarray, xy: np.ndarray, values: np.ndarray) -> np.nda
     return rows
 
 
+def _first_of_each(group: np.ndarray, count: int) -> np.ndarray:
+    """Without a sort: the last to be written stays."""
+    first = np.empty(count, np.intp)
+    first[group[::-1]] = np.arange(len(group))[::-1]
+    return first
+
+
 def _sites(xy: np.ndarray) -> tuple[np.ndarray, cKDTree]:
     """A number for each of the sorted positions, shared by those that nearly coincide; and their tree."""
     starts = np.r_[True, (xy[1:, 0] != xy[:-1, 0]) | (xy[1:, 1] != xy[:-1, 1])]
     unique = xy.compress(starts, axis=0)
-    tree = cKDTree(unique, balanced_tree=False)
+    tree = cKDTree(unique, balanced_tree=False, compact_nodes=False)
     pairs = tree.query_pairs(same_site_tolerance(unique), output_type="ndarray")
     links = coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(unique),) * 2)
     return connected_components(links, directed=False)[1][np.cumsum(starts) - 1], tree

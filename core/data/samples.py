@@ -186,7 +186,7 @@ class Samples(Sites):
 
     @cached_property
     def tree(self) -> cKDTree:
-        return cKDTree(self.xy, balanced_tree=False)
+        return cKDTree(self.xy, balanced_tree=False, compact_nodes=False)
 
     @cached_property
     def remote(self) -> np.ndarray:

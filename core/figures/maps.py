@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -30,6 +31,8 @@ def map_height(bounds: tuple[float, ...], panels: int = 2) -> float:
     return float(np.clip(0.6 + aspect * 6.2 / panels, 2.2, 5.0))
 
 
+#: Characters in a line of a map's title.
+TITLE_WIDTH = 36
 _SCALES = {"probability": CHANCES, "certainty": CHANCES, COMPASS: BEARINGS}
 
 
@@ -169,7 +172,7 @@ def frame(axes: Axes, title: str, unit: str) -> None:
     """North is up, and a scale bar takes the place of the axes."""
     axes.set_aspect("equal")
     # With a height given, matplotlib does not lay out the hidden ticks to find one.
-    axes.set_title(plain(title), fontsize=10, y=1.0)
+    axes.set_title(plain(textwrap.fill(title, TITLE_WIDTH)), fontsize=10, y=1.0)
     axes.set_axis_off()
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     length, drop = round_down((east - west) / 3), 0.04 * max(east - west, north - south)

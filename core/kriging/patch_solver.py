@@ -20,9 +20,9 @@ from .system import Estimate, Observations, Targets, column_gram, gram
 
 #: Leaving samples out needs a system for each, so it uses this many nearest instead.
 LEAVE_OUT_NEIGHBORS = 48
-_PATCHES_A_JOB, _TARGETS_A_JOB = 48, 20_000
-#: Covariances computed in one step.
-_STACK = 250_000
+#: Patches and targets in a job, and covariances in a step. Larger ones keep threads from waiting for
+#: each other, and their memory hardly counts beside that of very many samples.
+_SIZES, _LARGER_SIZES, _LARGER_FROM = (48, 20_000, 250_000), (160, 30_000, 400_000), 500_000
 #: From this many samples on, patches are solved in single precision where that is safe: where each
 #: sample keeps this share of the variance, given the others.
 SINGLE_FROM, _OWN_SHARE = 100_000, 3e-3
@@ -40,6 +40,8 @@ class PatchSolver:
         self._search = search
         self._nearest = LocalSolver(covariance, observations, mean, search, LEAVE_OUT_NEIGHBORS)
         self._patches: Patches | None = None
+        sizes = _LARGER_SIZES if len(observations) >= _LARGER_FROM else _SIZES
+        self._most_patches, self._most_targets, self._stack = sizes
         self._single = None
         # Too small to count, but it keeps out subnormal numbers, which are very slow.
         self._floor = 1e-8 * float(covariance.total.diagonal().min())
@@ -84,17 +86,20 @@ class PatchSolver:
             return rows, blend @ np.column_stack([np.ones(len(held)), estimate.flat])
 
         found = patches.reaching(placed)
-        size = _TARGETS_A_JOB * len(found) // (len(targets) * self._mean.values)
+        size = self._most_targets * len(found) // (len(targets) * self._mean.values)
         groups = [
             alike[group]
             for alike in (found[patches.wide[found]], found[~patches.wide[found]])
             if len(alike)
-            for group in compact_groups(patches.centres[alike], max(1, min(_PATCHES_A_JOB, size)))
+            for group in compact_groups(
+                patches.centres[alike], max(1, min(self._most_patches, size))
+            )
         ]
         sums = np.zeros((len(targets), 1 + len(own) * (self._mean.values + len(own) + 1)))
         for rows, part in parallel(work, groups, progress):
             sums[rows] += part
-        return Estimate.from_flat(sums[:, 1:] / sums[:, :1], len(own))
+        sums[:, 1:] /= sums[:, :1].copy()
+        return Estimate.from_flat(sums[:, 1:], len(own))
 
     def _factors(self, points: Points) -> tuple[Covariance, np.ndarray]:
         """Of a stack of patches, with the covariance in the precision that they have."""
@@ -124,14 +129,14 @@ class PatchSolver:
         while len(waiting):
             most = counts[waiting[0]]
             stack, waiting = np.split(
-                waiting, [max(1, _STACK // size // max(size, most * variables))]
+                waiting, [max(1, self._stack // size // max(size, most * variables))]
             )
             points = self._points[neighbors[stack]]
             covariance, roots = self._factors(points)
             columns = self._mean.columns(neighbors[stack]).astype(roots.dtype, copy=False)
             triangular.solve(roots, columns.swapaxes(1, 2), mirrored=True)
             inner[stack] = gram(columns, columns)
-            for part in slices(most, _STACK // (size * variables)):
+            for part in slices(most, self._stack // (size * variables)):
                 # Patches with fewer targets repeat their last.
                 ranks = np.minimum(np.arange(part.start, part.stop), counts[stack, None] - 1)
                 rows = starts[stack, None] + ranks

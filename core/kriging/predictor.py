@@ -118,13 +118,12 @@ class Kriging:
         usable = np.isfinite(targets.xy).all(axis=1) & np.isfinite(targets.design).all(axis=(1, 2))
         if honor_samples and block is None:
             self._place_on_samples(targets, usable)
-        estimate, rows = Estimate.empty(len(sites)), np.flatnonzero(usable)
-        if len(rows):
-            with solvable():
-                solved = self.solver.solve(targets.take(rows), progress)
-            estimate.put(
-                slice(None) if usable.all() else rows, self._primary(solved, sites, usable)
-            )
+        if len(sites) and usable.all():
+            estimate = self._solved(targets, sites, usable, progress)
+        else:
+            estimate, rows = Estimate.empty(len(sites)), np.flatnonzero(usable)
+            if len(rows):
+                estimate.put(rows, self._solved(targets.take(rows), sites, usable, progress))
         self._remove_rounding(estimate, targets)
         variance = estimate.covariance[:, 0, 0]
         local = self.roughness.at(targets.xy, variance) if self.roughness else None
@@ -189,6 +188,13 @@ class Kriging:
             self.model.bounds,
             roughness,
         )
+
+    def _solved(
+        self, targets: Targets, sites: Sites, usable: np.ndarray, progress: Progress
+    ) -> Estimate:
+        with solvable():
+            solved = self.solver.solve(targets, progress)
+        return self._primary(solved, sites, usable)
 
     def _stabilised(self, model: Model) -> tuple[Model, tuple[Note, ...]]:
         return stabilise(replace(model, coregionalization=None), self.samples)

@@ -26,7 +26,7 @@ class Indexed:
 
     @classmethod
     def of(cls, rows: np.ndarray, xy: np.ndarray) -> Indexed:
-        return cls(rows, cKDTree(xy, balanced_tree=False))
+        return cls(rows, cKDTree(xy, 32, balanced_tree=False, compact_nodes=False))
 
 
 def thinned(whole: Indexed, corner: np.ndarray, size: float) -> tuple[np.ndarray, np.ndarray]:
