@@ -19,6 +19,8 @@ from .samples import Samples, same_site_tolerance
 
 _CODES = (-99.0, -999.0, -9999.0, -99999.0, -999999.0, -32768.0, -999.25, 999.0, 9999.0, 99999.0)
 
+_LAGS = 40
+
 
 def make_samples(
     xy: Any,
@@ -68,7 +70,7 @@ def make_samples(
     rows = np.flatnonzero(_usable(xy, numbers, classes, missing, notes))
     _require_enough(len(rows), name, notes)
     rows = _by_position(rows, xy, numbers[0][1])
-    group, tree = _sites(xy.take(rows, axis=0))
+    group = _sites(xy.take(rows, axis=0))
     counts = np.bincount(group)
     _require_enough(len(counts), name, notes)
     first = rows[_first_of_each(group, len(counts))]
@@ -95,8 +97,6 @@ def make_samples(
         errors=errors,
         repeats=repeats,
     )
-    if np.array_equal(tree.data, samples.xy):
-        vars(samples)["tree"] = tree
     return samples.changed(notes=(*notes, *_layout_warnings(samples)))
 
 
@@ -229,14 +229,28 @@ def _first_of_each(group: np.ndarray, count: int) -> np.ndarray:
     return first
 
 
-def _sites(xy: np.ndarray) -> tuple[np.ndarray, cKDTree]:
-    """A number for each of the sorted positions, shared by those that nearly coincide; and their tree."""
+def _sites(xy: np.ndarray) -> np.ndarray:
+    """A number for each of the sorted positions, shared by those that nearly coincide."""
     starts = np.r_[True, (xy[1:, 0] != xy[:-1, 0]) | (xy[1:, 1] != xy[:-1, 1])]
     unique = xy.compress(starts, axis=0)
-    tree = cKDTree(unique, balanced_tree=False, compact_nodes=False)
-    pairs = tree.query_pairs(same_site_tolerance(unique), output_type="ndarray")
+    pairs = _close_pairs(unique, same_site_tolerance(unique))
     links = coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(unique),) * 2)
-    return connected_components(links, directed=False)[1][np.cumsum(starts) - 1], tree
+    return connected_components(links, directed=False)[1][np.cumsum(starts) - 1]
+
+
+def _close_pairs(xy: np.ndarray, tolerance: float) -> np.ndarray:
+    """Sorted by x, they are a few rows apart. A grid has too many alike in x, and needs a tree."""
+    (x, y), found = xy.T, [np.empty((0, 2), np.intp)]
+    if (x[_LAGS:] - x[:-_LAGS] <= tolerance).any():
+        tree = cKDTree(xy, balanced_tree=False, compact_nodes=False)
+        return tree.query_pairs(tolerance, output_type="ndarray")
+    rows = np.flatnonzero(np.diff(x) <= tolerance)
+    for lag in range(1, _LAGS):
+        rows = rows[rows + lag < len(x)]
+        rows = rows[x[rows + lag] - x[rows] <= tolerance]
+        close = rows[np.hypot(x[rows + lag] - x[rows], y[rows + lag] - y[rows]) <= tolerance]
+        found.append(np.column_stack([close, close + lag]))
+    return np.vstack(found)
 
 
 def _note_merging(counts: np.ndarray, clashes: Mapping[str, np.ndarray], notes: list[Note]) -> None:

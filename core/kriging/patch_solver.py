@@ -22,7 +22,7 @@ from .system import Estimate, Observations, Targets, column_gram, gram
 LEAVE_OUT_NEIGHBORS = 48
 #: Patches and targets in a job, and covariances in a step. Larger ones keep threads from waiting for
 #: each other, and their memory hardly counts beside that of very many samples.
-_SIZES, _LARGER_SIZES, _LARGER_FROM = (48, 20_000, 250_000), (160, 30_000, 400_000), 500_000
+_SIZES, _LARGER_SIZES, _LARGER_FROM = (72, 20_000, 300_000), (128, 20_000, 400_000), 500_000
 #: From this many samples on, patches are solved in single precision where that is safe: where each
 #: sample keeps this share of the variance, given the others.
 SINGLE_FROM, _OWN_SHARE = 100_000, 3e-3

@@ -166,7 +166,7 @@ class Patches:
         Both go by the densest variable. Counting within a radius is quicker than finding the nearest.
         """
         trees, least = [v.tree for v in self._variables], np.hypot(*half) / _FILL
-        if len(centres) < max(64, trees[0].n // 250):  # Each count would visit many samples.
+        if len(centres) < max(64, trees[0].n // 2000):  # Each count would visit many samples.
             split = self._radius(centres) < least
         else:
             counts = [tree.query_ball_point(centres, least, return_length=True) for tree in trees]

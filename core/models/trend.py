@@ -84,7 +84,7 @@ class Design:
                         limit=MAX_LEVELS,
                     )
                 )
-        self._origin = samples.xy.mean(axis=0)
+        self._origin = np.array([column.mean() for column in samples.xy.T])
         self.names, columns = self._columns(samples)
         self._centre, self._spread = columns.mean(axis=0), columns.std(axis=0)
         self._spread[self._spread <= 1e-13 * np.abs(self._centre)] = np.inf
@@ -118,10 +118,10 @@ class Design:
     def _columns(self, sites: Sites) -> tuple[list[str], np.ndarray]:
         if self.trend.mean is not None:
             return [], np.empty((len(sites), 0))
-        x, y = (sites.xy - self._origin).T
         constant = np.ones(len(sites))
         columns = [(tr("intercept"), constant)]
         if self.trend.order != "constant":
+            x, y = (sites.xy - self._origin).T
             columns += [("x", x), ("y", y)]
         if self.trend.order == "quadratic":
             columns += [("x²", x * x), ("x·y", x * y), ("y²", y * y)]

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.spatial.distance import cdist
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist, pdist, squareform
 
 from geostatistics import core
+from geostatistics.core.data.samples import same_site_tolerance
 from geostatistics.core.kriging import global_solver, patch_solver
 from support import exponential_field
 
@@ -71,3 +73,17 @@ def test_single_precision_moves_no_patch_by_a_thousandth_of_its_error(
     assert_allclose(quick.standard_error, exact.standard_error, rtol=1e-3)
     # The smooth model and the tiny unit are left to double precision.
     assert np.array_equal(quick.value, exact.value) == (nugget < 1e-3 or unit < 1)
+
+
+@pytest.mark.parametrize("columns", [0, 3])
+def test_near_repeats_are_merged_as_by_comparing_every_pair(columns):
+    rng = np.random.default_rng(columns)
+    xy = rng.uniform(0, 1000, (900, 2))
+    xy[:, 0] = np.floor(xy[:, 0] * columns / 1000) * 300 if columns else xy[:, 0]
+    xy = np.vstack([xy, xy[:300] + rng.normal(0, 6e-4, (300, 2))])
+    samples = core.make_samples(xy, rng.random(len(xy)))
+    count, site = connected_components(
+        squareform(pdist(xy)) <= same_site_tolerance(np.unique(xy, axis=0))
+    )
+    assert 900 < count == len(samples) < 1200
+    assert len(set(zip(site, samples.sample_of_row))) == count
