@@ -68,7 +68,7 @@ def clean(folder):
     }
 
 
-def rasters(folder, count):
+def rasters(folder, count, noise=0.3):
     """Of a million cells of 2 m, around 8."""
     xy = np.indices((1000, 1000)).reshape(2, -1).T * 2.0
     paths = [str(folder / f"layer{i}.tif") for i in range(count)]
@@ -77,7 +77,7 @@ def rasters(folder, count):
         values = (
             common
             + 0.6 * smooth_field(xy, seed, 200, 40)
-            + np.random.default_rng(seed).normal(0, 0.3, len(xy))
+            + np.random.default_rng(seed).normal(0, noise, len(xy))
         )
         raster = gdal.GetDriverByName("GTiff").Create(path, 1000, 1000, 1, gdal.GDT_Float32)
         raster.SetGeoTransform((250_000, 2, 0, 7_240_000, 0, -2))
@@ -163,7 +163,11 @@ CASES = {
     "importtable, a million rows, to a memory layer": import_table,
     "cleanyield, 500,000 records, to memory layers": clean,
     "zones, a million cells, four layers": zones,
-    "classify, a million cells": lambda folder: (
+    "classify, a million smooth cells": lambda folder: (
+        "classify",
+        {"RASTER": rasters(folder, 1, 0)[0], "OUTPUT": "memory:"},
+    ),
+    "classify, a million speckled cells": lambda folder: (
         "classify",
         {"RASTER": rasters(folder, 1)[0], "OUTPUT": "memory:"},
     ),

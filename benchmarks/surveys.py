@@ -26,10 +26,12 @@ with tempfile.TemporaryDirectory() as folder:
     if "barriers" not in sys.argv:
         data = survey(200, 20)
         names = list(data)[2:]
-        series = seconds(lambda: gs.mapseries(data, names, crs=32722).save(folder), 1)
-        single = seconds(
-            lambda: [gs.krige(data, name, crs=32722).save(folder) for name in names], 1
+        jobs = (
+            lambda: gs.mapseries(data, names, crs=32722).save(folder),
+            lambda: [gs.krige(data, name, crs=32722).save(folder) for name in names],
         )
+        gs.krige(data, names[0], crs=32722).save(folder)  # Or the first would pay for the imports.
+        series, single = np.median([[seconds(job, 1) for job in jobs] for _ in range(3)], axis=0)
         print_row(
             "20 fields, and 20 runs", f"{series:.1f} s", f"{single:.1f} s", f"{series / single:.2f}"
         )

@@ -130,8 +130,9 @@ def field_scales(series: Series) -> dict[str, Scale]:
     quantiles: dict[str, list[np.ndarray]] = {}
     for (field, _), each in series.maps.items():
         values = each.rasters["prediction"]
-        known = values[np.isfinite(values)]
-        quantiles.setdefault(field, []).append(np.quantile(known, np.linspace(0, 1, 201)))
+        known = np.sort(values[np.isfinite(values)])
+        ranks = np.linspace(0, len(known) - 1, 201).round().astype(np.intp)
+        quantiles.setdefault(field, []).append(known[ranks].astype(float))
     return {field: round_scale(np.concatenate(found)) for field, found in quantiles.items()}
 
 
