@@ -8,6 +8,11 @@ from support import MEUSE
 matplotlib.use("agg")
 
 
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 @pytest.fixture
 def frame():
     """Meuse, shuffled and with labels for an index."""

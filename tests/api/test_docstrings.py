@@ -19,8 +19,7 @@ for name in ("save", "plot", "to_xarray", "to_geodataframe"):
 
 @pytest.mark.filterwarnings("ignore::geostatistics.GeostatWarning")
 @pytest.mark.parametrize("name", NAMES)
-def test_parameters_and_example(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_parameters_and_example(name):
     item, text = NAMES[name], inspect.getdoc(NAMES[name])
     made_for_users = name != "Result" and not (
         inspect.isclass(item) and issubclass(item, Exception)
@@ -40,8 +39,7 @@ def test_the_reference_is_up_to_date():
 
 
 @pytest.mark.filterwarnings("ignore::geostatistics.GeostatWarning")
-def test_the_manual_lists_every_public_name_and_its_examples_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_the_manual_lists_every_public_name_and_its_examples_run():
     page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     assert [name for name in NAMES if f"`{name.split('.')[-1]}" not in page] == []
     for block in page.split("```python")[1:]:
