@@ -200,7 +200,9 @@ def _pooled(
     samples: Samples, owner: np.ndarray, settings: ModelSettings, progress: Progress
 ) -> Fit:
     """Fitted about each polygon's own mean, so that the steps between them do not count."""
-    if settings.model or settings.mean is not None or not 1 < len(set(owner.tolist())) <= 100:
+    count = len(set(owner.tolist()))
+    level = len(set(zip(owner.tolist(), samples.values.tolist()))) == count
+    if settings.model or settings.mean is not None or level or not 1 < count <= 100:
         return fit_model(samples, settings, progress)
     factors = {**samples.factors, _FIELD: owner.astype(str)}
     fit = fit_model(replace(samples, factors=factors), settings, progress)

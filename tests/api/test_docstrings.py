@@ -39,7 +39,7 @@ def test_the_reference_is_up_to_date():
 
 
 @pytest.mark.filterwarnings("ignore::geostatistics.GeostatWarning")
-def test_the_manual_lists_every_public_name_and_its_examples_run():
+def test_the_manual_lists_every_public_name_and_its_examples_run(tmp_path):
     page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     assert [name for name in NAMES if f"`{name.split('.')[-1]}" not in page] == []
     for block in page.split("```python")[1:]:

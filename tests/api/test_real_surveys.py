@@ -123,8 +123,11 @@ def test_points_and_chances_keep_to_their_field():
     found = gs.predictpoints(data, "value", beside[["x", "y"]], separate=True, **fences)
     assert np.abs(found["pred"] - beside["value"]).max() < 2
     limit = beside["value"].mean()
-    chances = gs.probability(data, "value", limit, cell_size=8, separate=True, **fences)
-    assert_allclose(at(chances, beside, "probability"), beside["value"] > limit, atol=0.01)
+    for approach in ("gaussian", "indicator"):
+        chances = gs.probability(
+            data, "value", limit, approach=approach, cell_size=8, separate=True, **fences
+        )
+        assert_allclose(at(chances, beside, "probability"), beside["value"] > limit, atol=0.01)
     with pytest.raises(gs.GeostatError, match="only serves"):
         gs.predictpoints(data, "value", beside[["x", "y"]], **fences)
 
