@@ -95,6 +95,6 @@ def run_in_desktop(script, folder, language="en_US", screen="1366x768", timeout=
     )
     if done.returncode:
         raise RuntimeError(
-            f"QGIS ended with {done.returncode}:\n{done.stdout[-3000:]}\n{done.stderr[-6000:]}"
+            f"QGIS ended with {done.returncode}:\n{done.stdout[:6000]}\n{done.stderr[-6000:]}"
         )
     return done.stdout

@@ -48,6 +48,9 @@ def _fail_on_a_waiting_dialog(seen=[]):  # noqa: B006
 QgsApplication.messageLog().messageReceived.connect(_fail_on_a_logged_error)
 _WATCH = QTimer(interval=1000, timeout=_fail_on_a_waiting_dialog)
 _WATCH.start()
+# QGIS can crash in QgsProject::createExpressionContextScope if layers are added while it draws in
+# the background. A script adds them much faster than a person does.
+iface.mapCanvas().setPreviewJobsEnabled(False)
 
 
 class _Browser(QObject):

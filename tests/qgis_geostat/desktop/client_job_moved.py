@@ -14,7 +14,7 @@ project = QgsProject.instance()
 assert project.read(str(FOLDER / "moved" / "job.qgz"))
 user = Driver()
 layers = {layer.name(): layer for layer in project.mapLayers().values()}
-assert len(layers) == 18, sorted(layers)
+assert len(layers) == 22, sorted(layers)
 for name, layer in layers.items():
     assert layer.isValid() and "/moved/" in layer.source(), (name, layer.source())
 assert layers["lab"].crs().authid() == "EPSG:28992"

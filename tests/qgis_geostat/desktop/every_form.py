@@ -13,6 +13,7 @@ from qgis.utils import iface
 from geostatistics import resources
 from geostatistics.qgis_geostat.sample_data import farm_layers, meuse_layers, season_layers
 
+iface.mapCanvas().setRenderFlag(False)  # See the driver for why.
 project = QgsProject.instance()
 samples, boundary = project.addMapLayers(meuse_layers())
 _, log, field, elevation = project.addMapLayers(farm_layers())
