@@ -33,6 +33,7 @@ def map_height(bounds: tuple[float, ...], panels: int = 2) -> float:
 
 #: Characters in a line of a map's title.
 TITLE_WIDTH = 36
+_THUMBNAIL_CELLS = 300
 _SCALES = {"probability": CHANCES, "certainty": CHANCES, COMPASS: BEARINGS}
 
 
@@ -68,6 +69,28 @@ def raster(
     frame(axes, title, grid.crs.unit)
     if grid.crs.geographic:
         axes.set_aspect(1 / np.cos(np.radians((south + north) / 2)))
+
+
+def thumbnail(
+    axes: Axes, grid: Grid, values: np.ndarray, kind: str, title: str, scale: Scale
+) -> None:
+    """One of many. Its legend is painted beside it, as a colour bar takes longer than the map."""
+    (west, south, east, north), paint = grid.bounds, color_map(kind)
+    stride, height = 1 + max(values.shape) // _THUMBNAIL_CELLS, north - south
+    pixels = paint(scale.places(values[::stride, ::stride]), bytes=True)
+    axes.imshow(pixels, extent=(west, east, south, north), interpolation="nearest")
+    frame(axes, title, grid.crs.unit)
+    if grid.crs.geographic:
+        axes.set_aspect(1 / np.cos(np.radians(south + height / 2)))
+    side, middle = max(east - west, height), south + height / 2
+    left, low, high = east + 0.04 * side, middle - 0.35 * side, middle + 0.35 * side
+    bottom, top = axes.get_ylim()
+    ramp = paint(np.linspace(1, 0, 128)[:, None], bytes=True)
+    axes.imshow(ramp, extent=(left, left + 0.04 * side, low, high), aspect=axes.get_aspect())
+    for place, text in zip(np.linspace(low, high, len(scale.labels)), scale.labels):
+        axes.text(left + 0.06 * side, place, text, fontsize=8, va="center")
+    axes.set_xlim(west, east + 0.25 * side)
+    axes.set_ylim(min(bottom, low), max(top, high))
 
 
 def color_map(kind: str) -> Any:

@@ -13,7 +13,6 @@ from ..errors import Note
 from ..figures import maps
 from ..figures.canvas import Panel, draw
 from ..figures.colors import COMPASS
-from ..mapping.render import Summary
 from ..mapping.scale import Scale
 from ..tools.map_series import Key, Series, key_name
 from .document import Picture, Report, Section, Table
@@ -22,7 +21,6 @@ from .findings import accuracy_finding
 _COLUMNS = ("field", "group", "samples", "mean", "minimum", "maximum", "rmse", "r2", "problem")
 #: Up to these many maps are pictured, and have their accuracy told even where it is good.
 _PICTURED, _TOLD = 24, 6
-_PIXELS = 300
 
 
 def series_rows(series: Series) -> list[tuple[object, ...]]:
@@ -59,11 +57,7 @@ def series_notes(series: Series) -> list[Note]:
 def series_report(series: Series, scales: Mapping[str, Scale], ramp: str) -> Report:
     def panel(key: Key) -> Panel:
         grid, values = series.maps[key].grid, series.maps[key].rasters["prediction"]
-        stride = 1 + max(values.shape) // _PIXELS
-        summary = Summary(values[::stride, ::stride], stride)
-        return lambda axes: maps.raster(
-            axes, grid, summary, ramp, key_name(key), scale=scales[key[0]]
-        )
+        return lambda axes: maps.thumbnail(axes, grid, values, ramp, key_name(key), scales[key[0]])
 
     findings = [tr("Maps made: {count}.", count=len(series.maps))]
     findings += [
