@@ -18,6 +18,7 @@ from layers import write_points
 from make_farm import yield_log
 from osgeo import gdal
 from qgis.core import QgsProcessingFeedback
+from scipy.ndimage import gaussian_filter
 from shapely.geometry import Point, box, mapping
 
 gdal.UseExceptions()
@@ -68,7 +69,7 @@ def clean(folder):
     }
 
 
-def rasters(folder, count, noise=0.3):
+def rasters(folder, count, blur=0):
     """Of a million cells of 2 m, around 8."""
     xy = np.indices((1000, 1000)).reshape(2, -1).T * 2.0
     paths = [str(folder / f"layer{i}.tif") for i in range(count)]
@@ -77,12 +78,12 @@ def rasters(folder, count, noise=0.3):
         values = (
             common
             + 0.6 * smooth_field(xy, seed, 200, 40)
-            + np.random.default_rng(seed).normal(0, noise, len(xy))
+            + np.random.default_rng(seed).normal(0, 0.3, len(xy))
         )
         raster = gdal.GetDriverByName("GTiff").Create(path, 1000, 1000, 1, gdal.GDT_Float32)
         raster.SetGeoTransform((250_000, 2, 0, 7_240_000, 0, -2))
         raster.SetProjection("EPSG:32722")
-        raster.GetRasterBand(1).WriteArray(values.reshape(1000, 1000))
+        raster.GetRasterBand(1).WriteArray(gaussian_filter(values.reshape(1000, 1000), blur))
         raster.FlushCache()
     return paths
 
@@ -165,7 +166,7 @@ CASES = {
     "zones, a million cells, four layers": zones,
     "classify, a million smooth cells": lambda folder: (
         "classify",
-        {"RASTER": rasters(folder, 1, 0)[0], "OUTPUT": "memory:"},
+        {"RASTER": rasters(folder, 1, 4)[0], "OUTPUT": "memory:"},
     ),
     "classify, a million speckled cells": lambda folder: (
         "classify",

@@ -17,6 +17,7 @@ from ...core.mapping.scale import BEARINGS, Scale, round_scale
 from ...core.progress import Progress
 from ...core.report.about import About, run_id
 from ...core.report.series import series_notes, series_report, series_table
+from ...core.threads import interruptible
 from ...core.tools.map_series import Key, Series, Survey, as_parts, key_name, map_series, whole_of
 from ...i18n import tr
 from ..layer import Layer, rows_of_table, without
@@ -80,17 +81,21 @@ def run(inputs: Inputs) -> Results[Series]:
     series.notes.extend(notes)
     if whole:
         as_parts(series, whole)
-    scales, ramp = field_scales(series), ramp_name(inputs[maps.RAMP], inputs[maps.REVERSE])
+    waiting = inputs.progress(0.92, 0.92)
+    scales = interruptible(lambda: field_scales(series), waiting)
+    ramp = ramp_name(inputs[maps.RAMP], inputs[maps.REVERSE])
     if inputs[maps.CIRCULAR]:
         scales, ramp = dict.fromkeys(scales, BEARINGS), COMPASS
-    found = _folder_maps(series, scales, ramp, periods(list(groups)))
+    found = interruptible(
+        lambda: _folder_maps(series, scales, ramp, periods(list(groups))), waiting
+    )
     return Results(
         series,
         series_notes(series),
         lambda _: series_report(series, scales, ramp),
         maps=[each.layer for each in found],
         folder_maps=found,
-        folder_texts={"summary.csv": series_table(series)},
+        folder_texts={"summary.csv": interruptible(lambda: series_table(series), waiting)},
     )
 
 
