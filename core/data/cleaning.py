@@ -18,7 +18,7 @@ from .numbers import to_classes
 from .samples import Samples, same_site_tolerance
 
 _CODES = (-99.0, -999.0, -9999.0, -99999.0, -999999.0, -32768.0, -999.25, 999.0, 9999.0, 99999.0)
-
+#: Near repeats are sought this many rows apart at most.
 _LAGS = 40
 
 

@@ -246,10 +246,9 @@ class Samples(Sites):
         repeats = None if self.repeats is None else self.repeats.copy()
         if repeats is not None:
             repeats[self.wild.rows] = 1, 0
-        other = self.with_values(values)
         known = repeats is not None and repeats[:, 1].any()
-        vars(other).update(errors=self.errors, repeats=repeats if known else None, wild=Wild())
-        vars(other)["unit"] = self.unit
+        other = self.changed(values=values, repeats=repeats if known else None)
+        vars(other)["wild"] = Wild()
         return other
 
 

@@ -215,10 +215,12 @@ def _around(
     samples: Samples, settings: MapSettings, ground: Ground, progress: Progress
 ) -> tuple[Fit, _Part]:
     plain = fit_model(samples, settings.model, stage(progress, 0, 0.5)).model
-    values = plain.used(samples).values
-    kriging = ground.kriging(plain.transform.forward(values)[:, None])
+    data = plain.used(samples)
+    kriging = fitted = ground.kriging(plain.transform.forward(data.values)[:, None])
+    if data.censored is not None:
+        fitted = ground.kriging(plain.transform.forward(data.completed.values)[:, None])
     model = replace(
-        kriging.fit(samples.diameter, stage(progress, 0.5, 0.8)),
+        fitted.fit(samples.diameter, stage(progress, 0.5, 0.8)),
         transform=plain.transform,
         bounds=plain.bounds,
         damp_wild=plain.damp_wild,
@@ -233,7 +235,7 @@ def _around(
 
     hidden = prediction(*kriging.hidden(model, stage(progress, 0.8, 1)))
     return Fit(model, "given", ""), _Part(
-        predict, kriging.hiding, values[kriging.hiding.rows], hidden
+        predict, kriging.hiding, data.values[kriging.hiding.rows], hidden
     )
 
 

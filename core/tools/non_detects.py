@@ -105,9 +105,8 @@ def _estimated(
     The model is lognormal, and is fitted to the drawn values in turn (Celeux and Diebolt 1985).
     """
     usable = (values > 0) & np.isfinite(xy).all(axis=1)
-    logs = np.log(np.where(values > 0, values, np.nan))
-    measured, limits = logs[usable & ~below], logs[below]
-    if len(measured) < _FEWEST_MEASURED or not measured.std():
+    values, seen = np.where(values > 0, values, np.nan), usable & ~below
+    if seen.sum() < _FEWEST_MEASURED or not np.ptp(values[seen]):
         raise GeostatError(
             tr(
                 "“{name}” has too few measured values to estimate its non-detects from. Choose a "
@@ -115,6 +114,11 @@ def _estimated(
                 name=name,
             )
         )
+    # A wild value would scatter the draws, and so widen every error of the map.
+    raw = make_samples(xy, values, name)
+    wild = seen & np.isin(raw.sample_of_row, raw.wild.rows)
+    logs = np.log(np.where(wild, raw.to_rows(raw.damped.values), values))
+    measured, limits = logs[seen], logs[below]
     mean, deviation = (np.full(len(limits), v) for v in _censored_normal(measured, limits))
     rng, rows, means = np.random.default_rng(0), np.flatnonzero(below), []
     logs[below] = _draw_below(mean, deviation, limits, rng)

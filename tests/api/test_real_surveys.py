@@ -219,16 +219,29 @@ def test_non_detects_are_estimated_better_than_by_half_their_limit(seed):
     assert rmse(used[below], true[below]) < rmse(limit / 2, true[below])
 
 
-def test_intervals_hold_where_half_the_samples_are_non_detects():
+@pytest.mark.parametrize("trouble", ["none", "wild value", "barrier"])
+def test_intervals_hold_where_half_the_samples_are_non_detects(trouble):
     inside = []
+    settings = {"barriers": plot(500, 0, 500.01, 30)} if trouble == "barrier" else {}
     for seed in range(4):
         data = survey(700, seed)
         true = np.exp(data["value"])
         limit = round(true.median(), 3)
         given = data.assign(value=true.astype(str).where(true >= limit, f"<{limit}"))[:200]
-        found = gs.predictpoints(given, "value", data[["x", "y"]][200:], crs=UTM)
+        if trouble == "wild value":
+            given.loc[0, "value"] = str(1000 * true.max())
+        found = gs.predictpoints(given, "value", data[["x", "y"]][200:], crs=UTM, **settings)
         inside.append(np.mean((found["lower"] < true[200:]) & (true[200:] < found["upper"])))
     assert np.mean(inside) == pytest.approx(0.9, abs=0.06)
+
+
+def test_a_wild_value_leaves_the_non_detects_as_they_were():
+    data, true, limit = censored(0)
+    spoilt = data.copy()
+    spoilt.loc[true.idxmax(), "value"] = str(1000 * true.max())
+    used = [gs.crossvalidate(given, "value", crs=UTM)["observed"] for given in (data, spoilt)]
+    below = (true < limit).to_numpy()
+    assert used[1][below].mean() == pytest.approx(used[0][below].mean(), rel=0.03)
 
 
 def test_non_detects_without_a_limit_need_one():
