@@ -9,6 +9,7 @@ from scipy.sparse import csc_matrix
 
 from .. import dense, triangular
 from ..models.covariance import Covariance, Points
+from ..models.single import SingleCovariance
 from ..progress import Progress
 from ..threads import parallel, slices
 from ..variograms.pairs import compact_groups
@@ -49,7 +50,7 @@ class PatchSolver:
         if len(observations) >= SINGLE_FROM and all(
             1e-9 < v < 1e12 for v in covariance.total.diagonal()
         ):
-            self._single = covariance.in_single_precision()
+            self._single = SingleCovariance(covariance)
 
     def with_values(self, observations: Observations) -> PatchSolver:
         """For other values at the same sites. It keeps the search tree and the patches."""

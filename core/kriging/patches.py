@@ -166,7 +166,8 @@ class Patches:
         Both go by the densest variable. Counting within a radius is quicker than finding the nearest.
         """
         trees, least = [v.tree for v in self._variables], np.hypot(*half) / _FILL
-        if len(centres) < max(64, trees[0].n // 2000):  # Each count would visit many samples.
+        # While patches are large, each count would visit many samples.
+        if len(centres) < 64 or trees[0].n * half.prod() > 100 * (self._high - self._low).prod():
             split = self._radius(centres) < least
         else:
             counts = [tree.query_ball_point(centres, least, return_length=True) for tree in trees]

@@ -3,20 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import gamma
 
-from .. import dense
 from .families import FAMILIES
 from .model import Model, Structure
 from .noise import PassError
-
-#: Takes (x, y, x² + y², 1) to (−2x, −2y, 1, x² + y²).
-_PAIRING = np.array([(-2.0, 0, 0, 0), (0, -2, 0, 0), (0, 0, 0, 1), (0, 0, 1, 0)])
 
 
 @dataclass(frozen=True)
@@ -63,12 +58,6 @@ class Covariance:
         self.terms = [(s, sill) for s, sill in zip(structures, sills) if sill.any()]
         self._offsets = [_offset(structure, diameter) for structure, _ in self.terms]
         self._metrics = [structure.metric for structure, _ in self.terms]
-        self._single = False
-
-    def in_single_precision(self) -> Covariance:
-        other = copy(self)
-        other._single = True
-        return other
 
     @classmethod
     def of(cls, model: Model, diameter: float) -> Covariance:
@@ -94,11 +83,9 @@ class Covariance:
                 structure.ratio,
             ):
                 u *= float(measured.scale / structure.scale)
-            elif self._single:
-                u = _single_distances(a.xy, b.xy, metric)
             else:
-                u = _distances(a.xy @ metric, b.xy @ metric)
-            term, measured = structure.correlation(u), structure
+                u = self._lags(a.xy, b.xy, metric)
+            term, measured = self._correlation(structure, u), structure
             if offset:
                 term += offset
             term *= _pick(sill, a, b)
@@ -130,6 +117,12 @@ class Covariance:
         variance = self.total[0, 0] + (0.0 if points.noise is None else points.noise)
         np.einsum("...ii->...i", result)[...] = variance
         return result
+
+    def _lags(self, a: np.ndarray, b: np.ndarray, metric: np.ndarray) -> np.ndarray:
+        return _distances(a @ metric, b @ metric)
+
+    def _correlation(self, structure: Structure, u: np.ndarray) -> np.ndarray:
+        return structure.correlation(u)
 
     def _along_passes(self, a: Points, b: Points) -> np.ndarray | None:
         """The nugget that samples on one pass share. A target is on none, so it is not mapped."""
@@ -181,19 +174,6 @@ def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     north *= north
     result += north
     return np.sqrt(result, out=result)
-
-
-def _single_distances(a: np.ndarray, b: np.ndarray, metric: np.ndarray) -> np.ndarray:
-    """In single precision, from |a|² + |b|² − 2a·b as one product in double."""
-    rows, both = a.shape[-2], a if a is b else np.concatenate([a, b], axis=-2)
-    terms = np.ones((*both.shape[:-2], 4, both.shape[-2]))
-    np.matmul(metric.T, (both - b[..., :1, :]).swapaxes(-1, -2), out=terms[..., :2, :])
-    east, north = terms[..., 0, :], terms[..., 1, :]
-    # The excess keeps rounding from making a square negative.
-    terms[..., 2, :] = (east * east + north * north) * (1 + 2e-15)
-    left = terms[..., :rows].swapaxes(-1, -2) @ _PAIRING
-    squares = dense.product(left, terms[..., -b.shape[-2] :]).astype(np.float32)
-    return np.sqrt(squares, out=squares)
 
 
 def _offset(structure: Structure, diameter: float) -> float:
