@@ -14,7 +14,8 @@ from ..kriging.ordering import conditioning_sets
 from ..threads import slices
 from .result import Effort
 
-_BATCH = 640
+#: Of the matrices in a batch. With fewer, threads mostly wait for each other.
+_ENTRIES = 560_000
 
 
 class Exact:
@@ -89,7 +90,7 @@ class Vecchia:
                 )
                 for j in range(inner)
             ]
-            for part in slices(len(self._sets), _BATCH)
+            for part in slices(len(self._sets), _ENTRIES // inner**2)
         ]
 
     def whiten(
@@ -106,10 +107,12 @@ class Vecchia:
 def _last_column(table: np.ndarray, batch: list[np.ndarray]) -> np.ndarray:
     """Of Cholesky's factors. The matrices are small, so each step is taken for all of them at once."""
     factor = np.empty((len(batch), *batch[0].shape))
-    for j, index in enumerate(batch):
-        column = table.take(index, mode="clip", out=factor[j, j:])
-        column -= np.einsum("kib,kb->ib", factor[:j, j:], factor[:j, j])
-        if not column[0].min() > 0:
-            raise np.linalg.LinAlgError
-        column /= np.sqrt(column[0])
+    with np.errstate(all="ignore"):
+        for j, index in enumerate(batch):
+            column = table.take(index, mode="clip", out=factor[j, j:])
+            column -= np.einsum("kib,kb->ib", factor[:j, j:], factor[:j, j])
+            column *= 1 / np.sqrt(column[0])
+    # A pivot that was not positive has left NaN in all later ones.
+    if not column[0].min() > 0:
+        raise np.linalg.LinAlgError
     return column.copy()

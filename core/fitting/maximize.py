@@ -65,6 +65,7 @@ class Surface:
         self._geometry = Geometry(form, likelihood.samples)
         self._transform = make_transform(likelihood.samples, form, form.fixed.power or 0.0)
         fixed, self._evaluations = form.fixed, 0
+        self._known: dict[frozenset[tuple[str, float]], float] = {}
         rough = all((fixed.shape or 1) <= FAMILIES[name].rough_up_to for name in form.families)
         # Smooth models need a trace of nugget to be factorised at all.
         self._floor = 0.0 if rough else 1e-6 if fixed.nugget is None else 1e-10
@@ -120,11 +121,14 @@ class Surface:
         return found
 
     def _height(self, position: Position) -> float:
-        try:
-            model, evaluation = self.evaluate(position)
-        except np.linalg.LinAlgError:
-            return -np.inf
-        return evaluation.log_likelihood + self._log_prior(model)
+        key = frozenset(position.items())
+        if key not in self._known:
+            try:
+                model, evaluation = self.evaluate(position)
+                self._known[key] = evaluation.log_likelihood + self._log_prior(model)
+            except np.linalg.LinAlgError:
+                self._known[key] = -np.inf
+        return self._known[key]
 
     def highest(self, models: Sequence[Model]) -> Model:
         return models[int(np.argmax(self.heights(list(map(self.position, models)))))]

@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 
 from ..progress import Progress, silent, stage
 from ..threads import parallel, slices
+from ..variograms.pairs import compact_groups
 from .search import Indexed, Search, thinned
 
 #: Neighbours of each variable: some from a thinned set that reaches far, and the nearest others.
@@ -27,6 +28,8 @@ _GAP, _WIDE_OVERLAP, _AROUND = 0.35, 0.6, 128
 _RAYS = np.exp(2j * np.pi * (np.arange(64) + 0.5) / 64).view(float).reshape(-1, 2)
 _CORNERS = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1), (0, 0)])
 _THINNING = 2.2
+#: Of a patch and a place, to be compared at once.
+_MOST_PAIRS = 4_000_000
 _MAX_DEPTH = 80
 
 
@@ -54,7 +57,8 @@ class Patches:
         """Targets in the patches' coordinates. Those outside belong to the patch at the edge."""
         # By columns, as `members` compares one coordinate at a time.
         placed = self._metric.T @ xy.T
-        return np.minimum(np.maximum(placed, self._low[:, None]), self._high[:, None]).T
+        np.maximum(placed, self._low[:, None], out=placed)
+        return np.minimum(placed, self._high[:, None], out=placed).T
 
     def reaching(self, placed: np.ndarray) -> np.ndarray:
         """The patches that may hold some of these places."""
@@ -69,9 +73,18 @@ class Patches:
     def members(self, patches: np.ndarray, placed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The places around these patches, and for each patch which of them it holds."""
         centres, reach = self.centres[patches], self._reach[patches]
-        low, high = centres - reach, centres + reach
-        rows = np.flatnonzero(_within(placed, low.min(axis=0), high.max(axis=0)))
+        low, high, rows = centres - reach, centres + reach, self._around(patches, placed)
         return rows, _within(placed.T.take(rows, axis=1).T, low[:, None], high[:, None])
+
+    def _around(self, patches: np.ndarray, placed: np.ndarray) -> np.ndarray:
+        """The places in the patches' box. Patches strung along a shore get several smaller boxes."""
+        centres, reach = self.centres[patches], self._reach[patches]
+        inside = _within(placed, (centres - reach).min(axis=0), (centres + reach).max(axis=0))
+        if len(patches) > 1 and len(patches) * np.count_nonzero(inside) > _MOST_PAIRS:
+            inside[:] = False
+            for part in compact_groups(centres, len(patches) // 4 + 1):
+                inside[self._around(patches[part], placed)] = True
+        return np.flatnonzero(inside)
 
     def weights(self, patch: np.ndarray, places: np.ndarray, member: np.ndarray) -> np.ndarray:
         """Of each patch at a `member` of the places: one inside, easing to zero across its overlap."""

@@ -123,19 +123,21 @@ def render(
     """A summary of each raster, and the number of cells in the area."""
     grid, tiles = area.grid, area.grid.tiles()
     summaries: dict[str, Summary] = {}
-    cells = 0
-    for index, window in enumerate(tiles):
-        progress(index / len(tiles))
+
+    def draw(window: Window, progress: Progress) -> int:
+        progress(0)
         inside = area.cells(window)
         centres = area.centres(window, inside)
-        cells += len(centres)
-        for name, values in evaluate(centres, step(progress, index, len(tiles))).items():
+        for name, values in evaluate(centres, progress).items():
             tile = np.full(inside.shape, np.nan)
             tile[inside] = values
             sink.write(name, grid, window, tile.astype(dtype))
             if name not in summaries:
                 summaries[name] = Summary.blank(grid)
             summaries[name].add(window, tile)
+        return len(centres)
+
+    cells = sum(draw(window, step(progress, i, len(tiles))) for i, window in enumerate(tiles))
     if not all(summary.cells for summary in summaries.values()):
         raise no_cells()
     return summaries, cells

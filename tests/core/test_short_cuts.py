@@ -5,10 +5,15 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist, pdist, squareform
+from scipy.special import gamma, kv
 
 from geostatistics import core
 from geostatistics.core.data.samples import same_site_tolerance
-from geostatistics.core.kriging import global_solver, patch_solver
+from geostatistics.core.fitting.factorization import Vecchia
+from geostatistics.core.fitting.result import MANY_MODELS
+from geostatistics.core.kriging import global_solver, patch_solver, patches
+from geostatistics.core.models.covariance import Covariance, Points
+from geostatistics.core.models.single import SingleCovariance
 from support import exponential_field
 
 CELLS = np.indices((200, 200)).reshape(2, -1).T * 5.0 + 2.5
@@ -73,6 +78,49 @@ def test_single_precision_moves_no_patch_by_a_thousandth_of_its_error(
     assert_allclose(quick.standard_error, exact.standard_error, rtol=1e-3)
     # The smooth model and the tiny unit are left to double precision.
     assert np.array_equal(quick.value, exact.value) == (nugget < 1e-3 or unit < 1)
+
+
+@pytest.mark.parametrize("scale", [20, 300, 5000])
+@pytest.mark.parametrize(
+    ("family", "shape", "formula"),
+    [
+        ("exponential", None, lambda u: np.exp(-u)),
+        ("gaussian", None, lambda u: np.exp(-(u**2))),
+        ("matern", 1.5, lambda u: (1 + u) * np.exp(-u)),
+        ("matern", 0.3, lambda u: u**0.3 * kv(0.3, u) * 2**0.7 / gamma(0.3)),
+        ("spherical", None, lambda u: np.where(u < 1, 1 - 1.5 * u + 0.5 * u**3, 0)),
+    ],
+)
+def test_single_covariances_follow_the_formula_at_any_range(family, shape, formula, scale):
+    a, b = np.random.default_rng(1).uniform(4000, 4040, (2, 150, 2))
+    model = core.Model(0.1, (core.Structure(family, 3.0, scale, shape),))
+    found = SingleCovariance(Covariance.of(model, 1e4)).signal(Points.of(a), Points.of(b))
+    assert_allclose(found, 3 * formula(cdist(a, b) / scale), atol=2e-6, rtol=0)
+
+
+def test_patches_along_a_shore_hold_the_same_places_in_smaller_boxes(monkeypatch):
+    rng = np.random.default_rng(2)
+    xy = rng.uniform(0, 1000, (6000, 2))
+    xy = xy[np.hypot(*(xy - 500).T) > 350]
+    samples = core.make_samples(xy, rng.normal(size=len(xy)))
+    kriging = core.Kriging(samples, core.Model(0.1, (core.Structure("exponential", 1.0, 200),)))
+    whole = kriging.predict(CELLS[::7])
+    monkeypatch.setattr(patches, "_MOST_PAIRS", 1000)
+    parted = kriging.predict(CELLS[::7])
+    assert np.isfinite(whole.value).all()
+    assert_allclose(parted.value, whole.value, atol=1e-12, rtol=0)
+    assert_allclose(parted.variance, whole.variance, atol=1e-12, rtol=0)
+
+
+@pytest.mark.parametrize("correlation", [1.0, 1.5])
+def test_a_neighbourhood_without_a_factor_has_no_likelihood(correlation):
+    xy = np.random.default_rng(3).uniform(0, 1000, (600, 2))
+    vecchia = Vecchia(xy, np.empty(0, np.intp), 1, MANY_MODELS, 0)
+    values, ones = np.zeros(len(vecchia.pairs[0])), np.ones(len(xy))
+    assert vecchia.whiten(values, ones, ones[:, None])[1] == 0
+    values[len(values) // 2] = correlation
+    with pytest.raises(np.linalg.LinAlgError):
+        vecchia.whiten(values, ones, ones[:, None])
 
 
 @pytest.mark.parametrize("columns", [0, 3])
