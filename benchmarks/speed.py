@@ -2,8 +2,10 @@
 
 Usage: speed.py [CASE ...]. Our times are whole Processing runs from a GeoPackage to files. The
 times of R and PyKrige are the computation alone; SAGA's is its whole command.
+With "alone" in place of the cases, it prints just our times, as JSON, for release.py.
 """
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -95,75 +97,71 @@ def pykrige(count, side, family="spherical"):
     )
 
 
-def compare(task, own, peers):
-    print_row(
-        task,
-        f"{own:.3g} s",
-        "; ".join(f"{name} {time:.3g} s ({time / own:.1f}×)" for name, time in peers.items()),
-    )
-
-
 def global_map():
-    peers = {
+    report = str(FOLDER / "report.html")
+    own = {
+        "1,000 samples to 200 × 200 cells, global": our_map(1000, 200, 5),
+        "Global, with the report": our_map(1000, 200, REPORT=report),
+    }
+    return own, lambda: {
         "gstat": in_r(1000, f"krige(z~1, d, g, {R_MODEL}, debug.level=0)", 200),
         "PyKrige": pykrige(1000, 200),
     }
-    compare("1,000 samples to 200 × 200 cells, global", our_map(1000, 200, 5), peers)
-    compare(
-        "The same, with the report", our_map(1000, 200, REPORT=str(FOLDER / "report.html")), peers
-    )
 
 
 def global_map_without_a_range():
     """The spherical model ends at its range, which saves us work that this one does not."""
     model = MODEL.replace("spherical", "exponential").replace("300", "100")
-    peers = {
+    own = {"Global, with an exponential model": our_map(1000, 200, 5, MODEL=model)}
+    return own, lambda: {
         "gstat": in_r(1000, "krige(z~1, d, g, vgm(1, 'Exp', 100, 0.1), debug.level=0)", 200),
         "PyKrige": pykrige(1000, 200, "exponential"),
     }
-    compare("Global, with an exponential model", our_map(1000, 200, 5, MODEL=model), peers)
 
 
 def local_map():
-    peers = {
+    report = str(FOLDER / "report.html")
+    own = {
+        "50,000 samples to 500 × 500 cells, 32 nearest": our_map(50_000, 500, 5, NEIGHBORS=32),
+        "50,000 samples, default neighbourhood": our_map(50_000, 500, 5),
+        "50,000 samples, with the report": our_map(50_000, 500, REPORT=report),
+    }
+    return own, lambda: {
         "SAGA": saga(50_000, 500, 32),
         "gstat": in_r(50_000, f"krige(z~1, d, g, {R_MODEL}, nmax=32, debug.level=0)", 500),
     }
-    compare(
-        "50,000 samples to 500 × 500 cells, 32 nearest",
-        our_map(50_000, 500, 5, NEIGHBORS=32),
-        peers,
-    )
-    compare("The same, default neighbourhood", our_map(50_000, 500, 5), peers)
-    compare(
-        "The same, with the report", our_map(50_000, 500, REPORT=str(FOLDER / "report.html")), peers
-    )
 
 
 def variogram():
     own = ours("variogram", 20_000, 5, CUTOFF=471, LAGS=15, OUTPUT="memory:")
-    compare(
-        "Variogram of 20,000 samples",
-        own,
-        {"gstat": in_r(20_000, "variogram(z~1, d, cutoff=471, width=31.4)")},
-    )
+    call = "variogram(z~1, d, cutoff=471, width=31.4)"
+    return {"Variogram of 20,000 samples": own}, lambda: {"gstat": in_r(20_000, call)}
 
 
 def reml():
     own = ours("fit", 1000, FAMILY=2, METHOD=1, ANISOTROPY=1, TRANSFORM=1)
-    peer = in_r(1000, "gls(z~1, table, corExp(c(100, 0.1), ~x+y, nugget=TRUE), method='REML')")
-    compare("One REML fit, 1,000 samples", own, {"nlme": peer})
+    call = "gls(z~1, table, corExp(c(100, 0.1), ~x+y, nugget=TRUE), method='REML')"
+    return {"One REML fit, 1,000 samples": own}, lambda: {"nlme": in_r(1000, call)}
 
 
 def leave_one_out():
     own = ours("crossvalidate", 500, 9, MODEL=MODEL, OUTPUT="memory:")
-    peer = in_r(500, f"krige.cv(z~1, d, {R_MODEL}, verbose=FALSE, debug.level=0)")
-    compare("Leave-one-out, 500 samples", own, {"gstat": peer})
+    call = f"krige.cv(z~1, d, {R_MODEL}, verbose=FALSE, debug.level=0)"
+    return {"Leave-one-out, 500 samples": own}, lambda: {"gstat": in_r(500, call)}
 
 
 def automatic():
-    for count in (150, 100_000):
-        compare(f"The automatic model, {count:,} samples", ours("fit", count), {})
+    own = {f"The automatic model, {n:,} samples": ours("fit", n) for n in (150, 100_000)}
+    return own, dict
+
+
+def compare(case):
+    """A case gives our time for each of its tasks, and a function that times the peers."""
+    tasks, time_peers = case()
+    peers = time_peers()
+    for task, own in tasks.items():
+        theirs = (f"{name} {time:.3g} s ({time / own:.1f}×)" for name, time in peers.items())
+        print_row(task, f"{own:.3g} s", "; ".join(theirs))
 
 
 CASES = [
@@ -178,8 +176,11 @@ CASES = [
 
 if __name__ == "__main__":
     start_qgis()
-    print(hardware())
-    print_header("Task", "Ours", "Peers (their time ÷ ours)")
-    for case in CASES:
-        if case.__name__ in sys.argv[1:] or not sys.argv[1:]:
-            case()
+    if sys.argv[1:] == ["alone"]:
+        print(json.dumps({task: time for case in CASES for task, time in case()[0].items()}))
+    else:
+        print(hardware())
+        print_header("Task", "Ours", "Peers (their time ÷ ours)")
+        for case in CASES:
+            if case.__name__ in sys.argv[1:] or not sys.argv[1:]:
+                compare(case)
