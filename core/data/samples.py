@@ -206,7 +206,8 @@ class Samples(Sites):
         if spread[0] <= 1e-12 * spread[1]:
             along = centred @ axes[:, 1]
             return xy[[along.argmin(), along.argmax()]]
-        return xy[ConvexHull(centred / np.abs(centred).max()).vertices]
+        rows = _outer_rows(centred)
+        return xy[rows[ConvexHull(centred[rows] / np.abs(centred[rows]).max()).vertices]]
 
     @cached_property
     def diameter(self) -> float:
@@ -256,6 +257,15 @@ def same_site_tolerance(xy: np.ndarray) -> float:
     """Positions closer than this are one site: about a millionth of the area's width."""
     distance = np.hypot(*(_probe(xy) - np.median(_probe(xy), axis=0)).T)
     return 2e-6 * float(np.median(distance[distance > 0])) if distance.any() else 0.0
+
+
+def _outer_rows(xy: np.ndarray) -> np.ndarray:
+    """All but those in a box between four extreme points, which cannot be corners of the hull."""
+    x, y = xy.T
+    rising, falling = x + y, x - y
+    sw, ne, nw, se = xy[[rising.argmin(), rising.argmax(), falling.argmin(), falling.argmax()]]
+    (west, south), (east, north) = np.maximum(sw, (nw[0], se[1])), np.minimum(ne, (se[0], nw[1]))
+    return np.flatnonzero((x <= west) | (x >= east) | (y <= south) | (y >= north))
 
 
 def _probe(xy: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -17,7 +18,7 @@ from .local_mean import LocalMean
 from .local_solver import LocalSolver
 from .patches import Patches
 from .search import Search
-from .system import Estimate, Observations, Targets, column_gram, gram
+from .system import Estimate, Observations, Targets, column_gram
 
 #: Leaving samples out needs a system for each, so it uses this many nearest instead.
 LEAVE_OUT_NEIGHBORS = 48
@@ -44,8 +45,6 @@ class PatchSolver:
         sizes = _LARGER_SIZES if len(observations) >= _LARGER_FROM else _SIZES
         self._most_patches, self._most_targets, self._stack = sizes
         self._single = None
-        # Too small to count, but it keeps out subnormal numbers, which are very slow.
-        self._floor = 1e-8 * float(covariance.total.diagonal().min())
         # Far from one, squares would leave the range of single precision.
         if len(observations) >= SINGLE_FROM and all(
             1e-9 < v < 1e12 for v in covariance.total.diagonal()
@@ -106,7 +105,6 @@ class PatchSolver:
         """Of a stack of patches, with the covariance in the precision that they have."""
         if self._single is not None:
             matrices = self._single.among(points).astype(np.float32, copy=False)
-            matrices += self._floor
             least = _OWN_SHARE * np.einsum("...ii->...i", matrices)
             with suppress(np.linalg.LinAlgError):
                 roots = triangular.factorize(matrices, mirrored=True)
@@ -134,22 +132,24 @@ class PatchSolver:
             )
             points = self._points[neighbors[stack]]
             covariance, roots = self._factors(points)
-            columns = self._mean.columns(neighbors[stack]).astype(roots.dtype, copy=False)
-            triangular.solve(roots, columns.swapaxes(1, 2), mirrored=True)
-            inner[stack] = gram(columns, columns)
+            columns = self._mean.columns(neighbors[stack]).swapaxes(1, 2)
             for part in slices(most, self._stack // (size * variables)):
-                # Patches with fewer targets repeat their last.
-                ranks = np.minimum(np.arange(part.start, part.stop), counts[stack, None] - 1)
-                rows = starts[stack, None] + ranks
+                # Patches with fewer targets repeat their last. Spare ones make room for the
+                # mean's columns, which saves those a solve of their own.
+                ranks = np.arange(part.start, part.stop + math.ceil(width / variables))
+                rows = starts[stack, None] + np.minimum(ranks, counts[stack, None] - 1)
                 whitened = targets.covariance_from(covariance, points, rows)
                 whitened = whitened.astype(roots.dtype, copy=False)
-                if covariance is self._single:
-                    whitened += self._floor
+                whitened[..., -width:] = columns
                 triangular.solve(roots, whitened, mirrored=True)
+                products = dense.product(whitened[..., -width:].swapaxes(1, 2), whitened)
+                rows = rows[:, : part.stop - part.start]
+                own_columns = slice(rows.shape[1] * variables)
+                inner[stack] = products[..., -width:]
                 cross[rows] = (
-                    dense.product(columns, whitened).swapaxes(1, 2).reshape(*rows.shape, -1, width)
+                    products[..., own_columns].swapaxes(1, 2).reshape(*rows.shape, -1, width)
                 )
-                explained[rows] = column_gram(whitened, variables)
+                explained[rows] = column_gram(whitened[..., own_columns], variables)
         return self._mean.estimate(
             inner[:, self._mean.values :].repeat(counts, axis=0),
             cross,

@@ -72,9 +72,13 @@ class Patches:
 
     def members(self, patches: np.ndarray, placed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The places around these patches, and for each patch which of them it holds."""
-        centres, reach = self.centres[patches], self._reach[patches]
-        low, high, rows = centres - reach, centres + reach, self._around(patches, placed)
-        return rows, _within(placed.T.take(rows, axis=1).T, low[:, None], high[:, None])
+        rows, held = self._around(patches, placed), []
+        for centres, reach, position in zip(self.centres.T, self._reach.T, placed.T):
+            # Patches lie in rows and columns, so each span is compared once for several of them.
+            spans, which = np.unique(centres[patches] + 1j * reach[patches], return_inverse=True)
+            middle, half, near = spans.real[:, None], spans.imag[:, None], position.take(rows)
+            held.append(((near > middle - half) & (near < middle + half)).take(which, axis=0))
+        return rows, np.logical_and(*held, out=held[0])
 
     def _around(self, patches: np.ndarray, placed: np.ndarray) -> np.ndarray:
         """The places in the patches' box. Patches strung along a shore get several smaller boxes."""
@@ -116,8 +120,6 @@ class Patches:
                 np.maximum(np.abs(position[near] - middle[:, None]) - half[patches, None], 0)
                 for position, middle, half in zip(variable.tree.data.T, centres.T, self.halves.T)
             )
-            order = np.argsort(east * east + north * north, axis=1, kind="stable")
-            near = variable.rows[np.take_along_axis(near, order, axis=1)]
             levels = np.round(
                 2 * np.log2(_THINNING * np.hypot(*(self._high - self._low)) / distance[:, -1])
             )
@@ -125,7 +127,7 @@ class Patches:
             if self.wide[patches[0]]:
                 around = _shores(variable, centres, distance[:, -1])
                 far, count = np.hstack([far, around]), count + _AROUND
-            found.append(_first_distinct(np.hstack([far, near]), min(count, near.shape[1])))
+            found.append(_filled(far, variable.rows[near], east * east + north * north, count))
         return np.hstack(found)
 
     def _far(self, index: int, centres: np.ndarray, levels: np.ndarray, count: int) -> np.ndarray:
@@ -209,15 +211,17 @@ def _shores(variable: Indexed, centres: np.ndarray, radius: np.ndarray) -> np.nd
 
 def _within(xy: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
     east, north = xy.T
-    return (
-        (east > low[..., 0])
-        & (east < high[..., 0])
-        & (north > low[..., 1])
-        & (north < high[..., 1])
-    )
+    return (east > low[0]) & (east < high[0]) & (north > low[1]) & (north < high[1])
 
 
-def _first_distinct(rows: np.ndarray, count: int) -> np.ndarray:
-    ranked, order = np.divmod(np.sort(rows * np.int64(1024) + np.arange(rows.shape[1])), 1024)
-    order[np.diff(ranked, prepend=-1) == 0] = rows.shape[1]
-    return np.take_along_axis(rows, np.sort(order, axis=1)[:, :count], axis=1)
+def _filled(far: np.ndarray, near: np.ndarray, distance: np.ndarray, count: int) -> np.ndarray:
+    """Up to `count` distinct rows for each patch: the far ones, and then the nearest others."""
+    rows = np.hstack([far, near]).astype(np.int32)
+    place = np.arange(rows.shape[1])
+    same = rows[:, : far.shape[1], None] == rows[:, None]
+    same &= place[: far.shape[1], None] < place
+    rank = np.hstack([np.broadcast_to(place[: far.shape[1]] - len(place), far.shape), distance])
+    rank[same.any(axis=1)] = np.inf
+    count = min(count, near.shape[1])
+    chosen = np.argpartition(rank, count - 1, axis=1)[:, :count]
+    return np.take_along_axis(rows, chosen, axis=1).astype(np.intp)

@@ -85,10 +85,7 @@ class Covariance:
                 u *= float(measured.scale / structure.scale)
             else:
                 u = self._lags(a.xy, b.xy, metric)
-            term, measured = self._correlation(structure, u), structure
-            if offset:
-                term += offset
-            term *= _pick(sill, a, b)
+            term, measured = self._term(structure, u, offset, _pick(sill, a, b)), structure
             result = term if result is None else np.add(result, term, out=result)
         return np.zeros((*a.site.shape, b.site.shape[-1])) if result is None else result
 
@@ -121,8 +118,14 @@ class Covariance:
     def _lags(self, a: np.ndarray, b: np.ndarray, metric: np.ndarray) -> np.ndarray:
         return _distances(a @ metric, b @ metric)
 
-    def _correlation(self, structure: Structure, u: np.ndarray) -> np.ndarray:
-        return structure.correlation(u)
+    def _term(
+        self, structure: Structure, u: np.ndarray, offset: float, sill: np.ndarray | float
+    ) -> np.ndarray:
+        term = structure.correlation(u)
+        if offset:
+            term += offset
+        term *= sill
+        return term
 
     def _along_passes(self, a: Points, b: Points) -> np.ndarray | None:
         """The nugget that samples on one pass share. A target is on none, so it is not mapped."""

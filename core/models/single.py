@@ -25,6 +25,8 @@ class SingleCovariance(Covariance):
 
     def __init__(self, covariance: Covariance) -> None:
         vars(self).update(vars(covariance))
+        # Too small to count, but it keeps out subnormal numbers, which are very slow.
+        self._floor = 1e-8 * float(covariance.total.diagonal().min())
 
     def _lags(self, a: np.ndarray, b: np.ndarray, metric: np.ndarray) -> np.ndarray:
         """From |a|² + |b|² − 2a·b, as one product."""
@@ -35,21 +37,30 @@ class SingleCovariance(Covariance):
         # The excess keeps rounding from making a square negative.
         terms[..., 2, :] = (east * east + north * north) * (1 + 2e-15)
         left = terms[..., :rows].swapaxes(-1, -2) @ _PAIRING
-        squares = dense.product(left, terms[..., -b.shape[-2] :])
-        return np.sqrt(squares, dtype=np.float32)
+        squares = dense.product(left, terms[..., -b.shape[-2] :]).astype(np.float32)
+        return np.sqrt(squares, out=squares)
 
-    def _correlation(self, structure: Structure, u: np.ndarray) -> np.ndarray:
+    def _term(
+        self, structure: Structure, u: np.ndarray, offset: float, sill: np.ndarray | float
+    ) -> np.ndarray:
         """A patch is mostly far smaller than the range, and there a short polynomial is as exact."""
         reach = 2 ** (math.ceil(4 * math.log2(max(float(u.max()), 1e-6))) / 4)
         coefficients = _polynomial(Structure(structure.family, 1.0, 1.0, structure.shape), reach)
         if not coefficients:
-            return structure.correlation(u)
-        result = u * coefficients[-1]
+            term = super()._term(structure, u, offset, sill)
+            return np.add(term, self._floor, out=term)
+        factor = sill if isinstance(sill, float) else 1.0
+        term = u * (factor * coefficients[-1])
         for coefficient in coefficients[-2:0:-1]:
-            result += coefficient
-            result *= u
-        result += coefficients[0]
-        return result
+            term += factor * coefficient
+            term *= u
+        if isinstance(sill, float):
+            term += sill * (coefficients[0] + offset) + self._floor
+        else:
+            term += coefficients[0] + offset
+            term *= sill
+            term += self._floor
+        return term
 
 
 @lru_cache(maxsize=256)
