@@ -73,14 +73,16 @@ def make_samples(
     group = _sites(xy.take(rows, axis=0))
     counts = np.bincount(group)
     _require_enough(len(counts), name, notes)
-    first = rows[_first_of_each(group, len(counts))]
+    leading = _first_of_each(group, len(counts))
+    first = rows[leading]
     _note_merging(counts, {k: c[rows] != c[first][group] for k, c in classes.items()}, notes)
-    means = [c[first] + np.bincount(group, c[rows] - c[first][group]) / counts for _, c in numbers]
-    values, repeats = numbers[0][1][rows], None
+    ordered = [column[rows] for _, column in numbers]
+    means = [c[leading] + np.bincount(group, c - c[leading][group]) / counts for c in ordered]
+    values, repeats = ordered[0], None
     if errors is not None:
         errors = _checked_errors(columns[-1][rows], missing, notes)
         means[0], errors = _weighted_means(values, errors, group)
-    elif (values != numbers[0][1][first][group]).any():
+    elif (values != values[leading][group]).any():
         squares = np.bincount(group, (values - means[0][group]) ** 2)
         # Copies of one row are not repeated measurements.
         repeats = np.column_stack([np.where(squares > 0, counts, 1), squares])
@@ -114,7 +116,9 @@ def require_variation(samples: Samples) -> None:
 
 def is_code(values: np.ndarray, missing: float | None) -> np.ndarray:
     """Loosely equal, as a code may have passed through single precision."""
-    return np.isclose(values, np.nan if missing is None else missing, rtol=1e-7, atol=0)
+    if missing is None:
+        return np.zeros(np.shape(values), bool)
+    return np.isclose(values, missing, rtol=1e-7, atol=0)
 
 
 def _usable(
@@ -124,7 +128,7 @@ def _usable(
     missing: float | None,
     notes: list[Note],
 ) -> np.ndarray:
-    keep = np.isfinite(xy).all(axis=1)
+    keep = np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1])
     if not keep.all():
         notes.append(Note(tr("Skipped for having no position: {count}.", count=(~keep).sum())))
     absent = [(name, ~np.isfinite(column)) for name, column in numbers]
@@ -214,8 +218,9 @@ def _require_enough(count: int, name: str, notes: list[Note]) -> None:
 
 def _by_position(rows: np.ndarray, xy: np.ndarray, values: np.ndarray) -> np.ndarray:
     """By x, then y, then value. Only rows that share their x need the slow sort by several keys."""
-    rows = rows[np.argsort(xy[rows, 0])]
-    same = np.diff(xy[rows, 0]) == 0
+    x = xy[:, 0].take(rows)
+    order = np.argsort(x)
+    rows, same = rows[order], np.diff(x[order]) == 0
     tied = np.r_[False, same] | np.r_[same, False]
     some = np.sort(rows[tied])
     rows[tied] = some[np.lexsort((values[some], xy[some, 1], xy[some, 0]))]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from .. import dense, triangular
@@ -158,13 +160,22 @@ class GlobalSolver:
             result.covariance[:, 0, 0] -= points.noise[rows[:, 0]]
         return result
 
+    @cached_property
+    def _precisions(self) -> np.ndarray:
+        """The diagonal of Σ⁻¹."""
+        return np.einsum("ij,ij->j", self._whitener, self._whitener)
+
     def _leave_out(self, rows: np.ndarray, design: np.ndarray) -> Estimate:
         """Dubrule (1983): with Q = Σ⁻¹ − Σ⁻¹FAF′Σ⁻¹, a left-out group g errs by Q_gg⁻¹ (Qz)_g."""
         present, identity = rows >= 0, np.eye(rows.shape[1])
-        columns = self._whitener.T[rows] * present[..., None]
+        if rows.shape[1] == 1:
+            plain = (self._precisions[rows] * present)[..., None]
+        else:
+            columns = self._whitener.T[rows] * present[..., None]
+            plain = gram(columns, columns)
+        plain += identity * ~present[..., None]
         duals = self._duals[rows] * present[..., None]
         weighted = duals[..., 1:] @ self.coefficient_covariance
-        plain = gram(columns, columns) + identity * ~present[..., None]
         precision = plain - gram(weighted, duals[..., 1:])
         # The only sample of a class cannot be predicted from the others.
         lost = precision[:, 0, 0] <= 1e-10 * plain[:, 0, 0]

@@ -78,7 +78,7 @@ class Patches:
             spans, which = np.unique(centres[patches] + 1j * reach[patches], return_inverse=True)
             middle, half, near = spans.real[:, None], spans.imag[:, None], position.take(rows)
             held.append(((near > middle - half) & (near < middle + half)).take(which, axis=0))
-        return rows, np.logical_and(*held, out=held[0])
+        return rows, held[0] & held[1]
 
     def _around(self, patches: np.ndarray, placed: np.ndarray) -> np.ndarray:
         """The places in the patches' box. Patches strung along a shore get several smaller boxes."""

@@ -115,7 +115,8 @@ class Kriging:
         targets = replace(self.targets(sites), offsets=block)
         if design is not None:
             targets.design[:, 0, : design.shape[1]] = design
-        usable = np.isfinite(targets.xy).all(axis=1) & np.isfinite(targets.design).all(axis=(1, 2))
+        east, north = np.isfinite(targets.xy).T
+        usable = east & north & np.isfinite(targets.design).all(axis=(1, 2))
         if honor_samples and block is None:
             self._place_on_samples(targets, usable)
         if len(sites) and usable.all():

@@ -57,8 +57,12 @@ class Roughness:
     def at(self, xy: np.ndarray, variance: np.ndarray) -> np.ndarray:
         """The factor on each kriging variance. It is read from a lattice, as maps have many cells."""
         low, side, logs = self._lattice
-        places = ((np.nan_to_num(xy) - low) / side).clip(0, np.array(logs.shape) - 1)
-        return self._faded(map_coordinates(logs, places.T, order=1, mode="nearest"), variance)
+        # Unlike clip, fmax also gives an unknown place a number.
+        places = [
+            np.minimum(np.fmax((position - start) / side, 0), nodes - 1)
+            for position, start, nodes in zip(xy.T, low, logs.shape)
+        ]
+        return self._faded(map_coordinates(logs, places, order=1, mode="nearest"), variance)
 
     def at_hidden(
         self, xy: np.ndarray, variance: np.ndarray, radius: np.ndarray, track: np.ndarray | None

@@ -73,7 +73,7 @@ class GeoTiffs:
 
 def _create(path: str, grid: Grid, bands: int, dtype: np.dtype) -> Any:
     kind = gdal.GDT_Float32 if dtype == np.float32 else gdal.GDT_Float64
-    options = [f"{key}={value}" for key, value in geotiff.OPTIONS.items()]
+    options = [f"{key}={value}" for key, value in geotiff.OPTIONS.items()] + ["NUM_THREADS=2"]
     raster = gdal.GetDriverByName("GTiff").Create(
         path, grid.columns, grid.rows, bands, kind, options
     )

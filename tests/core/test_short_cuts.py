@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import ConvexHull
 from scipy.spatial.distance import cdist, pdist, squareform
 from scipy.special import gamma, kv
 
@@ -121,6 +122,13 @@ def test_a_neighbourhood_without_a_factor_has_no_likelihood(correlation):
     values[len(values) // 2] = correlation
     with pytest.raises(np.linalg.LinAlgError):
         vecchia.whiten(values, ones, ones[:, None])
+
+
+@pytest.mark.parametrize("shape", [[[1, 0], [0, 1]], [[1, 1], [0.01, -0.01]], [[1, 0], [3, 0.1]]])
+def test_the_hull_of_the_outer_samples_is_that_of_all(shape):
+    samples = core.make_samples(survey(500).xy @ np.array(shape), np.arange(500))
+    expected = samples.xy[ConvexHull(samples.xy).vertices]
+    assert sorted(samples.hull.tolist()) == sorted(expected.tolist())
 
 
 @pytest.mark.parametrize("columns", [0, 3])

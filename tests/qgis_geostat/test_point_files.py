@@ -15,6 +15,7 @@ from qgis.core import (
 
 from geostatistics.qgis_geostat.bindings.compat import plain_value
 from geostatistics.qgis_geostat.processing.parameters import Parameters
+from geostatistics.qgis_geostat.reading import point_files
 from geostatistics.qgis_geostat.reading.features import FeatureLayer
 from geostatistics.qgis_geostat.reading.point_files import PointFile
 from geostatistics.toolbox.layer import without
@@ -86,6 +87,28 @@ def test_the_short_cut_is_taken_and_agrees(tmp_path, name, kind, extra):
     assert source._file_rows(["z", "classe é"], lambda _: None) is not None
     assert_read_as_qgis_shows(source, ["z", "classe é"])
     assert gdal.GetConfigOption("OGR_GPKG_STREAM_BASE_IMPL") is None
+
+
+def test_two_threads_read_a_table_in_its_order_and_leave_a_view_alone(monkeypatch, tmp_path):
+    path, halves, part = tmp_path / "a.gpkg", [], PointFile._part
+    write(path)
+    dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE)
+    for statement in (
+        "CREATE VIEW back AS SELECT fid AS OGC_FID, geom, z FROM points ORDER BY fid DESC",
+        "INSERT INTO gpkg_contents (table_name, data_type, srs_id) VALUES ('back', 'features', 0)",
+        "INSERT INTO gpkg_geometry_columns VALUES ('back', 'geom', 'POINT', 0, 0, 0)",
+    ):
+        dataset.ExecuteSQL(statement)
+    del dataset
+    monkeypatch.setattr(point_files, "HALVED_FROM", 0)
+    monkeypatch.setattr(PointFile, "_part", lambda *given: halves.append(1) or part(*given))
+    for name, threads in (("points", 2), ("back", 0)):
+        layer = QgsVectorLayer(f"{path}|layername={name}")
+        source = source_of(layer)
+        halves.clear()
+        assert source._file_rows(["z"], lambda _: None) is not None
+        assert len(halves) == threads
+        assert_read_as_qgis_shows(source, ["z"])
 
 
 def test_text_and_multipoints_go_the_long_way(points, tmp_path):
