@@ -18,7 +18,7 @@ from .system import Estimate, Observations, Targets, column_gram, gram
 _PANEL = 128
 #: Observations out of range are skipped where less than this share is in range.
 _SPARSE = 0.8
-_BLOCK, _IN_CACHE = 400_000, 100_000
+_BLOCK, _IN_CACHE = 700_000, 100_000
 #: Where `far_field` pays.
 _MANY_TARGETS, _MANY_SAMPLES, _MOST_SAMPLES = 20_000, 90, 2500
 #: Its error may be this share of the standard error, which is about the rounding of a raster.
