@@ -41,12 +41,24 @@ def maximize(
     with single_blas_thread():
         position = surface.position(start) if start and start.partial_sill else surface.best_start()
         position, converged = surface.climb(position, precision)
+        others = _off_the_flats(position) if start and not form.priors else []
         if other_peaks and any(FAMILIES[name].many_peaks for name in form.families):
-            for other in surface.peaks_near(position):
-                other, settled = surface.climb(other, precision)
-                if surface.height(other) > surface.height(position) + 1e-4:
-                    position, converged = other, settled
+            others += surface.peaks_near(position)
+        for other in others:
+            other, settled = surface.climb(other, precision)
+            if surface.height(other) > surface.height(position) + 1e-4:
+                position, converged = other, settled
         return surface.fit(position, converged)
+
+
+def _off_the_flats(position: Position) -> list[Position]:
+    """Without a nugget, or at a large shape, a search sees hardly any slope and stays where it began."""
+    others = []
+    if position.get("nugget", 0.0) < np.log(0.015):
+        others.append({**position, "nugget": float(np.log(0.25))})
+    if position.get("shape0", 0.0) > np.log(5):
+        others.append({**position, "shape0": 0.0})
+    return others
 
 
 class Surface:

@@ -16,7 +16,7 @@ from ..progress import Progress, silent, step
 from .likelihood import Likelihood
 from .maximize import maximize
 from .result import Fit
-from .space import MAX_RATIO
+from .space import MAX_RATIO, Geometry
 
 _STEPS = 9
 
@@ -80,6 +80,11 @@ def profile(
         limit = _walk(root_at, forward(estimate), forward(end), stride, critical)
         natural = (name, side) in (("nugget", 0), ("ratio", 0))
         limits.append(float(back(limit)) if limit is not None else end if natural else None)
+    if name == "partial_sill" and limits[1] is not None:
+        # The sill grows with the scale, so the search's limit on that would pass for one on this.
+        last = models[min(models, key=lambda known: abs(known - (limits[1] or 0)))]
+        if Geometry(fit.form, likelihood.samples).at_longest(last):
+            limits[1] = None
     values = np.array(sorted(heights))
     return Profile(
         name,

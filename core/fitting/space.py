@@ -118,6 +118,10 @@ class Geometry:
             ]
         return starts
 
+    def at_longest(self, model: Model) -> bool:
+        """Whether the first scale is as long as the search allows."""
+        return bool(self.position(model).get("scale0", 0.0) > np.log(_MAX_REACH) - 1e-2)
+
     def bound_notes(self, position: Position) -> list[Note]:
         notes = []
         for name, (low, high) in self.bounds.items():

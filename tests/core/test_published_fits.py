@@ -1,10 +1,15 @@
 """geoR's fits of Oliveira's calcium data, and automap's hold-out scores."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
 from geostatistics.core import Fixed, Kriging, ModelSettings, fit_model, make_samples
+from geostatistics.core.fitting.likelihood import Likelihood
+from geostatistics.core.fitting.profiles import profile
+from geostatistics.core.progress import silent
 from geostatistics.core.report.document import to_html
 from geostatistics.core.report.fit import fit_report
 from geostatistics.core.tools.fit import FitSettings, fit_and_assess
@@ -72,6 +77,32 @@ def test_coordinate_trend_is_tested_by_ml(method):
     result = fit_and_assess(calcium(), FitSettings(matern(method, "linear")))
     (test,) = (test for test in result.tests if test.label == "Trend in x and y")
     assert (test.method, test.freedom, round(test.statistic, 2)) == ("ml", 2, 3.09)
+
+
+def profile_of(samples, settings, name):
+    fit = fit_model(samples, settings)
+    return fit, profile(Likelihood.of(fit, samples, 0, silent), fit, name)
+
+
+@pytest.mark.parametrize(
+    ("method", "trend", "name"), [("reml", "constant", "shape"), ("ml", "linear", "partial_sill")]
+)
+def test_a_profile_leaves_a_nugget_of_zero_when_it_should(method, trend, name):
+    settings = matern(method, trend, None)
+    fit, curve = profile_of(calcium(), settings, name)
+    assert fit.model.nugget < 0.01 and (curve.lower or curve.upper)
+    for limit in {curve.lower, curve.upper} - {None}:
+        held = fit_model(calcium(), replace(settings, fixed=Fixed(**{name: limit})))
+        assert fit.log_likelihood - held.log_likelihood == pytest.approx(1.9207, abs=0.03)
+
+
+def test_the_limit_of_the_search_is_no_limit_of_the_sill():
+    samples = make_samples(calcium().xy, calcium().values)
+    fit, curve = profile_of(samples, matern("reml", shape=None), "partial_sill")
+    # With the scale held far beyond the search's, a far larger sill is about as likely.
+    far = fit_model(samples, replace(matern("reml"), fixed=Fixed(scale=1e6)))
+    assert far.model.partial_sill > 30 * fit.model.partial_sill
+    assert far.log_likelihood > curve.cut and curve.upper is None
 
 
 def test_one_table_holds_oliveiras_fits_and_her_coefficients_covariance():
