@@ -18,7 +18,9 @@ def build(folder=ROOT / "dist"):
     paths += [path for name in FOLDERS for path in sorted((ROOT / name).rglob("*"))]
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
         for path in paths:
-            if path.is_file() and "__pycache__" not in path.parts:
+            # GDAL leaves statistics beside the sample rasters that it has opened.
+            stray = "__pycache__" in path.parts or path.name.endswith(".aux.xml")
+            if path.is_file() and not stray:
                 archive.write(path, Path("geostatistics") / path.relative_to(ROOT))
     return target
 
