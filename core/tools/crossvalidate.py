@@ -48,15 +48,18 @@ class CrossValidationResult:
 
     @property
     def columns(self) -> dict[str, np.ndarray]:
-        """For the samples in `analysis.validation.rows`."""
-        check = self.analysis.validation
-        return {
-            "observed": check.observed,
-            "pred": check.predicted,
-            "stderr": check.standard_error,
-            "residual": check.residual,
-            "zscore": check.standardized,
-        }
+        return residual_columns(self.analysis.validation)
+
+
+def residual_columns(check: Validation) -> dict[str, np.ndarray]:
+    """For the samples in `check.rows`."""
+    return {
+        "observed": check.observed,
+        "pred": check.predicted,
+        "stderr": check.standard_error,
+        "residual": check.residual,
+        "zscore": check.standardized,
+    }
 
 
 def crossvalidate(
@@ -66,13 +69,30 @@ def crossvalidate(
     automatic: Fit | None = None,
 ) -> CrossValidationResult:
     """The candidates of an `automatic` fit, made earlier, compete with a given model too."""
-    scheme = settings.validation
     known = automatic if settings.model.model is None else None
+    analysis = validated(samples, settings, stage(progress, 0, 0.45), known)
+    return beside_rivals(analysis, settings, stage(progress, 0.45, 1), automatic)
+
+
+def validated(
+    samples: Samples, settings: CrossValidationSettings, progress: Progress, fit: Fit | None = None
+) -> Analysis:
+    """The model alone. `fit` is the result of these same settings, where the caller has it."""
     analysis = analyse(
-        samples, settings.model, settings.neighbors, stage(progress, 0, 0.3), fit=known
+        samples, settings.model, settings.neighbors, stage(progress, 0, 0.7), fit=fit
     )
-    analysis = under_scheme(analysis, scheme, stage(progress, 0.3, 0.45))
-    models = candidates_of(automatic or analysis.fit, stage(progress, 0.45, 0.6))
+    return under_scheme(analysis, settings.validation, stage(progress, 0.7, 1))
+
+
+def beside_rivals(
+    analysis: Analysis,
+    settings: CrossValidationSettings,
+    progress: Progress,
+    automatic: Fit | None = None,
+) -> CrossValidationResult:
+    """With the ranking, for which the other families are fitted and validated too."""
+    scheme = settings.validation
+    models = candidates_of(automatic or analysis.fit, stage(progress, 0, 0.3))
     # All are judged on the same values.
     samples = analysis.data
     rivals = [
@@ -86,10 +106,10 @@ def crossvalidate(
         rivals = rivals[:_FEW_RIVALS]
     elif len(samples) > _ALL_RIVALS_UP_TO and rivals:
         scheme = replace(scheme, limit=QUICK)
-        own = validate(analysis.predictor, scheme, stage(progress, 0.6, 0.6))
+        own = validate(analysis.predictor, scheme, stage(progress, 0.3, 0.3))
     candidates = [Candidate(analysis.fit, own)]
     for index, fit in enumerate(rivals):
-        part = step(stage(progress, 0.6, 1), index, len(rivals))
+        part = step(stage(progress, 0.3, 1), index, len(rivals))
         predictor = Kriging(samples, fit.model, settings.neighbors, part)
         candidates.append(Candidate(fit, validate(predictor, scheme, part)))
     ranking = interruptible(

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from functools import partial
-
+from ...core.progress import Progress, stage
+from ...core.report.document import Report
 from ...core.report.points import crossvalidation_report
 from ...core.tools import crossvalidate as core
+from ...core.tools.analysis import Analysis
 from ...core.validation.schemes import ValidationSettings
 from ...i18n import tr
 from ..looks import about_zero
@@ -28,26 +29,32 @@ FOLDS = Integer(
 OUTPUT = LayerOutput("OUTPUT", "Residuals")
 
 
-def run(inputs: Inputs) -> Results[core.CrossValidationResult]:
+def run(inputs: Inputs) -> Results[Analysis]:
     model = read_model_settings(inputs)
     scheme = ValidationSettings(inputs[SCHEME], inputs[FOLDS], model.seed, inputs[LEVEL])
     layer = read_samples(inputs, model.model)
     settings = core.CrossValidationSettings(model, scheme, inputs[NEIGHBORS])
-    result = core.crossvalidate(of_their_kind(inputs, layer), settings, inputs.progress(0.05, 0.85))
-    check = result.analysis.validation
+    analysis = core.validated(of_their_kind(inputs, layer), settings, inputs.progress(0.05, 0.5))
+    check = analysis.validation
+
+    def report(progress: Progress) -> Report:
+        # Nothing else shows the rivals, and they take longer than the model itself.
+        result = core.beside_rivals(analysis, settings, stage(progress, 0, 0.9))
+        return crossvalidation_report(result, stage(progress, 0.9, 1))
+
     residuals = CopiedLayer(
         OUTPUT,
         tr("{name}: residuals", name=layer.samples.label),
-        result.columns,
+        core.residual_columns(check),
         source=layer.source,
         ids=layer.ids,
         rows=layer.samples.input_rows[check.rows],
         look=about_zero("residual", check.residual),
     )
     return Results(
-        result,
-        result.analysis.notes,
-        partial(crossvalidation_report, result),
+        analysis,
+        analysis.notes,
+        report,
         layers=[residuals],
         numbers={"RMSE": check.rmse, "R_SQUARED": check.r_squared, "COVERAGE": check.coverage},
     )
