@@ -1,6 +1,7 @@
 """Where the shipped files are."""
 
 import configparser
+from functools import cache
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
@@ -9,6 +10,7 @@ SAMPLE_DATA = FOLDER / "data"
 TEMPLATES = FOLDER / "templates"
 
 
+@cache
 def version() -> str:
     metadata = configparser.ConfigParser()
     metadata.read(FOLDER.parent / "metadata.txt", encoding="utf-8")

@@ -253,6 +253,8 @@ def _close_pairs(xy: np.ndarray, tolerance: float) -> np.ndarray:
     for lag in range(1, _LAGS):
         rows = rows[rows + lag < len(x)]
         rows = rows[x[rows + lag] - x[rows] <= tolerance]
+        if not len(rows):
+            break
         close = rows[np.hypot(x[rows + lag] - x[rows], y[rows + lag] - y[rows]) <= tolerance]
         found.append(np.column_stack([close, close + lag]))
     return np.vstack(found)

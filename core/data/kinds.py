@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Callable
+
 import numpy as np
 
 from ...i18n import tr
@@ -14,7 +16,10 @@ def kind_warnings(samples: Samples) -> list[Note]:
         return []
     rows = pick_rows(len(samples), 2000)
     own = samples.values[rows]
-    beside = samples.values[samples.tree.query(samples.xy[rows], 3)[1][:, 1:]]
+
+    def beside() -> np.ndarray:
+        return samples.values[samples.tree.query(samples.xy[rows], 3)[1][:, 1:]]
+
     if _like_codes(own, beside):
         text = tr(
             "“{name}” looks like codes of classes, and a map of amounts has values between them "
@@ -32,21 +37,21 @@ def kind_warnings(samples: Samples) -> list[Note]:
     return [warning(text)]
 
 
-def _like_codes(own: np.ndarray, beside: np.ndarray) -> bool:
+def _like_codes(own: np.ndarray, beside: Callable[[], np.ndarray]) -> bool:
     """A few whole numbers in patches. The map of 0 and 1 is a chance, and does mean something."""
     levels, counts = np.unique(own, return_counts=True)
     if not 1 < len(levels) <= min(15, len(own) / 5) or (levels % 1).any() or set(levels) == {0, 1}:
         return False
     chance = np.sum((counts / len(own)) ** 2)
-    return bool(np.mean(own[:, None] != beside) < (1 - chance) / 2)
+    return bool(np.mean(own[:, None] != beside()) < (1 - chance) / 2)
 
 
-def _like_directions(own: np.ndarray, beside: np.ndarray) -> bool:
+def _like_directions(own: np.ndarray, beside: Callable[[], np.ndarray]) -> bool:
     """They fill one turn, and neighbours are far more alike around the circle than along the line."""
     if not 300 < np.ptp(own) <= 360 or not (
         own.min() >= 0 and own.max() <= 360 or np.abs(own).max() <= 180
     ):
         return False
-    gaps = np.abs(own[:, None] - beside)
+    gaps = np.abs(own[:, None] - beside())
     around = np.mean(np.minimum(gaps, 360 - gaps) ** 2)
     return bool(around < np.mean(gaps**2) / 2 and around < 70**2)

@@ -51,17 +51,21 @@ def find_wild(
     def neighbors(rows: np.ndarray) -> np.ndarray:
         return tree.query(tree.data[rows], _NEIGHBORS + 1)[1][:, 1:]
 
-    usual = np.abs(scaled[probe] - np.median(scaled[neighbors(probe)], axis=1))
     near, side = neighbors(rows), np.sign(remoteness[rows])
-    spread = np.maximum(scaled[near].std(axis=1, ddof=1), np.percentile(usual, 80) / ndtri(0.9))
     departure = side * (scaled[rows] - np.median(scaled[near], axis=1))
     # A hot spot raises its neighbours too.
     support = np.maximum(_FENCE, _SUPPORT * np.abs(remoteness[rows]))
     lone = (side[:, None] * remoteness[near]).max(axis=1) < support
+    limit = np.where(alone[rows], _FENCE, _LOCAL)
+    wild = lone & (departure > limit * scaled[near].std(axis=1, ddof=1))
+    if not wild.any():
+        return Wild()
+    # A few neighbours can be alike by chance.
+    usual = np.abs(scaled[probe] - np.median(scaled[neighbors(probe)], axis=1))
+    wild &= departure > limit * (np.percentile(usual, 80) / ndtri(0.9))
     # The neighbours' upper quartile for a high value: it may yet be a high place.
     low, high = np.percentile(values[near], [25, 75], axis=1)
     damped = np.where(side > 0, high, low)
-    wild = lone & (departure > np.where(alone[rows], _FENCE, _LOCAL) * spread)
     if errors is not None:
         wild &= np.abs(values[rows] - damped) > _FENCE * errors[rows]
     order = np.flatnonzero(wild)[np.argsort(-np.abs(remoteness[rows[wild]]), kind="stable")]

@@ -13,7 +13,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...i18n import tr
-from ..data.samples import pick_rows
+from ..data.samples import Samples, pick_rows
+from ..mapping.filling import places_in
+from ..mapping.outline import convex_outline, outline
 from ..progress import Progress, silent
 from .prediction import Prediction
 
@@ -27,6 +29,8 @@ _PLACES, _TRIALS = 1000, 128
 _SHARES, _HARDER = (1.0, 0.8, 0.65, 0.5, 0.4), 1.25
 #: Leave-one-out serves until cells are this many times as far from a sample as samples are.
 _FARTHER = 1.3
+#: The room that a quick look at the hull leaves for the chance in its places.
+_PLAINLY = 1.1
 #: Cells this near to a pass, in steps along it, are between the passes of one machine.
 _CLOSE_PASSES = 4.0
 
@@ -47,12 +51,8 @@ class Hiding:
         places = places[pick_rows(len(places), _PLACES, seed)]
         distance, nearest = samples.tree.query(places)
         rows = pick_rows(len(samples), QUICK, seed)
-
-        def gaps(rows: np.ndarray) -> np.ndarray:
-            return samples.tree.query(samples.xy[rows], [2])[0][:, 0]
-
         own_pass = _may_share_error(predictor, float(np.median(distance)))
-        if not in_gaps(distance, gaps(rows[~samples.remote[rows]])):
+        if not in_gaps(distance, _gaps(samples, rows[~samples.remote[rows]])):
             return cls(rows, np.zeros(len(rows)), own_pass)
         trial = pick_rows(len(places), _TRIALS, seed)
         goal = predictor.model_variance(nearest[trial], places[trial], np.zeros(len(trial)))
@@ -60,7 +60,7 @@ class Hiding:
             nearest, np.minimum(distance, samples.diameter / 3), rows, len(samples)
         )
         # The next sample lies about one gap beyond the radius.
-        radius = np.sqrt((distance**2 - gaps(rows) ** 2).clip(0))
+        radius = np.sqrt((distance**2 - _gaps(samples, rows) ** 2).clip(0))
         # A hole in a line can leave less than a cell beside the whole line has, so it may shrink.
         trial = pick_rows(len(rows), _TRIALS, seed)
         for share in _SHARES:
@@ -71,6 +71,18 @@ class Hiding:
             ):
                 break
         return cls(rows, share * radius, own_pass)
+
+    @classmethod
+    def over_outline(cls, predictor: Kriging, seed: int = 0) -> Hiding:
+        """For predictions all over the area that the samples cover."""
+        samples = predictor.samples
+        if len(samples.hull) > 2 and samples.track is None:
+            # Bays are the emptiest parts: if there are plainly no gaps with them, none are without.
+            rows = pick_rows(len(samples), QUICK, seed)
+            distance = samples.tree.query(places_in(convex_outline(samples)))[0]
+            if not in_gaps(_PLAINLY * distance, _gaps(samples, rows[~samples.remote[rows]])):
+                return cls(rows, np.zeros(len(rows)))
+        return cls.like(places_in(outline(samples)), predictor, seed)
 
     def without(self, rows: np.ndarray) -> Hiding:
         kept = ~np.isin(self.rows, rows)
@@ -106,6 +118,11 @@ def stand_ins(
         distance = np.resize(distance, len(nearest))
     order = np.argsort(nearest, kind="stable")
     return nearest[order], distance[order]
+
+
+def _gaps(samples: Samples, rows: np.ndarray) -> np.ndarray:
+    """From each of these samples to the next."""
+    return samples.tree.query(samples.xy[rows], [2])[0][:, 0]
 
 
 def _may_share_error(predictor: Kriging, distance: float) -> bool:

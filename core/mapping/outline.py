@@ -26,7 +26,7 @@ def outline(samples: Samples) -> Shape:
     gap = _between_passes(samples)
     if gap is not None:
         return _around_passes(xy, gap, samples.spacing)
-    margin = max(np.sqrt(hull.area / len(xy)) / 2, samples.diameter / 500)
+    margin = _margin(samples, hull)
     if len(xy) > 5000:
         cell = samples.diameter / _THINNED_SIDE
         column, row = ((xy - xy.min(axis=0)) / cell).astype(np.int64).T
@@ -45,6 +45,16 @@ def outline(samples: Samples) -> Shape:
     return land.buffer(margin).union(
         shores.buffer(margin + inset).intersection(hull.buffer(margin))
     )
+
+
+def convex_outline(samples: Samples) -> Shape:
+    """The outline with its bays filled, which is quicker to find. Not for samples on one line."""
+    hull = Polygon(samples.hull)
+    return hull.buffer(_margin(samples, hull))
+
+
+def _margin(samples: Samples, hull: Polygon) -> float:
+    return float(max(np.sqrt(hull.area / np.sum(~samples.remote)) / 2, samples.diameter / 500))
 
 
 def within_reach(xy: np.ndarray, reach: np.ndarray) -> Shape:

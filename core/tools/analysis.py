@@ -14,8 +14,6 @@ from ..fitting.result import Fit
 from ..fitting.settings import ModelSettings
 from ..kriging.hiding import Hiding
 from ..kriging.predictor import Kriging
-from ..mapping.filling import places_in
-from ..mapping.outline import outline
 from ..models.model import Model
 from ..progress import Progress, stage
 from ..threads import interruptible
@@ -120,9 +118,9 @@ def checked(
     samples = predictor.samples
 
     def plan() -> Hiding:
-        return Hiding.like(
-            places_in(outline(samples)) if places is None else places, predictor, seed
-        )
+        if places is None:
+            return Hiding.over_outline(predictor, seed)
+        return Hiding.like(places, predictor, seed)
 
     hiding = interruptible(plan, progress, len(samples))
     check = validate_like_map(predictor, hiding, progress)
@@ -131,6 +129,9 @@ def checked(
 
 def under_scheme(analysis: Analysis, scheme: ValidationSettings, progress: Progress) -> Analysis:
     """With the validation that the user chose. It gives the verdict too, unless it would flatter."""
+    done = analysis.hiding.one_at_a_time and len(analysis.hiding.rows) == len(analysis.samples)
+    if done and scheme == ValidationSettings(folds=scheme.folds, seed=scheme.seed):
+        return analysis
     check = validate(analysis.predictor, scheme, progress)
     fair = analysis.hiding.one_at_a_time or scheme.scheme == "spatial_blocks"
     return replace(analysis, validation=check, verdict=check if fair else analysis.verdict)

@@ -198,10 +198,10 @@ class Outputs(Generic[T]):
         if sink is None:
             raise write_error(path or name, algorithm.invalidSinkError(values, name))
         self.values.setdefault(name, identifier)
-        count = 0
+        count, fast = 0, QgsFeatureSink.Flag.FastInsert
         try:
             for feature in rows.features:
-                if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                if not sink.addFeature(feature, fast):
                     raise write_error(path or name, sink.lastError())
                 count += 1
             if not sink.flushBuffer():

@@ -111,12 +111,13 @@ def _copies(
     progress(0)
     added = list(enumerate(_plain_columns(layer.columns, order), len(source.fields())))
     few = list(spans) if len(spans) < len(layer.ids) / 5 else None
+    width = len(fields)
     for original in features(source, None, progress, few):
         for index in spans.get(original.id(), ()):
             # Extending the feature spares its attributes a slow trip through Python.
             feature = _one_point(original, int(parts[order[index]])) if split else original
             feature.setFields(fields, False)
-            feature.resizeAttributes(len(fields))
+            feature.resizeAttributes(width)
             for position, column in added:
                 feature.setAttribute(position, column[index])
             yield feature

@@ -248,6 +248,7 @@ def read_samples(
             field, joined.covariates, joined.factors, inputs[MISSING], errors
         ),
         inputs.progress(0.05, 0.05),
+        len(table.xy),
     )
     notes = surface_void_notes(joined.surfaces)
     if plainly_differ(samples):
