@@ -8,6 +8,9 @@ from scipy.spatial.distance import cdist
 
 from geostatistics import core
 from geostatistics.core import Kriging, Model, ModelSettings, Structure, make_samples
+from geostatistics.core.kriging.hiding import Hiding
+from geostatistics.core.mapping.filling import places_in
+from geostatistics.core.mapping.outline import outline
 from geostatistics.core.report.findings import accuracy_finding
 from geostatistics.core.tools.crossvalidate import crossvalidate
 from support import case, kriged, meuse, rmse, simulated, texts
@@ -59,6 +62,19 @@ def test_a_sample_is_predicted_without_those_within_its_radius():
             covariance[rest][:, rest], covariance[rest][:, [row]], samples.values[rest], 1.1
         )
         assert_allclose([found.value[index], found.variance[index]], np.ravel(expected), atol=1e-9)
+
+
+def test_the_quick_look_at_the_hull_hides_what_the_true_outline_would():
+    rng, singly = np.random.default_rng(0), []
+    for blur in np.geomspace(1, 30, 40):
+        xy = np.repeat(rng.random((20, 2)) * 100, 5, axis=0) + rng.normal(0, blur, (100, 2))
+        predictor = Kriging(make_samples(xy, rng.normal(size=100)), MODEL)
+        expected = Hiding.like(places_in(outline(predictor.samples)), predictor)
+        found = Hiding.over_outline(predictor)
+        assert_allclose([found.rows, found.radius], [expected.rows, expected.radius])
+        singly.append(found.one_at_a_time)
+    # From tight clusters to samples that are well spread.
+    assert not singly[0] and singly[-1]
 
 
 def test_well_spread_samples_are_hidden_one_at_a_time():
