@@ -65,7 +65,8 @@ def single_tasks(folder):
     print_header("Task", "Now", commit, "Its time ÷ ours")
     script = "benchmarks/speed.py"
     shutil.copy(ROOT / script, folder / script)
-    runs = [[timed(checkout, script, "alone") for checkout in (ROOT, folder)] for _ in range(3)]
+    # With three rounds, tasks that take the same time still differ by a sixth.
+    runs = [[timed(checkout, script, "alone") for checkout in (ROOT, folder)] for _ in range(9)]
     for task in runs[0][0]:
         now, then = np.median([[side[task] for side in run] for run in runs], axis=0)
         print_row(task, f"{now:.3g} s", f"{then:.3g} s", f"{then / now:.2f}×")
