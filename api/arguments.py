@@ -16,6 +16,7 @@ from ..core.data.table import TableSettings, coordinate_fields
 from ..core.errors import GeostatError
 from ..core.mapping.surfaces import Raster
 from ..core.progress import Progress
+from ..core.storage.places import Place
 from ..i18n import phrase
 from ..toolbox.results import free_names
 from ..toolbox.settings import Features, Field, Fields, Rasters, Setting, Text, listed
@@ -24,7 +25,8 @@ from ..toolbox.tools.import_table import CRS, DECIMAL, ENCODING, X, Y
 from .expressions import evaluate
 from .frames import as_column, as_table, mismatch
 from .geodesy import RasterioGeodesy
-from .raster_sources import from_xarray, open_raster
+from .labelled_arrays import from_xarray, maps_of
+from .raster_sources import open_raster
 from .result import Result
 from .table import Table
 from .vector_files import read_table, sheet_rows
@@ -95,8 +97,9 @@ def _layer(setting: Features, given: Mapping[str, Any], main: bool) -> Table:
         if not isinstance(value, str):
             name = "data" if main else setting.keyword
             return as_table(value, name, settings, PythonHost.geodesy)
-        layer = given.get(LAYER.name if main else f"{setting.name}_LAYER", "")
-        return read_table(Path(value), layer, settings, PythonHost.geodesy, setting.polygons)
+        place = Place.of(value)
+        layer = given.get(LAYER.name if main else f"{setting.name}_LAYER", place.layer)
+        return read_table(place.path, layer, settings, PythonHost.geodesy, setting.polygons)
 
     if main:
         return read(TableSettings(x, y, crs, encoding, decimal))
@@ -136,6 +139,8 @@ def _sort_out(given: dict[str, Any], setting: Fields) -> None:
 
 def _items(value: Any) -> list[tuple[str, Any]]:
     """One thing, a list or a dictionary, as names and things. Names may be empty."""
+    if hasattr(value, "data_vars"):
+        value = maps_of(value) or value
     if isinstance(value, Mapping):
         return [(str(key), item) for key, item in value.items()]
     if hasattr(value, "columns"):
@@ -168,7 +173,7 @@ def _raster(value: Any, name: str, setting: Rasters) -> Raster:
     if isinstance(value, Result):
         raster = value._raster()
     elif isinstance(value, (str, os.PathLike)):
-        raster = open_raster(Path(value), PythonHost.geodesy)
+        raster = open_raster(os.fspath(value), PythonHost.geodesy)
     else:
         raster = from_xarray(value, setting.keyword, PythonHost.geodesy)
     return replace(raster, name=name or raster.name)

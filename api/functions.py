@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import inspect
 import os
-import warnings
 from collections.abc import Mapping
-from pathlib import Path
 from textwrap import dedent, fill
 from typing import Any, Callable
 
-from ..core.errors import GeostatWarning
 from ..core.progress import silent
 from ..core.report.document import Recipe
+from ..core.storage.places import Place
 from ..i18n import tr
 from ..toolbox import settings as kinds
 from ..toolbox.outputs import Destination, LayerOutput
@@ -21,7 +19,7 @@ from ..toolbox.shared.samples import FIELD
 from ..toolbox.tool import Tool
 from ..toolbox.tools import TOOLS
 from .arguments import read_inputs, reading_settings
-from .result import Result
+from .result import Result, warn_of
 
 #: What each kind of setting takes; the first that fits holds.
 _TYPES = (
@@ -56,13 +54,13 @@ def function_of(tool: Tool[Any]) -> Callable[..., Result]:
         asked = {out.name: given.get(out.name.lower()) for out in tool.destinations}
         usual = tool.usual_outputs([name for name, value in arguments.items() if value is not None])
         inputs = read_inputs(tool, arguments, {*usual, *filter(asked.get, asked)})
-        inputs.on_progress = given.get("progress") or silent
-        result = Result(tool, tool.function(inputs), inputs[FIELD], _recipe(tool, settings, given))
-        paths = {k: Path(v) for k, v in asked.items() if v and isinstance(v, (str, os.PathLike))}
-        result._save(paths)
-        inputs.on_progress(1.0)
-        for text in result.warnings:
-            warnings.warn(text, GeostatWarning, stacklevel=2)
+        progress = inputs.on_progress = given.get("progress") or silent
+        places = {
+            k: Place.of(v) for k, v in asked.items() if v and isinstance(v, (str, os.PathLike))
+        }
+        result = Result._made(tool, inputs, places, _recipe(tool, settings, given), in_memory=True)
+        progress(1.0)
+        warn_of(result.remarks, stacklevel=3)
         return result
 
     function.__name__ = function.__qualname__ = tool.id

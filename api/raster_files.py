@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import rasterio
@@ -14,71 +12,56 @@ from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
 from rasterio.windows import Window as RasterioWindow
 
-from ..core.files import Staging, write_error
-from ..core.mapping import geotiff
 from ..core.mapping.grid import Grid, Window
 from ..core.mapping.render import NODATA
-from ..core.report.about import About
+from ..core.paths import gdal_name
+from ..core.storage.geotiffs import OPTIONS
 
 FAILURES = (OSError, RasterioError, CPLE_BaseError)
 
 
-class GeoTiffs:
-    """Rasters without a destination are not written."""
+class RasterioGeoTiff:
+    """A `GeoTiff`."""
 
-    def __init__(self, destinations: Mapping[str, Path], staging: Staging) -> None:
-        for path in destinations.values():
-            geotiff.require_geotiff(path)
-        self._destinations = destinations
-        self._paths = {name: staging.raster_path(path) for name, path in destinations.items()}
-        self._open: dict[str, Any] = {}
-
-    def write(
-        self,
-        name: str,
-        grid: Grid,
-        window: Window,
-        values: np.ndarray,
-        band: int = 0,
-        bands: int = 1,
-    ) -> None:
-        if name not in self._paths:
-            return
-        try:
-            if name not in self._open:
-                self._open[name] = rasterio.open(
-                    self._paths[name],
-                    "w",
-                    driver="GTiff",
-                    width=grid.columns,
-                    height=grid.rows,
-                    count=bands,
-                    dtype=values.dtype,
-                    crs=grid.crs.definition or None,
-                    transform=rasterio.Affine.from_gdal(*grid.geotransform),
-                    nodata=NODATA,
-                    **geotiff.OPTIONS,
-                )
-            self._open[name].write(
-                geotiff.with_nodata(values), band + 1, window=RasterioWindow.from_slices(*window)
+    def __init__(self, path: Path, name: str, grid: Grid, bands: int, dtype: np.dtype) -> None:
+        self._path = gdal_name(path)
+        with _checked():
+            self._file = rasterio.open(
+                self._path,
+                "w",
+                driver="GTiff",
+                width=grid.columns,
+                height=grid.rows,
+                count=bands,
+                dtype=dtype,
+                crs=grid.crs.definition or None,
+                transform=rasterio.Affine.from_gdal(*grid.geotransform),
+                nodata=NODATA,
+                **OPTIONS,
             )
-        except FAILURES as error:
-            raise write_error(self._destinations[name], error) from error
 
-    def finish(self, about: About) -> None:
-        for name, raster in self._open.items():
-            try:
-                raster.update_tags(**replace(about, content=about.content or name).tags)
-                raster.units = [about.unit] * raster.count
-                raster.close()
-                # rasterio only logs a failure to flush, so a full disk shows when reading back.
-                with rasterio.open(self._paths[name]) as written:
-                    for _, block in written.block_windows(1):
-                        written.read(1, window=block)
-            except FAILURES as error:
-                raise write_error(self._destinations[name], error) from error
+    def write(self, band: int, window: Window, values: np.ndarray) -> None:
+        with _checked():
+            self._file.write(values, band, window=RasterioWindow.from_slices(*window))
+
+    def finish(self, tags: Mapping[str, str], unit: str) -> None:
+        with _checked():
+            self._file.update_tags(**tags)
+            self._file.units = [unit] * self._file.count
+            self._file.close()
+            # rasterio only logs a failure to flush, so a full disk shows when reading back.
+            with rasterio.open(self._path) as written:
+                for _, block in written.block_windows(1):
+                    written.read(1, window=block)
 
     def close(self) -> None:
-        for raster in self._open.values():
-            with suppress(*FAILURES):
-                raster.close()
+        with _checked():
+            self._file.close()
+
+
+@contextmanager
+def _checked() -> Iterator[None]:
+    try:
+        yield
+    except (RasterioError, CPLE_BaseError) as error:
+        raise OSError(str(error.__cause__ or error)) from error

@@ -1,71 +1,85 @@
-"""Files and labelled arrays as core's `Raster`."""
+"""Raster files through rasterio."""
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rasterio
+from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.errors import NotGeoreferencedWarning
 from rasterio.windows import Window as RasterioWindow
 
 from ..core.data.crs import Geodesy, crs_definition
-from ..core.errors import GeostatError
 from ..core.files import read_error
 from ..core.mapping.grid import Window
-from ..core.mapping.surfaces import Raster, band_notes
-from ..i18n import tr
+from ..core.paths import gdal_name
+from ..core.rasters.files import Band, RasterFile, as_raster, choose_variable, split_variable
+from ..core.rasters.raster import Raster
 from .raster_files import FAILURES
 
-_AXES = (("y", "x"), ("northing", "easting"), ("lat", "lon"), ("latitude", "longitude"))
+
+def open_raster(given: str, geodesy: Geodesy) -> Raster:
+    """Of a file, or of one variable in it. The file is open only while a window is read."""
+    path, variable = split_variable(given)
+    source, name = gdal_name(path), gdal_name(path.stem)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NotGeoreferencedWarning)  # So is a file of variables.
+        with _opened(source, path) as file:
+            listed = file.tags(ns="SUBDATASETS")
+            parts = [part for key, part in listed.items() if key.endswith("_NAME")]
+            if parts and (variable or not file.count):
+                name, source = choose_variable(path, parts, variable)
+            elif variable:
+                own = file.tags(1).get("NETCDF_VARNAME", name)
+                name = choose_variable(path, [own], variable)[0]
+    with _opened(source, path) as file:
+        return as_raster(_described(file, source, path, geodesy), name, geodesy)
 
 
-def open_raster(path: Path, geodesy: Geodesy) -> Raster:
-    """The first band. The file is open only while a window is read."""
+def _described(file: Any, source: str, path: Path, geodesy: Geodesy) -> RasterFile:
+    def read(band: int, window: Window) -> np.ndarray:
+        with _opened(source, path) as again:
+            return again.read(band, window=RasterioWindow.from_slices(*window))
 
-    def read(window: Window) -> np.ndarray:
-        try:
-            with rasterio.open(path) as file:
-                cells = file.read(1, window=RasterioWindow.from_slices(*window), masked=True)
-                values = cells.astype(float).filled(np.nan) * file.scales[0] + file.offsets[0]
-        except FAILURES as error:
-            raise read_error(path, error) from error
-        return np.where(np.isfinite(values), values, np.nan)
+    def mask(window: Window) -> np.ndarray:
+        with _opened(source, path) as again:
+            return again.read_masks(1, window=RasterioWindow.from_slices(*window))
 
+    bands = [
+        Band(
+            file.dtypes[index],
+            file.nodatavals[index],
+            file.scales[index],
+            file.offsets[index],
+            file.units[index] or file.tags(index + 1).get("units", ""),
+            file.colorinterp[index] == ColorInterp.alpha,
+        )
+        for index in range(file.count)
+    ]
+    flags = set(file.mask_flag_enums[0])
+    has_mask = not flags & {MaskFlags.all_valid, MaskFlags.alpha} and flags != {MaskFlags.nodata}
+    return RasterFile(
+        file.transform.to_gdal(),
+        file.width,
+        file.height,
+        geodesy.describe(crs_definition(file.crs)),
+        bands,
+        read,
+        mask if has_mask else None,
+        file.tags(),
+        [gdal_name(path), *file.files],
+    )
+
+
+@contextmanager
+def _opened(source: str, path: Path) -> Iterator[Any]:
     try:
-        with rasterio.open(path) as file:
-            crs, notes = (
-                geodesy.describe(crs_definition(file.crs)),
-                band_notes(path.stem, file.count),
-            )
-            place = file.transform.to_gdal()
-            return Raster(path.stem, place, file.width, file.height, crs, read, notes, file.tags())
+        with rasterio.open(source) as file:
+            yield file
     except FAILURES as error:
         raise read_error(path, error) from error
-
-
-def from_xarray(array: Any, name: str, geodesy: Geodesy) -> Raster:
-    """Its CRS is that of rioxarray's `spatial_ref`, or its attribute `crs`."""
-    array = array.squeeze() if hasattr(array, "coords") and hasattr(array, "ndim") else None
-    axes = next((pair for pair in _AXES if set(pair) == set(getattr(array, "dims", ()))), None)
-    steps = [np.diff(array[axis].values) for axis in axes or () if axis in array.coords]
-    if axes is None or len(steps) < 2 or any(np.ptp(s) > 1e-2 * abs(s[0]) for s in steps):
-        raise GeostatError(
-            tr(
-                "“{name}” must be a raster file, a map made here, or a DataArray on an even grid "
-                "of x and y.",
-                name=name,
-            )
-        )
-    (down, across), (top, left) = (
-        (float(s.mean()) for s in steps),
-        (float(array[axis][0]) for axis in axes),
-    )
-    values = np.array(array.transpose(*axes).values, float)
-    values[np.isinf(values) | (values == array.attrs.get("_FillValue", np.nan))] = np.nan
-    reference = array.coords["spatial_ref"].attrs if "spatial_ref" in array.coords else {}
-    crs = geodesy.describe(crs_definition(reference.get("crs_wkt") or array.attrs.get("crs")))
-    place = left - across / 2, across, 0.0, top - down / 2, 0.0, down
-    rows, columns = values.shape
-    tags = {"GEOSTAT_UNIT": str(array.attrs.get("units", ""))}
-    return Raster(str(array.name or name), place, columns, rows, crs, values.__getitem__, (), tags)

@@ -4,24 +4,43 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..core.errors import GeostatError, GeostatWarning, distinct, require_choice
-from ..core.mapping.surfaces import Raster
+from ..core.errors import GeostatError, GeostatWarning, Note, distinct, require_choice
 from ..core.progress import Progress, silent
+from ..core.rasters.raster import Raster
+from ..core.rasters.voids import Voids
 from ..core.report.document import Picture, Recipe, Report, to_html
+from ..core.storage.formats import FORMATS
+from ..core.storage.places import Place
 from ..core.templates import render_template
 from ..i18n import show, tr
 from ..toolbox.outputs import Destination, LayerOutput, RasterOutput
-from ..toolbox.results import Results
-from ..toolbox.tool import Tool
+from ..toolbox.saving.files import Files
+from ..toolbox.shared.samples import FIELD
+from ..toolbox.tool import Inputs, Tool
 from . import exports, plots
-from .saving import Files, file_name, writing
+from .saving import file_name, writing
 from .table import Table
+
+#: A name that ends otherwise, such as run_v1.2, is a folder's. Not all of these can be written.
+_FILE_SUFFIXES = {
+    *FORMATS,
+    *(".tif", ".html", ".htm", ".asc", ".img", ".nc", ".png", ".jpg", ".jpeg", ".svg", ".pdf"),
+    *(".txt", ".tsv", ".xls", ".zip", ".kmz", ".gdb", ".db", ".dbf", ".gmt", ".jml", ".parquet"),
+}
+
+
+def warn_of(notes: Iterable[Note], stacklevel: int) -> None:
+    """Issue the warnings among them, as those of the caller's own line."""
+    for note in notes:
+        if note.warning:
+            warnings.warn(note.text, GeostatWarning, stacklevel=stacklevel)
 
 
 class Result:
@@ -38,6 +57,9 @@ class Result:
         The model that was fitted or used.
     notes, warnings : list of str
         What was skipped, merged or assumed, and what needs a second look.
+    remarks : list of core.Note
+        Both as data: each with its `kind`, the `rows` that it concerns, and a `remedy` of
+        keywords that would resolve it.
 
     Examples
     --------
@@ -47,20 +69,47 @@ class Result:
     (True, 2)
     """
 
-    def __init__(self, tool: Tool[Any], results: Results[Any], field: str, recipe: Recipe) -> None:
-        self._tool, self._results, self._field, self._recipe = tool, results, field, recipe
+    def __init__(self, tool: Tool[Any], inputs: Inputs, recipe: Recipe) -> None:
+        results = tool.run(inputs)
+        self._tool, self._results, self._recipe = tool, results, recipe
+        self._field, self._sources = inputs[FIELD], inputs.sources
         self._maps = {layer.output.key: layer for layer in results.maps}
         self._tables = {layer.output.name: Table.of_result(layer) for layer in results.layers}
         self._built: Report | None = None
-        notes = distinct(results.notes, *(table.notes for table in self._tables.values()))
-        self.notes = [note.text for note in notes if not note.warning]
-        self.warnings = [note.text for note in notes if note.warning]
+        #: Where its outputs went when it was last saved.
+        self._places: dict[str, Place] = {}
+        self.remarks: list[Note] = []
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._remark(distinct(results.notes, *(table.notes for table in self._tables.values())))
         self.model = results.model
         self.numbers = {
             output.name: np.asarray(results.numbers.get(output.name)).item()
             for output in tool.outputs
             if not isinstance(output, Destination)
         }
+
+    @classmethod
+    def _made(
+        cls,
+        tool: Tool[Any],
+        inputs: Inputs,
+        places: Mapping[str, Place],
+        recipe: Recipe,
+        in_memory: bool,
+    ) -> Result:
+        """Run the tool and save its outputs. Unless they stay `in_memory`, tiles go straight there."""
+        tables: dict[str, Table] = {}
+        with writing(tool, places, inputs.sources, tables) as files:
+            files.serve(inputs)
+            if in_memory:
+                inputs.sink = None
+            result = cls(tool, inputs, recipe)
+            tables.update(result._tables)
+            if not in_memory:
+                result._report(inputs.progress(0.92, 1))
+            result._write(files)
+        return result
 
     @cached_property
     def findings(self) -> list[str]:
@@ -90,24 +139,28 @@ class Result:
         >>> [path.name for path in result.save("maps").values()]
         ['zinc.tif', 'zinc_error.tif', 'zinc_model.json', 'zinc_report.html']
         """
-        path, suffix = Path(path), Path(path).suffix.lower().replace(".tiff", ".tif")
+        place = Place.of(path)
+        path, suffix = place.path, place.path.suffix.lower().replace(".tiff", ".tif")
         made = {*self._tables, *(layer.output.name for layer in self._maps.values())}
         outputs = [
             output
             for output in self._tool.destinations
             if output.name in made or not isinstance(output, (RasterOutput, LayerOutput))
         ]
-        if not suffix or path.is_dir():
+        if suffix not in _FILE_SUFFIXES or path.is_dir():
             if name:
                 raise GeostatError(tr("Give a file's name to save “{name}” alone.", name=name))
-            paths = {out.name: path / file_name(self._tool, out, self._field) for out in outputs}
+            names = {out.name: file_name(self._tool, out, self._field) for out in outputs}
+            places = {key: Place.of(path / file) for key, file in names.items()}
         elif suffix == ".tif":
-            paths = {self._map(name).output.name: path}
+            places = {self._map(name).output.name: place}
         else:
             named = [out.name for out in outputs if out.suffix == suffix != LayerOutput.suffix]
-            paths = {named[0] if named else self._layer_name(name): path}
-        self._save(paths)
-        return paths
+            places = {named[0] if named else self._layer_name(name): place}
+        with writing(self._tool, places, self._sources, self._tables) as files:
+            self._write(files)
+        warn_of(files.notes, stacklevel=3)
+        return {key: saved.path for key, saved in files.places.items()}
 
     def plot(self, name: str = "", ax: Any = None) -> Any:
         """Draw the main map or layer with matplotlib, or else the report's first figure.
@@ -204,17 +257,17 @@ class Result:
         blocks = (block for section in self._report().sections for block in section.blocks)
         return [block for block in blocks if isinstance(block, Picture)]
 
-    def _save(self, paths: dict[str, Path]) -> None:
-        with writing(self._tool, paths) as files:
-            self._write(files)
-        self.notes += [note.text for note in files.notes if not note.warning]
-        for note in (note for note in files.notes if note.warning):
-            warnings.warn(note.text, GeostatWarning, stacklevel=3)
+    def _remark(self, notes: Iterable[Note]) -> None:
+        for note in notes:
+            self.remarks.append(note)
+            (self.warnings if note.warning else self.notes).append(note.text)
 
     def _write(self, files: Files) -> None:
-        files.write(self._results, self._tables, lambda: to_html(self._report(), self._recipe))
+        files.write(self._results, lambda: to_html(self._report(), self._recipe), silent)
+        self._places = files.places
+        self._remark(files.notes)
         if files.predictions:
-            self.numbers["RASTERS"] = files.predictions
+            self.numbers["RASTERS"] = list(map(str, files.predictions))
 
     def _map(self, name: str) -> Any:
         if not self._maps:
@@ -246,4 +299,6 @@ class Result:
             grid.crs,
             read,
             tags=self._results.about.tags,
+            unit=self._results.about.unit,
+            voids=Voids(marked=True),
         )

@@ -17,6 +17,7 @@ from ..core.data.samples import Origin
 from ..core.errors import Note
 from ..core.mapping.polygons import Polygons, read_polygons
 from ..core.progress import Progress
+from ..core.storage.places import Place
 from ..toolbox.layer import centroid_note, ids_of, not_points
 from ..toolbox.results import CopiedLayer, NewLayer, free_names
 from .expressions import evaluate
@@ -27,7 +28,7 @@ _POINT_Z = np.dtype([("order", "u1"), ("kind", "<u4"), ("xy", "<f8", 3)])
 _PLAIN_POINTS = ((_POINT, b"\1\1\0\0\0"), (_POINT_Z, b"\1\1\0\0\x80"))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Table:
     """`geometry` holds rows of x and y, or well-known binary, or is None."""
 
@@ -42,6 +43,7 @@ class Table:
     #: That of the data frame that the rows came from.
     index: Any = None
     aliases: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    place: Place | None = None
 
     @classmethod
     def of_text(cls, name: str, table: PointTable) -> Table:
@@ -83,6 +85,9 @@ class Table:
 
     def with_column(self, name: str, values: np.ndarray) -> Table:
         return replace(self, columns={**self.columns, name: values})
+
+    def moved(self, geometry: np.ndarray, crs: Crs) -> Table:
+        return replace(self, geometry=geometry, crs=crs)
 
     def typed(self, field: str) -> np.ndarray:
         if self.decimal is None:

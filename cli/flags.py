@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,21 @@ class _Once(argparse.Action):
 
 def flag(name: str) -> str:
     return "--" + name.lower().replace("_", "-")
+
+
+def flags_for(settings: Mapping[str, Any]) -> list[str]:
+    """The words that give these settings."""
+    words = []
+    for name, value in settings.items():
+        if isinstance(value, bool):
+            words.append(flag(name if value else f"no_{name}"))
+        elif isinstance(value, tuple):
+            words += [flag(name), *map(str, value)]
+        else:
+            text = f"{value:.12g}" if isinstance(value, float) else str(value)
+            # Or a number such as -1e+30 would be taken for a flag.
+            words += [f"{flag(name)}={text}"] if text.startswith("-") else [flag(name), text]
+    return words
 
 
 def add_flags(parser: argparse.ArgumentParser, tool: Tool[Any]) -> None:

@@ -16,6 +16,7 @@ from tqdm import tqdm
 
 from .. import resources
 from ..core.errors import GeostatError, out_of_memory
+from ..core.paths import gdal_name
 from ..core.progress import Progress, step
 from ..core.report.document import Recipe
 from ..i18n import set_language, tr
@@ -24,7 +25,7 @@ from ..toolbox.tools import TOOLS
 from ..toolbox.tools.assumptions import DIAGNOSE
 from ..toolbox.tools.krige import KRIGE
 from . import runs
-from .flags import add_flags, flag
+from .flags import add_flags, flag, flags_for
 
 COMMANDS: dict[str, Tool[Any]] = {
     "map": KRIGE,
@@ -35,7 +36,7 @@ COMMANDS: dict[str, Tool[Any]] = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    words = list(sys.argv[1:] if arguments is None else arguments)
+    words = list(map(gdal_name, sys.argv[1:] if arguments is None else arguments))
     names = ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
     set_language(next(filter(None, map(os.environ.get, names)), "en"))
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -70,7 +71,7 @@ def _run(options: argparse.Namespace, words: list[str], progress: Progress) -> d
         recipe = Recipe(settings, _command(["geostat", *words]))
         try:
             result = runs.run(tool, arguments, paths, recipe, step(progress, index, len(plan)))
-            found[field] = runs.summary(result, paths)
+            found[field] = runs.summary(result)
         except (GeostatError, MemoryError) as error:
             cause = out_of_memory() if isinstance(error, MemoryError) else error
             found[field] = {"error": str(cause)}
@@ -81,9 +82,17 @@ def _print(said: dict[str, Any], prefix: str, quiet: bool) -> None:
     if "error" in said:
         print(tr("Error: {message}", message=prefix + said["error"]), file=sys.stderr)
         return
-    for text in said["warnings"]:
-        print(tr("Warning: {message}", message=prefix + text), file=sys.stderr)
-    for text in () if quiet else (*said["notes"], *said["findings"]):
+    for remark in sorted(said["remarks"], key=lambda remark: not remark["warning"]):
+        text = prefix + remark["text"]
+        if remark["remedy"]:
+            text += " " + tr(
+                "To resolve it, add: {flags}", flags=_command(flags_for(remark["remedy"]))
+            )
+        if remark["warning"]:
+            print(tr("Warning: {message}", message=text), file=sys.stderr)
+        elif not quiet:
+            print(text)
+    for text in () if quiet else said["findings"]:
         print(prefix + text)
 
 

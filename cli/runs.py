@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import argparse
 import math
-from pathlib import Path
 from typing import Any
 
 from ..api.arguments import read_inputs, reading_settings
 from ..api.result import Result
-from ..api.saving import file_name, writing
+from ..api.saving import file_name
 from ..core.errors import GeostatError
-from ..core.progress import Progress, stage
+from ..core.progress import Progress
 from ..core.report.document import Recipe
+from ..core.storage.places import Place, require_apart
 from ..i18n import tr
 from ..toolbox.settings import Names, Numbers
 from ..toolbox.tool import HEIGHTS, Tool
@@ -41,11 +41,11 @@ def read_arguments(tool: Tool[Any], options: argparse.Namespace) -> dict[str, An
 
 def plan_files(
     tool: Tool[Any], options: argparse.Namespace, arguments: dict[str, Any]
-) -> dict[str, dict[str, Path]]:
+) -> dict[str, dict[str, Place]]:
     """For each field, or for “” where the tool has none: the path of each output."""
     fields = list(dict.fromkeys(arguments.get("FIELD", [""])))
     named = {out.name: getattr(options, out.name) for out in tool.destinations}
-    named = {name: path for name, path in named.items() if path}
+    named = {name: Place.of(path) for name, path in named.items() if path}
     if named and len(fields) > 1:
         raise GeostatError(
             tr("Several fields cannot share {flag}. Use --out.", flag=flag(next(iter(named))))
@@ -56,48 +56,47 @@ def plan_files(
             tr("Say where to write the results, with --out or {flag}.", flag=flag(needed[0]))
         )
     usual = [out for out in tool.destinations if out.name in tool.usual_outputs(arguments)]
-    plan: dict[str, dict[str, Path]] = {}
+    plan: dict[str, dict[str, Place]] = {}
     for field in fields:
         # Fields may differ only in what a file name cannot hold.
         stem, taken = field, {file_name(tool, usual[0], other).lower() for other in plan}
         if file_name(tool, usual[0], field).lower() in taken:
             stem = f"{field}_{len(plan) + 1}"
         folder = [out for out in usual if options.out]
-        plan[field] = {**{o.name: options.out / file_name(tool, o, stem) for o in folder}, **named}
-    paths = [str(path).lower() for files in plan.values() for path in files.values()]
-    for path in paths:
-        if paths.count(path) > 1:
-            raise GeostatError(
-                tr("Two outputs are both named “{path}”. Give each its own name.", path=path)
-            )
+        plan[field] = {
+            **{o.name: Place.of(options.out / file_name(tool, o, stem)) for o in folder},
+            **named,
+        }
+    require_apart([place for places in plan.values() for place in places.values()])
     return plan
 
 
 def run(
     tool: Tool[Any],
     arguments: dict[str, Any],
-    paths: dict[str, Path],
+    places: dict[str, Place],
     recipe: Recipe,
     progress: Progress,
 ) -> Result:
     """Tiles go straight to their files, so a map may be larger than the memory."""
-    with writing(tool, paths) as files:
-        inputs = read_inputs(tool, arguments, paths)
-        inputs.on_progress, inputs.sink = progress, files.rasters
-        result = Result(tool, tool.function(inputs), arguments["FIELD"], recipe)
-        result._report(stage(progress, 0.92, 1))
-        result._write(files)
-    for note in files.notes:
-        (result.warnings if note.warning else result.notes).append(note.text)
+    inputs = read_inputs(tool, arguments, places)
+    inputs.on_progress = progress
+    result = Result._made(tool, inputs, places, recipe, in_memory=False)
     progress(1.0)
     return result
 
 
-def summary(result: Result, paths: dict[str, Path]) -> dict[str, Any]:
+def summary(result: Result) -> dict[str, Any]:
     """The toolbox's results, and what the run has to say."""
     numbers = {
         name: None if isinstance(value, float) and not math.isfinite(value) else value
         for name, value in result.numbers.items()
     }
-    said = {"findings": result.findings, "warnings": result.warnings, "notes": result.notes}
-    return {**{name: str(path) for name, path in paths.items()}, **numbers, **said}
+    return {
+        **{name: place.uri for name, place in result._places.items()},
+        **numbers,
+        "findings": result.findings,
+        "warnings": result.warnings,
+        "notes": result.notes,
+        "remarks": [vars(note) for note in result.remarks],
+    }

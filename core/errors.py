@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from ..i18n import tr
+
+#: Losing more of the samples or of the area than this share would change what a user does.
+NOTICEABLE_LOSS = 0.05
 
 
 class GeostatError(ValueError):
@@ -49,26 +53,42 @@ class Cancelled(Exception):
 
 @dataclass(frozen=True)
 class Note:
-    """Something that was dropped, merged, converted or assumed.
+    """A finding: something that was dropped, merged, converted or assumed.
 
     Parameters
     ----------
     text, warning
         The sentence, and whether it asks for a second look.
+    kind
+        What was found, such as "missing_code". It is the same in every language and release.
+    rows
+        The rows that it concerns, by the ids that messages and the setting `exclude` use.
+    remedy
+        The settings that would resolve it, by their keywords. It is empty if none would.
 
     Examples
     --------
     >>> from geostatistics import core
-    >>> core.load_meuse("om").notes[0].text
-    'Skipped for having no value of “om”: 2.'
+    >>> note = core.load_meuse("om").notes[0]
+    >>> note.text, note.kind, note.rows
+    ('Skipped for having no value of “om”: 2.', 'no_value', (42, 43))
     """
 
     text: str
     warning: bool = False
+    kind: str = ""
+    rows: tuple[int, ...] = field(default=(), hash=False, repr=False)
+    remedy: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
 
-def warning(text: str) -> Note:
-    return Note(text, warning=True)
+def warning(text: str, kind: str, rows: Iterable[int] = (), **remedy: Any) -> Note:
+    """A finding that asks for a second look. The keywords are its remedy."""
+    return Note(text, True, kind, tuple(map(int, rows)), remedy)
+
+
+def loss(text: str, kind: str, share: float, rows: Iterable[int] = ()) -> Note:
+    """The finding that this `share` of the samples or of the area plays no part in the result."""
+    return Note(text, bool(share > NOTICEABLE_LOSS), kind, tuple(map(int, rows)))
 
 
 def distinct(*groups: Iterable[Note]) -> tuple[Note, ...]:

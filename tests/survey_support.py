@@ -31,3 +31,7 @@ def elevation(**changes):
     heights = np.tile(100 + 10 * np.sin(axis / 90), (len(axis), 1))
     heights[:3, :3] = changes.get("corner", heights[:3, :3])
     return xarray.DataArray(heights, coordinates, ("y", "x"), "height", {"crs": f"EPSG:{UTM}"})
+
+
+def kinds(result):
+    return {note.kind for note in result.remarks}

@@ -14,12 +14,15 @@ from ..core.data.samples import Origin
 from ..core.errors import GeostatError, Note
 from ..core.mapping.polygons import Polygons
 from ..core.progress import Progress
+from ..core.storage.places import Place
 from ..i18n import tr
 
 
 class Layer(Protocol):
     name: str
     crs: Crs
+    #: Where it was read from, if that is a file.
+    place: Place | None
 
     def fields(self) -> list[str]: ...
 
@@ -71,7 +74,8 @@ def without(table: PointTable, excluded: Collection[float]) -> PointTable:
     unwanted = np.isin(ids, list(excluded))
     if not unwanted.any():
         return table
-    note = Note(tr("Left out on request: {count}.", count=len(np.unique(ids[unwanted]))))
+    rows = table.origin.ids_of(np.flatnonzero(unwanted))
+    note = Note(tr("Left out on request: {count}.", count=len(rows)), kind="excluded", rows=rows)
     return replace(rows_of_table(table, np.flatnonzero(~unwanted)), notes=(*table.notes, note))
 
 
@@ -93,12 +97,12 @@ def with_heights(table: PointTable, source: Layer, name: str) -> PointTable:
         raise GeostatError(
             tr("The points of “{name}” have no heights (Z). Choose a field.", name=source.name)
         )
-    note = Note(tr("The values are the points' heights (Z)."))
+    note = Note(tr("The values are the points' heights (Z)."), kind="heights")
     return replace(table, columns={**table.columns, name: heights}, notes=(*table.notes, note))
 
 
 def centroid_note() -> Note:
-    return Note(tr("Each polygon was taken as one sample at its centre."))
+    return Note(tr("Each polygon was taken as one sample at its centre."), kind="centroids")
 
 
 def not_points(name: object) -> GeostatError:

@@ -29,6 +29,8 @@ class Destination(Output):
     optional: bool = False
     by_default: bool = True
     suffix: ClassVar[str] = ""
+    #: The setting whose file it would write back, where a run is given its own earlier output.
+    echoes: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ class ReportOutput(Destination):
     suffix = ".html"
 
 
-OUTPUT_MODEL = JsonOutput("OUTPUT_MODEL", "Saved model", optional=True)
+OUTPUT_MODEL = JsonOutput("OUTPUT_MODEL", "Saved model", optional=True, echoes="MODEL")
 REPORT = ReportOutput("REPORT", "Report", optional=True)
 RASTERS = PathsOutput("RASTERS", "The predictions, by field and then by group")
 RMSE = Output("RMSE", "Typical error of the predictions (RMSE)")

@@ -13,6 +13,7 @@ from ..core.data.crs import Crs
 from ..core.errors import Note, warning
 from ..core.mapping.grid import Grid
 from ..core.models.model import Model
+from ..core.paths import as_path
 from ..core.progress import Progress
 from ..core.report.about import About
 from ..core.report.document import Report
@@ -45,7 +46,7 @@ class FolderMap:
     about: About
 
     def path(self, folder: Path) -> Path:
-        return folder / f"{self.layer.output.name}.tif"
+        return folder / as_path(f"./{self.layer.output.name}.tif")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,11 @@ class NewLayer:
     visible: bool = True
     #: By suffix, the whole text of files that the hosts' own writers would spoil.
     texts: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        """The number of features."""
+        return len(next(iter(self.columns.values()), ()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +86,15 @@ class CopiedLayer:
     visible: bool = True
     #: What readers see in place of the names of new columns.
     aliases: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        """The number of features."""
+        return len(self.rows)
+
+    @property
+    def crs(self) -> Crs:
+        return self.source.crs
 
     def parts(self) -> np.ndarray:
         """Which point of its feature each copied row is."""
@@ -124,5 +139,5 @@ def free_names(taken: Sequence[str], wanted: Columns) -> tuple[dict[str, str], l
             text = tr(
                 "The input has a field “{name}”, so the new one is “{new}”.", name=name, new=new
             )
-            notes.append(warning(text))
+            notes.append(warning(text, "field_renamed"))
     return names, notes

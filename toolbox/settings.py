@@ -15,9 +15,10 @@ from ..core.data.crs import Crs
 from ..core.data.numbers import to_numbers
 from ..core.errors import GeostatError, require_between, require_choice
 from ..core.mapping.grid import Bounds
-from ..core.mapping.surfaces import Raster
 from ..core.models.file import read_model
 from ..core.models.model import Model, as_model
+from ..core.paths import as_path
+from ..core.rasters.raster import Raster
 from ..i18n import tr
 from .layer import Layer
 
@@ -198,6 +199,9 @@ class Pairs(Text):
 
 class File(Text):
     """The path of a file."""
+
+    def checked(self, value: Any) -> str:
+        return str(as_path(super().checked(value)))
 
 
 class CrsCode(Text):

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+import os
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Callable, Generic, Protocol, TypeVar
+from typing import Any, Callable, Generic, Protocol, TypeVar, cast
 
 import numpy as np
 
-from ..core.data.crs import Geodesy
-from ..core.errors import GeostatError
+from ..core.data.crs import Crs, Geodesy
+from ..core.errors import GeostatError, Note, distinct
 from ..core.mapping.render import RasterSink
+from ..core.paths import as_path
 from ..core.progress import Progress, silent, stage
+from ..core.report.document import Report
+from ..core.storage.places import Place
 from ..i18n import phrase, tr
 from .layer import Layer
 from .outputs import Destination, Output, RasterOutput
 from .results import Results
-from .settings import Features, Setting
+from .settings import Features, File, ModelFile, Rasters, Setting
 
 T = TypeVar("T")
 #: What the points' Z is called where it takes the place of a field.
@@ -44,6 +48,18 @@ class Tool(Generic[T]):
     outputs: Sequence[Output]
     function: Callable[[Inputs], Results[T]]
     example: str = ""
+
+    def run(self, inputs: Inputs) -> Results[T]:
+        """Its function, with what reading the rasters revealed, and with remedies that it takes."""
+        results = self.function(inputs)
+        voids, build = inputs.void_notes, results.report
+
+        def report(progress: Progress) -> Report:
+            made = cast(Callable[[Progress], Report], build)(progress)
+            return replace(made, notes=distinct(voids, made.notes)) if voids else made
+
+        notes = [inputs.with_own_remedy(note) for note in distinct(voids, results.notes)]
+        return replace(results, notes=notes, report=report if build else None)
 
     def setting(self, name: str) -> Setting[Any] | None:
         return next((setting for setting in self.settings if setting.name == name), None)
@@ -82,6 +98,18 @@ class Host(Protocol):
         """The columns of numbers are offered as fields."""
 
 
+@dataclass(frozen=True)
+class Sources:
+    """What a run reads: the files by the names of their settings, and the CRSs of the data."""
+
+    places: Mapping[str, Sequence[Place]]
+    crss: frozenset[Crs]
+
+    @property
+    def all(self) -> list[Place]:
+        return [place for places in self.places.values() for place in places]
+
+
 class Inputs:
     """The checked settings of one run. Those not given, or that the tool lacks, are at their defaults."""
 
@@ -102,9 +130,20 @@ class Inputs:
                 self._values[setting.name] = setting.default
             else:
                 self._values[setting.name] = setting.checked(value)
+        self._offered = {*self._values, *given}
+        self._rasters = [r for s in tool.settings if isinstance(s, Rasters) for r in self[s]]
+        layers = [self[s] for s in tool.settings if isinstance(s, Features)]
+        self.sources = Sources(
+            {setting.name: self._places(setting, given) for setting in tool.settings},
+            frozenset(
+                data.crs for data in (*self._rasters, *layers) if data and data.crs.definition
+            ),
+        )
         #: Hosts set these when the run starts. Without a sink, rasters stay in memory.
         self.on_progress: Progress = silent
         self.sink: RasterSink | None = None
+        #: Refuses the names of files in the tool's folder, if they could not be written.
+        self.claim: Callable[[Iterable[str]], None] = lambda _: None
 
     def __getitem__(self, setting: Setting[T]) -> T:
         return self._values.get(setting.name, setting.default)
@@ -124,3 +163,28 @@ class Inputs:
 
     def progress(self, start: float, end: float) -> Progress:
         return stage(self.on_progress, start, end)
+
+    @property
+    def void_notes(self) -> list[Note]:
+        """Of the rasters' cells that have been read so far."""
+        return [note for raster in self._rasters for note in raster.void_notes]
+
+    def with_own_remedy(self, note: Note) -> Note:
+        """One that this tool can take, and that leaves out what is left out already."""
+        remedy = dict(note.remedy)
+        if not {key.upper() for key in remedy} <= self._offered or remedy.get("exclude") == ():
+            return replace(note, remedy={})
+        if "exclude" in remedy:
+            remedy["exclude"] = tuple(
+                sorted({*map(int, self._values["EXCLUDE"]), *remedy["exclude"]})
+            )
+        return replace(note, remedy=remedy)
+
+    def _places(self, setting: Setting[Any], given: Mapping[str, Any]) -> list[Place]:
+        value, text = self[setting], given.get(setting.name)
+        if isinstance(setting, Features):
+            return [value.place] if value and value.place else []
+        if isinstance(setting, Rasters):
+            return [Place(as_path(file)) for raster in value for file in raster.files]
+        is_file = isinstance(setting, (File, ModelFile)) and isinstance(text, str) and text
+        return [Place(as_path(str(text)))] if is_file and os.path.isfile(as_path(str(text))) else []

@@ -15,7 +15,9 @@ from typing import Any
 from ...i18n import tr
 from ..errors import GeostatError, Note, warning
 from ..files import read_error
-from .numbers import decimal_marks
+from ..paths import as_path
+from ..storage.formats import FORMULA_STARTS
+from .numbers import decimal_marks, is_number
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,7 +30,7 @@ _MARKS = (
 
 def read_text(path: str | Path, encoding: str, notes: list[Note]) -> str:
     try:
-        data = Path(path).read_bytes()
+        data = as_path(path).read_bytes()
         data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
     except (OSError, EOFError, zlib.error) as error:
         raise read_error(path, error) from error
@@ -64,7 +66,7 @@ def _decode(data: bytes, encoding: str, notes: list[Note]) -> str:
         "The table is not UTF-8 and was read as Windows-1252. Numbers are unaffected; if names "
         "look wrong, state the encoding."
     )
-    notes.append(Note(text))
+    notes.append(Note(text, kind="assumed_encoding"))
     return data.decode("cp1252", errors="replace")
 
 
@@ -88,7 +90,7 @@ def unique_names(header: list[str], notes: list[Note]) -> list[str]:
     repeated = [name for name, count in Counter(header).items() if name and count > 1]
     if repeated:
         text = tr("Columns with the same name were numbered: {names}.", names=", ".join(repeated))
-        notes.append(warning(text))
+        notes.append(warning(text, "repeated_columns"))
     return [f"{name} [{i + 1}]" if name in repeated else name for i, name in enumerate(header)]
 
 
@@ -99,11 +101,16 @@ def decimal_of(rows: Sequence[Sequence[Any]], comma_locale: bool) -> str:
     return marks.pop() if len(marks) == 1 else "?" if comma_locale else ""
 
 
+def as_text(cell: str, starts: tuple[str, ...] = FORMULA_STARTS) -> str:
+    """With an apostrophe before whatever a spreadsheet would run as a formula."""
+    runs = cell.startswith(starts) and len(cell) > 1 and not is_number(cell)
+    return f"'{cell}" if runs else cell
+
+
 def to_csv(rows: Sequence[Sequence[object]]) -> str:
     """For spreadsheets, in which no label can pass for a formula."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
-        [f"'{c}" if isinstance(c, str) and c.startswith(tuple("=+-@")) else c for c in row]
-        for row in rows
+        [as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
     )
     return "\ufeff" + text.getvalue()

@@ -10,9 +10,9 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ...i18n import tr
+from ...i18n import phrase, tr
 from .. import limits
-from ..errors import GeostatError, Note, warning
+from ..errors import GeostatError, Note, loss, warning
 from .crs import require_planar
 from .numbers import to_classes
 from .samples import Samples, same_site_tolerance
@@ -75,12 +75,13 @@ def make_samples(
     _require_enough(len(counts), name, notes)
     leading = _first_of_each(group, len(counts))
     first = rows[leading]
-    _note_merging(counts, {k: c[rows] != c[first][group] for k, c in classes.items()}, notes)
+    clashes = {key: column[rows] != column[first][group] for key, column in classes.items()}
+    notes += _merging_notes(rows, group, counts, clashes)
     ordered = [column[rows] for _, column in numbers]
     means = [c[leading] + np.bincount(group, c - c[leading][group]) / counts for c in ordered]
     values, repeats = ordered[0], None
     if errors is not None:
-        errors = _checked_errors(columns[-1][rows], missing, notes)
+        errors = _checked_errors(columns[-1][rows], rows, missing, notes)
         means[0], errors = _weighted_means(values, errors, group)
     elif (values != values[leading][group]).any():
         squares = np.bincount(group, (values - means[0][group]) ** 2)
@@ -128,32 +129,36 @@ def _usable(
     missing: float | None,
     notes: list[Note],
 ) -> np.ndarray:
-    keep = np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1])
-    if not keep.all():
-        notes.append(Note(tr("Skipped for having no position: {count}.", count=(~keep).sum())))
+    keep = np.ones(len(xy), bool)
+    skipped: list[tuple[str, str, np.ndarray]] = []
+
+    def skip(unusable: np.ndarray, kind: str, template: str, **values: object) -> None:
+        rows = np.flatnonzero(unusable & keep)
+        if len(rows):
+            keep[rows] = False
+            skipped.append((tr(template, count=len(rows), **values), kind, rows + 1))
+
+    unplaced = ~(np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1]))
+    skip(unplaced, "no_position", phrase("Skipped for having no position: {count}."))
     absent = [(name, ~np.isfinite(column)) for name, column in numbers]
-    for name, empty in absent + [(name, column == "") for name, column in classes.items()]:
-        count = (empty & keep).sum()
-        if count:
-            text = tr("Skipped for having no value of “{name}”: {count}.", name=name, count=count)
-            notes.append(Note(text))
-        keep &= ~empty
+    absent += [(name, column == "") for name, column in classes.items()]
+    for index, (name, empty) in enumerate(absent):
+        template = phrase("Skipped for having no value of “{name}”: {count}.")
+        skip(empty, "no_covariate" if index else "no_value", template, name=name)
+    for name, column in numbers if missing is not None else ():
+        template = phrase("Skipped for holding the missing-value code {code} in “{name}”: {count}.")
+        coded = is_code(column, missing)
+        skip(coded, "missing_code_skipped", template, code=f"{missing:g}", name=name)
+    # Several small losses are as bad as a large one.
+    notes += [loss(text, kind, 1 - keep.mean(), rows) for text, kind, rows in skipped]
     for name, column in numbers:
-        coded = keep & is_code(column, missing)
-        if coded.any():
-            text = tr(
-                "Skipped for holding the missing-value code {code} in “{name}”: {count}.",
-                code=f"{missing:g}",
-                name=name,
-                count=coded.sum(),
-            )
-            notes.append(Note(text))
-        keep &= ~coded
-        notes += _code_warnings(name, column[keep])
+        notes += _code_warnings(name, column, keep, missing)
     return keep
 
 
-def _checked_errors(errors: np.ndarray, missing: float | None, notes: list[Note]) -> np.ndarray:
+def _checked_errors(
+    errors: np.ndarray, rows: np.ndarray, missing: float | None, notes: list[Note]
+) -> np.ndarray:
     unknown = ~np.isfinite(errors) | is_code(errors, missing)
     if unknown.all() or errors[~unknown].min() < 0:
         raise GeostatError(
@@ -169,7 +174,7 @@ def _checked_errors(errors: np.ndarray, missing: float | None, notes: list[Note]
             error=typical,
             count=unknown.sum(),
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "no_measurement_error", np.sort(rows[unknown]) + 1))
     return np.where(unknown, typical, errors)
 
 
@@ -184,25 +189,30 @@ def _weighted_means(
     return np.bincount(group, weights * values) / total, least / np.sqrt(total)
 
 
-def _code_warnings(name: str, values: np.ndarray) -> list[Note]:
+def _code_warnings(
+    name: str, column: np.ndarray, used: np.ndarray, missing: float | None
+) -> list[Note]:
+    values = column[used]
     suspect = np.isin(values, _CODES) | (np.abs(values) >= 1e30)
     if suspect.all() or not suspect.any():
         return []
     low, high = values[~suspect].min(), values[~suspect].max()
     margin = 0.5 * (high - low)
     outside = (values < (0 if low >= 0 else low - margin)) | (values > high + margin)
-    return [
-        warning(
-            tr(
-                "“{name}” holds {code} in {count} rows, which looks like a code for missing data "
-                "but was used as a measurement. If it is one, enter it as the missing-value code.",
-                name=name,
-                code=f"{code:.8g}",
-                count=count,
-            )
+    notes = []
+    for code in np.unique(values[suspect & outside]).tolist():
+        rows = np.flatnonzero(used & (column == code)) + 1
+        text = tr(
+            "“{name}” holds {code} in {count} rows, which looks like a code for missing data "
+            "but was used as a measurement. If it is one, enter it as the missing-value code.",
+            name=name,
+            code=f"{code:.8g}",
+            count=len(rows),
         )
-        for code, count in zip(*np.unique(values[suspect & outside], return_counts=True))
-    ]
+        # There is room for one code, and a second must not bring the first one back.
+        remedy = {"missing": code} if missing is None else {"exclude": tuple(rows.tolist())}
+        notes.append(warning(text, "missing_code", rows, **remedy))
+    return notes
 
 
 def _require_enough(count: int, name: str, notes: list[Note]) -> None:
@@ -260,14 +270,19 @@ def _close_pairs(xy: np.ndarray, tolerance: float) -> np.ndarray:
     return np.vstack(found)
 
 
-def _note_merging(counts: np.ndarray, clashes: Mapping[str, np.ndarray], notes: list[Note]) -> None:
+def _merging_notes(
+    rows: np.ndarray, group: np.ndarray, counts: np.ndarray, clashes: Mapping[str, np.ndarray]
+) -> list[Note]:
+    """`rows` are sorted by position, and `group` is the sample that each went into."""
+    notes = []
     if counts.max() > 1:
+        merged = np.sort(rows[counts[group] > 1]) + 1
         text = tr(
             "Averaged for sharing a position: {rows} points, into {count}.",
-            rows=counts[counts > 1].sum(),
+            rows=len(merged),
             count=(counts > 1).sum(),
         )
-        notes.append(Note(text))
+        notes.append(Note(text, kind="repeats_averaged", rows=tuple(merged.tolist())))
     for name, clash in clashes.items():
         if clash.any():
             text = tr(
@@ -276,7 +291,9 @@ def _note_merging(counts: np.ndarray, clashes: Mapping[str, np.ndarray], notes: 
                 name=name,
                 count=clash.sum(),
             )
-            notes.append(warning(text))
+            together = rows[np.isin(group, group[clash])]
+            notes.append(warning(text, "repeats_disagree", np.sort(together) + 1))
+    return notes
 
 
 def _layout_warnings(samples: Samples) -> list[Note]:
@@ -290,11 +307,12 @@ def _layout_warnings(samples: Samples) -> list[Note]:
             x=f"{x:.8g}",
             y=f"{y:.8g}",
         )
-        notes.append(warning(text))
+        rows = samples.ids_of(samples.remote)
+        notes.append(warning(text, "remote_samples", rows, exclude=rows))
     if len(samples.hull) < 3:
         text = tr(
             "The samples lie on one line, so they say nothing of how values change across it. "
             "Trust the map only near the line, or add samples beside it."
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "samples_on_a_line"))
     return notes

@@ -88,18 +88,6 @@ def require_planar(crs: Any) -> Crs:
     return described
 
 
-def require_format_for(crs: Crs, path: object) -> None:
-    """Some formats hold only degrees, and would pass plain coordinates off as such."""
-    if not crs.definition and str(path).lower().endswith((".geojson", ".json", ".kml", ".gpx")):
-        raise GeostatError(
-            tr(
-                "The coordinates have no CRS, and in “{path}” they would be read as degrees. Give "
-                "their CRS, or save a GeoPackage.",
-                path=path,
-            )
-        )
-
-
 def unknown_crs(definition: str) -> GeostatError:
     return GeostatError(
         tr("“{crs}” is not a known CRS. Give a code such as EPSG:4326.", crs=definition[:80])
@@ -125,10 +113,14 @@ def reproject(xy: np.ndarray, source: Crs, target: Crs, geodesy: Geodesy) -> np.
     return result
 
 
-def working_crs(xy: np.ndarray, crs: Crs, geodesy: Geodesy) -> tuple[Crs, list[Note]]:
-    """The points' own CRS where distances in it are true, and a local projection otherwise."""
-    fits_degrees = (np.abs(xy) <= (360, 90)).all(axis=1)
-    if crs.geographic and fits_degrees.mean() < 0.9:
+def _fit_degrees(xy: np.ndarray) -> np.ndarray:
+    return (np.abs(xy) <= (360, 90)).all(axis=1)
+
+
+def require_degrees(xy: np.ndarray, overhang: float = 1.0) -> None:
+    """Refuse coordinates that are no longitudes and latitudes, even if divided by `overhang`."""
+    fits_degrees = _fit_degrees(xy / overhang)
+    if fits_degrees.mean() < 0.9:
         raise GeostatError(
             tr(
                 "The coordinates are declared as degrees, but {x}, {y} is not a longitude and "
@@ -137,6 +129,12 @@ def working_crs(xy: np.ndarray, crs: Crs, geodesy: Geodesy) -> tuple[Crs, list[N
                 y=xy[~fits_degrees][0, 1],
             )
         )
+
+
+def working_crs(xy: np.ndarray, crs: Crs, geodesy: Geodesy) -> tuple[Crs, list[Note]]:
+    """The points' own CRS where distances in it are true, and a local projection otherwise."""
+    if crs.geographic:
+        require_degrees(xy)
     if not crs.true_distances:
         probe = xy[:: 1 + len(xy) // 5000]
         return _local_projection(
@@ -145,14 +143,18 @@ def working_crs(xy: np.ndarray, crs: Crs, geodesy: Geodesy) -> tuple[Crs, list[N
     notes = []
     if not crs.definition:
         notes.append(
-            Note(tr("The points have no CRS, so their coordinates are treated as planar."))
+            Note(
+                tr("The points have no CRS, so their coordinates are treated as planar."),
+                kind="no_crs",
+            )
         )
-    if fits_degrees.all() and (crs.definition or np.ptp(xy, axis=0).max() < 3):
+    if _fit_degrees(xy).all() and (crs.definition or np.ptp(xy, axis=0).max() < 3):
         text = tr(
             "The coordinates are small enough to be longitude and latitude, but were treated as "
             "planar. If they are degrees, assign a geographic CRS such as EPSG:4326 and run again."
         )
-        notes.append(warning(text))
+        remedy = {} if crs.definition else {"crs": WGS84}
+        notes.append(warning(text, "degrees_as_planar", (), **remedy))
     return crs, notes
 
 
@@ -175,11 +177,11 @@ def _local_projection(degrees: np.ndarray, crs: Crs, geodesy: Geodesy) -> tuple[
         source=crs.name,
         target=target.name,
     )
-    notes = [Note(text)]
+    notes = [Note(text, kind="projected")]
     if width > 60 or np.ptp(latitude) > 60:
         text = tr(
             "The points span much of the globe, and no plane keeps all their distances true. "
             "Map one region at a time."
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "global_spread"))
     return target, notes

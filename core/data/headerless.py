@@ -42,13 +42,22 @@ def supply_header(
             "This was recognised as Ag Leader's text export: flow in lb/s, distance and swath in "
             "inches."
         )
-        return [*AG_LEADER, *numbers[len(AG_LEADER) :]][: len(numbers)], *AG_LEADER[:2], Note(text)
+        return (
+            [*AG_LEADER, *numbers[len(AG_LEADER) :]][: len(numbers)],
+            *AG_LEADER[:2],
+            Note(text, kind="ag_leader_log"),
+        )
     first = dict(zip(numbers, filled[0]))
     if not numbered or not all(is_number(first.get(n, "")) for n in (x, y)):
         return None
     if (first[x], first[y]) == (x, y):
         return None
-    return numbers, x, y, Note(tr("The table has no header, so its columns are named 1, 2, 3…"))
+    return (
+        numbers,
+        x,
+        y,
+        Note(tr("The table has no header, so its columns are named 1, 2, 3…"), kind="no_header"),
+    )
 
 
 def _is_ag_leader(cells: Sequence[str]) -> bool:

@@ -26,15 +26,15 @@ def kind_warnings(samples: Samples) -> list[Note]:
             "that mean nothing. If they are classes, use Map of classes.",
             name=samples.name,
         )
-    elif _like_directions(own, beside):
+        return [warning(text, "classes_as_amounts")]
+    if _like_directions(own, beside):
         text = tr(
             "“{name}” looks like directions in degrees, and the mean of 350 and 10 is not 180. If "
             "they are, turn on “The values are directions”, in Make a map or Predict at points.",
             name=samples.name,
         )
-    else:
-        return []
-    return [warning(text)]
+        return [warning(text, "directions_as_amounts", circular=True)]
+    return []
 
 
 def _like_codes(own: np.ndarray, beside: Callable[[], np.ndarray]) -> bool:

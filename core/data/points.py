@@ -66,7 +66,7 @@ class PointTable:
                 "{count}. Correct their coordinates to use them.",
                 count=lost.sum(),
             )
-            notes.append(warning(text))
+            notes.append(warning(text, "at_origin", self.origin.ids_of(np.flatnonzero(lost))))
         known = np.isfinite(xy).all(axis=1)
         crs = self.crs
         if known.any():
@@ -122,7 +122,8 @@ class PointTable:
             censored = np.column_stack([self.numbers(field), self.possible[1]])[samples.input_rows]
             censored[np.isnan(censored[:, 1])] = np.nan
             samples = samples.changed(censored=censored)
-        return samples.changed(notes=self.notes + samples.notes, origin=self.origin)
+        notes = (*self.notes, *map(self.origin.renumbered, samples.notes))
+        return samples.changed(notes=notes, origin=self.origin)
 
 
 def predicts_itself(name: str) -> GeostatError:
@@ -153,9 +154,9 @@ def crs_notes(source: Crs, target: Crs) -> tuple[Note, ...]:
         return ()
     if source.definition and target.definition:
         text = tr("Reprojected from {source} to {target}.", source=source.name, target=target.name)
-        return (Note(text),)
+        return (Note(text, kind="reprojected"),)
     text = tr("One layer has a CRS and another has none. Their coordinates were assumed to match.")
-    return (Note(text),)
+    return (Note(text, kind="assumed_same_crs"),)
 
 
 def _stray_at_origin(xy: np.ndarray) -> np.ndarray:

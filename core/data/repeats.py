@@ -43,4 +43,4 @@ def separating_column(samples: Samples, values: np.ndarray, others: PointTable) 
         "or dates, map each on its own with Series of maps.",
         name=best,
     )
-    return [warning(text)]
+    return [warning(text, "repeats_differ", samples.origin.ids_of(rows))]

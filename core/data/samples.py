@@ -68,6 +68,23 @@ class Origin:
 
     ids: np.ndarray | None = None
     xy: np.ndarray | None = None
+    #: They are not rows of the main layer, so findings must not offer their ids as such.
+    foreign: bool = False
+
+    def ids_of(self, rows: np.ndarray) -> tuple[int, ...]:
+        """Of the rows at these positions. The points of a multipoint share one."""
+        if self.foreign:
+            return ()
+        ids = rows + 1 if self.ids is None else self.ids[rows]
+        return tuple(np.unique(ids).tolist())
+
+    def renumbered(self, note: Note) -> Note:
+        """A finding whose rows count from 1, with their ids in their place."""
+        if not note.rows:
+            return note
+        ids = self.ids_of(np.array(note.rows) - 1)
+        remedy = {**note.remedy, "exclude": ids} if "exclude" in note.remedy else note.remedy
+        return replace(note, rows=ids, remedy=remedy)
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,6 +197,12 @@ class Samples(Sites):
             return sample + 1, self.xy[sample]
         row, ids, xy = rows[0], self.origin.ids, self.origin.xy
         return int(row + 1 if ids is None else ids[row]), self.xy[sample] if xy is None else xy[row]
+
+    def ids_of(self, chosen: np.ndarray) -> tuple[int, ...]:
+        """Of all the input rows that went into the samples with these numbers, or in this mask."""
+        wanted = np.zeros(len(self) + 1, bool)
+        wanted[:-1][chosen] = True
+        return self.origin.ids_of(np.flatnonzero(wanted[self.sample_of_row]))
 
     def subsample(self, limit: int, seed: int = 0) -> Samples:
         return self if len(self) <= limit else self.take(pick_rows(len(self), limit, seed))

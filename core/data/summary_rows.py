@@ -39,7 +39,7 @@ def without_summaries(body: list[Sequence[Any]], notes: list[Note]) -> list[Sequ
             "samples, give them other labels.",
             labels=", ".join(f"“{label}”" for label in skipped),
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "summary_rows"))
     return kept
 
 

@@ -98,7 +98,12 @@ def table_from_rows(
     if start is None:
         raise _no_coordinates(rows[:_PROBE], settings)
     if any(map(is_filled, rows[:start])):
-        notes.append(Note(tr("Rows above the header were skipped: {count}.", count=start)))
+        notes.append(
+            Note(
+                tr("Rows above the header were skipped: {count}.", count=start),
+                kind="rows_above_header",
+            )
+        )
     header = [cell_text(cell) for cell in rows[start]]
     body = _body(rows, start, header, notes)
     names = unique_names(header, notes)
@@ -119,11 +124,15 @@ def table_from_columns(
         raise _no_coordinates([list(columns)], settings)
     x, y = axes
     xy = np.column_stack([to_numbers(columns[name], name, decimal) for name in (x, y)])
-    notes.append(Note(tr("Coordinates were read from “{x}” and “{y}”.", x=x, y=y)))
+    notes.append(
+        Note(tr("Coordinates were read from “{x}” and “{y}”.", x=x, y=y), kind="coordinate_columns")
+    )
     crs = geodesy.describe(settings.crs) if settings.crs else Crs()
     if not settings.crs and _key(x) in _LONGITUDE:
         crs = geodesy.describe(WGS84)
-        notes.append(Note(tr("Longitude and latitude were assumed to be WGS 84.")))
+        notes.append(
+            Note(tr("Longitude and latitude were assumed to be WGS 84."), kind="assumed_wgs84")
+        )
     return PointTable(xy, columns, crs, tuple(notes), decimal)
 
 
@@ -222,7 +231,8 @@ def _body(
         elif is_filled(row):
             remarks += 1
     if remarks:
-        notes.append(Note(tr("Rows without any number were skipped: {count}.", count=remarks)))
+        text = tr("Rows without any number were skipped: {count}.", count=remarks)
+        notes.append(Note(text, kind="rows_without_numbers"))
     if not body:
         raise GeostatError(tr("The table has a header but no rows of numbers. Check the file."))
     return without_summaries(body, notes)

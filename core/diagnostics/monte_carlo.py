@@ -43,4 +43,4 @@ def subsample_notes(used: Samples, samples: Samples) -> list[Note]:
         count=len(used),
         total=len(samples),
     )
-    return [Note(text)] if len(used) < len(samples) else []
+    return [Note(text, kind="replicates_subsampled")] if len(used) < len(samples) else []

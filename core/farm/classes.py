@@ -139,7 +139,10 @@ def _features(
     mean, spread = cells.mean(axis=1), cells.std(axis=1)
     flat = spread <= 1e-7 * np.abs(mean)
     notes += [
-        warning(tr("“{name}” is the same everywhere, and plays no part in the zones.", name=name))
+        warning(
+            tr("“{name}” is the same everywhere, and plays no part in the zones.", name=name),
+            "constant_layer",
+        )
         for name in np.array(stack.names)[flat]
     ]
     weights = np.array(settings.weights or np.ones(len(layers))) * ~flat
@@ -158,7 +161,8 @@ def _features(
                     tr(
                         "Principal components kept, for at least 90% of the variance: {count}.",
                         count=kept,
-                    )
+                    ),
+                    kind="principal_components",
                 )
             )
         mixing = axes[:, :kept].T @ mixing
@@ -182,7 +186,8 @@ def _by_breaks(
             tr(
                 "The zones break at {breaks}; a value on a break belongs to the lower zone.",
                 breaks="; ".join(map(show, breaks)),
-            )
+            ),
+            kind="zone_breaks",
         )
     )
     labels = np.searchsorted(breaks, layers[0])

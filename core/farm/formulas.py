@@ -13,7 +13,7 @@ import numpy as np
 from ...i18n import phrase, tr
 from ..data.numbers import is_number, to_numbers
 from ..errors import GeostatError, Note
-from ..files import read_error
+from ..files import read_json, wrong_entry
 from .stack import zeros_warning
 from .units import ACRE, POUND, RATE_UNITS
 
@@ -193,7 +193,7 @@ def in_term_unit(
             unit=unit,
             wanted=term.unit,
         )
-        notes.append(Note(text))
+        notes.append(Note(text, kind="unit_converted"))
         return values * _FACTORS[own][given]
     known = values[np.isfinite(values)]
     if (
@@ -233,12 +233,14 @@ def table_rates(formula: Formula, classes: np.ndarray) -> np.ndarray:
 
 def load_formula(path: str | Path) -> Formula:
     try:
-        data = json.loads(Path(path).read_text(encoding="utf-8-sig"))
+        data = read_json(path)
         if data.pop("format") != FORMAT or data.get("unit", "") not in ("", *RATE_UNITS):
             raise KeyError("format")
         terms = []
         for term in data.pop("terms", ()):
             usual = term.pop("usual", None)
+            if not isinstance(usual or [], list):
+                raise wrong_entry(path, "usual", "[1, 50]")
             low, high = usual or (0, 0)
             texts = {key: str(text) for key, text in term.items()}
             terms.append(Term(**texts, usual=(float(low), float(high)) if usual else None))
@@ -246,8 +248,8 @@ def load_formula(path: str | Path) -> Formula:
         return Formula(
             **{k: str(text) for k, text in data.items()}, terms=tuple(terms), values=values
         )
-    except OSError as error:
-        raise read_error(path, error) from error
+    except GeostatError:
+        raise
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise GeostatError(
             tr(

@@ -131,7 +131,10 @@ def _in_order(
         time = np.nancumsum(table.numbers(settings.interval))
     if not settings.time:
         notes.append(
-            Note(tr("There is no time field, so the records were taken to be in the order driven."))
+            Note(
+                tr("There is no time field, so the records were taken to be in the order driven."),
+                kind="no_time_field",
+            )
         )
     rows = np.flatnonzero(np.isfinite(table.xy).all(axis=1) & np.isfinite(time))
     if len(rows) < 10:
@@ -148,7 +151,10 @@ def _in_order(
     if np.median(moments.counts) > 1 and np.median(moments.span) > 0.5:
         count = int(np.median(moments.counts))
         notes.append(
-            Note(tr("The header is logged as {count} sections side by side.", count=count))
+            Note(
+                tr("The header is logged as {count} sections side by side.", count=count),
+                kind="header_sections",
+            )
         )
     return rows[moments.order], moments, machines[moments.order]
 
@@ -165,7 +171,10 @@ def _header_down(states: np.ndarray, values: np.ndarray, notes: list[Note]) -> n
         )
     down = np.bincount(member, np.nan_to_num(values)).argmax()
     notes.append(
-        Note(tr("A header status of “{status}” was taken as down.", status=_short(names[down])))
+        Note(
+            tr("A header status of “{status}” was taken as down.", status=_short(names[down])),
+            kind="header_status",
+        )
     )
     return member == down
 
@@ -217,7 +226,7 @@ def _speed(
             "speed and length.",
             ratio=ratio,
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "speed_mismatch"))
     return speed, unit, length
 
 
@@ -240,7 +249,7 @@ def _swath(
             "The swath was taken as the distance between the passes, {width} m.",
             width=round(adjacent.spacing, 2),
         )
-        notes.append(Note(text, warning=bool(settings.flow_unit)))
+        notes.append(Note(text, warning=bool(settings.flow_unit), kind="swath_from_passes"))
         return np.full(len(span), adjacent.spacing)
     else:
         if unit == "automatic":
@@ -258,12 +267,14 @@ def _swath(
             "The swath comes to {width} m, which is unlikely. Check the unit of lengths.",
             width=typical(swath),
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "unlikely_swath"))
     return swath
 
 
 def _unit_note(name: str, unit: str) -> Note:
-    return Note(tr("The unit of “{name}” was taken as “{unit}”.", name=name, unit=unit))
+    return Note(
+        tr("The unit of “{name}” was taken as “{unit}”.", name=name, unit=unit), kind="assumed_unit"
+    )
 
 
 def _drying(moisture: np.ndarray, standard: float, notes: list[Note]) -> np.ndarray:
@@ -271,14 +282,20 @@ def _drying(moisture: np.ndarray, standard: float, notes: list[Note]) -> np.ndar
     read = (moisture > 2) & (moisture < 100)
     if not read.any():
         raise GeostatError(tr("The moisture field holds no percentages. Choose another, or none."))
-    notes.append(Note(tr("Yields were corrected to {moisture}% moisture.", moisture=standard)))
+    notes.append(
+        Note(
+            tr("Yields were corrected to {moisture}% moisture.", moisture=standard),
+            kind="moisture_corrected",
+        )
+    )
     if not read.all():
         notes.append(
             Note(
                 tr(
                     "Records without a moisture, which got the median: {count}.",
                     count=(~read).sum(),
-                )
+                ),
+                kind="no_moisture",
             )
         )
     return (100 - np.where(read, moisture, np.median(moisture[read]))) / (100 - standard)
@@ -308,7 +325,7 @@ def _per_area(
             name=settings.field,
             unit=flow,
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "assumed_flow_unit", flow_unit=flow))
     unit = YIELDS[settings.yield_unit] * (
         settings.bushel_pounds if settings.yield_unit == "bu/ac" else 1
     )

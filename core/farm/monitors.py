@@ -121,7 +121,8 @@ def recognise(
                     "“{name}” looks like a mass flow, but was taken as a yield. If it is a flow, "
                     "choose its unit.",
                     name=field,
-                )
+                ),
+                "flow_as_yield",
             )
         )
     if dry and given.moisture:
@@ -130,7 +131,8 @@ def recognise(
                 tr(
                     "“{name}” is a dry yield already, so it was not corrected for moisture again.",
                     name=field,
-                )
+                ),
+                kind="already_dry",
             )
         )
     if dry or not (given.moisture or flow_unit or _matches([field], _WET)):
@@ -151,7 +153,7 @@ def recognise(
     if given.swath_width and not given.swath:
         log = replace(log, swath="", swath_unit=given.length_unit)
     if "vryield" in _key(field):
-        notes.append(Note(tr("This was recognised as a John Deere log.")))
+        notes.append(Note(tr("This was recognised as a John Deere log."), kind="deere_log"))
     log = _for_crop(log, table, names, crop, notes)
     return log, [*notes, *_said(given, log)]
 
@@ -205,7 +207,7 @@ def _for_crop(
     if crop == "automatic":
         return log
     pounds, moisture, _ = _CROP_FACTS[crop]
-    notes.append(Note(tr("The crop is {crop}.", crop=tr(CROPS[crop]))))
+    notes.append(Note(tr("The crop is {crop}.", crop=tr(CROPS[crop])), kind="crop"))
     usual: Mapping[str, Any] = {"bushel_pounds": pounds, "standard_moisture": moisture}
     return replace(
         log, **{k: v for k, v in usual.items() if getattr(log, k) == getattr(LogSettings, k)}
@@ -220,7 +222,12 @@ def _said(given: LogSettings, log: LogSettings) -> list[Note]:
         if getattr(log, role) and not getattr(given, role)
     ]
     return (
-        [Note(tr("These fields were recognised: {fields}.", fields=", ".join(parts)))]
+        [
+            Note(
+                tr("These fields were recognised: {fields}.", fields=", ".join(parts)),
+                kind="recognised_fields",
+            )
+        ]
         if parts
         else []
     )

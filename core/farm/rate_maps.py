@@ -3,34 +3,39 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import binary_fill_holes, label
-from shapely.geometry import box
 
 from ...i18n import percent, tr
-from ..data.crs import Crs, Geodesy, reproject
+from ..data.crs import Crs, Geodesy
 from ..data.points import crs_notes
-from ..errors import GeostatError, Note, warning
-from ..mapping.covariates import void_notes
-from ..mapping.filling import fill
-from ..mapping.grid import reproject_bounds
+from ..errors import NOTICEABLE_LOSS, GeostatError, Note, warning
 from ..mapping.polygons import Polygons, Shape
-from ..mapping.surfaces import Raster
-from ..progress import Progress
+from ..progress import Progress, step
+from ..rasters.raster import Raster
+from ..rasters.zonal import Within, within
 from .patches import footprint
 from .stack import Stack, apart, hectares, require_overlap, stack_rasters
 
 _NAME = re.compile(r"""'(?:[^']|'')*'|"((?:[^"]|"")*)"|([^\W\d]\w*)""")
-_MOST_CODES, _LEAST_KNOWN = 20, 0.2
+#: What follows a name whose values are picked out one by one, as classes are.
+_PICKED = re.compile(r"\s*(==?|!=|<>|(not\s+)?in\b)", re.IGNORECASE)
+_LEAST_KNOWN = 0.2
 
 
 def names_in(expression: str) -> set[str]:
     """The words that could be fields or maps, in lower case."""
     found = _NAME.findall(expression)
     return {(quoted.replace('""', '"') or bare).casefold() for quoted, bare in found} - {""}
+
+
+def classes_in(expression: str) -> set[str]:
+    """Those of `names_in` that are tested for single values, as in “soil = 2”."""
+    found = (name for name in _NAME.finditer(expression) if _PICKED.match(expression, name.end()))
+    return {word for name in found for word in names_in(name[0])}
 
 
 def by_name(rasters: Sequence[Raster]) -> dict[str, Raster]:
@@ -53,12 +58,11 @@ def stack_for_rates(
     geodesy: Geodesy,
     boundary: Polygons | None,
     size: float,
+    coded: Collection[int],
     progress: Progress,
 ) -> Stack:
     """Ground that a machine would cross without a rate is filled or told of."""
-    require_overlap(rasters, geodesy, boundary and boundary.union())
-    probes = list(map(_probe, rasters))
-    coded = [index for index, values in enumerate(probes) if _like_codes(values)]
+    require_overlap(rasters, geodesy, boundary)
     stack = stack_rasters(rasters, geodesy, boundary, size, progress, coded=coded)
     if boundary is not None:
         _require_data(stack)
@@ -74,27 +78,25 @@ def stack_for_rates(
             "{area} ha lack data in some of the maps, and take the rate of the nearest cells.",
             area=cell * partly.sum(),
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "gaps_filled"))
     inside = stack.known | partly
-    covered = [
-        np.isfinite(values).mean()
-        * box(*reproject_bounds(raster.bounds, raster.crs, grid.crs, geodesy)).area
-        for raster, values in zip(rasters, probes)
-    ]
-    beyond = hectares(np.nanmin(covered), grid.crs) - cell * inside.sum() if len(rasters) > 1 else 0
-    bare = cell * (enclosed & ~partly).sum() + (
-        beyond if beyond > 0.05 * cell * inside.sum() else 0
-    )
+    bare = cell * (enclosed & ~partly).sum()
+    beyond = hectares(min(stack.covers, default=0.0), grid.crs) - cell * inside.sum()
+    if NOTICEABLE_LOSS * cell * inside.sum() < beyond < np.inf:
+        bare += beyond
     if bare:
         text = tr(
             "About {area} ha lack data, and so get the rate for outside the field. Give a boundary "
             "to have them filled from the nearest cells.",
             area=float(f"{bare:.2g}"),
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "ground_without_rate"))
     elif len(rasters) > 1:
         notes.append(
-            Note(tr("No boundary was given, so the field is the ground that all the maps cover."))
+            Note(
+                tr("No boundary was given, so the field is the ground that all the maps cover."),
+                kind="common_ground",
+            )
         )
     field = footprint(inside, grid) if partly.any() else stack.field
     return replace(stack, inside=inside, field=field, notes=tuple(notes))
@@ -121,19 +123,17 @@ def in_zones(
     shapes: Sequence[Shape],
     crs: Crs,
     geodesy: Geodesy,
+    coded: Collection[str],
     notes: list[Note],
     progress: Progress,
-) -> dict[str, list[np.ndarray]]:
-    """Of each map, the values at places spread evenly over each zone."""
-    count, found = int(np.clip(2e6 / len(shapes), 200, 40_000)), {}
-    places = [np.empty((0, 2)) if shape.is_empty else fill(shape, count) for shape in shapes]
+) -> dict[str, list[Within]]:
+    """What each map holds in each zone. Those in `coded` hold classes."""
+    found = {}
     for index, (name, raster) in enumerate(rasters.items()):
-        values = []
-        for xy in places:
-            progress(index / len(rasters))
-            values.append(raster.sample(reproject(xy, crs, raster.crs, geodesy), nearest=True))
-        shares = np.array([np.isfinite(each).mean() if len(each) else 1.0 for each in values])
-        if not any(np.isfinite(each).any() for each in values):
+        part = step(progress, index, len(rasters))
+        found[name] = within(raster, shapes, crs, geodesy, name in coded, part)
+        shares = np.array([each.covered for each in found[name]])
+        if not any(len(each.values) for each in found[name]):
             raise apart(raster.name)
         if not shares.all():
             raise GeostatError(
@@ -149,18 +149,6 @@ def in_zones(
                 name=raster.name,
                 share=percent(round(shares.min(), 2)),
             )
-            notes.append(warning(text))
-        notes += [*raster.notes, *crs_notes(raster.crs, crs), *void_notes([raster])]
-        found[name] = [each[np.isfinite(each)] for each in values]
+            notes.append(warning(text, "zone_partly_covered"))
+        notes += [*raster.notes, *crs_notes(raster.crs, crs)]
     return found
-
-
-def _probe(raster: Raster) -> np.ndarray:
-    steps = ((np.arange(200) + 0.5) / 200 * size for size in (raster.columns, raster.rows))
-    return raster.sample(raster.positions(np.stack(np.meshgrid(*steps), -1).reshape(-1, 2)), True)
-
-
-def _like_codes(values: np.ndarray) -> bool:
-    """Between soil 2 and soil 4 there is no soil 3."""
-    levels = np.unique(values[np.isfinite(values)])
-    return len(levels) <= _MOST_CODES and not (levels % 1).any()

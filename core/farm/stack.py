@@ -11,16 +11,20 @@ from shapely.geometry import box
 
 from ...i18n import percent, tr
 from .. import limits
-from ..data.crs import Crs, Geodesy, reproject, working_crs
+from ..data.crs import Crs, Geodesy
 from ..data.points import crs_notes
-from ..errors import GeostatError, Note, warning
-from ..mapping.covariates import void_notes
-from ..mapping.grid import Grid, reproject_bounds, round_down
+from ..errors import NOTICEABLE_LOSS, GeostatError, Note, loss, warning
+from ..mapping.grid import Bounds, Grid, round_down
 from ..mapping.mask import Mask
 from ..mapping.polygons import Polygons, Shape
-from ..mapping.surfaces import Raster
-from ..progress import Progress
+from ..progress import Progress, step
+from ..rasters.layer import Placed
+from ..rasters.plane import bounds_in, lattice, plane_for, smallest, window_over
+from ..rasters.raster import Raster
 from .patches import footprint
+
+#: A raster of more than this many times the field's area is of its surroundings.
+_SURROUNDINGS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +38,20 @@ class Stack:
     known: np.ndarray
     field: Shape
     notes: tuple[Note, ...]
+    #: Which layers hold classes, and so were not blended.
+    coded: tuple[bool, ...]
+    #: The ground on which each layer has data, where no boundary is given and it is of this field.
+    covers: tuple[float, ...]
 
     @property
     def cell_metres(self) -> float:
         return self.grid.cell_size * (self.grid.crs.unit_metres or 1.0)
 
 
-def planar_crs(raster: Raster, geodesy: Geodesy) -> tuple[Crs, list[Note]]:
-    return working_crs(np.reshape(raster.bounds, (2, 2)), raster.crs, geodesy)
+def planar_crs(rasters: Sequence[Raster], geodesy: Geodesy) -> tuple[Crs, list[Note]]:
+    """For work without a boundary, which lies within the smallest of the rasters."""
+    least = smallest(_with_crs(rasters), geodesy)
+    return plane_for(rasters[0].crs, lattice(least.bounds), least.crs, geodesy)
 
 
 def hectares(square_units: float, crs: Crs) -> float:
@@ -53,7 +63,11 @@ def metre_notes(crs: Crs) -> list[Note]:
     return (
         []
         if crs.unit_metres
-        else [Note(tr("The coordinates have no unit, and were taken as metres."))]
+        else [
+            Note(
+                tr("The coordinates have no unit, and were taken as metres."), kind="assumed_metres"
+            )
+        ]
     )
 
 
@@ -71,65 +85,64 @@ def stack_rasters(
     """On the first raster's cells, unless they are too many or `cell_size` says otherwise.
 
     `fill` says that the caller will fill the field's gaps, from enough cells to cluster. With
-    `any_layer`, a cell is known if one layer has data. The layers in `coded` are never blended.
+    `any_layer`, a cell is known if one layer has data. Layers that hold classes are never blended:
+    those in `coded`, and any that look like classes on this ground.
     """
     if not 1 <= len(rasters) <= limits.ZONE_LAYERS:
         raise GeostatError(tr("Give from 1 to {limit} rasters.", limit=limits.ZONE_LAYERS))
-    crs, notes = planar_crs(rasters[0], geodesy)
-    notes += [*metre_notes(crs), *(boundary.notes if boundary else ())]
+    crs, notes = _plane(rasters, geodesy, boundary)
+    notes += metre_notes(crs)
     notes += [note for raster in rasters for note in (*raster.notes, *crs_notes(raster.crs, crs))]
-    rasters = [r if r.crs.definition else replace(r, crs=rasters[0].crs) for r in rasters]
+    rasters = _with_crs(rasters)
     field = boundary.union() if boundary else None
-    grid = _grid(rasters, crs, geodesy, field, cell_size, notes, any_layer)
-    inside = (
-        np.ones((grid.rows, grid.columns), bool)
-        if field is None
-        else Mask(field, grid).window(grid.whole)
-    )
-    values, tiles = np.full((len(rasters), *inside.shape), np.nan), grid.tiles(256)
-    for layer, raster in enumerate(rasters):
-        # Finer rasters are averaged over each cell.
-        side = int(np.clip(round(grid.cell_size / _cell_size(raster, crs, geodesy)), 1, 4))
-        side = 1 if layer in coded else side
-        offsets = ((np.indices((side, side)).reshape(2, -1).T + 0.5) / side - 0.5) * grid.cell_size
-        for index, window in enumerate(tiles):
-            progress((layer + index / len(tiles)) / len(rasters))
-            rows, columns = np.nonzero(inside[window])
-            centres = grid.centres(rows + window[0].start, columns + window[1].start)
-            found = np.array(
-                [
-                    raster.sample(reproject(centres + o, crs, raster.crs, geodesy), layer in coded)
-                    for o in offsets
-                ]
-            )
-            count = np.isfinite(found).sum(axis=0)
-            values[layer][window][rows, columns] = np.nansum(found, axis=0) / np.where(
-                count, count, np.nan
-            )
-    known = np.isfinite(values).any(axis=0) if any_layer else np.isfinite(values).all(axis=0)
+    bounds = _ground(rasters, crs, geodesy, any_layer) if field is None else field.bounds
+    layers = [Placed(raster, bounds, crs, geodesy) for raster in rasters]
+    grid = _grid(layers, bounds, cell_size, notes)
+    inside = np.ones((grid.rows, grid.columns), bool)
+    if field is not None:
+        inside = Mask(field, grid).window(grid.whole)
+    classes = [index in coded or layer.like_codes(grid) for index, layer in enumerate(layers)]
+    values = np.empty((len(layers), *inside.shape))
+    for index, layer in enumerate(layers):
+        part = step(progress, index, len(layers))
+        values[index] = layer.on(grid, inside, classes[index], field is None, part)
+    known = np.isfinite(values).sum(axis=0) >= (1 if any_layer else len(layers))
     if known.sum() < (16 if fill else 1):
         raise _no_overlap()
+    covers: list[float] = []
     if field is None:
         field, inside = footprint(known, grid), known
+        if len(layers) > 1 and not any_layer:
+            most = _SURROUNDINGS * box(*field.bounds).area
+            covers = [layer.data_area(most) for layer in layers]
+            notes += _short_notes(layers, covers, field)
     elif fill:
         notes += _gap_notes(~known[Mask(field, grid, to_edge=False).window(grid.whole)])
-    notes += void_notes(rasters)
+    names = tuple(raster.name for raster in rasters)
     return Stack(
-        grid, tuple(raster.name for raster in rasters), values, inside, known, field, tuple(notes)
+        grid, names, values, inside, known, field, tuple(notes), tuple(classes), tuple(covers)
     )
 
 
-def require_overlap(rasters: Sequence[Raster], geodesy: Geodesy, field: Shape = None) -> None:
-    """Each must reach the `field`; or without one, another of them."""
-    crs = planar_crs(rasters[0], geodesy)[0]
-    frames = []
-    for raster in rasters:
-        own = raster.crs if raster.crs.definition else rasters[0].crs
-        bounds = reproject_bounds(raster.bounds, own, crs, geodesy)
-        frames.append(box(*bounds) if np.isfinite(bounds).all() else None)
-    for raster, frame in reversed(list(zip(rasters, frames))):
-        others = [field] if field is not None else [f for f in frames if f and f is not frame]
-        if frame and others and not any(frame.intersection(other).area for other in others):
+def require_overlap(rasters: Sequence[Raster], geodesy: Geodesy, boundary: Polygons | None) -> None:
+    """Each must reach the boundary; or without one, another of them."""
+    rasters = _with_crs(rasters)
+
+    def reaches(raster: Raster, bounds: Bounds, crs: Crs) -> bool:
+        return all(axis.start < axis.stop for axis in window_over(raster, bounds, crs, geodesy))
+
+    for raster in reversed(rasters):
+        if boundary is not None:
+            crs = _plane(rasters, geodesy, boundary)[0]
+            met = [reaches(raster, boundary.union().bounds, crs)]
+        else:
+            met = [
+                reaches(raster, other.bounds, other.crs)
+                or reaches(other, raster.bounds, raster.crs)
+                for other in rasters
+                if other is not raster
+            ]
+        if met and not any(met):
             raise apart(raster.name)
 
 
@@ -150,7 +163,7 @@ def zeros_warning(name: str, share: float) -> Note:
         name=name,
         share=percent(share),
     )
-    return warning(text)
+    return warning(text, "zeros_used")
 
 
 def nearest_cells(known: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -175,53 +188,79 @@ def _gap_notes(empty: np.ndarray) -> list[Note]:
         "it.",
         share=percent(empty.mean()),
     )
-    return [Note(text, warning=bool(empty.mean() > 0.05))]
+    return [loss(text, "gaps_filled", empty.mean())]
 
 
-def _cell_size(raster: Raster, crs: Crs, geodesy: Geodesy) -> float:
-    middle = np.array([raster.columns, raster.rows]) / 2
-    corners = raster.positions(middle + np.array([(0, 0), (1, 0), (0, 1)]))
-    moved = reproject(corners, raster.crs, crs, geodesy)
-    size = float(np.sqrt(abs(np.linalg.det(np.nan_to_num(moved[1:] - moved[0])))))
-    return float(f"{size:.9g}") or np.inf
+def _with_crs(rasters: Sequence[Raster]) -> list[Raster]:
+    return [r if r.crs.definition else replace(r, crs=rasters[0].crs) for r in rasters]
+
+
+def _plane(
+    rasters: Sequence[Raster], geodesy: Geodesy, boundary: Polygons | None
+) -> tuple[Crs, list[Note]]:
+    """A boundary has been brought into the plane that suits it."""
+    if boundary is not None and boundary.crs.definition:
+        return boundary.crs, list(boundary.notes)
+    crs, notes = planar_crs(rasters, geodesy)
+    return crs, [*notes, *(boundary.notes if boundary else ())]
+
+
+def _ground(rasters: Sequence[Raster], crs: Crs, geodesy: Geodesy, any_layer: bool) -> Bounds:
+    """That which all the rasters cover, or with `any_layer` one of them."""
+    least = smallest(rasters, geodesy)
+    around = bounds_in(least, least.whole, crs, geodesy)
+    if around is None:
+        raise _no_overlap()
+    boxes = [around]
+    for raster in (raster for raster in rasters if raster is not least):
+        # A raster of the whole world has no bounds in a local plane.
+        window = raster.whole if any_layer else window_over(raster, around, crs, geodesy)
+        boxes += filter(None, [bounds_in(raster, window, crs, geodesy)])
+    sides = np.array(boxes)
+    low, high = (np.min, np.max) if any_layer else (np.max, np.min)
+    west, south = low(sides[:, :2], axis=0).tolist()
+    east, north = high(sides[:, 2:], axis=0).tolist()
+    if not (west < east and south < north):
+        raise _no_overlap()
+    return west, south, east, north
+
+
+def _short_notes(layers: Sequence[Placed], covers: Sequence[float], field: Shape) -> list[Note]:
+    """A warning if some layers show more of the field than the others let be used."""
+    lost = [layer.beyond(field, cover) for layer, cover in zip(layers, covers)]
+    if max(lost) <= NOTICEABLE_LOSS * (field.area + max(lost)):
+        return []
+    crs = layers[0].crs
+    text = tr(
+        "“{short}” lacks about {area} ha that “{long}” has, and they were left out. Give a boundary "
+        "to have them filled from the nearest cells.",
+        short=layers[int(np.argmin(covers))].raster.name,
+        long=layers[int(np.argmax(lost))].raster.name,
+        area=float(f"{hectares(max(lost), crs):.2g}"),
+    )
+    return [warning(text, "layer_stops_short")]
 
 
 def _grid(
-    rasters: Sequence[Raster],
-    crs: Crs,
-    geodesy: Geodesy,
-    field: Shape,
-    cell_size: float | None,
-    notes: list[Note],
-    any_layer: bool,
+    layers: Sequence[Placed], bounds: Bounds, cell_size: float | None, notes: list[Note]
 ) -> Grid:
-    boxes = np.array([reproject_bounds(r.bounds, r.crs, crs, geodesy) for r in rasters])
-    boxes = boxes[np.isfinite(boxes).all(axis=1)]
-    low, high = (np.min, np.max) if any_layer else (np.max, np.min)
-    common = (*low(boxes[:, :2], axis=0), *high(boxes[:, 2:], axis=0))
-    west, south, east, north = common if field is None else field.bounds
-    if not (west < east and south < north):
+    first, crs = layers[0], layers[0].crs
+    west, south, east, north = bounds
+    area = (east - west) * (north - south)
+    size = cell_size or first.cell_size
+    if not size:
         raise _no_overlap()
-    size, area = cell_size or _cell_size(rasters[0], crs, geodesy), (east - west) * (north - south)
     if cell_size is None and area / size**2 > limits.ZONE_CELLS / 4:
         size = round_down(2 * np.sqrt(4 * area / limits.ZONE_CELLS))
-        notes.append(
-            Note(
-                tr(
-                    "The rasters are very fine, so they were averaged over cells of {size} {unit}.",
-                    size=size,
-                    unit=crs.unit,
-                )
-            )
+        text = tr(
+            "The rasters are very fine, so they were averaged over cells of {size} {unit}.",
+            size=size,
+            unit=crs.unit,
         )
-    # In step with the first raster, so that its values need no interpolating.
-    x, y = boxes[0, [0, 3]].tolist()
-    west = x + np.floor((west - x) / size + 1e-6) * size
-    north = y + np.ceil((north - y) / size - 1e-6) * size
-    return Grid.covering(
-        (west, south, east, north),
-        size,
-        crs,
-        snap=False,
-        limit=limits.ZONE_CELLS // max(1, len(rasters) // 4),
-    )
+        notes.append(Note(text, kind="coarser_cells"))
+    if first.raster.crs == crs:  # In step with it, so that its values need no interpolating.
+        x, _, _, y = first.raster.bounds
+        west = x + np.floor((west - x) / size + 1e-6) * size
+        north = y + np.ceil((north - y) / size - 1e-6) * size
+    limit = limits.ZONE_CELLS // max(1, len(layers) // 4)
+    return Grid.covering((west, south, east, north), size, crs, snap=False, limit=limit)

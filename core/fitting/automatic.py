@@ -83,7 +83,7 @@ def fit_automatic(
             "A machine leaves traces along passes and at their ends, so no stretched pattern was "
             "fitted. Set the anisotropy to geometric if there is a real one."
         )
-        notes.append(Note(text))
+        notes.append(Note(text, kind="anisotropy_along_passes", remedy={"anisotropy": "geometric"}))
     elif asked or (settings.anisotropy == "automatic" and len(samples.hull) > 2):
         stretched = refit(fit, 2, anisotropic=True)
         gain = stretched.height - fit.height

@@ -49,9 +49,19 @@ def variogram_beside(
         points = empirical_variogram(data, VariogramSettings(samples.diameter * 1.01), progress)
     notes = list(points.notes)
     if track is not None:
-        notes.append(Note(tr("Pairs on one pass share its error, and are left out.")))
+        notes.append(
+            Note(
+                tr("Pairs on one pass share its error, and are left out."),
+                kind="pass_pairs_left_out",
+            )
+        )
     noise = SampleNoise.of(samples, model.transform, repeats=False)
     if noise is not None:
         points = replace(points, gamma=points.gamma - noise.measured.mean())
-        notes.append(Note(tr("The variance of the measurement errors was subtracted.")))
+        notes.append(
+            Note(
+                tr("The variance of the measurement errors was subtracted."),
+                kind="error_variance_subtracted",
+            )
+        )
     return replace(points, notes=tuple(notes))

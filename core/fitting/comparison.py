@@ -153,7 +153,9 @@ def _without_stripes(samples: Samples, fits: list[Fit]) -> tuple[list[Fit], list
         "The samples lie along passes, and a pattern stretched the same way was taken for a trace "
         "of the machine and not used. Set the anisotropy to geometric if it is real."
     )
-    return kept, [] if min(fits, key=_score) in kept else [Note(text)]
+    return kept, [] if min(fits, key=_score) in kept else [
+        Note(text, kind="anisotropy_along_passes", remedy={"anisotropy": "geometric"})
+    ]
 
 
 def _start(form: Form, fits: list[Fit]) -> Model | None:

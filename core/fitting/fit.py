@@ -82,7 +82,12 @@ def _fitted(samples: Samples, settings: ModelSettings, progress: Progress) -> Fi
         return replace(fit, notes=distinct(notes, fit.notes))
     forms = open_forms(samples, settings)
     if settings.fixed.shape is not None and forms[0].fixed.shape is None:
-        notes.append(Note(tr("This family has no shape, so the given one was not used.")))
+        notes.append(
+            Note(
+                tr("This family has no shape, so the given one was not used."),
+                kind="shape_not_used",
+            )
+        )
     sills = all(FAMILIES[family].has_sill for family in forms[0].families)
     if settings.method == "least_squares" or (settings.method == "automatic" and not sills):
         fit = _by_least_squares(samples, trend, forms, settings, progress)
@@ -141,4 +146,4 @@ def _check(samples: Samples, trend: Trend) -> list[Note]:
         "rough. Aim for 100, and at least 30.",
         count=len(samples),
     )
-    return [warning(text)]
+    return [warning(text, "few_samples")]

@@ -30,19 +30,22 @@ def given_fit(model: Model, samples: Samples, settings: ModelSettings) -> Fit:
             old=own.label,
             new=trend.label,
         )
-        notes.append(Note(text))
+        notes.append(Note(text, kind="model_mean_changed"))
     transform = _transform(model.transform, settings)
     if transform != model.transform:
         text = tr(
             "The given model was taken to describe the transformed values ({new}).",
             new=transform.label,
         )
-        notes.append(Note(text))
+        notes.append(Note(text, kind="model_transform_assumed"))
     metres = samples.crs.unit_metres
     if metres and model.unit_metres and abs(metres / model.unit_metres - 1) > 1e-12:
         model = model.in_unit(metres)
         notes.append(
-            Note(tr("The model's distances were converted to {unit}.", unit=samples.crs.unit))
+            Note(
+                tr("The model's distances were converted to {unit}.", unit=samples.crs.unit),
+                kind="model_distances_converted",
+            )
         )
     options = {settings.family, settings.method, settings.anisotropy}
     if (
@@ -51,7 +54,10 @@ def given_fit(model: Model, samples: Samples, settings: ModelSettings) -> Fit:
         or replace(settings.fixed, power=None) != Fixed()
     ):
         notes.append(
-            warning(tr("A model was given, so the settings for fitting one were not used."))
+            warning(
+                tr("A model was given, so the settings for fitting one were not used."),
+                "fit_settings_not_used",
+            )
         )
     return Fit(
         replace(model, trend=trend, transform=transform), "given", tr("given"), notes=tuple(notes)

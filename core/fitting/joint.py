@@ -187,5 +187,8 @@ def _without_unseen_nuggets(sills: np.ndarray, points: Points) -> tuple[np.ndarr
     kept = sills[0] * (seen | np.eye(len(seen), dtype=bool))
     sills[0] = kept if np.linalg.eigvalsh(kept)[0] > 0 else np.diag(np.diag(kept))
     return sills, [
-        Note(tr("Some variables share almost no sites, so their cross nugget was set to zero."))
+        Note(
+            tr("Some variables share almost no sites, so their cross nugget was set to zero."),
+            kind="no_cross_nugget",
+        )
     ]

@@ -88,7 +88,7 @@ def fit_variogram(variogram: Variogram, samples: Samples, form: Form, weights: W
             "A structure has no sill or ends before the first class, so the variogram does not "
             "identify it. Use shorter lags or a simpler model."
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "structure_not_identified"))
     description = tr("least squares, weights: {weights}", weights=tr(WEIGHTINGS[weights.kind]))
     return Fit(
         model,

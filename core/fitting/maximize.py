@@ -254,7 +254,7 @@ class Surface:
         if position.get("power", 0) > POWER_SPAN[1] - 1e-3:
             notes.append(at_limit("power"))
         if fixed.nugget is None and structures and nugget <= 2e-6 * variance:
-            notes.append(Note(tr("The nugget is at its lower limit of zero.")))
+            notes.append(Note(tr("The nugget is at its lower limit of zero."), kind="zero_nugget"))
         if not converged:
             notes.append(not_converged())
         coefficients = likelihood.coefficients(evaluation)
@@ -305,7 +305,7 @@ class Surface:
             "The likelihood is nearly flat along the scale, so range and sill are poorly "
             "identified. Predictions depend little on them, but do not quote them as findings."
         )
-        return [warning(text)]
+        return [warning(text, "flat_likelihood")]
 
     def _log_prior(self, model: Model) -> float:
         priors = self._form.priors

@@ -132,7 +132,7 @@ class Geometry:
                     "stopped at its limit and the sill is not identified. The map is still "
                     "usable; a linear trend may describe the data better."
                 )
-                notes.append(warning(text))
+                notes.append(warning(text, "no_sill"))
             elif name.startswith(("scale", "shape")) and (at_low or at_high):
                 notes.append(at_limit(name[:5]))
         if self._form.fixed.ratio is None and self._anisotropy(position)[1] > 0.999 * MAX_RATIO:
@@ -158,7 +158,8 @@ def at_limit(parameter: str) -> Note:
             "“{name}” stopped at a limit of the search, so the data do not determine it. Hold it "
             "fixed or choose a simpler model.",
             name=parameter_label(parameter),
-        )
+        ),
+        "parameter_at_limit",
     )
 
 
@@ -167,5 +168,6 @@ def not_converged() -> Note:
         tr(
             "The fit did not converge. Check the curve against the variogram, and try another "
             "family or hold a parameter fixed."
-        )
+        ),
+        "not_converged",
     )

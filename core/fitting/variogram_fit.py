@@ -107,4 +107,4 @@ def _generalized(
         count=len(some),
         total=len(data),
     )
-    return replace(fit, notes=(*fit.notes, Note(text)))
+    return replace(fit, notes=(*fit.notes, Note(text, kind="variogram_subsampled")))

@@ -41,7 +41,7 @@ def cell_means(
     design, value, slope = 0 * middle, np.zeros(len(centres)), np.zeros(len(centres))
     for index, offset in enumerate(offsets):
         progress(index / 32)
-        sites = sites_at(centres + offset, surfaces, size)
+        sites = sites_at(centres + offset, surfaces, size, size / 4)
         matrix = predictor.design.matrix(sites)
         # At the edge of a covariate, the centre stands in for the parts that it lacks.
         matrix = np.where(np.isnan(matrix).any(axis=1, keepdims=True), middle, matrix)

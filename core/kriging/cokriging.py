@@ -178,7 +178,7 @@ class Cokriging(Kriging):
             "nugget."
         )
         return replace(model, nugget=float(nugget[0, 0]), coregionalization=self.joint), (
-            Note(text),
+            Note(text, kind="nugget_added"),
         )
 
     def _system(self) -> tuple[Covariance, Observations]:

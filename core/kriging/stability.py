@@ -43,5 +43,5 @@ def stabilise(model: Model, samples: Samples) -> tuple[Model, tuple[Note, ...]]:
             "the map overshoots, fit a real nugget or choose a rougher family.",
             nugget=nugget,
         )
-        return replace(model, nugget=max(nugget, model.nugget)), (warning(text),)
+        return replace(model, nugget=max(nugget, model.nugget)), (warning(text, "nugget_added"),)
     return model, ()

@@ -13,7 +13,7 @@ from shapely.ops import unary_union
 from ...i18n import percent, tr
 from ..data.crs import Geodesy
 from ..data.samples import Samples
-from ..errors import GeostatError, Note, require_between, warning
+from ..errors import GeostatError, Note, loss, require_between, warning
 from .filling import places_in
 from .foreign import ForeignGrid
 from .grid import Bounds, Grid, Window, default_cell_size, round_down
@@ -83,7 +83,10 @@ class Area:
 
     @cached_property
     def cell_size(self) -> float:
-        return self.foreign.cell_size(self.shape) if self.foreign else self.grid.cell_size
+        """The side of a square as large as a cell."""
+        if self.foreign:
+            return self.foreign.cell_size(self.shape)
+        return float(np.sqrt(self.grid.cell_area)) if self.grid.cell_height else self.grid.cell_size
 
     @property
     def bounds(self) -> Bounds:
@@ -127,7 +130,10 @@ def map_area(samples: Samples, settings: AreaSettings, coarse: bool = False) -> 
     if shape is None:
         shape = outline(samples)
         notes.append(
-            Note(tr("No boundary was given, so the map follows an outline of the samples."))
+            Note(
+                tr("No boundary was given, so the map follows an outline of the samples."),
+                kind="automatic_outline",
+            )
         )
     else:
         notes += check_overlap(samples, shape, settings.max_distance is not None)
@@ -145,9 +151,8 @@ def map_area(samples: Samples, settings: AreaSettings, coarse: bool = False) -> 
     foreign = None
     if settings.geodesy and grid.crs != samples.crs:
         foreign = ForeignGrid(grid, samples.crs, settings.geodesy)
-    # A raster of the whole world has no bounds in a local plane.
-    if not (foreign.from_plane(shape) if foreign else shape).intersects(box(*grid.bounds)):
-        raise GeostatError(tr("The raster to match does not cover the area to map. Check its CRS."))
+    if settings.grid:
+        notes += _uncovered(shape, grid, foreign)
     if settings.extent and not (settings.boundary or settings.grid):
         shape = box(*grid.bounds)
     area, reach = Area(grid, shape, tuple(notes), foreign=foreign), settings.max_distance
@@ -168,8 +173,26 @@ def map_area(samples: Samples, settings: AreaSettings, coarse: bool = False) -> 
         unit=samples.crs.unit,
     )
     return replace(
-        area, notes=(*notes, Note(text)), near=lambda xy: samples.tree.query(xy)[0] <= reach
+        area,
+        notes=(*notes, Note(text, kind="beyond_max_distance")),
+        near=lambda xy: samples.tree.query(xy)[0] <= reach,
     )
+
+
+def _uncovered(shape: Shape, grid: Grid, foreign: ForeignGrid | None) -> list[Note]:
+    """What a raster to match leaves out of the area."""
+    # In the raster's CRS, as one of the whole world has no bounds in a local plane.
+    wanted = foreign.from_plane(shape) if foreign else shape
+    covered = wanted.intersection(box(*grid.bounds))
+    if covered.is_empty:
+        raise GeostatError(tr("The raster to match does not cover the area to map. Check its CRS."))
+    copies = len(foreign.turns) if foreign else 1
+    share = round(1 - covered.area * copies / wanted.area, 2)
+    text = tr(
+        "{share} of the area lies beyond the raster to match, and was not mapped.",
+        share=percent(share),
+    )
+    return [loss(text, "beyond_snap_raster", share)] if share > 0 else []
 
 
 def _unsampled_parts(samples: Samples, boundary: Polygons, mapped: Shape) -> list[Note]:
@@ -186,7 +209,7 @@ def _unsampled_parts(samples: Samples, boundary: Polygons, mapped: Shape) -> lis
         "of its area. Sample them, or leave them out.",
         share=percent(round(share, 3)),
     )
-    return [warning(text)]
+    return [warning(text, "unsampled_parts")]
 
 
 def check_overlap(samples: Samples, shape: Shape, limited: bool = False) -> list[Note]:
@@ -206,4 +229,4 @@ def check_overlap(samples: Samples, shape: Shape, limited: bool = False) -> list
         "Most of the mapped area is far from any sample, and shows little more than the mean. "
         "Read the standard error there, or use a tighter boundary."
     )
-    return [warning(text)]
+    return [warning(text, "far_from_samples", max_distance=round_down(samples.diameter / 4))]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from ...i18n import tr
 from ..data.points import PointTable, find_field
 from ..data.samples import Sites
 from ..errors import GeostatError, Note, warning
-from .surfaces import Raster, RasterSurface, Surface
+from .surfaces import RasterSurface, Surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ def join_surfaces(
                 "units, or give only the layer.",
                 name=surface.name,
             )
-            notes.append(warning(text))
+            notes.append(warning(text, "covariate_disagrees"))
         elif twins and surface.name not in fields:
             notes.append(
                 Note(
@@ -65,7 +65,8 @@ def join_surfaces(
                         "The layer “{layer}” was matched to the field “{name}”.",
                         layer=surface.name,
                         name=twins[0],
-                    )
+                    ),
+                    kind="covariate_matched",
                 )
             )
             surface = _renamed(surface, twins[0])
@@ -74,6 +75,7 @@ def join_surfaces(
             if surface.name not in wanted and table.has(surface.name):
                 surface = _renamed(surface, tr("{name} (layer)", name=surface.name))
             columns[surface.name] = values
+            notes += _shore_notes(surface, table)
             if surface.name not in wanted:
                 wanted.append(surface.name)
         joined.append(surface)
@@ -104,8 +106,9 @@ def with_surfaces(
                 "that name.",
                 name=surface.name,
             )
-            notes.append(Note(text, warning=surface.name in fields))
+            notes.append(Note(text, warning=surface.name in fields, kind="covariate_from_layer"))
         columns[surface.name] = sampled(surface, table.xy)
+        notes += _shore_notes(surface, table)
     return replace(table, columns=columns, notes=tuple(notes))
 
 
@@ -122,9 +125,9 @@ def _contradicts(surface: Surface, table: PointTable) -> bool:
 class Extrapolation:
     """Counts the places whose covariates are far from any that were sampled."""
 
-    def __init__(self, samples: Sites, surfaces: Sequence[Surface]) -> None:
+    def __init__(self, samples: Sites) -> None:
         self._ranges = {name: (v.min(), v.max()) for name, v in samples.covariates.items()}
-        self._surfaces, self._counts = surfaces, Counter[str]()
+        self._counts = Counter[str]()
 
     def add(self, sites: Sites) -> None:
         for name, (low, high) in self._ranges.items():
@@ -133,7 +136,7 @@ class Extrapolation:
 
     @property
     def notes(self) -> list[Note]:
-        notes = surface_void_notes(self._surfaces)
+        notes = []
         for name, count in (+self._counts).items():
             text = tr(
                 "Places where “{name}” is far outside its sampled range of {low} to {high}: "
@@ -144,26 +147,22 @@ class Extrapolation:
                 high=self._ranges[name][1],
                 count=count,
             )
-            notes.append(warning(text))
+            notes.append(warning(text, "covariate_extrapolated"))
         return notes
 
 
-def surface_void_notes(surfaces: Sequence[Surface]) -> list[Note]:
-    return void_notes(s.raster for s in surfaces if isinstance(s, RasterSurface))
-
-
-def void_notes(rasters: Iterable[Raster]) -> list[Note]:
-    return [
-        warning(
-            tr(
-                "Cells of “{name}” that hold {code} were taken to have no data.",
-                name=raster.name,
-                code=f"{min(raster.voids):.10g}",
-            )
-        )
-        for raster in rasters
-        if raster.voids
-    ]
+def _shore_notes(surface: Surface, table: PointTable) -> list[Note]:
+    """Of the points that lie just outside a raster's data, and took its values all the same."""
+    if not isinstance(surface, RasterSurface):
+        return []
+    rows = table.origin.ids_of(np.flatnonzero(surface.on_shore(table.xy)))
+    text = tr(
+        "Points within half a cell of the data of “{name}”, which took the values of the nearest "
+        "cells: {count}.",
+        name=surface.name,
+        count=len(rows),
+    )
+    return [Note(text, kind="beside_raster_data", rows=rows)] if rows else []
 
 
 def sampled(surface: Surface, xy: np.ndarray) -> np.ndarray:

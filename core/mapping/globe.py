@@ -48,4 +48,4 @@ def near_samples(polygons: Polygons, degrees: np.ndarray) -> Polygons | None:
         "smaller one to choose the area yourself."
     )
     shapes = tuple(part for piece in pieces for part in polygon_parts(piece))
-    return replace(polygons, shapes=shapes, notes=(*polygons.notes, warning(text)))
+    return replace(polygons, shapes=shapes, notes=(*polygons.notes, warning(text, "boundary_cut")))

@@ -1,4 +1,4 @@
-"""North-up grids of square cells."""
+"""North-up grids. Their cells are square, unless they match those of a raster."""
 
 from __future__ import annotations
 
@@ -28,6 +28,8 @@ class Grid:
     columns: int
     rows: int
     crs: Crs = Crs()
+    #: Where it differs from `cell_size`, which is then the width.
+    cell_height: float = 0.0
 
     @classmethod
     def covering(
@@ -68,12 +70,26 @@ class Grid:
 
     @property
     def bounds(self) -> Bounds:
-        size = self.cell_size
-        return self.west, self.north - self.rows * size, self.west + self.columns * size, self.north
+        width, down = self.steps
+        return (
+            self.west,
+            self.north + self.rows * down,
+            self.west + self.columns * width,
+            self.north,
+        )
+
+    @property
+    def steps(self) -> tuple[float, float]:
+        """The change of x from one column to the next, and of y from one row to the next."""
+        return self.cell_size, -(self.cell_height or self.cell_size)
+
+    @property
+    def cell_area(self) -> float:
+        return self.cell_size * (self.cell_height or self.cell_size)
 
     @property
     def geotransform(self) -> tuple[float, ...]:
-        return self.west, self.cell_size, 0.0, self.north, 0.0, -self.cell_size
+        return self.west, self.cell_size, 0.0, self.north, 0.0, self.steps[1]
 
     @property
     def whole(self) -> Window:
@@ -83,14 +99,14 @@ class Grid:
         return [(r, c) for r in slices(self.rows, side) for c in slices(self.columns, side)]
 
     def centres(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        size = self.cell_size
+        width, down = self.steps
         return np.column_stack(
-            [self.west + (columns + 0.5) * size, self.north - (rows + 0.5) * size]
+            [self.west + (columns + 0.5) * width, self.north + (rows + 0.5) * down]
         )
 
     def to_cells(self, xy: np.ndarray) -> np.ndarray:
         """Fractional (column, row); a cell runs from its number to the next."""
-        return (xy - (self.west, self.north)) / (self.cell_size, -self.cell_size)
+        return (xy - (self.west, self.north)) / self.steps
 
 
 def reproject_bounds(bounds: Sequence[float], source: Crs, target: Crs, geodesy: Geodesy) -> Bounds:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 from shapely import wkb
@@ -15,6 +15,7 @@ from ...i18n import tr
 from ..data.crs import Crs, Geodesy, reproject
 from ..data.points import crs_notes
 from ..errors import GeostatError, Note
+from .closed_lines import enclosed
 
 Shape = Any  # A shapely geometry; their common base class differs between versions.
 
@@ -25,6 +26,7 @@ class Polygons:
 
     shapes: tuple[Shape, ...]
     notes: tuple[Note, ...] = ()
+    crs: Crs = Crs()
 
     def union(self) -> Shape:
         return unary_union([shape for shape in self.shapes if not shape.is_empty])
@@ -38,14 +40,22 @@ def read_polygons(
     name: str,
     assumed: Crs = Crs(),
 ) -> Polygons:
-    """From WKB, in `assumed` if they have no CRS. Repairs keep every lobe of an invalid ring."""
+    """From WKB, in `assumed` if they have no CRS. Repairs keep every lobe of an invalid ring.
+
+    In a layer without polygons, closed lines stand for the ground that they enclose.
+    """
     notes = list(crs_notes(source, target))
     source = source if source.definition else assumed
+    loaded = [_load(geometry, name) for geometry in geometries]
+    if not any(map(polygon_parts, loaded)):
+        loaded = enclosed(loaded, name, notes)
     shapes, repaired = [], 0
-    for geometry in geometries:
+    for feature in loaded:
         parts = []
-        for polygon in polygon_parts(_load(geometry, name)):
-            shell, *holes = (_moved(ring, source, target, geodesy, name) for ring in rings(polygon))
+        for polygon in polygon_parts(feature):
+            shell, *holes = (
+                moved_ring(ring, source, target, geodesy, name) for ring in rings(polygon)
+            )
             parts.append(Polygon(shell, holes))
         shape = MultiPolygon(parts)
         if not shape.is_valid:
@@ -54,21 +64,28 @@ def read_polygons(
         shapes.append(shape)
     empty = sum(shape.is_empty for shape in shapes)
     if empty == len(shapes):
-        raise GeostatError(
-            tr(
-                "“{name}” holds no polygon. Check the layer, its selection and its filter.",
-                name=name,
-            )
-        )
+        raise no_polygon(name)
     if repaired:
         notes.append(
-            Note(tr("Invalid polygons repaired in “{name}”: {count}.", name=name, count=repaired))
+            Note(
+                tr("Invalid polygons repaired in “{name}”: {count}.", name=name, count=repaired),
+                kind="polygons_repaired",
+            )
         )
-    if empty:
+    if empty and not any(note.kind == "closed_lines" for note in notes):
         notes.append(
-            Note(tr("Features of “{name}” without an area: {count}.", name=name, count=empty))
+            Note(
+                tr("Features of “{name}” without an area: {count}.", name=name, count=empty),
+                kind="features_without_area",
+            )
         )
-    return Polygons(tuple(shapes), tuple(notes))
+    return Polygons(tuple(shapes), tuple(notes), target)
+
+
+def no_polygon(name: str) -> GeostatError:
+    return GeostatError(
+        tr("“{name}” holds no polygon. Check the layer, its selection and its filter.", name=name)
+    )
 
 
 def as_polygons(shapes: Any) -> Polygons:
@@ -96,6 +113,16 @@ def polygon_parts(shape: Shape) -> list[Shape]:
 def rings(shape: Shape) -> list[np.ndarray]:
     parts = polygon_parts(shape)
     return [np.asarray(r.coords)[:, :2] for p in parts for r in (p.exterior, *p.interiors)]
+
+
+def moved_shape(shape: Shape, move: Callable[[np.ndarray], np.ndarray]) -> Shape:
+    """With `move` applied to the corners of each ring."""
+    parts = []
+    for part in polygon_parts(shape):
+        shell, *holes = map(move, rings(part))
+        moved = Polygon(shell, holes)
+        parts.append(moved if moved.is_valid else _repaired(moved))
+    return unary_union(parts)
 
 
 def long_side(shape: Shape) -> float:
@@ -133,7 +160,9 @@ def _load(geometry: bytes | None, name: str) -> Shape:
         ) from error
 
 
-def _moved(ring: np.ndarray, source: Crs, target: Crs, geodesy: Geodesy, name: str) -> np.ndarray:
+def moved_ring(
+    ring: np.ndarray, source: Crs, target: Crs, geodesy: Geodesy, name: str
+) -> np.ndarray:
     if source != target and source.definition and target.definition:
         ring = densified(ring, source)
     moved = reproject(ring, source, target, geodesy)

@@ -12,7 +12,7 @@ from ...i18n import phrase, tr
 from .. import limits
 from ..errors import GeostatError, require_choice
 from ..figures.colors import CHOICES, ramp_colors, ramp_name
-from ..files import read_error
+from ..files import read_json, wrong_entry
 from .scale import exact, round_scale, rounded_apart
 
 FORMAT = 1
@@ -21,6 +21,13 @@ METHODS = {
     "equal": phrase("equal steps"),
     "quantile": phrase("equal areas (quantiles)"),
     "logarithmic": phrase("logarithmic"),
+}
+#: The type of each entry of the file, and an example.
+_ENTRIES: dict[str, tuple[type, str]] = {
+    "breaks": (list, "[20, 50]"),
+    "names": (list, '["A", "B", "C"]'),
+    "reverse": (bool, "false"),
+    "unit": (str, '"mg/kg"'),
 }
 
 
@@ -88,13 +95,14 @@ class Scheme:
 
 def load_scheme(path: str | Path) -> Scheme:
     try:
-        data = json.loads(Path(path).read_text(encoding="utf-8-sig"))
-        if data.pop("format") != FORMAT or not isinstance(data.get("names", []), list):
+        data = read_json(path)
+        if data.pop("format") != FORMAT:
             raise KeyError("format")
+        for key, (kind, example) in _ENTRIES.items():
+            if not isinstance(data.get(key, kind()), kind):
+                raise wrong_entry(path, key, example)
         breaks, names = map(float, data.pop("breaks")), map(str, data.pop("names", ()))
         return Scheme(tuple(breaks), tuple(names), **data)
-    except OSError as error:
-        raise read_error(path, error) from error
     except GeostatError:
         raise
     except (AttributeError, KeyError, TypeError, ValueError) as error:

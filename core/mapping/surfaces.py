@@ -2,113 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Callable, Protocol
+from typing import Protocol
 
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ...i18n import tr
 from ..data.crs import Crs, Geodesy, reproject
 from ..data.numbers import to_classes
 from ..data.samples import Sites
-from ..errors import GeostatError, Note
-from .grid import Bounds, Grid, Window
+from ..rasters.raster import Raster
+from ..rasters.squares import Squares
 from .polygons import Polygons, Shape, along_edges
 
-_BLOCK = 1024
-_VOIDS = (-9999, -32767, -32768, -99999, -999999, -(2**31))
-
-
-@dataclass(frozen=True, eq=False)
-class Raster:
-    """One band. `read` gives a window with NaN for no data; `geotransform` is GDAL's."""
-
-    name: str
-    geotransform: Sequence[float]
-    columns: int
-    rows: int
-    crs: Crs
-    read: Callable[[Window], np.ndarray]
-    notes: tuple[Note, ...] = ()
-    tags: Mapping[str, str] = field(default_factory=dict)
-    #: The codes for no data that `sample` has met, although the file does not declare them.
-    voids: set[float] = field(default_factory=set)
-
-    @property
-    def _affine(self) -> tuple[np.ndarray, np.ndarray]:
-        x, xx, xy, y, yx, yy = self.geotransform
-        return np.array([x, y]), np.array([[xx, yx], [xy, yy]])
-
-    def positions(self, cells: np.ndarray) -> np.ndarray:
-        """From fractional (column, row)."""
-        return self._affine[0] + cells @ self._affine[1]
-
-    @property
-    def bounds(self) -> Bounds:
-        corners = self.positions(
-            np.array([(0, 0), (1, 0), (0, 1), (1, 1)]) * (self.columns, self.rows)
-        )
-        (west, south), (east, north) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
-        return west, south, east, north
-
-    def as_grid(self) -> Grid:
-        west, size, turn, north, lean, down = self.geotransform
-        if turn or lean or size <= 0 or abs(size + down) * self.rows > size / 100:
-            raise GeostatError(
-                tr(
-                    "The cells of “{name}” are not square and north-up, as those of a map are. "
-                    "Warp it first, or give a cell size.",
-                    name=self.name,
-                )
-            )
-        Grid.covering(self.bounds, size, self.crs)  # It refuses too many cells.
-        return Grid(west, north, size, self.columns, self.rows, self.crs)
-
-    def sample(self, xy: np.ndarray, nearest: bool = False) -> np.ndarray:
-        """Bilinear among the cells that have data; NaN where a point's own cell has none."""
-        cells = (xy - self._affine[0]) @ np.linalg.inv(self._affine[1])
-        size = np.array([self.columns, self.rows])
-        result = np.full(len(xy), np.nan)
-        inside = np.flatnonzero(((cells >= 0) & (cells <= size)).all(axis=1))
-        block = (cells[inside] // _BLOCK) @ (1, self.columns)
-        order = np.argsort(block, kind="stable")
-        for rows in np.split(inside[order], np.flatnonzero(np.diff(block[order])) + 1):
-            if len(rows):
-                low = np.maximum(cells[rows].min(axis=0).astype(int) - 1, 0)
-                high = np.minimum(cells[rows].max(axis=0).astype(int) + 2, size)
-                window = self.read(
-                    (slice(int(low[1]), int(high[1])), slice(int(low[0]), int(high[0])))
-                )
-                void = np.isin(window, _VOIDS) | (np.abs(window) > 1e30)
-                if void.any():
-                    self.voids.update(np.unique(window[void]).tolist())
-                    window = np.where(void, np.nan, window)
-                result[rows] = _interpolate(window, cells[rows] - low, nearest)
-        return result
-
-
-def _interpolate(values: np.ndarray, cells: np.ndarray, nearest: bool) -> np.ndarray:
-    last = np.array(values.shape[::-1]) - 1
-
-    def at(index: np.ndarray) -> np.ndarray:
-        column, row = np.clip(index, 0, last).T
-        return values[row, column]
-
-    own = at(cells.astype(int))
-    if nearest:
-        return own
-    corner = np.floor(cells - 0.5).astype(int)
-    share = cells - 0.5 - corner
-    total, weights = np.zeros(len(cells)), np.zeros(len(cells))
-    for offset in np.array([(0, 0), (1, 0), (0, 1), (1, 1)]):
-        value, near = at(corner + offset), 1 - np.abs(offset - share)
-        weight = near[:, 0] * near[:, 1] * ~np.isnan(value)
-        total += weight * np.nan_to_num(value - own)
-        weights += weight
-    return own + total / np.maximum(weights, 1e-300)
+#: A map's cell takes the mean of a raster that is this many times as fine. The value at its centre
+#: would then fall on a row of the crop or between two, and stripe the map.
+_MUCH_FINER = 16
 
 
 class Surface(Protocol):
@@ -118,8 +29,11 @@ class Surface(Protocol):
     @property
     def categorical(self) -> bool: ...
 
-    def sample(self, xy: np.ndarray, reach: float = 0.0) -> np.ndarray:
-        """Numbers or classes. With a `reach`, the places are the centres of cells of that size."""
+    def sample(self, xy: np.ndarray, reach: float = 0.0, block: float = 0.0) -> np.ndarray:
+        """Numbers or classes. With a `reach`, the places are the centres of cells of that size.
+
+        With a `block`, each stands for a square of that side, whose mean is wanted.
+        """
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,11 +46,30 @@ class RasterSurface:
     geodesy: Geodesy
     categorical: bool = False
 
-    def sample(self, xy: np.ndarray, reach: float = 0.0) -> np.ndarray:
-        values = self.raster.sample(
-            reproject(xy, self.crs, self.raster.crs, self.geodesy), self.categorical
-        )
+    def sample(self, xy: np.ndarray, reach: float = 0.0, block: float = 0.0) -> np.ndarray:
+        if self._span(xy, block) > 1 or (not block and self._span(xy, reach) >= _MUCH_FINER):
+            squares = Squares(self.raster, xy, block or reach, self.crs, self.geodesy)
+            values = (squares.commonest() if self.categorical else squares.means())[0]
+        else:
+            # A station on the coast counts, but the map does not grow into the sea.
+            values = self.raster.sample(self._own(xy), self.categorical, shore=not reach)
         return to_classes(values) if self.categorical else values
+
+    def on_shore(self, xy: np.ndarray) -> np.ndarray:
+        """Which places have a value only because they are within half a cell of the data."""
+        own = self._own(xy)
+        found = np.isnan(self.raster.sample(own, nearest=True))
+        found[found] = np.isfinite(self.raster.sample(own[found], nearest=True, shore=True))
+        return found
+
+    def _own(self, xy: np.ndarray) -> np.ndarray:
+        return reproject(xy, self.crs, self.raster.crs, self.geodesy)
+
+    def _span(self, xy: np.ndarray, side: float) -> float:
+        """How many of the raster's cells such a square is across."""
+        if not side or not len(xy):
+            return 0.0
+        return Squares(self.raster, xy[:1], side, self.crs, self.geodesy).span
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +81,7 @@ class PolygonSurface:
     classes: np.ndarray
     categorical: bool = field(default=True, init=False)
 
-    def sample(self, xy: np.ndarray, reach: float = 0.0) -> np.ndarray:
+    def sample(self, xy: np.ndarray, reach: float = 0.0, block: float = 0.0) -> np.ndarray:
         owner = (cell_owners if reach else owners)(self.polygons.shapes, xy, reach)
         return np.append(self.classes, "")[owner]
 
@@ -201,19 +134,13 @@ def contains(shape: Shape, xy: np.ndarray) -> np.ndarray:
     return inside
 
 
-def sites_at(xy: np.ndarray, surfaces: Sequence[Surface], reach: float = 0.0) -> Sites:
-    return Sites(
-        xy,
-        {
-            surface.name: surface.sample(xy, reach)
-            for surface in surfaces
-            if not surface.categorical
-        },
-        {surface.name: surface.sample(xy, reach) for surface in surfaces if surface.categorical},
-    )
-
-
-def band_notes(name: str, bands: int) -> tuple[Note, ...]:
-    if bands == 1:
-        return ()
-    return (Note(tr("“{name}” has several bands; the first was used.", name=name)),)
+def sites_at(
+    xy: np.ndarray, surfaces: Sequence[Surface], reach: float = 0.0, block: float = 0.0
+) -> Sites:
+    """With the surfaces' values, as `Surface.sample` gives them."""
+    covariates: dict[str, np.ndarray] = {}
+    factors: dict[str, np.ndarray] = {}
+    for surface in surfaces:
+        columns = factors if surface.categorical else covariates
+        columns[surface.name] = surface.sample(xy, reach, block)
+    return Sites(xy, covariates, factors)

@@ -11,6 +11,7 @@ from typing import Any
 from ...i18n import tr
 from ..errors import GeostatError
 from ..files import read_error
+from ..paths import as_path
 from .bounds import Bounds
 from .coregionalization import Coregionalization, Matrix, Variable
 from .families import FAMILIES
@@ -132,7 +133,7 @@ def load_model(path: str | Path) -> Model:
     2.0
     """
     try:
-        with open(path, "rb") as file:
+        with as_path(path).open("rb") as file:
             return model_from_json(file.read(_MAX_BYTES))
     except OSError as error:
         raise read_error(path, error) from error

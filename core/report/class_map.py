@@ -28,7 +28,7 @@ def class_map_report(result: ClassMap) -> Report:
         columns=2,
         height=maps.map_height(grid.bounds),
     )
-    areas = grid.crs.area(grid.cell_size**2) * result.cells
+    areas = grid.crs.area(grid.cell_area) * result.cells
     rows = [
         (label, str(code), int(count), percent(round(float(right), 2)), float(area))
         for (code, label), count, right, area in zip(

@@ -46,7 +46,7 @@ def series_notes(series: Series) -> list[Note]:
     lists = [each.notes for each in series.maps.values()]
     common = [note for note in lists[0] if all(note in notes for notes in lists)]
     own = [
-        Note(f"{key_name(key)}: {note.text}", note.warning)
+        replace(note, text=f"{key_name(key)}: {note.text}")
         for key, each in series.maps.items()
         for note in each.notes
         if note not in common

@@ -24,7 +24,7 @@ class Embedding:
     grid, as a share of the largest semivariance.
     """
 
-    def __init__(self, model: Model, rows: int, columns: int, cell_size: float) -> None:
+    def __init__(self, model: Model, rows: int, columns: int, steps: tuple[float, float]) -> None:
         require_between("rows × columns", rows * columns, 1, limits.SIMULATED_CELLS)
         if not model.has_sill:
             raise GeostatError(
@@ -39,7 +39,7 @@ class Embedding:
             torus = [fft.next_fast_len(int(2 * side)) for side in sides]
             if index and torus[0] * torus[1] > _LARGEST_TORUS:
                 break
-            spectrum, error = self._embed(model, torus, cell_size)
+            spectrum, error = self._embed(model, torus, steps)
             if error < self.error:
                 self._root, self.error = np.sqrt((spectrum + model.nugget) / spectrum.size), error
             if error < _EXACT_ENOUGH:
@@ -55,9 +55,11 @@ class Embedding:
             yield pair.real.copy()
             yield pair.imag.copy()
 
-    def _embed(self, model: Model, torus: list[int], cell_size: float) -> tuple[np.ndarray, float]:
+    def _embed(
+        self, model: Model, torus: list[int], steps: tuple[float, float]
+    ) -> tuple[np.ndarray, float]:
         down, east = (fft.fftfreq(side, 1 / side) for side in torus)
-        lags = np.stack(np.meshgrid(east * cell_size, -down * cell_size), axis=-1)
+        lags = np.stack(np.meshgrid(east * steps[0], down * steps[1]), axis=-1)
         wanted = np.zeros(torus)
         for structure in model.structures:
             wanted += structure.partial_sill * structure.correlation_at(lags)
@@ -98,7 +100,7 @@ def simulate_grid(
     (2, 40, 60)
     """
     require_between("count × rows × columns", count * rows * columns, 1, limits.CELLS_IN_MEMORY)
-    fields = Embedding(as_model(model), rows, columns, cell_size).fields(
+    fields = Embedding(as_model(model), rows, columns, (cell_size, -cell_size)).fields(
         np.random.default_rng(seed)
     )
     return np.array([next(fields) for _ in range(count)])

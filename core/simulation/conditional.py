@@ -40,7 +40,6 @@ class FreeFields:
             matrix[len(centres) :, len(centres) :] += noise
             self._root = covariance_root(matrix)
             return
-        size = grid.cell_size
         at_samples = grid.to_cells(samples.xy) - 0.5
         at_cells = np.floor(grid.to_cells(centres)).astype(np.int64)
         corners = np.floor(at_samples).astype(np.int64)
@@ -57,16 +56,14 @@ class FreeFields:
                 )
             )
         signal = replace(model, nugget=0.0) if model.partial_sill else None
-        self._embedding = signal and Embedding(signal, rows, columns, size)
+        self._embedding = signal and Embedding(signal, rows, columns, grid.steps)
         self._cells = (at_cells - low) @ (1, columns)
         # A sample lies between cells, so it is drawn given the sixteen around it.
         self._around = np.clip(
             (corners[:, None] + _STENCIL - low) @ (1, columns), 0, rows * columns - 1
         )
-        stencil = Points.of(_STENCIL * (size, -size))
-        cross = predictor.covariance.signal(
-            Points.of((at_samples - corners) * (size, -size)), stencil
-        )
+        stencil = Points.of(_STENCIL * grid.steps)
+        cross = predictor.covariance.signal(Points.of((at_samples - corners) * grid.steps), stencil)
         self._weights = (
             cross
             @ np.linalg.pinv(predictor.covariance.signal(stencil, stencil), 1e-12)
@@ -79,7 +76,7 @@ class FreeFields:
                 "{share}. Larger cells reduce this.",
                 share=percent(self._embedding.error),
             )
-            self.notes.append(warning(text))
+            self.notes.append(warning(text, "simulation_approximate"))
 
     def fields(self, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """Each holds the cells and then the samples."""

@@ -71,14 +71,14 @@ class Analysis:
                 "The model predicts hidden samples hardly better than their mean, which a wild "
                 "value can cause. Correct or damp it before acting on the map."
             )
-            notes.append(warning(text))
+            notes.append(warning(text, "spoilt_by_wild_value"))
         elif not self.informative:
             text = tr(
                 "No useful spatial structure was found: the model predicts hidden samples hardly "
                 "better than their mean. Do not act on patterns in the map; sample more densely "
                 "or add a covariate."
             )
-            notes.append(warning(text))
+            notes.append(warning(text, "no_structure"))
         chance = 3 * np.sqrt(check.level * (1 - check.level) / len(np.unique(check.rows)))
         if check.coverage < check.level - max(0.05, chance):
             text = tr(
@@ -91,7 +91,7 @@ class Analysis:
                 remedy = tr("Go by the typical error (RMSE), and add samples in the gaps.")
             else:
                 remedy = tr("Try a larger nugget, a transform, or the automatic model.")
-            notes.append(warning(f"{text} {remedy}"))
+            notes.append(warning(f"{text} {remedy}", "errors_too_small"))
         return notes
 
 

@@ -14,14 +14,14 @@ from shapely.ops import unary_union
 from ...i18n import percent, tr
 from .. import limits
 from ..data.crs import Geodesy
-from ..errors import GeostatError, Note, distinct, require_between, require_choice, warning
+from ..errors import GeostatError, Note, distinct, loss, require_between, require_choice, warning
 from ..farm.patches import border_lines, footprint, label_polygons
 from ..farm.stack import Stack, hectares, nearest_cells, stack_rasters
 from ..mapping.grid import Grid
 from ..mapping.polygons import Polygons, Shape, polygon_parts
 from ..mapping.scheme import METHODS, Scheme, find_breaks
-from ..mapping.surfaces import Raster
 from ..progress import Progress, silent, stage, step
+from ..rasters.raster import Raster
 from ..threads import interruptible
 
 #: Coarse maps are interpolated to about this many cells, so that borders follow the values.
@@ -88,7 +88,7 @@ def classify(
             text = tr("The map's values make only {count} classes.", count=len(breaks) + 1)
             if settings.names:
                 raise GeostatError(f"{text} {tr('Give the breaks yourself.')}")
-            notes.append(Note(text))
+            notes.append(Note(text, kind="fewer_classes"))
         scheme = replace(scheme, breaks=breaks)
     scheme = replace(scheme, names=settings.names or scheme.names)
     field = _field(stack, settings.boundary, notes)
@@ -111,7 +111,7 @@ def classify(
             low=values.min(),
             high=values.max(),
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "one_class"))
     shapes = [found.get(index, MultiPolygon()) for index in range(len(scheme.breaks) + 1)]
     edges = np.r_[values.min(), scheme.breaks, values.max()]
     return Classification(stack, scheme, shapes, lines, edges, distinct(notes))
@@ -129,7 +129,7 @@ def _field(stack: Stack, boundary: Polygons | None, notes: list[Note]) -> Shape:
         text = tr(
             "{share} of the boundary has no data, and is in no class.", share=percent(lacking)
         )
-        notes.append(Note(text, warning=lacking > 0.05))
+        notes.append(loss(text, "area_without_class", lacking))
     return covered
 
 
@@ -141,7 +141,7 @@ def _refined(stack: Stack) -> tuple[Grid, np.ndarray]:
     fine = replace(
         grid, cell_size=grid.cell_size / parts, columns=grid.columns * parts, rows=grid.rows * parts
     )
-    coded = len(np.unique(values)) <= _CODES
+    coded = stack.coded[0] or len(np.unique(values)) <= _CODES
     centres = (np.indices((fine.rows, fine.columns)) + 0.5) / parts - 0.5
     own = values.repeat(parts, axis=0).repeat(parts, axis=1)
     if coded:

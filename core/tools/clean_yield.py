@@ -253,7 +253,7 @@ def _levelled(
             "Machines or days differ by more than half, and the log cannot tell which was right. "
             "Give a weighed total; or, if they cut different crops, turn the levelling off."
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "machines_differ", levelling=False))
     changed = levels.passes[levels.passes != 1]
     if len(changed):
         corrections.append(
@@ -328,7 +328,8 @@ def _weighed(
                 tr(
                     "The weighed total is far from the logged one. Check that it is of this log's "
                     "ground alone, and at the standard moisture."
-                )
+                ),
+                "weighed_total_differs",
             )
         )
     return factor
@@ -343,4 +344,4 @@ def _warn_if_many(kept: np.ndarray, faults: Faults, notes: list[Note]) -> None:
             "filter that does not suit this log.",
             share=percent(float(share)),
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "many_rejected"))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from ...i18n import tr
 from ..data.cleaning import make_samples
-from ..data.samples import Samples
+from ..data.samples import Origin, Samples
 from ..errors import GeostatError, Note, distinct, warning
 from ..fitting.fit import fit_model
 from ..fitting.joint import MAX_SECONDARY, fit_coregionalization
@@ -105,7 +105,8 @@ def cokrige(
                     tr(
                         "The given model has no secondary variables, so it served as the start of "
                         "a joint fit."
-                    )
+                    ),
+                    kind="model_as_start",
                 )
             )
         fit = fit_coregionalization(
@@ -139,6 +140,9 @@ def at_samples(samples: Samples, surface: Surface) -> Secondary:
         factors=samples.factors,
         crs=samples.crs,
     )
+    # Its rows are the samples, which are not numbered as the user's rows are.
+    origin = Origin(foreign=True)
+    made = made.changed(origin=origin, notes=tuple(map(origin.renumbered, made.notes)))
     return Secondary(made, collocated=True)
 
 
@@ -190,7 +194,7 @@ def _given(
             known=", ".join(known),
             given=", ".join(names),
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "secondary_matched_by_order"))
     if means:
         joint = replace(
             joint,

@@ -55,5 +55,10 @@ def check_assumptions(analysis: Analysis, seed: int, progress: Progress = silent
         return Checks(
             None,
             None,
-            (warning(tr("Isotropy and normality were not tested: {cause}", cause=error)),),
+            (
+                warning(
+                    tr("Isotropy and normality were not tested: {cause}", cause=error),
+                    "checks_failed",
+                ),
+            ),
         )

@@ -157,7 +157,7 @@ def _separately(
             "Polygons with fewer than three samples were left empty: {count}.",
             count=len(shapes) - len(mapped),
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "polygons_left_empty"))
     used = np.flatnonzero(np.isin(owner, mapped))
     pooled = _pooled(samples.take(used), owner[used], settings.model, stage(progress, 0, 0.3))
     parts = {}
@@ -185,7 +185,7 @@ def _separately(
         count=len(mapped),
         fewest=_OWN_MODEL,
     )
-    notes.append(Note(text))
+    notes.append(Note(text, kind="polygons_mapped_apart"))
     analysis = _analysis(samples, pooled, list(parts.values()))
     return Divided(
         analysis,

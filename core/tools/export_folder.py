@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import chain, count
 from pathlib import Path
-from typing import Callable
 
 import numpy as np
 from shapely.geometry import box
@@ -20,7 +19,7 @@ from ..data.cells import to_csv
 from ..errors import GeostatError, Note, warning
 from ..farm.isoxml import TASK_FILE, Names, Task, task_data
 from ..farm.units import RATE_UNITS
-from ..files import Staging, safe_name
+from ..files import safe_name
 from .prescription import Export, Prescription
 
 SHAPEFILE, TASK_FOLDER, CONTENTS, FORMAT = "prescription.shp", "TASKDATA", "export.json", 1
@@ -38,15 +37,6 @@ class Placed:
     files: dict[Path, bytes]
     shapefiles: dict[Path, Prescription]
     notes: list[Note]
-
-    def write(
-        self, staging: Staging, shapefile: Callable[[Prescription, Path, Staging], None]
-    ) -> None:
-        """`shapefile` is the host's writer."""
-        for path, content in self.files.items():
-            staging.write_bytes(path, content)
-        for path, prescription in self.shapefiles.items():
-            shapefile(prescription, path, staging)
 
 
 def place_export(export: Export, folder: Path) -> Placed:
@@ -76,7 +66,9 @@ def place_export(export: Export, folder: Path) -> Placed:
     files[folder / "summary.csv"] = to_csv([_COLUMNS, *map(_row, tasks)]).encode()
     if len(tasks) > len(export.fields):
         listed = "; ".join(_title(task.names) for task in tasks)
-        notes.append(Note(tr("The export now holds: {tasks}.", tasks=listed)))
+        notes.append(
+            Note(tr("The export now holds: {tasks}.", tasks=listed), kind="export_contents")
+        )
     return Placed(folder, files, shapefiles, notes)
 
 
@@ -143,7 +135,7 @@ def _free_folder(export: Export, folder: Path, notes: list[Note]) -> Path:
             folder=folder,
             path=chosen,
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "export_moved"))
     if _taken(chosen):
         notes.append(_replaced(chosen))
     return chosen
@@ -154,7 +146,8 @@ def _replaced(folder: Path) -> Note:
         tr(
             "The earlier prescription for this field and product in “{path}” was replaced.",
             path=folder,
-        )
+        ),
+        "export_replaced",
     )
 
 

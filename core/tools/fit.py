@@ -74,7 +74,8 @@ def fit_and_assess(
             "to “always” to have them.",
             limit=INFERENCE_UP_TO,
         )
-        return replace(result, notes=distinct(result.notes, [Note(text)]))
+        note = Note(text, kind="profiles_left_out", remedy={"inference": "always"})
+        return replace(result, notes=distinct(result.notes, [note]))
     likelihood = Likelihood.of(fit, samples, seed, stage(progress, 0.45, 0.45))
     tests = ratio_tests(likelihood, fit, seed, stage(progress, 0.45, 0.6))
     names, rest = free_parameters(fit), stage(progress, 0.6, 0.9)

@@ -44,7 +44,7 @@ def fields_of(samples: Samples, area: AreaSettings, notes: list[Note]) -> np.nda
         raise GeostatError(tr("The boundary holds too few samples. Check the CRS of both layers."))
     if (owner < 0).any():
         text = tr("Samples outside every polygon were not used: {count}.", count=(owner < 0).sum())
-        notes.append(warning(text))
+        notes.append(warning(text, "outside_polygons", samples.ids_of(owner < 0)))
     return owner
 
 
@@ -75,12 +75,13 @@ class Ground:
             corners = corners if settings.boundary or settings.extent else samples.hull
             bounds = (*corners.min(axis=0), *corners.max(axis=0))
             self._detours = Detours(divisions.barriers, bounds, progress)
-            count = self._detours.covered(samples.xy).sum()
-            if count:
+            covered = self._detours.covered(samples.xy)
+            if covered.any():
                 text = tr(
-                    "Samples on a barrier, which count for its nearest side: {count}.", count=count
+                    "Samples on a barrier, which count for its nearest side: {count}.",
+                    count=covered.sum(),
                 )
-                self.notes.append(warning(text))
+                self.notes.append(warning(text, "on_barrier", samples.ids_of(covered)))
         self.places = self._placed(samples.xy, owner)
         self._targets = self.cells(
             area.places if targets is None else targets[pick_rows(len(targets), 1000)]

@@ -210,7 +210,8 @@ def _test(
                 tr(
                     "The published form of this test does not hold its level, so its p-value can "
                     "mislead. Let the default test decide."
-                )
+                ),
+                "unreliable_test",
             )
         )
     family = closest_family(tests.pooled, sites, families)
@@ -229,7 +230,7 @@ def _thin_directions(points: Variogram) -> list[Note]:
         "tolerance or use fewer directions. The default test does not depend on them.",
         azimuths="; ".join(f"{show(azimuth)}°" for azimuth in thin),
     )
-    return [warning(text)] if thin else []
+    return [warning(text, "thin_directions")] if thin else []
 
 
 def _trend_warning(data: Samples) -> list[Note]:
@@ -242,4 +243,4 @@ def _trend_warning(data: Samples) -> list[Note]:
         azimuth=round(np.degrees(np.arctan2(*slope))) % 360,
         share=percent(round(share, 2)),
     )
-    return [warning(text)] if share > _TREND_SHARE else []
+    return [warning(text, "trend_as_anisotropy", trend="linear")] if share > _TREND_SHARE else []

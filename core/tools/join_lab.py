@@ -84,7 +84,10 @@ def join_lab(
     owner, letters = _owners(theirs, known)
     if letters:
         notes.append(
-            Note(tr("The ids were matched without their leading “{letters}”.", letters=letters))
+            Note(
+                tr("The ids were matched without their leading “{letters}”.", letters=letters),
+                kind="id_prefix_ignored",
+            )
         )
     if not (owner >= 0).any():
         raise GeostatError(
@@ -104,16 +107,17 @@ def join_lab(
     order = np.argsort(points, kind="stable")
     lone_points = [labels[row] or "–" for row in bare.tolist()]
     lone_rows = [theirs[row] or "–" for row in np.flatnonzero(owner < 0)]
-    for text, ids in (
-        (tr("Points without results"), lone_points),
-        (tr("Results without a point"), lone_rows),
+    for kind, text, ids in (
+        ("points_without_results", tr("Points without results"), lone_points),
+        ("results_without_point", tr("Results without a point"), lone_rows),
         (
+            "several_results",
             tr("Ids with several rows of results, which each got a point"),
             [labels[row] for row in np.flatnonzero(counts > 1).tolist()],
         ),
     ):
         if ids:
-            notes.append(warning(f"{text} ({len(ids)}): {_listed(ids)}."))
+            notes.append(warning(f"{text} ({len(ids)}): {_listed(ids)}.", kind))
     typed = {name: table.typed(name)[source[order]] for name in columns}
     matched = len(keys) - len(bare)
     return LabJoin(points[order], typed, column, matched, lone_points, lone_rows, tuple(notes))
@@ -153,7 +157,12 @@ def _columns(
             tr("The table has no header with rows of results under it. Check the file.")
         )
     if start:
-        notes.append(Note(tr("Rows above the header were skipped: {count}.", count=start)))
+        notes.append(
+            Note(
+                tr("Rows above the header were skipped: {count}.", count=start),
+                kind="rows_above_header",
+            )
+        )
     header, *body = rows[start:]
     if any(is_filled(row[len(header) :]) for row in body):
         raise GeostatError(

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..data.samples import Samples, Sites
-from ..errors import GeostatError, Note, distinct, require_between, warning
+from ..errors import GeostatError, Note, distinct, loss, require_between, warning
 from ..figures.colors import COMPASS
 from ..fitting.settings import ModelSettings
 from ..kriging.blocks import cell_means
@@ -186,7 +186,7 @@ def draw_map(
     sink = sink_for(area.grid, sink)
     unsampled: set[tuple[str, str]] = set()
     overshoot = Overshoot(analysis.model, analysis.data)
-    extrapolation = Extrapolation(analysis.samples, settings.surfaces)
+    extrapolation = Extrapolation(analysis.samples)
 
     def evaluate(xy: np.ndarray, progress: Progress) -> Mapping[str, np.ndarray]:
         sites = sites_at(xy, settings.surfaces, area.cell_size)
@@ -202,8 +202,8 @@ def draw_map(
     )
     main = next(iter(summaries.values()))
     notes = [
-        *gap_warnings(0 if method else cells - main.cells, unsampled),
-        *unreached_notes(cells - main.cells if method else 0),
+        *gap_warnings(0 if method else cells - main.cells, cells, unsampled),
+        *unreached_notes(cells - main.cells if method else 0, cells),
         *extrapolation.notes,
         *([] if settings.ramp == COMPASS else overshoot.notes),
     ]
@@ -218,15 +218,15 @@ def draw_map(
     )
 
 
-def unreached_notes(empty: int) -> list[Note]:
+def unreached_notes(empty: int, cells: int) -> list[Note]:
     text = tr(
         "Cells left empty, as they are on a barrier or have no sample on their side: {count}.",
         count=empty,
     )
-    return [Note(text)] if empty else []
+    return [loss(text, "cells_unreached", empty / cells)] if empty else []
 
 
-def gap_warnings(empty: int, unsampled: set[tuple[str, str]]) -> list[Note]:
+def gap_warnings(empty: int, cells: int, unsampled: set[tuple[str, str]]) -> list[Note]:
     notes = []
     if unsampled:
         text = tr(
@@ -234,9 +234,8 @@ def gap_warnings(empty: int, unsampled: set[tuple[str, str]]) -> list[Note]:
             "with a similar class, or sample them.",
             classes=", ".join(f"{name} = {level}" for name, level in sorted(unsampled)[:20]),
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "unsampled_classes"))
     if empty:
-        notes.append(
-            Note(tr("Cells left empty for lack of a covariate or class: {count}.", count=empty))
-        )
+        text = tr("Cells left empty for lack of a covariate or class: {count}.", count=empty)
+        notes.append(loss(text, "cells_without_covariate", empty / cells))
     return notes

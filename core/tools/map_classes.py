@@ -63,7 +63,12 @@ def with_codes(
     codes = {key: int(key) if whole else number for number, key in enumerate(sorted(spelt), 1)}
     notes = table.notes
     if not whole and len(spelt) < sum(key not in blank for key in keys):
-        notes += (Note(tr("Labels that differ only in case or spaces were taken as one class.")),)
+        notes += (
+            Note(
+                tr("Labels that differ only in case or spaces were taken as one class."),
+                kind="labels_merged",
+            ),
+        )
     values = np.array([codes.get(key, np.nan) for key in keys], float)[member]
     labels = {
         codes[key]: key if whole else spelt[key] for key in sorted(codes, key=codes.__getitem__)
@@ -111,14 +116,14 @@ def map_classes(
     summaries, total = render(area, evaluate, sink, np.float32, stage(progress, 0.4, 1))
     tried, notes = (
         np.bincount(true, minlength=len(codes)),
-        unreached_notes(total - int(cells.sum())),
+        unreached_notes(total - int(cells.sum()), total),
     )
     if right.mean() < tried.max() / len(rows) + 0.02:
         text = tr(
             "Hidden samples got their class hardly more often than by always taking the commonest. "
             "Do not act on patterns in the map."
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "no_structure"))
     return ClassMap(
         samples,
         labels,

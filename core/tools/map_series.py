@@ -108,7 +108,10 @@ def map_series(
         key, cause = next(iter(failed.items()))
         raise GeostatError(f"{key_name(key)}: {cause}")
     notes = [
-        warning(tr("“{name}” could not be mapped. {cause}", name=key_name(key), cause=cause))
+        warning(
+            tr("“{name}” could not be mapped. {cause}", name=key_name(key), cause=cause),
+            "map_failed",
+        )
         for key, cause in failed.items()
     ]
     return Series({key: maps[key] for key in surveys if key in maps}, failed, notes)
@@ -122,14 +125,14 @@ def as_parts(series: Series, whole: float) -> None:
             text = tr(
                 "The parts of “{name}” were not scaled, as one has no map.", name=group or "–"
             )
-            series.notes.append(warning(text))
+            series.notes.append(warning(text, "parts_not_scaled"))
             continue
         shares = [np.maximum(part.rasters["prediction"], 0) for part in parts]
         total = np.sum(shares, axis=0)
         for part, share in zip(parts, shares):
             part.rasters["prediction"][:] = whole * share / np.where(total > 0, total, np.nan)
     text = tr("The maps were scaled to sum to {whole} in every cell.", whole=whole)
-    series.notes.append(Note(text))
+    series.notes.append(Note(text, kind="parts_scaled"))
 
 
 def whole_of(columns: Sequence[np.ndarray]) -> float:
@@ -171,7 +174,10 @@ def _one_map(survey: Survey, donors: Sequence[MapResult], progress: Progress) ->
                 samples, replace(settings, model=replace(settings.model, model=model)), progress
             )
             notes.append(
-                Note(tr("It has few samples, so its model has the shape of the largest group's."))
+                Note(
+                    tr("It has few samples, so its model has the shape of the largest group's."),
+                    kind="borrowed_model",
+                )
             )
     result = result or mapper(samples, settings, progress)
     held = result.rasters if isinstance(result.rasters, MemoryRasters) else MemoryRasters()
@@ -197,7 +203,10 @@ def _flat(samples: Samples, settings: AreaSettings) -> SeriesMap:
         name: np.where(inside, level, np.nan).astype(np.float32)
         for name, level in (("prediction", value), ("error", 0.0))
     }
-    note = Note(tr("Every sample is {value}, and so is the map.", value=samples.amount(value)))
+    note = Note(
+        tr("Every sample is {value}, and so is the map.", value=samples.amount(value)),
+        kind="constant_map",
+    )
     return SeriesMap(samples, area.grid, rasters, None, (*samples.notes, note))
 
 

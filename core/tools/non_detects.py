@@ -69,14 +69,15 @@ def with_non_detects(
         count=below.sum(),
         treatment=tr(TREATMENTS[treatment]),
     )
-    notes.append(Note(text))
+    rows = table.origin.ids_of(np.flatnonzero(below))
+    notes.append(Note(text, kind="non_detects", rows=rows))
     share = below.sum() / np.isfinite(values).sum()
     if share > 0.5:
         text = tr(
             "{share} of the samples are non-detects. Below the limit the map is a rough guess.",
             share=percent(round(share, 2)),
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "many_non_detects", rows))
     return replace(table, columns={**table.columns, name: values}, notes=tuple(notes))
 
 
@@ -93,7 +94,7 @@ def _usual_limit(
             )
         )
     text = tr("Non-detects without a limit got that of the others, {limit}.", limit=show(others[0]))
-    notes.append(warning(text))
+    notes.append(warning(text, "assumed_detection_limit"))
     return float(others[0])
 
 

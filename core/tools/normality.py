@@ -117,7 +117,10 @@ def normality(
         "calibrated test decide."
     )
     return replace(
-        result, tggeo=check, bootstrap=resampled, notes=distinct(result.notes, [warning(text)])
+        result,
+        tggeo=check,
+        bootstrap=resampled,
+        notes=distinct(result.notes, [warning(text, "unreliable_test")]),
     )
 
 

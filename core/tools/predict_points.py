@@ -67,8 +67,8 @@ def predict_points(
             "Targets left empty for lack of a position, a covariate or a sampled class: {count}.",
             count=empty,
         )
-        notes.append(warning(text))
-    extrapolation = Extrapolation(samples, ())
+        notes.append(warning(text, "targets_left_empty"))
+    extrapolation = Extrapolation(samples)
     extrapolation.add(targets)
     overshoot = Overshoot(analysis.model, analysis.data)
     overshoot.add(prediction.value)
@@ -111,7 +111,7 @@ def predict_divided(
             "their side: {count}.",
             count=len(value) - len(known),
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "targets_unreached"))
     return PointResult(
         divided.analysis,
         targets,
@@ -140,5 +140,8 @@ def _check_reach(samples: Samples, targets: Sites) -> list[Note]:
     if distance.max() <= samples.diameter / 2:
         return []
     return [
-        warning(tr("Some targets are far from every sample, and get little more than the mean."))
+        warning(
+            tr("Some targets are far from every sample, and get little more than the mean."),
+            "targets_far",
+        )
     ]

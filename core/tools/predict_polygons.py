@@ -60,14 +60,15 @@ def predict_polygons(
             "empty: {count}.",
             count=partial,
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "polygons_lack_covariate"))
     if not isinstance(analysis.predictor.solver, GlobalSolver):
         notes.append(
             Note(
                 tr(
                     "The standard errors use a subset of the nearby samples, and so err on the "
                     "large side."
-                )
+                ),
+                kind="errors_from_subset",
             )
         )
     lower, upper = (

@@ -221,7 +221,7 @@ def _passes(
         width=width,
         heading=round(heading, 1),
     )
-    notes.append(Note(text))
+    notes.append(Note(text, kind="rates_averaged"))
     return along_passes(rates_at, field, crs, width / (crs.unit_metres or 1.0), heading, progress)
 
 
@@ -243,7 +243,7 @@ def _from_cells(
             "The rates were rounded to steps of {step}. Set the rounding to choose another.",
             step=settings.rounding,
         )
-        notes.append(Note(text))
+        notes.append(Note(text, kind="rates_rounded"))
     count = len(np.unique(rounded(cells.rates)))
     if count > _MOST_RATES:
         raise GeostatError(
@@ -261,7 +261,7 @@ def _from_cells(
             "Small patches were merged at their mean rate, to stay within {count} polygons.",
             count=settings.most_polygons,
         )
-        notes.append(Note(text))
+        notes.append(Note(text, kind="patches_merged"))
     return _prescription(
         shapes, rates, cells.grid.crs, geodesy, settings, notes, stage(progress, 0.5, 1)
     )
@@ -293,7 +293,8 @@ def _limited(rates: np.ndarray, settings: RateSettings, notes: list[Note]) -> np
                     "Rates raised to the minimum: {low}. Lowered to the maximum: {high}.",
                     low=(limited > rates).sum(),
                     high=(limited < rates).sum(),
-                )
+                ),
+                kind="rates_limited",
             )
         )
     return limited
@@ -332,7 +333,7 @@ def _prescription(
             "too coarse. Use the shapefile.",
             share=percent(exported / mean),
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "coarse_isoxml"))
     cells = to_steps(np.where(np.isnan(grid.rates), settings.out_of_field, grid.rates), unit)
     task = Task(
         settings.names,

@@ -113,7 +113,8 @@ def probability(
                     "Cells that indicator kriging put outside 0 to 1, and were set to the limit: "
                     "{count}.",
                     count=clipped,
-                )
+                ),
+                kind="probabilities_clipped",
             )
         )
     result = replace(result, notes=distinct(result.notes, notes))
@@ -151,8 +152,8 @@ def _check_indicator(
         "map.",
         count=rarer,
     )
-    notes = [warning(text)] if rarer < _FEW else []
+    notes = [warning(text, "few_beyond_threshold")] if rarer < _FEW else []
     if samples.errors is not None or model.lower_bound is not None or model.upper_bound is not None:
         text = tr("Indicator kriging does not use bounds or measurement errors.")
-        notes.append(warning(text))
+        notes.append(warning(text, "indicator_ignores_settings"))
     return notes

@@ -19,7 +19,7 @@ from ..diagnostics.scenario import (
     model_correlation,
     scenario,
 )
-from ..errors import GeostatError, Note, distinct
+from ..errors import GeostatError, Note, distinct, loss
 from ..fitting.fit import fit_model
 from ..fitting.joint import fit_coregionalization, secondary_model
 from ..fitting.result import Fit
@@ -135,7 +135,8 @@ def recommend(
                 tr(
                     "Cokriging was tried with the most correlated covariates: {names}.",
                     names=", ".join(c.name for c in useful),
-                )
+                ),
+                kind="covariates_chosen",
             )
         )
     builder = _Contenders(
@@ -163,7 +164,8 @@ def recommend(
                         "Not tried, {predictor}: {cause}",
                         predictor=tr(PREDICTORS[key]),
                         cause=error,
-                    )
+                    ),
+                    kind="predictor_not_tried",
                 )
             )
     winner = simplest_adequate(contenders)
@@ -277,8 +279,11 @@ def _with_covariates(samples: Samples, known: list[Secondary], notes: list[Note]
     columns = {covariate.name: values_at(samples, covariate.samples) for covariate in known}
     complete = np.isfinite([samples.values, *columns.values()]).all(axis=0)
     if not complete.all():
+        text = tr("Samples skipped for lack of a covariate: {count}.", count=(~complete).sum())
         notes.append(
-            Note(tr("Samples skipped for lack of a covariate: {count}.", count=(~complete).sum()))
+            loss(
+                text, "no_covariate", 1 - complete.mean(), samples.ids_of(np.flatnonzero(~complete))
+            )
         )
     return replace(samples, covariates=columns, factors={}).take(np.flatnonzero(complete))
 

@@ -12,7 +12,7 @@ from shapely.ops import unary_union
 from ...i18n import phrase, tr
 from .. import limits
 from ..data.crs import Crs
-from ..errors import GeostatError, Note, distinct, require_between, warning
+from ..errors import GeostatError, Note, distinct, loss, require_between, warning
 from ..farm.stack import hectares, metre_notes
 from ..mapping.filling import places_in
 from ..mapping.polygons import Polygons, Shape, long_side, polygon_parts
@@ -102,7 +102,7 @@ def plan_samples(
             wanted=count,
             count=len(xy),
         )
-        notes.append(Note(text))
+        notes.append(Note(text, kind="grid_count_differs"))
     errors: dict[int, float] = {}
     if settings.scale:
         places, designs = places_in(ground, 3000), {len(xy): xy, 0: xy[:0]}
@@ -123,7 +123,11 @@ def plan_samples(
 def _without_overlaps(shapes: Sequence[Shape], notes: list[Note]) -> list[Shape]:
     if sum(shape.area for shape in shapes) < 1.002 * unary_union(shapes).area:
         return list(shapes)
-    notes.append(warning(tr("Some polygons overlap. Their common ground went to the first.")))
+    notes.append(
+        warning(
+            tr("Some polygons overlap. Their common ground went to the first."), "polygons_overlap"
+        )
+    )
     left = [shape.difference(unary_union(shapes[:index])) for index, shape in enumerate(shapes)]
     return [unary_union(polygon_parts(shape)) for shape in left]
 
@@ -133,7 +137,9 @@ def _without_slivers(shapes: Sequence[Shape], notes: list[Note]) -> list[Shape]:
     least = _SLIVER * sum(shape.area for shape in shapes) / len(shapes)
     count = sum(0 < shape.area < least for shape in shapes)
     if count:
-        notes.append(Note(tr("Polygons too small to sample: {count}.", count=count)))
+        notes.append(
+            Note(tr("Polygons too small to sample: {count}.", count=count), kind="slivers")
+        )
     return [shape if shape.area >= least else Polygon() for shape in shapes]
 
 
@@ -151,7 +157,7 @@ def _nearby(existing: np.ndarray, ground: Shape, notes: list[Note]) -> np.ndarra
             "Existing samples far from the boundary or without a position were not counted: {count}.",
             count=len(existing) - len(near),
         )
-        notes.append(Note(text))
+        notes.append(loss(text, "existing_not_counted", 1 - len(near) / len(existing)))
     return np.unique(near, axis=0)
 
 
@@ -159,7 +165,12 @@ def _count(settings: PlanSettings, area: float, polygons: int, notes: list[Note]
     count = settings.count or max(1, round((settings.density or 1) * area))
     if not (settings.count or settings.density):
         count = max(int(np.clip(count, _FEWEST, _MOST)), 3 * polygons)
-        notes.append(Note(tr("No number was given, so {count} samples were planned.", count=count)))
+        notes.append(
+            Note(
+                tr("No number was given, so {count} samples were planned.", count=count),
+                kind="automatic_count",
+            )
+        )
     if count > limits.PLANNED_SAMPLES:
         raise GeostatError(
             tr(
@@ -197,7 +208,10 @@ def _lay_out(
     bare = sum(not share and not shape.is_empty for share, shape in zip(shares, shapes))
     if bare and not len(settings.existing):
         notes.append(
-            warning(tr("Polygons left without a sample: {count}. Ask for more.", count=bare))
+            warning(
+                tr("Polygons left without a sample: {count}. Ask for more.", count=bare),
+                "polygons_without_sample",
+            )
         )
     for index in np.flatnonzero(shares).tolist():
         shape, done = shapes[index], shares[:index].sum()

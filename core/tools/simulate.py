@@ -87,7 +87,7 @@ def simulate(
     known = np.isfinite(predictor.design.matrix(sites)).all(axis=1)
     if not known.any():
         raise no_cells()
-    notes = gap_warnings(int((~known).sum()), predictor.design.unsampled_levels(sites))
+    notes = gap_warnings(int((~known).sum()), len(known), predictor.design.unsampled_levels(sites))
     sites, rows, columns = sites.take(known), rows[known], columns[known]
     # Cells that only touch the area are drawn, but must not swell it.
     counted = Mask(area.shape, grid, to_edge=False).window(grid.whole)[rows, columns]
@@ -107,7 +107,7 @@ def simulate(
         if not band:
             summaries["first"] = Summary.of(grid, image)
     summaries.update(last=Summary.of(grid, image), mean=Summary.of(grid, total / count))
-    cell = grid.crs.area(grid.cell_size**2)
+    cell = grid.crs.area(grid.cell_area)
     result = MapResult(
         analysis,
         mapping,

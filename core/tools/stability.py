@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ...i18n import percent, phrase, tr
 from ..data.crs import Geodesy
-from ..errors import GeostatError, Note, distinct, warning
+from ..errors import GeostatError, Note, distinct, loss, warning
 from ..farm.stack import Stack, apart, hectares, require_overlap, stack_rasters, zeros_warning
-from ..mapping.grid import Window
 from ..mapping.mask import Mask
 from ..mapping.polygons import Polygons
-from ..mapping.surfaces import Raster
 from ..progress import Progress, silent, stage
+from ..rasters.raster import Raster
 
 LOW, AVERAGE, HIGH, UNSTABLE = 1, 2, 3, 4
 CLASSES = {
@@ -70,10 +69,11 @@ def yield_stability(
 ) -> Stability:
     if len(rasters) < 2:
         raise GeostatError(tr("Give the yield maps of at least two years."))
-    notes: list[Note] = []
     boundary, part = settings.boundary, stage(progress, 0, 0.7)
-    require_overlap(rasters, geodesy, boundary and boundary.union())
-    rasters = [_without_margin(raster, notes) for raster in rasters]
+    require_overlap(rasters, geodesy, boundary)
+    for raster in rasters:
+        if "GEOSTAT_MODEL" not in raster.tags:  # Some programs fill the ground outside with zeros.
+            raster.voids.expect_no_zeros()
     stack = stack_rasters(
         rasters, geodesy, boundary, settings.cell_size, part, False, any_layer=True
     )
@@ -100,8 +100,7 @@ def yield_stability(
     cell = hectares(stack.grid.cell_size**2, stack.grid.crs)
     areas = {code: cell * float((classes[counted] == code).sum()) for code in CLASSES}
     correlations = _correlations(relative[:, stack.known])
-    notes += _warnings(stack, years[counted], correlations)
-    notes = [*stack.notes, *notes]
+    notes = [*stack.notes, *_warnings(stack, years[counted], correlations)]
     return Stability(
         stack,
         settings,
@@ -114,26 +113,6 @@ def yield_stability(
         areas,
         distinct(notes),
     )
-
-
-def _without_margin(raster: Raster, notes: list[Note]) -> Raster:
-    """Some programs fill the ground outside the field with zeros."""
-    rows, columns = slice(0, raster.rows), slice(0, raster.columns)
-    edges = [(slice(r, r + 1), columns) for r in (0, raster.rows - 1)]
-    edges += [(rows, slice(c, c + 1)) for c in (0, raster.columns - 1)]
-    frame = np.concatenate([raster.read(window).ravel() for window in edges])
-    if "GEOSTAT_MODEL" in raster.tags or np.mean(frame == 0) < 0.25:
-        return raster
-
-    def read(window: Window) -> np.ndarray:
-        values = raster.read(window)
-        return np.where(values == 0, np.nan, values)
-
-    text = tr(
-        "Cells of “{name}” that hold {code} were taken to have no data.", name=raster.name, code=0
-    )
-    notes.append(warning(text))
-    return replace(raster, read=read)
 
 
 def _levels(stack: Stack, progress: Progress) -> np.ndarray:
@@ -182,7 +161,10 @@ def _warnings(stack: Stack, years: np.ndarray, correlations: np.ndarray) -> list
             notes.append(zeros_warning(name, float(np.mean(values[stack.known] == 0))))
     if count == 2:
         notes.append(
-            warning(tr("Two years say little of what is stable. Add a third when you have it."))
+            warning(
+                tr("Two years say little of what is stable. Add a third when you have it."),
+                "two_years",
+            )
         )
     lacking, lone = float(np.mean((years > 1) & (years < count))), float(np.mean(years < 2))
     if lacking:
@@ -190,17 +172,17 @@ def _warnings(stack: Stack, years: np.ndarray, correlations: np.ndarray) -> list
             "{share} of the field is missing in some years, and uses the others.",
             share=percent(lacking),
         )
-        notes.append(Note(text))
+        notes.append(Note(text, kind="missing_years"))
     if lone:
         text = tr(
             "{share} of the field has fewer than two years, and so no class.", share=percent(lone)
         )
-        notes.append(Note(text, warning=bool(lone > 0.05)))
+        notes.append(loss(text, "area_without_class", lone))
     for a, b in np.argwhere(np.triu(np.nan_to_num(correlations), 1) > 0.9999):
         text = tr(
             "“{first}” and “{second}” have the very same pattern. If they are one harvest, leave one out.",
             first=stack.names[a],
             second=stack.names[b],
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "same_harvest"))
     return notes

@@ -31,59 +31,62 @@ def wild_notes(samples: Samples, damped: bool) -> list[Note]:
             name=samples.name,
             value=show(samples.values[row], 7),
         )
+        rows = samples.ids_of(np.array([row]))
         if damped:
-            remedy = tr(
+            advice = tr(
                 "It was damped to {value}. Correct it if it is a slip; if it is real, set wild "
                 "values to be kept at full weight.",
                 value=tamed,
             )
+            notes.append(warning(f"{found} {advice}", "wild_damped", rows, wild_values="keep"))
         else:
-            remedy = tr("It was kept at full weight. Correct it or leave it out if it is a slip.")
-        notes.append(warning(f"{found} {remedy}"))
+            advice = tr("It was kept at full weight. Correct it or leave it out if it is a slip.")
+            notes.append(warning(f"{found} {advice}", "wild_kept", rows, exclude=rows))
     if len(wild.rows) > _NAMED:
         text = tr("More wild values, treated alike: {count}.", count=len(wild.rows) - _NAMED)
-        notes.append(warning(text))
+        notes.append(warning(text, "more_wild_values", samples.ids_of(wild.rows[_NAMED:])))
     return notes
 
 
 def model_notes(model: Model, data: Samples) -> list[Note]:
     """The bounds, and how the samples' noise was weighed."""
-    notes = _bound_notes(model.bounds, data.values)
+    notes = _bound_notes(model.bounds, data)
     if data.errors is not None:
         text = tr("Each sample counts by its measurement error, and the map is of the true values.")
-        notes.append(Note(text))
+        notes.append(Note(text, kind="measurement_errors"))
     if model.pass_error is not None and data.track is not None:
         text = tr(
             "The samples lie along passes, and {share} of their noise is shared along each. It was "
             "treated as an error of the machine or survey, and kept out of the map.",
             share=percent(round(model.pass_error.share, 2)),
         )
-        notes.append(Note(text))
+        notes.append(Note(text, kind="pass_error"))
     return notes
 
 
-def _bound_notes(bounds: Bounds, values: np.ndarray) -> list[Note]:
+def _bound_notes(bounds: Bounds, data: Samples) -> list[Note]:
     notes = []
     if bounds.lower is not None:
         text = tr(
             "No prediction or limit is below {bound}. Set the lower bound to change that.",
             bound=bounds.lower,
         )
-        notes.append(Note(text))
+        notes.append(Note(text, kind="lower_bound"))
     if bounds.upper is not None:
         text = tr(
             "No prediction or limit is above {bound}. Set the upper bound to change that.",
             bound=bounds.upper,
         )
-        notes.append(Note(text))
-    outside = int((bounds.clip(values) != values).sum())
-    if outside:
+        notes.append(Note(text, kind="upper_bound"))
+    outside = bounds.clip(data.values) != data.values
+    if outside.any():
         text = tr(
             "Samples outside the bounds, which were used as they are: {count}. Check them, and "
             "the bounds' unit.",
-            count=outside,
+            count=outside.sum(),
         )
-        notes.append(warning(text))
+        rows = data.ids_of(outside)
+        notes.append(warning(text, "outside_bounds", rows, exclude=rows))
     return notes
 
 
@@ -114,7 +117,7 @@ class Overshoot:
                 "computed. A log transform keeps them positive, and so does a lower bound of 0.",
                 count=self._negative,
             )
-            notes.append(warning(text))
+            notes.append(warning(text, "negative_predictions", lower_bound=0.0))
         if self._far:
             text = tr(
                 "Predictions far beyond the samples' values, which run from {low} to {high}: "
@@ -124,7 +127,9 @@ class Overshoot:
                 high=self._high,
                 count=self._far,
             )
-            notes.append(warning(text))
+            notes.append(
+                warning(text, "far_predictions", lower_bound=self._low, upper_bound=self._high)
+            )
         return notes
 
 

@@ -142,4 +142,4 @@ def _thin_classes(result: Variogram) -> list[Note]:
         least=FEW_PAIRS,
         count=thin,
     )
-    return [Note(text, warning=thin > len(result.pairs) / 3)] if thin else []
+    return [Note(text, warning=thin > len(result.pairs) / 3, kind="thin_classes")] if thin else []

@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter
 
 from ...i18n import tr
 from ..data.cleaning import make_samples
-from ..data.crs import Geodesy, reproject
+from ..data.crs import Geodesy
 from ..data.samples import Samples, pick_rows
 from ..errors import GeostatError, Note, distinct, require_between, warning
 from ..farm.classes import Classes, ClassSettings, classify
@@ -21,8 +21,9 @@ from ..farm.sampling import sampling_points
 from ..farm.stack import Stack, hectares, nearest_cells, stack_rasters
 from ..mapping.mask import Mask
 from ..mapping.polygons import Polygons, Shape, polygon_parts
-from ..mapping.surfaces import Raster, owners
+from ..mapping.surfaces import RasterSurface, owners
 from ..progress import Progress, silent, stage
+from ..rasters.raster import Raster
 from ..threads import parallel
 
 
@@ -183,7 +184,7 @@ def _size_notes(stack: Stack, shapes: list[Shape], asked: int, min_area: float) 
             count=len(shapes),
             asked=asked,
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "zones_lost", min_area=0.0, smoothing=0.0))
     small = sum(
         hectares(part.area, stack.grid.crs) < min_area * (1 - 1e-9)
         for shape in shapes
@@ -195,7 +196,8 @@ def _size_notes(stack: Stack, shapes: list[Shape], asked: int, min_area: float) 
                 tr(
                     "Patches kept under the minimum area, as they touch no other: {count}.",
                     count=small,
-                )
+                ),
+                kind="small_patches",
             )
         )
     return notes
@@ -221,15 +223,18 @@ def _check(
                         tr(
                             "“{name}” was also used to draw the zones, so its test proves nothing.",
                             name=data.name,
-                        )
+                        ),
+                        "check_not_independent",
                     )
                 )
             cells = np.argwhere(zones > 0)
             xy = grid.centres(*cells[pick_rows(len(cells), 50 * MAX_SITES, seed)].T)
-            data = make_samples(
-                xy, data.sample(reproject(xy, grid.crs, data.crs, geodesy)), data.name, crs=grid.crs
-            )
-        notes += [replace(note, text=f"{data.name}: {note.text}") for note in data.notes]
+            surface = RasterSurface(data.name, data, grid.crs, geodesy)
+            values = surface.sample(xy, grid.cell_size, grid.cell_size)
+            data = make_samples(xy, values, data.name, crs=grid.crs)
+            # These are cells of our own choosing, and no rows of the user's.
+            data = data.changed(notes=tuple(replace(n, rows=()) for n in data.notes))
+        notes += [replace(note, text=f"{data.name}: {note.text}", remedy={}) for note in data.notes]
         column, row = (
             np.clip(np.floor(grid.to_cells(data.xy)) + 1, 0, (grid.columns + 1, grid.rows + 1))
             .astype(int)
@@ -237,5 +242,7 @@ def _check(
         )
         return zone_contrast(data, np.pad(zones, 1)[row, column], seed, progress)
     except GeostatError as error:
-        notes.append(warning(tr("The zones could not be tested: {cause}", cause=error)))
+        notes.append(
+            warning(tr("The zones could not be tested: {cause}", cause=error), "checks_failed")
+        )
         return None

@@ -134,13 +134,13 @@ def collect(
         text = tr(
             "Cross-validation hid a random {count} of the samples, each in turn.", count=len(rows)
         )
-        notes.append(Note(text))
+        notes.append(Note(text, kind="validation_subsampled"))
     if len(known) < len(rows):
         text = tr(
             "Not cross-validated, as no other sample was left in their class: {count}.",
             count=len(rows) - len(known),
         )
-        notes.append(Note(text))
+        notes.append(Note(text, kind="not_validated"))
     order = known[np.argsort(rows[known])]
     predicted, error, lower, upper = columns[:, order]
     return Validation(

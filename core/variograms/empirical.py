@@ -207,4 +207,4 @@ def _affordable_rows(
         count=count,
         total=len(samples),
     )
-    return pick_rows(len(samples), count), (Note(text),)
+    return pick_rows(len(samples), count), (Note(text, kind="variogram_subsampled"),)

@@ -6,7 +6,6 @@ layers let go of it, and then open the new file. Only the thread that owns them 
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,12 +16,14 @@ from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
     QgsProject,
-    QgsProviderRegistry,
 )
 from qgis.PyQt.QtCore import QEventLoop, QThread, QTimer
 
 from ...core.errors import GeostatError
+from ...core.paths import resolved_key
+from ...core.storage.places import Place
 from ...i18n import tr
+from ..bindings.sources import place_of_layer
 
 
 class LoadedFiles:
@@ -30,28 +31,31 @@ class LoadedFiles:
 
     def __init__(self, context: QgsProcessingContext) -> None:
         self._project = context.project() or QgsProject.instance()
-        self._ids: dict[str, list[str]] = {}
+        #: By file, each layer's id and its name in the file.
+        self._ids: dict[str, dict[str, str]] = {}
         self._in_reach = self.on_own_thread()
         for layer in self._project.mapLayers().values():
-            if layer.providerType() in ("gdal", "ogr"):
-                parts = QgsProviderRegistry.instance().decodeUri(
-                    layer.providerType(), layer.source()
-                )
-                self._ids.setdefault(_key(parts.get("path") or ""), []).append(layer.id())
+            place = place_of_layer(layer) if layer.providerType() in ("gdal", "ogr") else None
+            if place is not None:
+                self._ids.setdefault(resolved_key(place.path), {})[layer.id()] = place.layer
 
     def on_own_thread(self) -> bool:
         return bool(QThread.currentThread() == self._project.thread())
 
     def holds(self, path: str | Path) -> bool:
-        return _key(path) in self._ids
+        return resolved_key(path) in self._ids
 
-    def layers(self, path: str | Path) -> list[QgsMapLayer]:
-        found = map(self._project.mapLayer, self._ids.get(_key(path), ()))
-        return [layer for layer in found if layer is not None]
+    def layers(self, place: Place) -> list[QgsMapLayer]:
+        """Those of a whole file, or of one layer in it."""
+        named = self._ids.get(resolved_key(place.path), {})
+        ids = [
+            key for key, name in named.items() if place.layer.casefold() in ("", name.casefold())
+        ]
+        return [layer for layer in map(self._project.mapLayer, ids) if layer is not None]
 
     def require_free(self, path: str | Path) -> None:
         """Refuse a file whose layers cannot let go of it."""
-        for layer in self.layers(path):
+        for layer in self.layers(Place(Path(path))):
             if layer.isEditable():
                 text = tr(
                     "“{path}” is being edited as the layer “{name}”. Stop editing it, or choose "
@@ -70,12 +74,12 @@ class LoadedFiles:
                 raise GeostatError(text)
 
     @contextmanager
-    def released(self, paths: Iterable[Path]) -> Iterator[None]:
+    def released(self, places: Iterable[Place]) -> Iterator[None]:
         """Whatever happens meanwhile, each layer then shows what its file holds."""
         sources = []
-        for path in paths:
-            self.require_free(path)
-            sources += [(layer, layer.source()) for layer in self.layers(path)]
+        for place in places:
+            self.require_free(place.path)
+            sources += [(layer, layer.source()) for layer in self.layers(place)]
         try:
             for layer, _ in sources:
                 layer.reload()  # Closes the connections that QGIS pools for a vector file.
@@ -105,7 +109,3 @@ def point_at(layer: QgsMapLayer, source: str, provider: str = "", keep_crs: bool
     layer.setDataSource(source, layer.name(), provider or layer.providerType(), options)
     if keep_crs:
         layer.setCrs(crs)
-
-
-def _key(path: str | Path) -> str:
-    return os.path.normcase(os.path.realpath(path))

@@ -68,11 +68,7 @@ def default_raster_style(layer: QgsRasterLayer, content: str) -> None:
     raster = open_raster(layer)
     steps = (np.linspace(0.5, size - 0.5, min(size, 500)) for size in (raster.columns, raster.rows))
     cells = np.stack(np.meshgrid(*steps), axis=-1).reshape(-1, 2)
-    scale = (
-        CHANCES
-        if content == "probability"
-        else round_scale(raster.sample(raster.positions(cells), True))
-    )
+    scale = CHANCES if content == "probability" else round_scale(raster.at(cells, nearest=True))
     _blended_raster(Stretched(scale, content), layer)
 
 

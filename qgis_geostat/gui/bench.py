@@ -15,6 +15,8 @@ from ...core.mapping.scheme import Scheme
 from ...core.models.file import model_to_json
 from ...core.models.model import Model
 from ...i18n import tr
+from ..project import folders
+from ..project.keeper import Move
 from ..project.session import KEY, SCOPE, Session
 from .jobs import Jobs, Work, as_message
 
@@ -34,6 +36,8 @@ class Bench(QObject):
         #: That of the latest classes.
         self.scheme: Scheme | None = None
         self._results: dict[str, tuple[Hashable, Any]] = {}
+        #: The project's folder when the job that ended last was started.
+        self._job_home = folders.home()
         self._removed: set[str] = set()
         self._watched: list[tuple[Any, Callable[..., None]]] = []
         project = QgsProject.instance()
@@ -128,6 +132,7 @@ class Bench(QObject):
         self, name: str, title: str, prepare: Callable[[], Work], done: Callable[[Any], object]
     ) -> None:
         """Work that the user asked for with a button."""
+        home = folders.home()
 
         def ended(result: Any) -> None:
             if isinstance(result, Cancelled):
@@ -136,10 +141,19 @@ class Bench(QObject):
                 self.message.emit(str(result), True)
             else:
                 with self.guarded():
+                    self._job_home = home
                     done(result)
+                    self.bring_along()
 
         with self.guarded():
             self.jobs.start(name, title, prepare(), ended)
+
+    def bring_along(self) -> None:
+        """Copy the last job's results beside the project, if that was saved elsewhere meanwhile."""
+        earlier, self._job_home = self._job_home, folders.home()
+        if earlier != self._job_home and QgsProject.instance().homePath():
+            Move(earlier).bring_all()
+            self._reread()
 
     @contextmanager
     def guarded(self) -> Iterator[None]:

@@ -25,6 +25,7 @@ from ...toolbox.outputs import Destination
 from ...toolbox.results import Results
 from ...toolbox.settings import Choice, Features, Names, Numbers, Rasters, Setting
 from ...toolbox.tool import Inputs, Tool
+from ..bindings.sources import place_of_layer
 from ..processing.outputs import Outputs
 from ..processing.parameters import Parameters
 from ..processing.recipe import recipe
@@ -99,10 +100,11 @@ class Call(Generic[T]):
 
 
 def _frozen(setting: Setting[Any], value: Any) -> object:
-    if isinstance(value, Selection):
-        return FeatureLayer(Snapshot(_layer(value.layer), True), None)
     if isinstance(setting, Features):
-        return FeatureLayer(Snapshot(_layer(value), False), PointFile.of(_layer(value)))
+        selected = isinstance(value, Selection)
+        layer = _layer(value.layer if selected else value)
+        file = None if selected else PointFile.of(layer)
+        return FeatureLayer(Snapshot(layer, selected), file, place=place_of_layer(layer))
     if isinstance(setting, Rasters):
         return [open_raster(_layer(identifier)) for identifier in value]
     return value

@@ -62,7 +62,11 @@ def make_map(bench: Bench) -> None:
             session, field, {o: folder / (stem + end) for o, end in endings.items()}
         )
     command = "\n".join(call.recipe.command for call in calls.values())
-    lost = [warning(text) for field in fields for text in lost_samples(session, field)]
+    lost = [
+        warning(text, "left_out_not_found")
+        for field in fields
+        for text in lost_samples(session, field)
+    ]
 
     def work(progress: Progress) -> tuple[list[Mapped], list[Note], str]:
         if len(calls) == 1:
@@ -85,6 +89,7 @@ def make_map(bench: Bench) -> None:
         text, worrying = _message(done, failures, len(calls) > 1)
         bench.message.emit(text, worrying)
         if session.classes or session.contours:
+            bench.bring_along()  # The classes go beside the map's file.
             classify_maps(bench, text, worrying)
 
     bench.run("map", tr("Making the map"), lambda: work, show)

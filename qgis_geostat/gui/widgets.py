@@ -7,7 +7,7 @@ from html import escape
 from typing import Any, Callable
 
 import numpy as np
-from qgis.core import QgsMapLayerProxyModel, QgsProject
+from qgis.core import Qgis, QgsMapLayerProxyModel, QgsProject
 from qgis.gui import QgsCheckableComboBox, QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
@@ -30,7 +30,10 @@ from .bench import Bench
 POINT_LAYERS = QgsMapLayerProxyModel.Filter.PointLayer
 POLYGON_LAYERS = QgsMapLayerProxyModel.Filter.PolygonLayer
 RASTER_LAYERS = QgsMapLayerProxyModel.Filter.RasterLayer
-#: Newer QGIS deprecates joining these filters.
+#: A closed line is an outline too. From QGIS 3.34, joined filters have a type of their own.
+OUTLINE_LAYERS = getattr(Qgis, "LayerFilters", lambda joined: joined)(
+    POLYGON_LAYERS | QgsMapLayerProxyModel.Filter.LineLayer
+)
 SHAPE_LAYERS = QgsMapLayerProxyModel.Filter.HasGeometry
 
 

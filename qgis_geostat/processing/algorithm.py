@@ -31,7 +31,7 @@ from ..reading.table_files import is_table_file
 from . import definitions
 from .forms import guessing_form
 from .outputs import Outputs
-from .parameters import Parameters
+from .parameters import Parameters, spelt_out
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -85,6 +85,10 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         """Points may come as a file that only we can read."""
+        try:
+            parameters = spelt_out(self._tool, parameters)
+        except GeostatError as error:
+            return False, str(error)
         stand_ins = {
             setting.name: QgsVectorLayer("Point", "", "memory")
             for setting in self._tool.settings
@@ -114,9 +118,10 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        given = Parameters(self, parameters, context, feedback or QgsProcessingFeedback())
-        outputs = Outputs(self._tool, given, self._loaded)
         with as_messages():
+            values = spelt_out(self._tool, parameters)
+            given = Parameters(self, values, context, feedback or QgsProcessingFeedback())
+            outputs = Outputs(self._tool, given, self._loaded)
             outputs.run(given.inputs(self._tool), given.progress)
         self._outputs = outputs
         return outputs.values

@@ -2,20 +2,35 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProject
 
 from ..reading.features import likely_field_of
 
+#: From QGIS 4.2, and before it. Both take the algorithm, whether to edit in place, and a parent.
+_FORMS = (
+    ("processing.gui.algorithm_widget", "AlgorithmWidget"),
+    ("processing.gui.AlgorithmDialog", "AlgorithmDialog"),
+)
+
+
+def form_class() -> Any:
+    """Processing's own, wherever this QGIS keeps it; or None."""
+    for module, name in _FORMS:
+        with suppress(ImportError, AttributeError):
+            return getattr(import_module(module), name)
+    return None
+
 
 def guessing_form(algorithm: QgsProcessingAlgorithm, parent: Any) -> Any:
     """None, which gives the plain form, where QGIS has no such class."""
-    try:
-        from processing.gui.AlgorithmDialog import AlgorithmDialog
-    except ImportError:
+    kind = form_class()
+    if kind is None:
         return None
-    form = AlgorithmDialog(algorithm.create(), False, parent)
+    form = kind(algorithm.create(), False, parent)
     wrappers, context = getattr(form.mainWidget(), "wrappers", {}), QgsProcessingContext()
     context.setProject(QgsProject.instance())
     seen = [None]

@@ -14,13 +14,15 @@ from qgis.core import (
 
 from ...core.errors import GeostatError
 from ...core.progress import stage
+from ...core.storage.places import Place, require_harmless
 from ...i18n import tr
 from ...toolbox.tools import map_book as declared
+from ..bindings.sources import place_of_layer
 from ..printing.book import Book, export_book, keep_layout
 from ..printing.page import Design
 from ..printing.sheet import sheet_of
 from .algorithm import Algorithm, as_messages
-from .parameters import Parameters
+from .parameters import Parameters, spelt_out
 
 
 class MapBookAlgorithm(Algorithm):
@@ -39,7 +41,8 @@ class MapBookAlgorithm(Algorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        given = Parameters(self, parameters, context, feedback or QgsProcessingFeedback())
+        values = spelt_out(declared.MAP_BOOK, parameters)
+        given = Parameters(self, values, context, feedback or QgsProcessingFeedback())
         project, path = (
             context.project() or QgsProject.instance(),
             given.read("FileOutput", "OUTPUT"),
@@ -54,6 +57,10 @@ class MapBookAlgorithm(Algorithm):
             )
             if not inputs[declared.LAYERS]:
                 raise GeostatError(tr("Choose one or more maps to print."))
+            read = filter(
+                None, map(place_of_layer, [*inputs[declared.LAYERS], inputs[declared.PAGES]])
+            )
+            require_harmless(Place.of(path), [*inputs.sources.all, *read])
             book = Book(
                 project, [sheet_of(layer, project) for layer in inputs[declared.LAYERS]], design
             )

@@ -7,36 +7,28 @@ from collections.abc import Iterable
 from contextlib import closing, nullcontext
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from typing import Any, Callable, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
-import numpy as np
-from qgis.core import (
-    QgsFeatureSink,
-    QgsProcessingContext,
-    QgsProcessingOutputLayerDefinition,
-    QgsWkbTypes,
-)
+from qgis.core import QgsFeatureSink, QgsProcessingContext
 
-from ...core.data.crs import require_format_for
 from ...core.errors import Note
-from ...core.files import Staging, write_error
-from ...core.models.file import model_to_json
+from ...core.files import Staging, tidied_on_termination, write_error
+from ...core.paths import gdal_name, same_file
 from ...core.progress import Progress, stage
 from ...core.report.document import Recipe, Report, to_html
+from ...core.storage.places import Place
 from ...core.threads import interruptible
-from ...core.tools.export_folder import place_export
+from ...i18n import tr
 from ...toolbox.looks import Outline, WhitePoints
-from ...toolbox.outputs import OUTPUT_MODEL, RASTERS, REPORT, Destination, FolderOutput
-from ...toolbox.results import CopiedLayer, NewLayer, Results, free_names, own_text
+from ...toolbox.outputs import RASTERS, Destination, FolderOutput
+from ...toolbox.results import CopiedLayer, NewLayer, Results
+from ...toolbox.saving.files import Files
 from ...toolbox.tool import Inputs, Tool
-from ..bindings.geodesy import from_qgis
+from ..bindings.geodesy import to_qgis
 from ..display.loaded_files import LoadedFiles
 from ..display.presenting import Presented, dress, on_loading, refresh, save_style, try_styling
 from ..display.styles import style_of
-from ..writing.rasters import GeoTiffs
-from ..writing.shapefile import write_prescription
-from ..writing.tables import Rows, has_key, require_complete, rows_of
+from ..writing.writer import QgisWriter, fill
 from .parameters import Parameters
 from .recipe import recipe
 
@@ -51,9 +43,11 @@ class Outputs(Generic[T]):
     ) -> None:
         self._tool, self._parameters, self._loaded = tool, parameters, loaded
         self._staging = Staging(loaded.holds) if loaded else Staging()
+        self._writer = QgisWriter(parameters.context.transformContext())
         # Also when QGIS drops a run that was cancelled just before `finish`.
         self._discard = weakref.finalize(self, self._staging.discard)
         self._styled: list[Presented] = []
+        self._sources: list[Place] = []
         #: What Processing returns.
         self.values: dict[str, Any] = {}
         #: For the Workbench, which loads layers itself and goes on from the report.
@@ -64,33 +58,19 @@ class Outputs(Generic[T]):
 
     def run(self, inputs: Inputs, progress: Progress, steps: Recipe | None = None) -> None:
         """Results that replace loaded files wait for `finish`, on the thread that owns the layers."""
-        reached = 0.0
-
-        def tracked(done: float) -> None:
-            nonlocal reached
-            reached = max(reached, done)
-            progress(done)
-
-        try:
-            self._require_writable()
-            paths = {out.key: self._path(out, "OutputLayer") for out in self._tool.rasters}
-            with closing(GeoTiffs(paths, self._staging)) as sink:
-                inputs.on_progress, inputs.sink = tracked, sink
-                self.results = self._tool.function(inputs)
-                share = reached + 0.8 * (1 - reached) if self.results.layers else reached
-                self._write_layers(stage(progress, reached, share))
-                self._write_maps(sink)
-            self._write_files(stage(progress, share, 0.99), steps)
-        except BaseException:
-            self._discard()
-            raise
-        loaded = self._loaded
-        if (
-            not loaded
-            or loaded.on_own_thread()
-            or not any(map(loaded.holds, self._staging.targets))
-        ):
-            self.finish()
+        with tidied_on_termination():
+            try:
+                self._run(inputs, progress, steps)
+            except BaseException:
+                self._discard()
+                raise
+            loaded = self._loaded
+            if (
+                not loaded
+                or loaded.on_own_thread()
+                or not any(map(loaded.holds, self._staging.targets))
+            ):
+                self.finish()
 
     def finish(self) -> None:
         """Move the files into place, unless that has been done."""
@@ -98,156 +78,134 @@ class Outputs(Generic[T]):
             return
         feedback, loaded = self._parameters.feedback, self._loaded
         try:
-            with loaded.released(self._staging.targets) if loaded else nullcontext():
+            with loaded.released(self._staging.places) if loaded else nullcontext():
                 self._staging.commit()
         finally:
             self._discard()
-        for output in self._styled:
+        for output in filter(self._owns_its_style, self._styled):
             try_styling(partial(save_style, output), feedback)
         for output in self.layers.values():
-            for layer in loaded.layers(output.path) if loaded else ():
+            for layer in loaded.layers(Place.of(output.path)) if loaded else ():
                 refresh(layer, output, feedback)
         feedback.setProgress(100)
 
-    def _require_writable(self) -> None:
-        """Fail before the work, not after it."""
-        for output in self._tool.destinations:
-            path = self._parameters.file_of(output.name)
-            if path and not isinstance(output, FolderOutput):
-                if self._loaded:
-                    self._loaded.require_free(path)
-                self._staging.require_writable(Path(path))
+    def _run(self, inputs: Inputs, progress: Progress, steps: Recipe | None) -> None:
+        reached = 0.0
+
+        def tracked(done: float) -> None:
+            nonlocal reached
+            reached = max(reached, done)
+            progress(done)
+
+        wanted = [output for output in self._tool.destinations if self._wanted(output)]
+        found = {output.name: self._parameters.place_of(output) for output in wanted}
+        places = {name: place for name, place in found.items() if place is not None}
+        for place in places.values():
+            if self._loaded:
+                self._loaded.require_free(place.path)
+        self._sources = inputs.sources.all
+        files = Files(self._tool, places, inputs.sources, self._writer, self._staging)
+        with closing(files):
+            inputs.on_progress = tracked
+            files.serve(inputs)
+            self.results = self._tool.run(inputs)
+            self._log(self.results.notes)
+            share = reached + 0.2 * (1 - reached) if self.results.layers else 0.99
+            page = partial(self._page, stage(progress, reached, share), steps)
+            files.write(self.results, page, stage(progress, share, 0.99))
+        self.values = {name: place.uri for name, place in files.places.items()}
+        for layer in self.results.layers:
+            if layer.output.name in found.keys() - places.keys():
+                self._fill_sink(layer, stage(progress, share, 0.99))
+        self.notes = [*self._writer.notes, *files.notes]
+        self._log(self.notes)
+        self._present(files)
+        progress(0.99)
 
     def _wanted(self, output: Destination) -> bool:
-        declared = next((out for out in self._tool.destinations if out.name == output.name), None)
-        return declared is not None and (
-            not declared.optional or self._parameters.given(output.name)
-        )
+        return not output.optional or self._parameters.given(output.name)
 
-    def _path(self, output: Destination, kind: str = "FileOutput") -> str:
-        """Where an output goes, or nothing if it is not wanted."""
-        if self._wanted(output):
-            self.values[output.name] = self._parameters.read(kind, output.name)
-        return self.values.get(output.name, "")
+    def _page(self, progress: Progress, steps: Recipe | None) -> str:
+        report = self.results.report
+        if report is None:
+            return to_html(Report(tr(self._tool.title), (), (), self.results.notes))
+        self.document = interruptible(lambda: report(progress), stage(progress, 0, 0))
+        for finding in self.document.findings:
+            self._parameters.feedback.pushInfo(finding)
+        return to_html(self.document, steps or recipe(self._parameters))
 
-    def _write_maps(self, sink: GeoTiffs) -> None:
-        """Older QGIS stacks layers in no useful order, so all but the main one load switched off."""
-        for layer in self.results.maps:
-            output, grid = layer.output, layer.grid
-            if layer.values is not None:
-                sink.write(output.key, grid, grid.whole, layer.values)
-            if output.name in self.values:
-                about = replace(self.results.about, content=output.key)
-                path, main = self.values[output.name], output.name == "OUTPUT"
-                self._styled.append(Presented(path, layer.title, style_of(layer.look), main, about))
-                self._present(output, self._styled[-1])
-        sink.finish(self.results.about)
-
-    def _write_layers(self, progress: Progress) -> None:
-        layers = [layer for layer in self.results.layers if self._wanted(layer.output)]
-        total, done = sum(map(_size, layers)) or 1, 0
-        for layer in layers:
-            start, done = done, done + _size(layer)
-            text = own_text(layer, self._parameters.file_of(layer.output.name))
-            if text is not None:
-                self._staging.write_text(self._path(layer.output, "OutputLayer"), text)
-                continue
-            rows = rows_of(layer, stage(progress, start / total, done / total))
-            self._log(rows.notes)
-            name, look = layer.output.name, layer.look
-            self._write_features(name, rows, isinstance(layer, CopiedLayer))
-            if look is not None and not isinstance(look, (WhitePoints, Outline)):
-                look = replace(look, field=rows.names[look.field])
-            aliases = layer.aliases if isinstance(layer, CopiedLayer) else {}
-            shown = Presented(
-                self.values[name],
-                layer.title,
-                style_of(look),
-                layer.visible,
-                about=replace(self.results.about, content=name),
-                aliases={rows.names[column]: alias for column, alias in aliases.items()},
-            )
-            self._present(layer.output, shown)
-            held = self._parameters.context.temporaryLayerStore().mapLayer(shown.path)
-            if held is not None and held.providerType() == "memory":
-                held.setCrs(rows.crs)  # Older QGIS puts one that has none in degrees.
-                try_styling(partial(dress, held, shown), self._parameters.feedback)
-            elif self._parameters.file_of(name) and look is not None:
-                self._styled.append(shown)
-
-    def _write_features(self, name: str, rows: Rows, copied: bool) -> None:
-        parameters, algorithm = self._parameters, self._parameters.algorithm
-        values, path = parameters.values, parameters.file_of(name)
-        if path and rows.kind != QgsWkbTypes.Type.NoGeometry:
-            require_format_for(from_qgis(rows.crs), path)
-        if path:
-            self.values[name] = parameters.read("OutputLayer", name)
-            staged = self._staging.path(self.values[name])
-            target = QgsProcessingOutputLayerDefinition(str(staged))
-            target.createOptions = getattr(values[name], "createOptions", {})
-            values = {name: target}
-        keys: dict[str, Any] = {"sinkFlags": QgsFeatureSink.SinkFlag.RegeneratePrimaryKey}
-        own_fid = rows.fields.lookupField("fid") >= 0 and not (copied and has_key(rows.fields))
-        if own_fid and path.lower().endswith(".gpkg"):
-            # GeoPackage would take the user's column for its key, and renumber or refuse it.
-            key = free_names(rows.fields.names(), {"fid": None})[0]["fid"]
-            keys = {"layerOptions": [f"FID={key}"]}
-        sink, identifier = algorithm.parameterAsSink(
-            values, name, parameters.context, rows.fields, rows.kind, rows.crs, **keys
+    def _fill_sink(self, layer: NewLayer | CopiedLayer, progress: Progress) -> None:
+        """Of a layer in memory, or a table in a database."""
+        parameters, name = self._parameters, layer.output.name
+        algorithm, rows = parameters.algorithm, self._writer.rows(layer, progress)
+        sink, self.values[name] = algorithm.parameterAsSink(
+            parameters.values,
+            name,
+            parameters.context,
+            rows.fields,
+            rows.kind,
+            rows.crs,
+            QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
         )
         if sink is None:
-            raise write_error(path or name, algorithm.invalidSinkError(values, name))
-        self.values.setdefault(name, identifier)
-        count, fast = 0, QgsFeatureSink.Flag.FastInsert
+            raise write_error(name, algorithm.invalidSinkError(parameters.values, name))
         try:
-            for feature in rows.features:
-                if not sink.addFeature(feature, fast):
-                    raise write_error(path or name, sink.lastError())
-                count += 1
-            if not sink.flushBuffer():
-                raise write_error(path or name, sink.lastError())
+            fill(sink, rows.features)
+        except OSError as error:
+            raise write_error(name, error) from error
         finally:
-            del sink  # Closes the file, even while a traceback holds this frame.
-        if path:
-            require_complete(staged, count, path)
+            del sink  # Closes it, even while a traceback holds this frame.
 
-    def _write_files(self, progress: Progress, steps: Recipe | None) -> None:
+    def _present(self, files: Files) -> None:
+        """Older QGIS stacks layers in no useful order, so all but the main map load switched off."""
         results = self.results
-        for output in self._tool.outputs:
-            if not isinstance(output, Destination):
-                self.values[output.name] = results.numbers.get(output.name)
-            elif isinstance(output, FolderOutput) and results.prescription:
-                placed = place_export(results.prescription, Path(self._path(output)))
-                placed.write(self._staging, write_prescription)
-                self.values[output.name], self.notes = str(placed.folder), placed.notes
-                self._log(placed.notes)
-            elif output.name in results.texts and self._wanted(output):
-                self._staging.write_text(self._path(output), results.texts[output.name])
+        for layer in (layer for layer in results.layers if layer.output.name in self.values):
+            self._present_layer(layer, layer.output.name in files.places)
+        for raster in (raster for raster in results.maps if raster.output.name in self.values):
+            output = raster.output
+            about = replace(results.about, content=output.key)
+            path, main = self.values[output.name], output.name == "OUTPUT"
+            self._styled.append(Presented(path, raster.title, style_of(raster.look), main, about))
+            self._on_loading(output, self._styled[-1])
+        for number in (out for out in self._tool.outputs if not isinstance(out, Destination)):
+            self.values[number.name] = results.numbers.get(number.name)
         if results.folder_maps:
-            self._write_folder(stage(progress, 0, 0))
-        if results.model and self._wanted(OUTPUT_MODEL):
-            self._staging.write_text(self._path(OUTPUT_MODEL), model_to_json(results.model))
-        self._log(results.notes)
-        if results.report and self._wanted(REPORT):
-            build: Callable[[], Report] = partial(results.report, progress)
-            self.document = interruptible(build, stage(progress, 0, 0))
-            self._log(map(Note, self.document.findings))
-            page = to_html(self.document, steps or recipe(self._parameters))
-            self._staging.write_text(self._path(REPORT), page)
-        progress(1.0)
+            self._present_folder(files)
 
-    def _write_folder(self, progress: Progress) -> None:
+    def _present_layer(self, layer: NewLayer | CopiedLayer, in_file: bool) -> None:
+        output, look = layer.output, layer.look
+        names = self._writer.names.get(output.name)
+        if in_file:
+            self._parameters.load_later(output, self.values[output.name])
+        if names is None:  # The tool wrote the file's text itself.
+            return
+        if look is not None and not isinstance(look, (WhitePoints, Outline)):
+            look = replace(look, field=names[look.field])
+        aliases = layer.aliases if isinstance(layer, CopiedLayer) else {}
+        shown = Presented(
+            self.values[output.name],
+            layer.title,
+            style_of(look),
+            layer.visible,
+            about=replace(self.results.about, content=output.name),
+            aliases={names[column]: alias for column, alias in aliases.items()},
+        )
+        self._on_loading(output, shown)
+        held = self._parameters.context.temporaryLayerStore().mapLayer(shown.path)
+        if held is not None and held.providerType() == "memory":
+            if not layer.crs.definition:  # Older QGIS puts one that has none in degrees.
+                held.setCrs(to_qgis(""))
+            try_styling(partial(dress, held, shown), self._parameters.feedback)
+        elif in_file and look is not None:
+            self._styled.append(shown)
+
+    def _present_folder(self, files: Files) -> None:
         """Of the predictions that are loaded, the first is switched on; or all, if they are dated."""
         output = next(out for out in self._tool.outputs if isinstance(out, FolderOutput))
-        folder, context, paths = Path(self._path(output)), self._parameters.context, list[str]()
-        for name, text in self.results.folder_texts.items():
-            self._staging.write_text(folder / name, text)
+        context, paths = self._parameters.context, list[str]()
         for each in self.results.folder_maps:
-            progress(0)
-            layer, about, path = each.layer, each.about, str(each.path(folder))
-            with closing(GeoTiffs({about.content: path}, self._staging)) as sink:
-                sink.write(about.content, layer.grid, layer.grid.whole, np.asarray(layer.values))
-                sink.finish(about)
+            layer, about = each.layer, each.about
+            path = gdal_name(each.path(files.places[output.name].path))
             visible = not paths or bool(about.period)
             self._styled.append(Presented(path, layer.title, style_of(layer.look), visible, about))
             if about.content == "prediction":
@@ -259,16 +217,19 @@ class Outputs(Generic[T]):
                     on_loading(context, self._styled[-1], "", visible)
         self.values[RASTERS.name] = paths
 
-    def _present(self, output: Destination, layer: Presented) -> None:
+    def _on_loading(self, output: Destination, layer: Presented) -> None:
         self.layers[output.name] = layer
         label = self._parameters.algorithm.parameterDefinition(output.name).description()
         on_loading(self._parameters.context, layer, label, output.name == "OUTPUT")
+
+    def _owns_its_style(self, output: Presented) -> bool:
+        """A style file serves all the layers of a file, and all the files of one stem."""
+        place = Place.of(output.path)
+        style = place.path.with_suffix(".qml")
+        theirs = (source.path.with_suffix(".qml") for source in self._sources)
+        return not place.layer and not any(same_file(style, other) for other in theirs)
 
     def _log(self, notes: Iterable[Note]) -> None:
         feedback = self._parameters.feedback
         for note in notes:
             (feedback.pushWarning if note.warning else feedback.pushInfo)(note.text)
-
-
-def _size(layer: NewLayer | CopiedLayer) -> int:
-    return len(next(iter(layer.columns.values()), ()))

@@ -2,31 +2,64 @@
 
 from __future__ import annotations
 
+import os
 import re
 import threading
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsDataSourceUri,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
     QgsRectangle,
     QgsWkbTypes,
 )
 
 from ...core.data.crs import Crs
 from ...core.errors import Cancelled, GeostatError
+from ...core.paths import as_path
+from ...core.storage.places import Place
 from ...toolbox import settings as kinds
+from ...toolbox.outputs import Destination, LayerOutput, RasterOutput
 from ...toolbox.tool import Inputs, Tool
 from ..bindings.compat import plain_value
 from ..bindings.geodesy import from_qgis
+from ..bindings.sources import place_of_layer
 from ..reading.features import FeatureLayer
 from ..reading.host import QgisHost
 from ..reading.point_files import PointFile
-from ..reading.rasters import open_raster
+from ..reading.rasters import open_raster, with_variable
 from ..reading.table_files import is_table_file, open_table
+
+#: Such as “memory:” or “postgres:”, but not a drive.
+_PROVIDER = re.compile(r"\w{2,}:")
+
+
+def spelt_out(tool: Tool[Any], values: dict[str, Any]) -> dict[str, Any]:
+    """With the paths as QGIS knows them: without “~”, and with a raster's variable chosen."""
+
+    def spell(value: Any, is_raster: bool) -> Any:
+        if isinstance(value, list):
+            return [spell(item, is_raster) for item in value]
+        if not isinstance(value, str):
+            return value
+        value = os.path.expanduser(value)
+        return with_variable(value) if is_raster else value
+
+    files = (kinds.Features, kinds.Rasters, kinds.ProjectLayers, kinds.File, kinds.ModelFile)
+    named = [*(s for s in tool.settings if isinstance(s, files)), *tool.destinations]
+    given = (each for each in named if each.name in values)
+    return {
+        **values,
+        **{s.name: spell(values[s.name], isinstance(s, kinds.Rasters)) for s in given},
+    }
 
 
 class Parameters:
@@ -66,16 +99,46 @@ class Parameters:
         wanted = [output.name for output in tool.destinations if self.given(output.name)]
         return Inputs(tool, given, QgisHost(self.context), wanted)
 
-    def file_of(self, name: str) -> str:
-        """The destination if it is a whole file, and not a memory layer or a table in a database."""
-        value = self.values.get(name)
+    def place_of(self, output: Destination) -> Place | None:
+        """None for a layer in memory or in a database, or for one that is appended to."""
+        name, value = output.name, self.values.get(output.name)
+        if not isinstance(output, LayerOutput):
+            kind = "OutputLayer" if isinstance(output, RasterOutput) else "FileOutput"
+            return Place(as_path(self.read(kind, name)))
+        layer = ""
         if isinstance(value, QgsProcessingOutputLayerDefinition):
             if value.useRemapping():
-                return ""
-            value = value.sink.valueAsString(self.context.expressionContext())[0]
-        if not isinstance(value, str) or "|" in value:
-            return ""
-        return value if Path(value).is_absolute() and Path(value).suffix else ""
+                return None
+            layer, value = value.createOptions.get("layerName", ""), value.sink
+        if isinstance(value, QgsProperty):
+            value = value.valueAsString(self.context.expressionContext())[0]
+        if not isinstance(value, str) or value in ("", QgsProcessing.TEMPORARY_OUTPUT):
+            return None
+        if value.startswith("ogr:"):  # As “Save to GeoPackage…” gives it.
+            uri = QgsDataSourceUri(value.removeprefix("ogr:"))
+            value, layer = uri.database() or value.removeprefix("ogr:"), uri.table()
+            if not value.lower().endswith(".gpkg") and layer:
+                return None
+        elif _PROVIDER.match(value):
+            return None
+        place = Place.of(value)
+        if not place.path.suffix:
+            ending = self.algorithm.parameterDefinition(name).defaultFileExtension()
+            place = Place(place.path.with_suffix(f".{ending}"))
+        return Place(place.path, place.layer or layer)
+
+    def load_later(self, output: LayerOutput, uri: str) -> None:
+        """Have Processing load a layer's file afterwards, if that was asked for."""
+        value = self.values.get(output.name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition) and value.destinationProject:
+            label = self.algorithm.parameterDefinition(output.name).description()
+            details = QgsProcessingContext.LayerDetails(
+                value.destinationName or label,
+                value.destinationProject,
+                output.name,
+                QgsProcessingUtils.LayerHint.Vector,
+            )
+            self.context.addLayerToLoadOnCompletion(uri, details)
 
     def _value(self, setting: kinds.Setting[Any]) -> Any:
         name = setting.name
@@ -87,8 +150,12 @@ class Parameters:
                 return open_table(Path(str(value)), geodesy, lambda _: self.progress(0))
             if source is None:
                 raise GeostatError(self.algorithm.invalidSourceError(self.values, name))
-            file = PointFile.of(self.read("VectorLayer", name))
-            return FeatureLayer(source, file, self.context.expressionContext())
+            layer = self._whole_layer(name)
+            file, scope = (
+                PointFile.of(self.read("VectorLayer", name)),
+                self.context.expressionContext(),
+            )
+            return FeatureLayer(source, file, scope, place=place_of_layer(layer))
         if isinstance(setting, kinds.Rasters):
             layers = self.read("LayerList" if setting.several else "RasterLayer", name)
             return list(map(open_raster, layers if setting.several else [layers]))
@@ -108,6 +175,14 @@ class Parameters:
             kinds.Fields: "Strings" if hasattr(self.algorithm, "parameterAsStrings") else "Fields",
         }
         return self.read(readers.get(type(setting), "String"), name)
+
+    def _whole_layer(self, name: str) -> Any:
+        """Also where only its selection is used."""
+        value = self.values.get(name)
+        values = {
+            name: value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
+        }
+        return self.algorithm.parameterAsVectorLayer(values, name, self.context)
 
     def _box(self, name: str) -> kinds.Box:
         box, value = self.read("Extent", name), self.values[name]

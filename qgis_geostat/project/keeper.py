@@ -32,6 +32,7 @@ from ...core.files import safe_name, staged_files, write_error
 from ...core.tools.export_folder import CONTENTS
 from ...i18n import tr
 from ...toolbox.results import free_names
+from ..bindings.sources import place_of_layer
 from ..display.loaded_files import point_at
 from ..display.presenting import is_ours
 from . import folders
@@ -41,11 +42,11 @@ from .session import KEY, SCOPE, Session
 
 
 class Keeper:
+    """Watches the project, and brings its results along whenever it is saved."""
+
     def __init__(self) -> None:
         project = QgsProject.instance()
         self._home = folders.home()
-        #: The copy of each file or folder that has been brought along.
-        self._copies: dict[Path, Path] = {}
         self._links = [
             (project.readProject, self._opened),
             (project.cleared, self._opened),
@@ -65,11 +66,21 @@ class Keeper:
             _store(session, with_places(session))
 
     def _saving(self, *_: object) -> None:
-        project = QgsProject.instance()
-        if not project.homePath():  # It is in a database.
-            return
-        self._copies = {}
-        for layer in project.mapLayers().values():
+        if QgsProject.instance().homePath():  # Otherwise it is in a database.
+            Move(self._home).bring_all()
+            self._home = folders.home()
+
+
+class Move:
+    """Of the project's results from its `earlier` folder to its present one."""
+
+    def __init__(self, earlier: Path) -> None:
+        self._home = earlier
+        #: The copy of each file or folder that has been brought along.
+        self._copies: dict[Path, Path] = {}
+
+    def bring_all(self) -> None:
+        for layer in QgsProject.instance().mapLayers().values():
             try:
                 self._bring_layer(layer)
             except (GeostatError, OSError) as error:
@@ -80,14 +91,14 @@ class Keeper:
                 _store(session, self._with_stored_paths(session))
             except OSError as error:
                 _warn(tr("Report"), error)
-        self._home = folders.home()
 
     def _bring_layer(self, layer: QgsMapLayer) -> None:
         if layer.providerType() == "memory" and is_ours(layer):
             _require_settled(layer)
             write_out(layer)
             return
-        path = _file_of(layer)
+        place = place_of_layer(layer)
+        path = place and place.path
         copy = path and self._brought(path, layer.name() if is_ours(layer) else "")
         if copy and copy != path:
             _require_settled(layer)
@@ -169,15 +180,6 @@ def write_out(layer: QgsVectorLayer, inside: str = "") -> None:
         point_at(layer, str(path), "ogr")
     finally:
         layer.setSubsetString(subset)
-
-
-def _file_of(layer: QgsMapLayer) -> Path | None:
-    if layer.providerType() == "delimitedtext":
-        return Path(QUrl.fromEncoded(layer.source().encode()).toLocalFile())
-    if layer.providerType() in ("gdal", "ogr"):
-        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-        return Path(parts["path"]) if parts.get("path") else None
-    return None
 
 
 def _source_with(layer: QgsMapLayer, path: Path) -> str:

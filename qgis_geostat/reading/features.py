@@ -24,6 +24,7 @@ from ...core.data.samples import Origin
 from ...core.errors import Note
 from ...core.mapping.polygons import Polygons, read_polygons
 from ...core.progress import Progress, silent
+from ...core.storage.places import Place
 from ...toolbox.layer import centroid_note, not_points
 from ...toolbox.tool import HEIGHTS
 from ..bindings.compat import plain_value
@@ -44,9 +45,11 @@ class FeatureLayer:
         file: PointFile | None,
         scope: QgsExpressionContext | None = None,
         notes: tuple[Note, ...] = (),
+        place: Place | None = None,
     ) -> None:
         self.source, self._file, self._scope = source, file, scope
         self._notes = notes
+        self.place = place
         self.name, self.crs = source.sourceName(), from_qgis(source.sourceCrs())
 
     def fields(self) -> list[str]:

@@ -10,6 +10,7 @@ from ...core.data.crs import Geodesy
 from ...core.data.table import TEXT_SUFFIXES, TableSettings, read_text_table
 from ...core.files import read_error, unzipped
 from ...core.progress import Progress
+from ...core.storage.places import Place
 from ...core.threads import interruptible
 from ...i18n import tr
 from ...toolbox.outputs import LayerOutput
@@ -38,7 +39,7 @@ def open_table(path: Path, geodesy: Geodesy, progress: Progress) -> FeatureLayer
     layer.dataProvider().addAttributes(rows.fields.toList())
     layer.updateFields()
     layer.dataProvider().addFeatures(list(rows.features))
-    return FeatureLayer(layer, None, notes=table.notes)
+    return FeatureLayer(layer, None, notes=table.notes, place=Place(path))
 
 
 def open_vector(path: Path) -> FeatureLayer:
@@ -47,4 +48,4 @@ def open_vector(path: Path) -> FeatureLayer:
     layer = QgsVectorLayer(unzipped(path), path.stem, "ogr", options)
     if not layer.isValid():
         raise read_error(path, tr("it is not a layer of points"))
-    return FeatureLayer(layer, PointFile.of(layer))
+    return FeatureLayer(layer, PointFile.of(layer), place=Place(path))

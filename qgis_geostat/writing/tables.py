@@ -3,24 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from osgeo import ogr
 from qgis.core import QgsFeature, QgsFields, QgsGeometry, QgsPointXY, QgsWkbTypes
 
-from ...core.errors import GeostatError, Note
-from ...core.files import write_error
+from ...core.errors import Note
 from ...core.progress import Progress
-from ...i18n import tr
 from ...toolbox.results import Columns, CopiedLayer, NewLayer, free_names
 from ..bindings.compat import make_field
 from ..bindings.geodesy import to_qgis
 from ..reading.features import features
-from .rasters import checked
 
 _SHAPES = {
     "points": QgsWkbTypes.Type.Point,
@@ -28,7 +22,6 @@ _SHAPES = {
     "polygons": QgsWkbTypes.Type.MultiPolygon,
     "none": QgsWkbTypes.Type.NoGeometry,
 }
-_READABLE = (".gpkg", ".shp", ".geojson", ".csv", ".fgb", ".sqlite")
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,18 +56,6 @@ def rows_of(layer: NewLayer | CopiedLayer, progress: Progress) -> Rows:
 def has_key(fields: QgsFields) -> bool:
     """Whether the first is the row number that a GeoPackage shows as a field."""
     return bool(fields[0].name() == "fid" and fields[0].typeName() == "Integer64")
-
-
-def require_complete(file: Path, count: int, destination: str) -> None:
-    """QGIS does not report a failure on closing, such as a full disk, so the file is read back."""
-    if not count or file.suffix.lower() not in _READABLE:
-        return
-    with suppress(GeostatError), checked(destination):
-        written = ogr.Open(str(file))
-        layer = written.GetLayer(0) if written is not None and written.GetLayerCount() else None
-        if layer is not None and layer.GetFeatureCount() == count:
-            return
-    raise write_error(destination, tr("the file is incomplete"))
 
 
 def _new(layer: NewLayer, fields: QgsFields, progress: Progress) -> Iterator[QgsFeature]:

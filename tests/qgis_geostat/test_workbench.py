@@ -32,6 +32,7 @@ from support import DATA, ROOT
         "log_to_zones",
         "whole_season",
         "how_tos",
+        "saved_as",
     ],
 )
 def test_in_the_desktop(script, tmp_path):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -12,14 +13,17 @@ from ...core.data.directions import as_directions
 from ...core.data.kinds import kind_warnings
 from ...core.data.samples import Samples
 from ...core.errors import GeostatError
+from ...core.farm.stack import planar_crs
 from ...core.figures.colors import CHOICES, COMPASS, ramp_name
 from ...core.mapping.area import AreaSettings
 from ...core.mapping.barriers import read_barriers
 from ...core.mapping.globe import eastwards, near_samples
 from ...core.mapping.grid import Bounds, reproject_bounds
-from ...core.mapping.polygons import Polygons, read_polygons
+from ...core.mapping.polygons import Polygons, read_polygons, rings
 from ...core.mapping.render import MemoryRasters
 from ...core.mapping.scale import BEARINGS, Scale
+from ...core.rasters.plane import plane_for
+from ...core.rasters.raster import Raster
 from ...core.report.about import About
 from ...core.threads import interruptible
 from ...core.tools.ground import Divisions
@@ -35,7 +39,13 @@ from .samples import FIELD, SNAP_RASTER, SampleLayer
 
 T = TypeVar("T")
 
-BOUNDARY = Features("BOUNDARY", "Boundary", polygons=True, help="The results fill these polygons.")
+BOUNDARY = Features(
+    "BOUNDARY",
+    "Boundary",
+    polygons=True,
+    lines=True,
+    help="The results fill these polygons, or these closed lines.",
+)
 CELL_SIZE = Number(
     "CELL_SIZE",
     "Cell size (0 is automatic)",
@@ -137,6 +147,19 @@ def read_boundary(inputs: Inputs, working: Crs, declared: Crs) -> Polygons | Non
     """`declared` is the CRS of the data, and `working` that of the map."""
     source = inputs[BOUNDARY]
     return None if source is None else source.polygons(working, inputs.geodesy, declared)
+
+
+def read_ground(inputs: Inputs, rasters: Sequence[Raster]) -> tuple[Crs, Polygons | None]:
+    """The plane that suits the area of work on these rasters, and the boundary in it."""
+    source, declared, geodesy = inputs[BOUNDARY], rasters[0].crs, inputs.geodesy
+    if source is None or not declared.definition:
+        crs = planar_crs(rasters, geodesy)[0]
+        return crs, read_boundary(inputs, crs, declared)
+    own = source.crs if source.crs.definition else declared
+    corners = np.vstack(rings(source.polygons(own, geodesy, declared).union()))
+    crs, notes = plane_for(declared, corners[:: 1 + len(corners) // 5000], own, geodesy)
+    boundary = source.polygons(crs, geodesy, declared)
+    return crs, replace(boundary, notes=(*notes, *boundary.notes))
 
 
 def read_area(inputs: Inputs, layer: SampleLayer) -> AreaSettings:

@@ -20,8 +20,9 @@ from ...core.farm.formulas import (
     split_unit,
     table_rates,
 )
-from ...core.farm.rate_maps import names_in
-from ...core.mapping.surfaces import Raster
+from ...core.farm.rate_maps import classes_in, names_in
+from ...core.rasters.raster import Raster
+from ...core.rasters.zonal import Within
 from ...i18n import show, tr
 from ..layer import Layer
 
@@ -43,10 +44,19 @@ class Rater:
         symbols = {term.symbol.casefold() for term, _, _ in self._terms}
         self._wanted = self._words - symbols | {name.casefold() for _, name, _ in self._terms}
         self.used = {k: raster for k, raster in maps.items() if k.casefold() in self._wanted}
+        picked = classes_in(formula.expression)
+        picked |= {
+            name.casefold() for term, name, _ in self._terms if term.symbol.casefold() in picked
+        }
+        #: The used maps that the formula takes for classes.
+        self.coded = {name for name in self.used if formula.is_table or name.casefold() in picked}
         idle = {raster.name for raster in maps.values()} - {r.name for r in self.used.values()}
         if idle:
             self.notes.append(
-                Note(tr("Maps that the rate does not use: {names}.", names=", ".join(sorted(idle))))
+                Note(
+                    tr("Maps that the rate does not use: {names}.", names=", ".join(sorted(idle))),
+                    kind="maps_not_used",
+                )
             )
 
     def of_cells(
@@ -59,21 +69,21 @@ class Rater:
         return self._factor * evaluate(self.formula.expression, self._columns(values, count))
 
     def of_zones(
-        self, zones: Layer, values: Mapping[str, Sequence[np.ndarray]], count: int
+        self, zones: Layer, values: Mapping[str, Sequence[Within]], count: int
     ) -> np.ndarray:
         """From the values of the maps within each zone."""
         if self.formula.is_table:
             name = self._terms[0][1]
             if name not in values:
                 return self._table(zones.column(name))
-            return np.array([_mean(self._table(v)) for v in values[name]])
-        means = {name: np.array(list(map(_mean, each))) for name, each in values.items()}
+            return np.array([zone.mean_of(self._table) for zone in values[name]])
+        means = {name: np.array([zone.mean for zone in each]) for name, each in values.items()}
         for name in filter(zones.has, means):
             text = tr(
                 "“{name}” is both a field and a map. The map's mean in each zone was used.",
                 name=name,
             )
-            self.notes.append(Note(text))
+            self.notes.append(Note(text, kind="field_and_map"))
         self._check_empty_fields(zones, means)
         return self._factor * zones.evaluate(self.formula.expression, self._columns(means, count))
 
@@ -109,7 +119,7 @@ class Rater:
             if "" in labels and all(map(is_number, filter(None, labels))):
                 raise GeostatError(text)
             if "" in labels:  # A text may be empty on purpose.
-                self.notes.append(warning(text))
+                self.notes.append(warning(text, "zones_without_value"))
 
     def _table(self, classes: np.ndarray) -> np.ndarray:
         return self._factor * table_rates(self.formula, to_classes(classes))
@@ -168,7 +178,7 @@ class Rater:
             if number is not None:
                 values = np.full(count, number)
             elif name in maps:
-                values, unit = maps[name], unit or self._maps[name].tags.get("GEOSTAT_UNIT", "")
+                values, unit = maps[name], unit or self._maps[name].unit
             else:
                 values = to_numbers(self._zones.column(name) if self._zones else [], name)
             values = in_term_unit(term, values, unit or title_and_unit(name)[1], name, self.notes)
@@ -179,7 +189,3 @@ class Rater:
             columns = {k: v for k, v in columns.items() if k.casefold() != term.symbol.casefold()}
             columns[term.symbol] = values
         return columns
-
-
-def _mean(values: np.ndarray) -> float:
-    return float(values.mean()) if len(values) else np.nan

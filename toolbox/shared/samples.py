@@ -16,7 +16,7 @@ from ...core.data.points import PointTable, crs_notes
 from ...core.data.repeats import plainly_differ, separating_column
 from ...core.data.samples import Samples, lacking_term
 from ...core.errors import GeostatError, Note, distinct
-from ...core.mapping.covariates import join_surfaces, surface_void_notes, with_surfaces
+from ...core.mapping.covariates import join_surfaces, with_surfaces
 from ...core.mapping.outline import within_reach
 from ...core.mapping.polygons import Polygons
 from ...core.mapping.surfaces import PolygonSurface, RasterSurface, Surface
@@ -186,7 +186,10 @@ class SampleLayer:
         reach = self.table.numbers(TO_EDGE) / (self.table.crs.unit_metres or 1.0)
         if not np.mean(reach > 0) > 0.5:
             return None
-        note = Note(tr("No boundary was given, so the map covers the ground that was harvested."))
+        note = Note(
+            tr("No boundary was given, so the map covers the ground that was harvested."),
+            kind="harvested_outline",
+        )
         return Polygons((within_reach(self.table.xy, reach),), (note,))
 
     def other_points(
@@ -201,10 +204,10 @@ class SampleLayer:
         terms = filter(source.has, [*self.samples.covariates, *self.samples.factors])
         table = source.points([*fields, *terms], inputs.progress(0.05, 0.05), areas)
         table = without(table, excluded)
+        table = replace(table, origin=replace(table.origin, foreign=source is not self.source))
         table = table.to_crs(self.samples.crs, inputs.geodesy, self.source.crs)
         own = [s.name for s in self.surfaces if self.table.has(s.name) or s.name in fields]
-        table = with_surfaces(table, self.surfaces, own)
-        return replace(table, notes=distinct(table.notes, surface_void_notes(self.surfaces)))
+        return with_surfaces(table, self.surfaces, own)
 
 
 def read_samples(
@@ -250,7 +253,7 @@ def read_samples(
         inputs.progress(0.05, 0.05),
         len(table.xy),
     )
-    notes = surface_void_notes(joined.surfaces)
+    notes = inputs.void_notes
     if plainly_differ(samples):
         names = [name for name in source.fields() if name.casefold() != field.casefold()][:60]
         others = source.points(names, inputs.progress(0.05, 0.05), areas=True)
@@ -289,7 +292,11 @@ def _one_place_a_reading(table: PointTable, notes: list[Note]) -> np.ndarray:
     xy = table.xy.copy()
     for axis in (0, 1):
         xy[known, axis] = (np.bincount(member, xy[known, axis]) / counts)[member]
-    notes.append(Note(tr("The header's sections share one reading, which counts once.")))
+    notes.append(
+        Note(
+            tr("The header's sections share one reading, which counts once."), kind="shared_reading"
+        )
+    )
     return xy
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from ...core import limits
 from ...core.data.naming import labelled
 from ...core.errors import GeostatError
-from ...core.farm.stack import planar_crs
 from ...core.mapping.scale import exact
 from ...core.mapping.scheme import METHODS, Scheme, load_scheme
 from ...core.report.about import About
@@ -20,7 +19,7 @@ from ..looks import Contours, Labelled
 from ..outputs import REPORT, JsonOutput, LayerOutput
 from ..results import NewLayer, Results
 from ..settings import Choice, File, Integer, Names, Numbers, Rasters, advanced
-from ..shared.maps import BOUNDARY, RAMP, REVERSE, read_boundary
+from ..shared.maps import BOUNDARY, RAMP, REVERSE, read_ground
 from ..shared.samples import TITLE, UNIT
 from ..tool import Inputs, Tool
 
@@ -61,21 +60,20 @@ SHARED_WITH = Rasters(
 )
 OUTPUT = LayerOutput("OUTPUT", "Classes", geometry="polygons")
 LINES = LayerOutput("OUTPUT_LINES", "Contour lines", optional=True, geometry="lines")
-SAVED = JsonOutput("OUTPUT_SCHEME", "Class scheme", optional=True)
+SAVED = JsonOutput("OUTPUT_SCHEME", "Class scheme", optional=True, echoes=SCHEME.name)
 
 
 def run(inputs: Inputs) -> Results[Classification]:
     (raster,) = inputs[RASTER]
     about = About.of_tags(raster.tags)
     title = inputs[TITLE] or about.title or about.field or raster.name
-    scheme = _scheme(inputs, inputs[UNIT] or about.unit)
-    crs = planar_crs(raster, inputs.geodesy)[0]
+    scheme = _scheme(inputs, inputs[UNIT] or raster.unit)
     settings = ClassifySettings(
         scheme,
         names=inputs[LABELS],
         method=inputs[METHOD],
         count=inputs[COUNT],
-        boundary=read_boundary(inputs, crs, raster.crs),
+        boundary=read_ground(inputs, [raster])[1],
         shared_with=inputs[SHARED_WITH],
     )
     result = classify(raster, inputs.geodesy, settings, inputs.progress(0, 0.85))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 from ...core.data.samples import Samples
@@ -53,6 +54,9 @@ SECONDARY_MEANS = Numbers(
 def job(inputs: Inputs) -> Job:
     layer = read_samples(inputs, inputs[MODEL])
     notes = list(of_their_kind(inputs, layer).notes)
+    if inputs[SECONDARY_FIELDS] and (inputs[SECONDARY] or layer.source).name == layer.source.name:
+        # These rows are not lost, as they serve the secondary variables.
+        notes = [replace(n, warning=False) if n.kind == "no_value" else n for n in notes]
     collocated = tuple(raster_surfaces(inputs, SECONDARY_RASTERS, layer.samples.crs, notes))
     secondary, made = read_secondary(inputs, layer), list[CokrigeResult]()
 

@@ -47,6 +47,7 @@ PARTS = Flag(
 )
 FOLDER = FolderOutput("OUTPUT_FOLDER", "Folder for the maps")
 _MOST = 500
+_SUMMARY = "summary.csv"
 
 
 class _Rows:
@@ -68,8 +69,10 @@ def run(inputs: Inputs) -> Results[Series]:
     table = _read(inputs, fields)
     groups = _groups(table, inputs[GROUP_FIELD], len(fields), notes)
     whole = whole_of([table.numbers(field) for field in fields]) if inputs[PARTS] else 0
+    stems = _stems([(field, group) for field in fields for group in groups])
+    inputs.claim([_SUMMARY, *(s + end for s in stems.values() for end in (".tif", "_error.tif"))])
     surveys, failures = dict[Key, Survey](), dict[Key, str]()
-    for key in ((field, group) for field in fields for group in groups):
+    for key in stems:
         rows: Any = _Rows(inputs.layer(INPUT), groups[key[1]])
         own = inputs.changed({INPUT: rows, FIELD: key[0], samples.EXCLUDE: ()})
         own.sink = None
@@ -87,7 +90,7 @@ def run(inputs: Inputs) -> Results[Series]:
     if inputs[maps.CIRCULAR]:
         scales, ramp = dict.fromkeys(scales, BEARINGS), COMPASS
     found = interruptible(
-        lambda: _folder_maps(series, scales, ramp, periods(list(groups))), waiting
+        lambda: _folder_maps(series, stems, scales, ramp, periods(list(groups))), waiting
     )
     return Results(
         series,
@@ -95,7 +98,7 @@ def run(inputs: Inputs) -> Results[Series]:
         lambda _: series_report(series, scales, ramp),
         maps=[each.layer for each in found],
         folder_maps=found,
-        folder_texts={"summary.csv": interruptible(lambda: series_table(series), waiting)},
+        folder_texts={_SUMMARY: interruptible(lambda: series_table(series), waiting)},
     )
 
 
@@ -124,9 +127,10 @@ def _groups(table: PointTable, field: str, fields: int, notes: list[Note]) -> di
                 most=_MOST,
             )
         )
-    blank = len(table.xy) - sum(map(len, rows.values()))
-    if blank:
-        notes.append(warning(tr("Rows without a group were left out: {count}.", count=blank)))
+    blank = np.setdiff1d(np.arange(len(table.xy)), np.concatenate(list(rows.values())))
+    if len(blank):
+        text = tr("Rows without a group were left out: {count}.", count=len(blank))
+        notes.append(warning(text, "no_group", table.origin.ids_of(blank)))
     return {label: rows_of_table(table, own) for label, own in rows.items()}
 
 
@@ -141,15 +145,28 @@ def field_scales(series: Series) -> dict[str, Scale]:
     return {field: round_scale(np.concatenate(found)) for field, found in quantiles.items()}
 
 
-def _folder_maps(
-    series: Series, scales: dict[str, Scale], ramp: str, times: dict[str, str]
-) -> list[FolderMap]:
-    found, taken = [], set[str]()
-    for (field, group), each in series.maps.items():
-        stem = plain = safe_name("_".join(filter(None, (field, group))))
+def _stems(keys: Sequence[Key]) -> dict[Key, str]:
+    """Of their files. Maps may differ only in what a file name cannot hold."""
+    stems, taken = {}, set[str]()
+    for key in keys:
+        stem = plain = safe_name("_".join(filter(None, key)))
         while {stem.lower(), f"{stem.lower()}_error"} & taken:
             stem = f"{plain}_{len(taken)}" if stem == plain else stem + "_"
         taken |= {stem.lower(), f"{stem.lower()}_error"}
+        stems[key] = stem
+    return stems
+
+
+def _folder_maps(
+    series: Series,
+    stems: dict[Key, str],
+    scales: dict[str, Scale],
+    ramp: str,
+    times: dict[str, str],
+) -> list[FolderMap]:
+    found = []
+    for (field, group), each in series.maps.items():
+        stem = stems[field, group]
         title = key_name((each.samples.heading, group))
         about = About.of_map(each.result) if each.result else About(field, unit=each.samples.unit)
         about = replace(

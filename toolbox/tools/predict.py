@@ -9,6 +9,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ...core.errors import GeostatError, distinct
+from ...core.mapping.polygons import no_polygon
 from ...core.report.about import About
 from ...core.report.document import Report
 from ...core.report.findings import weak_verdict
@@ -79,6 +80,8 @@ def at_points(inputs: Inputs) -> Results[PointResult]:
 def over_polygons(inputs: Inputs) -> Results[PolygonResult]:
     layer, source = read_samples(inputs, inputs[MODEL]), inputs.layer(PLOTS)
     polygons = source.polygons(layer.samples.crs, inputs.geodesy, layer.source.crs)
+    if any(note.kind == "closed_lines" for note in polygons.notes):  # They are copied as polygons.
+        raise no_polygon(source.name)
     result = predict_polygons(
         of_their_kind(inputs, layer),
         polygons,

@@ -15,10 +15,10 @@ from ...core.errors import GeostatError, distinct, warning
 from ...core.farm.formulas import FORMULAS, Formula, load_formula, parse_values
 from ...core.farm.isoxml import Names
 from ...core.farm.rate_maps import by_name, in_zones, stack_for_rates
-from ...core.farm.stack import apart, hectares, planar_crs
+from ...core.farm.stack import apart, hectares
 from ...core.mapping.polygons import Polygons, polygon_parts
-from ...core.mapping.surfaces import Raster
 from ...core.progress import Progress, stage, step
+from ...core.rasters.raster import Raster
 from ...core.report.about import About
 from ...core.report.prescription import prescription_findings, prescription_report
 from ...core.tools import prescription as core
@@ -80,8 +80,8 @@ def run(inputs: Inputs) -> Results[Export]:
     if inputs[ADD] and not inputs[PRODUCT]:
         raise GeostatError(tr("Name the product, so that it can be told from the others."))
     settings, rater = _settings(inputs), Rater(formula, inputs[UNIT], named, zones)
-    crs, declared, prescribe = (_by_maps if zones is None else _by_zones)(inputs, rater, named)
-    fields, found = _fields(inputs, crs, declared), []
+    outlines, prescribe = (_by_maps if zones is None else _by_zones)(inputs, rater, named)
+    fields, found = _fields(inputs, outlines), []
     for index, (name, boundary) in enumerate(fields.items()):
         own = replace(settings, names=replace(settings.names, field=name))
         try:
@@ -133,9 +133,9 @@ def _settings(inputs: Inputs) -> RateSettings:
     )
 
 
-def _fields(inputs: Inputs, crs: Crs, declared: Crs) -> dict[str, Polygons | None]:
+def _fields(inputs: Inputs, boundary: Polygons | None) -> dict[str, Polygons | None]:
     """The boundary of each farm field, by its name."""
-    boundary, source = maps.read_boundary(inputs, crs, declared), inputs[BOUNDARY]
+    source = inputs[BOUNDARY]
     if not inputs[NAME_FIELD]:
         return {inputs[FIELD_NAME]: boundary}
     names = to_classes(source.column(inputs[NAME_FIELD])).tolist() if source else [""]
@@ -150,7 +150,7 @@ def _fields(inputs: Inputs, crs: Crs, declared: Crs) -> dict[str, Polygons | Non
 
 def _by_zones(
     inputs: Inputs, rater: Rater, named: dict[str, Raster]
-) -> tuple[Crs, Crs, Prescriber]:
+) -> tuple[Polygons | None, Prescriber]:
     source, geodesy = inputs.layer(INPUT), inputs.geodesy
     polygons, crs = planar_polygons(source, geodesy)
     if inputs[RATES]:
@@ -160,7 +160,8 @@ def _by_zones(
         used = {
             k: r if r.crs.definition else replace(r, crs=source.crs) for k, r in rater.used.items()
         }
-        values = in_zones(used, polygons.shapes, crs, geodesy, rater.notes, inputs.progress(0, 0.1))
+        reading = inputs.progress(0, 0.1)
+        values = in_zones(used, polygons.shapes, crs, geodesy, rater.coded, rater.notes, reading)
         rates = rater.of_zones(source, values, len(polygons.shapes))
 
     def prescribe(
@@ -169,7 +170,7 @@ def _by_zones(
         own = polygons if boundary is None else _clipped(polygons, boundary, source, crs)
         return core.prescribe_polygons(own, rates, crs, geodesy, settings, progress)
 
-    return crs, source.crs, prescribe
+    return maps.read_boundary(inputs, crs, source.crs), prescribe
 
 
 def _clipped(zones: Polygons, boundary: Polygons, source: Layer, crs: Crs) -> Polygons:
@@ -187,25 +188,28 @@ def _clipped(zones: Polygons, boundary: Polygons, source: Layer, crs: Crs) -> Po
             "{area} ha of the boundary are in no zone, and get the rate for outside the field.",
             area=hectares(bare, crs),
         )
-        notes.append(warning(text))
+        notes.append(warning(text, "ground_without_rate"))
     return Polygons(shapes, tuple(notes))
 
 
-def _by_maps(inputs: Inputs, rater: Rater, named: dict[str, Raster]) -> tuple[Crs, Crs, Prescriber]:
+def _by_maps(
+    inputs: Inputs, rater: Rater, named: dict[str, Raster]
+) -> tuple[Polygons | None, Prescriber]:
     if inputs[RATES]:
         raise GeostatError(
             tr("A map takes an expression, such as 200 - 4 * value, and not a list of rates.")
         )
     used, geodesy = rater.used or dict(list(named.items())[:1]), inputs.geodesy
     rasters = list(used.values())
-    crs = planar_crs(rasters[0], geodesy)[0]
+    crs, outlines = maps.read_ground(inputs, rasters)
+    coded = [index for index, name in enumerate(used) if name in rater.coded]
     metres = core.CELL_METRES / (2 if inputs[WIDTH] else 1)
     size = inputs[CELL_SIZE] or metres / (crs.unit_metres or 1.0)
 
     def prescribe(
         boundary: Polygons | None, settings: RateSettings, progress: Progress
     ) -> Prescription:
-        stack = stack_for_rates(rasters, geodesy, boundary, size, stage(progress, 0, 0.2))
+        stack = stack_for_rates(rasters, geodesy, boundary, size, coded, stage(progress, 0, 0.2))
         evaluate = partial(inputs.host.evaluate, progress=stage(progress, 0.2, 0.5))
 
         def rate_of(values: np.ndarray) -> np.ndarray:
@@ -213,7 +217,7 @@ def _by_maps(inputs: Inputs, rater: Rater, named: dict[str, Raster]) -> tuple[Cr
 
         return core.prescribe_map(stack, rate_of, geodesy, settings, stage(progress, 0.5, 1))
 
-    return crs, rasters[0].crs, prescribe
+    return outlines, prescribe
 
 
 def _results(export: Export, rater: Rater) -> Results[Export]:

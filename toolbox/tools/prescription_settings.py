@@ -118,4 +118,6 @@ FARM = Text("FARM", "Farm", help=PRODUCT.help)
 CUSTOMER = Text("CUSTOMER", "Customer", help=PRODUCT.help)
 FOLDER = FolderOutput("OUTPUT_FOLDER", "Folder for the machine's files")
 OUTPUT = LayerOutput("OUTPUT", "Prescription", optional=True, geometry="polygons")
-SAVED = JsonOutput("OUTPUT_FORMULA", "Saved formula", optional=True, by_default=False)
+SAVED = JsonOutput(
+    "OUTPUT_FORMULA", "Saved formula", optional=True, by_default=False, echoes=FORMULA_FILE.name
+)

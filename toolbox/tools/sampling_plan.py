@@ -33,6 +33,7 @@ BOUNDARY = Features(
     help="Each polygon gets its share of the samples.",
     required=True,
     polygons=True,
+    lines=True,
 )
 COUNT = Integer(
     "COUNT",
@@ -95,7 +96,11 @@ def run(inputs: Inputs) -> Results[Plan]:
         columns = {**columns, "zone": np.array(list(source.column("zone")))[plan.polygons]}
     files = waypoint_files(ids, plan.xy, crs, inputs.geodesy)
     if not crs.definition and any(inputs.wants(out) for out in FILES if out.suffix not in files):
-        notes.append(warning(tr("The boundary has no CRS, so no GPX or KML file was written.")))
+        notes.append(
+            warning(
+                tr("The boundary has no CRS, so no GPX or KML file was written."), "no_waypoints"
+            )
+        )
     plan = replace(plan, notes=distinct(plan.notes, notes))
     title = tr("Sampling plan")
     return Results(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.farm.stack import planar_crs
 from ...core.mapping.render import Summary
 from ...core.report.about import About, run_id
 from ...core.report.stability import stability_findings, stability_report, titles
@@ -14,7 +13,7 @@ from ..looks import Labelled, Stretched
 from ..outputs import REPORT, Output, RasterOutput
 from ..results import MapLayer, Results
 from ..settings import Number, Rasters, advanced
-from ..shared.maps import BOUNDARY, CELL_SIZE, read_boundary
+from ..shared.maps import BOUNDARY, CELL_SIZE, read_ground
 from ..tool import Inputs, Tool
 
 LAYERS = Rasters(
@@ -44,7 +43,7 @@ VARIATION = RasterOutput(
 
 def run(inputs: Inputs) -> Results[Stability]:
     rasters, geodesy = inputs[LAYERS], inputs.geodesy
-    boundary = read_boundary(inputs, planar_crs(rasters[0], geodesy)[0], rasters[0].crs)
+    boundary = read_ground(inputs, rasters)[1]
     settings = StabilitySettings(
         boundary, inputs[CELL_SIZE] or None, inputs[UNSTABLE], inputs[AVERAGE]
     )

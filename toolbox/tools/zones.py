@@ -11,9 +11,8 @@ from ...core.data.crs import Crs
 from ...core.data.samples import Samples
 from ...core.errors import GeostatError
 from ...core.farm.classes import DISTANCES, METHODS, ClassSettings
-from ...core.farm.stack import planar_crs
 from ...core.mapping.render import Summary
-from ...core.mapping.surfaces import Raster
+from ...core.rasters.raster import Raster
 from ...core.report.about import About, run_id
 from ...core.report.farm import zone_report
 from ...core.tools.zones import ZoneResult, ZoneSettings, make_zones
@@ -22,7 +21,7 @@ from ..looks import Labelled, Stretched, WhitePoints
 from ..outputs import REPORT, LayerOutput, Output, RasterOutput
 from ..results import MapLayer, NewLayer, Results
 from ..settings import Choice, Features, Field, Flag, Integer, Number, Numbers, Rasters, advanced
-from ..shared.maps import BOUNDARY, CELL_SIZE, read_boundary
+from ..shared.maps import BOUNDARY, CELL_SIZE, read_ground
 from ..shared.model import SEED
 from ..tool import Inputs, Tool
 
@@ -123,7 +122,7 @@ POINTS = LayerOutput("OUTPUT_POINTS", "Sampling points", optional=True)
 
 def run(inputs: Inputs) -> Results[ZoneResult]:
     rasters = inputs[LAYERS]
-    declared, crs = rasters[0].crs, planar_crs(rasters[0], inputs.geodesy)[0]
+    crs, boundary = read_ground(inputs, rasters)
     settings = ZoneSettings(
         classes=ClassSettings(
             zones=inputs[COUNT],
@@ -135,12 +134,12 @@ def run(inputs: Inputs) -> Results[ZoneResult]:
             exponent=inputs[EXPONENT],
             seed=inputs[SEED],
         ),
-        boundary=read_boundary(inputs, crs, declared),
+        boundary=boundary,
         cell_size=inputs[CELL_SIZE] or None,
         smoothing=inputs[SMOOTHING],
         min_area=inputs[MIN_AREA],
         points_per_zone=inputs[POINTS_PER_ZONE],
-        check=_check_data(inputs, crs, declared),
+        check=_check_data(inputs, crs, rasters[0].crs),
     )
     return _results(make_zones(rasters, inputs.geodesy, settings, inputs.progress(0.02, 0.92)))
 

@@ -31,6 +31,7 @@ from ..plot import Plot
 from ..session_settings import lost_samples
 from ..stages import model_settings, sample_layer
 from ..widgets import (
+    OUTLINE_LAYERS,
     POLYGON_LAYERS,
     SHAPE_LAYERS,
     Form,
@@ -82,7 +83,7 @@ class DataPage(Page):
             "boundary",
             tr("Boundary"),
             tr("Without one, the map follows an outline of the samples."),
-            POLYGON_LAYERS,
+            OUTLINE_LAYERS,
         )
         form.choice(
             "transform",

@@ -19,7 +19,7 @@ from ..page import Page, column, row, side_panel
 from ..plot import Plot
 from ..results import load_group
 from ..tool_run import run_tool
-from ..widgets import POLYGON_LAYERS, Form, button, project_rasters, text_label
+from ..widgets import OUTLINE_LAYERS, POLYGON_LAYERS, Form, button, project_rasters, text_label
 
 
 def export(
@@ -51,7 +51,7 @@ class RatesPage(Page):
         form = self._form = Form(bench)
         form.several("rate_rasters", tr(tool.RASTERS.label), tr(tool.RASTERS.help), project_rasters)
         form.layer("rate_layer", tr(tool.INPUT.label), tr(tool.INPUT.help), POLYGON_LAYERS)
-        form.layer("boundary", tr("Boundary"), tr(tool.BOUNDARY.help), POLYGON_LAYERS)
+        form.layer("boundary", tr("Boundary"), tr(tool.BOUNDARY.help), OUTLINE_LAYERS)
         form.field(
             "name_field", tr("Fields' names"), tr(tool.NAME_FIELD.help), "boundary"
         ).setAllowEmptyFieldName(True)

@@ -21,7 +21,7 @@ from ..page import Page, column, row, side_panel
 from ..plot import Plot
 from ..results import load_group
 from ..tool_run import run_tool
-from ..widgets import POLYGON_LAYERS, SHAPE_LAYERS, Form, button, text_label
+from ..widgets import OUTLINE_LAYERS, SHAPE_LAYERS, Form, button, text_label
 
 
 class SamplingPage(Page):
@@ -30,7 +30,7 @@ class SamplingPage(Page):
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
         self._forms = plan, join = Form(bench), Form(bench)
-        plan.layer("plan_boundary", tr(tool.BOUNDARY.label), tr(tool.BOUNDARY.help), POLYGON_LAYERS)
+        plan.layer("plan_boundary", tr(tool.BOUNDARY.label), tr(tool.BOUNDARY.help), OUTLINE_LAYERS)
         plan.integer(
             "plan_count",
             tr("Samples"),

@@ -16,7 +16,7 @@ from ..page import Page, column, row, side_panel
 from ..plot import Plot
 from ..results import load_group
 from ..tool_run import run_tool
-from ..widgets import POLYGON_LAYERS, Form, button, project_rasters, text_label
+from ..widgets import OUTLINE_LAYERS, Form, button, project_rasters, text_label
 
 _FILES: dict[Destination, str] = {
     tool.OUTPUT: "stability.tif",
@@ -32,7 +32,7 @@ class StabilityPage(Page):
         super().__init__(bench)
         form = self._form = Form(bench)
         form.several("year_rasters", tr(tool.LAYERS.label), tr(tool.LAYERS.help), project_rasters)
-        form.layer("boundary", tr("Boundary"), tr(BOUNDARY.help), POLYGON_LAYERS)
+        form.layer("boundary", tr("Boundary"), tr(BOUNDARY.help), OUTLINE_LAYERS)
         compare = button(
             bench,
             tr("Compare the years"),

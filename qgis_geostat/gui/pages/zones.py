@@ -24,7 +24,15 @@ from ..page import Page, column, row, side_panel
 from ..plot import Plot
 from ..results import load_group
 from ..tool_run import run_tool
-from ..widgets import POLYGON_LAYERS, Form, NumberEdit, button, explain, project_rasters, text_label
+from ..widgets import (
+    OUTLINE_LAYERS,
+    Form,
+    NumberEdit,
+    button,
+    explain,
+    project_rasters,
+    text_label,
+)
 from .rates import export
 
 _ZONE_FILES: dict[Destination, str] = {
@@ -46,7 +54,7 @@ class ZonesPage(Page):
             tr("Maps that show how the field varies, such as yield, soil and elevation."),
             project_rasters,
         )
-        zoning.layer("boundary", tr("Boundary"), tr("The zones fill this outline."), POLYGON_LAYERS)
+        zoning.layer("boundary", tr("Boundary"), tr("The zones fill this outline."), OUTLINE_LAYERS)
         zoning.integer(
             "zones",
             tr("Zones"),

@@ -1,0 +1,1 @@
+"""Rasters as their makers meant them, whichever host opened the file."""

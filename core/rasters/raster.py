@@ -1,0 +1,209 @@
+"""One band of values on a grid of any CRS, read a window at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Callable
+
+import numpy as np
+
+from ...i18n import tr
+from ..data.crs import Crs
+from ..errors import GeostatError, Note
+from ..mapping.grid import Bounds, Grid, Window
+from .voids import Voids
+
+#: Places are read in blocks of this many cells a side, which bounds the memory.
+BLOCK = 1024
+#: Longer cells than this would spoil what is worked out for squares, such as a block's mean.
+_MOST_OBLONG = 1.25
+#: In cells. Places this near to a line of the grid are on it, but for rounding.
+_HAIR = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """`read` gives a window as it is stored, with NaN where the file says that there is no data.
+
+    `geotransform` is GDAL's. Tools use `values` and `sample`, which also leave out the voids that
+    the file does not declare.
+    """
+
+    name: str
+    geotransform: Sequence[float]
+    columns: int
+    rows: int
+    crs: Crs
+    read: Callable[[Window], np.ndarray]
+    notes: tuple[Note, ...] = ()
+    tags: Mapping[str, str] = field(default_factory=dict)
+    unit: str = ""
+    scale: float = 1.0
+    offset: float = 0.0
+    #: All the files that it is read from.
+    files: tuple[str, ...] = ()
+    voids: Voids = field(default_factory=Voids)
+
+    @property
+    def void_notes(self) -> list[Note]:
+        """Of the cells that have been read so far."""
+        return self.voids.notes(self.name)
+
+    @property
+    def whole(self) -> Window:
+        return slice(0, self.rows), slice(0, self.columns)
+
+    def positions(self, cells: np.ndarray) -> np.ndarray:
+        """From fractional (column, row)."""
+        return self._affine[0] + cells @ self._affine[1]
+
+    def cells(self, xy: np.ndarray, near: float | None = None) -> np.ndarray:
+        """Fractional (column, row).
+
+        A longitude is taken the way round that is nearest to `near`, or to the raster's middle.
+        """
+        if self.crs.geographic:
+            west, _, east, _ = self.bounds
+            turns = np.round((xy[:, 0] - ((west + east) / 2 if near is None else near)) / 360)
+            xy = xy - np.outer(turns, (360, 0))
+        return self.in_cells(xy - self._affine[0])
+
+    def in_cells(self, steps: np.ndarray) -> np.ndarray:
+        """Steps in x and y as steps in columns and rows."""
+        return steps @ np.linalg.inv(self._affine[1])
+
+    @property
+    def bounds(self) -> Bounds:
+        return self.bounds_of(self.whole)
+
+    def bounds_of(self, window: Window) -> Bounds:
+        rows, columns = window
+        corners = [(c, r) for c in (columns.start, columns.stop) for r in (rows.start, rows.stop)]
+        xy = self.positions(np.array(corners))
+        west, south = xy.min(axis=0).tolist()
+        east, north = xy.max(axis=0).tolist()
+        return west, south, east, north
+
+    def window_around(self, low: np.ndarray, high: np.ndarray) -> Window:
+        """The raster's cells between two fractional (column, row). It may be empty.
+
+        On a raster of the whole globe, it may run on past the first or the last column.
+        """
+        start, stop = np.floor(low + _HAIR), np.ceil(high - _HAIR)
+        top, bottom = np.clip((start[1], stop[1]), 0, self.rows).astype(np.int64).tolist()
+        if self._period:
+            return slice(top, bottom), slice(int(start[0]), int(stop[0]))
+        left, right = np.clip((start[0], stop[0]), 0, self.columns).astype(np.int64).tolist()
+        return slice(top, bottom), slice(left, right)
+
+    def values(self, window: Window) -> np.ndarray:
+        """With NaN for no data, and beyond the raster's edge."""
+        rows, columns = window
+        found = np.full((rows.stop - rows.start, columns.stop - columns.start), np.nan)
+        top, bottom = max(rows.start, 0), min(rows.stop, self.rows)
+        width = self._period or self.columns
+        turns = range(columns.start // width, (columns.stop - 1) // width + 1)
+        for shift in [turn * width for turn in turns] if self._period else [0]:
+            left, right = max(columns.start - shift, 0), min(columns.stop - shift, width)
+            if top < bottom and left < right:
+                stored = self.voids.cleared(self, (slice(top, bottom), slice(left, right)))
+                first = left + shift - columns.start
+                found[top - rows.start : bottom - rows.start, first : first + right - left] = stored
+        if (self.scale, self.offset) == (1, 0):
+            return found
+        return found * self.scale + self.offset
+
+    def sample(self, xy: np.ndarray, nearest: bool = False, shore: bool = False) -> np.ndarray:
+        """Bilinear among the cells that have data; NaN where a place's own cell has none.
+
+        With `shore`, such a place has a value too if it is within half a cell of the data.
+        """
+        return self.at(self.cells(xy), nearest, shore)
+
+    def at(self, cells: np.ndarray, nearest: bool = False, shore: bool = False) -> np.ndarray:
+        """As `sample`, at fractional (column, row)."""
+        found = np.full(len(cells), np.nan)
+        # The far edges belong to the last cells.
+        cells = np.where(cells == (self.columns, self.rows), cells - _HAIR, cells)
+        for chosen, values, corner in self.blocks(cells, np.ones(2)):
+            found[chosen] = _interpolate(values, cells[chosen] - corner, nearest, shore)
+        return found
+
+    def blocks(
+        self, cells: np.ndarray, reach: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """Groups of neighbouring places, the values within `reach` of them, and their corner."""
+        near = (cells >= -reach) & (cells <= reach + (self.columns, self.rows))
+        if self._period:
+            near[:, 0] = np.isfinite(cells[:, 0])
+        inside = np.flatnonzero(near[:, 0] & near[:, 1])
+        block = (np.maximum(cells[inside], 0) // BLOCK) @ (1, self.columns + BLOCK)
+        order = np.argsort(block, kind="stable")
+        for chosen in np.split(inside[order], np.flatnonzero(np.diff(block[order])) + 1):
+            if len(chosen):
+                corner = np.floor(cells[chosen].min(axis=0) - reach).astype(np.int64)
+                left, top = corner.tolist()
+                right, bottom = np.floor(cells[chosen].max(axis=0) + reach + 1).tolist()
+                yield (
+                    chosen,
+                    self.values((slice(top, int(bottom)), slice(left, int(right)))),
+                    corner,
+                )
+
+    def as_grid(self) -> Grid:
+        """Its very cells, with north at the top."""
+        _, width, turn, _, lean, height = self.geotransform
+        width, height = abs(width), abs(height)
+        if turn or lean or max(width, height) > _MOST_OBLONG * min(width, height):
+            raise GeostatError(
+                tr(
+                    "The cells of “{name}” are not square and north-up, as those of a map are. "
+                    "Warp it first, or give a cell size.",
+                    name=self.name,
+                )
+            )
+        Grid.covering(self.bounds, width, self.crs)  # It refuses too many cells.
+        west, _, _, north = self.bounds
+        own_height = 0.0 if height == width else height
+        return Grid(west, north, width, self.columns, self.rows, self.crs, own_height)
+
+    @property
+    def _affine(self) -> tuple[np.ndarray, np.ndarray]:
+        x, xx, xy, y, yx, yy = self.geotransform
+        return np.array([x, y]), np.array([[xx, yx], [xy, yy]])
+
+    @property
+    def _period(self) -> int:
+        """The columns in one turn of the globe, if the raster goes all the way round; or 0."""
+        _, width, turn, _, lean, _ = self.geotransform
+        if not self.crs.geographic or turn or lean:
+            return 0
+        period = round(360 / abs(width))
+        closes = abs(period - 360 / abs(width)) < 0.1
+        return period if closes and self.columns >= period else 0
+
+
+def _interpolate(values: np.ndarray, cells: np.ndarray, nearest: bool, shore: bool) -> np.ndarray:
+    def at(index: np.ndarray) -> np.ndarray:
+        return values[index[:, 1], index[:, 0]]
+
+    own = at(cells.astype(np.intp))
+    if nearest and not shore:
+        return own
+    corner = np.floor(cells - 0.5).astype(np.intp)
+    share = cells - 0.5 - corner
+    around, weights = [], []
+    for offset in np.array([(0, 0), (1, 0), (0, 1), (1, 1)]):
+        near = 1 - np.abs(offset - share)
+        around.append(at(corner + offset))
+        weights.append(near[:, 0] * near[:, 1] * ~np.isnan(around[-1]))
+    total = sum(weights)
+    if shore:
+        closest = np.choose(np.argmax(weights, axis=0), around)
+        own = np.where(np.isnan(own) & (total > _HAIR), closest, own)
+    if nearest:
+        return own
+    # As departures from one of them, so that level ground stays exactly level.
+    change = sum(weight * np.nan_to_num(value - own) for weight, value in zip(weights, around))
+    return own + change / np.maximum(total, 1e-300)

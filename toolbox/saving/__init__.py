@@ -1,0 +1,1 @@
+"""From results to files. The hosts supply only the calls to their libraries."""

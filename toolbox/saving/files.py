@@ -1,0 +1,251 @@
+"""The files of one run: refused before the work if they would do harm, then written together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Callable, Protocol
+
+import numpy as np
+
+from ...core.data.crs import Geodesy
+from ...core.errors import GeostatError, Note, warning
+from ...core.files import Staging, require_room, write_error
+from ...core.models.file import model_to_json
+from ...core.paths import gdal_name, same_file
+from ...core.progress import Progress, stage
+from ...core.report.about import About
+from ...core.storage.formats import format_of
+from ...core.storage.geopackage import is_indexed
+from ...core.storage.geotiffs import Create, GeoTiffs
+from ...core.storage.places import Place, require_apart
+from ...core.tools.export_folder import place_export
+from ...core.tools.prescription import Export, Prescription
+from ...i18n import tr
+from ..outputs import OUTPUT_MODEL, REPORT, FolderOutput, LayerOutput
+from ..results import CopiedLayer, NewLayer, Results, own_text
+from ..tool import Inputs, Sources, Tool
+from .layer_files import LayerFile
+
+
+class Writer(Protocol):
+    """A host's libraries. Their failures are `OSError`s."""
+
+    geodesy: Geodesy
+    create_raster: Create
+
+    def can_write(self, path: Path) -> bool:
+        """Whether it has a driver for layers in a file of that name."""
+
+    def write_layer(
+        self, layer: NewLayer | CopiedLayer, file: LayerFile, progress: Progress
+    ) -> int:
+        """Returns the number of features."""
+
+    def write_prescription(self, prescription: Prescription, path: Path) -> int:
+        """As the shapefile that terminals read. Returns the number of features."""
+
+    def count(self, path: Path, layer: str) -> int:
+        """The features that can be read from a file; from its only layer if none is named."""
+
+
+class Files:
+    """`places` go by the names of the outputs. Afterwards they say where each has gone."""
+
+    def __init__(
+        self,
+        tool: Tool[Any],
+        places: Mapping[str, Place],
+        sources: Sources,
+        writer: Writer,
+        staging: Staging,
+    ) -> None:
+        self._tool, self._sources, self._writer, self._staging = tool, sources, writer, staging
+        self.places = dict(places)
+        #: Of the writing itself.
+        self.notes: list[Note] = []
+        #: The predictions that went into the tool's folder.
+        self.predictions: list[Path] = []
+        self._folder = next((o.name for o in tool.outputs if isinstance(o, FolderOutput)), "")
+        #: The outputs that would write back the very file that a setting was read from.
+        self._echoes: set[str] = set()
+        self._check()
+        rasters = {out.key: places[out.name].path for out in tool.rasters if out.name in places}
+        self.rasters = GeoTiffs(rasters, staging, writer.create_raster)
+
+    def serve(self, inputs: Inputs) -> None:
+        """Take the run's tiles as they are made, so that a map may be larger than the memory."""
+        inputs.sink, inputs.claim = self.rasters, self._claim
+
+    def close(self) -> None:
+        self.rasters.close()
+
+    def write(self, results: Results[Any], page: Callable[[], str], progress: Progress) -> None:
+        """All but the tiles that have gone to `rasters` already. `page` gives the report."""
+        self._write_maps(results)
+        texts = dict(results.texts)
+        if results.model and OUTPUT_MODEL.name in self.places:
+            texts[OUTPUT_MODEL.name] = model_to_json(results.model)
+        if REPORT.name in self.places:
+            texts[REPORT.name] = page()
+        layers = []
+        for layer in (layer for layer in results.layers if layer.output.name in self.places):
+            text = own_text(layer, self.places[layer.output.name].path)
+            if text is None:
+                layers.append(layer)
+            else:
+                texts[layer.output.name] = text
+        for name in filter(self.places.__contains__, texts):
+            self._write_text(name, texts[name])
+        # What other runs may share comes last, so that they wait the least.
+        total, done = sum(layer.size for layer in layers) or 1, 0
+        for layer in layers:
+            self._write_layer(layer, stage(progress, done / total, (done + layer.size) / total))
+            done += layer.size
+        if self._folder in self.places:
+            self._write_folder(results, stage(progress, 1, 1))
+        made = {self._folder, *texts, *(each.output.name for each in (*layers, *results.maps))}
+        self.places = {name: place for name, place in self.places.items() if name in made}
+
+    def _check(self) -> None:
+        self._staging.protect(self._sources.all)
+        files = []
+        for output in self._tool.destinations:
+            place = self.places.get(output.name)
+            if place is None or output.name == self._folder:
+                continue
+            read = self._sources.places.get(output.echoes, ())
+            if any(same_file(place.path, each.path) for each in read):
+                self._echoes.add(output.name)
+                continue
+            if isinstance(output, LayerOutput):
+                self._require_format(output, place.path)
+                place = self.places[output.name] = place.for_layer()
+            else:
+                place = self.places[output.name] = Place(place.path)
+            files.append(place)
+        require_apart(files)
+        for place in files:
+            self._staging.require_writable(place)
+
+    def _require_format(self, output: LayerOutput, path: Path) -> None:
+        holds_it = format_of(path).polygons or output.geometry in ("points", "lines")
+        if not (holds_it and self._writer.can_write(path)):
+            raise GeostatError(
+                tr(
+                    "This layer cannot be saved as “{path}”. End the name in .gpkg, .shp, .geojson "
+                    "or .csv.",
+                    path=gdal_name(path),
+                )
+            )
+
+    def _claim(self, names: Iterable[str]) -> None:
+        if self._folder in self.places:
+            files = [Place(self.places[self._folder].path / name) for name in names]
+            for place in files:
+                self._staging.require_writable(place)
+            for other in (place for name, place in self.places.items() if name != self._folder):
+                for place in files:
+                    require_apart([other, place])
+
+    def _write_maps(self, results: Results[Any]) -> None:
+        for layer in results.maps:
+            if layer.values is not None and layer.output.name in self.places:
+                bands = _narrowed(layer.values).reshape(-1, *layer.values.shape[-2:])
+                for band, values in enumerate(bands):
+                    grid = layer.grid
+                    self.rasters.write(layer.output.key, grid, grid.whole, values, band, len(bands))
+        _finish(self.rasters, results.about)
+
+    def _write_text(self, name: str, text: str) -> None:
+        path = self.places[name].path
+        if name not in self._echoes:
+            self._staging.write_text(path, text)
+        elif path.read_bytes() != text.encode():
+            text = tr(
+                "“{path}” is an input of this run, so it was left as it is. Choose another name to "
+                "save what the run used.",
+                path=gdal_name(path),
+            )
+            self.notes.append(warning(text, "input_kept"))
+
+    def _write_layer(self, layer: NewLayer | CopiedLayer, progress: Progress) -> None:
+        name, writer = layer.output.name, self._writer
+        place = self.places[name]
+        with _writing(place.path):
+            staged = self._staging.layer_path(place, stage(progress, 0, 0))
+            geometry, known = layer.output.geometry, self._sources.crss
+            file = LayerFile(place, staged, geometry, layer.crs, known, writer.geodesy)
+            self._require_whole(staged, place.layer, writer.write_layer(layer, file, progress))
+            if place.layer and geometry != "none" and not is_indexed(staged, place.layer):
+                raise OSError(tr("the file is incomplete"))
+            beside = sum(other.path == place.path for other in self.places.values()) > 1
+            if place.shared:
+                text = tr(
+                    "“{path}” keeps its other layers. This result is its layer “{name}”.",
+                    path=gdal_name(place.path),
+                    name=place.layer,
+                )
+                self.notes.append(Note(text, kind="layer_added"))
+            elif not beside:  # The file's own name is enough to open it.
+                self.places[name] = Place(place.path)
+        self.notes += file.notes
+
+    def _require_whole(self, path: Path, layer: str, count: int) -> None:
+        """GDAL's drivers do not report every failure, least of all on closing."""
+        require_room(path.parent)
+        if count and format_of(path).countable and self._writer.count(path, layer) < count:
+            raise OSError(tr("the file is incomplete"))
+
+    def _write_folder(self, results: Results[Any], progress: Progress) -> None:
+        folder = self.places[self._folder].path
+        if results.prescription:
+            self._write_export(results.prescription, folder, progress)
+        for name, text in results.folder_texts.items():
+            self._staging.write_text(folder / name, text)
+        for each in results.folder_maps:
+            progress(0)
+            layer, content, path = each.layer, each.about.content, each.path(folder)
+            with closing(
+                GeoTiffs({content: path}, self._staging, self._writer.create_raster)
+            ) as sink:
+                sink.write(content, layer.grid, layer.grid.whole, np.asarray(layer.values))
+                _finish(sink, each.about)
+            if content == "prediction":
+                self.predictions.append(path)
+
+    def _write_export(self, export: Export, folder: Path, progress: Progress) -> None:
+        # Where it goes, and what it adds to, hold only until another run writes there.
+        self._staging.lock(folder / "export", progress)
+        placed = place_export(export, folder)
+        for path, content in placed.files.items():
+            self._staging.write_bytes(path, content)
+        for path, prescription in placed.shapefiles.items():
+            with _writing(path):
+                staged = self._staging.path(path)
+                self._require_whole(
+                    staged, "", self._writer.write_prescription(prescription, staged)
+                )
+        self.places[self._folder] = Place(placed.folder)
+        self.notes += placed.notes
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise write_error(path, error) from error
+
+
+def _finish(rasters: GeoTiffs, about: About) -> None:
+    rasters.finish(lambda name: replace(about, content=about.content or name).tags, about.unit)
+
+
+def _narrowed(values: np.ndarray) -> np.ndarray:
+    """Back to single precision, if they were computed in it."""
+    with np.errstate(over="ignore"):
+        single = values.astype(np.float32)
+    return single if np.array_equal(single, values, equal_nan=True) else values
