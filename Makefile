@@ -2,14 +2,20 @@ QGIS_PYTHON := .venv/qgis/bin/python
 PYPI_PYTHON := .venv/pypi/bin/python
 SHIPPED := __init__.py hosts.py i18n.py metadata.txt core toolbox api cli qgis_geostat resources
 
-.PHONY: demo test test-qgis test-qgis340 test-pypi lint zip wheel manual pictures benchmark setup-qgis setup-qgis340 setup-pypi setup-qt6
+# What may differ on Windows: files, integers, threads, encodings and LAPACK.
+ON_WINDOWS := tests/cli $(patsubst %,tests/api/test_%.py,functions harvest_logs rasters rates saving series) \
+	$(patsubst %,tests/core/test_%.py,gstat_reference limits mapping patches portability published_fits \
+		simulation tables translation triangular variograms zones)
+
+.PHONY: demo test test-pypi test-qgis test-qgis344 test-windows lint zip wheel manual pictures \
+	benchmark setup-pypi setup-qgis setup-qgis344 setup-windows setup-qt6
 
 demo: zip setup-qgis
 	$(QGIS_PYTHON) scripts/demo.py
 
 # The suites run side by side, so each keeps OpenBLAS to one thread.
-test: setup-pypi setup-qgis setup-qgis340
-	OPENBLAS_NUM_THREADS=1 $(MAKE) -j3 -Otarget test-pypi test-qgis test-qgis340
+test: setup-pypi setup-qgis
+	OPENBLAS_NUM_THREADS=1 $(MAKE) -j2 -Otarget test-pypi test-qgis
 
 test-pypi: setup-pypi
 	$(PYPI_PYTHON) -m pytest -q tests/core tests/api tests/cli
@@ -19,8 +25,12 @@ test-qgis: setup-qgis setup-pypi
 	GEOSTAT_PYPI_PYTHON=$(abspath $(PYPI_PYTHON)) $(QGIS_PYTHON) -m pytest -q tests/qgis_geostat \
 		$(patsubst %,tests/core/test_%.py,gstat_reference mapping noise portability public_traps triangular zones)
 
-test-qgis340: setup-qgis340
-	scripts/qgis340.sh python3 -m pytest -q -p no:cacheprovider tests/qgis_geostat
+test-qgis344: setup-qgis344 setup-pypi
+	GEOSTAT_PYPI_PYTHON=$(abspath $(PYPI_PYTHON)) micromamba run -p $(abspath .venv/qgis344) \
+		python -m pytest -q -p no:cacheprovider tests/qgis_geostat
+
+test-windows: setup-windows
+	scripts/windows_python.sh -m pytest -q -p no:cacheprovider $(ON_WINDOWS)
 
 # mypy names a package after its folder, so it is shown the source under the installed name.
 lint: setup-pypi setup-qt6
@@ -49,8 +59,5 @@ benchmark:
 	scripts/setup.sh peers
 	$(QGIS_PYTHON) benchmarks/speed.py
 
-setup-qgis setup-pypi setup-qt6:
+setup-pypi setup-qgis setup-qgis344 setup-windows setup-qt6:
 	scripts/setup.sh $(@:setup-%=%)
-
-setup-qgis340:
-	scripts/qgis340.sh

@@ -21,6 +21,7 @@ class Format:
     #: How a text starts that a spreadsheet would take for a formula.
     formulas: tuple[str, ...] = ()
     polygons: bool = True
+    fields: bool = True
     #: It holds just the features written, so that counting them shows whether it is whole.
     countable: bool = True
     #: GDAL's options for the file and for the layer.
@@ -31,6 +32,7 @@ class Format:
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _GEOJSON = Format("GeoJSON", "code")
 _GEOJSON_LINES = Format("GeoJSONSeq", "degrees")
+_DRAWING = Format(fields=False)
 FORMATS = {
     ".gpkg": Format("GPKG"),
     ".sqlite": Format("SQLite"),
@@ -55,7 +57,8 @@ FORMATS = {
     ".csv": Format("CSV", "none", table=True, formulas=FORMULA_STARTS),
     ".xlsx": Format("XLSX", "none", table=True),
     ".ods": Format("ODS", "none", table=True, formulas=("of:=",)),
-    ".dxf": Format("DXF", "none", countable=False),
+    ".dxf": _DRAWING,
+    ".dgn": _DRAWING,
 }
 #: Files of the same stem that describe a file, and would mislead if they outlived it.
 _BY_STEM = {

@@ -86,9 +86,11 @@ class QgisWriter:
         try:
             if sink.hasError():
                 raise OSError(sink.errorMessage())
-            return fill(sink, _fitted(rows, file, stored, move, bool(axes)))
+            count = fill(sink, _fitted(rows, file, stored, move, bool(axes)))
         finally:
             del sink  # Closes the file, even while a traceback holds this frame.
+        _restore_name(file.path)
+        return count
 
     def write_prescription(self, prescription: Prescription, path: Path) -> int:
         degrees = osr.SpatialReference()
@@ -133,13 +135,22 @@ def fill(sink: Any, features: Iterable[QgsFeature]) -> int:
     return count
 
 
+def _restore_name(path: Path) -> None:
+    """QGIS adds the suffix that it prefers, as in `zones.json.geojson`."""
+    if not path.exists():
+        for made in path.parent.iterdir():
+            if made.stem == path.name:
+                made.rename(path)
+
+
 def _options(file: LayerFile, names: list[str]) -> Any:
-    driver = QgsVectorFileWriter.driverForExtension(file.path.suffix.lower())
+    suffix = file.path.suffix.lower()
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName = (
-        driver if file.format.driver in ("", "MapInfo File") else file.format.driver
-    )
-    options.layerName, options.fileEncoding = file.name, "UTF-8"
+    # QGIS has a name of its own for MapInfo's text format.
+    driver = "MapInfo MIF" if suffix == ".mif" else file.format.driver
+    options.driverName = driver or QgsVectorFileWriter.driverForExtension(suffix)
+    options.layerName = file.name
+    options.fileEncoding = "UTF-8"
     for attribute, usual, own in (
         ("datasourceOptions", QgsVectorFileWriter.defaultDatasetOptions, file.format.file_options),
         ("layerOptions", QgsVectorFileWriter.defaultLayerOptions, file.options(names).items()),

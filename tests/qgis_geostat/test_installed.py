@@ -33,8 +33,10 @@ def test_zip_is_fit_to_publish(tmp_path):
 
 def test_a_map_and_its_book_through_qgis_process(tmp_path):
     environment = {**os.environ, "QGIS_CUSTOM_CONFIG_PATH": str(make_profile(tmp_path / "profile"))}
-    # Debian's wrapper passes an option that the program rejects.
-    program = shutil.which("qgis_process.bin") or "qgis_process"
+    program = Path(shutil.which("qgis_process"))
+    # Debian's is a wrapper, which passes an option that the program rejects.
+    if program.with_suffix(".bin").exists():
+        program = program.with_suffix(".bin")
     points = f"delimitedtext://{MEUSE.as_uri()}?type=csv&xField=x&yField=y&crs=EPSG:28992"
     subprocess.run(
         [program, "plugins", "enable", "geostatistics"], env=environment, capture_output=True

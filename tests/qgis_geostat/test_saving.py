@@ -170,6 +170,17 @@ def test_awkward_names(suffix, tmp_path, monkeypatch):
     assert {"a", 2.5} <= set(first) and pytest.approx(Z[0]) in first
 
 
+@pytest.mark.parametrize("suffix", [".json", ".geojsonl", ".geojsons", ".mif", ".tab"])
+def test_a_file_has_the_name_that_was_asked_for(suffix, tmp_path):
+    made = copy(tmp_path / f"s{suffix}")
+    assert made.endswith(f"s{suffix}") and list(layers(made).values()) == [155]
+
+
+def test_a_drawing_is_refused_as_it_holds_no_fields(tmp_path):
+    with pytest.raises(QgsProcessingException, match="cannot be saved as"):
+        copy(tmp_path / "s.dxf")
+
+
 def test_the_form_is_found_where_qgis_4_2_keeps_it(monkeypatch):
     """QGIS 4 cannot be installed here, so this QGIS's own class is moved to its place there."""
     own, moved = form_class(), ModuleType("processing.gui.algorithm_widget")

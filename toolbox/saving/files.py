@@ -131,8 +131,9 @@ class Files:
             self._staging.require_writable(place)
 
     def _require_format(self, output: LayerOutput, path: Path) -> None:
-        holds_it = format_of(path).polygons or output.geometry in ("points", "lines")
-        if not (holds_it and self._writer.can_write(path)):
+        form = format_of(path)
+        holds_shapes = form.polygons or output.geometry in ("points", "lines")
+        if not (holds_shapes and form.fields and self._writer.can_write(path)):
             raise GeostatError(
                 tr(
                     "This layer cannot be saved as “{path}”. End the name in .gpkg, .shp, .geojson "
