@@ -5,11 +5,12 @@ They are imported only when asked for, since the plugin must load without their 
 
 from __future__ import annotations
 
+import sys
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from . import resources
+from . import hosts, resources
 
 __version__ = resources.version()
 _MODULES = ("api", "cli", "hosts", "resources", "toolbox")
@@ -44,6 +45,21 @@ def sample_data(name: str = "meuse.csv") -> Path:
     True
     """
     return resources.SAMPLE_DATA / name
+
+
+def _geodesy() -> Any:
+    """QGIS's where it is running, as rasterio's second GDAL would crash it."""
+    qgis = sys.modules.get("qgis.core")
+    if qgis is not None and qgis.QgsApplication.instance() is not None:
+        from .qgis_geostat.bindings.geodesy import QgisGeodesy
+
+        return QgisGeodesy(qgis.QgsCoordinateTransformContext())
+    from .api.geodesy import RasterioGeodesy
+
+    return RasterioGeodesy()
+
+
+hosts.provide_geodesy(_geodesy)
 
 
 def _tools() -> dict[str, Any]:

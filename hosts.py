@@ -1,18 +1,17 @@
-"""Which library knows coordinate systems, for callers of core that name one by its code."""
+"""Where core finds a library that knows coordinate systems, without importing any host."""
 
 from __future__ import annotations
 
-import sys
-from typing import Any
+from typing import Any, Callable
+
+_providers: list[Callable[[], Any]] = []
+
+
+def provide_geodesy(provider: Callable[[], Any]) -> None:
+    """The package does this as it loads. The provider is called only when a CRS is named."""
+    _providers[:] = [provider]
 
 
 def default_geodesy() -> Any:
-    """QGIS's where it is running, as rasterio's second GDAL would crash it."""
-    qgis = sys.modules.get("qgis.core")
-    if qgis is not None and qgis.QgsApplication.instance() is not None:
-        from .qgis_geostat.bindings.geodesy import QgisGeodesy
-
-        return QgisGeodesy(qgis.QgsCoordinateTransformContext())
-    from .api.geodesy import RasterioGeodesy
-
-    return RasterioGeodesy()
+    """For callers of core that name a CRS by its code."""
+    return _providers[0]()

@@ -10,7 +10,7 @@ import numpy as np
 from rasterio.crs import CRS
 
 from ..core.errors import GeostatError
-from ..core.mapping.grid import Grid
+from ..core.geometry.grid import Grid
 from ..i18n import tr
 from ..toolbox.results import MapLayer
 from .table import Table

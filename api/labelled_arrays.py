@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.data.crs import Geodesy, crs_definition
 from ..core.errors import GeostatError
-from ..core.mapping.grid import Window
+from ..core.geometry.grid import Window
 from ..core.rasters.files import Band, RasterFile, as_raster
 from ..core.rasters.raster import Raster
 from ..i18n import tr

@@ -13,7 +13,7 @@ from ..core.data.numbers import to_numbers
 from ..core.figures import farm, maps
 from ..core.figures.canvas import Axes
 from ..core.figures.coded import coded_raster
-from ..core.mapping.polygons import Shape
+from ..core.geometry.polygons import Shape
 from ..core.mapping.render import Summary
 from ..core.report.document import Picture
 from ..toolbox.looks import Labelled

@@ -12,10 +12,10 @@ from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
 from rasterio.windows import Window as RasterioWindow
 
-from ..core.mapping.grid import Grid, Window
+from ..core.geometry.grid import Grid, Window
+from ..core.mapping.geotiffs import OPTIONS
 from ..core.mapping.render import NODATA
 from ..core.paths import gdal_name
-from ..core.storage.geotiffs import OPTIONS
 
 FAILURES = (OSError, RasterioError, CPLE_BaseError)
 

@@ -16,7 +16,7 @@ from rasterio.windows import Window as RasterioWindow
 
 from ..core.data.crs import Geodesy, crs_definition
 from ..core.files import read_error
-from ..core.mapping.grid import Window
+from ..core.geometry.grid import Window
 from ..core.paths import gdal_name
 from ..core.rasters.files import Band, RasterFile, as_raster, choose_variable, split_variable
 from ..core.rasters.raster import Raster

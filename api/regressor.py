@@ -12,8 +12,9 @@ from ..core.data.points import PointTable
 from ..core.data.table import TableSettings, coordinate_fields
 from ..core.errors import GeostatError, GeostatWarning, distinct
 from ..core.fitting.settings import ModelSettings
+from ..core.predictors.analysis import analyse
+from ..core.predictors.plan import Plan
 from ..core.progress import silent
-from ..core.tools.analysis import analyse
 from ..i18n import tr
 from ..toolbox.shared.model import MODEL
 from .frames import as_column, as_table, mismatch
@@ -92,7 +93,7 @@ class KrigingRegressor(*_BASES):  # type: ignore[misc]
             lower_bound=self.lower_bound,
             upper_bound=self.upper_bound,
         )
-        analysis = analyse(samples, settings, self.neighbors, silent)
+        analysis = analyse(samples, Plan(settings, self.neighbors), None, silent)
         self._kriging, self.model_ = analysis.predictor, analysis.model
         for note in distinct(analysis.notes):
             if note.warning:

@@ -17,10 +17,10 @@ from shapely.geometry import LineString, Polygon
 
 from ..core.data.crs import WGS84, Crs, Geodesy, reproject
 from ..core.files import require_room
-from ..core.mapping.polygons import moved_ring
+from ..core.geometry.polygons import moved_ring
+from ..core.mapping.geotiffs import Create
 from ..core.progress import Progress
 from ..core.storage.formats import format_of
-from ..core.storage.geotiffs import Create
 from ..core.tools.prescription import Prescription
 from ..toolbox.results import CopiedLayer, NewLayer
 from ..toolbox.saving.layer_files import LayerFile

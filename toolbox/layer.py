@@ -12,7 +12,7 @@ from ..core.data.crs import Crs, Geodesy, working_crs
 from ..core.data.points import PointTable
 from ..core.data.samples import Origin
 from ..core.errors import GeostatError, Note
-from ..core.mapping.polygons import Polygons
+from ..core.geometry.polygons import Polygons
 from ..core.progress import Progress
 from ..core.storage.places import Place
 from ..i18n import tr

@@ -8,7 +8,7 @@ from typing import Any, Union
 
 import numpy as np
 
-from ..core.figures.colors import ramp_colors
+from ..core.colors import ramp_colors
 from ..core.mapping.scale import Scale, round_scale
 
 

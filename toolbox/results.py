@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.data.crs import Crs
 from ..core.errors import Note, warning
-from ..core.mapping.grid import Grid
+from ..core.geometry.grid import Grid
 from ..core.models.model import Model
 from ..core.paths import as_path
 from ..core.progress import Progress

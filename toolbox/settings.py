@@ -14,7 +14,7 @@ import numpy as np
 from ..core.data.crs import Crs
 from ..core.data.numbers import to_numbers
 from ..core.errors import GeostatError, require_between, require_choice
-from ..core.mapping.grid import Bounds
+from ..core.geometry.grid import Bounds
 from ..core.models.file import read_model
 from ..core.models.model import Model, as_model
 from ..core.paths import as_path

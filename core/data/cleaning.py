@@ -10,7 +10,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ...i18n import phrase, tr
+from ...i18n import tr
 from .. import limits
 from ..errors import GeostatError, Note, loss, warning
 from .crs import require_planar
@@ -104,7 +104,7 @@ def make_samples(
 
 
 def require_variation(samples: Samples) -> None:
-    if np.ptp(samples.values) <= 1e-14 * np.abs(samples.values).max():
+    if not samples.varies:
         raise GeostatError(
             tr(
                 "“{name}” is {value} at every sample, so there is no variation to model. Choose "
@@ -132,25 +132,32 @@ def _usable(
     keep = np.ones(len(xy), bool)
     skipped: list[tuple[str, str, np.ndarray]] = []
 
-    def skip(unusable: np.ndarray, kind: str, template: str, **values: object) -> None:
+    def newly(unusable: np.ndarray) -> np.ndarray:
+        """The ids of the rows that no earlier cause has taken."""
         rows = np.flatnonzero(unusable & keep)
-        if len(rows):
-            keep[rows] = False
-            skipped.append((tr(template, count=len(rows), **values), kind, rows + 1))
+        keep[rows] = False
+        return rows + 1
 
-    unplaced = ~(np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1]))
-    skip(unplaced, "no_position", phrase("Skipped for having no position: {count}."))
+    ids = newly(~(np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1])))
+    text = tr("Skipped for having no position: {count}.", count=len(ids))
+    skipped.append((text, "no_position", ids))
     absent = [(name, ~np.isfinite(column)) for name, column in numbers]
     absent += [(name, column == "") for name, column in classes.items()]
     for index, (name, empty) in enumerate(absent):
-        template = phrase("Skipped for having no value of “{name}”: {count}.")
-        skip(empty, "no_covariate" if index else "no_value", template, name=name)
+        ids = newly(empty)
+        text = tr("Skipped for having no value of “{name}”: {count}.", name=name, count=len(ids))
+        skipped.append((text, "no_covariate" if index else "no_value", ids))
     for name, column in numbers if missing is not None else ():
-        template = phrase("Skipped for holding the missing-value code {code} in “{name}”: {count}.")
-        coded = is_code(column, missing)
-        skip(coded, "missing_code_skipped", template, code=f"{missing:g}", name=name)
+        ids = newly(is_code(column, missing))
+        text = tr(
+            "Skipped for holding the missing-value code {code} in “{name}”: {count}.",
+            code=f"{missing:g}",
+            name=name,
+            count=len(ids),
+        )
+        skipped.append((text, "missing_code_skipped", ids))
     # Several small losses are as bad as a large one.
-    notes += [loss(text, kind, 1 - keep.mean(), rows) for text, kind, rows in skipped]
+    notes += [loss(text, kind, 1 - keep.mean(), ids) for text, kind, ids in skipped if len(ids)]
     for name, column in numbers:
         notes += _code_warnings(name, column, keep, missing)
     return keep

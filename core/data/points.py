@@ -12,10 +12,21 @@ import numpy as np
 
 from ...i18n import tr
 from ..errors import GeostatError, Note, warning
+from .censored import NonDetects
 from .cleaning import is_code, make_samples
 from .crs import Crs, Geodesy, reproject, working_crs
 from .numbers import to_classes, to_numbers
 from .samples import Origin, Samples, Sites
+
+
+@dataclass(frozen=True, eq=False)
+class Detection:
+    """The limit of each non-detect in a field, and NaN in the other rows."""
+
+    field: str
+    limits: np.ndarray
+    #: Whether the user chose a substitute for them, so that they are not to be estimated.
+    substituted: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +40,7 @@ class PointTable:
     #: See `to_numbers`.
     decimal: str = ""
     origin: Origin = Origin()
-    #: The field whose non-detects were estimated, with a possible value for each; otherwise NaN.
-    possible: tuple[str, np.ndarray] | None = None
+    detection: Detection | None = None
 
     def has(self, name: str) -> bool:
         return name.strip().casefold() in {field.strip().casefold() for field in self.columns}
@@ -117,11 +127,12 @@ class PointTable:
             crs=self.crs,
             errors=self.numbers(error_field) if error_field else None,
         )
-        if self.possible and self.possible[0] == find_field(field, list(self.columns)):
-            # Repeats have been averaged, and stay so.
-            censored = np.column_stack([self.numbers(field), self.possible[1]])[samples.input_rows]
-            censored[np.isnan(censored[:, 1])] = np.nan
-            samples = samples.changed(censored=censored)
+        detection = self.detection
+        if detection and detection.field == find_field(field, list(self.columns)):
+            found = NonDetects.of(detection.limits, samples.sample_of_row)
+            if detection.substituted:
+                found = replace(found, deviation=np.zeros(len(samples)))
+            samples = samples.changed(non_detects=found if found.share.any() else None)
         notes = (*self.notes, *map(self.origin.renumbered, samples.notes))
         return samples.changed(notes=notes, origin=self.origin)
 

@@ -13,12 +13,18 @@ from scipy.spatial.distance import pdist
 
 from ...i18n import show, tr
 from ..errors import GeostatError, Note
+from .censored import NonDetects
 from .crs import Crs
 from .passes import trace_passes
+from .space import NOWHERE, PLANE, Space, joined
 from .wild import Wild, find_wild
 
 Self = TypeVar("Self", bound="Sites")
-_OF_THE_SITES = ("tree", "remote", "hull", "diameter", "spacing", "tolerance", "track")
+#: What is worked out once, and holds for any values: in the plane, and in the samples' space.
+_OF_THE_SITES = ("tree", "remote", "hull", "spacing", "tolerance", "track")
+_OF_THE_SPACE = ("diameter", "regions", "members", "further", "ways")
+#: Regions are set this many widths of the whole area apart, where no model has any correlation left.
+_APART = 1e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +113,9 @@ class Samples(Sites):
         Where repeats differ: for each sample their number, and their sum of squares.
     censored
         For each non-detect, the estimate that is in `values` and one possible value; otherwise NaN.
+    non_detects, circular, columns, space
+        Set by the tools: the detection limits; whether the values are directions; several numbers
+        for each sample, to interpolate in their place; and any fences and barriers.
 
     Examples
     --------
@@ -127,6 +136,10 @@ class Samples(Sites):
     title: str = ""
     unit: str = ""
     censored: np.ndarray | None = None
+    non_detects: NonDetects | None = None
+    circular: bool = False
+    columns: np.ndarray | None = None
+    space: Space = PLANE
 
     @property
     def completed(self) -> Samples:
@@ -135,7 +148,18 @@ class Samples(Sites):
             return self
         estimated, possible = self.censored.T
         values = np.where(self.values == estimated, possible, self.values)
-        return self.changed(values=values, censored=None)
+        return self.changed(values=values, censored=None, non_detects=None)
+
+    @property
+    def responses(self) -> np.ndarray:
+        """The numbers to interpolate, in a row for each sample."""
+        return self.values[:, None] if self.columns is None else self.columns
+
+    @property
+    def varies(self) -> bool:
+        """Whether the samples differ by more than rounding."""
+        responses = self.responses
+        return bool(np.ptp(responses, axis=0).max() > 1e-14 * np.abs(responses).max())
 
     @property
     def heading(self) -> str:
@@ -157,23 +181,30 @@ class Samples(Sites):
         renumbered[:-1][index] = np.arange(len(values))
         rows = renumbered[self.sample_of_row]
         repeats = None if self.repeats is None else self.repeats[index]
-        return replace(
+        taken = replace(
             super().take(index),
             values=values,
             sample_of_row=rows,
             errors=None if self.errors is None else self.errors[index],
             censored=None if self.censored is None else self.censored[index],
             repeats=repeats if repeats is not None and repeats[:, 1].any() else None,
+            non_detects=self.non_detects and self.non_detects.take(index),
+            columns=None if self.columns is None else self.columns[index],
         )
+        if "regions" in vars(self):
+            vars(taken)["regions"] = self.regions[index]
+        return taken
 
     def with_values(self, values: np.ndarray) -> Samples:
         """Another quantity at the same sites."""
-        return self.changed(values=values, errors=None, repeats=None, unit="", censored=None)
+        unknown = dict.fromkeys(("errors", "repeats", "censored", "non_detects", "columns"))
+        return self.changed(values=values, unit="", **unknown)
 
     def changed(self, **changes: Any) -> Samples:
         """A copy at the same sites, which keeps what has been worked out about them."""
         other = replace(self, **changes)
-        vars(other).update({k: v for k, v in vars(self).items() if k in _OF_THE_SITES})
+        kept = _OF_THE_SITES + (_OF_THE_SPACE if other.space is self.space else ())
+        vars(other).update({k: v for k, v in vars(self).items() if k in kept})
         return other
 
     @property
@@ -209,7 +240,65 @@ class Samples(Sites):
 
     @cached_property
     def tree(self) -> cKDTree:
+        """Of the positions on the map. Neighbours are found with `ways`."""
         return cKDTree(self.xy, balanced_tree=False, compact_nodes=False)
+
+    @cached_property
+    def regions(self) -> np.ndarray:
+        return self.space.sides(self.xy)
+
+    @cached_property
+    def members(self) -> dict[int, np.ndarray]:
+        """The rows in each region, in the order in which the rows reach the regions."""
+        regions = self.regions
+        if self.space is PLANE:
+            return {0: np.arange(len(self))}
+        order = np.argsort(regions, kind="stable")
+        groups = np.split(order, np.flatnonzero(np.diff(regions[order])) + 1)
+        groups.sort(key=lambda rows: rows[0])
+        return {int(regions[rows[0]]): rows for rows in groups if regions[rows[0]] != NOWHERE}
+
+    @property
+    def divided(self) -> bool:
+        """Whether they are not all in one region."""
+        return [len(rows) for rows in self.members.values()] != [len(self)]
+
+    def in_region(self, region: int) -> Samples:
+        return self.take(self.members[region]) if self.divided else self
+
+    def reaches(self, xy: np.ndarray) -> np.ndarray:
+        """Which places are in a region that has samples."""
+        return np.isin(self.space.regions(xy), list(self.members))
+
+    def further_at(self, xy: np.ndarray, regions: np.ndarray | None = None) -> np.ndarray | None:
+        """The further coordinates of any places. Where regions differ, the last sets them apart."""
+        if not self.divided:
+            return self.space.detours(xy, next(iter(self.members)))
+        regions = self.space.sides(xy) if regions is None else regions
+        further = np.zeros((len(xy), self.space.dimensions + 1))
+        for region in self.members if self.space.dimensions else ():
+            own = regions == region
+            detours = self.space.detours(xy[own], region)
+            further[own, :-1] = 0.0 if detours is None else detours
+        further[:, -1] = _APART * np.ptp(self.hull, axis=0).max() * regions
+        return further
+
+    @cached_property
+    def further(self) -> np.ndarray | None:
+        return self.further_at(self.xy, self.regions)
+
+    @property
+    def coordinates(self) -> np.ndarray:
+        """Those in which distances between samples are measured."""
+        return joined(self.xy, self.further)
+
+    def coordinates_at(self, xy: np.ndarray) -> np.ndarray:
+        return joined(xy, self.further_at(xy))
+
+    @cached_property
+    def ways(self) -> cKDTree:
+        """A tree of the `coordinates`."""
+        return self.tree if self.further is None else cKDTree(self.coordinates, balanced_tree=False)
 
     @cached_property
     def remote(self) -> np.ndarray:
@@ -234,7 +323,10 @@ class Samples(Sites):
 
     @cached_property
     def diameter(self) -> float:
-        """The largest distance between samples."""
+        """The largest distance between two samples of one region."""
+        together = [region for region, rows in self.members.items() if len(rows) > 1]
+        if self.divided and together:
+            return max(self.in_region(region).diameter for region in together)
         return float(pdist(self.hull[:: 1 + len(self.hull) // 3000]).max())
 
     @cached_property
@@ -254,11 +346,19 @@ class Samples(Sites):
 
     @cached_property
     def wild(self) -> Wild:
+        """Each region is searched alone. Only amounts can be wild."""
+        if self.circular or self.columns is not None:
+            return Wild()
+        if self.divided:
+            found = [(rows, self.take(rows).wild) for rows in self.members.values()]
+            wild_rows = np.concatenate([rows[wild.rows] for rows, wild in found])
+            return Wild(wild_rows, np.concatenate([wild.damped for _, wild in found]))
         terms = [np.ones(len(self)), *self.covariates.values()]
         for classes in self.factors.values():
             member = np.unique(classes, return_inverse=True)[1]
-            terms.append((np.bincount(member, self.values) / np.bincount(member))[member])
-        return find_wild(self.tree, self.values, np.column_stack(terms), self.errors)
+            if member.any():
+                terms.append((np.bincount(member, self.values) / np.bincount(member))[member])
+        return find_wild(self.ways, self.values, np.column_stack(terms), self.errors)
 
     @cached_property
     def damped(self) -> Samples:

@@ -17,6 +17,8 @@ _FEWEST, _NEIGHBORS, _PROBES = 15, 8, 5000
 _FENCE, _LOCAL = 3.0, 5.0
 #: A neighbour beyond the fence bears a value out if it has come this share of the way.
 _SUPPORT = 1 / 8
+#: A neighbour is behind a barrier if the way to it is this many times the straight line.
+_BEHIND = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,7 @@ def find_wild(
     # A hot spot raises its neighbours too.
     support = np.maximum(_FENCE, _SUPPORT * np.abs(remoteness[rows]))
     lone = (side[:, None] * remoteness[near]).max(axis=1) < support
+    lone &= ~_cut_off(tree, rows, near)
     limit = np.where(alone[rows], _FENCE, _LOCAL)
     wild = lone & (departure > limit * scaled[near].std(axis=1, ddof=1))
     if not wild.any():
@@ -70,6 +73,14 @@ def find_wild(
         wild &= np.abs(values[rows] - damped) > _FENCE * errors[rows]
     order = np.flatnonzero(wild)[np.argsort(-np.abs(remoteness[rows[wild]]), kind="stable")]
     return Wild(rows[order], damped[order])
+
+
+def _cut_off(tree: cKDTree, rows: np.ndarray, near: np.ndarray) -> np.ndarray:
+    """Whether most neighbours are behind a barrier, and so cannot contradict the value."""
+    offsets = tree.data[near] - tree.data[rows, None]
+    way = np.linalg.norm(offsets, axis=2)
+    straight = np.linalg.norm(offsets[..., :2], axis=2)
+    return np.median(way / straight, axis=1) > _BEHIND
 
 
 def _alone(values: np.ndarray) -> np.ndarray:

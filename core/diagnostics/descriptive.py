@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from ...i18n import tr
+from ..data.moments import skewness_and_kurtosis
 from ..data.samples import pick_rows
 from .monte_carlo import Outcome
 
@@ -21,14 +22,6 @@ class ClassicalTest:
     name: str
     statistic: float
     p_value: float
-
-
-def skewness_and_kurtosis(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Moment skewness and excess kurtosis, along the last axis."""
-    centred = values - values.mean(axis=-1, keepdims=True)
-    scores = centred / np.maximum(centred.std(axis=-1, keepdims=True), 1e-300)
-    squares = scores * scores
-    return (squares * scores).mean(axis=-1), (squares * squares).mean(axis=-1) - 3
 
 
 def describe(values: np.ndarray) -> dict[str, float | None]:

@@ -54,7 +54,7 @@ def envelopes(
     shuffled = np.array([rng.permutation(data.values) for _ in range(REPLICATES)])
     # The data lost some variance with their trend, so the replicates must lose it too.
     design = Design(model.trend, data, check=False).matrix(data)
-    simulated = without_trend(simulate_points(model, data.xy, REPLICATES, rng).T, design).T
+    simulated = without_trend(simulate_points(model, data.coordinates, REPLICATES, rng).T, design).T
     progress(0.6)
     bands = (
         np.percentile(pairs.gamma(fields), [2.5, 97.5], axis=0) for fields in (shuffled, simulated)

@@ -100,7 +100,7 @@ class DirectionalTests:
     ) -> np.ndarray:
         model, reach = curves.model(index), curves.reach[index]
         root = interruptible(
-            lambda: covariance_root(site_covariance(model, self._sites.xy)), progress
+            lambda: covariance_root(site_covariance(model, self._sites.coordinates)), progress
         )
         parts = slices(count, 100)
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..data.moments import skewness_and_kurtosis
 from ..progress import Progress, silent, stage
-from .descriptive import skewness_and_kurtosis
 from .model_grid import ModelGrid
 from .monte_carlo import Outcome
 

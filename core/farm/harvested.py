@@ -7,8 +7,8 @@ from scipy.spatial import cKDTree
 from shapely.geometry import LineString, MultiPolygon
 from shapely.ops import unary_union
 
+from ..geometry.polygons import Shape, along_edges, polygon_parts
 from ..mapping.outline import FARTHEST_EDGE
-from ..mapping.polygons import Shape, along_edges, polygon_parts
 from .track import Track
 
 _FLAT, _MITRE = 2, 2

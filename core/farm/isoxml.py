@@ -15,9 +15,9 @@ from shapely.geometry import box
 from ... import resources
 from ...i18n import tr
 from ..errors import GeostatError
-from ..mapping.grid import Grid
-from ..mapping.mask import Mask
-from ..mapping.polygons import Shape, polygon_parts, rings
+from ..geometry.grid import Grid
+from ..geometry.mask import Mask
+from ..geometry.polygons import Shape, polygon_parts, rings
 from ..progress import Progress
 from ..templates import render_template
 from .units import RATE_UNITS, RateUnit

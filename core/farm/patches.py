@@ -16,9 +16,9 @@ from shapely.geometry import LineString, MultiLineString, MultiPolygon
 from shapely.ops import linemerge, polygonize, unary_union
 from shapely.prepared import prep
 
-from ..mapping.grid import Grid
-from ..mapping.polygons import Shape, polygon_parts, rings
-from ..mapping.surfaces import contains
+from ..geometry.grid import Grid
+from ..geometry.owners import contains
+from ..geometry.polygons import Shape, polygon_parts, rings
 from ..progress import Progress, silent
 
 

@@ -13,7 +13,7 @@ from ...i18n import percent, tr
 from ..data.crs import Crs, Geodesy
 from ..data.points import crs_notes
 from ..errors import NOTICEABLE_LOSS, GeostatError, Note, warning
-from ..mapping.polygons import Polygons, Shape
+from ..geometry.polygons import Polygons, Shape
 from ..progress import Progress, step
 from ..rasters.raster import Raster
 from ..rasters.zonal import Within, within

@@ -7,7 +7,7 @@ from scipy.ndimage import distance_transform_edt
 from scipy.spatial.distance import cdist
 
 from ..data.samples import pick_rows
-from ..mapping.grid import Grid
+from ..geometry.grid import Grid
 from ..progress import Progress
 
 

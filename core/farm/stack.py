@@ -14,9 +14,9 @@ from .. import limits
 from ..data.crs import Crs, Geodesy
 from ..data.points import crs_notes
 from ..errors import NOTICEABLE_LOSS, GeostatError, Note, loss, warning
-from ..mapping.grid import Bounds, Grid, round_down
-from ..mapping.mask import Mask
-from ..mapping.polygons import Polygons, Shape
+from ..geometry.grid import Bounds, Grid, round_down
+from ..geometry.mask import Mask
+from ..geometry.polygons import Polygons, Shape
 from ..progress import Progress, step
 from ..rasters.layer import Placed
 from ..rasters.plane import bounds_in, lattice, plane_for, smallest, window_over

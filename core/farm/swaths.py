@@ -13,9 +13,9 @@ from ...i18n import tr
 from .. import limits
 from ..data.crs import Crs
 from ..errors import GeostatError
-from ..mapping.grid import Grid
-from ..mapping.mask import Mask
-from ..mapping.polygons import Shape, polygon_parts
+from ..geometry.grid import Grid
+from ..geometry.mask import Mask
+from ..geometry.polygons import Shape, polygon_parts
 from ..progress import Progress, stage
 from .patches import label_polygons, merge_small
 from .stack import nearest_cells

@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..mapping.grid import Grid
+from ..colors import ramp_colors
+from ..geometry.grid import Grid
 from ..mapping.render import Summary
 from . import maps
 from .canvas import Axes, plain
-from .colors import ramp_colors
 
 
 def coded_raster(

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...i18n import percent, tr
+from ..colors import ramp_colors
 from ..data.samples import pick_rows
 from ..farm.fuzzy import Partition
-from ..mapping.polygons import Shape, rings
+from ..geometry.polygons import Shape, rings
 from ..mapping.scale import Scale
 from . import maps
 from .canvas import GREY, ORANGE, SERIES, Axes, label, legend, plain
-from .colors import ramp_colors
 
 
 def zone_map(

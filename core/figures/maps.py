@@ -10,13 +10,13 @@ import numpy as np
 from shapely.geometry.polygon import orient
 
 from ...i18n import show
+from ..colors import COMPASS, ramp_colors
 from ..data.samples import Samples, pick_rows
-from ..mapping.grid import Grid, round_down
-from ..mapping.polygons import Shape, polygon_parts, rings
+from ..geometry.grid import Grid, round_down
+from ..geometry.polygons import Shape, polygon_parts, rings
 from ..mapping.render import Summary
 from ..mapping.scale import BEARINGS, CHANCES, Scale
 from .canvas import GREY, ORANGE, Axes, plain, tick_text
-from .colors import COMPASS, ramp_colors
 
 MAX_DOTS = 20_000
 

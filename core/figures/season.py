@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...i18n import tr
-from ..mapping.polygons import rings
+from ..geometry.polygons import rings
 from ..tools.sampling_plan import Plan
 from . import maps
 from .canvas import BLUE, GREY, ORANGE, Axes, Panel, label, legend

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...i18n import tr
+from ..data.moments import skewness_and_kurtosis
 from ..data.samples import Samples
-from ..diagnostics.descriptive import skewness_and_kurtosis
 from ..errors import Note
 from ..kriging.predictor import Kriging
 from ..models.bounds import Bounds
@@ -147,8 +147,10 @@ def _from_scratch(
     likelihood: Likelihood, form: Form, earlier: list[Fit], progress: Progress
 ) -> Fit:
     """Starting at the likeliest of the last fit and a few typical models."""
-    samples, surface = likelihood.samples, Surface(likelihood, form, stage(progress, 0, 0))
-    sill, models = float(samples.values.var()) / 2, [fit.model for fit in earlier[-1:]]
+    samples = likelihood.samples
+    surface = Surface(likelihood, form, stage(progress, 0, 0))
+    sill = float(samples.responses.var(axis=0).mean()) / 2
+    models = [fit.model for fit in earlier[-1:]]
     shared = PassError(0.7, 8 * samples.spacing) if form.passes else None
     for rough, smooth, nugget in _STARTS:
         parts = {

@@ -36,7 +36,10 @@ class Rivals(Sequence[Candidate]):
     """The automatic fit and then each family's. They take as long again, so wait to be asked for."""
 
     def __init__(self, samples: Samples, own: Fit, compare: Callable[[Progress], Fit]) -> None:
-        self._samples, self._own, self._compare = samples, own, compare
+        self._samples = samples
+        self._own = own
+        self._compare = compare
+        self._change: Callable[[Fit], Fit] = lambda fit: fit
         self._found: list[Candidate] = []
 
     def work_out(self, progress: Progress = silent) -> list[Candidate]:
@@ -44,8 +47,15 @@ class Rivals(Sequence[Candidate]):
             families = self._compare(stage(progress, 0, 0.9))
             others = families.candidates or _validated(self._samples, [families], silent)
             own = _validated(self._samples, [self._own], stage(progress, 0.9, 1))
-            self._found = [*own, *(replace(c, fit=self._alike(c.fit)) for c in others)]
+            found = [*own, *(replace(c, fit=self._alike(c.fit)) for c in others)]
+            self._found = [replace(c, fit=self._change(c.fit)) for c in found]
         return self._found
+
+    def changed(self, change: Callable[[Fit], Fit]) -> Rivals:
+        """The same rivals, with each fit changed once it has been made."""
+        other = Rivals(self._samples, self._own, self._compare)
+        other._change = lambda fit: change(self._change(fit))
+        return other
 
     def _alike(self, fit: Fit) -> Fit:
         """A rival that is taken for the map must treat the values as it did here."""
@@ -66,6 +76,18 @@ def candidates_of(fit: Fit, progress: Progress) -> Sequence[Candidate]:
     """`fit.candidates`, with any wait for them shown and open to Cancel."""
     found = fit.candidates
     return found.work_out(progress) if isinstance(found, Rivals) else found
+
+
+def with_models(fit: Fit, change: Callable[[Model], Model]) -> Fit:
+    """With its own model changed, and those of its candidates."""
+
+    def changed(fit: Fit) -> Fit:
+        return replace(fit, model=change(fit.model))
+
+    found = fit.candidates
+    if isinstance(found, Rivals):
+        return replace(changed(fit), candidates=found.changed(changed))
+    return replace(changed(fit), candidates=tuple(replace(c, fit=changed(c.fit)) for c in found))
 
 
 def choose_by_likelihood(

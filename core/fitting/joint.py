@@ -10,6 +10,7 @@ from scipy.special import chdtrc
 
 from ...i18n import tr
 from ..data.samples import Samples
+from ..data.space import joined
 from ..errors import GeostatError, Note, distinct
 from ..kriging.cokriging import Secondary, stack_points
 from ..models.coregionalization import Coregionalization, Variable
@@ -125,7 +126,9 @@ def _stacked(
         residuals(s.used_by(models[0]), s.trend(trend), m.transform)
         for s, m in zip(secondary, models[1:])
     ]
-    points = stack_points([part.xy - samples.xy.mean(axis=0) for part in data], samples.tolerance)
+    centre = samples.xy.mean(axis=0)
+    places = [joined(part.xy - centre, samples.further_at(part.xy)) for part in data]
+    points = stack_points(places, samples.tolerance)
     spreads = np.array([part.values.std() for part in data])
     values = np.concatenate([(p.values - p.values.mean()) / s for p, s in zip(data, spreads)])
     noise = SampleNoise.of(samples, models[0].transform, repeats=False)

@@ -24,6 +24,7 @@ from ..variograms.pairs import compact_groups
 
 _WHOLE_UP_TO, _BLOCK, _BUDGET = 520, 260, 2000
 _SCALE_FREEDOM = 2.0
+_STEP = 1e-6
 #: As a share of the variance. Without it, a noiseless raster would dictate the whole model.
 _LEAST_NUGGET = 0.005
 
@@ -68,7 +69,9 @@ class JointLikelihood:
         distances = [
             [pdist(points.xy @ s.metric) for s in structures] for points, _ in self._blocks
         ]
-        shifts, calls = len(structures), 0
+        detours = [None if p.further is None else pdist(p.further) for p, _ in self._blocks]
+        shifts = len(structures)
+        calls = 0
 
         def unpack(vector: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             roots = np.zeros(start.shape)
@@ -82,10 +85,13 @@ class JointLikelihood:
             calls += 1
             roots, sills = unpack(vector)
             value, by_sill, by_scale = 0.0, np.zeros(start.shape), np.zeros(shifts)
-            for block, reduced in zip(self._blocks, distances):
+            for block, lags, detour in zip(self._blocks, distances, detours):
                 progress(calls / (calls + 40))
-                lags = [u * np.exp(-shift) for u, shift in zip(reduced, vector)]
-                part = _deviance(*block, structures, lags, sills)
+                curves = [
+                    _fading(structure, u, detour, shift)
+                    for structure, u, shift in zip(structures, lags, vector)
+                ]
+                part = _deviance(*block, curves, sills)
                 value, by_sill, by_scale = value + part[0], by_sill + part[1], by_scale + part[2]
             return value / self.count, np.r_[by_scale, (2 * by_sill @ roots)[free]] / self.count
 
@@ -109,25 +115,36 @@ class JointLikelihood:
         )
 
 
+def _fading(
+    structure: Structure, u: np.ndarray, detour: np.ndarray | None, shift: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The correlations with the scale's logarithm shifted, and their slopes in that logarithm."""
+
+    def at(shift: float) -> np.ndarray:
+        factor = np.exp(-shift)
+        return structure.correlation_around(u * factor, None if detour is None else detour * factor)
+
+    correlation = at(shift)
+    return correlation, (at(shift + _STEP) - correlation) / _STEP
+
+
 def _deviance(
     points: Points,
     values: np.ndarray,
-    structures: Sequence[Structure],
-    lags: list[np.ndarray],
+    curves: list[tuple[np.ndarray, np.ndarray]],
     sills: np.ndarray,
 ) -> tuple[float, np.ndarray, np.ndarray]:
     """−2ℓ less a constant, and its slopes in the sills and in the logarithms of the scales."""
     member = np.eye(sills.shape[1])[points.variable]
     spread = [dense.product(member @ sill, member.T) for sill in sills]
-    fading = [structure.correlation(u) for structure, u in zip(structures, lags)]
     correlations = [1.0 * (points.site[:, None] == points.site)]
-    for condensed in fading:
+    for condensed, _ in curves:
         correlations.append(squareform(condensed, checks=False))
         np.fill_diagonal(correlations[-1], 1.0)
     known = np.diag(np.zeros(len(values)) if points.noise is None else points.noise)
     factor, failed = dpotrf(sum((s * r for s, r in zip(spread, correlations)), known), lower=True)
     if failed:
-        return 1e3 * len(values), 0 * sills, np.zeros(len(structures))
+        return 1e3 * len(values), 0 * sills, np.zeros(len(curves))
     inverse = dpotri(factor, lower=True)[0]
     inverse += np.tril(inverse, -1).T
     duals = inverse @ member
@@ -140,10 +157,8 @@ def _deviance(
     slope = projection - np.outer(weights, weights)
     by_sill = np.array([member.T @ (slope * correlation) @ member for correlation in correlations])
     by_scale = [
-        2e6
-        * squareform(slope * sill, checks=False)
-        @ (structure.correlation(u * np.exp(-1e-6)) - before)
-        for structure, u, before, sill in zip(structures, lags, fading, spread[1:])
+        2 * squareform(slope * sill, checks=False) @ change
+        for (_, change), sill in zip(curves, spread[1:])
     ]
     return float(deviance), by_sill, np.array(by_scale)
 

@@ -60,22 +60,29 @@ class Likelihood:
         self.samples, self.trend, self.restricted = samples, trend, restricted
         self.design = Design(trend, samples)
         design = self.design.matrix(samples)
+        self._trend_terms = design.shape[1]
+        width = design.shape[1] + samples.responses.shape[1]
 
         def whitening() -> Exact | Vecchia:
             if len(samples) <= effort.exact_up_to:
                 return Exact(samples.xy)
-            return Vecchia(samples.xy, _telling_rows(samples), design.shape[1] + 1, effort, seed)
+            return Vecchia(samples.coordinates, _telling_rows(samples), width, effort, seed)
 
         self._whitening = interruptible(whitening, progress, len(samples))
         rows, terms = self._whitening.rows, self._whitening.terms
         self.count, self.description = len(terms), self._whitening.description
-        self._design, self._values, self._terms = design[rows], samples.values[rows], terms
+        self._design = design[rows]
+        self._values = samples.responses[rows]
+        self._terms = terms
         self._log_cross = np.linalg.slogdet(design[terms].T @ design[terms])[1]
         self.freedom = self.count - restricted * design.shape[1]
         first, second = self._whitening.pairs
         east, north = (samples.xy[first] - samples.xy[second]).T
         self._squares = np.array([east * east, 2 * east * north, north * north])
         self._distance = np.hypot(east, north)
+        self._detour = None
+        if samples.further is not None:
+            self._detour = np.sqrt(sum((e[first] - e[second]) ** 2 for e in samples.further.T))
         self._latest: tuple[Sequence[Structure], np.ndarray] = ((), np.zeros(len(east)))
         self._data: tuple[Transform, _Columns] | None = None
         #: Whether one evaluation is long enough for several to be worth a thread each.
@@ -110,7 +117,7 @@ class Likelihood:
             correlation = correlation.copy()
             correlation[pairs] += nugget * pass_error.correlation(apart)
         whitened, log_determinant = self._whitening.whiten(correlation, diagonal, columns)
-        factor = np.linalg.cholesky(whitened.T @ whitened)
+        factor = self._factor(whitened.T @ whitened)
         squares = factor[-1, -1] ** 2
         variance = variance or squares / self.freedom
         deviance = (
@@ -123,8 +130,22 @@ class Likelihood:
             float(jacobian * self.freedom - deviance / 2), float(variance), factor, level
         )
 
+    def _factor(self, products: np.ndarray) -> np.ndarray:
+        """Several columns of values count as one, with the mean of their squared residuals."""
+        terms = self._trend_terms
+        if len(products) == terms + 1:
+            return np.linalg.cholesky(products)
+        factor = np.zeros((terms + 1, terms + 1))
+        factor[:terms, :terms] = np.linalg.cholesky(products[:terms, :terms])
+        explained = np.linalg.solve(factor[:terms, :terms], products[:terms, terms:])
+        squares = np.mean(products.diagonal()[terms:] - (explained**2).sum(axis=0))
+        if not squares > 0:
+            raise np.linalg.LinAlgError
+        factor[terms, terms] = np.sqrt(squares)
+        return factor
+
     def coefficients(self, evaluation: Evaluation) -> tuple[Coefficient, ...]:
-        if not self.design.names:
+        if not self.design.names or self.samples.columns is not None:
             return ()
         root = self.design.to_user_units() @ np.linalg.inv(evaluation.factor[:-1, :-1]).T
         estimates = root @ evaluation.factor[-1, :-1]
@@ -151,7 +172,7 @@ class Likelihood:
                 else:
                     form = structure.metric @ structure.metric.T
                     u = np.sqrt(np.abs(form.ravel()[[0, 1, 3]] @ self._squares))
-                term = structure.correlation(u)
+                term = structure.correlation_around(u, self._detour)
                 if structure.partial_sill != 1:
                     term *= structure.partial_sill
                 total = term if total is None else total + term
@@ -179,7 +200,7 @@ def _telling_rows(samples: Samples) -> np.ndarray:
 
 
 def _require_residuals(design: np.ndarray, samples: Samples) -> None:
-    if without_trend(samples.values, design).std() <= 1e-7 * samples.values.std():
+    if without_trend(samples.responses, design).std() <= 1e-7 * samples.responses.std():
         raise GeostatError(
             tr(
                 "The trend and covariates reproduce “{name}” exactly, so nothing is left to "

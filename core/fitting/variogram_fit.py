@@ -96,7 +96,7 @@ def _generalized(
     variogram = empirical_variogram(some, classes)
     for round_ in range(4):
         progress(round_ / 4)
-        sites = site_covariance(fit.model, some.xy)
+        sites = site_covariance(fit.model, some.coordinates)
         fit = fit_variogram(
             variogram, some, form, Weights("generalized", 0, pairs.covariance(sites))
         )

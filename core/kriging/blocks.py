@@ -12,11 +12,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..data.samples import Sites, pick_rows
-from ..mapping.filling import fill
-from ..mapping.polygons import Shape
+from ..data.space import joined
 from ..mapping.surfaces import Surface, sites_at
 from ..models.covariance import Points
-from ..progress import Progress, silent, step
+from ..progress import Progress, step
 from ..threads import slices
 from .global_solver import GlobalSolver
 from .neighborhood import GLOBAL_UP_TO, solvable
@@ -25,20 +24,22 @@ from .predictor import Kriging
 
 #: Four by four points in a cell of side one.
 CELL_POINTS = (np.indices((4, 4)).reshape(2, -1).T - 1.5) / 4
-_FEWEST_POINTS, _MOST_POINTS, _MOST_FOR_MEAN = 400, 2500, 40_000
 
 
-def cell_means(
+def kriged_cells(
     predictor: Kriging,
     centres: np.ndarray,
     size: float,
     surfaces: Sequence[Surface],
     progress: Progress,
 ) -> tuple[np.ndarray, np.ndarray]:
-    offsets, transformed = CELL_POINTS * size, predictor.model.transform.active
+    """The mean over each cell, and its standard error."""
+    offsets = CELL_POINTS * size
+    transformed = predictor.model.transform.active
     own = sites_at(centres, surfaces, size)
     middle = predictor.design.matrix(own)
-    design, value, slope = 0 * middle, np.zeros(len(centres)), np.zeros(len(centres))
+    design = 0 * middle
+    value, slope = np.zeros((2, len(centres)))
     for index, offset in enumerate(offsets):
         progress(index / 32)
         sites = sites_at(centres + offset, surfaces, size, size / 4)
@@ -64,40 +65,13 @@ def cell_means(
     )
 
 
-def polygon_mean(
-    predictor: Kriging, shape: Shape, surfaces: Sequence[Surface], progress: Progress = silent
-) -> tuple[float, float, float]:
-    """The mean, its standard error, and the share of the polygon that has all covariates."""
-    if shape.is_empty:
-        return np.nan, np.nan, 0.0
-    xy, (west, south, east, north) = predictor.samples.xy, shape.bounds
-    inside = int(((xy >= (west, south)) & (xy <= (east, north))).all(axis=1).sum())
-    count = int(np.clip(8 * inside, _FEWEST_POINTS, _MOST_FOR_MEAN))
-    sites, points, covered = _predicted(predictor, shape, count, surfaces, progress)
-    if not covered:
-        return np.nan, np.nan, 0.0
-    mean = float(points.value.mean())
-    if count > _MOST_POINTS:
-        sites, points, _ = _predicted(
-            predictor, shape, _MOST_POINTS, surfaces, lambda _: progress(1)
-        )
+def variance_of_sum(predictor: Kriging, sites: Sites, points: Prediction) -> float:
+    """That of the error of the sum of these predictions, in the data's units."""
+    weights = _slope(points)
+    if points.roughness is not None:
+        weights *= np.sqrt(points.roughness)
     with solvable():
-        weights = _slope(points) / max(len(sites), 1)
-        if points.roughness is not None:
-            weights *= np.sqrt(points.roughness)
-        return mean, _error(predictor, sites, weights), covered
-
-
-def _predicted(
-    predictor: Kriging, shape: Shape, count: int, surfaces: Sequence[Surface], progress: Progress
-) -> tuple[Sites, Prediction, float]:
-    sites = sites_at(fill(shape, count), surfaces)
-    known = np.isfinite(predictor.design.matrix(sites)).all(axis=1)
-    return (
-        sites.take(known),
-        predictor.predict(sites.take(known), progress, honor_samples=False),
-        float(known.mean()),
-    )
+        return _variance(predictor, sites, weights)
 
 
 def _slope(points: Prediction) -> np.ndarray:
@@ -108,7 +82,7 @@ def _slope(points: Prediction) -> np.ndarray:
     return np.sqrt(points.moments(variance)[1] / variance)
 
 
-def _error(predictor: Kriging, sites: Sites, weights: np.ndarray) -> float:
+def _variance(predictor: Kriging, sites: Sites, weights: np.ndarray) -> float:
     """Of the weighted sum over the sites.
 
     Beyond a global neighbourhood it uses a subset of the samples, which can only overstate it.
@@ -120,13 +94,13 @@ def _error(predictor: Kriging, sites: Sites, weights: np.ndarray) -> float:
     design = weights @ targets.design[:, 0]
     if not isinstance(solver, GlobalSolver):
         count = min(len(observations), max(8, predictor.neighbors))
-        near = np.unique(predictor.samples.tree.query(sites.xy, count)[1])
+        near = np.unique(predictor.samples.ways.query(joined(sites.xy, targets.further), count)[1])
         observations = observations.take(near[pick_rows(len(near), GLOBAL_UP_TO)])
         levels = list(observations.intercepts)
         observations = replace(observations, design=observations.design[:, levels])
         design = design[levels]
         solver = GlobalSolver(covariance, observations)
-    block = Points.of(targets.xy)
+    block = Points.of(targets.coordinates)
     own = sum(
         weights[part] @ covariance.signal(block[part], block) @ weights
         for part in slices(len(block), 100)
@@ -135,4 +109,4 @@ def _error(predictor: Kriging, sites: Sites, weights: np.ndarray) -> float:
     estimate = solver.solve_for(
         cross[:, None], design[None, None], np.array([[own]]), np.arange(len(cross))
     )
-    return float(np.sqrt(max(estimate.covariance[0, 0, 0], 0.0)))
+    return max(float(estimate.covariance[0, 0, 0]), 0.0)

@@ -61,7 +61,8 @@ class BufferedSolver:
             estimate.mean[muted[:, 0]] = np.nan
             return estimate
 
-        result, parts = Estimate.empty(len(targets)), slices(len(targets), _BATCH)
+        result = Estimate.empty(len(targets), columns=mean.values)
+        parts = slices(len(targets), _BATCH)
         for estimate, part in zip(parallel(work, parts, progress), parts):
             result.put(part, estimate)
         return result
@@ -88,15 +89,17 @@ def _neighbors(
     own_site: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Rows for each target, and which of them only fill up the row and are to have no say."""
+    places = targets.coordinates
     found = [
-        level.rows[
-            level.tree.query(targets.xy, np.arange(1, min(_CANDIDATES, level.tree.n) + 1))[1]
-        ]
+        level.rows[level.tree.query(places, np.arange(1, min(_CANDIDATES, level.tree.n) + 1))[1]]
         for level in levels
     ]
     rows = np.sort(np.hstack(found), axis=1)
     offsets = points.xy[rows] - targets.xy[:, None]
     distance = np.hypot(offsets[..., 0], offsets[..., 1])
+    if points.further is not None and targets.further is not None:
+        detour = np.linalg.norm(points.further[rows] - targets.further[:, None], axis=2)
+        distance = np.hypot(distance, detour)
     unusable = (np.diff(rows, axis=1, prepend=-1) == 0) | (distance < radius[:, None])
     if own_site:
         unusable |= points.site[rows] == targets.site[:, None]
@@ -108,7 +111,7 @@ def _neighbors(
     # Candidates thin out with distance, so even steps through them reach far.
     left = np.clip((~unusable).sum(axis=1) - _NEAR, _FAR, 6 * _FAR)
     far = _NEAR + np.arange(_FAR) * left[:, None] // _FAR
-    places = np.hstack([np.tile(np.arange(_NEAR), (len(rows), 1)), far])
-    picked = np.take_along_axis(order, np.minimum(places, rows.shape[1] - 1), axis=1)
-    muted = np.take_along_axis(unusable, picked, axis=1) | (places >= rows.shape[1])
+    ranks = np.hstack([np.tile(np.arange(_NEAR), (len(rows), 1)), far])
+    picked = np.take_along_axis(order, np.minimum(ranks, rows.shape[1] - 1), axis=1)
+    muted = np.take_along_axis(unusable, picked, axis=1) | (ranks >= rows.shape[1])
     return np.take_along_axis(rows, picked, axis=1), muted

@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 
 from ...i18n import tr
 from ..data.samples import Samples, Sites
+from ..data.space import joined
 from ..errors import GeostatError, Note
 from ..models.coregionalization import Coregionalization
 from ..models.covariance import Covariance, Points
@@ -64,8 +65,9 @@ class Secondary:
 
 
 def stack_points(sets: Sequence[np.ndarray], tolerance: float) -> Points:
-    """The positions of each variable in turn. Those within `tolerance` become the same site."""
-    known, sites = sets[0], [np.arange(len(sets[0]))]
+    """The coordinates of each variable in turn. Those within `tolerance` become the same site."""
+    known = sets[0]
+    sites = [np.arange(len(known))]
     for xy in sets[1:]:
         distance, site = cKDTree(known, balanced_tree=False).query(
             xy, distance_upper_bound=tolerance * 2
@@ -77,7 +79,8 @@ def stack_points(sets: Sequence[np.ndarray], tolerance: float) -> Points:
         known = np.vstack([known, xy[new]])
         sites.append(site)
     site = np.concatenate(sites)
-    return Points(known[site], np.repeat(np.arange(len(sets)), [len(xy) for xy in sets]), site)
+    variable = np.repeat(np.arange(len(sets)), [len(xy) for xy in sets])
+    return replace(Points.of(known[site]), variable=variable, site=site)
 
 
 class Cokriging(Kriging):
@@ -144,6 +147,8 @@ class Cokriging(Kriging):
                 at_site = np.full(points.site.max() + 1, np.nan)
                 at_site[site] = variable.samples.values
                 known[variable.name] = at_site[rows]
+        if not all(len(variable.samples) for variable in remaining):
+            raise GeostatError(tr("A fold hides all of a secondary variable. Use more folds."))
         rest = self.samples.take(np.setdiff1d(np.arange(len(self.samples)), rows))
         predictor = Cokriging(rest, remaining, self.model, self.neighbors, progress)
         return predictor.predict(Sites(hidden.xy, known, hidden.factors), progress)
@@ -157,7 +162,7 @@ class Cokriging(Kriging):
             matrix[:, slot, starts[variable] : starts[variable + 1]] = designs[variable].matrix(
                 sites
             )
-        return Targets(sites.xy - self.origin, matrix, np.full(len(sites), -1), np.array(variables))
+        return replace(self._targets_at(sites.xy, matrix), variables=np.array(variables))
 
     def _size(self) -> int:
         return len(self.samples) + sum(len(variable.samples) for variable in self.secondary)
@@ -184,9 +189,8 @@ class Cokriging(Kriging):
     def _system(self) -> tuple[Covariance, Observations]:
         own = super()._system()[1]
         others = [variable.used_by(self.model) for variable in self.secondary]
-        points = stack_points(
-            [own.points.xy, *(s.xy - self.origin for s in others)], self.samples.tolerance
-        )
+        places = [joined(s.xy - self.origin, self.samples.further_at(s.xy)) for s in others]
+        points = stack_points([own.points.coordinates, *places], self.samples.tolerance)
         if own.points.noise is not None:
             points = replace(points, noise=np.pad(own.points.noise, (0, len(points) - len(own))))
         values = [own.values, *(self._scaled(i, s.values) for i, s in enumerate(others, 1))]

@@ -84,6 +84,7 @@ class GlobalSolver:
             and _MANY_SAMPLES <= len(self._observations) <= _MOST_SAMPLES
             and len(targets.variables) == 1
             and targets.offsets is None
+            and targets.further is None
             and targets.site.max() < 0
             and bool(families)
             and not any(family.compact for family in families)
@@ -152,7 +153,7 @@ class GlobalSolver:
         row_of = np.full((points.site.max() + 1, self._covariance.variables), -1)
         row_of[points.site, points.variable] = np.arange(len(points))
         rows = row_of[targets.site][:, hidden]
-        result = Estimate.empty(len(targets))
+        result = Estimate.empty(len(targets), columns=self._width)
         for part in slices(len(targets), _BLOCK // len(points)):
             result.put(part, self._leave_out(rows[part], targets.design[part, 0]))
             progress(part.stop / len(targets))
@@ -175,15 +176,16 @@ class GlobalSolver:
             plain = gram(columns, columns)
         plain += identity * ~present[..., None]
         duals = self._duals[rows] * present[..., None]
-        weighted = duals[..., 1:] @ self.coefficient_covariance
-        precision = plain - gram(weighted, duals[..., 1:])
+        of_values, of_design = np.split(duals, [self._width], axis=2)
+        weighted = of_design @ self.coefficient_covariance
+        precision = plain - gram(weighted, of_design)
         # The only sample of a class cannot be predicted from the others.
         lost = precision[:, 0, 0] <= 1e-10 * plain[:, 0, 0]
         precision[lost] = identity
         first = np.linalg.inv(precision)[:, 0]
         first[lost] = np.nan
         return Estimate(
-            (self._observations.values[rows[:, 0]] - (first * duals[..., 0]).sum(axis=1))[:, None],
+            self._observations.columns[rows[:, 0]] - (first[..., None] * of_values).sum(axis=1),
             first[:, :1, None],
             np.einsum("mg,mgp,mp->m", first, weighted, design)[:, None],
         )

@@ -84,7 +84,7 @@ def _overall(covariance: Covariance, observations: Observations) -> tuple[np.nda
     """GLS coefficients and their covariance, by the approximation of Vecchia (1988)."""
     points, design = observations.points, observations.design
     columns = np.column_stack([observations.values, design])
-    first, sets = conditioning_sets(points.xy, _NEIGHBORS, _TERMS, extreme_rows(design))
+    first, sets = conditioning_sets(points.coordinates, _NEIGHBORS, _TERMS, extreme_rows(design))
 
     def last_entries(part: slice) -> np.ndarray:
         rows = sets[part]

@@ -39,7 +39,7 @@ class LocalSolver:
 
         def work(group: np.ndarray) -> Estimate:
             some = targets.take(group)
-            rows = self._search.nearest(some.xy, self._neighbors, some.site, hidden)
+            rows = self._search.nearest(some, self._neighbors, hidden)
             cross = some.covariance_with(self._covariance, self._points[rows])
             border = np.concatenate([self._mean.columns(rows), cross], axis=1)
             whitened = whiten(self._covariance, self._points, rows, border)

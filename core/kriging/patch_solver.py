@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csc_matrix
@@ -63,9 +64,9 @@ class PatchSolver:
 
     def solve(self, targets: Targets, progress: Progress) -> Estimate:
         wide = self._covariance.pass_error is not None and self._points.track is not None
-        patches = self._patches = self._patches or Patches(
-            self._search, lambda _: progress(0), wide
-        )
+        if self._patches is None:
+            self._patches = Patches(self._planar_search(), lambda _: progress(0), wide)
+        patches = self._patches
         placed = patches.place(targets.xy)
         own = targets.own_covariance(self._covariance)
 
@@ -100,6 +101,12 @@ class PatchSolver:
             sums[rows] += part
         sums[:, 1:] /= sums[:, :1].copy()
         return Estimate.from_flat(sums[:, 1:], len(own))
+
+    def _planar_search(self) -> Search:
+        """Patches ignore barriers in choosing neighbours. The covariance then gives them their due."""
+        if self._points.further is None:
+            return self._search
+        return Search(replace(self._points, further=None), self._search.metric)
 
     def _factors(self, points: Points) -> tuple[Covariance, np.ndarray]:
         """Of a stack of patches, with the covariance in the precision that they have."""

@@ -31,6 +31,9 @@ class Prediction:
         The way back to the data's units.
     roughness
         Under an adaptive model, the local factor that `variance` and `lagrange` include.
+    columns, ceiling
+        Set by the tools: the means of several numbers that were interpolated together; and for
+        each place a limit that its value is known to be under, as at a non-detect.
 
     Examples
     --------
@@ -46,6 +49,8 @@ class Prediction:
     transform: Transform = Transform()
     bounds: Bounds = Bounds()
     roughness: np.ndarray | None = None
+    columns: np.ndarray | None = None
+    ceiling: np.ndarray | None = None
 
     def __repr__(self) -> str:
         with np.printoptions(precision=4, threshold=6):
@@ -84,7 +89,8 @@ class Prediction:
         return self.bounds.clip(self.transform.inverse(values))
 
     def quantile(self, probability: float) -> np.ndarray:
-        return self.to_data(self.mean + ndtri(probability) * np.sqrt(self.variance))
+        found = self.to_data(self.mean + ndtri(probability) * np.sqrt(self.variance))
+        return found if self.ceiling is None else np.minimum(found, self.ceiling)
 
     def interval(self, level: float = 0.9) -> tuple[np.ndarray, np.ndarray]:
         require_between("level", level, 0, 0.99999, strict=True)
@@ -101,4 +107,6 @@ class Prediction:
         excess = self.mean - self.transform.forward(np.array([float(threshold)]))
         with np.errstate(divide="ignore", invalid="ignore"):
             chance = ndtr(excess / np.sqrt(self.variance))
+        if self.ceiling is not None:
+            chance[self.ceiling <= threshold] = 0.0
         return np.where(self.variance == 0, excess > 0, chance)

@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from ...i18n import tr
 from ..data.samples import Samples, Sites
-from ..errors import Note
+from ..errors import GeostatError, Note
 from ..models.covariance import Covariance, Points
 from ..models.model import Model, as_model
 from ..models.noise import SampleNoise
@@ -20,6 +20,7 @@ from ..progress import Progress, silent
 from ..threads import interruptible
 from .buffered_solver import BufferedSolver
 from .calibration import calibrate
+from .doubt import with_doubt_of_non_detects
 from .neighborhood import make_solver, solvable
 from .prediction import Prediction
 from .roughness import Roughness
@@ -51,7 +52,13 @@ class Kriging:
     def __init__(
         self, samples: Samples, model: Model, neighbors: int = 0, progress: Progress = silent
     ) -> None:
-        self.samples, self.neighbors, model = samples, neighbors, as_model(model)
+        self.samples = samples
+        self.neighbors = neighbors
+        model = as_model(model)
+        if model.circular and samples.columns is None:
+            raise GeostatError(
+                tr("This model describes directions. Use it with krige or predictpoints.")
+            )
         interruptible(lambda: self._set_up(model), progress, self._size())
         self.roughness: Roughness | None = None
         if model.adaptive:
@@ -60,7 +67,7 @@ class Kriging:
                 tested = copy(self)
                 tested.samples = samples.completed
                 interruptible(lambda: tested._set_up(model), progress, self._size())
-            self.roughness = calibrate(tested, progress)
+            self.roughness = calibrate(tested, model.pass_error is not None, progress)
 
     def _size(self) -> int:
         return len(self.samples)
@@ -122,13 +129,17 @@ class Kriging:
         if len(sites) and usable.all():
             estimate = self._solved(targets, sites, usable, progress)
         else:
-            estimate, rows = Estimate.empty(len(sites)), np.flatnonzero(usable)
+            estimate = Estimate.empty(len(sites), columns=self.observations.columns.shape[1])
+            rows = np.flatnonzero(usable)
             if len(rows):
                 estimate.put(rows, self._solved(targets.take(rows), sites, usable, progress))
         self._remove_rounding(estimate, targets)
         variance = estimate.covariance[:, 0, 0]
-        local = self.roughness.at(targets.xy, variance) if self.roughness else None
-        return self.prediction(estimate, local)
+        local = self.roughness.at(targets.coordinates, variance) if self.roughness else None
+        prediction = self.prediction(estimate, local)
+        if block is not None:
+            return prediction
+        return with_doubt_of_non_detects(prediction, self.samples, sites.xy, targets)
 
     def leave_one_out(
         self, rows: np.ndarray | None = None, progress: Progress = silent
@@ -145,8 +156,10 @@ class Kriging:
     ) -> Prediction:
         """The same without the samples within `radius` of each and, if asked, those on its pass."""
         own = self.observations.take(rows)
-        targets = Targets(own.points.xy, own.design[:, None], own.points.site)
-        track, hidden = self.samples.track if own_pass else None, self._hidden()
+        points = own.points
+        targets = Targets(points.xy, own.design[:, None], points.site, further=points.further)
+        track = self.samples.track if own_pass else None
+        hidden = self._hidden()
         with solvable():
             if track is None and not radius.any():
                 estimate = self.solver.leave_out(targets, hidden, progress)
@@ -156,17 +169,23 @@ class Kriging:
         variance = estimate.covariance[:, 0, 0]
         if own.points.noise is not None:
             variance += own.points.noise
-        along, rough = None if track is None else track[rows], self.roughness
-        local = rough.at_hidden(targets.xy, variance, radius, along) if rough else None
+        along = None if track is None else track[rows]
+        rough = self.roughness
+        local = rough.at_hidden(targets.coordinates, variance, radius, along) if rough else None
         return self.prediction(estimate, local)
 
     def model_variance(self, rows: np.ndarray, xy: np.ndarray, radius: np.ndarray) -> float:
         """The mean kriging variance at places with these samples' covariates, and none within `radius`."""
-        design = self.observations.design[rows, None]
-        targets = Targets(xy - self.origin, design, np.full(len(rows), -1))
+        targets = self._targets_at(xy, self.observations.design[rows, None])
         with solvable():
             estimate = self._buffered.leave_out(targets, self._hidden(), radius, None, silent)
         return float(estimate.covariance[:, 0, 0].mean())
+
+    def distrusts_passes(self, close: bool) -> bool:
+        """The automatic model has looked for errors along passes. Any other has not."""
+        model = self.model
+        looked = model.adaptive and model.coregionalization is None
+        return model.pass_error is not None or (close and not looked)
 
     def predict_hidden(self, rows: np.ndarray, progress: Progress = silent) -> Prediction:
         """The samples in `rows`, predicted with all of them left out together."""
@@ -175,8 +194,11 @@ class Kriging:
         return predictor.predict(self.samples.take(rows), progress)
 
     def targets(self, sites: Sites) -> Targets:
-        design = self.design.matrix(sites)[:, None]
-        return Targets(sites.xy - self.origin, design, np.full(len(sites), -1))
+        return self._targets_at(sites.xy, self.design.matrix(sites)[:, None])
+
+    def _targets_at(self, xy: np.ndarray, design: np.ndarray) -> Targets:
+        further = self.samples.further_at(xy)
+        return Targets(xy - self.origin, design, np.full(len(xy), -1), further=further)
 
     def prediction(self, estimate: Estimate, roughness: np.ndarray | None = None) -> Prediction:
         """From what a solver gave."""
@@ -188,6 +210,7 @@ class Kriging:
             self.model.transform,
             self.model.bounds,
             roughness,
+            columns=None if self.samples.columns is None else estimate.mean,
         )
 
     def _solved(
@@ -202,19 +225,24 @@ class Kriging:
 
     def _system(self) -> tuple[Covariance, Observations]:
         """The samples are the first observations, and their row numbers are their sites."""
-        samples, model = self.data, self.model
+        samples = self.data
+        model = self.model
+        values = samples.values if samples.columns is None else samples.columns
         noise = SampleNoise.of(samples, model.transform, model.adaptive)
         observations = Observations(
             replace(
                 Points.of(samples.xy - self.origin),
                 noise=noise.beyond(self._own_nugget(), model.pass_error) if noise else None,
                 track=samples.track if model.pass_error else None,
+                further=samples.further,
             ),
-            self.model.transform.forward(samples.values) - self.known_mean,
+            self.model.transform.forward(values) - self.known_mean,
             self.design.matrix(samples),
             (0,) if self.model.trend.mean is None else (),
         )
         reach = float(np.hypot(*observations.points.xy.T).max())
+        if samples.further is not None:
+            reach += float(np.linalg.norm(np.ptp(samples.further, axis=0)))
         return Covariance.of(self.model, max(samples.diameter, reach)), observations
 
     def _own_nugget(self) -> float:
@@ -234,7 +262,10 @@ class Kriging:
         distance, nearest = self._tree.query(targets.xy[rows])
         hit = (distance <= self.samples.tolerance) & ~np.isin(nearest, self.doubtful)
         found = self.observations.points[nearest[hit]]
-        targets.site[rows[hit]], targets.xy[rows[hit]] = found.site, found.xy
+        targets.site[rows[hit]] = found.site
+        targets.xy[rows[hit]] = found.xy
+        if targets.further is not None:
+            targets.further[rows[hit]] = found.further
 
     @cached_property
     def _buffered(self) -> BufferedSolver:
@@ -249,5 +280,5 @@ class Kriging:
         rows = np.flatnonzero((targets.site >= 0) & (targets.site < len(self.samples)))
         own = self.observations.take(targets.site[rows])
         same = (np.abs(targets.design[rows, 0] - own.design) < 1e-9).all(axis=1)
-        estimate.mean[rows[same], 0] = own.values[same]
+        estimate.mean[rows[same]] = own.columns[same]
         estimate.covariance[rows[same]] = estimate.lagrange[rows[same]] = 0.0

@@ -28,6 +28,7 @@ _BEYOND = 2.0
 class Roughness:
     """From the errors at `xy` and their kriging variances, under a model of `count` samples.
 
+    Places have any further coordinates after x and y.
     With a `track`, errors on one pass are alike, and so do not vouch for each other.
     """
 
@@ -56,6 +57,9 @@ class Roughness:
 
     def at(self, xy: np.ndarray, variance: np.ndarray) -> np.ndarray:
         """The factor on each kriging variance. It is read from a lattice, as maps have many cells."""
+        if xy.shape[1] > 2:  # A lattice would blur the factor across barriers.
+            nearby = self._nearby(np.nan_to_num(xy), None, None)
+            return self._faded(np.log(self._factor(nearby)), variance)
         low, side, logs = self._lattice
         # Unlike clip, fmax also gives an unknown place a number.
         places = [

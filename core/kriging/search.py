@@ -7,13 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..data.space import joined
 from ..models.covariance import Points
+from .system import Targets
 
 
 def untied(xy: np.ndarray) -> np.ndarray:
     """Coordinates nudged by a fixed pattern, so that ties on a grid break alike in any unit."""
     nudge = np.random.default_rng(0).uniform(-1e-8, 1e-8, xy.shape)
-    probe = xy[:: 1 + len(xy) // 20_000]
+    probe = xy[:: 1 + len(xy) // 20_000, :2]
     return xy + nudge * np.median(np.abs(probe - np.median(probe, axis=0)).sum(axis=1))
 
 
@@ -31,7 +33,8 @@ class Indexed:
 
 def thinned(whole: Indexed, corner: np.ndarray, size: float) -> tuple[np.ndarray, np.ndarray]:
     """The row and position of one sample from each cell of a grid."""
-    column, row = (((x - low) / size).astype(np.int64) for x, low in zip(whole.tree.data.T, corner))
+    axes = zip(whole.tree.data.T[:2], corner)
+    column, row = (((x - low) / size).astype(np.int64) for x, low in axes)
     cells = column * (row.max() + 1) + row
     if cells.min() < 0 or cells.max() > 4 * len(cells):
         kept = np.unique(cells, return_index=True)[1]
@@ -45,21 +48,20 @@ def thinned(whole: Indexed, corner: np.ndarray, size: float) -> tuple[np.ndarray
 class Search:
     def __init__(self, points: Points, metric: np.ndarray) -> None:
         self.metric, self._site = metric, points.site
-        xy = untied(points.xy) @ metric
+        xy = joined(untied(points.xy), points.further, metric)
         rows = {v: np.flatnonzero(points.variable == v) for v in np.unique(points.variable)}
         self.variables = {v: Indexed.of(own, xy.take(own, axis=0)) for v, own in rows.items()}
 
-    def nearest(
-        self, xy: np.ndarray, count: int, site: np.ndarray, hidden: np.ndarray
-    ) -> np.ndarray:
+    def nearest(self, targets: Targets, count: int, hidden: np.ndarray) -> np.ndarray:
         """`count` rows of each variable, leaving out the `hidden` ones at each target's own site."""
+        places = joined(targets.xy, targets.further, self.metric)
         found = []
         for variable, own in self.variables.items():
             spare = int(variable in hidden)
             ranks = np.arange(1, min(count + spare, len(own.rows)) + 1)
-            near = own.rows[own.tree.query(xy @ self.metric, ranks)[1]]
+            near = own.rows[own.tree.query(places, ranks)[1]]
             if spare:
-                order = np.argsort(self._site[near] == site[:, None], axis=1, kind="stable")
+                order = np.argsort(self._site[near] == targets.site[:, None], axis=1, kind="stable")
                 near = np.take_along_axis(near, order[:, :-1], axis=1)
             found.append(near)
         return found[0] if len(found) == 1 else np.hstack(found)

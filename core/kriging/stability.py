@@ -24,7 +24,7 @@ def stabilise(model: Model, samples: Samples) -> tuple[Model, tuple[Note, ...]]:
     variance = float(covariance.total[0, 0])
     if model.nugget >= 100 * _SMALLEST_EIGENVALUE * variance:
         return model, ()
-    points = Points.of(samples.xy - samples.xy.mean(axis=0))
+    points = Points.of(samples.coordinates - samples.coordinates.mean(axis=0))
     if len(samples) <= _WHOLE:
         sets = [np.arange(len(samples))]
     else:

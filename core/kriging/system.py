@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from ..data.space import joined
 from ..models.covariance import Covariance, Points
 from ..progress import Progress
 
@@ -28,7 +29,7 @@ class Observations:
 
     @property
     def columns(self) -> np.ndarray:
-        return self.values.reshape(len(self), -1)
+        return self.values[:, None] if self.values.ndim == 1 else self.values
 
     def take(self, index: np.ndarray) -> Observations:
         return Observations(
@@ -49,13 +50,22 @@ class Targets:
     site: np.ndarray
     variables: np.ndarray = field(default_factory=lambda: np.zeros(1, np.intp))
     offsets: np.ndarray | None = None
+    #: The coordinates that barriers add. A block has those of its centre throughout.
+    further: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.xy)
 
     def take(self, rows: np.ndarray) -> Targets:
         xy, design, site = (part.take(rows, axis=0) for part in (self.xy, self.design, self.site))
-        return Targets(xy, design, site, self.variables, self.offsets)
+        return Targets(xy, design, site, self.variables, self.offsets, self._further(rows))
+
+    @property
+    def coordinates(self) -> np.ndarray:
+        return joined(self.xy, self.further)
+
+    def _further(self, rows: np.ndarray) -> np.ndarray | None:
+        return None if self.further is None else self.further.take(rows, axis=0)
 
     def covariance_with(self, covariance: Covariance, points: Points) -> np.ndarray:
         """(targets, variables, points), from a stack that has a set of points for each target."""
@@ -86,7 +96,8 @@ class Targets:
     def _points(self, rows: np.ndarray) -> Points:
         variable = np.tile(self.variables, rows.shape)
         rows = rows.repeat(len(self.variables), axis=-1)
-        return Points(self.xy.take(rows, axis=0), variable, self.site.take(rows))
+        xy = self.xy.take(rows, axis=0)
+        return Points(xy, variable, self.site.take(rows), further=self._further(rows))
 
     def own_covariance(self, covariance: Covariance) -> np.ndarray:
         """The nugget averages out over a block, so it is left out there."""

@@ -14,13 +14,13 @@ from ...i18n import percent, tr
 from ..data.crs import Geodesy
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, loss, require_between, warning
-from .filling import places_in
+from ..geometry.filling import places_in
+from ..geometry.grid import Bounds, Grid, Window, default_cell_size, round_down
+from ..geometry.mask import Mask
+from ..geometry.owners import contains
+from ..geometry.polygons import Polygons, Shape, as_polygons, polygon_parts
 from .foreign import ForeignGrid
-from .grid import Bounds, Grid, Window, default_cell_size, round_down
-from .mask import Mask
 from .outline import outline
-from .polygons import Polygons, Shape, as_polygons, polygon_parts
-from .surfaces import contains
 
 
 @dataclass(frozen=True)

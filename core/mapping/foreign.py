@@ -9,8 +9,8 @@ from shapely.affinity import translate
 from shapely.ops import unary_union
 
 from ..data.crs import Crs, Geodesy, reproject
-from .grid import Grid
-from .polygons import Shape, moved_ring, moved_shape
+from ..geometry.grid import Grid
+from ..geometry.polygons import Shape, moved_ring, moved_shape
 
 
 @dataclass(frozen=True, eq=False)

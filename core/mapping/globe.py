@@ -10,9 +10,9 @@ from shapely.ops import unary_union
 
 from ...i18n import tr
 from ..errors import warning
-from .grid import Bounds
-from .polygons import Polygons, polygon_parts
-from .surfaces import contains
+from ..geometry.grid import Bounds
+from ..geometry.owners import contains
+from ..geometry.polygons import Polygons, polygon_parts
 
 
 def eastwards(bounds: Bounds, degrees: np.ndarray) -> Bounds:

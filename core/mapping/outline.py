@@ -11,7 +11,7 @@ from shapely.ops import polygonize, unary_union
 
 from ..data.passes import on_one_pass
 from ..data.samples import Samples, pick_rows
-from .polygons import Shape, polygon_parts
+from ..geometry.polygons import Shape, polygon_parts
 
 _THINNED_SIDE = 150
 #: A cleaned log says how far each record is from the edge of the harvest, up to this many metres.

@@ -12,9 +12,9 @@ import numpy as np
 from ...i18n import tr
 from .. import limits
 from ..errors import GeostatError
+from ..geometry.grid import Grid, Window
 from ..progress import Progress, step
 from .area import Area
-from .grid import Grid, Window
 from .scale import Scale, round_scale
 
 NODATA = float(np.finfo(np.float32).min)
@@ -119,12 +119,12 @@ def precision_for(values: np.ndarray) -> type:
 
 def render(
     area: Area, evaluate: Evaluate, sink: RasterSink, dtype: type, progress: Progress
-) -> tuple[dict[str, Summary], int]:
-    """A summary of each raster, and the number of cells in the area."""
+) -> dict[str, Summary]:
+    """A summary of each raster."""
     grid, tiles = area.grid, area.grid.tiles()
     summaries: dict[str, Summary] = {}
 
-    def draw(window: Window, progress: Progress) -> int:
+    def draw(window: Window, progress: Progress) -> None:
         progress(0)
         inside = area.cells(window)
         centres = area.centres(window, inside)
@@ -135,12 +135,12 @@ def render(
             if name not in summaries:
                 summaries[name] = Summary.blank(grid)
             summaries[name].add(window, tile)
-        return len(centres)
 
-    cells = sum(draw(window, step(progress, i, len(tiles))) for i, window in enumerate(tiles))
+    for index, window in enumerate(tiles):
+        draw(window, step(progress, index, len(tiles)))
     if not all(summary.cells for summary in summaries.values()):
         raise no_cells()
-    return summaries, cells
+    return summaries
 
 
 def no_cells() -> GeostatError:

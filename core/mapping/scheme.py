@@ -10,8 +10,8 @@ import numpy as np
 
 from ...i18n import phrase, tr
 from .. import limits
+from ..colors import CHOICES, ramp_colors, ramp_name
 from ..errors import GeostatError, require_choice
-from ..figures.colors import CHOICES, ramp_colors, ramp_name
 from ..files import read_json, wrong_entry
 from .scale import exact, round_scale, rounded_apart
 

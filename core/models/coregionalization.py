@@ -77,6 +77,14 @@ class Coregionalization:
     def total(self) -> np.ndarray:
         return np.sum([self.nugget, *self.partial_sills], axis=0)
 
+    def among(self, kept: list[int]) -> Coregionalization:
+        """With only these of the secondary variables."""
+        variables = [0, *(index + 1 for index in kept)]
+        corner = np.ix_(variables, variables)
+        matrices = (self.nugget, *self.partial_sills)
+        nugget, *sills = (np.array(matrix)[corner].tolist() for matrix in matrices)
+        return Coregionalization(tuple(self.secondary[i] for i in kept), nugget, tuple(sills))
+
 
 def _valid(rows: Matrix, size: int, key: str) -> Matrix:
     if len(rows) == size and all(len(row) == size for row in rows):

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import gamma
 
+from ..data.space import joined
 from .families import FAMILIES
 from .model import Model, Structure
 from .noise import PassError
@@ -27,10 +28,15 @@ class Points:
     #: For samples: the variance that each has beyond the nugget, and its distance along its pass.
     noise: np.ndarray | None = None
     track: np.ndarray | None = None
+    #: The coordinates that barriers add.
+    further: np.ndarray | None = None
 
     @classmethod
-    def of(cls, xy: np.ndarray) -> Points:
-        return cls(xy, np.zeros(len(xy), np.intp), np.arange(len(xy)))
+    def of(cls, coordinates: np.ndarray) -> Points:
+        """From x, y and any further coordinates."""
+        count = len(coordinates)
+        further = coordinates[:, 2:] if coordinates.shape[1] > 2 else None
+        return cls(coordinates[:, :2], np.zeros(count, np.intp), np.arange(count), further=further)
 
     def __len__(self) -> int:
         return len(self.xy)
@@ -39,8 +45,13 @@ class Points:
         def pick(column: np.ndarray) -> np.ndarray:
             return column[index] if isinstance(index, slice) else column.take(index, axis=0)
 
-        noise, track = (None if part is None else pick(part) for part in (self.noise, self.track))
-        return Points(pick(self.xy), pick(self.variable), pick(self.site), noise, track)
+        optional = (self.noise, self.track, self.further)
+        noise, track, further = (None if part is None else pick(part) for part in optional)
+        return Points(pick(self.xy), pick(self.variable), pick(self.site), noise, track, further)
+
+    @property
+    def coordinates(self) -> np.ndarray:
+        return joined(self.xy, self.further)
 
 
 class Covariance:
@@ -76,7 +87,12 @@ class Covariance:
 
     def signal(self, a: Points, b: Points) -> np.ndarray:
         """The covariance without the nugget, which is continuous in space."""
-        result, measured, u = None, None, np.empty(0)
+        result = None
+        measured = None
+        u = np.empty(0)
+        detour = (
+            None if a.further is None or b.further is None else _distances(a.further, b.further)
+        )
         for (structure, sill), offset, metric in zip(self.terms, self._offsets, self._metrics):
             if measured and (measured.azimuth, measured.ratio) == (
                 structure.azimuth,
@@ -85,7 +101,8 @@ class Covariance:
                 u *= float(measured.scale / structure.scale)
             else:
                 u = self._lags(a.xy, b.xy, metric)
-            term, measured = self._term(structure, u, offset, _pick(sill, a, b)), structure
+            measured = structure
+            term = self._term(structure, u, detour, offset, _pick(sill, a, b))
             result = term if result is None else np.add(result, term, out=result)
         return np.zeros((*a.site.shape, b.site.shape[-1])) if result is None else result
 
@@ -119,9 +136,14 @@ class Covariance:
         return _distances(a @ metric, b @ metric)
 
     def _term(
-        self, structure: Structure, u: np.ndarray, offset: float, sill: np.ndarray | float
+        self,
+        structure: Structure,
+        u: np.ndarray,
+        detour: np.ndarray | None,
+        offset: float,
+        sill: np.ndarray | float,
     ) -> np.ndarray:
-        term = structure.correlation(u)
+        term = structure.correlation_around(u, detour)
         if offset:
             term += offset
         term *= sill
@@ -173,9 +195,10 @@ def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return result
     result = a[..., :, None, 0] - b[..., None, :, 0]
     result *= result
-    north = a[..., :, None, 1] - b[..., None, :, 1]
-    north *= north
-    result += north
+    for axis in range(1, a.shape[-1]):
+        side = a[..., :, None, axis] - b[..., None, :, axis]
+        side *= side
+        result += side
     return np.sqrt(result, out=result)
 
 
@@ -187,5 +210,6 @@ def _offset(structure: Structure, diameter: float) -> float:
     if structure.has_sill:
         return 0.0
     shape = structure.shape or 1.0
-    reach = diameter * structure.ratio / structure.scale
+    # A lone sample spans nothing, and any constant will do.
+    reach = diameter * structure.ratio / structure.scale or 1.0
     return float(gamma(1 + shape / 2) * gamma(1 - shape / 2) * reach**shape) - 1.0

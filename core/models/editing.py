@@ -51,7 +51,12 @@ def edited(model: Model, **changes: float) -> Model:
 
 def _with(model: Model, nugget: float, structures: tuple[Structure, ...]) -> Model:
     return replace(
-        model, nugget=nugget, structures=structures, coregionalization=None, adaptive=False
+        model,
+        nugget=nugget,
+        structures=structures,
+        coregionalization=None,
+        adaptive=False,
+        polygons=(),
     )
 
 

@@ -37,6 +37,8 @@ class Family:
     rough_up_to: float = 0.0
     #: It can be so smooth that it must win a comparison by a margin.
     smooth: bool = False
+    #: It is valid in the plane, but not among the further coordinates that barriers add.
+    planar: bool = False
     #: The factor and the limits of “weak” and “strong” in Campos's (2018) dependence index.
     dependence: tuple[float, float, float] | None = None
 
@@ -129,6 +131,7 @@ FAMILIES = {
         compact=True,
         many_peaks=True,
         rough_up_to=np.inf,
+        planar=True,
         dependence=(0.375, 7, 15),
     ),
     "exponential": Family(
@@ -140,8 +143,8 @@ FAMILIES = {
         5, phrase("powered exponential"), powered_exponential, 2.0, (0.2, 2.0)
     ),
     "cauchy": Family(6, phrase("Cauchy"), cauchy, 100.0, (0.2, 20.0)),
-    "cubic": Family(7, phrase("cubic"), cubic, compact=True, many_peaks=True),
-    "wave": Family(8, phrase("wave"), wave, many_peaks=True, oscillates=True),
+    "cubic": Family(7, phrase("cubic"), cubic, compact=True, many_peaks=True, planar=True),
+    "wave": Family(8, phrase("wave"), wave, many_peaks=True, oscillates=True, planar=True),
     "power": Family(9, phrase("power"), power, 1.9999, (0.05, 1.95), has_sill=False),
     "linear": Family(10, phrase("linear"), linear, has_sill=False),
 }

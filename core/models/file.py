@@ -15,21 +15,22 @@ from ..paths import as_path
 from .bounds import Bounds
 from .coregionalization import Coregionalization, Matrix, Variable
 from .families import FAMILIES
-from .model import Model, Structure, as_model
+from .model import Model, PolygonModel, Structure, as_model
 from .noise import PassError
 from .transform import Transform
 from .trend import Trend
 
-FORMAT = 2
-#: A model without these is written in format 1, which every release reads.
+FORMAT = 3
+#: A model is written in the lowest format that holds it, which the most releases read.
 _SINCE_FORMAT_2 = ("lower_bound", "upper_bound", "pass_error", "damp_wild", "adaptive")
+_SINCE_FORMAT_3 = ("circular", "polygons")
 _KEYS = (
     "format", "nugget", "structures", "trend", "covariates", "factors", "mean", "transform",
-    "unit_metres", "coregionalization", *_SINCE_FORMAT_2,
+    "unit_metres", "coregionalization", *_SINCE_FORMAT_2, *_SINCE_FORMAT_3,
 )  # fmt: skip
 _STRUCTURE_NUMBERS = ("partial_sill", "scale", "shape", "azimuth", "ratio")
 _TRANSFORM_NUMBERS = ("power", "shift", "reference")
-_MAX_BYTES = 1_000_000
+_MAX_BYTES = 10_000_000
 
 
 def model_to_json(model: Model, indent: int | None = 2) -> str:
@@ -46,10 +47,18 @@ def model_to_json(model: Model, indent: int | None = 2) -> str:
     >>> core.model_from_json(core.model_to_json(core.Model(2.0))) == core.Model(2.0)
     True
     """
-    model = as_model(model)
-    trend, transform = model.trend, model.transform
+    data = _model_data(as_model(model))
+    version = FORMAT
+    if data.keys().isdisjoint(_SINCE_FORMAT_3):
+        version = 1 if data.keys().isdisjoint(_SINCE_FORMAT_2) else 2
+    return json.dumps({"format": version, **data}, indent=indent, ensure_ascii=False, default=float)
+
+
+def _model_data(model: Model) -> dict[str, Any]:
+    trend = model.trend
+    transform = model.transform
+    polygons = [{"x": own.x, "y": own.y, "model": _model_data(own.model)} for own in model.polygons]
     data: dict[str, Any] = {
-        "format": FORMAT,
         "nugget": model.nugget,
         "structures": [_structure_data(structure) for structure in model.structures],
         "trend": None if trend.order == "constant" else trend.order,
@@ -64,11 +73,10 @@ def model_to_json(model: Model, indent: int | None = 2) -> str:
         "pass_error": model.pass_error and vars(model.pass_error),
         "damp_wild": model.damp_wild or None,
         "adaptive": model.adaptive or None,
+        "circular": model.circular or None,
+        "polygons": polygons or None,
     }
-    data = {key: value for key, value in data.items() if value is not None}
-    if data.keys().isdisjoint(_SINCE_FORMAT_2):
-        data["format"] = 1
-    return json.dumps(data, indent=indent, ensure_ascii=False, default=float)
+    return {key: value for key, value in data.items() if value is not None}
 
 
 def model_from_json(text: str | bytes) -> Model:
@@ -94,7 +102,11 @@ def model_from_json(text: str | bytes) -> Model:
             tr("The model is not valid JSON ({cause}). Mend it or fit again.", cause=error)
         ) from error
     _check_format(data)
-    _object(data, "model", _KEYS)
+    return _model(_object(data, "model", _KEYS))
+
+
+def _model(data: dict[str, Any]) -> Model:
+    polygons = _typed(data.get("polygons", []), "polygons", list)
     structures = _typed(data.get("structures", []), "structures", list)
     numbers = _numbers(data, ("nugget", "mean", "unit_metres", "lower_bound", "upper_bound"))
     return Model(
@@ -113,7 +125,16 @@ def model_from_json(text: str | bytes) -> Model:
         pass_error=_pass_error(data["pass_error"]) if "pass_error" in data else None,
         damp_wild=_typed(data.get("damp_wild", False), "damp_wild", bool),
         adaptive=_typed(data.get("adaptive", False), "adaptive", bool),
+        circular=_typed(data.get("circular", False), "circular", bool),
+        polygons=tuple(map(_polygon_model, polygons)),
     )
+
+
+def _polygon_model(item: object) -> PolygonModel:
+    data = _object(item, "polygons", ("x", "y", "model"))
+    x, y = (_number(_require(data, key), key) for key in "xy")
+    keys = [key for key in _KEYS if key not in ("format", "polygons")]
+    return PolygonModel(x, y, _model(_object(_require(data, "model"), "model", keys)))
 
 
 def load_model(path: str | Path) -> Model:

@@ -84,6 +84,22 @@ class Structure:
     def correlation(self, u: np.ndarray) -> np.ndarray:
         return FAMILIES[self.family].correlation(u, self.shape or 1.0)
 
+    def correlation_around(self, u: np.ndarray, detour: np.ndarray | None) -> np.ndarray:
+        """Between places that are also `detour` apart in the further coordinates of barriers.
+
+        The two lags add as the sides of a right angle. A family that is valid only in the plane is
+        multiplied by a Gaussian of the detour instead, which keeps it valid.
+        """
+        if detour is None:
+            return self.correlation(u)
+        family = FAMILIES[self.family]
+        v = detour * (np.sqrt(self.ratio) / self.scale)
+        if not family.planar:
+            return self.correlation(np.sqrt(u * u + v * v))
+        gaussian = FAMILIES["gaussian"]
+        v *= gaussian.practical_range(1.0) / family.practical_range(self.shape or 1.0)
+        return self.correlation(u) * gaussian.correlation(v, 1.0)
+
     def correlation_at(self, lags: np.ndarray) -> np.ndarray:
         """The correlation at lag vectors, given along the last axis."""
         reduced = lags @ self.metric
@@ -110,6 +126,10 @@ class Model:
         Whether wild values are pulled in to their neighbours before kriging.
     adaptive
         Whether errors are scaled to those of the samples nearby, and repeats count for more.
+    circular
+        Whether it describes the east and north components of directions.
+    polygons
+        The models of polygons that are mapped apart and have one of their own.
 
     Examples
     --------
@@ -129,6 +149,8 @@ class Model:
     pass_error: PassError | None = None
     damp_wild: bool = False
     adaptive: bool = False
+    circular: bool = False
+    polygons: tuple[PolygonModel, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "structures", tuple(self.structures))
@@ -235,6 +257,15 @@ class Model:
         if self.transform.active:
             parts.append(self.transform.label)
         return ", ".join(parts)
+
+
+@dataclass(frozen=True)
+class PolygonModel:
+    """The model of whichever polygon holds this place, so that their order does not matter."""
+
+    x: float
+    y: float
+    model: Model
 
 
 def lag_vectors(distance: np.ndarray, azimuth: float | np.ndarray) -> np.ndarray:

@@ -41,13 +41,18 @@ class SingleCovariance(Covariance):
         return np.sqrt(squares, out=squares)
 
     def _term(
-        self, structure: Structure, u: np.ndarray, offset: float, sill: np.ndarray | float
+        self,
+        structure: Structure,
+        u: np.ndarray,
+        detour: np.ndarray | None,
+        offset: float,
+        sill: np.ndarray | float,
     ) -> np.ndarray:
         """A patch is mostly far smaller than the range, and there a short polynomial is as exact."""
         reach = 2 ** (math.ceil(4 * math.log2(max(float(u.max()), 1e-6))) / 4)
         coefficients = _polynomial(Structure(structure.family, 1.0, 1.0, structure.shape), reach)
-        if not coefficients:
-            term = super()._term(structure, u, offset, sill)
+        if not coefficients or detour is not None:
+            term = super()._term(structure, u, detour, offset, sill)
             return np.add(term, self._floor, out=term)
         factor = sill if isinstance(sill, float) else 1.0
         term = u * (factor * coefficients[-1])

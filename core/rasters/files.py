@@ -14,7 +14,7 @@ import numpy as np
 from ...i18n import tr
 from ..data.crs import WGS84, Crs, Geodesy
 from ..errors import GeostatError, Note
-from ..mapping.grid import Window
+from ..geometry.grid import Window
 from ..paths import as_path, gdal_name
 from .raster import Raster
 from .units import plain_unit

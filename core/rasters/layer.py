@@ -9,8 +9,8 @@ import numpy as np
 from shapely.geometry import box
 
 from ..data.crs import Crs, Geodesy, reproject
-from ..mapping.grid import Bounds, Grid, Window
-from ..mapping.polygons import Shape
+from ..geometry.grid import Bounds, Grid, Window
+from ..geometry.polygons import Shape
 from ..progress import Progress, step
 from .codes import like_codes
 from .plane import bounds_in, lattice, window_over

@@ -9,7 +9,7 @@ import numpy as np
 from ...i18n import tr
 from ..data.crs import WGS84, Crs, Geodesy, reproject, require_degrees, working_crs
 from ..errors import Note
-from ..mapping.grid import Bounds, Window
+from ..geometry.grid import Bounds, Window
 from .raster import Raster
 
 #: A projection that is off by more than this share, in area, would spoil hectares and totals.

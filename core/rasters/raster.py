@@ -11,7 +11,7 @@ import numpy as np
 from ...i18n import tr
 from ..data.crs import Crs
 from ..errors import GeostatError, Note
-from ..mapping.grid import Bounds, Grid, Window
+from ..geometry.grid import Bounds, Grid, Window
 from .voids import Voids
 
 #: Places are read in blocks of this many cells a side, which bounds the memory.

@@ -6,17 +6,14 @@ them costs nothing, and a large one is never read whole.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import Callable, Protocol
 
 import numpy as np
 
 from ...i18n import tr
 from ..errors import Note, warning
-from ..mapping.grid import Window
+from ..geometry.grid import Window
 from .collar import dry_ground, is_collar
-
-if TYPE_CHECKING:
-    from .raster import Raster
 
 #: Nothing is ever measured as one of these, or as a number beyond `_HUGE`.
 _CERTAIN = (-9999, -32767, -32768, -99999, -999999, -(2**31), 1 - 2**31)
@@ -34,6 +31,22 @@ _SURVEY = 1024
 _FRAME_PROBES = 5
 #: A collar lines at least this share of the frame; less is a patch that happens to touch it.
 _LINED = 0.2
+
+
+class Stored(Protocol):
+    """What is needed of a raster."""
+
+    @property
+    def rows(self) -> int: ...
+
+    @property
+    def columns(self) -> int: ...
+
+    @property
+    def whole(self) -> Window: ...
+
+    @property
+    def read(self) -> Callable[[Window], np.ndarray]: ...
 
 
 class Voids:
@@ -56,7 +69,7 @@ class Voids:
         self._collar = None
         self._zero_is_a_value = False
 
-    def cleared(self, raster: Raster, window: Window) -> np.ndarray:
+    def cleared(self, raster: Stored, window: Window) -> np.ndarray:
         """The stored values, with NaN in the voids."""
         stored = raster.read(window)
         void = np.isinf(stored)
@@ -103,7 +116,7 @@ class Voids:
         # A fill is the lowest or the highest value; many huge values are some other quantity.
         return codes + [float(end) for end in (low, high) if _HUGE < abs(end) < np.inf]
 
-    def _is_void(self, code: float, raster: Raster, place: np.ndarray) -> bool:
+    def _is_void(self, code: float, raster: Stored, place: np.ndarray) -> bool:
         if code in _CERTAIN:
             return True
         stored = raster.read(_around(raster, place))
@@ -117,7 +130,7 @@ class Voids:
         margin = _APART * np.ptp(others)
         return not others.min() - margin <= code <= others.max() + margin
 
-    def _has_collar(self, raster: Raster, place: np.ndarray) -> bool:
+    def _has_collar(self, raster: Stored, place: np.ndarray) -> bool:
         window = _around(raster, place)
         whole = window == raster.whole
         stored = raster.read(window)
@@ -159,7 +172,7 @@ def _first(cells: np.ndarray, window: Window) -> np.ndarray:
     return np.array([row + window[0].start, column + window[1].start])
 
 
-def _around(raster: Raster, place: np.ndarray) -> Window:
+def _around(raster: Stored, place: np.ndarray) -> Window:
     def span(middle: int, size: int) -> slice:
         start = max(0, min(middle - _SURVEY // 2, size - _SURVEY))
         return slice(start, min(start + _SURVEY, size))
@@ -167,7 +180,7 @@ def _around(raster: Raster, place: np.ndarray) -> Window:
     return span(int(place[0]), raster.rows), span(int(place[1]), raster.columns)
 
 
-def _cell(raster: Raster, place: np.ndarray) -> float:
+def _cell(raster: Stored, place: np.ndarray) -> float:
     row, column = map(int, place)
     return float(raster.read((slice(row, row + 1), slice(column, column + 1)))[0, 0])
 
@@ -176,17 +189,17 @@ def _sides(cells: np.ndarray) -> list[np.ndarray]:
     return [cells[0], cells[-1], cells[:, 0], cells[:, -1]]
 
 
-def _probes(raster: Raster) -> np.ndarray:
+def _probes(raster: Stored) -> np.ndarray:
     """Rows and columns, as a square array of places that reaches the raster's corners."""
     steps = (np.linspace(0, size - 1, _FRAME_PROBES) for size in (raster.rows, raster.columns))
     return np.stack(np.meshgrid(*steps, indexing="ij"), axis=-1).astype(np.int64)
 
 
-def _probed_sides(raster: Raster) -> list[np.ndarray]:
+def _probed_sides(raster: Stored) -> list[np.ndarray]:
     return [np.array([_cell(raster, place) for place in side]) for side in _sides(_probes(raster))]
 
 
-def _towards_data(raster: Raster, zero: np.ndarray) -> np.ndarray:
+def _towards_data(raster: Stored, zero: np.ndarray) -> np.ndarray:
     """A place near where the zeros end, found by halving the way to a cell that holds more."""
     filled = next((p for p in _probes(raster).reshape(-1, 2) if _cell(raster, p) != 0), zero)
     while np.abs(filled - zero).max() > _SURVEY // 8:

@@ -11,9 +11,9 @@ from typing import Callable
 import numpy as np
 
 from ..data.crs import Crs, Geodesy, reproject
-from ..mapping.grid import Grid
-from ..mapping.mask import Mask
-from ..mapping.polygons import Shape, moved_ring, moved_shape
+from ..geometry.grid import Grid
+from ..geometry.mask import Mask
+from ..geometry.polygons import Shape, moved_ring, moved_shape
 from ..progress import Progress, step
 from .raster import BLOCK, Raster
 

@@ -40,8 +40,10 @@ class About:
 
     @classmethod
     def of_map(cls, result: MapResult) -> About:
-        analysis, samples = result.analysis, result.analysis.samples
-        model = model_to_json(analysis.model, indent=None)
+        analysis = result.analysis
+        samples = analysis.samples
+        used = analysis.predictor.model
+        model = model_to_json(used, indent=None) if used else ""
         totals = [(summary.cells, summary.total) for summary in result.summaries.values()]
         return cls(
             field=samples.name,

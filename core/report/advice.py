@@ -61,8 +61,8 @@ def advice_report(
         titles = map_titles(analysis.samples)
         sections.append(map_section(mapped, titles, tr("Made with the recommended predictor.")))
     sections.append(model_section(analysis.samples, analysis.fit, analysis.model, progress))
-    if isinstance(analysis.predictor, Cokriging):
-        sections.append(coregionalization_section(analysis.predictor))
+    if isinstance(analysis.predictor.main, Cokriging):
+        sections.append(coregionalization_section(analysis.predictor.main))
     notes = distinct(advice.notes, mapped.notes if mapped else ())
     return Report(
         tr("Which predictor for {name}?", name=analysis.samples.heading),

@@ -12,16 +12,19 @@ from .document import Picture, Report, Section, Table
 
 def class_finding(result: ClassMap) -> str:
     return tr(
-        "Mapped from {count} samples by indicator kriging. Hidden samples got their true class "
+        "Mapped from {count} samples by {predictor}. Hidden samples got their true class "
         "{share} of the time, at a mean certainty of {certainty}.",
-        count=len(result.samples),
+        count=len(result.map.analysis.samples),
+        predictor=result.map.analysis.predictor.label,
         share=percent(round(result.accuracy, 2)),
         certainty=percent(round(result.certainty, 2)),
     )
 
 
 def class_map_report(result: ClassMap) -> Report:
-    grid, name, summaries = result.area.grid, result.samples.heading, result.summaries
+    grid = result.map.area.grid
+    name = result.map.analysis.samples.heading
+    summaries = result.map.summaries
     picture = draw(
         lambda axes: coded_raster(axes, grid, summaries["classes"], result.labels, name),
         lambda axes: maps.raster(axes, grid, summaries["certainty"], "certainty", tr("Certainty")),
@@ -39,4 +42,4 @@ def class_map_report(result: ClassMap) -> Report:
     caption = tr("The certainty is the estimated chance that a cell is of the class shown.")
     section = Section(tr("Map"), [Picture(picture, caption), Table(header, rows, labels=2)])
     title = tr("Map of {name}", name=name)
-    return Report(title, [class_finding(result)], [section], result.notes)
+    return Report(title, [class_finding(result)], [section], result.map.notes)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...i18n import percent, show, tr
-from ..diagnostics.descriptive import TESTED, describe, skewness_and_kurtosis
+from ..data.moments import skewness_and_kurtosis
+from ..diagnostics.descriptive import TESTED, describe
 from ..figures import distributions, maps, variograms
 from ..figures.canvas import draw
 from ..tools.explore import LOCAL_LIMIT, NEIGHBORS, ExploreResult

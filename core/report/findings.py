@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ...i18n import percent, show, tr
 from ..errors import Note
 from ..models.model import Model
-from ..tools.analysis import Analysis
+from ..predictors.analysis import Analysis
 from ..tools.krige import MapResult
 
 #: The share of the variation that good predictions account for.
@@ -15,11 +15,16 @@ _GOOD = 0.5
 
 
 def analysis_findings(analysis: Analysis) -> list[str]:
-    dependence = dependence_finding(
-        analysis.model, analysis.samples.crs.unit, analysis.samples.diameter
-    )
-    explanation = [analysis.fit.explanation] if analysis.fit.explanation else []
-    return [accuracy_finding(analysis), coverage_finding(analysis), dependence, *explanation]
+    coverage = [coverage_finding(analysis)] if analysis.predictor.has_errors else []
+    return [accuracy_finding(analysis), *coverage, *model_findings(analysis)]
+
+
+def model_findings(analysis: Analysis) -> list[str]:
+    model = analysis.predictor.model
+    if model is None:
+        return []
+    dependence = dependence_finding(model, analysis.samples.crs.unit, analysis.samples.diameter)
+    return [dependence, *filter(None, [analysis.fit.explanation])]
 
 
 def dependence_finding(model: Model, unit: str, diameter: float) -> str:
@@ -111,7 +116,7 @@ def method_note(result: MapResult) -> str:
         "Predicted from {count} samples by {predictor}, in cells of {size} {unit}. Typical error "
         "of a prediction: {error}.",
         count=len(analysis.samples),
-        predictor=result.method or analysis.predictor.label,
+        predictor=analysis.predictor.label,
         size=result.area.cell_size,
         unit=analysis.samples.crs.unit,
         error=analysis.samples.amount(analysis.verdict.rmse, 3),

@@ -7,43 +7,33 @@ from ..data.naming import labelled
 from ..data.samples import Samples
 from ..figures import maps
 from ..figures.canvas import Panel, draw
-from ..figures.colors import COMPASS
 from ..mapping.render import Summary
 from ..progress import Progress, silent, stage
 from ..threads import parallel
 from ..tools.krige import MapResult
 from .checks import with_verdicts
-from .document import KRIGING, Picture, Report, Section, facts
+from .document import Picture, Report, Section, facts
 from .findings import analysis_findings, method_note
-from .sections import data_rows, model_section, validation_section
+from .sections import credited, data_rows, model_sections, validation_section
 
 
 def map_report(result: MapResult, progress: Progress = silent) -> Report:
-    analysis, samples = result.analysis, result.analysis.samples
-    prediction, error = result.summaries["prediction"], result.summaries["error"]
-    opening = tr(
-        "“{name}” was mapped from {count} samples by {predictor}. Predictions run from {low} to "
-        "{high}, with a mean of {mean} and a mean standard error of {error}.",
-        name=samples.heading,
-        count=len(samples),
-        predictor=result.method or analysis.predictor.label,
-        low=prediction.minimum,
-        high=samples.amount(prediction.maximum),
-        mean=samples.amount(prediction.mean),
-        error=samples.amount(error.mean, 3),
-    )
-    if result.settings.ramp == COMPASS:  # Directions have no range, and no plain mean.
-        opening = method_note(result)
-    titles = map_titles(samples)
+    analysis = result.analysis
+    samples = analysis.samples
+    opening = _opening(result)
+    titles = {name: text for name, text in map_titles(samples).items() if name in result.summaries}
     if result.settings.quantile is not None:
         titles["quantile"] = tr("{share} quantile", share=percent(result.settings.quantile))
     if result.settings.block:
         opening += " " + tr("Each cell holds the mean over its area.")
-    caption = tr(
-        "The standard error is the likely size of a prediction's miss. It grows away from the "
-        "samples."
-    )
-    caption = " ".join([caption, *_range_remark(result, prediction)])
+    remarks = _range_remark(result, result.summaries["prediction"])
+    if "error" in titles:
+        text = tr(
+            "The standard error is the likely size of a prediction's miss. It grows away from the "
+            "samples."
+        )
+        remarks.insert(0, text)
+    caption = " ".join(remarks)
     # One figure is packed, or its variogram summed, while another is drawn.
     parts = [
         lambda: [map_section(result, titles, caption)],
@@ -52,9 +42,34 @@ def map_report(result: MapResult, progress: Progress = silent) -> Report:
     sections = [section for part in parallel(lambda build: build(), parts) for section in part]
     title = tr("Map of {name}", name=samples.heading)
     report = Report(
-        title, [opening, *analysis_findings(analysis)], sections, result.notes, methods=KRIGING
+        title,
+        [opening, *analysis_findings(analysis)],
+        sections,
+        result.notes,
+        methods=credited(analysis),
     )
     return with_verdicts(report, result.checks, analysis.model) if result.checks else report
+
+
+def _opening(result: MapResult) -> str:
+    samples = result.analysis.samples
+    if samples.circular:  # Directions have no range, and no plain mean.
+        return method_note(result)
+    prediction = result.summaries["prediction"]
+    text = tr(
+        "“{name}” was mapped from {count} samples by {predictor}. Predictions run from {low} to "
+        "{high}, with a mean of {mean}.",
+        name=samples.heading,
+        count=len(samples),
+        predictor=result.analysis.predictor.label,
+        low=prediction.minimum,
+        high=samples.amount(prediction.maximum),
+        mean=samples.amount(prediction.mean),
+    )
+    if "error" not in result.summaries:
+        return text
+    error = samples.amount(result.summaries["error"].mean, 3)
+    return text + " " + tr("The mean standard error is {error}.", error=error)
 
 
 def map_titles(samples: Samples) -> dict[str, str]:
@@ -91,16 +106,13 @@ def map_section(result: MapResult, titles: dict[str, str], caption: str) -> Sect
 
 
 def analysis_sections(result: MapResult, progress: Progress) -> list[Section]:
-    analysis = result.analysis
-    if result.method:  # A plain variogram would not be that of its model.
-        return [validation_section(analysis)]
-    model = model_section(analysis.samples, analysis.fit, analysis.model, stage(progress, 0.3, 0.6))
+    sections = model_sections(result.analysis, stage(progress, 0.3, 0.6))
     progress(0.7)
-    return [model, validation_section(analysis)]
+    return [*sections, validation_section(result.analysis)]
 
 
 def _range_remark(result: MapResult, prediction: Summary) -> list[str]:
-    if result.settings.ramp == COMPASS:
+    if result.analysis.samples.circular:
         return []
     values = result.analysis.data.values
     margin = 0.1 * (values.max() - values.min())

@@ -2,110 +2,106 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ...i18n import percent, tr
 from ..data.naming import labelled
+from ..errors import Note
 from ..figures import maps
-from ..figures.canvas import draw
+from ..figures.canvas import Panel, draw
+from ..predictors.analysis import Analysis
 from ..progress import Progress, silent
 from ..tools.crossvalidate import CrossValidationResult
 from ..tools.predict_points import PointResult
 from ..tools.predict_polygons import PolygonResult
-from .document import KRIGING, Picture, Report, Section, Table, facts
+from .document import Block, Picture, Report, Section, Table, facts
 from .findings import analysis_findings
 from .ranking import ranking_section
-from .sections import data_rows, model_section, validation_section
+from .sections import credited, data_rows, model_sections, validation_section
+
+_LISTED = 50
 
 
 def point_report(result: PointResult, progress: Progress = silent) -> Report:
-    analysis, samples, prediction = result.analysis, result.analysis.samples, result.prediction
-    xy, unit = result.targets.xy, samples.crs.unit
+    analysis = result.analysis
+    samples = analysis.samples
+    prediction = result.prediction
+    xy = result.targets.xy
+    unit = samples.crs.unit
     opening = tr(
-        "“{name}” was predicted at {targets} points from {count} samples by {predictor}. The "
-        "fields “lower” and “upper” bound a {level} interval.",
+        "“{name}” was predicted at {targets} points from {count} samples by {predictor}.",
         name=samples.heading,
-        targets=np.isfinite(prediction.mean).sum(),
+        targets=np.isfinite(prediction.value).sum(),
         count=len(samples),
-        predictor=result.method or analysis.predictor.label,
-        level=percent(result.level),
+        predictor=analysis.predictor.label,
     )
-    picture = draw(
-        lambda axes: maps.dots(axes, xy, prediction.value, samples.label, unit),
-        lambda axes: maps.dots(
-            axes, xy, prediction.standard_error, labelled(tr("Standard error"), samples.unit), unit
-        ),
-    )
-    sections = [
-        Section(
-            tr("Predictions"), [Picture(picture, tr("The targets.")), facts(data_rows(analysis))]
-        ),
-        validation_section(analysis),
-    ]
-    if not result.method:  # A plain variogram would not be that of its model.
-        sections.insert(1, model_section(samples, analysis.fit, analysis.model, progress))
-    title = tr("Predictions of {name}", name=samples.heading)
-    return Report(
-        title, [opening, *analysis_findings(analysis)], sections, result.notes, methods=KRIGING
-    )
+    panels: list[Panel] = [lambda axes: maps.dots(axes, xy, prediction.value, samples.label, unit)]
+    if analysis.predictor.has_errors:
+        opening += " " + tr(
+            "The fields “lower” and “upper” bound a {level} interval.", level=percent(result.level)
+        )
+        name = labelled(tr("Standard error"), samples.unit)
+        panels.append(lambda axes: maps.dots(axes, xy, prediction.standard_error, name, unit))
+    blocks: list[Block] = [Picture(draw(*panels), tr("The targets.")), facts(data_rows(analysis))]
+    return _prediction_report(analysis, opening, blocks, result.notes, progress)
 
 
 def polygon_report(result: PolygonResult, progress: Progress = silent) -> Report:
-    analysis, samples = result.analysis, result.analysis.samples
+    analysis = result.analysis
+    samples = analysis.samples
     opening = tr(
-        "The mean of “{name}” was predicted for each polygon from {count} samples. A mean is "
-        "known more closely than the value at a point, which the figures below describe.",
+        "The mean of “{name}” was predicted for each polygon from {count} samples by {predictor}. "
+        "A mean is known more closely than the value at a point, which the figures below describe.",
         name=samples.heading,
         count=len(samples),
+        predictor=analysis.predictor.label,
     )
-    shapes, unit = result.polygons.shapes, samples.crs.unit
-    picture = draw(
-        lambda axes: maps.polygons(axes, shapes, result.columns["pred"], samples.label, unit),
-        lambda axes: maps.polygons(
-            axes,
-            shapes,
-            result.columns["stderr"],
-            labelled(tr("Standard error"), samples.unit),
-            unit,
-            "error",
-        ),
-    )
+    shapes = result.polygons.shapes
+    unit = samples.crs.unit
+    means, errors, *_ = result.columns.values()
+    panels: list[Panel] = [lambda axes: maps.polygons(axes, shapes, means, samples.label, unit)]
     header = (tr("Polygon"), tr("Mean"), tr("Standard error"), tr("Lower limit"), tr("Upper limit"))
-    rows = list(zip(range(1, 51), *result.columns.values()))
-    caption = tr(
-        "The first polygons, in the layer's order, with {level} intervals.",
-        level=percent(result.level),
-    )
+    rows = list(zip(range(1, _LISTED + 1), *result.columns.values()))
+    if analysis.predictor.has_errors:
+        name = labelled(tr("Standard error"), samples.unit)
+        panels.append(lambda axes: maps.polygons(axes, shapes, errors, name, unit, "error"))
+        caption = tr(
+            "The first polygons, in the layer's order, with {level} intervals.",
+            level=percent(result.level),
+        )
+        table = Table(header, rows, caption)
+    else:
+        caption = tr("The first polygons, in the layer's order.")
+        table = Table(header[:2], [row[:2] for row in rows], caption)
+    picture = Picture(draw(*panels), tr("The targets."))
+    blocks: list[Block] = [picture, table, facts(data_rows(analysis))]
+    return _prediction_report(analysis, opening, blocks, result.notes, progress)
+
+
+def _prediction_report(
+    analysis: Analysis, opening: str, blocks: list[Block], notes: Sequence[Note], progress: Progress
+) -> Report:
     sections = [
-        Section(
-            tr("Predictions"),
-            [
-                Picture(picture, tr("The targets.")),
-                Table(header, rows, caption),
-                facts(data_rows(analysis)),
-            ],
-        ),
-        model_section(samples, analysis.fit, analysis.model, progress),
+        Section(tr("Predictions"), blocks),
+        *model_sections(analysis, progress),
         validation_section(analysis),
     ]
-    return Report(
-        tr("Predictions of {name}", name=samples.heading),
-        [opening, *analysis_findings(analysis)],
-        sections,
-        result.notes,
-        methods=KRIGING,
-    )
+    title = tr("Predictions of {name}", name=analysis.samples.heading)
+    findings = [opening, *analysis_findings(analysis)]
+    return Report(title, findings, sections, notes, methods=credited(analysis))
 
 
 def crossvalidation_report(result: CrossValidationResult, progress: Progress = silent) -> Report:
-    analysis, samples = result.analysis, result.analysis.samples
+    analysis = result.analysis
     chosen = next(entry for entry in result.ranking if entry.chosen)
-    first, second = (entry for entry in result.ranking if entry.fit is None)
+    first, second = (entry for entry in result.ranking if not (entry.fit or entry.chosen))
     comparison = tr(
-        "The model's RMSE is {own}, against {first} for {first_name} and {second} for "
+        "The RMSE of {predictor} is {own}, against {first} for {first_name} and {second} for "
         "{second_name}.",
+        predictor=analysis.predictor.label,
         own=chosen.validation.rmse,
         first=first.validation.rmse,
         first_name=first.label,
@@ -117,9 +113,13 @@ def crossvalidation_report(result: CrossValidationResult, progress: Progress = s
     sections = [
         validation_section(analysis, detailed=True),
         replace(ranking, blocks=[*ranking.blocks, facts(data_rows(analysis))]),
-        model_section(samples, analysis.fit, analysis.model, progress),
+        *model_sections(analysis, progress),
     ]
-    title = tr("Cross-validation of {name}", name=samples.heading)
+    title = tr("Cross-validation of {name}", name=analysis.samples.heading)
     return Report(
-        title, [accuracy, comparison, *others], sections, analysis.notes, methods=(*KRIGING, "Döhl")
+        title,
+        [accuracy, comparison, *others],
+        sections,
+        analysis.notes,
+        methods=(*credited(analysis), "Döhl"),
     )

@@ -11,7 +11,7 @@ from ..figures import variograms
 from ..figures.canvas import draw
 from ..fitting.variogram_fit import ENOUGH_PAIRS
 from ..models.model import Model
-from ..tools.analysis import Analysis
+from ..predictors.analysis import Analysis, modelled
 from ..tools.crossvalidate import Entry
 from ..variograms.empirical import VariogramSettings, empirical_variogram
 from ..variograms.residuals import residuals
@@ -21,7 +21,10 @@ from .sections import criterion
 
 def ranking_section(analysis: Analysis, entries: Sequence[Entry]) -> Section:
     blocks: list[Block] = [ranking_table(entries), _parameter_table(entries)]
-    own, data = analysis.model, analysis.data
+    own = analysis.predictor.model
+    if own is None:
+        return Section(tr("Ranking"), blocks)
+    data = modelled(analysis.data)
     models = [
         entry.fit.model
         for entry in entries

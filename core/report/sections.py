@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ...i18n import percent, show, tr
 from ..data.naming import labelled
 from ..data.samples import Samples
@@ -10,21 +12,35 @@ from ..figures.canvas import Panel, draw
 from ..fitting.beside import variogram_beside
 from ..fitting.result import Fit
 from ..models.model import Model
+from ..predictors.analysis import Analysis, modelled
 from ..progress import Progress
-from ..tools.analysis import Analysis
 from ..validation.criteria import Validation
-from ..variograms.residuals import describe_residuals
-from .document import Block, Picture, Section, Table, facts
+from ..variograms.residuals import describe_values
+from .document import KRIGING, Block, Picture, Section, Table, facts
+
+
+def credited(analysis: Analysis) -> tuple[str, ...]:
+    """The methods whose authors a report of this predictor names."""
+    return KRIGING if analysis.predictor.has_errors else ("inverse distance",)
+
+
+def model_sections(analysis: Analysis, progress: Progress) -> list[Section]:
+    """None for a method without a model."""
+    model = analysis.predictor.model
+    if model is None:
+        return []
+    return [model_section(modelled(analysis.samples), analysis.fit, model, progress)]
 
 
 def model_section(samples: Samples, fit: Fit, model: Model, progress: Progress) -> Section:
-    points, unit = fit.variogram or variogram_beside(samples, model, progress), samples.crs.unit
+    points = fit.variogram or variogram_beside(samples, model, progress)
+    unit = samples.crs.unit
     caption = [
         tr(
             "How different two samples are, by the distance between them. Larger points hold more "
             "pairs; the curve is the model."
         ),
-        *describe_residuals(model.trend, model.transform),
+        *describe_values(model),
         *(note.text for note in points.notes),
     ]
     if fit.log_likelihood is not None:
@@ -51,11 +67,38 @@ def model_section(samples: Samples, fit: Fit, model: Model, progress: Progress) 
     ]
     if model.structures:
         blocks.append(structure_table(model, unit))
+    if model.polygons:
+        blocks.append(_polygon_table(model, unit))
     if fit.coefficients:
         rows = [(c.name, c.estimate, c.standard_error) for c in fit.coefficients]
         header = (tr("Term of the mean"), tr("Coefficient"), tr("Standard error"))
         blocks.append(Table(header, rows))
     return Section(tr("Variogram and model"), blocks)
+
+
+def _polygon_table(model: Model, unit: str) -> Table:
+    header = (
+        tr("Polygon"),
+        tr("Model"),
+        tr("Nugget"),
+        tr("Partial sill"),
+        f"{tr('Practical range')} ({unit})",
+    )
+    rows = [
+        (
+            f"{own.x:.8g}, {own.y:.8g}",
+            own.model.label,
+            own.model.nugget,
+            own.model.partial_sill,
+            own.model.reach,
+        )
+        for own in model.polygons
+    ]
+    caption = tr(
+        "These polygons have models of their own, and each is named by a place inside it. The "
+        "model above serves the others."
+    )
+    return Table(header, rows, caption, labels=2)
 
 
 def criterion(value: float | None) -> str | None:
@@ -97,7 +140,8 @@ def structure_table(model: Model, unit: str) -> Table:
 
 
 def validation_panels(analysis: Analysis) -> list[Panel]:
-    check, samples = analysis.validation.only_counted(), analysis.samples
+    check = analysis.validation.only_counted().unwrapped()
+    samples = analysis.samples
     return [
         lambda axes: distributions.observed_against_predicted(axes, check),
         lambda axes: maps.dots(
@@ -112,14 +156,13 @@ def validation_panels(analysis: Analysis) -> list[Panel]:
 
 
 def validation_section(analysis: Analysis, detailed: bool = False) -> Section:
-    check, panels = analysis.validation.only_counted(), validation_panels(analysis)
+    check = analysis.validation.only_counted().unwrapped()
+    panels = validation_panels(analysis)
     if detailed:
-        panels += [
-            lambda axes: distributions.residuals_against_predicted(axes, check),
-            lambda axes: distributions.quantile_plot(
-                axes, check.standardized, tr("Error ÷ standard error")
-            ),
-        ]
+        panels.append(lambda axes: distributions.residuals_against_predicted(axes, check))
+    if detailed and analysis.predictor.has_errors:
+        title = tr("Error ÷ standard error")
+        panels.append(lambda axes: distributions.quantile_plot(axes, check.standardized, title))
     caption = tr(
         "Samples were hidden ({scheme}) and predicted from the rest. Points should follow the "
         "line, and errors should show no pattern on the map.",
@@ -131,16 +174,19 @@ def validation_section(analysis: Analysis, detailed: bool = False) -> Section:
 
 
 def criteria_table(check: Validation) -> Table:
-    rows = [
+    rows: list[tuple[str, object, object]] = [
         (tr("Root mean square error (RMSE)"), check.rmse, tr("small")),
         (tr("Mean error"), check.mean_error, 0),
         (tr("Standard deviation of the errors"), check.error_deviation, tr("small")),
         (tr("Sum of absolute errors"), check.absolute_error, tr("small")),
-        (tr("Mean standardised error"), check.mean_standardized, 0),
-        (tr("Standard deviation of the standardised errors"), check.standardized_deviation, 1),
         ("R²", check.r_squared, 1),
-        (tr("Inside the interval"), percent(check.coverage), percent(check.level)),
     ]
+    if not np.isnan(check.coverage):
+        rows += [
+            (tr("Mean standardised error"), check.mean_standardized, 0),
+            (tr("Standard deviation of the standardised errors"), check.standardized_deviation, 1),
+            (tr("Inside the interval"), percent(check.coverage), percent(check.level)),
+        ]
     return Table((tr("Criterion"), tr("Value"), tr("Ideal")), rows)
 
 

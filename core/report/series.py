@@ -12,7 +12,6 @@ from ..data.cells import to_csv
 from ..errors import Note
 from ..figures import maps
 from ..figures.canvas import Panel, draw
-from ..figures.colors import COMPASS
 from ..mapping.scale import Scale
 from ..tools.map_series import Key, Series, key_name
 from .document import Picture, Report, Section, Table
@@ -27,10 +26,8 @@ def series_rows(series: Series) -> list[tuple[object, ...]]:
     rows: list[tuple[object, ...]] = []
     for key, each in series.maps.items():
         values = each.rasters["prediction"]
-        circular = each.result and each.result.settings.ramp == COMPASS
-        spread = (
-            None if circular else float(of(values)) for of in (np.nanmean, np.nanmin, np.nanmax)
-        )
+        measures = (np.nanmean, np.nanmin, np.nanmax)
+        spread = (None if each.samples.circular else float(of(values)) for of in measures)
         check = each.result.analysis.verdict if each.result else None
         errors = (check.rmse, round(check.r_squared, 2)) if check else (None, None)
         rows.append((*key, len(each.samples), *spread, *errors, ""))
@@ -60,6 +57,11 @@ def series_report(series: Series, scales: Mapping[str, Scale], ramp: str) -> Rep
         return lambda axes: maps.thumbnail(axes, grid, values, ramp, key_name(key), scales[key[0]])
 
     findings = [tr("Maps made: {count}.", count=len(series.maps))]
+    used = [each.result.analysis.predictor.label for each in series.maps.values() if each.result]
+    if used:
+        findings[0] += " " + tr(
+            "They are by {predictor}.", predictor="; ".join(dict.fromkeys(used))
+        )
     findings += [
         f"{key_name(key)}: {accuracy_finding(each.result.analysis)}"
         for key, each in series.maps.items()

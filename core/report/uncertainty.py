@@ -12,7 +12,7 @@ from ..progress import Progress, silent
 from ..tools.probability import APPROACHES, SIDES, ProbabilityResult
 from ..tools.simulate import SimulationResult
 from .document import KRIGING, Picture, Report, Section, Table
-from .findings import analysis_findings
+from .findings import analysis_findings, model_findings
 from .maps import analysis_sections, map_section
 
 
@@ -28,11 +28,12 @@ def probability_report(result: ProbabilityResult, progress: Progress = silent) -
     title = probability_title(result)
     findings = [
         tr(
-            "The chance that “{name}” is {side} of {threshold} was mapped {approach}. That is "
-            "expected on {share} of the area.",
+            "The chance that “{name}” is {side} of {threshold} was mapped {approach} "
+            "({predictor}). That is expected on {share} of the area.",
             name=result.name,
             side=tr(SIDES[settings.side]),
             threshold=settings.threshold,
+            predictor=result.map.analysis.predictor.label,
             approach=tr(APPROACHES[settings.approach]),
             share=percent(round(summary.mean, 3)),
         ),
@@ -42,7 +43,7 @@ def probability_report(result: ProbabilityResult, progress: Progress = silent) -
             score=show(result.brier_score, 3),
             plain=show(float(result.happened.var()), 3),
         ),
-        *analysis_findings(result.map.analysis)[2:],
+        *model_findings(result.map.analysis),
     ]
     classes = np.minimum((result.chance * 5).astype(int), 4)
     rows = [
@@ -80,7 +81,8 @@ def simulation_report(result: SimulationResult, progress: Progress = silent) -> 
     findings = [
         tr(
             "{count} equally likely maps of “{name}” were drawn. Each is as rough as the data; "
-            "their mean approaches the smooth kriging map.",
+            "their mean approaches the smooth map by {predictor}.",
+            predictor=result.map.analysis.predictor.label,
             count=settings.realizations,
             name=samples.heading,
         )

@@ -7,7 +7,7 @@ from scipy.linalg import lu_factor, lu_solve
 from scipy.spatial.distance import cdist
 
 from .. import dense
-from ..mapping.surfaces import contains
+from ..geometry.owners import contains
 from ..models.model import Model
 from ..progress import Progress
 from ..threads import parallel, slices

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..mapping.filling import fill
-from ..mapping.polygons import Shape
-from ..mapping.surfaces import contains
+from ..geometry.filling import fill
+from ..geometry.owners import contains
+from ..geometry.polygons import Shape
 from ..progress import Progress
 
 

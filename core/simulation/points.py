@@ -45,8 +45,9 @@ def simulate_points(
 
 
 def site_covariance(model: Model, xy: np.ndarray) -> np.ndarray:
+    """Among places, which may have further coordinates after x and y."""
     points = Points.of(xy - xy.mean(axis=0))
-    return Covariance.of(model, float(np.hypot(*np.ptp(xy, axis=0)))).between(points, points)
+    return Covariance.of(model, float(np.linalg.norm(np.ptp(xy, axis=0)))).between(points, points)
 
 
 def covariance_root(matrix: np.ndarray) -> np.ndarray:

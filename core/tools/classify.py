@@ -17,8 +17,8 @@ from ..data.crs import Geodesy
 from ..errors import GeostatError, Note, distinct, loss, require_between, require_choice, warning
 from ..farm.patches import border_lines, footprint, label_polygons
 from ..farm.stack import Stack, hectares, nearest_cells, stack_rasters
-from ..mapping.grid import Grid
-from ..mapping.polygons import Polygons, Shape, polygon_parts
+from ..geometry.grid import Grid
+from ..geometry.polygons import Polygons, Shape, polygon_parts
 from ..mapping.scheme import METHODS, Scheme, find_breaks
 from ..progress import Progress, silent, stage, step
 from ..rasters.raster import Raster

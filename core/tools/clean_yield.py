@@ -20,8 +20,8 @@ from ..farm.levelling import find_levels
 from ..farm.log_settings import LogSettings
 from ..farm.track import typical
 from ..farm.units import ACRE, SPEEDS
-from ..mapping.polygons import Polygons, Shape, polygon_parts
-from ..mapping.surfaces import contains
+from ..geometry.owners import contains
+from ..geometry.polygons import Polygons, Shape, polygon_parts
 from ..progress import Progress, silent, stage
 from ..threads import interruptible, slices
 

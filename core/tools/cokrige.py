@@ -4,26 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 from ...i18n import tr
 from ..data.cleaning import make_samples
 from ..data.samples import Origin, Samples
-from ..errors import GeostatError, Note, distinct, warning
-from ..fitting.fit import fit_model
-from ..fitting.joint import MAX_SECONDARY, fit_coregionalization
-from ..fitting.result import Fit
+from ..errors import GeostatError
 from ..kriging.cokriging import Cokriging, Secondary
-from ..kriging.predictor import Kriging
 from ..mapping.covariates import sampled
 from ..mapping.render import RasterSink, sink_for
 from ..mapping.surfaces import Surface
+from ..predictors.analysis import Analysis, analyse
+from ..predictors.methods import Kriged
+from ..predictors.secondary import with_secondary
 from ..progress import Progress, silent, stage
-from ..threads import interruptible
 from ..validation.criteria import Validation
 from ..validation.schemes import validate_like_map
-from .analysis import checked
 from .krige import MapResult, MapSettings, checked_area, prediction_map
-from .value_notes import wild_notes
 
 
 @dataclass(frozen=True)
@@ -85,48 +82,37 @@ def cokrige(
     mapping = settings.map
     area = checked_area(samples, mapping, progress)
     sink = sink_for(area.grid, sink)
-    variables = [Secondary(other) for other in secondary] + [
-        at_samples(samples, s) for s in settings.collocated
-    ]
-    notes = interruptible(lambda: check_secondary(samples, variables), progress)
-    if (settings.means or mapping.model.mean is not None) and (
-        len(settings.means) != len(variables) or mapping.model.mean is None
-    ):
+    variables = secondary_variables(samples, secondary, settings.collocated)
+    plan = with_secondary(mapping.plan(), variables, settings.means)
+    analysis = analyse(samples, plan, area.places, stage(progress, 0, 0.63))
+    alone = _alone(analysis, stage(progress, 0.63, 0.65))
+    mapping = replace(mapping, surfaces=(*mapping.surfaces, *settings.collocated))
+    result = prediction_map(analysis, mapping, area, stage(progress, 0.65, 1), sink)
+    return CokrigeResult(result, _joint(analysis), alone)
+
+
+def _alone(analysis: Analysis, progress: Progress) -> Validation:
+    method = cast(Kriged, analysis.predictor.method)
+    plain = Kriged(method.start or method.fit, method.neighbors)
+    predictor = analysis.predictor.by(plain, stage(progress, 0, 0.5))
+    hidden = analysis.hiding.predict(predictor, stage(progress, 0.5, 1))
+    return validate_like_map(predictor, analysis.hiding, hidden)
+
+
+def _joint(analysis: Analysis) -> Cokriging:
+    """That of the largest region among those that have the most secondary variables."""
+    found = [part.fitted for part in analysis.predictor.parts if isinstance(part.fitted, Cokriging)]
+    if not found:
         raise GeostatError(
-            tr("Simple cokriging needs the known mean of every variable. Give them all, or none.")
+            tr("No secondary variable has samples on the same side as the primary's. Use kriging.")
         )
-    primary = fit_model(samples, mapping.model, stage(progress, 0, 0.15))
-    if primary.model.coregionalization is not None:
-        fit, variables = _given(primary, variables, settings.means, notes)
-    else:
-        if primary.method == "given":
-            notes.append(
-                Note(
-                    tr(
-                        "The given model has no secondary variables, so it served as the start of "
-                        "a joint fit."
-                    ),
-                    kind="model_as_start",
-                )
-            )
-        fit = fit_coregionalization(
-            samples, variables, primary, stage(progress, 0.15, 0.6), means=settings.means
-        ).fit
-    predictor = Cokriging(
-        samples, variables, fit.model, mapping.neighbors, stage(progress, 0.6, 0.6)
-    )
-    for variable in variables:
-        if not variable.collocated:
-            notes += wild_notes(variable.samples, fit.model.damp_wild)
-    fit = replace(fit, notes=distinct(notes, fit.notes))
-    analysis = checked(fit, predictor, area.places, mapping.model.seed, stage(progress, 0.6, 0.63))
-    plain = Kriging(samples, primary.model, mapping.neighbors, stage(progress, 0.63, 0.63))
-    alone = validate_like_map(plain, analysis.hiding, stage(progress, 0.63, 0.65))
-    surfaces = (*mapping.surfaces, *settings.collocated)
-    result = prediction_map(
-        analysis, replace(mapping, surfaces=surfaces), area, stage(progress, 0.65, 1), sink
-    )
-    return CokrigeResult(result, predictor, alone)
+    return max(found, key=lambda each: (len(each.secondary), len(each.samples)))
+
+
+def secondary_variables(
+    samples: Samples, secondary: Sequence[Samples], collocated: Sequence[Surface]
+) -> list[Secondary]:
+    return [*map(Secondary, secondary), *(at_samples(samples, surface) for surface in collocated)]
 
 
 def at_samples(samples: Samples, surface: Surface) -> Secondary:
@@ -144,62 +130,3 @@ def at_samples(samples: Samples, surface: Surface) -> Secondary:
     origin = Origin(foreign=True)
     made = made.changed(origin=origin, notes=tuple(map(origin.renumbered, made.notes)))
     return Secondary(made, collocated=True)
-
-
-def check_secondary(samples: Samples, variables: Sequence[Secondary]) -> list[Note]:
-    if not 1 <= len(variables) <= MAX_SECONDARY:
-        raise GeostatError(
-            tr(
-                "Give from 1 to {limit} secondary variables, as fields or rasters. There are "
-                "{count}.",
-                limit=MAX_SECONDARY,
-                count=len(variables),
-            )
-        )
-    notes = []
-    for variable in variables:
-        if (
-            variable.samples.tree.query(samples.xy[:: 1 + len(samples) // 1000])[0].min()
-            > samples.diameter
-        ):
-            raise GeostatError(
-                tr(
-                    "“{name}” and the points do not overlap. Check that each layer has its true "
-                    "CRS.",
-                    name=variable.name,
-                )
-            )
-        notes += [
-            replace(note, text=f"{variable.name}: {note.text}")
-            for note in variable.samples.notes
-            if note not in samples.notes
-        ]
-    return notes
-
-
-def _given(
-    fit: Fit, variables: list[Secondary], means: Sequence[float], notes: list[Note]
-) -> tuple[Fit, list[Secondary]]:
-    """Match the variables to the model's by name, or failing that by order."""
-    joint = fit.model.coregionalization
-    if joint is None or len(joint.secondary) != len(variables):
-        return fit, variables
-    known, names = [v.name for v in joint.secondary], [v.name for v in variables]
-    order = list(range(len(variables)))
-    if sorted(known) == sorted(names) and len(set(names)) == len(names):
-        order = [names.index(name) for name in known]
-    elif known != names:
-        text = tr(
-            "The model's secondary variables ({known}) were taken, in order, to be {given}.",
-            known=", ".join(known),
-            given=", ".join(names),
-        )
-        notes.append(warning(text, "secondary_matched_by_order"))
-    if means:
-        joint = replace(
-            joint,
-            secondary=tuple(replace(v, mean=means[i]) for v, i in zip(joint.secondary, order)),
-        )
-    return replace(fit, model=replace(fit.model, coregionalization=joint)), [
-        variables[i] for i in order
-    ]

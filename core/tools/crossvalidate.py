@@ -3,32 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..data.samples import Samples
+from ..errors import GeostatError
 from ..fitting.comparison import candidates_of
 from ..fitting.result import Candidate, Fit
-from ..fitting.settings import ModelSettings
+from ..geometry.filling import places_in
 from ..kriging.hiding import QUICK
-from ..kriging.predictor import Kriging
+from ..predictors.analysis import Analysis, analyse, under_scheme
+from ..predictors.methods import Kriged
+from ..predictors.plan import Plan
+from ..predictors.yardsticks import yardsticks
 from ..progress import Progress, silent, stage, step
 from ..threads import interruptible
 from ..validation.criteria import Validation
 from ..validation.schemes import ValidationSettings, validate, without
-from ..validation.yardsticks import yardsticks
-from .analysis import Analysis, analyse, under_scheme
 
 #: With more samples, folds are too slow to repeat for every candidate.
-_ALL_RIVALS_UP_TO, _FEW_RIVALS = 5000, 2
+_ALL_RIVALS_UP_TO = 5000
+_FEW_RIVALS = 2
 
 
 @dataclass(frozen=True)
 class CrossValidationSettings:
-    model: ModelSettings = ModelSettings()
+    plan: Plan = Plan()
     validation: ValidationSettings = ValidationSettings()
-    neighbors: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,22 +69,21 @@ def crossvalidate(
     samples: Samples,
     settings: CrossValidationSettings = CrossValidationSettings(),
     progress: Progress = silent,
-    automatic: Fit | None = None,
 ) -> CrossValidationResult:
-    """The candidates of an `automatic` fit, made earlier, compete with a given model too."""
-    known = automatic if settings.model.model is None else None
-    analysis = validated(samples, settings, stage(progress, 0, 0.45), known)
-    return beside_rivals(analysis, settings, stage(progress, 0.45, 1), automatic)
+    analysis = validated(samples, settings, stage(progress, 0, 0.45))
+    return beside_rivals(analysis, settings, stage(progress, 0.45, 1))
 
 
-def validated(
-    samples: Samples, settings: CrossValidationSettings, progress: Progress, fit: Fit | None = None
-) -> Analysis:
-    """The model alone. `fit` is the result of these same settings, where the caller has it."""
-    analysis = analyse(
-        samples, settings.model, settings.neighbors, stage(progress, 0, 0.7), fit=fit
-    )
+def validated(samples: Samples, settings: CrossValidationSettings, progress: Progress) -> Analysis:
+    """The predictor alone."""
+    analysis = like_its_map(samples, settings.plan, stage(progress, 0, 0.7))
     return under_scheme(analysis, settings.validation, stage(progress, 0.7, 1))
+
+
+def like_its_map(samples: Samples, plan: Plan, progress: Progress) -> Analysis:
+    """Checked for a map of the boundary, or else of the samples' outline."""
+    boundary = plan.ground.boundary
+    return analyse(samples, plan, places_in(boundary.union()) if boundary else None, progress)
 
 
 def beside_rivals(
@@ -90,48 +92,61 @@ def beside_rivals(
     progress: Progress,
     automatic: Fit | None = None,
 ) -> CrossValidationResult:
-    """With the ranking, for which the other families are fitted and validated too."""
+    """With the ranking, for which the other families are fitted and validated too.
+
+    The candidates of an `automatic` fit, made earlier, compete with a given model.
+    """
     scheme = settings.validation
-    models = candidates_of(automatic or analysis.fit, stage(progress, 0, 0.3))
-    # All are judged on the same values.
-    samples = analysis.data
-    rivals = [
-        c.fit
-        for c in models
-        if (c.fit.model.nugget, c.fit.model.structures)
-        != (analysis.fit.model.nugget, analysis.fit.model.structures)
-    ]
+    rivals = _rivals(analysis, settings.plan, automatic, stage(progress, 0, 0.3))
     own = analysis.validation
-    if len(samples) > _ALL_RIVALS_UP_TO and scheme.scheme != "leave_one_out":
+    many = len(analysis.samples) > _ALL_RIVALS_UP_TO
+    if many and scheme.scheme != "leave_one_out":
         rivals = rivals[:_FEW_RIVALS]
-    elif len(samples) > _ALL_RIVALS_UP_TO and rivals:
+    elif many and rivals:
         scheme = replace(scheme, limit=QUICK)
         own = validate(analysis.predictor, scheme, stage(progress, 0.3, 0.3))
-    candidates = [Candidate(analysis.fit, own)]
+    neighbors = settings.plan.neighbors if analysis.predictor.has_errors else 0
+    candidates = []
     for index, fit in enumerate(rivals):
         part = step(stage(progress, 0.3, 1), index, len(rivals))
-        predictor = Kriging(samples, fit.model, settings.neighbors, part)
+        predictor = analysis.predictor.by(Kriged(fit, neighbors), part)
         candidates.append(Candidate(fit, validate(predictor, scheme, part)))
     ranking = interruptible(
-        lambda: rank(analysis, candidates, scheme), stage(progress, 1, 1), len(samples)
+        lambda: rank(analysis, own, candidates, scheme),
+        stage(progress, 1, 1),
+        len(analysis.samples),
     )
     return CrossValidationResult(analysis, ranking)
 
 
+def _rivals(analysis: Analysis, plan: Plan, automatic: Fit | None, progress: Progress) -> list[Fit]:
+    """A method without a model is ranked beside the automatic one."""
+    own = analysis.predictor.method.fit
+    if own is None:
+        with suppress(GeostatError):  # Inverse distance needs fewer samples than a fit does.
+            kriging = Plan(ground=plan.ground)
+            return [automatic or analyse(analysis.measured, kriging, None, progress).fit]
+        return []
+    curve = (own.model.nugget, own.model.structures)
+    fits = [candidate.fit for candidate in candidates_of(automatic or own, progress)]
+    return [fit for fit in fits if (fit.model.nugget, fit.model.structures) != curve]
+
+
 def rank(
-    analysis: Analysis, candidates: Sequence[Candidate], scheme: ValidationSettings
+    analysis: Analysis, own: Validation, rivals: Sequence[Candidate], scheme: ValidationSettings
 ) -> tuple[Entry, ...]:
-    """By RMSE, the log-likelihood breaking ties. The first candidate is the chosen one."""
-    entries = [
-        Entry(c.fit.model.label, c.validation, c.fit, not i) for i, c in enumerate(candidates)
-    ]
-    entries += [Entry(label, check) for label, check in yardsticks(analysis.data, scheme).items()]
-    entries = [
-        replace(entry, validation=without(entry.validation, analysis.predictor.wild))
-        for entry in entries
-    ]
+    """The predictor in use with its `own` check, its rivals and the yardsticks, by their RMSE."""
+    predictor = analysis.predictor
+    fit = predictor.method.fit
+    plain = fit and not fit.model.coregionalization
+    entries = [Entry(fit.model.label if fit and plain else predictor.main.label, own, fit, True)]
+    entries += [Entry(rival.fit.model.label, rival.validation, rival.fit) for rival in rivals]
+    entries += [Entry(label, check) for label, check in yardsticks(predictor, scheme).items()]
+    # All are judged on the same samples.
+    entries = [replace(e, validation=without(e.validation, predictor.wild)) for e in entries]
 
     def order(entry: Entry) -> tuple[float, float]:
+        """The log-likelihood breaks ties."""
         likelihood = entry.fit.log_likelihood if entry.fit else None
         return float(f"{entry.validation.rmse:.4g}"), np.inf if likelihood is None else -likelihood
 

@@ -9,8 +9,11 @@ from ..data.samples import Samples
 from ..errors import GeostatError, Note, distinct, warning
 from ..fitting.result import Fit
 from ..fitting.settings import ModelSettings
+from ..predictors.analysis import Analysis
+from ..predictors.plan import Plan
+from ..predictors.refusals import require_meaning
+from ..predictors.regions import pooled
 from ..progress import Progress, silent, stage
-from .analysis import Analysis
 from .isotropy import IsotropyResult, IsotropySettings, isotropy
 from .normality import NormalityResult, NormalitySettings, normality
 
@@ -41,16 +44,23 @@ def diagnose(
     return Checks(directions, shape, distinct(directions.notes, shape.notes))
 
 
+def testable(samples: Samples, settings: ModelSettings) -> Samples:
+    """Prepared samples, as the tests take them. The steps between regions are no part of a pattern."""
+    require_meaning(samples, Plan(questions=("checks",)))
+    return pooled(samples, settings)
+
+
 def check_assumptions(analysis: Analysis, seed: int, progress: Progress = silent) -> Checks:
     """Under the mean and transform of a map's model. A test that cannot run does not cost the map."""
-    model, fit = analysis.model, analysis.fit
+    model = analysis.model
+    fit = analysis.fit
     settings = ModelSettings(
         trend=model.trend.order, seed=seed, wild_values="damp" if model.damp_wild else "keep"
     ).on_scale_of(model)
+    samples = testable(analysis.data, settings)
+    automatic = fit if fit.form.priors and not analysis.samples.divided else None
     try:
-        return diagnose(
-            analysis.data, settings, progress, automatic=fit if fit.form.priors else None
-        )
+        return diagnose(samples, settings, progress, automatic=automatic)
     except GeostatError as error:
         return Checks(
             None,

@@ -16,9 +16,10 @@ from ..fitting.ratio_tests import RatioTest, ratio_tests
 from ..fitting.result import Fit
 from ..fitting.settings import AUTOMATIC, ModelSettings
 from ..fitting.variogram_fit import classes_for
+from ..predictors.analysis import Analysis, analyse
+from ..predictors.plan import Plan
 from ..progress import Progress, silent, stage, step
 from ..validation.schemes import ValidationSettings
-from .analysis import Analysis, analyse
 from .crossvalidate import Entry, rank
 
 INFERENCE = {"automatic": AUTOMATIC, "always": phrase("always"), "never": phrase("never")}
@@ -52,7 +53,7 @@ def fit_and_assess(
     samples: Samples, settings: FitSettings = FitSettings(), progress: Progress = silent
 ) -> FitResult:
     brief = settings.inference == "never"
-    analysis = analyse(samples, settings.model, 0, stage(progress, 0, 1 if brief else 0.2))
+    analysis = analyse(samples, Plan(settings.model), None, stage(progress, 0, 1 if brief else 0.2))
     fit, seed = analysis.fit, settings.model.seed
     result = FitResult(analysis, analysis.notes)
     if brief:
@@ -61,7 +62,9 @@ def fit_and_assess(
     candidates = candidates_of(fit, stage(progress, 0.2, 0.4))
     if candidates:
         scheme = ValidationSettings(limit=len(candidates[0].validation.rows))
-        result = replace(result, ranking=rank(analysis, candidates, scheme))
+        result = replace(
+            result, ranking=rank(analysis, candidates[0].validation, candidates[1:], scheme)
+        )
     classes = classes_for(fit.model, samples, settings.model.variogram)
     result = replace(
         result, envelopes=envelopes(samples, fit.model, classes, seed, stage(progress, 0.4, 0.45))

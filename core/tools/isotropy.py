@@ -32,11 +32,11 @@ from ..fitting.variogram_fit import ENOUGH_PAIRS, classes_for
 from ..models.families import FAMILIES
 from ..models.model import Model
 from ..models.trend import Design, Trend
+from ..predictors.value_notes import wild_notes
 from ..progress import Progress, silent, stage, step
 from ..variograms.binned import MAX_SITES
 from ..variograms.empirical import Variogram, VariogramSettings, empirical_variogram
 from ..variograms.residuals import residuals
-from .value_notes import wild_notes
 from .variogram import FEW_PAIRS
 
 TESTS = {

@@ -10,20 +10,21 @@ import numpy as np
 
 from ...i18n import tr
 from ..data.samples import Samples, Sites
-from ..errors import GeostatError, Note, distinct, loss, require_between, warning
-from ..figures.colors import COMPASS
+from ..errors import GeostatError, Note, distinct, require_between
 from ..fitting.settings import ModelSettings
-from ..kriging.blocks import cell_means
-from ..kriging.prediction import Prediction
+from ..geometry.polygons import Shape
 from ..mapping.area import Area, AreaSettings, map_area
 from ..mapping.covariates import Extrapolation
 from ..mapping.render import RasterSink, Summary, precision_for, render, sink_for
 from ..mapping.surfaces import Surface, sites_at
+from ..predictors.analysis import Analysis, analyse
+from ..predictors.averages import cell_means
+from ..predictors.empty_places import EmptyCells
+from ..predictors.plan import USUAL_POWER, Plan
 from ..progress import Progress, silent, stage
+from ..spaces.ground import Ground
 from ..threads import interruptible
-from .analysis import Analysis, analyse
 from .diagnose import Checks, check_assumptions
-from .value_notes import Overshoot
 
 #: From the cells' centres with their covariates to the values of each named raster.
 Bands = Callable[[Sites, Progress], Mapping[str, np.ndarray]]
@@ -47,6 +48,11 @@ class MapSettings:
         Also test isotropy and normality.
     ramp
         The colours of the map in a report.
+    interpolator, power
+        kriging or idw; and for idw the power of the distance. Only kriging gives errors.
+    separate, barriers
+        Whether to map each polygon of the area's boundary from its own samples; and shapely lines
+        or polygons that influence must go around.
 
     Examples
     --------
@@ -64,13 +70,32 @@ class MapSettings:
     quantile: float | None = None
     checks: bool = False
     ramp: str = "viridis"
+    interpolator: str = "kriging"
+    power: float = USUAL_POWER
+    separate: bool = False
+    barriers: tuple[Shape, ...] = ()
 
     def __post_init__(self) -> None:
+        barriers = self.barriers if isinstance(self.barriers, (list, tuple)) else [self.barriers]
+        parts = (part for shape in barriers for part in getattr(shape, "geoms", [shape]))
+        object.__setattr__(self, "barriers", tuple(parts))
         require_between("quantile", self.quantile, 1e-6, 1 - 1e-6)
         if self.block and self.quantile is not None:
             raise GeostatError(
                 tr("Quantile maps are of points, not of cell means. Turn one of the two off.")
             )
+
+    def plan(self, *questions: str) -> Plan:
+        """For the map's own questions, and any others."""
+        asked = {"means": self.block, "quantiles": self.quantile is not None, "checks": self.checks}
+        return Plan(
+            self.model,
+            self.neighbors,
+            self.interpolator,
+            self.power,
+            Ground(self.area.boundary, self.separate, self.barriers),
+            questions=(*questions, *filter(asked.get, asked)),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +109,6 @@ class MapResult:
     summaries: dict[str, Summary]
     notes: tuple[Note, ...]
     checks: Checks | None = None
-    #: What drew the map, where that was not the analysis's own predictor.
-    method: str = ""
 
 
 def krige(
@@ -114,9 +137,7 @@ def krige(
     area = checked_area(samples, settings, progress)
     sink = sink_for(area.grid, sink)
     split = 0.1 if settings.model.model else 0.5
-    analysis = analyse(
-        samples, settings.model, settings.neighbors, stage(progress, 0, split), area.places
-    )
+    analysis = analyse(samples, settings.plan(), area.places, stage(progress, 0, split))
     drawn = 0.8 if settings.checks else 1.0
     result = prediction_map(analysis, settings, area, stage(progress, split, drawn), sink)
     if not settings.checks:
@@ -131,7 +152,8 @@ def checked_area(
 ) -> Area:
     """What can be refused before any fitting."""
     require_surfaces(samples, settings.surfaces)
-    return interruptible(lambda: map_area(samples, settings.area, coarse), progress)
+    wanted = replace(settings.area, by_part=settings.area.by_part or settings.separate)
+    return interruptible(lambda: map_area(samples, wanted, coarse), progress)
 
 
 def require_surfaces(samples: Samples, surfaces: Sequence[Surface]) -> None:
@@ -153,23 +175,22 @@ def prediction_map(
     progress: Progress,
     sink: RasterSink | None,
 ) -> MapResult:
+    predictor = analysis.predictor
+
     def bands(sites: Sites, progress: Progress) -> dict[str, np.ndarray]:
+        found = {}
         if settings.block:
-            means = cell_means(
-                analysis.predictor, sites.xy, area.cell_size, settings.surfaces, progress
-            )
-            return dict(zip(("prediction", "error"), means))
-        prediction = analysis.predictor.predict(sites, progress, honor_samples=False)
-        return point_bands(prediction, settings)
+            means = cell_means(predictor, sites.xy, area.cell_size, settings.surfaces, progress)
+            found["prediction"], found["error"] = means
+        else:
+            points = predictor.predict(sites, progress, honor_samples=False, cell=area.cell_size)
+            found["prediction"] = points.value
+            found["error"] = points.standard_error
+            if settings.quantile is not None:
+                found["quantile"] = points.quantile(settings.quantile)
+        return found if predictor.has_errors else {"prediction": found["prediction"]}
 
     return draw_map(analysis, settings, area, bands, progress, sink)
-
-
-def point_bands(prediction: Prediction, settings: MapSettings) -> dict[str, np.ndarray]:
-    found = {"prediction": prediction.value, "error": prediction.standard_error}
-    if settings.quantile is not None:
-        found["quantile"] = prediction.quantile(settings.quantile)
-    return found
 
 
 def draw_map(
@@ -179,63 +200,23 @@ def draw_map(
     bands: Bands,
     progress: Progress,
     sink: RasterSink | None,
-    method: str = "",
-    method_notes: Sequence[Note] = (),
 ) -> MapResult:
-    """Another `method` than the analysis's predictor brings its own notes."""
+    """The rasters that `bands` gives, with what is to be said of them."""
     sink = sink_for(area.grid, sink)
-    unsampled: set[tuple[str, str]] = set()
-    overshoot = Overshoot(analysis.model, analysis.data)
+    empty = EmptyCells(analysis.predictor, area.cell_size)
+    overshoot = analysis.overshoot()
     extrapolation = Extrapolation(analysis.samples)
 
     def evaluate(xy: np.ndarray, progress: Progress) -> Mapping[str, np.ndarray]:
         sites = sites_at(xy, settings.surfaces, area.cell_size)
-        unsampled.update(analysis.predictor.design.unsampled_levels(sites))
         extrapolation.add(sites)
         found = bands(sites, progress)
+        empty.add(sites, np.isnan(next(iter(found.values()))))
         if "prediction" in found:
             overshoot.add(found["prediction"])
         return found
 
-    summaries, cells = render(
-        area, evaluate, sink, precision_for(analysis.samples.values), progress
-    )
-    main = next(iter(summaries.values()))
-    notes = [
-        *gap_warnings(0 if method else cells - main.cells, cells, unsampled),
-        *unreached_notes(cells - main.cells if method else 0, cells),
-        *extrapolation.notes,
-        *([] if settings.ramp == COMPASS else overshoot.notes),
-    ]
-    return MapResult(
-        analysis,
-        settings,
-        area,
-        sink,
-        summaries,
-        distinct(method_notes if method else analysis.notes, area.notes, notes),
-        method=method,
-    )
-
-
-def unreached_notes(empty: int, cells: int) -> list[Note]:
-    text = tr(
-        "Cells left empty, as they are on a barrier or have no sample on their side: {count}.",
-        count=empty,
-    )
-    return [loss(text, "cells_unreached", empty / cells)] if empty else []
-
-
-def gap_warnings(empty: int, cells: int, unsampled: set[tuple[str, str]]) -> list[Note]:
-    notes = []
-    if unsampled:
-        text = tr(
-            "These classes have no samples, so their cells are left empty: {classes}. Merge them "
-            "with a similar class, or sample them.",
-            classes=", ".join(f"{name} = {level}" for name, level in sorted(unsampled)[:20]),
-        )
-        notes.append(warning(text, "unsampled_classes"))
-    if empty:
-        text = tr("Cells left empty for lack of a covariate or class: {count}.", count=empty)
-        notes.append(loss(text, "cells_without_covariate", empty / cells))
-    return notes
+    dtype = precision_for(analysis.samples.values)
+    summaries = render(area, evaluate, sink, dtype, progress)
+    notes = distinct(analysis.notes, area.notes, empty.notes, extrapolation.notes, overshoot.notes)
+    return MapResult(analysis, settings, area, sink, summaries, notes)

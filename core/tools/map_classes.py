@@ -10,26 +10,26 @@ import numpy as np
 from ...i18n import tr
 from .. import limits
 from ..data.points import PointTable, find_field
-from ..data.samples import Samples
-from ..errors import GeostatError, Note, distinct, warning
-from ..kriging.embedded import Solution
-from ..mapping.area import Area, AreaSettings, map_area
-from ..mapping.render import RasterSink, Summary, render, sink_for
+from ..data.samples import Samples, Sites
+from ..errors import GeostatError, Note, warning
+from ..kriging.fitted import Predicted
+from ..mapping.render import RasterSink
+from ..predictors.analysis import analyse
+from ..predictors.responses import Classes
 from ..progress import Progress, stage
-from .ground import Divisions, Ground
-from .krige import unreached_notes
+from .krige import MapResult, MapSettings, checked_area, draw_map
+
+#: A map is of no use unless it is right this much more often than the commonest class is.
+_USEFUL_GAIN = 0.02
 
 
 @dataclass(frozen=True, eq=False)
 class ClassMap:
-    """Its rasters are named “classes” and “certainty”."""
+    """The rasters of its `map` are named “classes” and “certainty”."""
 
-    samples: Samples
+    map: MapResult
     #: By code.
     labels: dict[int, str]
-    area: Area
-    rasters: RasterSink
-    summaries: dict[str, Summary]
     #: For each class: its samples, the share of them that were right when hidden, and its cells.
     counts: np.ndarray
     recall: np.ndarray
@@ -37,7 +37,6 @@ class ClassMap:
     #: Of all the hidden samples: the share that was right, and their mean certainty.
     accuracy: float
     certainty: float
-    notes: tuple[Note, ...]
 
 
 def with_codes(
@@ -80,60 +79,56 @@ def map_classes(
     samples: Samples,
     row_codes: np.ndarray,
     labels: dict[int, str],
-    settings: AreaSettings,
-    divisions: Divisions,
+    settings: MapSettings,
     progress: Progress,
     sink: RasterSink | None,
 ) -> ClassMap:
     """`row_codes` has the code of each row that went into the samples."""
-    area, codes = map_area(samples, settings), np.array(list(labels))
-    sink, ground = (
-        sink_for(area.grid, sink),
-        Ground(samples, area, settings, divisions, stage(progress, 0, 0.1)),
-    )
-    used, shares = samples.sample_of_row >= 0, np.zeros((len(samples), len(codes)))
-    np.add.at(shares, (samples.sample_of_row[used], np.searchsorted(codes, row_codes[used])), 1)
-    shares /= shares.sum(axis=1, keepdims=True)
-    kriging = ground.kriging(shares)
-    model = kriging.fit(samples.diameter, stage(progress, 0.1, 0.3))
-
-    def likeliest(solution: Solution) -> tuple[np.ndarray, np.ndarray]:
-        chances = np.clip(solution[0], 0, 1)
-        return chances.argmax(axis=1), chances.max(axis=1) / chances.sum(axis=1)
-
+    area = checked_area(samples, settings, progress)
+    codes = np.array(list(labels), float)
+    shares = _shares(samples, row_codes, codes)
+    commonest = shares.argmax(axis=1)
+    coded = samples.with_values(codes[commonest]).changed(columns=shares)
+    plan = replace(settings.plan(), response=Classes(codes))
+    analysis = analyse(coded, plan, area.places, stage(progress, 0, 0.4))
     cells = np.zeros(len(codes), np.int64)
 
-    def evaluate(xy: np.ndarray, progress: Progress) -> dict[str, np.ndarray]:
-        best, certainty = likeliest(kriging.predict(model, ground.cells(xy), progress))
-        known = np.isfinite(certainty)
-        cells[:] += np.bincount(best[known], minlength=len(codes))
-        return {"classes": np.where(known, codes[best], np.nan), "certainty": certainty}
+    def bands(sites: Sites, progress: Progress) -> dict[str, np.ndarray]:
+        found = analysis.predictor.predict(
+            sites, progress, honor_samples=False, cell=area.cell_size
+        )
+        cells[:] += (found.value[:, None] == codes).sum(axis=0)
+        return {"classes": found.value, "certainty": _certainty(found)}
 
-    rows = kriging.hiding.rows
-    best, certainty = likeliest(kriging.hidden(model, stage(progress, 0.3, 0.4)))
-    true = shares[rows].argmax(axis=1)
-    right = (best == true) & np.isfinite(certainty)
-    summaries, total = render(area, evaluate, sink, np.float32, stage(progress, 0.4, 1))
-    tried, notes = (
-        np.bincount(true, minlength=len(codes)),
-        unreached_notes(total - int(cells.sum()), total),
-    )
-    if right.mean() < tried.max() / len(rows) + 0.02:
+    result = draw_map(analysis, settings, area, bands, stage(progress, 0.4, 1), sink)
+    check = analysis.verdict
+    right = check.predicted == check.observed
+    true = commonest[check.rows]
+    tried = np.bincount(true, minlength=len(codes))
+    if right.mean() < tried.max() / len(true) + _USEFUL_GAIN:
         text = tr(
             "Hidden samples got their class hardly more often than by always taking the commonest. "
             "Do not act on patterns in the map."
         )
-        notes.append(warning(text, "no_structure"))
+        result = replace(result, notes=(*result.notes, warning(text, "no_structure")))
     return ClassMap(
-        samples,
+        result,
         labels,
-        area,
-        sink,
-        summaries,
-        counts=np.bincount(shares.argmax(axis=1), minlength=len(codes)),
+        counts=np.bincount(commonest, minlength=len(codes)),
         recall=np.bincount(true, right, len(codes)) / np.maximum(tried, 1),
         cells=cells,
         accuracy=float(right.mean()),
-        certainty=float(np.nanmean(certainty)),
-        notes=distinct(samples.notes, area.notes, ground.notes, notes),
+        certainty=float(np.nanmean(_certainty(analysis.hidden))),
     )
+
+
+def _certainty(found: Predicted) -> np.ndarray:
+    return np.asarray(found.columns).max(axis=1)
+
+
+def _shares(samples: Samples, row_codes: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """Of each class, among the rows that went into each sample."""
+    used = samples.sample_of_row >= 0
+    counts = np.zeros((len(samples), len(codes)))
+    np.add.at(counts, (samples.sample_of_row[used], np.searchsorted(codes, row_codes[used])), 1)
+    return counts / counts.sum(axis=1, keepdims=True)

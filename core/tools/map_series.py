@@ -7,7 +7,7 @@ from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from itertools import chain, takewhile
-from typing import Callable
+from typing import Callable, cast
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -18,16 +18,18 @@ from .. import limits
 from ..data.cleaning import make_samples
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, warning
+from ..fitting.settings import ModelSettings
+from ..geometry.grid import Grid
+from ..geometry.owners import contains
+from ..geometry.polygons import Polygons, polygon_parts
 from ..mapping.area import AreaSettings, map_area
-from ..mapping.grid import Grid
-from ..mapping.polygons import Polygons, polygon_parts
 from ..mapping.render import MemoryRasters, precision_for
-from ..mapping.surfaces import contains
 from ..models.bounds import Bounds
 from ..models.model import Model
+from ..predictors.analysis import Analysis
 from ..progress import Progress, stage, step
 from ..threads import two_at_once
-from .krige import MapResult, MapSettings
+from .krige import MapResult, MapSettings, krige
 
 #: A group with fewer samples borrows the shape of its model.
 _THIN = 30
@@ -45,7 +47,7 @@ class Survey:
     samples: Samples
     settings: MapSettings
     mapper: Mapper
-    #: The mapper holds no geometry of its own, such as barriers.
+    #: The mapper keeps nothing of its own, so that two can run at once.
     plain: bool = False
 
 
@@ -154,7 +156,7 @@ def _independent(survey: Survey, area: AreaSettings) -> bool:
     """It borrows no model, is small, and calls on none of the host's rasters or projections."""
     return (
         survey.plain
-        and not survey.settings.surfaces
+        and not (survey.settings.surfaces or survey.settings.barriers)
         and _THIN <= len(survey.samples) <= _SMALL
         and area.grid is not None
         and area.grid.crs == survey.samples.crs
@@ -162,11 +164,15 @@ def _independent(survey: Survey, area: AreaSettings) -> bool:
 
 
 def _one_map(survey: Survey, donors: Sequence[MapResult], progress: Progress) -> SeriesMap:
-    samples, settings, mapper = survey.samples, survey.settings, survey.mapper
-    if not np.ptp(samples.values):
-        return _flat(samples, settings.area)
-    result, notes = None, []
-    rich = [d.analysis for d in donors if len(d.analysis.samples) >= _THIN and not d.method]
+    samples = survey.samples
+    settings = survey.settings
+    mapper = survey.mapper
+    estimated = samples.non_detects is not None and samples.non_detects.deviation is None
+    if not (np.ptp(samples.values) or estimated):
+        return _flat(samples, settings, progress)
+    result = None
+    notes = []
+    rich = [donor.analysis for donor in donors if _lends(donor.analysis)]
     if len(samples) < _THIN and rich and not settings.model.model:
         with suppress(GeostatError):  # Such as zeros under the others' logarithm.
             model = _rescaled(rich[0].model, rich[0].data, samples)
@@ -185,29 +191,41 @@ def _one_map(survey: Survey, donors: Sequence[MapResult], progress: Progress) ->
     return SeriesMap(samples, result.area.grid, held, result, (*result.notes, *notes))
 
 
+def _lends(analysis: Analysis) -> bool:
+    """Whether a thin group may borrow its model, which must be one of amounts."""
+    model = analysis.predictor.model
+    return len(analysis.samples) >= _THIN and model is not None and not model.circular
+
+
 def _rescaled(model: Model, own: Samples, other: Samples) -> Model:
-    ratio = float(
-        model.transform.forward(other.values).var() / model.transform.forward(own.values).var()
-    )
+    forward = model.transform.forward
+    ratio = float(forward(other.values).var() / forward(own.values).var())
     bounds = model.bounds if (model.bounds.clip(other.values) == other.values).all() else Bounds()
     structures = tuple(replace(s, partial_sill=ratio * s.partial_sill) for s in model.structures)
     return replace(
-        model, nugget=ratio * model.nugget, structures=structures, bounds=bounds, adaptive=False
+        model,
+        nugget=ratio * model.nugget,
+        structures=structures,
+        bounds=bounds,
+        adaptive=False,
+        polygons=(),
     )
 
 
-def _flat(samples: Samples, settings: AreaSettings) -> SeriesMap:
-    area, value = map_area(samples, settings), float(samples.values[0])
-    inside = area.cells(area.grid.whole)
-    rasters = {
-        name: np.where(inside, level, np.nan).astype(np.float32)
-        for name, level in (("prediction", value), ("error", 0.0))
-    }
+def _flat(samples: Samples, settings: MapSettings, progress: Progress) -> SeriesMap:
+    """No model can be fitted, and the nearest sample is right wherever a map reaches."""
+    value = float(samples.values[0])
+    nearest = replace(settings, model=ModelSettings(), interpolator="idw", neighbors=1, surfaces=())
+    plain = samples.with_values(samples.values).changed(covariates={}, factors={})
+    made = krige(plain, replace(nearest, block=False, quantile=None, checks=False), progress)
+    rasters = {"prediction": cast(MemoryRasters, made.rasters)["prediction"].astype(np.float32)}
+    if settings.plan().has_errors:
+        rasters["error"] = 0 * rasters["prediction"]
     note = Note(
         tr("Every sample is {value}, and so is the map.", value=samples.amount(value)),
         kind="constant_map",
     )
-    return SeriesMap(samples, area.grid, rasters, None, (*samples.notes, note))
+    return SeriesMap(samples, made.area.grid, rasters, None, (*made.analysis.samples.notes, note))
 
 
 def _shared_areas(surveys: Mapping[Key, Survey]) -> dict[Key, AreaSettings]:
@@ -237,7 +255,7 @@ def _shared_areas(surveys: Mapping[Key, Survey]) -> dict[Key, AreaSettings]:
         with suppress(GeostatError):  # Each map then fails, and says why.
             area = map_area(places, given)
             if given.boundary is None and given.extent is None:
-                outline = Polygons(tuple(polygon_parts(area.shape)), area.notes)
+                outline = Polygons(tuple(polygon_parts(area.shape)), area.notes, automatic=True)
                 given = replace(given, boundary=outline)
             given = replace(given, grid=area.grid)
         areas.update(dict.fromkeys(own, given))

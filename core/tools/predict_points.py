@@ -9,23 +9,21 @@ import numpy as np
 from ...i18n import tr
 from ..data.samples import Samples, Sites
 from ..errors import GeostatError, Note, distinct, require_between, warning
-from ..fitting.settings import ModelSettings
-from ..kriging.prediction import Prediction
-from ..mapping.area import AreaSettings, map_area
+from ..kriging.fitted import Predicted
 from ..mapping.covariates import Extrapolation
-from ..mapping.polygons import Polygons
+from ..predictors.analysis import Analysis, analyse
+from ..predictors.plan import Plan
 from ..progress import Progress, silent, stage
-from .analysis import Analysis, analyse
-from .divided import divide
-from .ground import Divisions
-from .krige import MapSettings
-from .value_notes import Overshoot
+
+#: In diameters of the samples: all targets beyond the first are in another CRS, and any beyond the
+#: second get little more than the mean.
+_ELSEWHERE = 20
+_FAR = 0.5
 
 
 @dataclass(frozen=True)
 class PointSettings:
-    model: ModelSettings = ModelSettings()
-    neighbors: int = 0
+    plan: Plan = Plan()
     level: float = 0.9
 
     def __post_init__(self) -> None:
@@ -36,18 +34,15 @@ class PointSettings:
 class PointResult:
     analysis: Analysis
     targets: Sites
-    prediction: Prediction
+    prediction: Predicted
     level: float
     notes: tuple[Note, ...]
-    #: What predicted, where that was not the analysis's own predictor, and its intervals.
-    method: str = ""
-    limits: tuple[np.ndarray, np.ndarray] | None = None
 
     @property
     def columns(self) -> dict[str, np.ndarray]:
-        lower, upper = self.limits or self.prediction.interval(self.level)
-        value, error = self.prediction.value, self.prediction.standard_error
-        return {"pred": value, "stderr": error, "lower": lower, "upper": upper}
+        found = self.prediction
+        lower, upper = found.interval(self.level)
+        return {"pred": found.value, "stderr": found.standard_error, "lower": lower, "upper": upper}
 
 
 def predict_points(
@@ -57,70 +52,35 @@ def predict_points(
     progress: Progress = silent,
 ) -> PointResult:
     notes = _check_reach(samples, targets)
-    analysis = analyse(
-        samples, settings.model, settings.neighbors, stage(progress, 0, 0.6), targets.xy
-    )
+    analysis = analyse(samples, settings.plan, targets.xy, stage(progress, 0, 0.6))
     prediction = analysis.predictor.predict(targets, stage(progress, 0.6, 1))
-    empty = int(np.isnan(prediction.mean).sum())
-    if empty:
-        text = tr(
-            "Targets left empty for lack of a position, a covariate or a sampled class: {count}.",
-            count=empty,
-        )
-        notes.append(warning(text, "targets_left_empty"))
+    notes += _empty_notes(analysis, targets.xy[np.isnan(prediction.value)])
     extrapolation = Extrapolation(samples)
     extrapolation.add(targets)
-    overshoot = Overshoot(analysis.model, analysis.data)
+    overshoot = analysis.overshoot()
     overshoot.add(prediction.value)
-    return PointResult(
-        analysis,
-        targets,
-        prediction,
-        settings.level,
-        distinct(analysis.notes, notes, extrapolation.notes, overshoot.notes),
-    )
+    found = distinct(analysis.notes, notes, extrapolation.notes, overshoot.notes)
+    return PointResult(analysis, targets, prediction, settings.level, found)
 
 
-def predict_divided(
-    samples: Samples,
-    targets: Sites,
-    settings: PointSettings,
-    boundary: Polygons | None,
-    divisions: Divisions,
-    progress: Progress,
-) -> PointResult:
-    """As a map within that boundary would."""
-    notes, area = _check_reach(samples, targets), AreaSettings(boundary, by_part=divisions.separate)
-    mapping = MapSettings(settings.model, area, settings.neighbors)
-    divided = divide(
-        samples, mapping, divisions, map_area(samples, area), stage(progress, 0, 0.6), targets.xy
-    )
-
-    def read(prediction: Prediction) -> dict[str, np.ndarray]:
-        return PointResult(divided.analysis, targets, prediction, settings.level, ()).columns
-
-    value, error, lower, upper = divided.at(targets, read, stage(progress, 0.6, 1)).values()
-    known = np.flatnonzero(np.isfinite(value))
-    distance, nearest = samples.tree.query(targets.xy[known])
-    hit = (distance <= samples.tolerance) & ~np.isin(nearest, divided.analysis.predictor.doubtful)
-    value[known[hit]] = lower[known[hit]] = upper[known[hit]] = samples.values[nearest[hit]]
-    error[known[hit]] = 0
-    if len(known) < len(value):
+def _empty_notes(analysis: Analysis, xy: np.ndarray) -> list[Note]:
+    """Of the targets that got no prediction."""
+    notes = []
+    placed = xy[np.isfinite(xy).all(axis=1)]
+    unreached = int(np.sum(~analysis.predictor.reaches(placed)))
+    if len(xy) > unreached:
         text = tr(
-            "Targets left empty, as they have no position, are on a barrier, or have no sample on "
-            "their side: {count}.",
-            count=len(value) - len(known),
+            "Targets left empty for lack of a position, a covariate or a sampled class: {count}.",
+            count=len(xy) - unreached,
+        )
+        notes.append(warning(text, "targets_left_empty"))
+    if unreached:
+        text = tr(
+            "Targets left empty, as they are on a barrier or have no sample on their side: {count}.",
+            count=unreached,
         )
         notes.append(warning(text, "targets_unreached"))
-    return PointResult(
-        divided.analysis,
-        targets,
-        Prediction(value, error**2, np.zeros(len(value))),
-        settings.level,
-        distinct(divided.notes, boundary.notes if boundary else (), notes),
-        divided.method,
-        (lower, upper),
-    )
+    return notes
 
 
 def _check_reach(samples: Samples, targets: Sites) -> list[Note]:
@@ -128,7 +88,7 @@ def _check_reach(samples: Samples, targets: Sites) -> list[Note]:
     if not len(xy):
         raise GeostatError(tr("No target has a position. Check the layer, its filter and its CRS."))
     distance = samples.tree.query(xy[:: 1 + len(xy) // 100_000])[0]
-    if distance.min() > 20 * samples.diameter:
+    if distance.min() > _ELSEWHERE * samples.diameter:
         raise GeostatError(
             tr(
                 "The targets and the samples do not overlap: they are {distance} {unit} apart. "
@@ -137,7 +97,7 @@ def _check_reach(samples: Samples, targets: Sites) -> list[Note]:
                 unit=samples.crs.unit,
             )
         )
-    if distance.max() <= samples.diameter / 2:
+    if distance.max() <= _FAR * samples.diameter:
         return []
     return [
         warning(

@@ -17,10 +17,10 @@ from ..farm.isoxml import TASK_FILE, Names, Task, outline_rings, rate_grid, task
 from ..farm.stack import Stack, hectares, nearest_cells
 from ..farm.swaths import RateCells, along_passes, rate_polygons
 from ..farm.units import RATE_UNITS, RateUnit
-from ..mapping.grid import round_down
-from ..mapping.mask import Mask
-from ..mapping.polygons import Polygons, Shape, long_side, polygon_parts, read_polygons
-from ..mapping.surfaces import owners
+from ..geometry.grid import round_down
+from ..geometry.mask import Mask
+from ..geometry.owners import owners
+from ..geometry.polygons import Polygons, Shape, long_side, polygon_parts, read_polygons
 from ..progress import Progress, silent, stage
 
 _MOST_RATES = 250

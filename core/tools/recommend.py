@@ -24,23 +24,25 @@ from ..fitting.fit import fit_model
 from ..fitting.joint import fit_coregionalization, secondary_model
 from ..fitting.result import Fit
 from ..fitting.settings import Fixed, ModelSettings
-from ..kriging.cokriging import Cokriging, Secondary
+from ..geometry.filling import places_in
+from ..kriging.cokriging import Secondary
 from ..kriging.hiding import QUICK
-from ..kriging.predictor import Kriging
-from ..mapping.filling import places_in
 from ..mapping.outline import outline
 from ..mapping.render import RasterSink
 from ..models.dependence import DependenceIndex, dependence_index
 from ..models.families import FAMILIES
 from ..models.model import Model
+from ..predictors.analysis import Analysis, checked, under_scheme
+from ..predictors.methods import Kriged
+from ..predictors.predictor import Predictor
+from ..predictors.responses import Response
+from ..predictors.secondary import check_secondary
 from ..progress import Progress, silent, stage, step
 from ..threads import interruptible
 from ..validation.criteria import Validation
 from ..validation.schemes import ValidationSettings
 from ..variograms.cross import values_at
 from ..variograms.residuals import without_plane
-from .analysis import Analysis, checked, under_scheme
-from .cokrige import check_secondary
 from .krige import MapResult, MapSettings, checked_area, prediction_map
 
 _MOST_SECONDARY, _FEW_SHARED, _MOST_COVARIATES = 3, 10, 20
@@ -152,8 +154,8 @@ def recommend(
     for index, key in enumerate(PREDICTORS):
         part = step(stage(progress, 0.5, 1), index, len(PREDICTORS))
         try:
-            for fit, predictor in builder.build(key, stage(part, 0, 0.8)):
-                analysis = checked(fit, predictor, places, given.seed, stage(part, 0.8, 0.9))
+            for predictor in builder.build(key, stage(part, 0, 0.8)):
+                analysis = checked(predictor, places, given.seed, stage(part, 0.8, 0.9))
                 contenders[key] = under_scheme(analysis, settings.validation, stage(part, 0.9, 1))
         except GeostatError as error:
             if key == "ordinary_kriging":
@@ -187,7 +189,10 @@ def map_with_winner(
 ) -> MapResult:
     predictor = advice.analysis.predictor
     area = checked_area(predictor.samples, settings, progress)
-    used = {*predictor.samples.covariates, *(s.name for s in getattr(predictor, "secondary", ()))}
+    used = {
+        *predictor.samples.covariates,
+        *(s.name for s in getattr(predictor.main, "secondary", ())),
+    }
     settings = replace(
         settings, surfaces=tuple(surface for surface in settings.surfaces if surface.name in used)
     )
@@ -231,7 +236,7 @@ class _Contenders:
     joint: Fit | None
     settings: ModelSettings
 
-    def build(self, key: str, progress: Progress) -> Iterator[tuple[Fit, Kriging]]:
+    def build(self, key: str, progress: Progress) -> Iterator[Predictor]:
         """Nothing where the predictor does not apply."""
         regression = "regression" in key
         samples = self.samples if regression else replace(self.samples, covariates={})
@@ -250,7 +255,7 @@ class _Contenders:
             else fit_model(samples, settings, stage(progress, 0, 0.4))
         )
         if "cokriging" not in key:
-            yield fit, Kriging(samples, fit.model, progress=stage(progress, 1, 1))
+            yield Predictor(samples, samples, Response(), Kriged(fit), stage(progress, 1, 1))
             return
         if regression or self.joint is None:
             fit = fit_coregionalization(
@@ -258,7 +263,8 @@ class _Contenders:
             ).fit
         else:
             fit = self.joint
-        yield fit, Cokriging(samples, self.secondary, fit.model, progress=stage(progress, 1, 1))
+        method = Kriged(fit, secondary=tuple(self.secondary))
+        yield Predictor(samples, samples, Response(), method, stage(progress, 1, 1))
 
 
 def _autocorrelation(

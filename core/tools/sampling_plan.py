@@ -14,9 +14,9 @@ from .. import limits
 from ..data.crs import Crs
 from ..errors import GeostatError, Note, distinct, loss, require_between, warning
 from ..farm.stack import hectares, metre_notes
-from ..mapping.filling import places_in
-from ..mapping.polygons import Polygons, Shape, long_side, polygon_parts
-from ..mapping.surfaces import contains, owners
+from ..geometry.filling import places_in
+from ..geometry.owners import contains, owners
+from ..geometry.polygons import Polygons, Shape, long_side, polygon_parts
 from ..models.covariance import Covariance
 from ..models.model import Model, Structure
 from ..progress import Progress, silent, stage, step

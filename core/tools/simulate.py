@@ -10,14 +10,16 @@ from ...i18n import tr
 from .. import limits
 from ..data.samples import Samples
 from ..errors import GeostatError, distinct, require_between
-from ..mapping.mask import Mask
+from ..geometry.mask import Mask
 from ..mapping.render import RasterSink, Summary, no_cells, precision_for, sink_for
 from ..mapping.surfaces import sites_at
+from ..predictors.analysis import analyse
+from ..predictors.draws import Draws
+from ..predictors.empty_places import EmptyCells
+from ..predictors.value_notes import threshold_notes
 from ..progress import Progress, silent, stage
-from ..simulation.conditional import FreeFields, realizations
 from ..threads import interruptible
-from .analysis import analyse
-from .krige import MapResult, MapSettings, checked_area, gap_warnings
+from .krige import MapResult, MapSettings, checked_area
 
 
 @dataclass(frozen=True)
@@ -56,9 +58,11 @@ def simulate(
     progress: Progress = silent,
     sink: RasterSink | None = None,
 ) -> SimulationResult:
-    mapping, count = settings.map, settings.realizations
+    mapping = settings.map
+    count = settings.realizations
     area = checked_area(samples, mapping, progress, coarse=True)
-    grid, sink = area.grid, sink_for(area.grid, sink, count)
+    grid = area.grid
+    sink = sink_for(grid, sink, count)
     if area.foreign:
         raise GeostatError(
             tr(
@@ -78,27 +82,26 @@ def simulate(
                 values=limits.SIMULATED_VALUES,
             )
         )
-    analysis = analyse(
-        samples, mapping.model, mapping.neighbors, stage(progress, 0, 0.2), area.places
-    )
-    predictor = analysis.predictor
+    plan = mapping.plan("realizations")
+    analysis = analyse(samples, plan, area.places, stage(progress, 0, 0.2))
     rows, columns = np.nonzero(area.cells(grid.whole))
     sites = sites_at(grid.centres(rows, columns), mapping.surfaces, grid.cell_size)
-    known = np.isfinite(predictor.design.matrix(sites)).all(axis=1)
-    if not known.any():
+    draws = interruptible(
+        lambda: Draws(analysis.predictor, grid, sites), stage(progress, 0.2, 0.25)
+    )
+    if not draws.known.any():
         raise no_cells()
-    notes = gap_warnings(int((~known).sum()), len(known), predictor.design.unsampled_levels(sites))
-    sites, rows, columns = sites.take(known), rows[known], columns[known]
+    empty = EmptyCells(analysis.predictor, grid.cell_size)
+    empty.add(sites, ~draws.known)
     # Cells that only touch the area are drawn, but must not swell it.
     counted = Mask(area.shape, grid, to_edge=False).window(grid.whole)[rows, columns]
-    free = interruptible(lambda: FreeFields(predictor, grid, sites.xy), stage(progress, 0.2, 0.25))
+    counted &= draws.known
     image = np.full((grid.rows, grid.columns), np.nan)
     total = np.zeros((grid.rows, grid.columns))
     above = []
-    summaries, dtype = {}, precision_for(samples.values)
-    for band, values in enumerate(
-        realizations(predictor, sites, free, count, mapping.model.seed, stage(progress, 0.25, 1))
-    ):
+    summaries = {}
+    dtype = precision_for(samples.values)
+    for band, values in enumerate(draws.each(count, mapping.model.seed, stage(progress, 0.25, 1))):
         image[rows, columns] = values
         total += image
         sink.write("realizations", grid, grid.whole, image.astype(dtype), band, count)
@@ -108,12 +111,7 @@ def simulate(
             summaries["first"] = Summary.of(grid, image)
     summaries.update(last=Summary.of(grid, image), mean=Summary.of(grid, total / count))
     cell = grid.crs.area(grid.cell_area)
-    result = MapResult(
-        analysis,
-        mapping,
-        area,
-        sink,
-        summaries,
-        distinct(analysis.notes, area.notes, notes, free.notes),
-    )
+    doubts = threshold_notes(analysis.measured, settings.threshold)
+    notes = distinct(analysis.notes, area.notes, empty.notes, draws.notes, doubts)
+    result = MapResult(analysis, mapping, area, sink, summaries, notes)
     return SimulationResult(result, settings, cell * np.array(above), cell * int(counted.sum()))

@@ -12,8 +12,8 @@ from ...i18n import percent, phrase, tr
 from ..data.crs import Geodesy
 from ..errors import GeostatError, Note, distinct, loss, warning
 from ..farm.stack import Stack, apart, hectares, require_overlap, stack_rasters, zeros_warning
-from ..mapping.mask import Mask
-from ..mapping.polygons import Polygons
+from ..geometry.mask import Mask
+from ..geometry.polygons import Polygons
 from ..progress import Progress, silent, stage
 from ..rasters.raster import Raster
 
@@ -72,7 +72,7 @@ def yield_stability(
     boundary, part = settings.boundary, stage(progress, 0, 0.7)
     require_overlap(rasters, geodesy, boundary)
     for raster in rasters:
-        if "GEOSTAT_MODEL" not in raster.tags:  # Some programs fill the ground outside with zeros.
+        if "GEOSTAT_RUN" not in raster.tags:  # Some programs fill the ground outside with zeros.
             raster.voids.expect_no_zeros()
     stack = stack_rasters(
         rasters, geodesy, boundary, settings.cell_size, part, False, any_layer=True

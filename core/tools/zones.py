@@ -19,9 +19,10 @@ from ..farm.fuzzy import Partition, variance_reduction
 from ..farm.patches import label_polygons, merge_small
 from ..farm.sampling import sampling_points
 from ..farm.stack import Stack, hectares, nearest_cells, stack_rasters
-from ..mapping.mask import Mask
-from ..mapping.polygons import Polygons, Shape, polygon_parts
-from ..mapping.surfaces import RasterSurface, owners
+from ..geometry.mask import Mask
+from ..geometry.owners import owners
+from ..geometry.polygons import Polygons, Shape, polygon_parts
+from ..mapping.surfaces import RasterSurface
 from ..progress import Progress, silent, stage
 from ..rasters.raster import Raster
 from ..threads import parallel

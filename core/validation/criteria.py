@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..data.directions import mean_direction, nearest_turn
 from ..errors import Note
 
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """One entry for each hidden sample. Yardsticks have NaN for errors and limits."""
+    """One entry for each hidden sample. Methods without errors have NaN for errors and limits."""
 
     rows: np.ndarray
     observed: np.ndarray
@@ -24,10 +25,26 @@ class Validation:
     notes: tuple[Note, ...] = ()
     #: Which were damped. They keep their residuals, but do not count in the criteria.
     damped: np.ndarray | None = None
+    #: Whether the values are directions, which miss by the shorter way round.
+    circular: bool = False
 
     @property
     def residual(self) -> np.ndarray:
-        return self.observed - self.predicted
+        return self._truth - self.predicted
+
+    @property
+    def _truth(self) -> np.ndarray:
+        """What was observed, on the same turn of the circle as the prediction."""
+        return nearest_turn(self.observed, self.predicted) if self.circular else self.observed
+
+    def unwrapped(self) -> Validation:
+        """Directions as plain numbers around their mean, in which nothing jumps at north."""
+        if not self.circular:
+            return self
+        observed = nearest_turn(self.observed, mean_direction(self.observed))
+        shift = observed - self._truth
+        moved = {name: getattr(self, name) + shift for name in ("predicted", "lower", "upper")}
+        return replace(self, observed=observed, circular=False, **moved)
 
     @property
     def standardized(self) -> np.ndarray:
@@ -60,19 +77,20 @@ class Validation:
     @property
     def r_squared(self) -> float:
         """The share of the variance explained; below zero is worse than the mean."""
-        variance = self.mean((self.observed - self.mean(self.observed)) ** 2)
+        observed = self.unwrapped().observed
+        variance = self.mean((observed - self.mean(observed)) ** 2)
         return 1 - self.rmse**2 / variance if variance else np.nan
 
     @property
     def coverage(self) -> float:
         if np.isnan(self.lower).all():
             return np.nan
-        return self.mean((self.lower <= self.observed) & (self.observed <= self.upper))
+        return self.mean((self.lower <= self._truth) & (self._truth <= self.upper))
 
     @property
     def interval_score(self) -> float:
         """The width plus a penalty for each miss (Gneiting and Raftery 2007); lower is better."""
-        miss = np.maximum(self.lower - self.observed, self.observed - self.upper).clip(0)
+        miss = np.maximum(self.lower - self._truth, self._truth - self.upper).clip(0)
         return self.mean(self.upper - self.lower + 2 / (1 - self.level) * miss)
 
     @property

@@ -9,9 +9,8 @@ import numpy as np
 from ...i18n import phrase, tr
 from ..data.samples import Samples, pick_rows
 from ..errors import GeostatError, Note, require_between, require_choice
+from ..kriging.fitted import Fitted, Predicted
 from ..kriging.hiding import Hiding
-from ..kriging.prediction import Prediction
-from ..kriging.predictor import Kriging
 from ..progress import Progress, silent, stage, step
 from ..threads import interruptible
 from .criteria import Validation
@@ -57,7 +56,7 @@ class ValidationSettings:
 
 
 def validate(
-    predictor: Kriging,
+    predictor: Fitted[Predicted],
     settings: ValidationSettings = ValidationSettings(),
     progress: Progress = silent,
 ) -> Validation:
@@ -80,7 +79,7 @@ def validate(
     samples = predictor.samples
     groups = hidden_groups(samples, settings)
     if settings.scheme == "leave_one_out":
-        parts = [predictor.leave_one_out(groups[0], progress)]
+        parts = [predictor.leave_out_around(groups[0], np.zeros(len(groups[0])), False, progress)]
     else:
         parts = [
             predictor.predict_hidden(g, step(progress, i, len(groups)))
@@ -89,24 +88,24 @@ def validate(
 
     def summed_up() -> Validation:
         columns = _columns(parts, settings.level)
-        return without(collect(samples, groups, columns, settings), predictor.wild)
+        return without(_collect(samples, groups, columns, settings), predictor.wild)
 
     return interruptible(summed_up, stage(progress, 1, 1), len(samples))
 
 
 def validate_like_map(
-    predictor: Kriging, hiding: Hiding, progress: Progress = silent
+    predictor: Fitted[Predicted], hiding: Hiding, hidden: Predicted
 ) -> Validation:
-    """With the samples hidden so that they stand for a map's cells."""
+    """From the predictions of samples that were hidden so that they stand for a map's cells."""
     settings = ValidationSettings()
-    columns = _columns([hiding.predict(predictor, progress)], settings.level)
-    check = collect(predictor.samples, [hiding.rows], columns, settings)
+    columns = _columns([hidden], settings.level)
+    check = _collect(predictor.samples, [hiding.rows], columns, settings)
     if not hiding.one_at_a_time:
         check = replace(check, scheme=hiding.label, notes=())
     return without(check, predictor.wild)
 
 
-def _columns(parts: list[Prediction], level: float) -> np.ndarray:
+def _columns(parts: list[Predicted], level: float) -> np.ndarray:
     return np.hstack([[p.value, p.standard_error, *p.interval(level)] for p in parts])
 
 
@@ -116,7 +115,7 @@ def without(check: Validation, wild: np.ndarray) -> Validation:
     return replace(check, damped=damped) if 0 < damped.sum() < len(damped) else check
 
 
-def collect(
+def _collect(
     samples: Samples, groups: list[np.ndarray], columns: np.ndarray, settings: ValidationSettings
 ) -> Validation:
     """`columns` holds prediction, error, lower and upper limit, in the order of the groups."""
@@ -137,7 +136,7 @@ def collect(
         notes.append(Note(text, kind="validation_subsampled"))
     if len(known) < len(rows):
         text = tr(
-            "Not cross-validated, as no other sample was left in their class: {count}.",
+            "Not cross-validated, as no other sample was left in their class or on their side: {count}.",
             count=len(rows) - len(known),
         )
         notes.append(Note(text, kind="not_validated"))
@@ -153,6 +152,7 @@ def collect(
         level=settings.level,
         scheme=tr(SCHEMES[settings.scheme]),
         notes=tuple(notes),
+        circular=samples.circular,
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_matrix
+from scipy.spatial.distance import pdist
 
 from ..data.samples import Samples
 from .empirical import VariogramSettings, empirical_variogram
@@ -24,7 +25,7 @@ class BinnedPairs:
         cutoff, lags = settings.classes(samples)
         first, second = np.triu_indices(len(samples), 1)
         east, north = (samples.xy[first] - samples.xy[second]).T
-        distance = np.hypot(east, north)
+        distance = pdist(samples.coordinates)
         lag = lag_classes(distance, cutoff, lags)
         self.members: list[tuple[np.ndarray, np.ndarray]] = []
         for azimuth in settings.azimuths:

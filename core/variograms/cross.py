@@ -25,7 +25,7 @@ def cross_covariance(samples: Samples, other: Samples, settings: VariogramSettin
     """By distance class, in place of `gamma`. It needs no shared sites."""
     first, second = samples.subsample(1500), other.subsample(1500)
     cutoff, lags = settings.classes(samples)
-    distance = cdist(first.xy, second.xy).ravel()
+    distance = cdist(samples.coordinates_at(first.xy), samples.coordinates_at(second.xy)).ravel()
     products = np.outer(
         first.values - first.values.mean(), second.values - second.values.mean()
     ).ravel()

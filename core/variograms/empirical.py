@@ -13,7 +13,7 @@ from .. import limits
 from ..data.passes import on_one_pass
 from ..data.samples import Samples, pick_rows
 from ..errors import GeostatError, Note, require_between, require_choice
-from ..progress import Progress, silent, stage
+from ..progress import Progress, silent, stage, step
 from .median import class_medians
 from .pairs import Block, class_sums, in_direction, lag_classes, visit_pairs
 
@@ -130,10 +130,13 @@ def empirical_variogram(
     >>> len(core.empirical_variogram(core.load_meuse(), classes).gamma)
     10
     """
+    if samples.columns is not None:
+        return _mean_over_columns(samples, settings, progress, max_pairs, track)
     cutoff, lags = settings.classes(samples)
     settings = replace(settings, cutoff=cutoff, lags=lags)
     rows, notes = _affordable_rows(samples, cutoff, max_pairs)
-    xy, values = samples.xy[rows], samples.values[rows]
+    xy = samples.coordinates[rows]
+    values = samples.values[rows]
     partner = None if other is None else other[rows]
     along = None if track is None else track[rows]
     azimuths, width = settings.azimuths, lags + 2
@@ -190,6 +193,22 @@ def empirical_variogram(
     return Variogram(
         azimuth, count.astype(np.int64), distance[used] / count, gamma, settings, notes
     )
+
+
+def _mean_over_columns(
+    samples: Samples,
+    settings: VariogramSettings,
+    progress: Progress,
+    max_pairs: float,
+    track: np.ndarray | None,
+) -> Variogram:
+    """Columns that are interpolated together share one model, and so one variogram."""
+    found = []
+    for index, column in enumerate(samples.responses.T):
+        part = step(progress, index, samples.responses.shape[1])
+        own = samples.with_values(column)
+        found.append(empirical_variogram(own, settings, part, max_pairs=max_pairs, track=track))
+    return replace(found[0], gamma=np.mean([each.gamma for each in found], axis=0))
 
 
 def _affordable_rows(

@@ -35,7 +35,12 @@ class Block:
 def visit_pairs(
     xy: np.ndarray, cutoff: float, work: Callable[[Iterator[Block]], Result], progress: Progress
 ) -> Iterator[Result]:
-    """Run `work` on each group of blocks, in parallel. Blocks may hold pairs beyond the cutoff."""
+    """Run `work` on each group of blocks, in parallel. Blocks may hold pairs beyond the cutoff.
+
+    Distances include any further coordinates after x and y.
+    """
+    places = xy
+    xy = xy[:, :2]
     leaves = compact_groups(xy, _LEAF)
     low = np.array([xy[leaf].min(axis=0) for leaf in leaves])
     high = np.array([xy[leaf].max(axis=0) for leaf in leaves])
@@ -53,7 +58,7 @@ def visit_pairs(
         # Sums by class run faster when successive pairs fall in different classes.
         others = np.r_[first, np.random.default_rng(0).permutation(others)]
         for part in slices(len(others), _BLOCK // len(first)):
-            distance = cdist(xy.take(first, axis=0), xy.take(others[part], axis=0))
+            distance = cdist(places.take(first, axis=0), places.take(others[part], axis=0))
             if part.start == 0:
                 distance[:, : len(first)] *= ~np.tri(len(first), dtype=bool)
             yield Block(first, others[part], distance.ravel())

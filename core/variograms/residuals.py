@@ -6,6 +6,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..data.samples import Samples
+from ..models.model import Model
 from ..models.transform import Transform
 from ..models.trend import Design, Trend
 
@@ -14,6 +15,9 @@ def residuals(samples: Samples, trend: Trend, transform: Transform = Transform()
     """The trend is fitted by ordinary least squares. A constant cancels, so it is left in."""
     if trend.constant and not transform.active:
         return samples
+    if samples.columns is not None:
+        columns = without_trend(samples.columns, Design(trend, samples).matrix(samples))
+        return samples.with_values(columns[:, 0]).changed(columns=columns)
     values = transform.forward(samples.values)
     if not trend.constant:
         values = without_trend(values, Design(trend, samples).matrix(samples))
@@ -28,6 +32,14 @@ def describe_residuals(trend: Trend, transform: Transform) -> list[str]:
         if trend.constant
         else [*parts, tr("The trend ({trend}) was removed first.", trend=trend.label)]
     )
+
+
+def describe_values(model: Model) -> list[str]:
+    """What the variogram beside a model is of."""
+    parts = describe_residuals(model.trend, model.transform)
+    if model.circular:
+        parts.insert(0, tr("Values are the east and north components of the directions."))
+    return parts
 
 
 def without_trend(values: np.ndarray, design: np.ndarray) -> np.ndarray:

@@ -35,9 +35,9 @@ def variogram_cloud(samples: Samples, cutoff: float) -> Cloud:
     pairs = _pairs(samples, cutoff)
     complete = len(samples) <= _SITES and len(pairs) <= _CLOUD_PAIRS
     pairs = pairs[pick_rows(len(pairs), _CLOUD_PAIRS)]
-    return Cloud(
-        np.hypot(*_lags(samples, pairs).T), _halved_squares(samples, pairs), pairs, complete
-    )
+    first, second = samples.coordinates[pairs.T]
+    distance = np.linalg.norm(first - second, axis=1)
+    return Cloud(distance, _halved_squares(samples, pairs), pairs, complete)
 
 
 def variogram_map(samples: Samples, cutoff: float) -> VariogramMap:
@@ -61,7 +61,7 @@ def _pairs(samples: Samples, cutoff: float) -> np.ndarray:
     probe = samples.xy[pick_rows(len(samples), 500)]
     share = np.mean(pdist(probe) <= cutoff) + 1e-4
     rows = pick_rows(len(samples), int(_SITES / np.sqrt(share)))
-    return rows[cKDTree(samples.xy[rows]).query_pairs(cutoff, output_type="ndarray")]
+    return rows[cKDTree(samples.coordinates[rows]).query_pairs(cutoff, output_type="ndarray")]
 
 
 def _lags(samples: Samples, pairs: np.ndarray) -> np.ndarray:
@@ -69,4 +69,5 @@ def _lags(samples: Samples, pairs: np.ndarray) -> np.ndarray:
 
 
 def _halved_squares(samples: Samples, pairs: np.ndarray) -> np.ndarray:
-    return (samples.values[pairs[:, 0]] - samples.values[pairs[:, 1]]) ** 2 / 2
+    first, second = samples.responses[pairs.T]
+    return np.mean((first - second) ** 2, axis=1) / 2

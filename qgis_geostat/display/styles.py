@@ -38,7 +38,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...core.figures.colors import ramp_colors
+from ...core.colors import ramp_colors
 from ...core.mapping.scale import CHANCES, round_scale
 from ...i18n import show
 from ...toolbox.looks import Contours, Graduated, Labelled, Look, Outline, Stretched, WhitePoints

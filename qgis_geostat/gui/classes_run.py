@@ -14,7 +14,7 @@ from ...core.progress import Progress, step
 from ...core.tools.classify import Classification
 from ...i18n import tr
 from ...toolbox.outputs import Destination
-from ...toolbox.shared import maps
+from ...toolbox.shared import maps, predictor
 from ...toolbox.tools import classify as tool
 from ..display.presenting import BOUNDARY, about_of
 from ..processing.outputs import Outputs
@@ -75,7 +75,7 @@ def _call(
         tool.LABELS: tool.LABELS.checked(own.class_names) if own.class_names else (),
         tool.METHOD: session.class_method,
         tool.COUNT: session.class_count,
-        maps.BOUNDARY: boundary if QgsProject.instance().mapLayer(boundary) else "",
+        predictor.BOUNDARY: boundary if QgsProject.instance().mapLayer(boundary) else "",
         maps.RAMP: session.ramp,
         maps.REVERSE: session.reverse,
     }

@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
+from ...core.colors import ramp_name
 from ...core.errors import Note, warning
-from ...core.figures.colors import ramp_name
 from ...core.figures.maps import MOST_SAMPLES
 from ...core.files import safe_name
 from ...core.mapping.scale import round_scale

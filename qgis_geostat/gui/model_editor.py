@@ -7,7 +7,6 @@ from functools import partial
 from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog
 
 from ...core.files import safe_name, staged_files
-from ...core.fitting.fit import fit_model
 from ...core.fitting.result import Fit
 from ...core.fitting.settings import (
     FAMILY_CHOICES,
@@ -19,6 +18,8 @@ from ...core.fitting.settings import (
 from ...core.models.editing import edited, parameter_values, with_family
 from ...core.models.file import load_model, model_to_json
 from ...core.models.model import Model
+from ...core.predictors.analysis import analyse
+from ...core.predictors.plan import Plan
 from ...core.variograms.empirical import VariogramSettings
 from ...i18n import tr
 from .bench import Bench
@@ -205,7 +206,7 @@ class ModelEditor:
         bench.run(
             "fit",
             tr("Fitting the model"),
-            lambda: partial(fit_model, layer.samples, settings),
+            lambda: lambda progress: analyse(layer.samples, Plan(settings), None, progress).fit,
             done,
         )
 

@@ -57,11 +57,14 @@ def run_series(
 
 def _flat(each: SeriesMap) -> Results[Any]:
     samples = each.samples
-    maps = [
-        MapLayer(output, title, Stretched(round_scale(values), ramp), each.grid, values)
-        for output, title, ramp, values in (
-            (PREDICTION, samples.label, "viridis", each.rasters["prediction"]),
-            (ERROR, tr("Standard error"), "error", each.rasters["error"]),
+    shown = {
+        "prediction": (PREDICTION, samples.label, "viridis"),
+        "error": (ERROR, tr("Standard error"), "error"),
+    }
+    maps = []
+    for name, values in each.rasters.items():
+        output, title, ramp = shown[name]
+        maps.append(
+            MapLayer(output, title, Stretched(round_scale(values), ramp), each.grid, values)
         )
-    ]
     return Results(None, each.notes, maps=maps, about=About(samples.name, samples.heading))

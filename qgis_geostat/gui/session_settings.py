@@ -8,10 +8,11 @@ from pathlib import Path
 from qgis.core import QgsProject
 
 from ...core.errors import GeostatError
+from ...core.predictors.refusals import not_of_directions
 from ...core.tools.krige import MapResult
 from ...i18n import tr
 from ...toolbox.outputs import Destination
-from ...toolbox.shared import maps, model, samples
+from ...toolbox.shared import maps, model, predictor, samples
 from ...toolbox.tool import HEIGHTS
 from ...toolbox.tools.cokrige import COKRIGE, SECONDARY_RASTERS
 from ...toolbox.tools.krige import KRIGE
@@ -79,11 +80,23 @@ def for_mean(session: Session) -> Settings:
     return settings
 
 
-def for_model(session: Session, field: str = "", given: str = "") -> Settings:
+def for_ground(session: Session, field: str = "") -> Settings:
+    """Where the samples lie apart, and whether they are directions."""
+    return {
+        predictor.BOUNDARY: session.boundary,
+        predictor.SEPARATE: session.separate,
+        predictor.BARRIERS: session.barrier_layer,
+        predictor.CIRCULAR: session.of_field(field).circular,
+    }
+
+
+def for_predictor(session: Session, field: str = "", given: str = "") -> Settings:
     """`given` is the text of a model to use in place of the session's."""
-    settings = {**for_samples(session, field), **for_mean(session)}
+    settings = {**for_samples(session, field), **for_mean(session), **for_ground(session, field)}
     given = given or session.models.get(session.model_key(field), "")
-    if given:
+    if session.predictor == "idw":
+        settings.update({predictor.INTERPOLATOR: "idw", predictor.POWER: session.power})
+    elif given:
         settings[model.MODEL] = given
     elif session.predictor in ("mean", "linear_regression"):
         settings[model.FAMILY] = "nugget"
@@ -95,11 +108,7 @@ def for_model(session: Session, field: str = "", given: str = "") -> Settings:
 def map_call(
     session: Session, field: str, files: Mapping[Destination, Path] | None = None, given: str = ""
 ) -> Call[MapResult]:
-    circular = session.of_field(field).circular
-    divided = session.separate or session.barrier_layer or circular
-    # Those maps fit models of their own.
-    settings = for_model(session, field, "" if divided else given)
-    settings[maps.BOUNDARY] = session.boundary
+    settings = for_predictor(session, field, given)
     if session.snap_layer:
         settings[samples.SNAP_RASTER] = (session.snap_layer,)
     else:
@@ -107,16 +116,11 @@ def map_call(
     settings[maps.MAX_DISTANCE] = session.max_distance
     settings.update({maps.RAMP: session.ramp, maps.REVERSE: session.reverse})
     if "cokriging" not in session.predictor:
-        settings.update({maps.SEPARATE: session.separate, maps.BARRIERS: session.barrier_layer})
-        return Call(KRIGE, {**settings, maps.CIRCULAR: circular}, files)
-    if divided:
-        raise GeostatError(
-            tr(
-                "Cokriging does not go with separate maps, barriers or directions. Choose another predictor."
-            )
-        )
-    settings[samples.SECONDARY_FIELDS] = [
-        name for name in session.covariate_fields if name != field
-    ]
-    settings[SECONDARY_RASTERS] = session.covariate_rasters
+        return Call(KRIGE, settings, files)
+    if settings.pop(predictor.CIRCULAR):
+        raise not_of_directions(["secondary"])
+    others = [name for name in session.covariate_fields if name != field]
+    settings.update(
+        {samples.SECONDARY_FIELDS: others, SECONDARY_RASTERS: session.covariate_rasters}
+    )
     return Call(COKRIGE, settings, files)

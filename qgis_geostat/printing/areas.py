@@ -17,8 +17,8 @@ from qgis.PyQt.QtGui import QColor
 from shapely.ops import unary_union
 
 from ...core.farm.stack import hectares, stack_rasters
-from ...core.mapping.mask import Mask
-from ...core.mapping.polygons import Shape
+from ...core.geometry.mask import Mask
+from ...core.geometry.polygons import Shape
 from ...core.mapping.scale import exact
 from ...core.progress import silent
 from ..bindings.geodesy import QgisGeodesy

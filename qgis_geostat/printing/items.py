@@ -33,7 +33,7 @@ from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QImage
 
 from ...core.errors import GeostatError
 from ...core.files import read_error
-from ...core.mapping.grid import round_down
+from ...core.geometry.grid import round_down
 from ...i18n import tr
 from ..bindings.geodesy import to_qgis
 from .sheet import Sheet

@@ -8,25 +8,26 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
+from ...core.colors import CHOICES
+from ...core.data.detection import TREATMENTS
 from ...core.diagnostics.scenario import PREDICTORS
 from ...core.errors import GeostatError
 from ...core.farm.filters import Filters
 from ...core.farm.formulas import FORMULAS
 from ...core.farm.monitors import CROPS
 from ...core.farm.units import RATE_UNITS
-from ...core.figures.colors import CHOICES
 from ...core.fitting.settings import ANISOTROPIES, AUTOMATIC, TRANSFORMS, WEIGHTINGS, WILD_VALUES
 from ...core.mapping.scheme import METHODS
-from ...core.tools.non_detects import TREATMENTS
+from ...core.predictors.plan import INTERPOLATORS, USUAL_POWER
 from ...core.tools.sampling_plan import LAYOUTS
 from ...core.validation.schemes import SCHEMES
 from ...core.variograms.empirical import ESTIMATORS
 from ...i18n import tr
 from ...toolbox.tools.map_book import PAPERS
 
-FORMAT = 2
+FORMAT = 3
 SCOPE, KEY = "geostatistics", "workbench"
-PREDICTOR_CHOICES = {"automatic": AUTOMATIC, **PREDICTORS}
+PREDICTOR_CHOICES = {"automatic": AUTOMATIC, **PREDICTORS, "idw": INTERPOLATORS["idw"]}
 _CHOICES: dict[str, Collection[str]] = {
     "transform": TRANSFORMS,
     "wild_values": WILD_VALUES,
@@ -178,6 +179,9 @@ class Session:
     max_polygons: int = 0
     export_folder: str = ""
 
+    #: Of inverse distance.
+    power: float = USUAL_POWER
+
     @property
     def latest_maps(self) -> tuple[str, ...]:
         return self.last_maps or tuple(filter(None, [self.last_map.get("layer", "")]))
@@ -212,6 +216,8 @@ class Session:
         )
         if self.regression and self.factor_layer and self.factor_field:
             mean.append(self.factor_field)
+        if self.of_field(field).circular:
+            mean.append("directions:")
         kind = (
             self.predictor
             if self.predictor in ("mean", "linear_regression", "universal_kriging")
@@ -222,12 +228,17 @@ class Session:
         )
 
     def to_json(self) -> str:
-        data = {"format": FORMAT, **vars(self)}
-        if all(data[key] == getattr(Session(), key) for key in _SINCE_FORMAT_2):
-            # Then format 1 holds it all, and every release reads that.
-            data = {key: value for key, value in data.items() if key not in _SINCE_FORMAT_2}
-            data["format"] = 1
-        return json.dumps(data, ensure_ascii=False)
+        """In the lowest format that holds it all, which the most releases read."""
+        data = dict(vars(self))
+        version = FORMAT
+        while version > 1 and not self._needs(version):
+            data = {key: value for key, value in data.items() if key not in _NEW_IN[version]}
+            version -= 1
+        return json.dumps({"format": version, **data}, ensure_ascii=False)
+
+    def _needs(self, version: int) -> bool:
+        changed = any(getattr(self, key) != getattr(Session(), key) for key in _NEW_IN[version])
+        return changed or (version == 3 and self.predictor == "idw")
 
     @classmethod
     def from_json(cls, text: str) -> Session:
@@ -253,7 +264,10 @@ class Session:
 
 
 _NAMES = [field.name for field in dataclasses.fields(Session)]
-_SINCE_FORMAT_2 = ("by_field", *_NAMES[_NAMES.index("places") :])
+_NEW_IN = {
+    2: ("by_field", *_NAMES[_NAMES.index("places") : _NAMES.index("power")]),
+    3: tuple(_NAMES[_NAMES.index("power") :]),
+}
 
 
 def _frozen(value: Any) -> Any:

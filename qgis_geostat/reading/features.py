@@ -22,7 +22,7 @@ from ...core.data.naming import likely_field
 from ...core.data.points import PointTable, find_field
 from ...core.data.samples import Origin
 from ...core.errors import Note
-from ...core.mapping.polygons import Polygons, read_polygons
+from ...core.geometry.polygons import Polygons, read_polygons
 from ...core.progress import Progress, silent
 from ...core.storage.places import Place
 from ...toolbox.layer import centroid_note, not_points

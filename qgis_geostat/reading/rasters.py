@@ -11,7 +11,7 @@ from qgis.core import QgsCoordinateTransformContext, QgsRasterLayer
 
 from ...core.errors import GeostatError
 from ...core.files import read_error
-from ...core.mapping.grid import Window
+from ...core.geometry.grid import Window
 from ...core.paths import gdal_name
 from ...core.rasters.files import Band, RasterFile, as_raster, choose_variable, split_variable
 from ...core.rasters.raster import Raster

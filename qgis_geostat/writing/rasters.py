@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal, osr
 
-from ...core.mapping.grid import Grid, Window
+from ...core.geometry.grid import Grid, Window
+from ...core.mapping.geotiffs import OPTIONS
 from ...core.mapping.render import NODATA
 from ...core.paths import gdal_name
-from ...core.storage.geotiffs import OPTIONS
 from ..bindings.gdal_errors import checked
 
 

@@ -20,9 +20,9 @@ from qgis.core import (
 
 from ...core.data.crs import Geodesy
 from ...core.errors import Note
+from ...core.mapping.geotiffs import Create
 from ...core.paths import gdal_name
 from ...core.progress import Progress
-from ...core.storage.geotiffs import Create
 from ...core.tools.prescription import Prescription
 from ...toolbox.results import CopiedLayer, NewLayer
 from ...toolbox.saving.layer_files import LayerFile

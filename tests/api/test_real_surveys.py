@@ -13,9 +13,7 @@ from shapely.geometry import LineString, box
 from survey_support import CORNER, UTM, at, elevation, said, survey
 
 import geostatistics as gs
-from geostatistics.core import Model, Structure
-from geostatistics.core.kriging.embedded import EmbeddedKriging
-from geostatistics.core.mapping.surfaces import cell_owners
+from geostatistics.core.geometry.owners import cell_owners
 from support import DATA, exponential_field, rmse
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostatistics.GeostatWarning")
@@ -128,8 +126,6 @@ def test_points_and_chances_keep_to_their_field():
             data, "value", limit, approach=approach, cell_size=8, separate=True, **fences
         )
         assert_allclose(at(chances, beside, "probability"), beside["value"] > limit, atol=0.01)
-    with pytest.raises(gs.GeostatError, match="only serves"):
-        gs.predictpoints(data, "value", beside[["x", "y"]], **fences)
 
 
 def test_directions_at_points_and_in_a_series():
@@ -142,26 +138,6 @@ def test_directions_at_points_and_in_a_series():
     )
     series = gs.mapseries(days, ["value"], group_field="day", crs=UTM, cell_size=20, circular=True)
     assert_allclose((at(series, data, "value_2") - at(series, data, "value_1")) % 360, 90, atol=0.1)
-
-
-def test_kriging_in_more_dimensions_solves_the_kriging_equations():
-    rng = np.random.default_rng(0)
-    places, values, target = rng.random((9, 4)), rng.random((9, 1)), rng.random((1, 4))
-    model = Model(0.2, (Structure("exponential", 1.0, 0.7),))
-    system = np.ones((10, 10))
-    system[:9, :9] = np.exp(-np.linalg.norm(places - places[:, None], axis=2) / 0.7)
-    system += np.diag([0.2] * 9 + [-1])
-    right = np.append(np.exp(-np.linalg.norm(places - target, axis=1) / 0.7), 1)
-    weights = np.linalg.solve(system, right)
-    mean, variance, _ = EmbeddedKriging(places, values, 1e3, target).predict(
-        model, target, lambda _: None
-    )
-    assert_allclose([mean[0, 0], variance[0]], [weights[:9] @ values[:, 0], 1.2 - weights @ right])
-
-
-def test_barriers_refuse_what_they_would_ignore():
-    with pytest.raises(gs.GeostatError, match="model of their own"):
-        krige(rows("spit"), barriers=plot(480, 200, 520, 1000), family="spherical")
 
 
 def test_directions():

@@ -11,7 +11,7 @@ from shapely.geometry import box
 from geostatistics.api.geodesy import RasterioGeodesy
 from geostatistics.core import GeostatError
 from geostatistics.core.farm.isoxml import Names
-from geostatistics.core.mapping.polygons import Polygons
+from geostatistics.core.geometry.polygons import Polygons
 from geostatistics.core.tools.prescription import RateSettings, prescribe_polygons
 
 WEST, SOUTH = 250_000, 7_240_000

@@ -97,6 +97,7 @@ def test_errors_are_messages(geostat, tmp_path, arguments, message):
 
 
 def test_installed_wheel_maps_a_csv_outside_the_checkout(tmp_path):
+    pytest.importorskip("pip")  # The Python for Wine has none.
     pip = [sys.executable, "-m", "pip", "-q"]
     subprocess.run([*pip, "wheel", "--no-deps", "-w", tmp_path, ROOT], check=True)
     (wheel,) = tmp_path.glob("qgis_geostat-*.whl")

@@ -8,8 +8,8 @@ from scipy.spatial.distance import cdist
 
 from geostatistics import core
 from geostatistics.core import Kriging, Model, ModelSettings, Structure, make_samples
+from geostatistics.core.geometry.filling import places_in
 from geostatistics.core.kriging.hiding import Hiding
-from geostatistics.core.mapping.filling import places_in
 from geostatistics.core.mapping.outline import outline
 from geostatistics.core.report.findings import accuracy_finding
 from geostatistics.core.tools.crossvalidate import crossvalidate

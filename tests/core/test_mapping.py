@@ -19,11 +19,11 @@ from geostatistics.core import (
 )
 from geostatistics.core.data.crs import Crs
 from geostatistics.core.files import safe_name, staged_files
+from geostatistics.core.geometry.grid import Grid
+from geostatistics.core.geometry.mask import Mask
+from geostatistics.core.geometry.polygons import read_polygons
 from geostatistics.core.mapping.area import map_area
-from geostatistics.core.mapping.grid import Grid
-from geostatistics.core.mapping.mask import Mask
 from geostatistics.core.mapping.outline import outline
-from geostatistics.core.mapping.polygons import read_polygons
 from geostatistics.core.threads import interruptible
 from support import MEUSE_AREA, SPHERICAL, meuse, simulated, table, texts
 

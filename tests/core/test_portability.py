@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 
 from geostatistics import core
 from geostatistics.core import dense
+from geostatistics.core.colors import RAMPS, ramp_colors
 from geostatistics.core.farm.patches import merge_small
-from geostatistics.core.figures.colors import RAMPS, ramp_colors
 from geostatistics.core.files import Staging, staged_files
 from geostatistics.core.progress import silent
 from support import SPHERICAL, meuse

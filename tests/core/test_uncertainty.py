@@ -11,14 +11,16 @@ from shapely.geometry import box
 from geostatistics.core import (
     AreaSettings,
     GeostatError,
-    Kriging,
     MapSettings,
     ModelSettings,
     Transform,
     Trend,
     krige,
 )
-from geostatistics.core.kriging.blocks import polygon_mean
+from geostatistics.core.geometry.polygons import Polygons
+from geostatistics.core.predictors.plan import Plan
+from geostatistics.core.tools.predict_points import PointSettings
+from geostatistics.core.tools.predict_polygons import predict_polygons
 from geostatistics.core.tools.probability import ProbabilitySettings, probability
 from geostatistics.core.tools.simulate import SimulationSettings, simulate
 from support import DATA, SPHERICAL, meuse, table
@@ -66,11 +68,16 @@ def test_polygon_mean_and_error_match_the_realisations(model):
         .map.rasters["realizations"]
         .mean(axis=(1, 2))
     )
-    mean, error, _ = polygon_mean(Kriging(samples, model), box(*extent), ())
+
+    def mean_and_error(neighbors):
+        settings = PointSettings(Plan(ModelSettings(model), neighbors))
+        found = predict_polygons(samples, Polygons((box(*extent),)), settings).columns
+        return found["pred"][0], found["stderr"][0]
+
+    mean, error = mean_and_error(0)
     assert mean == pytest.approx(means.mean(), abs=0.1 * error)
     assert error == pytest.approx(means.std(), rel=0.1)
-    local = polygon_mean(Kriging(samples, model, 20), box(*extent), ())
-    assert local[:2] == pytest.approx((mean, error), rel=0.1)
+    assert mean_and_error(20) == pytest.approx((mean, error), rel=0.1)
 
 
 def test_area_above_a_threshold_matches_the_probability_map():

@@ -5,11 +5,19 @@ from scipy import stats
 
 from geostatistics.core import Kriging, ModelSettings, ValidationSettings, make_samples, validate
 from geostatistics.core.diagnostics.descriptive import classical_tests, describe
+from geostatistics.core.predictors.analysis import analyse
+from geostatistics.core.predictors.plan import Plan
+from geostatistics.core.predictors.yardsticks import yardsticks
+from geostatistics.core.progress import silent
 from geostatistics.core.tools.crossvalidate import CrossValidationSettings, crossvalidate
 from geostatistics.core.tools.explore import explore
 from geostatistics.core.validation.schemes import hidden_groups
-from geostatistics.core.validation.yardsticks import yardsticks
 from support import DATA, MEUSE, SPHERICAL, meuse, simulated, table
+
+
+def beside(samples, scheme):
+    analysis = analyse(samples, Plan(ModelSettings(SPHERICAL)), None, silent)
+    return yardsticks(analysis.predictor, scheme).values()
 
 
 def test_criteria_from_gstats_leave_one_out():
@@ -46,9 +54,7 @@ def test_folds_hide_each_sample_once_and_all_folds_are_leave_one_out(scheme):
     )
     kriging, each = Kriging(samples, SPHERICAL), ValidationSettings(scheme, 155)
     assert_allclose(validate(kriging, each).predicted, validate(kriging).predicted)
-    for folded, single in zip(
-        yardsticks(samples, each).values(), yardsticks(samples, ValidationSettings()).values()
-    ):
+    for folded, single in zip(beside(samples, each), beside(samples, ValidationSettings())):
         assert_allclose(folded.predicted, single.predicted)
 
 
@@ -61,16 +67,16 @@ def test_blocks_are_harder_than_random_folds():
 
 
 def test_yardsticks_by_hand():
-    weighted, plain = yardsticks(
+    weighted, plain = beside(
         make_samples([(0, 0), (1, 0), (0, 2)], [0, 10, 20]), ValidationSettings()
-    ).values()
+    )
     assert weighted.predicted[0] == pytest.approx((10 + 20 / 4) / 1.25)
     assert plain.predicted[0] == 15
 
 
 def test_ranking_holds_candidates_and_yardsticks():
     ranking = crossvalidate(
-        meuse(), CrossValidationSettings(ModelSettings(transform="none"))
+        meuse(), CrossValidationSettings(Plan(ModelSettings(transform="none")))
     ).ranking
     errors = [entry.validation.rmse for entry in ranking]
     assert np.diff(errors).min() > -1e-4

@@ -4,7 +4,8 @@ from shapely.geometry import box
 
 from geostatistics import core
 from geostatistics.core import GeostatError, Kriging, ModelSettings, fit_model, make_samples
-from geostatistics.core.mapping.polygons import Polygons
+from geostatistics.core.geometry.polygons import Polygons
+from geostatistics.core.predictors.plan import Plan
 from geostatistics.core.tools.crossvalidate import crossvalidate
 from geostatistics.core.tools.predict_points import PointSettings, predict_points
 from geostatistics.core.tools.predict_polygons import predict_polygons
@@ -16,7 +17,9 @@ COARSE = core.AreaSettings(cell_size=50)
 
 
 def at(samples, places, **settings):
-    return predict_points(samples, core.Sites(places), PointSettings(ModelSettings(**settings)))
+    return predict_points(
+        samples, core.Sites(places), PointSettings(Plan(ModelSettings(**settings)))
+    )
 
 
 @pytest.mark.parametrize(
@@ -89,7 +92,7 @@ def squares(samples, side):
 def test_bounds_hold_in_every_result(name, given, lower, upper):
     samples, model = make_samples(*case(name)), ModelSettings(**given)
     points = at(samples, case(f"{name}_truth")[0], **given)
-    means = predict_polygons(samples, squares(samples, 30), PointSettings(model, level=0.99))
+    means = predict_polygons(samples, squares(samples, 30), PointSettings(Plan(model), level=0.99))
     found = [
         result.columns[key] for result in (points, means) for key in ("pred", "lower", "upper")
     ]

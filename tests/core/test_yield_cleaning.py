@@ -8,7 +8,7 @@ from geostatistics.core import GeostatError
 from geostatistics.core.data.points import PointTable
 from geostatistics.core.farm.log_settings import LogSettings
 from geostatistics.core.farm.track import to_seconds
-from geostatistics.core.mapping.polygons import Polygons
+from geostatistics.core.geometry.polygons import Polygons
 from geostatistics.core.tools.clean_yield import CleaningSettings, Filters, clean_yield
 from support import texts, xy_of
 

@@ -11,7 +11,7 @@ from geostatistics.core.farm.classes import ClassSettings
 from geostatistics.core.farm.contrast import zone_contrast
 from geostatistics.core.farm.fuzzy import validity
 from geostatistics.core.farm.patches import merge_small
-from geostatistics.core.mapping.polygons import Polygons, polygon_parts
+from geostatistics.core.geometry.polygons import Polygons, polygon_parts
 from geostatistics.core.mapping.surfaces import Raster
 from geostatistics.core.progress import silent
 from geostatistics.core.tools.zones import ZoneSettings, make_zones

@@ -54,7 +54,7 @@ def test_cokriging_leaves_out_the_same_points_of_every_field():
     session = replace(session, excluded={session.data_key(): [chosen[7]]}, cell_size=200.0)
     result = map_call(session, "zinc").compute(lambda _: None)
     project.removeMapLayer(points)
-    variables = result.analysis.predictor.observations.points.variable
+    variables = result.analysis.predictor.main.observations.points.variable
     assert np.bincount(variables).tolist() == [59, 59]
 
 

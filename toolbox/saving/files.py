@@ -13,13 +13,13 @@ import numpy as np
 from ...core.data.crs import Geodesy
 from ...core.errors import GeostatError, Note, warning
 from ...core.files import Staging, require_room, write_error
+from ...core.mapping.geotiffs import Create, GeoTiffs
 from ...core.models.file import model_to_json
 from ...core.paths import gdal_name, same_file
 from ...core.progress import Progress, stage
 from ...core.report.about import About
 from ...core.storage.formats import format_of
 from ...core.storage.geopackage import is_indexed
-from ...core.storage.geotiffs import Create, GeoTiffs
 from ...core.storage.places import Place, require_apart
 from ...core.tools.export_folder import place_export
 from ...core.tools.prescription import Export, Prescription
@@ -107,7 +107,19 @@ class Files:
         if self._folder in self.places:
             self._write_folder(results, stage(progress, 1, 1))
         made = {self._folder, *texts, *(each.output.name for each in (*layers, *results.maps))}
+        for name in self.places.keys() - made - self._echoes:
+            self._warn_if_stale(self.places[name])
         self.places = {name: place for name, place in self.places.items() if name in made}
+
+    def _warn_if_stale(self, place: Place) -> None:
+        """Such as a standard error from kriging, beside a new map by inverse distance."""
+        if not place.layer and place.path.is_file():
+            text = tr(
+                "This run has nothing to write to “{name}”, which is still that of an earlier run. "
+                "Do not use it with the new results.",
+                name=place.path.name,
+            )
+            self.notes.append(warning(text, "earlier_file_left"))
 
     def _check(self) -> None:
         self._staging.protect(self._sources.all)

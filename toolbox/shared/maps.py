@@ -8,44 +8,43 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...core.data.crs import Crs, reproject
-from ...core.data.directions import as_directions
-from ...core.data.kinds import kind_warnings
-from ...core.data.samples import Samples
+from ...core.colors import CHOICES, COMPASS, ramp_name
+from ...core.data.crs import Crs
 from ...core.errors import GeostatError
 from ...core.farm.stack import planar_crs
-from ...core.figures.colors import CHOICES, COMPASS, ramp_name
+from ...core.geometry.grid import Bounds, reproject_bounds
+from ...core.geometry.polygons import Polygons, rings
 from ...core.mapping.area import AreaSettings
-from ...core.mapping.barriers import read_barriers
-from ...core.mapping.globe import eastwards, near_samples
-from ...core.mapping.grid import Bounds, reproject_bounds
-from ...core.mapping.polygons import Polygons, read_polygons, rings
+from ...core.mapping.globe import eastwards
 from ...core.mapping.render import MemoryRasters
 from ...core.mapping.scale import BEARINGS, Scale
 from ...core.rasters.plane import plane_for
 from ...core.rasters.raster import Raster
 from ...core.report.about import About
 from ...core.threads import interruptible
-from ...core.tools.ground import Divisions
 from ...core.tools.krige import MapResult, MapSettings
 from ...i18n import percent, tr
 from ..looks import Look, Stretched
 from ..outputs import OUTPUT_MODEL, REPORT, RMSE, LayerOutput, RasterOutput
 from ..results import MapLayer, NewLayer, Results
-from ..settings import Choice, Extent, Features, Flag, Group, Number
+from ..settings import Choice, Extent, Flag, Group, Number
 from ..tool import Inputs
 from .model import NEIGHBORS, read_model_settings
-from .samples import FIELD, SNAP_RASTER, SampleLayer
+from .predictor import (
+    BOUNDARY,
+    INTERPOLATOR,
+    POWER,
+    SEPARATE,
+    barriers_of,
+    boundary_around,
+    of_directions,
+    read_boundary,
+    samples_in,
+)
+from .samples import SNAP_RASTER, SampleLayer
 
 T = TypeVar("T")
 
-BOUNDARY = Features(
-    "BOUNDARY",
-    "Boundary",
-    polygons=True,
-    lines=True,
-    help="The results fill these polygons, or these closed lines.",
-)
 CELL_SIZE = Number(
     "CELL_SIZE",
     "Cell size (0 is automatic)",
@@ -63,26 +62,6 @@ MAX_DISTANCE = Number(
     "Farthest from a sample to map (0 is any)",
     low=0,
     help="Cells beyond it are left empty. It is in the same unit as the cell size.",
-    advanced=True,
-)
-SEPARATE = Flag(
-    "SEPARATE",
-    "Map each boundary polygon from its own samples",
-    help="For fields with different histories, where values jump at the fence.",
-    advanced=True,
-)
-BARRIERS = Features(
-    "BARRIERS",
-    "Barriers",
-    polygons=True,
-    lines=True,
-    help="Lines or polygons, such as a fault or a spit of land. Influence goes around them.",
-    advanced=True,
-)
-CIRCULAR = Flag(
-    "CIRCULAR",
-    "The values are directions",
-    help="In degrees, such as the way of the wind or of a slope.",
     advanced=True,
 )
 BLOCK = Flag(
@@ -143,12 +122,6 @@ SAMPLES = LayerOutput(
 MAP_OUTPUTS = (PREDICTION, ERROR, QUANTILE_MAP, SAMPLES, OUTPUT_MODEL, REPORT, RMSE)
 
 
-def read_boundary(inputs: Inputs, working: Crs, declared: Crs) -> Polygons | None:
-    """`declared` is the CRS of the data, and `working` that of the map."""
-    source = inputs[BOUNDARY]
-    return None if source is None else source.polygons(working, inputs.geodesy, declared)
-
-
 def read_ground(inputs: Inputs, rasters: Sequence[Raster]) -> tuple[Crs, Polygons | None]:
     """The plane that suits the area of work on these rasters, and the boundary in it."""
     source, declared, geodesy = inputs[BOUNDARY], rasters[0].crs, inputs.geodesy
@@ -163,7 +136,8 @@ def read_ground(inputs: Inputs, rasters: Sequence[Raster]) -> tuple[Crs, Polygon
 
 
 def read_area(inputs: Inputs, layer: SampleLayer) -> AreaSettings:
-    boundary, extent = _boundary_around(inputs, layer), _extent_around(inputs, layer)
+    boundary = boundary_around(inputs, layer)
+    extent = _extent_around(inputs, layer)
     if boundary is None and extent is None:
         boundary = interruptible(lambda: layer.harvested, inputs.progress(0.05, 0.05))
     grid = None
@@ -184,50 +158,18 @@ def read_area(inputs: Inputs, layer: SampleLayer) -> AreaSettings:
     )
 
 
-def read_divisions(inputs: Inputs, layer: SampleLayer) -> Divisions:
-    source, barriers = inputs[BARRIERS], []
-    if source is not None:
-        crs = source.crs if source.crs.definition else layer.source.crs
-        shapes = source.geometries()
-        barriers = read_barriers(shapes, crs, layer.samples.crs, inputs.geodesy, source.name)
-    return Divisions(inputs[SEPARATE], barriers, inputs[CIRCULAR])
-
-
-def of_their_kind(inputs: Inputs, layer: SampleLayer) -> Samples:
-    """As directions if they are said to be; otherwise with a warning unless they look like amounts."""
-    samples = layer.samples
-    if inputs[CIRCULAR]:
-        return as_directions(samples, layer.table.numbers(inputs[FIELD]))
-    return samples.changed(notes=(*samples.notes, *kind_warnings(samples)))
-
-
-def _boundary_around(inputs: Inputs, layer: SampleLayer) -> Polygons | None:
-    source, working, geodesy = inputs[BOUNDARY], layer.samples.crs, inputs.geodesy
-    if source is not None and source.crs.geographic and working.definition:
-        drawn = source.polygons(source.crs, geodesy, source.crs)
-        cut = near_samples(drawn, _samples_in(source.crs, inputs, layer))
-        if cut is not None:
-            shapes = [shape.wkb for shape in cut.shapes]
-            moved = read_polygons(shapes, source.crs, working, geodesy, source.name).union()
-            # Closes the hairlines between the pieces.
-            hair = moved.length / 1e4
-            return Polygons((moved.buffer(hair, 1).buffer(-hair, 1),), cut.notes)
-    return read_boundary(inputs, working, layer.source.crs)
-
-
 def _extent_around(inputs: Inputs, layer: SampleLayer) -> Bounds | None:
     box = inputs[EXTENT]
     if box is None:
         return None
     crs, bounds = box.crs if box.crs.definition else layer.source.crs, box.bounds
     if crs.geographic and layer.samples.crs.definition:
-        bounds = eastwards(bounds, _samples_in(crs, inputs, layer))
+        bounds = eastwards(bounds, samples_in(crs, inputs, layer))
     return reproject_bounds(bounds, crs, layer.samples.crs, inputs.geodesy)
 
 
-def _samples_in(crs: Crs, inputs: Inputs, layer: SampleLayer) -> np.ndarray:
-    probe = layer.samples.xy[:: 1 + len(layer.samples) // 2000]
-    return reproject(probe, layer.samples.crs, crs, inputs.geodesy)
+def read_ramp(inputs: Inputs) -> str:
+    return COMPASS if of_directions(inputs) else ramp_name(inputs[RAMP], inputs[REVERSE])
 
 
 def read_map_settings(inputs: Inputs, layer: SampleLayer) -> MapSettings:
@@ -239,7 +181,11 @@ def read_map_settings(inputs: Inputs, layer: SampleLayer) -> MapSettings:
         block=inputs[BLOCK],
         quantile=inputs[QUANTILE] if inputs.wants(QUANTILE_MAP) else None,
         checks=inputs[CHECKS],
-        ramp=COMPASS if inputs[CIRCULAR] else ramp_name(inputs[RAMP], inputs[REVERSE]),
+        ramp=read_ramp(inputs),
+        interpolator=inputs[INTERPOLATOR],
+        power=inputs[POWER],
+        separate=inputs[SEPARATE],
+        barriers=barriers_of(inputs, layer),
     )
 
 
@@ -254,8 +200,11 @@ def _scale(result: MapResult, output: RasterOutput, ramp: str) -> Scale:
 
 def with_maps(inputs: Inputs, results: Results[T], result: MapResult) -> Results[T]:
     """With the rasters, the samples, the model and the typical error of a prediction map."""
-    samples, ramp, maps = result.analysis.samples, result.settings.ramp, []
-    name, share = samples.label, percent(result.settings.quantile or 0)
+    samples = result.analysis.samples
+    ramp = result.settings.ramp
+    name = samples.label
+    share = percent(result.settings.quantile or 0)
+    maps = []
     for output, title, colors in (
         (PREDICTION, tr("{name}: prediction", name=name), ramp),
         (ERROR, tr("{name}: standard error", name=name), "error"),
@@ -267,13 +216,14 @@ def with_maps(inputs: Inputs, results: Results[T], result: MapResult) -> Results
     layers = []
     if inputs.wants(SAMPLES):
         look = Stretched(_scale(result, PREDICTION, ramp), ramp, "value")
-        title, values = tr("{name}: samples", name=name), {"value": samples.values}
+        title = tr("{name}: samples", name=name)
+        values = {"value": samples.values}
         layers.append(NewLayer(SAMPLES, title, values, samples.xy, samples.crs, look))
     return replace(
         results,
         maps=maps,
         layers=layers,
         about=About.of_map(result),
-        model=result.analysis.model,
+        model=result.analysis.predictor.model,
         numbers={**results.numbers, "RMSE": result.analysis.verdict.rmse},
     )

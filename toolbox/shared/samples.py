@@ -10,20 +10,21 @@ from typing import Callable
 import numpy as np
 
 from ...core.data.crs import Crs
+from ...core.data.detection import TREATMENTS, with_non_detects
 from ...core.data.naming import title_and_unit
 from ...core.data.numbers import to_classes
 from ...core.data.points import PointTable, crs_notes
 from ...core.data.repeats import plainly_differ, separating_column
 from ...core.data.samples import Samples, lacking_term
 from ...core.errors import GeostatError, Note, distinct
+from ...core.geometry.polygons import Polygons
 from ...core.mapping.covariates import join_surfaces, with_surfaces
 from ...core.mapping.outline import within_reach
-from ...core.mapping.polygons import Polygons
 from ...core.mapping.surfaces import PolygonSurface, RasterSurface, Surface
 from ...core.models.model import Model
 from ...core.models.trend import Trend
+from ...core.predictors.non_detects import with_estimates
 from ...core.threads import interruptible
-from ...core.tools.non_detects import TREATMENTS, with_non_detects
 from ...i18n import tr
 from ..layer import Layer, ids_of, with_heights, without
 from ..settings import (
@@ -190,7 +191,7 @@ class SampleLayer:
             tr("No boundary was given, so the map covers the ground that was harvested."),
             kind="harvested_outline",
         )
-        return Polygons((within_reach(self.table.xy, reach),), (note,))
+        return Polygons((within_reach(self.table.xy, reach),), (note,), automatic=True)
 
     def other_points(
         self,
@@ -264,6 +265,11 @@ def read_samples(
     return SampleLayer(samples, source, ids_of(table), joined.surfaces, table)
 
 
+def estimated(inputs: Inputs, samples: Samples) -> Samples:
+    """With any non-detects estimated, for the tools that make no predictor."""
+    return with_estimates(samples, inputs.progress(0.05, 0.05))
+
+
 def _in_plane(inputs: Inputs, table: PointTable) -> PointTable:
     """That of the raster to match, if there is one and distances in it are true."""
     raster, geodesy = next(iter(inputs[SNAP_RASTER]), None), inputs.geodesy
@@ -280,8 +286,7 @@ def _in_plane(inputs: Inputs, table: PointTable) -> PointTable:
 
 
 def _detected(inputs: Inputs, table: PointTable, field: str) -> PointTable:
-    limit, progress = inputs[DETECTION_LIMIT] or None, inputs.progress(0.05, 0.05)
-    return with_non_detects(table, field, inputs[NON_DETECTS], limit, inputs[MISSING], progress)
+    return with_non_detects(table, field, inputs[NON_DETECTS], inputs[DETECTION_LIMIT] or None)
 
 
 def _one_place_a_reading(table: PointTable, notes: list[Note]) -> np.ndarray:

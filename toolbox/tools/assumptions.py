@@ -13,7 +13,7 @@ from ..outputs import OUTPUT_MODEL, REPORT, Output, TextOutput
 from ..results import Results
 from ..settings import Choice, Integer, advanced
 from ..shared import model as shared
-from ..shared.samples import ERROR_FIELD, FIELD, FOR_READING, INPUT, read_samples
+from ..shared.samples import ERROR_FIELD, FIELD, FOR_READING, INPUT, estimated, read_samples
 from ..tool import Inputs, Tool
 
 ISOTROPY_TEST = Choice(
@@ -48,7 +48,8 @@ def run_isotropy(inputs: Inputs) -> Results[isotropy.IsotropyResult]:
         inputs[REPLICATES],
         model.variogram,
     )
-    result = isotropy.isotropy(read_samples(inputs).samples, settings, inputs.progress(0.05, 0.95))
+    samples = estimated(inputs, read_samples(inputs).samples)
+    result = isotropy.isotropy(samples, settings, inputs.progress(0.05, 0.95))
     return Results(
         result,
         result.notes,
@@ -71,7 +72,7 @@ def run_normality(inputs: Inputs) -> Results[normality.NormalityResult]:
     settings = normality.NormalitySettings(
         shared.read_model_settings(inputs), inputs[NORMALITY_TEST], inputs[REPLICATES]
     )
-    samples = read_samples(inputs).samples
+    samples = estimated(inputs, read_samples(inputs).samples)
     result = normality.normality(samples, settings, inputs.progress(0.05, 0.95))
     return Results(
         result,
@@ -86,7 +87,8 @@ def run_normality(inputs: Inputs) -> Results[normality.NormalityResult]:
 
 
 def run_both(inputs: Inputs) -> Results[Checks]:
-    samples, settings = read_samples(inputs).samples, shared.read_model_settings(inputs)
+    samples = estimated(inputs, read_samples(inputs).samples)
+    settings = shared.read_model_settings(inputs)
     result = diagnose(samples, settings, inputs.progress(0.05, 0.9), inputs[REPLICATES])
     model = result.isotropy.fit.model if result.isotropy else None
     return Results(

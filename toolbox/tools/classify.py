@@ -19,7 +19,8 @@ from ..looks import Contours, Labelled
 from ..outputs import REPORT, JsonOutput, LayerOutput
 from ..results import NewLayer, Results
 from ..settings import Choice, File, Integer, Names, Numbers, Rasters, advanced
-from ..shared.maps import BOUNDARY, RAMP, REVERSE, read_ground
+from ..shared.maps import RAMP, REVERSE, read_ground
+from ..shared.predictor import BOUNDARY
 from ..shared.samples import TITLE, UNIT
 from ..tool import Inputs, Tool
 

@@ -21,7 +21,7 @@ from ..looks import Labelled, Outline, by_round_numbers
 from ..outputs import REPORT, LayerOutput, Output
 from ..results import CopiedLayer, NewLayer, Results
 from ..settings import Choice, Field, Flag, Number, OptionalNumber, Setting, advanced
-from ..shared.maps import BOUNDARY, read_boundary
+from ..shared.predictor import BOUNDARY, read_boundary
 from ..shared.samples import FIELD, INPUT, MISSING, READING, TO_EDGE
 from ..tool import Inputs, Tool
 

@@ -6,9 +6,11 @@ from dataclasses import replace
 from functools import partial
 
 from ...core.data.samples import Samples
+from ...core.predictors.plan import Plan
+from ...core.predictors.secondary import with_secondary
 from ...core.progress import Progress
 from ...core.report.cokriging import cokriging_report
-from ...core.tools.cokrige import CokrigeResult, CokrigeSettings, cokrige
+from ...core.tools.cokrige import CokrigeResult, CokrigeSettings, cokrige, secondary_variables
 from ...core.tools.krige import MapResult, MapSettings
 from ...core.tools.map_series import Survey
 from ..results import Results
@@ -21,17 +23,18 @@ from ..shared.maps import (
     QUANTILE,
     RAMP,
     REVERSE,
-    of_their_kind,
     read_map_settings,
     with_maps,
 )
 from ..shared.model import FOR_PREDICTOR, MODEL
+from ..shared.predictor import FOR_DIVISIONS, of_their_kind, read_plan
 from ..shared.samples import (
     FIELD,
     FOR_READING,
     INPUT,
     SECONDARY,
     SECONDARY_FIELDS,
+    SampleLayer,
     raster_surfaces,
     read_samples,
     read_secondary,
@@ -51,6 +54,13 @@ SECONDARY_MEANS = Numbers(
 )
 
 
+def read_joint_plan(inputs: Inputs, layer: SampleLayer) -> Plan:
+    """The same predictor as a map with these settings has."""
+    rasters = raster_surfaces(inputs, SECONDARY_RASTERS, layer.samples.crs, [])
+    variables = secondary_variables(layer.samples, read_secondary(inputs, layer), rasters)
+    return with_secondary(read_plan(inputs, layer), variables, inputs[SECONDARY_MEANS])
+
+
 def job(inputs: Inputs) -> Job:
     layer = read_samples(inputs, inputs[MODEL])
     notes = list(of_their_kind(inputs, layer).notes)
@@ -58,7 +68,8 @@ def job(inputs: Inputs) -> Job:
         # These rows are not lost, as they serve the secondary variables.
         notes = [replace(n, warning=False) if n.kind == "no_value" else n for n in notes]
     collocated = tuple(raster_surfaces(inputs, SECONDARY_RASTERS, layer.samples.crs, notes))
-    secondary, made = read_secondary(inputs, layer), list[CokrigeResult]()
+    secondary = read_secondary(inputs, layer)
+    made: list[CokrigeResult] = []
 
     def mapper(samples: Samples, settings: MapSettings, progress: Progress) -> MapResult:
         joint = CokrigeSettings(settings, collocated, inputs[SECONDARY_MEANS])
@@ -89,7 +100,7 @@ COKRIGE = Tool(
         "known means give simple cokriging.",
     ),
     settings=(
-        INPUT, FIELD, SECONDARY, SECONDARY_FIELDS, SECONDARY_RASTERS, *FOR_AREA,
+        INPUT, FIELD, SECONDARY, SECONDARY_FIELDS, SECONDARY_RASTERS, *FOR_AREA, *FOR_DIVISIONS,
         *FOR_PREDICTOR, SECONDARY_MEANS, BLOCK, *FOR_READING, QUANTILE, RAMP, REVERSE,
     ),
     outputs=MAP_OUTPUTS,

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
+from ...core.predictors.analysis import Analysis
 from ...core.progress import Progress, stage
 from ...core.report.document import Report
 from ...core.report.points import crossvalidation_report
 from ...core.tools import crossvalidate as core
-from ...core.tools.analysis import Analysis
 from ...core.validation.schemes import ValidationSettings
 from ...i18n import tr
 from ..looks import about_zero
 from ..outputs import REPORT, LayerOutput, Output
 from ..results import CopiedLayer, Results
 from ..settings import Integer, advanced
-from ..shared.maps import of_their_kind
-from ..shared.model import FOR_PREDICTOR, LEVEL, NEIGHBORS, SCHEME, read_model_settings
-from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
+from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL, SCHEME, SEED
+from ..shared.predictor import CIRCULAR, FOR_GROUND, FOR_METHOD, of_their_kind, read_plan
+from ..shared.samples import FIELD, FOR_READING, INPUT, SampleLayer, read_samples
 from ..tool import Inputs, Tool
 
 FOLDS = Integer(
@@ -30,11 +30,16 @@ OUTPUT = LayerOutput("OUTPUT", "Residuals")
 
 
 def run(inputs: Inputs) -> Results[Analysis]:
-    model = read_model_settings(inputs)
-    scheme = ValidationSettings(inputs[SCHEME], inputs[FOLDS], model.seed, inputs[LEVEL])
-    layer = read_samples(inputs, model.model)
-    settings = core.CrossValidationSettings(model, scheme, inputs[NEIGHBORS])
+    scheme = ValidationSettings(inputs[SCHEME], inputs[FOLDS], inputs[SEED], inputs[LEVEL])
+    layer = read_samples(inputs, inputs[MODEL])
+    settings = core.CrossValidationSettings(read_plan(inputs, layer), scheme)
     analysis = core.validated(of_their_kind(inputs, layer), settings, inputs.progress(0.05, 0.5))
+    return results_of(layer, analysis, settings)
+
+
+def results_of(
+    layer: SampleLayer, analysis: Analysis, settings: core.CrossValidationSettings
+) -> Results[Analysis]:
     check = analysis.validation
 
     def report(progress: Progress) -> Report:
@@ -70,7 +75,17 @@ CROSSVALIDATE = Tool(
         "Leave-one-out tells how well gaps between samples are filled. Spatial blocks tell how "
         "well unsampled parts of the area are predicted, which is harder.",
     ),
-    settings=(INPUT, FIELD, SCHEME, *advanced(FOLDS, LEVEL), *FOR_PREDICTOR, *FOR_READING),
+    settings=(
+        INPUT,
+        FIELD,
+        SCHEME,
+        *advanced(FOLDS, LEVEL),
+        *FOR_PREDICTOR,
+        *FOR_READING,
+        *FOR_GROUND,
+        CIRCULAR,
+        *FOR_METHOD,
+    ),
     outputs=(
         OUTPUT,
         REPORT,

@@ -11,7 +11,7 @@ from ..outputs import REPORT, LayerOutput
 from ..results import CopiedLayer, Results
 from ..settings import advanced
 from ..shared.model import FOR_MEAN, read_model_settings
-from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
+from ..shared.samples import FIELD, FOR_READING, INPUT, estimated, read_samples
 from ..tool import Inputs, Tool
 
 OUTLIERS = LayerOutput("OUTLIERS", "Outliers", optional=True, by_default=False)
@@ -19,7 +19,8 @@ OUTLIERS = LayerOutput("OUTLIERS", "Outliers", optional=True, by_default=False)
 
 def run(inputs: Inputs) -> Results[ExploreResult]:
     layer = read_samples(inputs)
-    result = explore(layer.samples, read_model_settings(inputs), inputs.progress(0.05, 0.7))
+    samples = estimated(inputs, layer.samples)
+    result = explore(samples, read_model_settings(inputs), inputs.progress(0.05, 0.7))
     found = result.outliers
     outliers = CopiedLayer(
         OUTLIERS,

@@ -8,44 +8,42 @@ from ...core.data.samples import Samples
 from ...core.progress import Progress
 from ...core.report.maps import map_report
 from ...core.tools.krige import MapResult, MapSettings, krige
-from ...core.tools.krige_divided import krige_divided
 from ...core.tools.map_series import Survey
 from ..results import Results
 from ..shared.job import Job
 from ..shared.maps import (
-    BARRIERS,
     BLOCK,
     CHECKS,
-    CIRCULAR,
     FOR_AREA,
     MAP_OUTPUTS,
     QUANTILE,
     RAMP,
     REVERSE,
-    SEPARATE,
-    of_their_kind,
-    read_divisions,
     read_map_settings,
     with_maps,
 )
 from ..shared.model import FOR_PREDICTOR, MODEL
+from ..shared.predictor import (
+    CIRCULAR,
+    FOR_DIVISIONS,
+    FOR_METHOD,
+    of_their_kind,
+)
 from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
 
 def job(inputs: Inputs) -> Job:
     layer = read_samples(inputs, inputs[MODEL])
-    settings, divisions = read_map_settings(inputs, layer), read_divisions(inputs, layer)
+    settings = read_map_settings(inputs, layer)
 
     def mapper(samples: Samples, settings: MapSettings, progress: Progress) -> MapResult:
-        if divisions:
-            return krige_divided(samples, settings, divisions, progress, inputs.sink)
         return krige(samples, settings, progress, inputs.sink)
 
     def results(made: MapResult) -> Results[MapResult]:
         return with_maps(inputs, Results(made, made.notes, partial(map_report, made)), made)
 
-    return Job(Survey(of_their_kind(inputs, layer), settings, mapper, not divisions), results)
+    return Job(Survey(of_their_kind(inputs, layer), settings, mapper, plain=True), results)
 
 
 def run(inputs: Inputs) -> Results[MapResult]:
@@ -69,9 +67,9 @@ KRIGE = Tool(
         INPUT,
         FIELD,
         *FOR_AREA,
-        SEPARATE,
-        BARRIERS,
+        *FOR_DIVISIONS,
         CIRCULAR,
+        *FOR_METHOD,
         *FOR_PREDICTOR,
         BLOCK,
         CHECKS,

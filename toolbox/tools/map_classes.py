@@ -5,16 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...core.data.points import PointTable
-from ...core.mapping.render import MemoryRasters
 from ...core.mapping.scale import CHANCES
 from ...core.report.about import About
 from ...core.report.class_map import class_finding, class_map_report
 from ...core.tools.map_classes import ClassMap, map_classes, with_codes
 from ...i18n import tr
-from ..looks import Labelled, Look, Stretched
+from ..looks import Labelled, Stretched
 from ..outputs import REPORT, Output, RasterOutput
-from ..results import MapLayer, Results
-from ..shared.maps import BARRIERS, FOR_AREA, SEPARATE, read_area, read_divisions
+from ..results import Results
+from ..shared.maps import FOR_AREA, map_layer, read_map_settings
+from ..shared.predictor import FOR_DIVISIONS
 from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, TITLE, read_samples
 from ..tool import Inputs, Tool
 
@@ -35,24 +35,20 @@ def run(inputs: Inputs) -> Results[ClassMap]:
         layer.samples,
         layer.table.numbers(inputs[FIELD]),
         labels,
-        read_area(inputs, layer),
-        read_divisions(inputs, layer),
+        read_map_settings(inputs, layer),
         inputs.progress(0.05, 0.92),
         inputs.sink,
     )
-    name, held = (
-        layer.samples.heading,
-        result.rasters if isinstance(result.rasters, MemoryRasters) else MemoryRasters(),
-    )
-    shown: list[tuple[RasterOutput, str, Look]] = [
-        (OUTPUT, name, Labelled("", labels, "classes")),
-        (CERTAINTY, f"{name}: {tr('Certainty')}", Stretched(CHANCES, "certainty")),
-    ]
+    name = layer.samples.heading
+    certainty = f"{name}: {tr('Certainty')}"
     return Results(
         result,
-        result.notes,
+        result.map.notes,
         lambda _: class_map_report(result),
-        maps=[MapLayer(*each, result.area.grid, held.get(each[0].key)) for each in shown],
+        maps=[
+            map_layer(result.map, OUTPUT, name, Labelled("", labels, "classes")),
+            map_layer(result.map, CERTAINTY, certainty, Stretched(CHANCES, "certainty")),
+        ],
         about=About(layer.samples.name, name, note=class_finding(result)),
         numbers={"ACCURACY": result.accuracy},
     )
@@ -70,7 +66,7 @@ MAP_CLASSES = Tool(
     ),
     settings=(
         INPUT, replace(FIELD, label="Field with the classes"),
-        *FOR_AREA, SEPARATE, BARRIERS, TITLE, MISSING, EXCLUDE,
+        *FOR_AREA, *FOR_DIVISIONS, TITLE, MISSING, EXCLUDE,
     ),
     outputs=(OUTPUT, CERTAINTY, REPORT, Output("ACCURACY", "Share of hidden samples that were right")),
     function=run,

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ...core.colors import COMPASS
 from ...core.data.groups import groups_of, periods
 from ...core.data.points import PointTable
 from ...core.errors import GeostatError, Note, warning
-from ...core.figures.colors import COMPASS, ramp_name
 from ...core.files import safe_name
 from ...core.mapping.scale import BEARINGS, Scale, round_scale
 from ...core.progress import Progress
@@ -27,6 +27,7 @@ from ..results import FolderMap, MapLayer, Results
 from ..settings import Field, Fields, Flag
 from ..shared import maps, samples
 from ..shared.model import FOR_PREDICTOR, MODEL
+from ..shared.predictor import CIRCULAR, FOR_DIVISIONS, FOR_METHOD
 from ..shared.samples import FIELD, INPUT
 from ..tool import Inputs, Tool
 from . import krige
@@ -86,9 +87,9 @@ def run(inputs: Inputs) -> Results[Series]:
         as_parts(series, whole)
     waiting = inputs.progress(0.92, 0.92)
     scales = interruptible(lambda: field_scales(series), waiting)
-    ramp = ramp_name(inputs[maps.RAMP], inputs[maps.REVERSE])
-    if inputs[maps.CIRCULAR]:
-        scales, ramp = dict.fromkeys(scales, BEARINGS), COMPASS
+    ramp = maps.read_ramp(inputs)
+    if ramp == COMPASS:
+        scales = dict.fromkeys(scales, BEARINGS)
     found = interruptible(
         lambda: _folder_maps(series, stems, scales, ramp, periods(list(groups))), waiting
     )
@@ -172,16 +173,12 @@ def _folder_maps(
         about = replace(
             about, title=title, period=times.get(group, ""), run=run_id(about.run, stem)
         )
-        errors = round_scale(each.rasters["error"])
-        for content, name, label, look in (
-            ("prediction", stem, title, Stretched(scales[field], ramp)),
-            (
-                "error",
-                f"{stem}_error",
-                tr("{name}: standard error", name=title),
-                Stretched(errors, "error"),
-            ),
-        ):
+        shown = [("prediction", stem, title, Stretched(scales[field], ramp))]
+        if "error" in each.rasters:
+            label = tr("{name}: standard error", name=title)
+            look = Stretched(round_scale(each.rasters["error"]), "error")
+            shown.append(("error", f"{stem}_error", label, look))
+        for content, name, label, look in shown:
             output = RasterOutput(name, label, key=name)
             layer = MapLayer(output, label, look, each.grid, each.rasters[content])
             found.append(FolderMap(layer, replace(about, content=content)))
@@ -199,8 +196,7 @@ MAP_SERIES = Tool(
         "dates follow the temporal controller.",
     ),
     settings=(
-        INPUT, FIELDS, GROUP_FIELD, PARTS, *maps.FOR_AREA, maps.SEPARATE, maps.BARRIERS,
-        maps.CIRCULAR,
+        INPUT, FIELDS, GROUP_FIELD, PARTS, *maps.FOR_AREA, *FOR_DIVISIONS, CIRCULAR, *FOR_METHOD,
         *FOR_PREDICTOR, *samples.FOR_FIELDS, maps.RAMP, maps.REVERSE,
     ),
     outputs=(FOLDER, REPORT, RASTERS),

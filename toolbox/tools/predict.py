@@ -8,13 +8,13 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ...core.errors import GeostatError, distinct
-from ...core.mapping.polygons import no_polygon
+from ...core.errors import distinct
+from ...core.geometry.polygons import no_polygon
 from ...core.report.about import About
 from ...core.report.document import Report
 from ...core.report.findings import weak_verdict
 from ...core.report.points import point_report, polygon_report
-from ...core.tools.predict_points import PointResult, PointSettings, predict_divided, predict_points
+from ...core.tools.predict_points import PointResult, PointSettings, predict_points
 from ...core.tools.predict_polygons import PolygonResult, predict_polygons
 from ...i18n import tr
 from ..layer import ids_of
@@ -22,16 +22,14 @@ from ..looks import by_round_numbers
 from ..outputs import OUTPUT_MODEL, REPORT, RMSE, LayerOutput
 from ..results import CopiedLayer, Results
 from ..settings import Features
-from ..shared.maps import (
-    BARRIERS,
-    BOUNDARY,
+from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL
+from ..shared.predictor import (
     CIRCULAR,
-    SEPARATE,
+    FOR_GROUND,
+    FOR_METHOD,
     of_their_kind,
-    read_boundary,
-    read_divisions,
+    read_plan,
 )
-from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL, NEIGHBORS, read_model_settings
 from ..shared.samples import FIELD, FOR_READING, INPUT, MISSING, read_samples
 from ..tool import Inputs, Tool
 
@@ -48,52 +46,35 @@ PLOTS = Features(
     polygons=True,
     help="They are copied, with the prediction, its error and its limits added.",
 )
-GROUND = replace(
-    BOUNDARY,
-    help="The polygons to keep apart, or the ground within which ways go around the barriers.",
-    advanced=True,
-)
 POINTS = LayerOutput("OUTPUT", "Predictions")
 POLYGONS = replace(POINTS, geometry="polygons")
 
 
 def at_points(inputs: Inputs) -> Results[PointResult]:
     layer = read_samples(inputs, inputs[MODEL])
-    samples, table = of_their_kind(inputs, layer), layer.other_points(inputs, inputs.layer(TARGETS))
+    samples = of_their_kind(inputs, layer)
+    table = layer.other_points(inputs, inputs.layer(TARGETS))
     sites = table.sites(list(samples.covariates), list(samples.factors), inputs[MISSING])
-    divisions, progress = read_divisions(inputs, layer), inputs.progress(0.1, 0.85)
-    if divisions:
-        boundary = read_boundary(inputs, samples.crs, layer.source.crs)
-        result = predict_divided(samples, sites, _settings(inputs), boundary, divisions, progress)
-    elif inputs[GROUND] is None:
-        result = predict_points(samples, sites, _settings(inputs), progress)
-    else:
-        raise GeostatError(
-            tr(
-                "Here the boundary only serves separate polygons or barriers. Ask for one, or leave it out."
-            )
-        )
+    settings = PointSettings(read_plan(inputs, layer), inputs[LEVEL])
+    result = predict_points(samples, sites, settings, inputs.progress(0.1, 0.85))
     result = replace(result, notes=distinct(result.notes, table.notes))
     return _results(inputs, POINTS, result, ids_of(table), point_report)
 
 
 def over_polygons(inputs: Inputs) -> Results[PolygonResult]:
-    layer, source = read_samples(inputs, inputs[MODEL]), inputs.layer(PLOTS)
+    layer = read_samples(inputs, inputs[MODEL])
+    source = inputs.layer(PLOTS)
     polygons = source.polygons(layer.samples.crs, inputs.geodesy, layer.source.crs)
     if any(note.kind == "closed_lines" for note in polygons.notes):  # They are copied as polygons.
         raise no_polygon(source.name)
     result = predict_polygons(
         of_their_kind(inputs, layer),
         polygons,
-        _settings(inputs),
+        PointSettings(read_plan(inputs, layer), inputs[LEVEL]),
         inputs.progress(0.05, 0.9),
         layer.surfaces,
     )
     return _results(inputs, POLYGONS, result, source.ids(), polygon_report)
-
-
-def _settings(inputs: Inputs) -> PointSettings:
-    return PointSettings(read_model_settings(inputs), inputs[NEIGHBORS], inputs[LEVEL])
 
 
 def _results(
@@ -121,7 +102,7 @@ def _results(
             samples.unit,
             verdict=weak_verdict(result.analysis, result.notes),
         ),
-        model=result.analysis.model,
+        model=result.analysis.predictor.model,
         numbers={"RMSE": result.analysis.verdict.rmse},
     )
 
@@ -142,10 +123,9 @@ PREDICT_POINTS = Tool(
         LEVEL,
         *FOR_PREDICTOR,
         *FOR_READING,
-        GROUND,
-        SEPARATE,
-        BARRIERS,
+        *FOR_GROUND,
         CIRCULAR,
+        *FOR_METHOD,
     ),
     outputs=(POINTS, OUTPUT_MODEL, REPORT, RMSE),
     function=at_points,
@@ -163,7 +143,7 @@ PREDICT_POLYGONS = Tool(
         "Block kriging: copies the polygons and adds the mean over each (pred), its standard error "
         "(stderr) and an interval (lower, upper). A polygon need not hold any sample.",
     ),
-    settings=(INPUT, FIELD, PLOTS, LEVEL, *FOR_PREDICTOR, *FOR_READING),
+    settings=(INPUT, FIELD, PLOTS, LEVEL, *FOR_PREDICTOR, *FOR_READING, *FOR_GROUND, *FOR_METHOD),
     outputs=(POLYGONS, OUTPUT_MODEL, REPORT, RMSE),
     function=over_polygons,
     example="""

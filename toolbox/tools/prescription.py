@@ -16,7 +16,7 @@ from ...core.farm.formulas import FORMULAS, Formula, load_formula, parse_values
 from ...core.farm.isoxml import Names
 from ...core.farm.rate_maps import by_name, in_zones, stack_for_rates
 from ...core.farm.stack import apart, hectares
-from ...core.mapping.polygons import Polygons, polygon_parts
+from ...core.geometry.polygons import Polygons, polygon_parts
 from ...core.progress import Progress, stage, step
 from ...core.rasters.raster import Raster
 from ...core.report.about import About

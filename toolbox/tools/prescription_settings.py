@@ -22,7 +22,7 @@ from ..settings import (
     Rasters,
     Text,
 )
-from ..shared import maps
+from ..shared import maps, predictor
 
 INPUT = Features("INPUT", "Zones", polygons=True, help="Each polygon gets one rate.")
 RATES = Numbers(
@@ -78,7 +78,7 @@ ADD = Flag(
 ZONE_FIELD = Field(
     "ZONE_FIELD", "Field with the zone numbers", help="For a list of rates. Empty is “zone”."
 )
-BOUNDARY = replace(maps.BOUNDARY, help="The rates fill it, and end at it.")
+BOUNDARY = replace(predictor.BOUNDARY, help="The rates fill it, and end at it.")
 NAME_FIELD = Field(
     "NAME_FIELD",
     "Field with the farm fields' names",

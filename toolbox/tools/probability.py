@@ -14,8 +14,9 @@ from ..looks import Stretched
 from ..outputs import OUTPUT_MODEL, REPORT, RasterOutput
 from ..results import Results
 from ..settings import Choice, Number
-from ..shared.maps import BARRIERS, FOR_AREA, SEPARATE, map_layer, read_divisions, read_map_settings
+from ..shared.maps import FOR_AREA, map_layer, read_map_settings
 from ..shared.model import FOR_PREDICTOR, MODEL
+from ..shared.predictor import FOR_DIVISIONS
 from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
@@ -41,7 +42,6 @@ def run(inputs: Inputs) -> Results[core.ProbabilityResult]:
         read_map_settings(inputs, layer),
         inputs[APPROACH],
         inputs[SIDE],
-        read_divisions(inputs, layer),
     )
     result = core.probability(layer.samples, settings, inputs.progress(0.05, 0.92), inputs.sink)
     title, look = probability_title(result), Stretched(CHANCES, "probability")
@@ -79,8 +79,7 @@ PROBABILITY = Tool(
         SIDE,
         APPROACH,
         *FOR_AREA,
-        SEPARATE,
-        BARRIERS,
+        *FOR_DIVISIONS,
         *FOR_PREDICTOR,
         *FOR_READING,
     ),

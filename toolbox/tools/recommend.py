@@ -35,7 +35,9 @@ KNOWN_AT_TARGETS = Flag(
 
 
 def run(inputs: Inputs) -> Results[Recommendation]:
-    model, layer = read_model_settings(inputs), shared.read_samples(inputs, with_mean=False)
+    model = read_model_settings(inputs)
+    layer = shared.read_samples(inputs, with_mean=False)
+    layer = replace(layer, samples=shared.estimated(inputs, layer.samples))
     notes = list(layer.samples.notes)
     surfaces = shared.raster_surfaces(inputs, COVARIATE_RASTERS, layer.samples.crs, notes)
     if inputs[FIELD] in inputs[COVARIATES]:
@@ -43,9 +45,13 @@ def run(inputs: Inputs) -> Results[Recommendation]:
     # A raster of the same name is the field's own map, and says more.
     fields = [name for name in inputs[COVARIATES] if name not in {s.name for s in surfaces}]
     variables = shared.read_variables(inputs, layer, layer.source, fields)
-    covariates = [Secondary(samples, inputs[KNOWN_AT_TARGETS]) for samples in variables]
+    covariates = [
+        Secondary(shared.estimated(inputs, own), inputs[KNOWN_AT_TARGETS]) for own in variables
+    ]
     covariates += [at_samples(layer.samples, surface) for surface in surfaces]
-    covariates += map(Secondary, shared.read_secondary(inputs, layer))
+    covariates += [
+        Secondary(shared.estimated(inputs, own)) for own in shared.read_secondary(inputs, layer)
+    ]
     scheme = ValidationSettings(inputs[SCHEME], seed=model.seed, limit=QUICK)
     advice = recommend(
         replace(layer.samples, notes=tuple(notes)),

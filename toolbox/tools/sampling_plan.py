@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core import limits
 from ...core.data.crs import Crs
+from ...core.data.detection import with_non_detects
 from ...core.data.naming import title_and_unit
 from ...core.errors import Note, distinct, warning
 from ...core.fitting.fit import fit_model
@@ -16,7 +17,6 @@ from ...core.report.about import About
 from ...core.report.sampling import plan_findings, plan_report
 from ...core.sampling.expected import ErrorScale
 from ...core.sampling.waypoints import waypoint_files
-from ...core.tools.non_detects import with_non_detects
 from ...core.tools.sampling_plan import LAYOUTS, Plan, PlanSettings, plan_samples
 from ...i18n import tr
 from ..layer import planar_polygons
@@ -25,6 +25,7 @@ from ..outputs import REPORT, RMSE, FileOutput, LayerOutput, Output
 from ..results import Columns, NewLayer, Results
 from ..settings import Choice, Features, Field, Integer, OptionalNumber
 from ..shared import model
+from ..shared.samples import estimated
 from ..tool import Inputs, Tool
 
 BOUNDARY = Features(
@@ -134,7 +135,7 @@ def _existing(
         numbers = (re.findall(r"\d{1,9}", label) for label in table.classes(SAMPLE_ID))
         first += max((int(found[-1]) for found in numbers if found), default=0)
     if field:
-        samples = with_non_detects(table, field).samples(field)
+        samples = estimated(inputs, with_non_detects(table, field).samples(field))
         xy, unit = samples.xy, title_and_unit(source.alias(field) or field)[1]
         notes += samples.notes
         if given is None:

@@ -14,8 +14,9 @@ from ..looks import Stretched
 from ..outputs import OUTPUT_MODEL, REPORT, RMSE, Output, RasterOutput
 from ..results import Results
 from ..settings import Integer, OptionalNumber, advanced
-from ..shared.maps import FOR_AREA, RAMP, REVERSE, map_layer, of_their_kind, read_map_settings
+from ..shared.maps import FOR_AREA, RAMP, REVERSE, map_layer, read_map_settings
 from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL
+from ..shared.predictor import FOR_DIVISIONS, of_their_kind
 from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
@@ -43,7 +44,8 @@ def run(inputs: Inputs) -> Results[SimulationResult]:
     result = simulate(
         of_their_kind(inputs, layer), settings, inputs.progress(0.05, 0.92), inputs.sink
     )
-    name, analysis = layer.samples.label, result.map.analysis
+    name = layer.samples.label
+    analysis = result.map.analysis
     numbers = {"RMSE": analysis.verdict.rmse}
     if len(result.areas):
         lower, upper = result.area_interval
@@ -72,7 +74,7 @@ SIMULATE = Tool(
         "Give a threshold to get that area with an interval, in hectares.",
     ),
     settings=(
-        INPUT, FIELD, REALIZATIONS, THRESHOLD, *FOR_AREA, *FOR_PREDICTOR,
+        INPUT, FIELD, REALIZATIONS, THRESHOLD, *FOR_AREA, *FOR_DIVISIONS, *FOR_PREDICTOR,
         *advanced(LEVEL, *FOR_READING), RAMP, REVERSE,
     ),
     outputs=(

@@ -13,7 +13,8 @@ from ..looks import Labelled, Stretched
 from ..outputs import REPORT, Output, RasterOutput
 from ..results import MapLayer, Results
 from ..settings import Number, Rasters, advanced
-from ..shared.maps import BOUNDARY, CELL_SIZE, read_ground
+from ..shared.maps import CELL_SIZE, read_ground
+from ..shared.predictor import BOUNDARY
 from ..tool import Inputs, Tool
 
 LAYERS = Rasters(

@@ -10,7 +10,7 @@ from ..outputs import REPORT, LayerOutput
 from ..results import NewLayer, Results
 from ..settings import Integer, advanced
 from ..shared import model
-from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
+from ..shared.samples import FIELD, FOR_READING, INPUT, estimated, read_samples
 from ..tool import Inputs, Tool
 
 REPLICATES = Integer(
@@ -24,7 +24,7 @@ OUTPUT = LayerOutput("OUTPUT", "Variogram", geometry="none")
 
 def run(inputs: Inputs) -> Results[VariogramResult]:
     settings = model.read_model_settings(inputs)
-    samples = read_samples(inputs, settings.model).samples
+    samples = estimated(inputs, read_samples(inputs, settings.model).samples)
     result = variogram(samples, settings, inputs.progress(0.05, 0.95), inputs[REPLICATES])
     table = NewLayer(OUTPUT, tr("Variogram of {name}", name=samples.name), result.columns)
     return Results(result, result.notes, lambda _: variogram_report(result), layers=[table])

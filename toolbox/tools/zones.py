@@ -21,8 +21,9 @@ from ..looks import Labelled, Stretched, WhitePoints
 from ..outputs import REPORT, LayerOutput, Output, RasterOutput
 from ..results import MapLayer, NewLayer, Results
 from ..settings import Choice, Features, Field, Flag, Integer, Number, Numbers, Rasters, advanced
-from ..shared.maps import BOUNDARY, CELL_SIZE, read_ground
+from ..shared.maps import CELL_SIZE, read_ground
 from ..shared.model import SEED
+from ..shared.predictor import BOUNDARY
 from ..tool import Inputs, Tool
 
 LAYERS = Rasters(

@@ -22,6 +22,7 @@ from ....core.report.checks import (
     normality_verdict,
 )
 from ....core.report.document import Report
+from ....core.tools.diagnose import testable
 from ....core.tools.isotropy import IsotropyResult, IsotropySettings, isotropy
 from ....core.tools.normality import NormalityResult, NormalitySettings, normality
 from ....core.tools.recommend import Recommendation
@@ -192,7 +193,7 @@ class ChecksPage(Page):
 
 def _isotropy(layer: SampleLayer, settings: ModelSettings, progress: Progress) -> IsotropyResult:
     return isotropy(
-        layer.samples,
+        testable(layer.samples, settings),
         IsotropySettings(replace(settings, model=None, family="automatic", anisotropy="automatic")),
         progress,
     )
@@ -200,7 +201,7 @@ def _isotropy(layer: SampleLayer, settings: ModelSettings, progress: Progress) -
 
 def _normality(layer: SampleLayer, settings: ModelSettings, progress: Progress) -> NormalityResult:
     return normality(
-        layer.samples,
+        testable(layer.samples, settings),
         NormalitySettings(
             replace(settings, model=None, family="automatic", anisotropy="automatic")
         ),

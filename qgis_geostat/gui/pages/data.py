@@ -7,11 +7,11 @@ from qgis.gui import QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QCheckBox, QMenu, QPushButton, QSizePolicy
 
 from .... import resources
+from ....core.data.detection import TREATMENTS
 from ....core.diagnostics.descriptive import describe
 from ....core.figures import distributions, maps
 from ....core.fitting.settings import ANISOTROPIES, TRANSFORMS, WILD_VALUES
-from ....core.tools.non_detects import TREATMENTS
-from ....core.tools.value_notes import wild_notes
+from ....core.predictors.value_notes import wild_notes
 from ....i18n import phrase, tr
 from ....toolbox.shared import model, samples
 from ....toolbox.tool import HEIGHTS

@@ -6,23 +6,17 @@ from dataclasses import replace
 
 from qgis.core import QgsProject
 
+from ....core.colors import CHOICES, COMPASS, ramp_name
 from ....core.data.naming import labelled, title_and_unit
 from ....core.figures import maps
-from ....core.figures.colors import CHOICES, ramp_name
+from ....core.figures.canvas import Panel
+from ....core.geometry.grid import round_down
 from ....core.mapping.area import Area, map_area
-from ....core.mapping.grid import round_down
 from ....core.models.file import model_to_json
 from ....core.tools.krige import MapResult
-from ....i18n import phrase, tr
-from ....toolbox.shared.maps import (
-    BARRIERS,
-    CIRCULAR,
-    MAX_DISTANCE,
-    RAMP,
-    REVERSE,
-    SEPARATE,
-    read_area,
-)
+from ....i18n import phrase, show, tr
+from ....toolbox.shared.maps import MAX_DISTANCE, RAMP, REVERSE, read_area
+from ....toolbox.shared.predictor import BARRIERS, CIRCULAR, POWER, SEPARATE
 from ....toolbox.shared.samples import SNAP_RASTER, TITLE, UNIT, read_samples
 from ...project.session import PREDICTOR_CHOICES
 from ..bench import Bench
@@ -53,6 +47,9 @@ class MapPage(Page):
                 "polygons. The Checks page gives advice."
             ),
             PREDICTOR_CHOICES,
+        )
+        self._power = form.number(
+            "power", tr("Power"), tr(POWER.help), POWER.default, show(POWER.default)
         )
         self._cell_size = form.number(
             "cell_size",
@@ -122,6 +119,8 @@ class MapPage(Page):
         self.classes.refresh()
         self._shared.setEnabled(bool(session.more_fields))
         self._cell_size.setEnabled(not session.snap_layer)
+        for widget in (self._power, self._form.labelForField(self._power)):
+            widget.setVisible(session.predictor == "idw")
         self._offer_title()
         self._layout.setEnabled(bool(session.last_map))
         self._folder.lineEdit().setPlaceholderText(
@@ -144,28 +143,39 @@ class MapPage(Page):
                     unit=grid.crs.unit,
                 )
             )
-        fit = current_fit(bench) if area else None
-        result = self._preview(area, model_to_json(fit.model)) if area and fit else None
+        model = self._model() if area else None
+        result = self._preview(area, model) if area and model is not None else None
         if result is None:
-            self.plot.say(bench.excuse("samples", "area", "preview" if fit else "automatic"))
+            self.plot.say(
+                bench.excuse("samples", "area", "automatic" if model is None else "preview")
+            )
             return
-        grid, summaries, own = result.area.grid, result.summaries, session.of_field()
-        ramp = ramp_name(session.ramp, session.reverse)
+        self._show(result)
+
+    def _model(self) -> str | None:
+        """The text of the model that the map will have, which saves the preview a fit of its own."""
+        if self.bench.session.predictor == "idw":
+            return ""
+        fit = current_fit(self.bench)
+        return model_to_json(fit.model) if fit else None
+
+    def _show(self, result: MapResult) -> None:
+        session = self.bench.session
+        grid = result.area.grid
+        summaries = result.summaries
+        samples = result.analysis.samples
+        own = session.of_field()
+        ramp = COMPASS if samples.circular else ramp_name(session.ramp, session.reverse)
         label = labelled(
             own.title or self._title.placeholderText(), own.unit or self._unit.placeholderText()
         )
-        self.plot.show_panels(
-            (result, ramp, label),
-            lambda axes: maps.raster(
-                axes,
-                grid,
-                summaries["prediction"],
-                ramp,
-                label,
-                result.analysis.samples,
-            ),
-            lambda axes: maps.raster(axes, grid, summaries["error"], "error", tr("Standard error")),
-        )
+        panels: list[Panel] = [
+            lambda axes: maps.raster(axes, grid, summaries["prediction"], ramp, label, samples)
+        ]
+        if "error" in summaries:
+            title = tr("Standard error")
+            panels.append(lambda axes: maps.raster(axes, grid, summaries["error"], "error", title))
+        self.plot.show_panels((result, ramp, label), *panels)
 
     def _open_form(self, tool: str, **more: object) -> None:
         import processing
@@ -198,13 +208,7 @@ class MapPage(Page):
 
         return self.bench.want(
             "area",
-            (
-                data_key(self.bench),
-                session.boundary,
-                session.cell_size,
-                session.separate,
-                session.snap_layer,
-            ),
+            (data_key(self.bench), session.cell_size, session.snap_layer),
             tr("Laying out the grid"),
             prepare,
         )
@@ -221,11 +225,7 @@ class MapPage(Page):
 
         key = (
             model_key(self.bench),
-            session.boundary,
             size,
-            (session.max_distance, session.separate, session.barrier_layer),
-            session.predictor,
-            session.covariate_fields,
-            session.covariate_rasters,
+            session.max_distance,
         )
         return self.bench.want("preview", key, tr("Drawing a preview"), prepare)

@@ -7,7 +7,7 @@ from ....core.report.stability import stability_findings, stability_panels
 from ....core.tools.stability import Stability
 from ....i18n import phrase, tr
 from ....toolbox.outputs import Destination
-from ....toolbox.shared.maps import BOUNDARY
+from ....toolbox.shared.predictor import BOUNDARY
 from ....toolbox.tools import stability as tool
 from ...processing.outputs import Outputs
 from ..bench import Bench

@@ -5,9 +5,10 @@ from __future__ import annotations
 from functools import partial
 
 from ....core.fitting.result import Fit
-from ....core.fitting.settings import ModelSettings
 from ....core.kriging.hiding import QUICK
-from ....core.progress import Progress
+from ....core.predictors.analysis import under_scheme
+from ....core.predictors.plan import Plan
+from ....core.progress import Progress, stage
 from ....core.report.findings import accuracy_finding
 from ....core.report.points import crossvalidation_report
 from ....core.report.ranking import ranking_table
@@ -15,13 +16,14 @@ from ....core.report.sections import validation_panels
 from ....core.tools.crossvalidate import (
     CrossValidationResult,
     CrossValidationSettings,
-    crossvalidate,
+    beside_rivals,
+    like_its_map,
 )
 from ....core.validation.schemes import SCHEMES, ValidationSettings
 from ....i18n import phrase, tr
 from ....toolbox.shared.model import SCHEME
 from ....toolbox.shared.samples import SampleLayer
-from ....toolbox.tools.crossvalidate import CROSSVALIDATE, OUTPUT
+from ....toolbox.tools.crossvalidate import CROSSVALIDATE, OUTPUT, results_of
 from ...project.folders import new_folder
 from ..bench import Bench
 from ..calls import Call
@@ -29,8 +31,8 @@ from ..page import Grid, Page, column, row
 from ..plot import Plot
 from ..reports import show_report
 from ..results import load_group
-from ..session_settings import for_model
-from ..stages import automatic_fit, model_key, on_samples
+from ..session_settings import for_predictor
+from ..stages import automatic_analysis, model_key, sample_layer, with_plan
 from ..widgets import Form, button, text_label
 
 #: Of the report's ranking table.
@@ -83,22 +85,25 @@ class ValidationPage(Page):
     def refresh(self) -> None:
         bench = self.bench
         self._form.show_session()
-        automatic = automatic_fit(bench)
+        automatic = automatic_analysis(bench)
         scheme = ValidationSettings(bench.session.scheme, limit=QUICK)
 
-        def work(
-            layer: SampleLayer, settings: ModelSettings, progress: Progress
-        ) -> CrossValidationResult:
-            return crossvalidate(
-                layer.samples, CrossValidationSettings(settings, scheme), progress, automatic
-            )
+        def work(layer: SampleLayer, plan: Plan, progress: Progress) -> CrossValidationResult:
+            analysis = automatic
+            if analysis is None or plan.model.model or not plan.has_errors:
+                analysis = like_its_map(layer.samples, plan, stage(progress, 0, 0.3))
+            analysis = under_scheme(analysis, scheme, stage(progress, 0.3, 0.45))
+            settings = CrossValidationSettings(plan, scheme)
+            rival = automatic.fit if automatic else None
+            return beside_rivals(analysis, settings, stage(progress, 0.45, 1), rival)
 
-        key = model_key(bench), scheme
-        result = self._result = (
-            on_samples(bench, "validation", key, tr("Cross-validating"), work)
-            if automatic
-            else None
-        )
+        result = None
+        if not bench.pending("automatic"):
+            key = model_key(bench), scheme
+            result = with_plan(
+                bench, bench.session, "validation", key, tr("Cross-validating"), work
+            )
+        self._result = result
         for widget in (self._residuals, self._report):
             widget.setEnabled(result is not None)
         self._use.setEnabled(self._chosen() is not None)
@@ -108,7 +113,8 @@ class ValidationPage(Page):
             self.table.fill((), ())
             return
         ranking = ranking_table(result.ranking)
-        self._sentence.setText(accuracy_finding(result.analysis))
+        judged = tr("The map is by {predictor}.", predictor=result.analysis.predictor.label)
+        self._sentence.setText(f"{judged} {accuracy_finding(result.analysis)}")
         self.table.fill(
             [ranking.header[i] for i in _COLUMNS],
             [[cells[i] for i in _COLUMNS] for cells in ranking.rows],
@@ -127,6 +133,8 @@ class ValidationPage(Page):
     def _use_chosen(self) -> None:
         fit = self._chosen()
         if fit is not None:
+            if self.bench.session.predictor == "idw":
+                self.bench.update(predictor="ordinary_kriging")
             self.bench.set_model(fit.model)
 
     def _show_report(self) -> None:
@@ -134,14 +142,20 @@ class ValidationPage(Page):
             show_report(self.bench, partial(crossvalidation_report, self._result))
 
     def _add_residuals(self) -> None:
-        bench, session = self.bench, self.bench.session
+        bench = self.bench
+        session = bench.session
         path = new_folder(session.field, session.folder) / "residuals.gpkg"
-        settings = {**for_model(session), SCHEME: session.scheme}
+        settings = {**for_predictor(session), SCHEME: session.scheme}
         call = Call(CROSSVALIDATE, settings, {OUTPUT: path})
         title = tr("Cross-validation of {name}", name=session.field)
+        layer = sample_layer(bench)
+        ready = None
+        # The tool takes no secondary variables, so for cokriging this page's result is written.
+        if "cokriging" in session.predictor and layer and self._result:
+            ready = results_of(layer, self._result.analysis, CrossValidationSettings())
         bench.run(
             "residuals",
             tr("Cross-validating"),
-            lambda: call.run,
+            lambda: partial(call.run, ready=ready),
             lambda outputs: load_group(title, outputs.layers.values(), on_top=True),
         )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from qgis.PyQt.QtWidgets import QTabWidget
 
 from ....core import limits
@@ -9,6 +11,8 @@ from ....core.figures import variograms
 from ....core.fitting.beside import along_and_across, variogram_beside
 from ....core.fitting.settings import ModelSettings
 from ....core.models.model import Model
+from ....core.predictors.analysis import modelled
+from ....core.predictors.regions import on_the_ground
 from ....core.progress import Progress, stage
 from ....core.tools.explore import find_outliers
 from ....core.variograms.empirical import (
@@ -16,7 +20,7 @@ from ....core.variograms.empirical import (
     Variogram,
     VariogramSettings,
 )
-from ....core.variograms.residuals import describe_residuals, residuals
+from ....core.variograms.residuals import describe_values, residuals
 from ....core.variograms.surface import variogram_cloud, variogram_map
 from ....i18n import phrase, tr
 from ....toolbox.shared.samples import SampleLayer
@@ -102,9 +106,18 @@ class VariogramPage(Page):
             self._map.say(excuse)
             self.cloud.show_cloud(None, excuse)
             return
-        model, unit = fit.model, layer.samples.crs.unit
-        self.curve.show_model(points, model, unit)
-        hints = describe_residuals(model.trend, model.transform)
+        model = fit.model
+        self.curve.show_model(points, model, layer.samples.crs.unit)
+        hints = describe_values(model)
+        if bench.session.predictor == "idw":
+            hints.append(tr("The map is by inverse distance, which uses no model."))
+        if model.polygons:
+            hints.append(
+                tr(
+                    "Polygons with models of their own: {count}. A change here replaces those.",
+                    count=len(model.polygons),
+                )
+            )
         if self.curve.axes is not None:
             hints.insert(0, tr("Drag the squares to change the nugget, sill and range."))
         if fit.log_likelihood is not None:
@@ -131,15 +144,17 @@ class VariogramPage(Page):
             settings = along_and_across(settings, model.most_stretched.azimuth)
 
         def work(layer: SampleLayer, _: ModelSettings, progress: Progress) -> Variogram:
-            return variogram_beside(layer.samples, model, progress, settings)
+            return variogram_beside(modelled(layer.samples), model, progress, settings)
 
         key = settings, model.trend, model.transform, model.damp_wild, model.pass_error is None
         return on_samples(self.bench, "points", key, tr("Computing the variogram"), work)
 
     def _show_pairs(self, layer: SampleLayer, model: Model, cutoff: float) -> None:
         def work(layer: SampleLayer, _: ModelSettings, progress: Progress) -> tuple[object, ...]:
-            data = residuals(layer.samples, model.trend, model.transform)
+            used = modelled(layer.samples)
+            data = residuals(used, model.trend, model.transform)
             return (
+                replace(layer, samples=on_the_ground(layer.samples)),
                 find_outliers(data, stage(progress, 0, 0.8)),
                 variogram_cloud(data, cutoff),
                 variogram_map(data, cutoff),
@@ -152,11 +167,11 @@ class VariogramPage(Page):
             tr("Computing the variogram"),
             work,
         )
-        self.cloud.show_cloud(found and (layer, found[1], found[0]), self.bench.excuse("pairs"))
+        self.cloud.show_cloud(found and (found[0], found[2], found[1]), self.bench.excuse("pairs"))
         if found is None:
             self._map.say(self.bench.excuse("pairs"))
         else:
             self._map.show_panels(
-                (found[2], model),
-                lambda axes: variograms.surface(axes, found[2], layer.samples.crs.unit, model),
+                (found[3], model),
+                lambda axes: variograms.surface(axes, found[3], layer.samples.crs.unit, model),
             )

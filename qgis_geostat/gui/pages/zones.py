@@ -15,7 +15,7 @@ from ....core.report.farm import zone_findings
 from ....core.tools.zones import ZoneResult
 from ....i18n import phrase, show, tr
 from ....toolbox.outputs import Destination
-from ....toolbox.shared.maps import BOUNDARY
+from ....toolbox.shared.predictor import BOUNDARY
 from ....toolbox.tools import prescription, zones
 from ...processing.outputs import Outputs
 from ..bench import Bench

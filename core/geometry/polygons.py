@@ -27,6 +27,8 @@ class Polygons:
     shapes: tuple[Shape, ...]
     notes: tuple[Note, ...] = ()
     crs: Crs = Crs()
+    #: Whether they were drawn around the samples, and so say nothing of the ground's true edge.
+    automatic: bool = False
 
     def union(self) -> Shape:
         return unary_union([shape for shape in self.shapes if not shape.is_empty])
@@ -139,12 +141,17 @@ def long_side(shape: Shape) -> float:
 
 
 def along_edges(shapes: Sequence[Shape], step: float) -> np.ndarray:
-    """Places that far apart on every ring, or 100,000 on a ring that would need more."""
+    """Places that far apart on every ring."""
+    return along_lines([ring for shape in shapes for ring in rings(shape)], step)
+
+
+def along_lines(lines: Sequence[np.ndarray], step: float) -> np.ndarray:
+    """Places that far apart on every line, or 100,000 on a line that would need more."""
     found = []
-    for ring in (ring for shape in shapes for ring in rings(shape)):
-        along = np.r_[0, np.hypot(*np.diff(ring, axis=0).T).cumsum()]
+    for line in lines:
+        along = np.r_[0, np.hypot(*np.diff(line, axis=0).T).cumsum()]
         places = np.arange(0, along[-1], max(step, along[-1] / 1e5))
-        found.append(np.column_stack([np.interp(places, along, axis) for axis in ring.T]))
+        found.append(np.column_stack([np.interp(places, along, axis) for axis in line.T]))
     return np.vstack(found)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...i18n import percent, show, tr
 from ..data.samples import Samples
+from ..data.space import NOWHERE
 from ..errors import Note, warning
 from ..models.bounds import Bounds
 from ..models.model import Model
@@ -14,12 +15,15 @@ _NAMED = 5
 #: Predictions are far beyond the samples if they pass the ends of their range by these shares of
 #: it: in their own unit, and on the model's scale, where the top of a skewed range is less certain.
 #: Past the third share, in their own unit, they are far on any scale.
-_FAR, _FAR_SCALED, _ALWAYS_FAR = 0.25, 0.15, 0.5
+_FAR = 0.25
+_FAR_SCALED = 0.15
+_ALWAYS_FAR = 0.5
 
 
 def wild_notes(samples: Samples, damped: bool) -> list[Note]:
     """The wildest few by id, place and value, and the number of the rest."""
-    wild, notes = samples.wild, []
+    wild = samples.wild
+    notes = []
     for row, tamed in zip(wild.rows[:_NAMED], wild.damped):
         identifier, (x, y) = samples.identify(int(row))
         found = tr(
@@ -48,9 +52,26 @@ def wild_notes(samples: Samples, damped: bool) -> list[Note]:
     return notes
 
 
-def model_notes(model: Model, data: Samples) -> list[Note]:
-    """The bounds, and how the samples' noise was weighed."""
-    notes = _bound_notes(model.bounds, data)
+def threshold_notes(samples: Samples, threshold: float | None) -> list[Note]:
+    """Non-detects cannot say on which side of a threshold under their limit they are."""
+    below = samples.non_detects
+    if below is None or threshold is None or not (below.limit[below.share > 0] > threshold).any():
+        return []
+    doubtful = (below.share > 0) & (below.limit > threshold)
+    limit = float(below.limit[doubtful].max())
+    text = tr(
+        "The threshold is below the detection limit of {limit}, so it is not known on which side "
+        "of it the non-detects are: {count}. The result is a guess where they lie.",
+        limit=samples.amount(limit),
+        count=doubtful.sum(),
+    )
+    rows = samples.ids_of(doubtful)
+    return [warning(text, "threshold_below_detection", rows, threshold=limit)]
+
+
+def noise_notes(model: Model, data: Samples) -> list[Note]:
+    """How the samples' noise was weighed."""
+    notes = []
     if data.errors is not None:
         text = tr("Each sample counts by its measurement error, and the map is of the true values.")
         notes.append(Note(text, kind="measurement_errors"))
@@ -64,7 +85,7 @@ def model_notes(model: Model, data: Samples) -> list[Note]:
     return notes
 
 
-def _bound_notes(bounds: Bounds, data: Samples) -> list[Note]:
+def bound_notes(bounds: Bounds, data: Samples) -> list[Note]:
     notes = []
     if bounds.lower is not None:
         text = tr(
@@ -91,17 +112,24 @@ def _bound_notes(bounds: Bounds, data: Samples) -> list[Note]:
 
 
 class Overshoot:
-    """Counts the predictions that the samples give no ground for."""
+    """Counts the predictions that the samples give no ground for. Only a model can make any."""
 
-    def __init__(self, model: Model, data: Samples) -> None:
-        self._low, self._high = float(data.values.min()), float(data.values.max())
-        self._unbounded = model.bounds.lower is None and self._low >= 0
+    def __init__(self, model: Model | None, data: Samples) -> None:
+        self._low = float(data.values.min())
+        self._high = float(data.values.max())
+        self._unbounded = bool(model and model.bounds.lower is None and self._low >= 0)
         self._far = self._negative = 0
-        ends = np.array([self._low, self._high])
+        self._floor = -np.inf
+        self._ceiling = np.inf
+        if model is None:
+            return
+        used = data.values[data.regions != NOWHERE]
+        ends = np.array([used.min(), used.max()])
         plain = _widened(ends, _FAR)
         scaled = model.transform.inverse(_widened(model.transform.forward(ends), _FAR_SCALED))
         scaled = np.clip(scaled, *_widened(ends, _ALWAYS_FAR))
-        self._floor, self._ceiling = min(plain[0], scaled[0]), max(plain[1], scaled[1])
+        self._floor = min(plain[0], scaled[0])
+        self._ceiling = max(plain[1], scaled[1])
 
     def add(self, predictions: np.ndarray) -> None:
         span = self._high - self._low

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from .owners import contains
 from .polygons import Shape, polygon_parts
-from .surfaces import contains
 
 
 def fill(shape: Shape, count: int) -> np.ndarray:

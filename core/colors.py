@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...i18n import phrase
+from ..i18n import phrase
 
 #: What users choose among. All can be read with any common kind of colour blindness.
 CHOICES = {

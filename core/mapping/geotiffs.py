@@ -12,8 +12,8 @@ import numpy as np
 from ...i18n import tr
 from ..errors import GeostatError
 from ..files import Staging, require_room, write_error
-from ..mapping.grid import Grid, Window
-from ..mapping.render import NODATA
+from ..geometry.grid import Grid, Window
+from .render import NODATA
 
 #: GDAL's creation options. Tiles of 256 divide those that `render` computes.
 OPTIONS = {

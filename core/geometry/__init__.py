@@ -1,0 +1,1 @@
+"""Grids and polygons, and which places lie in which."""

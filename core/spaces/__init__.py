@@ -1,0 +1,1 @@
+"""Fences and barriers, as a `Space` in which to measure distances."""
