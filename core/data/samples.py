@@ -274,7 +274,7 @@ class Samples(Sites):
         """The further coordinates of any places. Where regions differ, the last sets them apart."""
         if not self.divided:
             return self.space.detours(xy, next(iter(self.members)))
-        regions = self.space.sides(xy) if regions is None else regions
+        regions = self.space.regions(xy) if regions is None else regions
         further = np.zeros((len(xy), self.space.dimensions + 1))
         for region in self.members if self.space.dimensions else ():
             own = regions == region

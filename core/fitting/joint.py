@@ -127,7 +127,7 @@ def _stacked(
         for s, m in zip(secondary, models[1:])
     ]
     centre = samples.xy.mean(axis=0)
-    places = [joined(part.xy - centre, samples.further_at(part.xy)) for part in data]
+    places = [joined(part.xy - centre, samples.further_at(part.xy, part.regions)) for part in data]
     points = stack_points(places, samples.tolerance)
     spreads = np.array([part.values.std() for part in data])
     values = np.concatenate([(p.values - p.values.mean()) / s for p, s in zip(data, spreads)])

@@ -19,7 +19,7 @@ from .owners import contains
 from .polygons import Shape, along_lines, densified, polygon_parts, read_polygons, rings
 
 #: The nearest nodes that are tried, by rank, until one is in sight.
-_TRIED = np.array([1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 48, 64])
+_TRIED = np.array([1, 2, 3, 4, 6, 8, 16, 32, 64])
 #: Places along the barriers, from which the distance to them is known closely enough.
 _POSTS = 20_000
 
@@ -57,17 +57,23 @@ class Barriers:
         """From places to the nearest line or shore, or a little less."""
         return np.maximum(self._posts.query(xy)[0] - self._step, 0)
 
-    def nearest_in_sight(self, xy: np.ndarray, nodes: cKDTree) -> np.ndarray:
-        """For each place the nearest node that no barrier hides, or failing that the nearest."""
+    def nearest_in_sight(self, xy: np.ndarray, nodes: cKDTree) -> tuple[np.ndarray, np.ndarray]:
+        """For each place the nearest node that no barrier hides, and whether one was found.
+
+        Where none was, it is the nearest of all.
+        """
         distance, nearest = nodes.query(xy)
         doubtful = np.flatnonzero(self.distance(xy) <= distance)
+        seen = np.ones(len(xy), bool)
+        seen[doubtful] = False
         candidates = nodes.query(xy[doubtful], np.minimum(_TRIED, nodes.n))[1]
         for row, tried in zip(doubtful, candidates):
             for node in tried:
                 if not self._walls.intersects(LineString([xy[row], nodes.data[node]])):
                     nearest[row] = node
+                    seen[row] = True
                     break
-        return nearest
+        return nearest, seen
 
     @cached_property
     def _posts(self) -> cKDTree:

@@ -66,7 +66,7 @@ def threshold_notes(samples: Samples, threshold: float | None) -> list[Note]:
         count=doubtful.sum(),
     )
     rows = samples.ids_of(doubtful)
-    return [warning(text, "threshold_below_detection", rows, threshold=limit)]
+    return [warning(text, "threshold_below_detection", rows)]
 
 
 def noise_notes(model: Model, data: Samples) -> list[Note]:

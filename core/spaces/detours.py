@@ -48,19 +48,26 @@ class Detours:
     nodes: cKDTree
     values: np.ndarray
 
-    def at(self, xy: np.ndarray, barriers: Barriers) -> np.ndarray:
-        """Places on a barrier or beyond the ground get the values of the nearest shore."""
-        weight = _weight(xy, self.box)
-        near = np.flatnonzero(weight > 0)
-        cells = (self.grid.to_cells(xy[near]) - 0.5).T[::-1]
+    def at(self, xy: np.ndarray, barriers: Barriers) -> tuple[np.ndarray, np.ndarray]:
+        """The rows of the places in its surroundings, and their coordinates.
+
+        Places on a barrier or beyond the ground get those of the nearest shore.
+        """
+        margin = _NONE * _length(self.box)
+        x, y = xy.T
+        west, south, east, north = self.box
+        around = (
+            (x > west - margin) & (x < east + margin) & (y > south - margin) & (y < north + margin)
+        )
+        near = np.flatnonzero(around)
+        places = xy[near]
+        cells = (self.grid.to_cells(places) - 0.5).T[::-1]
         found = np.column_stack(
             [map_coordinates(image, cells, order=1, cval=np.nan) for image in self.images]
         )
         off = np.isnan(found[:, 0])
-        found[off] = self.values[barriers.nearest_in_sight(xy[near[off]], self.nodes)]
-        further = np.zeros((len(xy), len(self.images)))
-        further[near] = weight[near, None] * found
-        return further
+        found[off] = self.values[barriers.nearest_in_sight(places[off], self.nodes)[0]]
+        return near, _weight(places, self.box)[:, None] * found
 
 
 def find_detours(
@@ -71,16 +78,22 @@ def find_detours(
     margin = _NONE * _length(box)
     low = np.maximum(np.array(box[:2]) - margin, region.bounds[:2])
     high = np.minimum(np.array(box[2:]) + margin, region.bounds[2:])
+    if (high <= low).any():
+        return None
     cell = float((high - low).max()) / side
     grid = Grid.covering((*(low - cell), *(high + cell)), cell, Crs(), snap=False)
-    open_ground = Mask(ground, grid, to_edge=False).window(grid.whole)
     # Thickened a little, since a line along the cells' edges runs through none of them.
-    free = open_ground & ~Mask(barrier.buffer(cell / 100, 1), grid).window(grid.whole)
-    own = free & Mask(region, grid, to_edge=False).window(grid.whole)
+    blocked = Mask(barrier.buffer(cell / 100, 1), grid).window(grid.whole)
+    # A barrier may close a way against the edge of the ground, or be that edge around a bay.
+    shapes = (region, ground, ground.convex_hull)
+    own, *grounds = (Mask(shape, grid, to_edge=False).window(grid.whole) for shape in shapes)
+    own &= ~blocked
     if own.sum() < _FEWEST_NODES:
         return None
+    if (grounds[0] == grounds[1]).all():
+        del grounds[1]
     centres = grid.centres(*np.nonzero(own))
-    excess, marks = _excess(open_ground, free, own, _weight(centres, box), progress)
+    excess, marks = _excess(grounds, blocked, own, _weight(centres, box), progress)
     values = cell * _unfolded(excess, marks)
     if not values.size:
         return None
@@ -95,26 +108,25 @@ def _length(box: Bounds) -> float:
 
 def _weight(xy: np.ndarray, box: Bounds) -> np.ndarray:
     """One near the barrier, easing to zero."""
-    outside = np.nan_to_num(xy - np.clip(xy, box[:2], box[2:]), nan=np.inf)
-    distance = np.minimum(np.abs(outside), _NONE * _length(box))
-    ramp = np.clip((_NONE - np.hypot(*distance.T) / _length(box)) / (_NONE - _FULL), 0, 1)
+    distance = np.hypot(*(xy - np.clip(xy, box[:2], box[2:])).T)
+    ramp = np.clip((_NONE - distance / _length(box)) / (_NONE - _FULL), 0, 1)
     return ramp * ramp * (3 - 2 * ramp)
 
 
 def _excess(
-    open_ground: np.ndarray,
-    free: np.ndarray,
+    grounds: list[np.ndarray],
+    blocked: np.ndarray,
     own: np.ndarray,
     weight: np.ndarray,
     progress: Progress,
 ) -> tuple[np.ndarray, list[int]]:
     """How much the barrier adds to the squared ways from some landmarks to the `own` cells.
 
-    It is measured against the ways on the same grid without the barrier, so that neither the
-    grid's steps nor the bays of the ground count.
+    It is the most that it adds on any of the grounds, against the ways there without it. So neither
+    the grid's steps count, nor bays that are no barrier.
     """
-    around = _links(free)
-    direct = _links(open_ground)
+    around = [_links(ground & ~blocked) for ground in grounds]
+    direct = [_links(ground) for ground in grounds]
     nodes = np.flatnonzero(own)
     cells = np.argwhere(own)
     longest = 2.0 * sum(own.shape)
@@ -124,15 +136,19 @@ def _excess(
     for _ in range(_LANDMARKS):
         progress(0)
         marks.append(int((nearest * weight).argmax()))
-        way, plain = (
-            np.minimum(dijkstra(graph, indices=nodes[marks[-1]])[nodes], longest)
-            for graph in (around, direct)
-        )
-        nearest = np.minimum(nearest, way)
-        detour = np.maximum(way - plain - _SLACK, 0)
+        ways = _ways(around, nodes, marks[-1], longest)
+        nearest = np.minimum(nearest, ways[0])
+        longer = ways - _ways(direct, nodes, marks[-1], longest)
+        detour = np.maximum(longer.max(axis=0) - _SLACK, 0)
         straight = np.hypot(*(cells - cells[marks[-1]]).T)
         excess.append(detour * (detour + 2 * straight))
     return np.array(excess), marks
+
+
+def _ways(graphs: list[csr_matrix], nodes: np.ndarray, start: int, longest: float) -> np.ndarray:
+    """From one of the nodes to all, in each graph."""
+    found = [dijkstra(graph, indices=nodes[start])[nodes] for graph in graphs]
+    return np.minimum(found, longest)
 
 
 def _links(free: np.ndarray) -> csr_matrix:

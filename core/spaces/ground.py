@@ -42,18 +42,19 @@ def on_ground(samples: Samples, ground: Ground, fewest: int, progress: Progress)
         return samples
     notes: list[Note] = []
     if not ground.separate:
-        space = DividedSpace([_open_ground(samples, ground)], ground.barriers, None, progress)
+        space = DividedSpace([_open_ground(samples, ground)], ground.barriers, None)
     elif ground.boundary is None:
         raise GeostatError(tr("Separate maps need a boundary with a polygon for each. Give one."))
     else:
         shapes = ground.boundary.shapes
         unmapped = _unmapped(samples, shapes, fewest, notes)
-        space = DividedSpace(shapes, ground.barriers, _reach(samples), progress, unmapped)
-    notes += _barrier_notes(samples, space, ground)
-    placed = samples.changed(space=space, notes=(*samples.notes, *notes))
+        space = DividedSpace(shapes, ground.barriers, _reach(samples), unmapped)
+    placed = samples.changed(space=space)
     if not any(len(rows) > 1 for rows in placed.members.values()):
         raise GeostatError(tr("Hardly any sample has another on its side. Map them together."))
-    return placed
+    space.find_ways(placed.members, progress)
+    notes += _barrier_notes(placed, space, ground, notes)
+    return placed.changed(notes=(*samples.notes, *notes))
 
 
 def _reach(samples: Samples) -> float:
@@ -94,8 +95,18 @@ def _unmapped(
     return set(thin.tolist())
 
 
-def _barrier_notes(samples: Samples, space: DividedSpace, ground: Ground) -> list[Note]:
+def _barrier_notes(
+    samples: Samples, space: DividedSpace, ground: Ground, earlier: list[Note]
+) -> list[Note]:
     notes = []
+    told = {row for note in earlier for row in note.rows}
+    cut_off = [row for row in samples.ids_of(samples.regions == NOWHERE) if row not in told]
+    if cut_off:
+        text = tr(
+            "Samples beyond the boundary and behind a barrier were not used: {count}.",
+            count=len(cut_off),
+        )
+        notes.append(warning(text, "behind_barrier", cut_off))
     met = (shape.intersects(area) for shape in ground.barriers for area in space.grounds)
     if ground.barriers and not any(met):
         text = tr("The barriers miss the mapped ground, and so change nothing. Check their CRS.")

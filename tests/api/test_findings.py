@@ -65,6 +65,8 @@ PROVOKED = {
     "outside_bounds": lambda: mapping(changed([1006], "value", 12.9), upper_bound=12.5),
     "negative_predictions": lambda: mapping(CASES / "dry_gauges.csv", model=SMOOTH),
     "far_predictions": lambda: mapping(sloping(), trend="linear", boundary=WIDE),
+    "power_not_used": lambda: mapping(survey(60), power=3),
+    "no_standard_errors": lambda: mapping(survey(60), interpolator="idw"),
     "far_from_samples": lambda: mapping(survey(60), boundary=WIDE),
     "anisotropy_along_passes": lambda: mapping(CASES / "log_sparse_log_stripes.csv", field="yield"),
     "trend_as_anisotropy": lambda: (

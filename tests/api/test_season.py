@@ -1,5 +1,8 @@
 """Sampling plans, laboratory results and stability, against plain calculations."""
 
+import re
+from pathlib import Path
+
 import geopandas
 import numpy as np
 import pandas
@@ -189,6 +192,28 @@ def test_years_in_any_unit_and_grid_give_blackmores_maps():
     assert result.agreement == pytest.approx(
         np.corrcoef(shares)[np.triu_indices(3, 1)].mean(), abs=0.02
     )
+
+
+def test_the_stability_report_gives_the_hectares_of_each_class():
+    years = {"a": year(3, 0.7), "b": year(9, 1.3), "c": year(5, 1.0)}
+    page = Path(gs.stability(years).save("years")["REPORT"]).read_text("utf-8")
+    words = " ".join(re.sub("<[^>]+>", " ", page).split())
+    # Each strip is 100 m by 200 m.
+    for code, name in enumerate(["Stably low", "Average", "Stably high", "Unstable"], 1):
+        assert f"{name} {code} 2 25%" in words
+
+
+@pytest.mark.parametrize(("variation", "unstable"), [(14.9, False), (15.1, True)])
+def test_ground_is_unstable_beyond_a_variation_of_15_percent(variation, unstable):
+    def with_swing(swing):
+        raster = year(1, 1)
+        return raster.copy(
+            data=np.tile(np.where(raster.x < CORNER[0] + 200, 100 + swing, 100 - swing), (20, 1))
+        )
+
+    # Of 100 − s, 100 and 100 + s, the standard deviation is s.
+    result = gs.stability({str(step): with_swing(step * variation) for step in (-1, 0, 1)})
+    assert ((result["classes"] == 4) == unstable).all()
 
 
 def test_a_year_of_only_the_good_end_does_not_make_it_average():

@@ -44,6 +44,32 @@ def test_dates_share_a_grid_and_neither_a_dry_day_nor_a_failure_stops_them(tmp_p
     assert table["samples"].tolist()[:4] == [80, 40, 60, 12]
 
 
+@pytest.mark.parametrize("interpolator", ["kriging", "idw"])
+def test_a_constant_field_is_mapped_at_its_value(interpolator):
+    data = survey(40).assign(level=7.25)
+    result = gs.mapseries(data, ["level"], crs=UTM, cell_size=50, interpolator=interpolator)
+    assert set(result["level"][np.isfinite(result["level"])]) == {7.25}
+    assert ("level_error" in result.to_xarray()) == (interpolator == "kriging")
+
+
+def test_a_field_of_only_non_detects_is_not_mapped_as_half_their_limit():
+    data = survey(40).assign(trace="<2")
+    result = gs.mapseries(data, ["value", "trace"], crs=UTM, cell_size=50)
+    assert "“trace” could not be mapped" in said(result)
+
+
+def test_a_thin_group_borrows_a_model_at_its_own_variance():
+    thin = survey(15, 1)
+    groups = [
+        survey(80).assign(of="rich"),
+        thin.assign(of="a"),
+        thin.eval("value = 100 * value").assign(of="b"),
+    ]
+    result = gs.mapseries(pandas.concat(groups), "value", group_field="of", crs=UTM, cell_size=50)
+    assert " ".join(result.notes).count("It has few samples") == 2
+    assert_allclose(result["value_b_error"], 100 * result["value_a_error"], rtol=1e-5)
+
+
 def test_depths_are_sorted_by_number_and_distant_fields_get_their_own_grids():
     groups = [survey(40).assign(of="10-20"), survey(40).eval("x = x + 9000").assign(of="5-10")]
     result = gs.mapseries(pandas.concat(groups), "value", group_field="of", crs=UTM, cell_size=50)

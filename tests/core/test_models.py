@@ -119,6 +119,13 @@ def test_stored_models_open_whole():
     assert adaptive.in_unit(0.5).pass_error.scale == 40
 
 
+def test_format_3_holds_directions_and_the_models_of_polygons():
+    model = load_model(DATA / "model_format_3.json")
+    (own,) = model.polygons
+    assert model.circular and (own.x, own.y) == (500_250, 7_000_500)
+    assert own.model.structures == (Structure("matern", 0.2, 120, 1.5),)
+
+
 @pytest.mark.parametrize(
     "path", sorted(DATA.glob("model_format_*.json")), ids=lambda path: path.stem
 )
@@ -135,7 +142,8 @@ def test_model_saved_by_notepad(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("text", "named"),
     [
-        ('{"format": 3, "novel": 1}', "“format” is 3"),
+        ('{"format": 4, "novel": 1}', "“format” is 4"),
+        ('{"format": 3, "nugget": 1, "polygons": [{"x": 0, "y": 0}]}', "“model” is missing"),
         ('{"nugget": 1}', "“format” is missing"),
         ('{"format": 1, "nuget": 1}', "“nuget” is unknown"),
         ('{"format": 1, "nugget": -1}', "“nugget”"),

@@ -68,8 +68,9 @@ def test_ids_that_release_0_1_1_stored_become_samples_on_opening(shapefile, proj
     assert used(Session.from_json(project.readEntry(SCOPE, KEY)[0])).values.max() == 1672
 
 
-def test_format_2_opens_whole():
-    text = (DATA / "workbench_format_2.json").read_text(encoding="utf-8")
+@pytest.mark.parametrize("version", [2, 3])
+def test_later_formats_open_whole(version):
+    text = (DATA / f"workbench_format_{version}.json").read_text(encoding="utf-8")
     assert json.loads(Session.from_json(text).to_json()).items() >= json.loads(text).items()
 
 
