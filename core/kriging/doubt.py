@@ -40,7 +40,7 @@ def with_doubt_of_non_detects(
 
 
 def _shares(samples: Samples, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The nearest samples, with weights that fade out at the next (Franke and Nielson 1980)."""
+    """The nearest samples, weighted by inverse distance so that they fade out at the next."""
     ranks = np.arange(1, min(_NEAREST + 1, len(samples)) + 1)
     distance, rows = samples.ways.query(places, ranks)
     share = distance / np.maximum(distance[:, -1:], 1e-300)

@@ -120,8 +120,11 @@ def beside_rivals(
 
 
 def _rivals(analysis: Analysis, plan: Plan, automatic: Fit | None, progress: Progress) -> list[Fit]:
-    """A method without a model is ranked beside the automatic one."""
-    own = analysis.predictor.method.fit
+    """A method without a model is ranked beside the automatic one, and cokriging beside kriging."""
+    method = analysis.predictor.method
+    own = method.fit
+    if isinstance(method, Kriged) and method.start:
+        return [method.start]
     if own is None:
         with suppress(GeostatError):  # Inverse distance needs fewer samples than a fit does.
             kriging = Plan(ground=plan.ground)

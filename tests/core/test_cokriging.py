@@ -23,7 +23,7 @@ from geostatistics.core import (
     make_samples,
 )
 from geostatistics.core.fitting.joint import fit_coregionalization
-from geostatistics.core.fitting.joint_likelihood import _deviance
+from geostatistics.core.fitting.joint_likelihood import _deviance, _fading
 from geostatistics.core.kriging.cokriging import stack_points
 from support import exponential_field, texts
 
@@ -107,7 +107,8 @@ def test_gradient_of_the_joint_likelihood():
             + x[0] * np.array([np.zeros((2, 2)), [[0, 1], [1, 0]]])
             + x[1] * np.array([[[1, 0], [0, 0]], np.zeros((2, 2))])
         )
-        return _deviance(points, values, [structure], [pdist(points.xy) / 40 / np.exp(x[2])], moved)
+        curve = _fading(structure, pdist(points.xy) / 40, None, x[2])
+        return _deviance(points, values, [curve], moved)
 
     _, by_sill, by_scale = deviance(np.zeros(3))
     numeric = approx_fprime(np.zeros(3), lambda x: deviance(x)[0], 1e-7)

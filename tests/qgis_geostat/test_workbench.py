@@ -33,6 +33,7 @@ from support import DATA, ROOT
         "whole_season",
         "how_tos",
         "saved_as",
+        "one_predictor",
     ],
 )
 def test_in_the_desktop(script, tmp_path):
@@ -84,7 +85,7 @@ def test_stored_settings_open_whole():
 @pytest.mark.parametrize(
     ("text", "key"),
     [
-        ('{"format": 3}', "format"),
+        ('{"format": 4}', "format"),
         ("[", "format"),
         ('{"format": 1, "lags": "9"}', "lags"),
         ('{"format": 1, "novel": 1}', "novel"),
