@@ -2,7 +2,8 @@
 
 from .data.cleaning import make_samples
 from .data.meuse import load_meuse
-from .data.samples import Samples, Sites
+from .data.samples import Samples
+from .data.sites import Sites
 from .errors import Cancelled, GeostatError, Note
 from .fitting.fit import fit_model
 from .fitting.ratio_tests import likelihood_ratio

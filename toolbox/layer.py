@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.data.crs import Crs, Geodesy, working_crs
 from ..core.data.points import PointTable
-from ..core.data.samples import Origin
+from ..core.data.sites import Origin
 from ..core.errors import GeostatError, Note
 from ..core.geometry.polygons import Polygons
 from ..core.progress import Progress

@@ -16,7 +16,8 @@ from .censored import NonDetects
 from .cleaning import is_code, make_samples
 from .crs import Crs, Geodesy, reproject, working_crs
 from .numbers import to_classes, to_numbers
-from .samples import Origin, Samples, Sites
+from .samples import Samples
+from .sites import Origin, Sites
 
 
 @dataclass(frozen=True, eq=False)

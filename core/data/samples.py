@@ -1,11 +1,10 @@
-"""Sites and samples, in planar coordinates."""
+"""Samples, in planar coordinates."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from scipy.spatial import ConvexHull, cKDTree
@@ -16,81 +15,15 @@ from ..errors import GeostatError, Note
 from .censored import NonDetects
 from .crs import Crs
 from .passes import trace_passes
+from .sites import Origin, Sites
 from .space import NOWHERE, PLANE, Space, joined
 from .wild import Wild, find_wild
 
-Self = TypeVar("Self", bound="Sites")
 #: What is worked out once, and holds for any values: in the plane, and in the samples' space.
 _OF_THE_SITES = ("tree", "remote", "hull", "spacing", "tolerance", "track")
 _OF_THE_SPACE = ("diameter", "regions", "members", "further", "ways")
 #: Regions are set this many widths of the whole area apart, where no model has any correlation left.
 _APART = 1e3
-
-
-@dataclass(frozen=True, eq=False)
-class Sites:
-    """Places to predict at.
-
-    Parameters
-    ----------
-    xy
-        An array with rows of x and y.
-    covariates, factors
-        Columns by name: numbers with NaN where missing, and classes with empty text.
-
-    Examples
-    --------
-    >>> from geostatistics import core
-    >>> import numpy as np
-    >>> len(core.Sites(np.zeros((2, 2)), {"elev": np.array([7.9, 6.4])}))
-    2
-    """
-
-    xy: np.ndarray
-    covariates: Mapping[str, np.ndarray] = field(default_factory=dict)
-    factors: Mapping[str, np.ndarray] = field(default_factory=dict)
-
-    def __len__(self) -> int:
-        return len(self.xy)
-
-    def covariate(self, name: str) -> np.ndarray:
-        return _column(self.covariates, name)
-
-    def factor(self, name: str) -> np.ndarray:
-        return _column(self.factors, name)
-
-    def take(self: Self, index: np.ndarray | slice) -> Self:
-        return replace(
-            self,
-            xy=self.xy[index],
-            covariates={name: values[index] for name, values in self.covariates.items()},
-            factors={name: values[index] for name, values in self.factors.items()},
-        )
-
-
-@dataclass(frozen=True, eq=False)
-class Origin:
-    """How users know the input rows: by their ids, and by their coordinates before any projection."""
-
-    ids: np.ndarray | None = None
-    xy: np.ndarray | None = None
-    #: They are not rows of the main layer, so findings must not offer their ids as such.
-    foreign: bool = False
-
-    def ids_of(self, rows: np.ndarray) -> tuple[int, ...]:
-        """Of the rows at these positions. The points of a multipoint share one."""
-        if self.foreign:
-            return ()
-        ids = rows + 1 if self.ids is None else self.ids[rows]
-        return tuple(np.unique(ids).tolist())
-
-    def renumbered(self, note: Note) -> Note:
-        """A finding whose rows count from 1, with their ids in their place."""
-        if not note.rows:
-            return note
-        ids = self.ids_of(np.array(note.rows) - 1)
-        remedy = {**note.remedy, "exclude": ids} if "exclude" in note.remedy else note.remedy
-        return replace(note, rows=ids, remedy=remedy)
 
 
 @dataclass(frozen=True, eq=False)
@@ -401,19 +334,3 @@ def pick_rows(count: int, limit: int, seed: int = 0) -> np.ndarray:
     if count <= limit:
         return np.arange(count)
     return np.sort(np.random.default_rng(seed).choice(count, limit, replace=False))
-
-
-def lacking_term(name: str) -> GeostatError:
-    return GeostatError(
-        tr(
-            "The model's mean uses “{name}”, which is not given here. Supply it as a field "
-            "or a layer of that name, or use a model without it.",
-            name=name,
-        )
-    )
-
-
-def _column(columns: Mapping[str, np.ndarray], name: str) -> np.ndarray:
-    if name not in columns:
-        raise lacking_term(name)
-    return columns[name]

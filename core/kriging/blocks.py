@@ -11,7 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..data.samples import Sites, pick_rows
+from ..data.samples import pick_rows
+from ..data.sites import Sites
 from ..data.space import joined
 from ..mapping.surfaces import Surface, sites_at
 from ..models.covariance import Points

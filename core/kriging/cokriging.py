@@ -10,7 +10,8 @@ from scipy.linalg import block_diag
 from scipy.spatial import cKDTree
 
 from ...i18n import tr
-from ..data.samples import Samples, Sites
+from ..data.samples import Samples
+from ..data.sites import Sites
 from ..data.space import joined
 from ..errors import GeostatError, Note
 from ..models.coregionalization import Coregionalization

@@ -10,7 +10,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...i18n import tr
-from ..data.samples import Samples, Sites
+from ..data.samples import Samples
+from ..data.sites import Sites
 from ..errors import GeostatError, Note
 from ..models.covariance import Covariance, Points
 from ..models.model import Model, as_model

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..data.points import PointTable, find_field
-from ..data.samples import Sites
+from ..data.sites import Sites
 from ..errors import GeostatError, Note, warning
 from .surfaces import RasterSurface, Surface
 

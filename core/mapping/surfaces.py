@@ -10,7 +10,7 @@ import numpy as np
 
 from ..data.crs import Crs, Geodesy, reproject
 from ..data.numbers import to_classes
-from ..data.samples import Sites
+from ..data.sites import Sites
 from ..geometry.owners import cell_owners, owners
 from ..geometry.polygons import Polygons
 from ..rasters.raster import Raster

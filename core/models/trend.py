@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...i18n import phrase, tr
-from ..data.samples import Sites
+from ..data.sites import Sites
 from ..errors import GeostatError, require_between, require_choice
 
 TRENDS = {

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaincinv, ndtri
 
-from ..data.samples import Sites
+from ..data.sites import Sites
 from ..geometry.filling import fill
 from ..geometry.polygons import Shape
 from ..kriging.blocks import CELL_POINTS, kriged_cells, variance_of_sum

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..data.samples import Sites
+from ..data.sites import Sites
 from ..errors import Note
 from ..geometry.grid import Grid
 from ..kriging.predictor import Kriging

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...i18n import tr
-from ..data.samples import Sites
+from ..data.sites import Sites
 from ..errors import Note, loss, warning
 from .predictor import Predictor
 

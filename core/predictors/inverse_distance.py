@@ -9,7 +9,8 @@ from scipy.spatial import cKDTree
 
 from ...i18n import tr
 from ..data.passes import on_one_pass
-from ..data.samples import Samples, Sites
+from ..data.samples import Samples
+from ..data.sites import Sites
 from ..errors import Note
 from ..kriging.prediction import Prediction
 from ..kriging.search import untied

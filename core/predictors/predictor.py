@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..data.samples import Samples, Sites
+from ..data.samples import Samples
+from ..data.sites import Sites
 from ..errors import GeostatError, Note, distinct
 from ..kriging.fitted import Fitted, Predicted
 from ..kriging.prediction import Prediction

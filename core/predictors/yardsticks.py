@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...i18n import tr
-from ..data.samples import Samples, Sites
+from ..data.samples import Samples
+from ..data.sites import Sites
 from ..kriging.prediction import Prediction
 from ..progress import Progress, silent
 from ..validation.criteria import Validation

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...i18n import percent, tr
 from .. import limits
-from ..data.samples import Sites
+from ..data.sites import Sites
 from ..errors import GeostatError, Note, warning
 from ..geometry.grid import Grid
 from ..kriging.neighborhood import make_solver, solvable

@@ -8,7 +8,8 @@ from typing import cast
 
 from ...i18n import tr
 from ..data.cleaning import make_samples
-from ..data.samples import Origin, Samples
+from ..data.samples import Samples
+from ..data.sites import Origin
 from ..errors import GeostatError
 from ..kriging.cokriging import Cokriging, Secondary
 from ..mapping.covariates import sampled

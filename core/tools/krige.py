@@ -9,7 +9,8 @@ from typing import Callable
 import numpy as np
 
 from ...i18n import tr
-from ..data.samples import Samples, Sites
+from ..data.samples import Samples
+from ..data.sites import Sites
 from ..errors import GeostatError, Note, distinct, require_between
 from ..fitting.settings import ModelSettings
 from ..geometry.polygons import Shape

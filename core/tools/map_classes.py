@@ -10,7 +10,8 @@ import numpy as np
 from ...i18n import tr
 from .. import limits
 from ..data.points import PointTable, find_field
-from ..data.samples import Samples, Sites
+from ..data.samples import Samples
+from ..data.sites import Sites
 from ..errors import GeostatError, Note, warning
 from ..kriging.fitted import Predicted
 from ..mapping.render import RasterSink

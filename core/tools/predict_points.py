@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...i18n import tr
-from ..data.samples import Samples, Sites
+from ..data.samples import Samples
+from ..data.sites import Sites
 from ..errors import GeostatError, Note, distinct, require_between, warning
 from ..kriging.fitted import Predicted
 from ..mapping.covariates import Extrapolation

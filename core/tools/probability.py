@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...i18n import phrase, tr
-from ..data.samples import Samples, Sites
+from ..data.samples import Samples
+from ..data.sites import Sites
 from ..errors import Note, distinct, require_between, require_choice
 from ..kriging.fitted import Predicted
 from ..mapping.render import RasterSink, sink_for

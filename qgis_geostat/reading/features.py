@@ -20,7 +20,7 @@ from ...core import limits
 from ...core.data.crs import Crs, Geodesy
 from ...core.data.naming import likely_field
 from ...core.data.points import PointTable, find_field
-from ...core.data.samples import Origin
+from ...core.data.sites import Origin
 from ...core.errors import Note
 from ...core.geometry.polygons import Polygons, read_polygons
 from ...core.progress import Progress, silent

@@ -15,7 +15,8 @@ from ...core.data.naming import title_and_unit
 from ...core.data.numbers import to_classes
 from ...core.data.points import PointTable, crs_notes
 from ...core.data.repeats import plainly_differ, separating_column
-from ...core.data.samples import Samples, lacking_term
+from ...core.data.samples import Samples
+from ...core.data.sites import lacking_term
 from ...core.errors import GeostatError, Note, distinct
 from ...core.geometry.polygons import Polygons
 from ...core.mapping.covariates import join_surfaces, with_surfaces
