@@ -200,7 +200,8 @@ def test_the_models_of_large_polygons_are_saved_and_found_in_any_order(tmp_path)
     data["value"] *= np.where(data["x"] > 500_500, 40, 1)
     first = predict(data, boundary=HALVES, separate=True)
     east = (PLACES["x"] > 500_500).to_numpy()
-    assert 20 < first["stderr"][east].mean() / first["stderr"][~east].mean() < 80
+    alone = predict(data[data["x"] > 500_500], PLACES[east])
+    assert_allclose(first["stderr"][east], alone["stderr"], rtol=1e-9)
     first.save(tmp_path / "model.json")
     assert json.loads((tmp_path / "model.json").read_text())["format"] == 3
     assert_same(
