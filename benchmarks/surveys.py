@@ -1,4 +1,7 @@
-"""A series of maps beside single runs, and a large map around a barrier beside one without."""
+"""A series beside single runs, a map around a barrier beside one without, and the three methods.
+
+Usage: surveys.py [series] [barriers] [methods].
+"""
 
 import sys
 import tempfile
@@ -12,6 +15,7 @@ from shapely.geometry import box
 import geostatistics as gs
 
 warnings.simplefilter("ignore", gs.GeostatWarning)
+TASKS = sys.argv[1:] or ("series", "barriers", "methods")
 rng = np.random.default_rng(0)
 
 
@@ -23,7 +27,7 @@ def survey(count, fields):
 
 print_header("Task", "Time", "Beside it", "Ratio")
 with tempfile.TemporaryDirectory() as folder:
-    if "barriers" not in sys.argv:
+    if "series" in TASKS:
         data = survey(200, 20)
         names = list(data)[2:]
         jobs = (
@@ -35,7 +39,7 @@ with tempfile.TemporaryDirectory() as folder:
         print_row(
             "20 fields, and 20 runs", f"{series:.1f} s", f"{single:.1f} s", f"{series / single:.2f}"
         )
-    if "series" not in sys.argv:
+    if "barriers" in TASKS:
         area = {"boundary": box(5e5, 7e6, 501_000, 7_001_000), "cell_size": 1}
         mapped = partial(gs.krige, survey(5000, 1), "z0", crs=32722, **area)
         around = seconds(lambda: mapped(barriers=box(500_480, 7_000_200, 500_520, 7_001_000)), 1)
@@ -46,3 +50,11 @@ with tempfile.TemporaryDirectory() as folder:
             f"{plain:.1f} s",
             f"{around / plain:.1f}",
         )
+    if "methods" in TASKS:
+        area = {"boundary": box(5e5, 7e6, 501_000, 7_001_000), "cell_size": 1}
+        mapped = partial(gs.krige, survey(10_000, 1), "z0", crs=32722, **area)
+        jobs = [partial(mapped, interpolator=name) for name in ("kriging", "spline", "idw")]
+        kriging, *others = np.median([[seconds(job, 1) for job in jobs] for _ in range(3)], axis=0)
+        for name, own in zip(("a spline", "inverse distance"), others):
+            task = f"10,000 samples to a million cells by {name}, and by kriging"
+            print_row(task, f"{own:.1f} s", f"{kriging:.1f} s", f"{own / kriging:.2f}")

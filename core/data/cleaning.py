@@ -14,8 +14,9 @@ from ...i18n import tr
 from .. import limits
 from ..errors import GeostatError, Note, loss, warning
 from .crs import require_planar
+from .edges import find_edge, without_crowded_edge
 from .numbers import to_classes
-from .samples import Samples, same_site_tolerance
+from .samples import FOUND_EDGE, Samples, same_site_tolerance
 
 _CODES = (-99.0, -999.0, -9999.0, -99999.0, -999999.0, -32768.0, -999.25, 999.0, 9999.0, 99999.0)
 #: Near repeats are sought this many rows apart at most.
@@ -100,7 +101,23 @@ def make_samples(
         errors=errors,
         repeats=repeats,
     )
-    return samples.changed(notes=(*notes, *_layout_warnings(samples)))
+    return _with_edge_marked(samples.changed(notes=(*notes, *_layout_warnings(samples))))
+
+
+def _with_edge_marked(samples: Samples) -> Samples:
+    edge = find_edge(samples)
+    if edge is None:
+        return samples
+    marked = without_crowded_edge(samples.changed(edge=FOUND_EDGE * edge.astype(np.int8)))
+    text = tr(
+        "Points of value {value} that run in a line around the others were taken for a known edge, "
+        "such as a shore: {count}. Of those, {used} shape the map, and none is used to judge it.",
+        value=samples.values[edge][0],
+        count=edge.sum(),
+        used=np.sum(~marked.measured),
+    )
+    note = Note(text, kind="edge_found", rows=samples.ids_of(edge))
+    return marked.changed(notes=(*samples.notes, note))
 
 
 def require_variation(samples: Samples) -> None:

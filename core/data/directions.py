@@ -23,7 +23,9 @@ def as_directions(samples: Samples, row_values: np.ndarray) -> Samples:
             )
         )
     values = mean_direction(row_values[used], samples.sample_of_row[used])
-    return replace(samples, values=values, repeats=None, circular=True, unit=samples.unit or "°")
+    return replace(
+        samples, values=values, repeats=None, circular=True, edge=None, unit=samples.unit or "°"
+    )
 
 
 def mean_direction(degrees: np.ndarray, group: np.ndarray | None = None) -> np.ndarray:

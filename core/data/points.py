@@ -134,6 +134,9 @@ class PointTable:
             if detection.substituted:
                 found = replace(found, deviation=np.zeros(len(samples)))
             samples = samples.changed(non_detects=found if found.share.any() else None)
+            # A ring of clean wells is measured, and is no edge.
+            kept = tuple(note for note in samples.notes if note.kind != "edge_found")
+            samples = samples.changed(edge=None, notes=kept)
         notes = (*self.notes, *map(self.origin.renumbered, samples.notes))
         return samples.changed(notes=notes, origin=self.origin)
 

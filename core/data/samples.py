@@ -24,6 +24,9 @@ _OF_THE_SITES = ("tree", "remote", "hull", "spacing", "tolerance", "track")
 _OF_THE_SPACE = ("diameter", "regions", "members", "further", "ways")
 #: Regions are set this many widths of the whole area apart, where no model has any correlation left.
 _APART = 1e3
+#: In `edge`: a sample that looks like part of one, and one that was added for the value along it.
+FOUND_EDGE = 1
+GIVEN_EDGE = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +49,10 @@ class Samples(Sites):
         Where repeats differ: for each sample their number, and their sum of squares.
     censored
         For each non-detect, the estimate that is in `values` and one possible value; otherwise NaN.
-    non_detects, circular, columns, space
+    non_detects, circular, columns, space, edge
         Set by the tools: the detection limits; whether the values are directions; several numbers
-        for each sample, to interpolate in their place; and any fences and barriers.
+        for each sample, to interpolate in their place; any fences and barriers; and which samples
+        stand for a known value along an edge.
 
     Examples
     --------
@@ -73,6 +77,7 @@ class Samples(Sites):
     circular: bool = False
     columns: np.ndarray | None = None
     space: Space = PLANE
+    edge: np.ndarray | None = None
 
     @property
     def completed(self) -> Samples:
@@ -81,12 +86,18 @@ class Samples(Sites):
             return self
         estimated, possible = self.censored.T
         values = np.where(self.values == estimated, possible, self.values)
-        return self.changed(values=values, censored=None, non_detects=None)
+        below = self.non_detects and replace(self.non_detects, deviation=np.zeros(len(self)))
+        return self.changed(values=values, censored=None, non_detects=below)
 
     @property
     def responses(self) -> np.ndarray:
         """The numbers to interpolate, in a row for each sample."""
         return self.values[:, None] if self.columns is None else self.columns
+
+    @property
+    def measured(self) -> np.ndarray:
+        """Which samples are measurements, and do not stand for an edge."""
+        return np.ones(len(self), bool) if self.edge is None else self.edge == 0
 
     @property
     def varies(self) -> bool:
@@ -123,6 +134,7 @@ class Samples(Sites):
             repeats=repeats if repeats is not None and repeats[:, 1].any() else None,
             non_detects=self.non_detects and self.non_detects.take(index),
             columns=None if self.columns is None else self.columns[index],
+            edge=self.edge[index] if self.edge is not None and self.edge[index].any() else None,
         )
         if "regions" in vars(self):
             vars(taken)["regions"] = self.regions[index]
@@ -137,6 +149,8 @@ class Samples(Sites):
         """A copy at the same sites, which keeps what has been worked out about them."""
         other = replace(self, **changes)
         kept = _OF_THE_SITES + (_OF_THE_SPACE if other.space is self.space else ())
+        if other.edge is not self.edge:
+            kept = tuple(name for name in kept if name != "track")
         vars(other).update({k: v for k, v in vars(self).items() if k in kept})
         return other
 
@@ -275,17 +289,24 @@ class Samples(Sites):
     @cached_property
     def track(self) -> np.ndarray | None:
         """Distances along the passes that the samples lie on, if they do."""
-        return trace_passes(self.tree) if len(self.hull) > 2 else None
+        if self.edge is None:
+            return trace_passes(self.tree) if len(self.hull) > 2 else None
+        own = self.take(self.measured).track if self.measured.any() else None
+        if own is None:
+            return None
+        # Each point of an edge is on a pass of its own.
+        track = own.max() + _APART * self.diameter * (1.0 + np.arange(len(self)))
+        track[self.measured] = own
+        return track
 
     @cached_property
     def wild(self) -> Wild:
         """Each region is searched alone. Only amounts can be wild."""
         if self.circular or self.columns is not None:
             return Wild()
-        if self.divided:
-            found = [(rows, self.take(rows).wild) for rows in self.members.values()]
-            wild_rows = np.concatenate([rows[wild.rows] for rows, wild in found])
-            return Wild(wild_rows, np.concatenate([wild.damped for _, wild in found]))
+        if self.divided or self.edge is not None:
+            parts = (rows[self.measured[rows]] for rows in self.members.values())
+            return Wild.among([(rows, self.take(rows).wild) for rows in parts if len(rows)])
         terms = [np.ones(len(self)), *self.covariates.values()]
         for classes in self.factors.values():
             member = np.unique(classes, return_inverse=True)[1]

@@ -6,27 +6,46 @@ the value in towards its neighbours, after the robust kriging of Hawkins and Cre
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.spatial import cKDTree
-from scipy.special import boxcox, ndtri
+from scipy.special import boxcox, inv_boxcox, ndtri
 
-_FEWEST, _NEIGHBORS, _PROBES = 15, 8, 5000
+_FEWEST = 15
+_NEIGHBORS = 8
+_PROBES = 5000
 #: In standard deviations: of the distribution, and of the neighbourhood.
-_FENCE, _LOCAL = 3.0, 5.0
+_FENCE = 3.0
+_LOCAL = 5.0
 #: A neighbour beyond the fence bears a value out if it has come this share of the way.
 _SUPPORT = 1 / 8
 #: A neighbour is behind a barrier if the way to it is this many times the straight line.
 _BEHIND = 1.5
+#: A slipped decimal mark can be told only where likely values differ by less than this factor.
+_NARROW = 6.0
+#: Elsewhere only a value this many times the highest likely one is taken to be in another unit.
+_OTHER_UNIT = 100.0
+#: A blank that was saved as zero, a row of nines, or the end of an integer type.
+_CODE = re.compile(r"-?(0|9{3,}(\.9*)?|3276[78]|65535)|-(1|9+(\.9+)?)")
 
 
 @dataclass(frozen=True, eq=False)
 class Wild:
-    """Rows of the samples, the wildest first, and the value that each counts as when damped."""
+    """Rows of the samples, the wildest first, the value that each counts as when damped, and
+    whether it reads as a slip or a code."""
 
     rows: np.ndarray = field(default_factory=lambda: np.empty(0, np.intp))
     damped: np.ndarray = field(default_factory=lambda: np.empty(0))
+    slip: np.ndarray = field(default_factory=lambda: np.empty(0, bool))
+
+    @classmethod
+    def among(cls, parts: Sequence[tuple[np.ndarray, Wild]]) -> Wild:
+        """From those of several parts, each with its rows in the whole."""
+        found = [(rows[wild.rows], wild.damped, wild.slip) for rows, wild in parts]
+        return cls(*map(np.concatenate, zip(*found)))
 
 
 def find_wild(
@@ -65,14 +84,37 @@ def find_wild(
         return Wild()
     # A few neighbours can be alike by chance.
     usual = np.abs(scaled[probe] - np.median(scaled[neighbors(probe)], axis=1))
-    wild &= departure > limit * (np.percentile(usual, 80) / ndtri(0.9))
+    scatter = np.percentile(usual, 80) / ndtri(0.9)
+    wild &= departure > limit * scatter
     # The neighbours' upper quartile for a high value: it may yet be a high place.
     low, high = np.percentile(values[near], [25, 75], axis=1)
     damped = np.where(side > 0, high, low)
     if errors is not None:
         wild &= np.abs(values[rows] - damped) > _FENCE * errors[rows]
     order = np.flatnonzero(wild)[np.argsort(-np.abs(remoteness[rows[wild]]), kind="stable")]
-    return Wild(rows[order], damped[order])
+    around = scaled[near[order]]
+    reach = _FENCE * np.maximum(scatter, around.std(axis=1, ddof=1))
+    likely = np.median(around, axis=1) + np.outer([-1, 1], reach)
+    if power != 1:
+        likely = np.nan_to_num(inv_boxcox(likely, power)) - shift
+    return Wild(rows[order], damped[order], _reads_as_slip(values[rows[order]], *likely))
+
+
+def _reads_as_slip(values: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """Whether each is a code, or would be as likely as its neighbours with another sign or decimal mark."""
+
+    def likely(corrected: np.ndarray) -> np.ndarray:
+        return (low <= corrected) & (corrected <= high)
+
+    sizes = np.abs([low, high])
+    # Among values that differ severalfold anyway, a factor of ten fits almost any peak.
+    narrow = (low * high > 0) & (sizes.max(axis=0) < _NARROW * sizes.min(axis=0))
+    decimal = np.any([likely(values * 10.0**k) for k in (-2, -1, 1, 2)], axis=0)
+    unit = np.any([likely(values * 10.0**k) for k in (-6, -3, 3)], axis=0)
+    unit &= narrow | (np.abs(values) > _OTHER_UNIT * sizes.max(axis=0))
+    sign = likely(-values) | ((values < 0) & (low >= 0))
+    code = np.array([bool(_CODE.fullmatch(f"{value:.10g}")) for value in values], bool)
+    return (narrow & decimal) | unit | sign | code | (np.abs(values) >= 1e30)
 
 
 def _cut_off(tree: cKDTree, rows: np.ndarray, near: np.ndarray) -> np.ndarray:

@@ -61,7 +61,12 @@ class Rivals(Sequence[Candidate]):
         """A rival that is taken for the map must treat the values as it did here."""
         own = self._own.model
         model = replace(
-            fit.model, unit_metres=own.unit_metres, bounds=own.bounds, damp_wild=own.damp_wild
+            fit.model,
+            unit_metres=own.unit_metres,
+            bounds=own.bounds,
+            damp_wild=own.damp_wild,
+            keep_peaks=own.keep_peaks,
+            median=own.median and fit.model.transform.active,
         )
         return replace(fit, model=model)
 

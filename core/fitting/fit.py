@@ -7,9 +7,9 @@ from functools import partial
 
 from ...i18n import tr
 from ..data.cleaning import require_variation
+from ..data.edges import with_thin_edge
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, distinct, warning
-from ..models.bounds import Bounds
 from ..models.families import FAMILIES
 from ..models.trend import Design, Trend
 from ..progress import Progress, silent, stage
@@ -24,8 +24,11 @@ from .result import MANY_MODELS, ONE_MODEL, Fit
 from .settings import ModelSettings
 from .space import Form
 from .variogram_fit import fit_least_squares
+from .wells import FEW_SAMPLES, over_orders
 
-MIN_SAMPLES, FEW_SAMPLES = 6, 30
+#: The priors of the automatic model carry it through with fewer samples than any other needs.
+MIN_SAMPLES = 6
+MIN_AUTOMATIC = 4
 
 
 @single_blas_thread()
@@ -47,36 +50,37 @@ def fit_model(
     >>> core.fit_model(core.load_meuse("zinc")).model.transform.label
     'log'
     """
-    damp = settings.damps
+    damp = interruptible(lambda: _damps(samples, settings), progress, len(samples))
     data = interruptible(
-        lambda: (samples.damped if damp else samples).completed, progress, len(samples)
+        lambda: with_thin_edge((samples.damped if damp else samples).completed),
+        progress,
+        len(samples),
     )
     if settings.model is not None:
         fit = given_fit(settings.model, samples, settings)
     else:
         fit = _fitted(data, settings, progress)
         fit = replace(fit, model=replace(fit.model, unit_metres=samples.crs.unit_metres))
-    bounds = _bounds(fit.model.bounds, settings)
-    fit = replace(fit, model=replace(fit.model, bounds=bounds, damp_wild=damp))
-    if not settings.automatic:
+    bounds = settings.bounds_within(fit.model.bounds)
+    # A lone spike in a machine's log is the machine's.
+    peaks = damp and settings.keeps_peaks and fit.model.pass_error is None
+    fit = replace(fit, model=replace(fit.model, bounds=bounds, damp_wild=damp, keep_peaks=peaks))
+    if not settings.automatic or len(data) < MIN_SAMPLES + len(fit.coefficients) - 1:
         return fit
     compare = partial(_fitted, data, replace(settings, method="reml"))
     return replace(fit, candidates=Rivals(data, fit, compare))
 
 
-def _bounds(own: Bounds, settings: ModelSettings) -> Bounds:
-    """Those in the settings, and for the rest the model's own unless they would clash."""
-    lower, upper = settings.lower_bound, settings.upper_bound
-    if lower is None and (upper is None or own.lower is None or own.lower < upper):
-        lower = own.lower
-    if upper is None and (lower is None or own.upper is None or own.upper > lower):
-        upper = own.upper
-    return Bounds(lower, upper)
+def _damps(samples: Samples, settings: ModelSettings) -> bool:
+    """Among a few wells that differ by orders of magnitude, no value is taken for wild unasked."""
+    if settings.wild_values == "automatic" and settings.automatic:
+        return not over_orders(samples.damped, settings)
+    return settings.damps
 
 
 def _fitted(samples: Samples, settings: ModelSettings, progress: Progress) -> Fit:
     trend = trend_of(samples, settings)
-    notes = interruptible(lambda: _check(samples, trend), progress, len(samples))
+    notes = interruptible(lambda: _check(samples, trend, settings), progress, len(samples))
     if settings.automatic:
         fit = fit_automatic(samples, trend, settings, progress)
         return replace(fit, notes=distinct(notes, fit.notes))
@@ -127,9 +131,10 @@ def _by_likelihood(
     return replace(fit, notes=(*fit.notes, *notes), effort=effort)
 
 
-def _check(samples: Samples, trend: Trend) -> list[Note]:
+def _check(samples: Samples, trend: Trend, settings: ModelSettings) -> list[Note]:
     require_variation(samples)
-    needed = MIN_SAMPLES + max(0, len(Design(trend, samples).names) - 1)
+    fewest = MIN_AUTOMATIC if settings.automatic else MIN_SAMPLES
+    needed = fewest + max(0, len(Design(trend, samples).names) - 1)
     if len(samples) < needed:
         raise GeostatError(
             tr(
@@ -139,11 +144,12 @@ def _check(samples: Samples, trend: Trend) -> list[Note]:
                 count=len(samples),
             )
         )
-    if len(samples) >= FEW_SAMPLES:
+    count = int(samples.measured.sum())
+    if count >= FEW_SAMPLES:
         return []
     text = tr(
         "{count} samples say little about spatial dependence, so the model and its errors are "
         "rough. Aim for 100, and at least 30.",
-        count=len(samples),
+        count=count,
     )
     return [warning(text, "few_samples")]

@@ -207,6 +207,23 @@ class ModelSettings:
             return self.wild_values == "damp"
         return self.automatic if self.model is None else self.model.damp_wild
 
+    @property
+    def keeps_peaks(self) -> bool:
+        """Whether a damped value that does not read as a slip still shows in the map."""
+        if self.wild_values != "automatic":
+            return False
+        return self.automatic if self.model is None else self.model.keep_peaks
+
+    def bounds_within(self, own: Bounds) -> Bounds:
+        """Those in the settings, and for the rest a model's own unless they would clash."""
+        lower = self.lower_bound
+        upper = self.upper_bound
+        if lower is None and (upper is None or own.lower is None or own.lower < upper):
+            lower = own.lower
+        if upper is None and (lower is None or own.upper is None or own.upper > lower):
+            upper = own.upper
+        return Bounds(lower, upper)
+
     def on_scale_of(self, model: Model) -> ModelSettings:
         """With that model's transform held."""
         transform = model.transform

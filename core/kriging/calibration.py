@@ -35,13 +35,17 @@ class Uncalibrated(Fitted[Prediction], Protocol):
 def calibrate(predictor: Uncalibrated, own_pass: bool, progress: Progress) -> Roughness | None:
     """None where too few samples can be predicted. With `own_pass`, each pass has its own error."""
     samples = predictor.samples
-    rows = pick_rows(len(samples), _HIDDEN_ON_PASSES if own_pass else _HIDDEN)
+    rows = np.flatnonzero(samples.measured)
+    rows = rows[pick_rows(len(rows), _HIDDEN_ON_PASSES if own_pass else _HIDDEN)]
+    if len(rows) < _FEWEST:
+        return None
     hiding = Hiding(rows, np.zeros(len(rows)), own_pass)
     rows, errors, variances = _errors(predictor, hiding, stage(progress, 0, 0.7))
     if len(rows) < _FEWEST:
         return None
     points = predictor.observations.points[rows]
-    roughness = Roughness(points.coordinates, points.track, errors, variances, len(samples))
+    count = int(samples.measured.sum())
+    roughness = Roughness(points.coordinates, points.track, errors, variances, count)
     if len(samples.hull) < 3:
         return roughness
     places = places_in(Polygon(samples.hull), 500)

@@ -10,6 +10,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...i18n import tr
 from ..data.samples import Samples, pick_rows
@@ -63,6 +64,10 @@ class Hiding:
         trial = pick_rows(len(places), _TRIALS, seed)
         goal = predictor.model_variance(nearest[trial], places[trial], np.zeros(len(trial)))
         distance = np.minimum(distance, _FARTHEST * samples.diameter)
+        if samples.edge is not None:
+            nearest = rows[
+                cKDTree(samples.coordinates[rows]).query(samples.coordinates[nearest])[1]
+            ]
         rows, distance = _stand_ins(nearest, distance, rows, len(samples))
         # The next sample lies about one gap beyond the radius.
         radius = np.sqrt((distance**2 - _gaps(samples, rows) ** 2).clip(0))
@@ -79,13 +84,19 @@ class Hiding:
     def over_outline(cls, predictor: Fitted[Predicted], seed: int = 0) -> Hiding:
         """For predictions all over the area that the samples cover."""
         samples = predictor.samples
-        if len(samples.hull) > 2 and samples.track is None and samples.further is None:
+        plain = samples.track is None and samples.further is None and samples.edge is None
+        if len(samples.hull) > 2 and plain:
             # Bays are the emptiest parts: if there are plainly no gaps with them, none are without.
             rows = pick_rows(len(samples), QUICK, seed)
             distance = samples.tree.query(places_in(convex_outline(samples)))[0]
             if not _in_gaps(_PLAINLY * distance, _gaps(samples, rows[~samples.remote[rows]])):
                 return cls(rows, np.zeros(len(rows)))
         return cls.like(places_in(outline(samples)), predictor, seed)
+
+    def thinned(self, limit: int) -> Hiding:
+        """With at most this many samples."""
+        kept = pick_rows(len(self.rows), limit)
+        return Hiding(self.rows[kept], self.radius[kept], self.own_pass)
 
     @property
     def one_at_a_time(self) -> bool:
@@ -103,11 +114,11 @@ class Hiding:
 
 
 def _to_hide(samples: Samples, seed: int) -> np.ndarray:
-    """Those of the samples that have another in their region, or enough of them."""
-    if not samples.divided:
-        return pick_rows(len(samples), QUICK, seed)
+    """The measured samples that have another in their region, or enough of them."""
     together = [rows for rows in samples.members.values() if len(rows) > 1]
-    rows = np.sort(np.concatenate([np.empty(0, np.intp), *together]))
+    rows = np.concatenate([np.empty(0, np.intp), *together])
+    rows = np.sort(rows) if samples.divided else rows
+    rows = rows if samples.edge is None else rows[samples.measured[rows]]
     return rows[pick_rows(len(rows), QUICK, seed)]
 
 

@@ -47,9 +47,8 @@ class PatchSolver:
         self._most_patches, self._most_targets, self._stack = sizes
         self._single = None
         # Far from one, squares would leave the range of single precision.
-        if len(observations) >= SINGLE_FROM and all(
-            1e-9 < v < 1e12 for v in covariance.total.diagonal()
-        ):
+        moderate = all(1e-9 < v < 1e12 for v in covariance.total.diagonal())
+        if len(observations) >= SINGLE_FROM and moderate and covariance.in_single_precision:
             self._single = SingleCovariance(covariance)
 
     def with_values(self, observations: Observations) -> PatchSolver:

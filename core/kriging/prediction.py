@@ -34,6 +34,8 @@ class Prediction:
     columns, ceiling
         Set by the tools: the means of several numbers that were interpolated together; and for
         each place a limit that its value is known to be under, as at a non-detect.
+    median_up_to
+        Where it is set, `value` is the median, and never more than this.
 
     Examples
     --------
@@ -51,6 +53,7 @@ class Prediction:
     roughness: np.ndarray | None = None
     columns: np.ndarray | None = None
     ceiling: np.ndarray | None = None
+    median_up_to: float | None = None
 
     def __repr__(self) -> str:
         with np.printoptions(precision=4, threshold=6):
@@ -72,7 +75,14 @@ class Prediction:
         return np.sqrt(variance + (self.bounds.clip(mean) - self.value) ** 2)
 
     def moments(self, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Mean and variance in the data's units, for this variance on the model's scale."""
+        """Mean and variance in the data's units, for this variance on the model's scale.
+
+        Where the far tail would set both, they are the median and the square of half the
+        interval that holds two values in three.
+        """
+        if self.median_up_to is not None:
+            low, high = (self.to_data(self.mean + side * np.sqrt(variance)) for side in (-1, 1))
+            return np.minimum(self.to_data(self.mean), self.median_up_to), ((high - low) / 2) ** 2
         if self.roughness is None or not self.transform.active:
             return self.transform.moments(self.mean, variance)
         centre, deviation = self.to_data(self.mean), np.sqrt(variance)

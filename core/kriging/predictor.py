@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...i18n import tr
-from ..data.samples import Samples
+from ..data.samples import FOUND_EDGE, GIVEN_EDGE, Samples
 from ..data.sites import Sites
 from ..errors import GeostatError, Note
 from ..models.covariance import Covariance, Points
@@ -23,10 +23,14 @@ from .buffered_solver import BufferedSolver
 from .calibration import calibrate
 from .doubt import with_doubt_of_non_detects
 from .neighborhood import make_solver, solvable
+from .peaks import Peaks
 from .prediction import Prediction
 from .roughness import Roughness
-from .stability import stabilise
+from .stability import ADDED_SHARE, stabilise
 from .system import Estimate, Observations, Targets
+
+#: A median is at most this many times the highest sample.
+_HIGHEST = 2.0
 
 
 class Kriging:
@@ -82,6 +86,7 @@ class Kriging:
         self.design = Design(model.trend, samples)
         # Map coordinates have many digits; centring keeps them for the distances.
         self.origin = np.median(samples.xy[:: 1 + len(samples) // 20_000], axis=0)
+        self.peaks = Peaks(samples, model, self.origin)
         self.known_mean = model.trend.mean or 0.0
         self.covariance, self.observations = self._system()
         self.solver, self.neighborhood = make_solver(
@@ -101,9 +106,10 @@ class Kriging:
 
     @property
     def doubtful(self) -> np.ndarray:
-        """A wild value, or one with a stated error, is not the truth at its place."""
+        """A slip, or a value with a stated error, is not the truth at its place."""
         errors = self.samples.errors
-        return self.wild if errors is None else np.r_[self.wild, np.flatnonzero(errors)]
+        slips = np.setdiff1d(self.wild, self.peaks.rows)
+        return slips if errors is None else np.r_[slips, np.flatnonzero(errors)]
 
     def predict(
         self,
@@ -137,7 +143,7 @@ class Kriging:
         self._remove_rounding(estimate, targets)
         variance = estimate.covariance[:, 0, 0]
         local = self.roughness.at(targets.coordinates, variance) if self.roughness else None
-        prediction = self.prediction(estimate, local)
+        prediction = self.peaks.added_to(self.prediction(estimate, local), targets.coordinates)
         if block is not None:
             return prediction
         return with_doubt_of_non_detects(prediction, self.samples, sites.xy, targets)
@@ -212,6 +218,7 @@ class Kriging:
             self.model.bounds,
             roughness,
             columns=None if self.samples.columns is None else estimate.mean,
+            median_up_to=_HIGHEST * self.samples.values.max() if self.model.median else None,
         )
 
     def _solved(
@@ -229,11 +236,10 @@ class Kriging:
         samples = self.data
         model = self.model
         values = samples.values if samples.columns is None else samples.columns
-        noise = SampleNoise.of(samples, model.transform, model.adaptive)
         observations = Observations(
             replace(
                 Points.of(samples.xy - self.origin),
-                noise=noise.beyond(self._own_nugget(), model.pass_error) if noise else None,
+                noise=self._noise(),
                 track=samples.track if model.pass_error else None,
                 further=samples.further,
             ),
@@ -245,6 +251,20 @@ class Kriging:
         if samples.further is not None:
             reach += float(np.linalg.norm(np.ptp(samples.further, axis=0)))
         return Covariance.of(self.model, max(samples.diameter, reach)), observations
+
+    def _noise(self) -> np.ndarray | None:
+        """Each sample's variance beyond the nugget. A known edge has none of the nugget itself."""
+        samples = self.data
+        model = self.model
+        nugget = self._own_nugget()
+        own = SampleNoise.of(samples, model.transform, model.adaptive)
+        noise = own.beyond(nugget, model.pass_error) if own else None
+        if samples.edge is None:
+            return noise
+        exact = samples.edge >= (FOUND_EDGE if model.adaptive else GIVEN_EDGE)
+        # A trace stays, so that close points along the edge can be solved.
+        less = min(ADDED_SHARE * model.sill - nugget, 0.0)
+        return np.where(exact, less, 0.0 if noise is None else noise)
 
     def _own_nugget(self) -> float:
         """The most that repeats can average out."""

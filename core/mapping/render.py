@@ -15,7 +15,7 @@ from ..errors import GeostatError
 from ..geometry.grid import Grid, Window
 from ..progress import Progress, step
 from .area import Area
-from .scale import Scale, round_scale
+from .scale import Scale, log_scale, round_scale
 
 NODATA = float(np.finfo(np.float32).min)
 _PREVIEW_SIDE = 700
@@ -76,6 +76,8 @@ class Summary:
     total: float = 0.0
     minimum: float = np.inf
     maximum: float = -np.inf
+    #: Whether its colours go by ratios.
+    logarithmic: bool = False
 
     @classmethod
     def blank(cls, grid: Grid) -> Summary:
@@ -95,6 +97,8 @@ class Summary:
     @cached_property
     def scale(self) -> Scale:
         """Not to be asked for before the last tile."""
+        if self.logarithmic:
+            return log_scale(np.r_[self.preview.ravel(), self.minimum, self.maximum])
         return round_scale(self.preview, (self.minimum, self.maximum))
 
     def add(self, window: Window, tile: np.ndarray) -> None:

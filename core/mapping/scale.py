@@ -24,6 +24,8 @@ _LADDERS = (
 _LADDER_COST, _QUANTILE_COST = 0.04, 0.12
 #: Values past the ends all look the same, so few may be there.
 _CUT_COST = 1.2
+#: A logarithmic scale needs values that differ by this factor.
+_ORDERS = 10.0
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,26 @@ def round_scale(
     stops = tuple(float(f"{stop:.12g}") + 0.0 for stop in min(options, key=lambda o: o[0])[1])
     slack = 1e-6 * (stops[-1] - stops[0])
     return Scale(stops, low < stops[0] - slack, high > stops[-1] + slack)
+
+
+def log_scale(values: np.ndarray, counts: Sequence[int] = (5, 6, 7)) -> Scale:
+    """Round steps of about equal ratio over the whole range, with one of `counts` stops."""
+    known = np.asarray(values, float)[np.isfinite(values)]
+    positive = known[known > 0]
+    if len(positive) < 2 or positive.max() < _ORDERS * positive.min():
+        return round_scale(known, counts=counts)
+    # Beside zeros, the smallest values are only where a patch runs out.
+    low = positive.min() if len(positive) == len(known) else np.percentile(positive, 10)
+    high = positive.max()
+    powers = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for ladder in _LADDERS:
+        rungs = np.outer(powers, ladder).ravel()
+        rungs = rungs[np.searchsorted(rungs, low, "right") - 1 : np.searchsorted(rungs, high) + 1]
+        if len(rungs) >= min(counts):
+            break
+    chosen = np.linspace(0, len(rungs) - 1, min(len(rungs), max(counts))).round().astype(int)
+    stops = tuple(float(f"{stop:.12g}") for stop in rungs[chosen])
+    return Scale(stops, cut_low=bool(known.min() < stops[0]))
 
 
 def rounded_apart(values: np.ndarray, closeness: float) -> np.ndarray:

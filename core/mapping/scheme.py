@@ -13,7 +13,7 @@ from .. import limits
 from ..colors import CHOICES, ramp_colors, ramp_name
 from ..errors import GeostatError, require_choice
 from ..files import read_json, wrong_entry
-from .scale import exact, round_scale, rounded_apart
+from .scale import exact, log_scale, round_scale, rounded_apart
 
 FORMAT = 1
 METHODS = {
@@ -115,8 +115,13 @@ def load_scheme(path: str | Path) -> Scheme:
         ) from error
 
 
-def find_breaks(values: np.ndarray, method: str, count: int) -> tuple[float, ...]:
-    """For `count` classes, or fewer where the values do not have that many."""
+def find_breaks(
+    values: np.ndarray, method: str, count: int, ratios: bool = False
+) -> tuple[float, ...]:
+    """For `count` classes, or fewer where the values do not have that many.
+
+    With `ratios`, round numbers are on a logarithmic scale.
+    """
     low, high = float(values.min()), float(values.max())
     if method == "logarithmic" and low <= 0:
         raise GeostatError(
@@ -127,7 +132,7 @@ def find_breaks(values: np.ndarray, method: str, count: int) -> tuple[float, ...
             )
         )
     if method == "round":
-        edges = np.array(round_scale(values, counts=[count + 1]).stops)
+        edges = np.array((log_scale if ratios else round_scale)(values, counts=[count + 1]).stops)
     else:
         if method == "quantile":
             edges = np.quantile(values, np.linspace(0, 1, count + 1))

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...i18n import tr
+from ..data.quantities import natural_limits
+from ..data.samples import Samples
 from ..errors import GeostatError, require_between
 
 
@@ -44,11 +46,8 @@ class Bounds:
 
     @classmethod
     def evident_in(cls, values: np.ndarray) -> Bounds:
-        """Zero for values without negatives; and the whole, for percentages or shares that reach it."""
-        if values.min() < 0:
-            return cls()
-        top = float(values.max())
-        return cls(0.0, top if top == 100 or (top == 1 and (values == 1).sum() > 1) else None)
+        """Those that values suggest when nothing else is known of them."""
+        return natural_bounds(Samples(np.empty((len(values), 2)), values=np.asarray(values, float)))
 
     @property
     def active(self) -> bool:
@@ -56,3 +55,9 @@ class Bounds:
 
     def clip(self, values: np.ndarray) -> np.ndarray:
         return np.clip(values, self.lower, self.upper) if self.active else values
+
+
+def natural_bounds(samples: Samples) -> Bounds:
+    """Those that the samples' unit, name or values suggest."""
+    limits = natural_limits(samples)
+    return Bounds(limits.lower, limits.upper)

@@ -57,6 +57,9 @@ class Points:
 class Covariance:
     """A sum of structures, each times a matrix of sills between the variables."""
 
+    #: Whether `SingleCovariance` can stand in for it.
+    in_single_precision = True
+
     def __init__(
         self,
         nugget: np.ndarray,

@@ -23,11 +23,12 @@ from .trend import Trend
 FORMAT = 3
 #: A model is written in the lowest format that holds it, which the most releases read.
 _SINCE_FORMAT_2 = ("lower_bound", "upper_bound", "pass_error", "damp_wild", "adaptive")
-_SINCE_FORMAT_3 = ("circular", "polygons")
+_SINCE_FORMAT_3 = ("circular", "polygons", "keep_peaks", "median")
 _KEYS = (
     "format", "nugget", "structures", "trend", "covariates", "factors", "mean", "transform",
     "unit_metres", "coregionalization", *_SINCE_FORMAT_2, *_SINCE_FORMAT_3,
 )  # fmt: skip
+_FLAGS = ("damp_wild", "adaptive", "circular", "keep_peaks", "median")
 _STRUCTURE_NUMBERS = ("partial_sill", "scale", "shape", "azimuth", "ratio")
 _TRANSFORM_NUMBERS = ("power", "shift", "reference")
 _MAX_BYTES = 10_000_000
@@ -74,6 +75,8 @@ def _model_data(model: Model) -> dict[str, Any]:
         "damp_wild": model.damp_wild or None,
         "adaptive": model.adaptive or None,
         "circular": model.circular or None,
+        "keep_peaks": model.keep_peaks or None,
+        "median": model.median or None,
         "polygons": polygons or None,
     }
     return {key: value for key, value in data.items() if value is not None}
@@ -123,10 +126,8 @@ def _model(data: dict[str, Any]) -> Model:
         _joint(data["coregionalization"]) if "coregionalization" in data else None,
         bounds=Bounds(numbers.get("lower_bound"), numbers.get("upper_bound")),
         pass_error=_pass_error(data["pass_error"]) if "pass_error" in data else None,
-        damp_wild=_typed(data.get("damp_wild", False), "damp_wild", bool),
-        adaptive=_typed(data.get("adaptive", False), "adaptive", bool),
-        circular=_typed(data.get("circular", False), "circular", bool),
         polygons=tuple(map(_polygon_model, polygons)),
+        **{key: _typed(data.get(key, False), key, bool) for key in _FLAGS},
     )
 
 

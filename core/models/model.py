@@ -130,6 +130,10 @@ class Model:
         Whether it describes the east and north components of directions.
     polygons
         The models of polygons that are mapped apart and have one of their own.
+    keep_peaks
+        With `damp_wild`: a wild value that does not read as a slip stays in the map as a local peak.
+    median
+        Whether predictions are medians, of at most twice the highest sample, and not means.
 
     Examples
     --------
@@ -151,6 +155,8 @@ class Model:
     adaptive: bool = False
     circular: bool = False
     polygons: tuple[PolygonModel, ...] = ()
+    keep_peaks: bool = False
+    median: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "structures", tuple(self.structures))

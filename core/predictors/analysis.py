@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...i18n import percent, tr
+from ..data.edges import with_thin_edge
+from ..data.quantities import natural_limits
 from ..data.samples import Samples
 from ..data.space import PLANE
 from ..errors import GeostatError, Note, distinct, warning
@@ -14,14 +16,16 @@ from ..fitting.comparison import with_models
 from ..fitting.result import Fit
 from ..kriging.fitted import Predicted
 from ..kriging.hiding import Hiding
-from ..models.bounds import Bounds
+from ..kriging.inverse_distance import InverseDistance
+from ..kriging.spline import Spline
+from ..models.bounds import Bounds, natural_bounds
 from ..models.model import Model
+from ..models.transform import Transform
 from ..progress import Progress, stage
 from ..spaces.ground import on_ground
 from ..threads import interruptible
 from ..validation.criteria import Validation
 from ..validation.schemes import ValidationSettings, validate, validate_like_map
-from .inverse_distance import InverseDistance
 from .methods import Kriged, Method
 from .non_detects import with_estimates
 from .plan import Plan
@@ -30,7 +34,8 @@ from .refusals import require_meaning
 from .regions import fit_on_ground, on_the_ground
 from .responses import Direction, Response
 from .secondary import cokriged
-from .value_notes import Overshoot, bound_notes, noise_notes, wild_notes
+from .shores import with_shore
+from .value_notes import Overshoot, bound_notes, median_note, noise_notes, wild_notes
 
 #: Predictions that account for less of the variation than this are no better than the mean.
 _USELESS = 0.05
@@ -64,7 +69,7 @@ class Analysis:
     def fit(self) -> Fit:
         """Of a method that has a model."""
         if self.predictor.method.fit is None:
-            raise GeostatError(tr("Inverse distance has no model. Use kriging to get one."))
+            raise GeostatError(tr("Only kriging has a model. Use it to get one."))
         return self.predictor.method.fit
 
     @property
@@ -73,19 +78,59 @@ class Analysis:
         return self.predictor.model or self.fit.model
 
     @property
+    def of_medians(self) -> bool:
+        """Whether the values span orders of magnitude, so that only their ratios are known."""
+        model = self.predictor.model
+        return model is not None and model.median and model.transform.active
+
+    @property
+    def judged(self) -> Validation:
+        """The verdict; or for a map of medians, the same on the scale of its logarithms."""
+        check = self.verdict
+        if not self.of_medians:
+            return check
+        least = self.samples.values[check.rows].min()
+        observed, predicted = (
+            np.log(np.maximum(values, least) + self.model.transform.shift)
+            for values in (check.observed, check.predicted)
+        )
+        return replace(check, observed=observed, predicted=predicted)
+
+    @property
+    def explained(self) -> float:
+        """The share of the variation that predictions account for, with that down to any edge."""
+        working = self.predictor.working
+        if working.edge is None or self.samples.circular or self.of_medians:
+            return self.judged.r_squared
+        variance = float(with_thin_edge(working).values.var())
+        return 1 - self.verdict.rmse**2 / variance if variance else np.nan
+
+    @property
     def informative(self) -> bool:
-        return self.verdict.r_squared >= _USELESS
+        return self.explained >= _USELESS
+
+    def by_inverse_distance(self) -> Validation:
+        """The same hidden samples, as the usual inverse distance predicts them."""
+        weighted = self.predictor.by(InverseDistance(damp=bool(len(self.predictor.wild))))
+        return validate_like_map(weighted, self.hiding, self.hiding.predict(weighted))
 
     def overshoot(self) -> Overshoot:
         """To count the predictions that the samples give no ground for."""
-        return Overshoot(None if self.samples.circular else self.predictor.model, self.data)
+        model = self.predictor.model
+        unbounded = (
+            self.predictor.method.bounds.lower is None and not natural_limits(self.samples).signed
+        )
+        transform = model.transform if model else Transform()
+        return Overshoot(
+            None if self.samples.circular else self.predictor.range, unbounded, transform
+        )
 
     @property
     def notes(self) -> tuple[Note, ...]:
         predictor = self.predictor
         fit = predictor.method.fit
         notes = [
-            *wild_notes(self.samples, bool(len(predictor.wild))),
+            *wild_notes(self.samples, bool(len(predictor.wild)), bool(len(predictor.peaks))),
             *self.samples.notes,
             *(fit.notes if fit else ()),
             *predictor.notes,
@@ -98,6 +143,8 @@ class Analysis:
         return distinct(notes)
 
     def _structure_warnings(self) -> list[Note]:
+        if self.of_medians:
+            return [median_note(self.judged)]
         if self.informative or not self.samples.varies:
             return []
         if len(self.samples.wild.rows) > len(self.predictor.wild):
@@ -142,13 +189,15 @@ def analyse(
     response = plan.response_to(samples)
     measured = prepared(samples, plan, stage(progress, 0, 0.1))
     drawn = plan.ground.boundary.notes if plan.ground.boundary else ()
-    observed = response.observed(measured.changed(notes=(*measured.notes, *idle, *drawn)))
+    noted = measured.changed(notes=(*measured.notes, *idle, *drawn))
+    observed = response.observed(with_shore(noted, plan))
     working = response.working(observed)
+    if len(observed) > len(measured):
+        observed = observed.take(slice(len(measured)))
     method = _method(working, plan, response, stage(progress, 0.1, 0.7))
     predictor = Predictor(observed, working, response, method, stage(progress, 0.7, 0.8))
-    return replace(
-        checked(predictor, places, plan.model.seed, stage(progress, 0.8, 1)), measured=measured
-    )
+    analysis = checked(predictor, places, plan.model.seed, stage(progress, 0.8, 1))
+    return replace(analysis, measured=measured)
 
 
 def prepared(samples: Samples, plan: Plan, progress: Progress) -> Samples:
@@ -164,10 +213,11 @@ def modelled(samples: Samples) -> Samples:
 
 
 def _method(working: Samples, plan: Plan, response: Response, progress: Progress) -> Method:
+    damp = plan.model.wild_values == "damp"
     if plan.interpolator == "idw":
-        bounds = Bounds(plan.model.lower_bound, plan.model.upper_bound)
-        damp = plan.model.wild_values == "damp"
-        return InverseDistance(plan.power, plan.neighbors, bounds, damp)
+        return InverseDistance(plan.power, plan.neighbors, plan.model.bounds_within(Bounds()), damp)
+    if plan.interpolator == "spline":
+        return Spline(plan.neighbors, plan.model.bounds_within(natural_bounds(working)), damp)
     settings = response.settings(plan.model, working)
     if plan.secondary:
         return cokriged(working, settings, plan, progress)

@@ -35,13 +35,20 @@ def with_estimates(samples: Samples, progress: Progress) -> Samples:
     below = samples.non_detects
     if below is None or below.deviation is not None:
         return samples
+    if (below.share == 1).all():
+        raise GeostatError(
+            tr(
+                "Every sample of “{name}” is a non-detect, so there is nothing to map but that it "
+                "is below {limit} everywhere. Choose another field or date.",
+                name=samples.name,
+                limit=samples.amount(below.limit.max()),
+            )
+        )
     # Where nothing more is known, any value under the limit is as likely as another.
     found = below.limit[:, None] * np.array([1 / 2, 1 / 2, 12**-0.5])
     guessed = np.zeros(len(samples), bool)
-    estimable = False
     for index, rows in enumerate(samples.members.values()):
         own = samples.take(rows)
-        estimable |= _estimable(own)
         if own.non_detects is None:
             continue
         if _estimable(own):
@@ -49,14 +56,6 @@ def with_estimates(samples: Samples, progress: Progress) -> Samples:
             found[rows[own.non_detects.share > 0]] = _estimated(own, own.non_detects, part)
         else:
             guessed[rows] = own.non_detects.share > 0
-    if not estimable:
-        raise GeostatError(
-            tr(
-                "“{name}” has too few measured values to estimate its non-detects from. Choose a "
-                "substitute for them, such as half the limit.",
-                name=samples.name,
-            )
-        )
     measured = _measured_part(samples)
     estimate, possible, deviation = below.share * found.T
     censored = measured[:, None] + np.column_stack([estimate, possible])
@@ -71,8 +70,8 @@ def with_estimates(samples: Samples, progress: Progress) -> Samples:
 
 def _guess_notes(samples: Samples, guessed: np.ndarray) -> list[Note]:
     text = tr(
-        "Non-detects with too few measured values on their side, which got half their limit: "
-        "{count}.",
+        "Non-detects with too few measured values around them to be estimated, which got half "
+        "their limit: {count}.",
         count=guessed.sum(),
     )
     rows = samples.ids_of(guessed)
@@ -108,7 +107,7 @@ def _estimated(samples: Samples, below: NonDetects, progress: Progress) -> np.nd
     rows = np.flatnonzero(share)
     limits = np.log(below.limit[usable][rows])
     rest = _measured_part(samples)[usable].clip(0)
-    plain = samples.changed(covariates={}, factors={}).take(usable)
+    plain = samples.changed(covariates={}, factors={}, edge=None).take(usable)
     # A wild value would scatter the draws, and so widen every error of the map.
     damped = plain.with_values(rest + share * below.limit[usable]).damped.values
     measured = np.where(share == 0, damped, _measured(samples)[usable])

@@ -9,12 +9,17 @@ from ..data.samples import Samples
 from ..errors import require_between, require_choice
 from ..fitting.settings import ModelSettings
 from ..kriging.cokriging import Secondary
+from ..kriging.inverse_distance import USUAL_POWER
+from ..mapping.surfaces import Surface
 from ..spaces.ground import Ground
 from .responses import Direction, Response
 
 #: Scripts choose these by their order, so a new one goes last.
-INTERPOLATORS = {"kriging": phrase("kriging"), "idw": phrase("inverse distance")}
-USUAL_POWER = 2.0
+INTERPOLATORS = {
+    "kriging": phrase("kriging"),
+    "idw": phrase("inverse distance"),
+    "spline": phrase("thin-plate spline"),
+}
 #: Beyond this power a map is that of the nearest sample.
 HIGHEST_POWER = 30.0
 
@@ -32,6 +37,8 @@ class Plan:
     #: Other variables to cokrige with, and their means if those are known.
     secondary: tuple[Secondary, ...] = ()
     means: tuple[float, ...] = ()
+    #: The covariates and factors anywhere, which an edge needs.
+    surfaces: tuple[Surface, ...] = ()
     #: What the predictor will be asked for beyond values, by the names in `refusals.py`.
     questions: tuple[str, ...] = ()
 

@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
+from ...i18n import tr
 from ..data.samples import Samples
 from ..data.sites import Sites
+from ..data.space import NOWHERE
 from ..errors import GeostatError, Note, distinct
 from ..kriging.fitted import Fitted, Predicted
 from ..kriging.prediction import Prediction
@@ -39,7 +42,8 @@ class Part:
 class Predictor:
     """Each region is predicted from its own samples alone. `Kriging` describes what it offers.
 
-    `samples` are those that the response observes, and `working` those that it interpolates.
+    `samples` are those that the response observes, and `working` those that it interpolates. The
+    points of a known edge are only in `working`, after the others.
     """
 
     def __init__(
@@ -85,7 +89,11 @@ class Predictor:
 
     @property
     def label(self) -> str:
-        return self.samples.space.named(self.response.named(self.main.label))
+        model = self.model
+        method = self.main.label
+        if model and model.median:
+            method = tr("{method} of the median", method=method)
+        return self.samples.space.named(self.response.named(method))
 
     @property
     def neighborhood(self) -> str:
@@ -99,6 +107,20 @@ class Predictor:
     def wild(self) -> np.ndarray:
         """The rows that were damped."""
         return np.concatenate([part.rows[part.fitted.wild] for part in self.parts])
+
+    @cached_property
+    def peaks(self) -> np.ndarray:
+        """Those of the damped rows that still show in the map."""
+        kriged = (part for part in self.parts if isinstance(part.fitted, Kriging))
+        found = [part.rows[cast(Kriging, part.fitted).peaks.rows] for part in kriged]
+        return np.concatenate([np.empty(0, np.intp), *found])
+
+    @property
+    def range(self) -> tuple[float, float]:
+        """Of the values that the map is made from, with its edge and its peaks."""
+        data = self.working.damped if len(self.wild) else self.working
+        values = np.r_[data.values[data.regions != NOWHERE], self.working.values[self.peaks]]
+        return float(values.min()), float(values.max())
 
     @property
     def data(self) -> Samples:
@@ -163,7 +185,7 @@ class Predictor:
     def predict_hidden(self, rows: np.ndarray, progress: Progress = silent) -> Predicted:
         pieces = []
         for index, (part, chosen, own) in enumerate(self._among_samples(rows)):
-            if len(own) == len(part.rows):
+            if len(own) == np.sum(part.rows < len(self.samples)):
                 continue
             try:
                 hidden = part.fitted.predict_hidden(own, step(progress, index, len(self.parts)))

@@ -8,7 +8,8 @@ from ...i18n import phrase, tr
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, warning
 from ..fitting.settings import Fixed
-from .plan import USUAL_POWER, Plan
+from ..kriging.inverse_distance import USUAL_POWER
+from .plan import INTERPOLATORS, Plan
 from .responses import Direction, Indicator, Response
 
 _NAMES = {
@@ -29,8 +30,8 @@ _NAMES = {
     "realizations": phrase("simulation"),
     "checks": phrase("the tests of isotropy and normality"),
 }
-#: Inverse distance has no model, and so no errors and no distribution.
-_NOT_BY_DISTANCE = (
+#: Only kriging has a model, and so errors and a distribution.
+_NEED_A_MODEL = (
     "model", "fitting", "trend", "covariates", "mean", "transform", "errors", "secondary",
     "quantiles", "chances", "realizations", "checks",
 )  # fmt: skip
@@ -45,12 +46,13 @@ def require_meaning(samples: Samples, plan: Plan) -> list[Note]:
     """Refuse what cannot go together, and name what merely has nothing to do."""
     response = plan.response_to(samples)
     used = _in_use(samples, plan)
-    clashing = [tr(_NAMES[name]) for name in _NOT_BY_DISTANCE if name in used]
-    if plan.interpolator == "idw" and clashing:
+    clashing = [tr(_NAMES[name]) for name in _NEED_A_MODEL if name in used]
+    if not plan.has_errors and clashing:
         raise GeostatError(
             tr(
-                "Inverse distance has no model and no standard error, so it does not go with "
-                "{options}. Leave that out, or use kriging.",
+                "{method} has no model and no standard error, so it does not go with {options}. "
+                "Leave that out, or use kriging.",
+                method=tr(INTERPOLATORS[plan.interpolator]).capitalize(),
                 options="; ".join(clashing),
             )
         )

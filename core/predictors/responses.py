@@ -128,7 +128,7 @@ class Direction(Response):
         return replace(settings, transform="none")
 
     def marked(self, model: Model) -> Model:
-        return replace(model, bounds=Bounds(), damp_wild=False, circular=True)
+        return replace(model, bounds=Bounds(), damp_wild=False, keep_peaks=False, circular=True)
 
     def back(self, prediction: Prediction) -> Prediction:
         east, north = _columns(prediction).T
@@ -161,7 +161,7 @@ class Classes(Response):
         return replace(settings, transform="none") if working.varies else ModelSettings(Model(1.0))
 
     def marked(self, model: Model) -> Model:
-        return replace(model, bounds=Bounds(), adaptive=False)
+        return replace(model, bounds=Bounds(), adaptive=False, keep_peaks=False)
 
     def back(self, prediction: Prediction) -> Prediction:
         chances = np.clip(_columns(prediction), 0, 1)

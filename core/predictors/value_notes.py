@@ -6,10 +6,11 @@ import numpy as np
 
 from ...i18n import percent, show, tr
 from ..data.samples import Samples
-from ..data.space import NOWHERE
 from ..errors import Note, warning
 from ..models.bounds import Bounds
 from ..models.model import Model
+from ..models.transform import Transform
+from ..validation.criteria import Validation
 
 _NAMED = 5
 #: Predictions are far beyond the samples if they pass the ends of their range by these shares of
@@ -20,11 +21,11 @@ _FAR_SCALED = 0.15
 _ALWAYS_FAR = 0.5
 
 
-def wild_notes(samples: Samples, damped: bool) -> list[Note]:
+def wild_notes(samples: Samples, damped: bool, peaks: bool = False) -> list[Note]:
     """The wildest few by id, place and value, and the number of the rest."""
     wild = samples.wild
     notes = []
-    for row, tamed in zip(wild.rows[:_NAMED], wild.damped):
+    for row, tamed, slip in zip(wild.rows[:_NAMED], wild.damped, wild.slip):
         identifier, (x, y) = samples.identify(int(row))
         found = tr(
             "Sample {id} at {x}, {y} has “{name}” = {value}, which its neighbours and the other "
@@ -36,7 +37,13 @@ def wild_notes(samples: Samples, damped: bool) -> list[Note]:
             value=show(samples.values[row], 7),
         )
         rows = samples.ids_of(np.array([row]))
-        if damped:
+        if damped and peaks and not slip:
+            advice = tr(
+                "It does not read as a slip, so it shows as a local peak, but it was left out of "
+                "the fit. Sample around it to learn how far it reaches, or leave it out if it is wrong."
+            )
+            notes.append(warning(f"{found} {advice}", "wild_peak", rows, exclude=rows))
+        elif damped:
             advice = tr(
                 "It was damped to {value}. Correct it if it is a slip; if it is real, set wild "
                 "values to be kept at full weight.",
@@ -50,6 +57,18 @@ def wild_notes(samples: Samples, damped: bool) -> list[Note]:
         text = tr("More wild values, treated alike: {count}.", count=len(wild.rows) - _NAMED)
         notes.append(warning(text, "more_wild_values", samples.ids_of(wild.rows[_NAMED:])))
     return notes
+
+
+def median_note(on_logs: Validation) -> Note:
+    """From the hidden samples' logarithms."""
+    factor = float(np.exp(on_logs.rmse))
+    text = tr(
+        "The map shows the median: the true value is as likely to be above it as below. Little is "
+        "known between the samples, where it typically misses by a factor of {factor}. Means and "
+        "totals taken from it will be too low.",
+        factor=show(float(f"{factor:.2g}")),
+    )
+    return warning(text, "median_map")
 
 
 def threshold_notes(samples: Samples, threshold: float | None) -> list[Note]:
@@ -112,24 +131,30 @@ def bound_notes(bounds: Bounds, data: Samples) -> list[Note]:
 
 
 class Overshoot:
-    """Counts the predictions that the samples give no ground for. Only a model can make any."""
+    """Counts the predictions that the samples give no ground for. It needs the `ends` of their range.
 
-    def __init__(self, model: Model | None, data: Samples) -> None:
-        self._low = float(data.values.min())
-        self._high = float(data.values.max())
-        self._unbounded = bool(model and model.bounds.lower is None and self._low >= 0)
+    With `unbounded`, nothing keeps them from going below zero, although the quantity may not.
+    """
+
+    def __init__(
+        self, ends: tuple[float, float] | None, unbounded: bool, transform: Transform
+    ) -> None:
+        self._low, self._high = ends or (0.0, 0.0)
+        self._unbounded = unbounded and ends is not None and self._low >= 0
         self._far = self._negative = 0
         self._floor = -np.inf
         self._ceiling = np.inf
-        if model is None:
+        if ends is None:
             return
-        used = data.values[data.regions != NOWHERE]
-        ends = np.array([used.min(), used.max()])
-        plain = _widened(ends, _FAR)
-        scaled = model.transform.inverse(_widened(model.transform.forward(ends), _FAR_SCALED))
-        scaled = np.clip(scaled, *_widened(ends, _ALWAYS_FAR))
-        self._floor = min(plain[0], scaled[0])
-        self._ceiling = max(plain[1], scaled[1])
+        both = np.array(ends)
+        plain = _widened(both, _FAR)
+        scaled = plain
+        if not transform.active or self._low + transform.shift > 0:
+            scaled = transform.inverse(_widened(transform.forward(both), _FAR_SCALED))
+        scaled = np.clip(scaled, *_widened(both, _ALWAYS_FAR))
+        rounding = 1e-9 * np.abs(both).max()
+        self._floor = min(plain[0], scaled[0]) - rounding
+        self._ceiling = max(plain[1], scaled[1]) + rounding
 
     def add(self, predictions: np.ndarray) -> None:
         span = self._high - self._low

@@ -1,4 +1,4 @@
-"""What a model has to beat: inverse distance weighting and the plain mean."""
+"""What a model has to beat: inverse distance, a spline and the plain mean."""
 
 from __future__ import annotations
 
@@ -7,11 +7,14 @@ import numpy as np
 from ...i18n import tr
 from ..data.samples import Samples
 from ..data.sites import Sites
+from ..kriging.inverse_distance import InverseDistance, Weighted
 from ..kriging.prediction import Prediction
+from ..kriging.spline import Spline
+from ..models.bounds import natural_bounds
 from ..progress import Progress, silent
 from ..validation.criteria import Validation
 from ..validation.schemes import ValidationSettings, validate
-from .inverse_distance import InverseDistance, Weighted
+from .methods import Method
 from .predictor import Predictor
 
 
@@ -26,20 +29,27 @@ class _Unweighted(Weighted):
     def predict(
         self, sites: Sites, progress: Progress = silent, *, honor_samples: bool = True
     ) -> Prediction:
-        return self._prediction(np.tile(self._values.mean(axis=0), (len(sites), 1)))
+        mean = self._values[self.samples.measured].mean(axis=0)
+        return self._prediction(np.tile(mean, (len(sites), 1)))
 
     def leave_out_around(
         self, rows: np.ndarray, radius: np.ndarray, own_pass: bool, progress: Progress = silent
     ) -> Prediction:
-        others = len(self.samples) - 1 or np.nan
-        return self._prediction((self._values.sum(axis=0) - self._values[rows]) / others)
+        measured = self._values[self.samples.measured]
+        others = len(measured) - 1 or np.nan
+        return self._prediction((measured.sum(axis=0) - self._values[rows]) / others)
 
 
 def yardsticks(predictor: Predictor, settings: ValidationSettings) -> dict[str, Validation]:
-    """Both, on the predictor's own ground and values, and on the same folds as `validate`."""
+    """Those that the predictor is not itself, on its ground and on the same folds as `validate`."""
     damp = bool(len(predictor.wild))
-    methods = {
+    methods: dict[str, Method] = {
         tr("inverse distance"): InverseDistance(damp=damp),
+        tr("thin-plate spline"): Spline(bounds=natural_bounds(predictor.working), damp=damp),
         tr("the plain mean"): _PlainMean(damp=damp),
     }
-    return {label: validate(predictor.by(method), settings) for label, method in methods.items()}
+    return {
+        label: validate(predictor.by(method), settings)
+        for label, method in methods.items()
+        if method != predictor.method
+    }

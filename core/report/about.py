@@ -37,6 +37,8 @@ class About:
     breaks: str = ""
     #: Of a dated map: “start/end”, in ISO 8601.
     period: str = ""
+    #: “log” where its colours and classes go by ratios.
+    steps: str = ""
 
     @classmethod
     def of_map(cls, result: MapResult) -> About:
@@ -54,6 +56,7 @@ class About:
             rmse=show(analysis.verdict.rmse, 3),
             run=run_id(model, totals, samples.label),
             model=model,
+            steps="log" if analysis.of_medians else "",
         )
 
     @classmethod

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from ...i18n import percent, show, tr
 from ..errors import Note
+from ..kriging.inverse_distance import InverseDistance
 from ..models.model import Model
 from ..predictors.analysis import Analysis
 from ..tools.krige import MapResult
 
 #: The share of the variation that good predictions account for.
 _GOOD = 0.5
+#: Errors that differ by less than this share are about the same.
+_ALIKE = 0.02
 
 
 def analysis_findings(analysis: Analysis) -> list[str]:
@@ -24,7 +28,41 @@ def model_findings(analysis: Analysis) -> list[str]:
     if model is None:
         return []
     dependence = dependence_finding(model, analysis.samples.crs.unit, analysis.samples.diameter)
-    return [dependence, *filter(None, [analysis.fit.explanation])]
+    found = [dependence, *filter(None, [analysis.fit.explanation])]
+    if model.transform.active and not model.median:
+        found.append(
+            tr(
+                "The values were rescaled for the fit, and each prediction is a mean in their own unit."
+            )
+        )
+    return found
+
+
+def yardstick_findings(analysis: Analysis) -> list[str]:
+    """How the predictor compares with the usual inverse distance, unless it is that."""
+    if isinstance(analysis.predictor.method, InverseDistance):
+        return []
+    own = analysis.verdict.rmse
+    theirs = analysis.by_inverse_distance().rmse
+    error = analysis.samples.amount(theirs, 3)
+    if abs(own - theirs) <= _ALIKE * theirs:
+        return [tr("Inverse distance would have about the same error, {error}.", error=error)]
+    share = percent(round(abs(own / theirs - 1), 2)) if theirs else "∞"
+    if own < theirs:
+        return [
+            tr(
+                "This error is {share} smaller than that of inverse distance, {error}.",
+                share=share,
+                error=error,
+            )
+        ]
+    return [
+        tr(
+            "This error is {share} larger than that of inverse distance, {error}.",
+            share=share,
+            error=error,
+        )
+    ]
 
 
 def dependence_finding(model: Model, unit: str, diameter: float) -> str:
@@ -70,15 +108,21 @@ def accuracy_finding(analysis: Analysis) -> str:
 
 def _verdict(analysis: Analysis) -> str:
     check = analysis.verdict
+    if analysis.of_medians:
+        return tr(
+            "The map shows the median, and hidden samples were typically missed by a factor of "
+            "{factor}. Trust it near the samples.",
+            factor=show(float(f"{math.exp(analysis.judged.rmse):.2g}")),
+        )
     if not analysis.informative:
         return tr(
             "The map is not informative: hidden samples were predicted with a typical error of "
             "{error}, hardly better than by taking the mean.",
             error=analysis.samples.amount(check.rmse, 3),
         )
-    if check.r_squared >= _GOOD:
+    if analysis.explained >= _GOOD:
         verdict = tr("The predictions are good.")
-    elif check.r_squared >= 0.2:
+    elif analysis.explained >= 0.2:
         verdict = tr("The predictions show the broad pattern, but miss much local detail.")
     else:
         verdict = tr("The predictions are weak: trust only the largest features.")
@@ -86,14 +130,15 @@ def _verdict(analysis: Analysis) -> str:
         "Hidden samples were predicted with a typical error (RMSE) of {error}, which accounts for "
         "{share} of their variation.",
         error=analysis.samples.amount(check.rmse, 3),
-        share=percent(min(round(check.r_squared, 2), 0.99)),
+        share=percent(min(round(analysis.explained, 2), 0.99)),
     )
     return f"{verdict} {detail}"
 
 
 def weak_verdict(analysis: Analysis, notes: Sequence[Note] = ()) -> str:
     """What a reader of the map alone must know; nothing where all is well."""
-    verdict = [_verdict(analysis)] if analysis.verdict.r_squared < _GOOD else []
+    weak = analysis.explained < _GOOD or analysis.of_medians
+    verdict = [_verdict(analysis)] if weak else []
     count = sum(note.warning for note in notes)
     if count:
         verdict.append(tr("Warnings in its report: {count}.", count=count))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ...i18n import percent, show, tr
 from ..data.naming import labelled
 from ..data.samples import Samples
@@ -13,7 +15,7 @@ from ..threads import parallel
 from ..tools.krige import MapResult
 from .checks import with_verdicts
 from .document import Picture, Report, Section, facts
-from .findings import analysis_findings, method_note
+from .findings import analysis_findings, method_note, yardstick_findings
 from .sections import credited, data_rows, model_sections, validation_section
 
 
@@ -41,9 +43,10 @@ def map_report(result: MapResult, progress: Progress = silent) -> Report:
     ]
     sections = [section for part in parallel(lambda build: build(), parts) for section in part]
     title = tr("Map of {name}", name=samples.heading)
+    accuracy, *others = analysis_findings(analysis)
     report = Report(
         title,
-        [opening, *analysis_findings(analysis)],
+        [opening, accuracy, *yardstick_findings(analysis), *others],
         sections,
         result.notes,
         methods=credited(analysis),
@@ -114,7 +117,7 @@ def analysis_sections(result: MapResult, progress: Progress) -> list[Section]:
 def _range_remark(result: MapResult, prediction: Summary) -> list[str]:
     if result.analysis.samples.circular:
         return []
-    values = result.analysis.data.values
+    values = np.array(result.analysis.predictor.range)
     margin = 0.1 * (values.max() - values.min())
     if prediction.maximum > values.max() + margin or prediction.minimum < values.min() - margin:
         text = tr(

@@ -7,19 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...i18n import percent, tr
+from ...i18n import percent, show, tr
 from ..data.naming import labelled
 from ..errors import Note
 from ..figures import maps
 from ..figures.canvas import Panel, draw
 from ..predictors.analysis import Analysis
 from ..progress import Progress, silent
-from ..tools.crossvalidate import CrossValidationResult
+from ..tools.crossvalidate import CrossValidationResult, Entry
 from ..tools.predict_points import PointResult
 from ..tools.predict_polygons import PolygonResult
 from .document import Block, Picture, Report, Section, Table, facts
 from .findings import analysis_findings
-from .ranking import ranking_section
+from .ranking import methods_table, ranking_section
 from .sections import credited, data_rows, model_sections, validation_section
 
 _LISTED = 50
@@ -94,23 +94,31 @@ def _prediction_report(
     return Report(title, findings, sections, notes, methods=credited(analysis))
 
 
+def _methods(result: CrossValidationResult) -> list[Entry]:
+    """The ranking with one row for kriging: the model in use, or else the best."""
+    fitted = [entry for entry in result.ranking if entry.fit]
+    kriging = next((entry for entry in fitted if entry.chosen), fitted[0] if fitted else None)
+    return [
+        replace(entry, label=tr("kriging")) if entry.fit else entry
+        for entry in result.ranking
+        if entry is kriging or not entry.fit
+    ]
+
+
 def crossvalidation_report(result: CrossValidationResult, progress: Progress = silent) -> Report:
     analysis = result.analysis
     chosen = next(entry for entry in result.ranking if entry.chosen)
-    first, second = (entry for entry in result.ranking if not (entry.fit or entry.chosen))
+    methods = _methods(result)
     comparison = tr(
-        "The RMSE of {predictor} is {own}, against {first} for {first_name} and {second} for "
-        "{second_name}.",
+        "The RMSE of {predictor} is {own}. Beside it: {others}.",
         predictor=analysis.predictor.label,
         own=chosen.validation.rmse,
-        first=first.validation.rmse,
-        first_name=first.label,
-        second=second.validation.rmse,
-        second_name=second.label,
+        others="; ".join(f"{e.label} {show(e.validation.rmse)}" for e in methods if not e.chosen),
     )
     ranking = ranking_section(analysis, result.ranking)
     accuracy, *others = analysis_findings(analysis)
     sections = [
+        Section(tr("Methods compared"), [methods_table(methods)]),
         validation_section(analysis, detailed=True),
         replace(ranking, blocks=[*ranking.blocks, facts(data_rows(analysis))]),
         *model_sections(analysis, progress),

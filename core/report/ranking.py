@@ -47,6 +47,24 @@ def ranking_section(analysis: Analysis, entries: Sequence[Entry]) -> Section:
     return Section(tr("Ranking"), blocks)
 
 
+def methods_table(entries: Sequence[Entry]) -> Table:
+    header = (tr("Method"), "RMSE", tr("Mean error"), "R²")
+    rows = [
+        (
+            e.label,
+            e.validation.rmse,
+            show(e.validation.mean_error, 2),
+            show(round(e.validation.r_squared, 3)),
+        )
+        for e in entries
+    ]
+    caption = tr(
+        "Each predicted the same hidden samples, and the marked row is the one in use. Only "
+        "kriging also gives standard errors."
+    )
+    return Table(header, rows, caption, [i for i, entry in enumerate(entries) if entry.chosen])
+
+
 def _parameter_table(entries: Sequence[Entry]) -> Table:
     header = (
         tr("Model"), tr("Nugget"), tr("Partial sill"), tr("Practical range"),

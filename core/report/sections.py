@@ -11,6 +11,7 @@ from ..figures import distributions, maps, variograms
 from ..figures.canvas import Panel, draw
 from ..fitting.beside import variogram_beside
 from ..fitting.result import Fit
+from ..kriging.spline import Spline
 from ..models.model import Model
 from ..predictors.analysis import Analysis, modelled
 from ..progress import Progress
@@ -21,7 +22,9 @@ from .document import KRIGING, Block, Picture, Section, Table, facts
 
 def credited(analysis: Analysis) -> tuple[str, ...]:
     """The methods whose authors a report of this predictor names."""
-    return KRIGING if analysis.predictor.has_errors else ("inverse distance",)
+    if analysis.predictor.has_errors:
+        return KRIGING
+    return ("spline",) if isinstance(analysis.predictor.method, Spline) else ("inverse distance",)
 
 
 def model_sections(analysis: Analysis, progress: Progress) -> list[Section]:

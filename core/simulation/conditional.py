@@ -161,6 +161,7 @@ def realizations(
         with solvable():
             estimate = solver.solve(targets, stage(part, 0.5, 1))
         mean, *kriged = estimate.mean.T
+        mean = mean + predictor.peaks.lift(targets.coordinates)[0]
         local = predictor.roughness
         variance = estimate.covariance[:, 0, 0]
         spread = np.sqrt(local.at(targets.coordinates, variance)) if local else 1.0

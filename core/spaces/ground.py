@@ -11,7 +11,7 @@ from shapely.geometry import MultiPoint
 from ...i18n import tr
 from ..data.samples import Samples
 from ..data.space import NOWHERE
-from ..errors import GeostatError, Note, warning
+from ..errors import GeostatError, Note, require_between, warning
 from ..geometry.owners import contains, owners
 from ..geometry.polygons import Polygons, Shape, polygon_parts
 from ..progress import Progress
@@ -31,6 +31,11 @@ class Ground:
     boundary: Polygons | None = None
     separate: bool = False
     barriers: tuple[Shape, ...] = ()
+    #: The value along the boundary and its islands, where that is known.
+    edge_value: float | None = None
+
+    def __post_init__(self) -> None:
+        require_between("edge_value", self.edge_value, -1e300)
 
 
 def on_ground(samples: Samples, ground: Ground, fewest: int, progress: Progress) -> Samples:

@@ -83,7 +83,8 @@ def classify(
             np.quantile(s.values[0][s.known], np.linspace(0, 1, 4001)) for s in (stack, *others)
         ]
         count = len(settings.names) or settings.count
-        breaks = find_breaks(np.sort(np.concatenate(pooled)), settings.method, count)
+        ratios = raster.tags.get("GEOSTAT_STEPS") == "log"
+        breaks = find_breaks(np.sort(np.concatenate(pooled)), settings.method, count, ratios)
         if len(breaks) + 1 < count:
             text = tr("The map's values make only {count} classes.", count=len(breaks) + 1)
             if settings.names:

@@ -127,7 +127,7 @@ def _rivals(analysis: Analysis, plan: Plan, automatic: Fit | None, progress: Pro
         return [method.start]
     if own is None:
         with suppress(GeostatError):  # Inverse distance needs fewer samples than a fit does.
-            kriging = Plan(ground=plan.ground)
+            kriging = Plan(ground=plan.ground, surfaces=plan.surfaces)
             return [automatic or analyse(analysis.measured, kriging, None, progress).fit]
         return []
     curve = (own.model.nugget, own.model.structures)

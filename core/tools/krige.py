@@ -14,6 +14,7 @@ from ..data.sites import Sites
 from ..errors import GeostatError, Note, distinct, require_between
 from ..fitting.settings import ModelSettings
 from ..geometry.polygons import Shape
+from ..kriging.inverse_distance import USUAL_POWER
 from ..mapping.area import Area, AreaSettings, map_area
 from ..mapping.covariates import Extrapolation
 from ..mapping.render import RasterSink, Summary, precision_for, render, sink_for
@@ -21,7 +22,7 @@ from ..mapping.surfaces import Surface, sites_at
 from ..predictors.analysis import Analysis, analyse
 from ..predictors.averages import cell_means
 from ..predictors.empty_places import EmptyCells
-from ..predictors.plan import USUAL_POWER, Plan
+from ..predictors.plan import Plan
 from ..progress import Progress, silent, stage
 from ..spaces.ground import Ground
 from ..threads import interruptible
@@ -50,10 +51,12 @@ class MapSettings:
     ramp
         The colours of the map in a report.
     interpolator, power
-        kriging or idw; and for idw the power of the distance. Only kriging gives errors.
+        kriging, idw or spline; and for idw the power of the distance. Only kriging gives errors.
     separate, barriers
         Whether to map each polygon of the area's boundary from its own samples; and shapely lines
         or polygons that influence must go around.
+    edge_value
+        The value along the area's boundary and its islands, such as 0 at a shore.
 
     Examples
     --------
@@ -75,6 +78,7 @@ class MapSettings:
     power: float = USUAL_POWER
     separate: bool = False
     barriers: tuple[Shape, ...] = ()
+    edge_value: float | None = None
 
     def __post_init__(self) -> None:
         barriers = self.barriers if isinstance(self.barriers, (list, tuple)) else [self.barriers]
@@ -94,7 +98,8 @@ class MapSettings:
             self.neighbors,
             self.interpolator,
             self.power,
-            Ground(self.area.boundary, self.separate, self.barriers),
+            Ground(self.area.boundary, self.separate, self.barriers, self.edge_value),
+            surfaces=self.surfaces,
             questions=(*questions, *filter(asked.get, asked)),
         )
 
@@ -219,5 +224,7 @@ def draw_map(
 
     dtype = precision_for(analysis.samples.values)
     summaries = render(area, evaluate, sink, dtype, progress)
+    for name in summaries.keys() & {"prediction", "quantile"}:
+        summaries[name].logarithmic = analysis.of_medians
     notes = distinct(analysis.notes, area.notes, empty.notes, extrapolation.notes, overshoot.notes)
     return MapResult(analysis, settings, area, sink, summaries, notes)

@@ -89,7 +89,7 @@ def map_classes(
     codes = np.array(list(labels), float)
     shares = _shares(samples, row_codes, codes)
     commonest = shares.argmax(axis=1)
-    coded = samples.with_values(codes[commonest]).changed(columns=shares)
+    coded = samples.with_values(codes[commonest]).changed(columns=shares, edge=None)
     plan = replace(settings.plan(), response=Classes(codes))
     analysis = analyse(coded, plan, area.places, stage(progress, 0, 0.4))
     cells = np.zeros(len(codes), np.int64)

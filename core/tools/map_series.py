@@ -19,6 +19,7 @@ from ..data.cleaning import make_samples
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, warning
 from ..fitting.settings import ModelSettings
+from ..fitting.wells import over_orders
 from ..geometry.grid import Grid
 from ..geometry.owners import contains
 from ..geometry.polygons import Polygons, polygon_parts
@@ -167,13 +168,16 @@ def _one_map(survey: Survey, donors: Sequence[MapResult], progress: Progress) ->
     samples = survey.samples
     settings = survey.settings
     mapper = survey.mapper
-    estimated = samples.non_detects is not None and samples.non_detects.deviation is None
-    if not (np.ptp(samples.values) or estimated):
+    below = samples.non_detects
+    if below is not None and (below.share == 1).all() and below.deviation is None:
+        return _clean(samples, float(below.limit.max()), settings, progress)
+    if not np.ptp(samples.values) and settings.edge_value in (None, samples.values[0]):
         return _flat(samples, settings, progress)
     result = None
     notes = []
     rich = [donor.analysis for donor in donors if _lends(donor.analysis)]
-    if len(samples) < _THIN and rich and not settings.model.model:
+    thin = len(samples) < _THIN and not over_orders(samples, settings.model)
+    if thin and rich and not settings.model.model:
         with suppress(GeostatError):  # Such as zeros under the others' logarithm.
             model = _rescaled(rich[0].model, rich[0].data, samples)
             result = mapper(
@@ -212,12 +216,28 @@ def _rescaled(model: Model, own: Samples, other: Samples) -> Model:
     )
 
 
+def _clean(samples: Samples, limit: float, settings: MapSettings, progress: Progress) -> SeriesMap:
+    """A round in which nothing was detected. Its limits may differ, but that is no pattern."""
+    half = samples.changed(values=np.full(len(samples), samples.values.min()), non_detects=None)
+    flat = _flat(half, settings, progress)
+    if "error" in flat.rasters:
+        flat.rasters["error"] += limit / 12**0.5
+    text = tr(
+        "Every sample is a non-detect, below {limit}. The map shows half the lowest limit.",
+        limit=samples.amount(limit),
+    )
+    notes = (*flat.notes[:-1], warning(text, "only_non_detects"))
+    return replace(flat, notes=notes)
+
+
 def _flat(samples: Samples, settings: MapSettings, progress: Progress) -> SeriesMap:
     """No model can be fitted, and the nearest sample is right wherever a map reaches."""
     value = float(samples.values[0])
     nearest = replace(settings, model=ModelSettings(), interpolator="idw", neighbors=1, surfaces=())
     plain = samples.with_values(samples.values).changed(covariates={}, factors={})
-    made = krige(plain, replace(nearest, block=False, quantile=None, checks=False), progress)
+    made = krige(
+        plain, replace(nearest, block=False, quantile=None, checks=False, edge_value=None), progress
+    )
     rasters = {"prediction": cast(MemoryRasters, made.rasters)["prediction"].astype(np.float32)}
     if settings.plan().has_errors:
         rasters["error"] = 0 * rasters["prediction"]

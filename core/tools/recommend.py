@@ -254,6 +254,7 @@ class _Contenders:
             if key in ("ordinary_kriging", "cokriging")
             else fit_model(samples, settings, stage(progress, 0, 0.4))
         )
+        fit = replace(fit, model=replace(fit.model, keep_peaks=self.base.model.keep_peaks))
         if "cokriging" not in key:
             yield Predictor(samples, samples, Response(), Kriged(fit), stage(progress, 1, 1))
             return

@@ -129,7 +129,7 @@ def _collect(
             )
         )
     notes = []
-    if len(rows) < len(samples):
+    if len(rows) < samples.measured.sum():
         text = tr(
             "Cross-validation hid a random {count} of the samples, each in turn.", count=len(rows)
         )
@@ -158,6 +158,9 @@ def _collect(
 
 def hidden_groups(samples: Samples, settings: ValidationSettings) -> list[np.ndarray]:
     """The folds. For leave-one-out, one group of the rows that are hidden each in turn."""
+    if samples.edge is not None:
+        rows = np.flatnonzero(samples.measured)
+        return [rows[group] for group in hidden_groups(samples.take(rows), settings)]
     count = len(samples)
     if settings.scheme == "leave_one_out":
         return [pick_rows(count, settings.limit or count, settings.seed)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog
@@ -19,11 +20,13 @@ from ...core.models.editing import edited, parameter_values, with_family
 from ...core.models.file import load_model, model_to_json
 from ...core.models.model import Model
 from ...core.predictors.analysis import analyse
-from ...core.predictors.plan import Plan
+from ...core.progress import Progress
 from ...core.variograms.empirical import VariogramSettings
 from ...i18n import tr
+from ...toolbox.shared.predictor import read_plan
 from .bench import Bench
 from .page import column, row
+from .session_settings import map_call
 from .stages import model_key, sample_layer
 from .widgets import Form, NumberEdit, button, explain, options_box, text_label
 
@@ -197,16 +200,24 @@ class ModelEditor:
             wild_values="damp" if model.damp_wild else "keep",
         )
 
+        call = map_call(replace(session, predictor="ordinary_kriging"), session.field)
+
+        def work(progress: Progress) -> Fit:
+            plan = replace(read_plan(call.inputs, layer), model=settings)
+            return analyse(layer.samples, plan, None, progress).fit
+
         def done(fit: Fit) -> None:
             if model_key(bench) == before:  # Otherwise the user has moved on meanwhile.
-                bench.set_model(fit.model)
+                bench.set_model(
+                    replace(fit.model, keep_peaks=model.keep_peaks, median=model.median)
+                )
                 for note in fit.notes:
                     bench.message.emit(note.text, note.warning)
 
         bench.run(
             "fit",
             tr("Fitting the model"),
-            lambda: lambda progress: analyse(layer.samples, Plan(settings), None, progress).fit,
+            lambda: work,
             done,
         )
 

@@ -87,6 +87,7 @@ def for_ground(session: Session, field: str = "") -> Settings:
         predictor.SEPARATE: session.separate,
         predictor.BARRIERS: session.barrier_layer,
         predictor.CIRCULAR: session.of_field(field).circular,
+        predictor.EDGE_VALUE: 0.0 if session.of_field(field).zero_at_edge else None,
     }
 
 
@@ -94,8 +95,9 @@ def for_predictor(session: Session, field: str = "", given: str = "") -> Setting
     """`given` is the text of a model to use in place of the session's."""
     settings = {**for_samples(session, field), **for_mean(session), **for_ground(session, field)}
     given = given or session.models.get(session.model_key(field), "")
-    if session.predictor == "idw":
-        settings.update({predictor.INTERPOLATOR: "idw", predictor.POWER: session.power})
+    if not session.has_model:
+        settings[predictor.INTERPOLATOR] = session.predictor
+        settings[predictor.POWER] = session.power if session.predictor == "idw" else None
     elif given:
         settings[model.MODEL] = given
     elif session.predictor in ("mean", "linear_regression"):
@@ -119,6 +121,12 @@ def map_call(
         return Call(KRIGE, settings, files)
     if settings.pop(predictor.CIRCULAR):
         raise not_of_directions(["secondary"])
+    if settings.pop(predictor.EDGE_VALUE) is not None:
+        raise GeostatError(
+            tr(
+                "Cokriging takes no value along the boundary. Untick that, or choose another predictor."
+            )
+        )
     others = [name for name in session.covariate_fields if name != field]
     settings.update(
         {samples.SECONDARY_FIELDS: others, SECONDARY_RASTERS: session.covariate_rasters}

@@ -127,9 +127,9 @@ def with_plan(
 
 
 def automatic_analysis(bench: Bench) -> Analysis | None:
-    """Under the automatic model. Where the map is by inverse distance, it is that of kriging."""
+    """Under the automatic model. Where the map is by a method without one, it is that of kriging."""
     session = replace(bench.session, models={})
-    if session.predictor == "idw":
+    if not session.has_model:
         session = replace(session, predictor="ordinary_kriging", power=Session.power)
 
     def work(layer: SampleLayer, plan: Plan, progress: Progress) -> Analysis:

@@ -17,8 +17,9 @@ from ...core.farm.formulas import FORMULAS
 from ...core.farm.monitors import CROPS
 from ...core.farm.units import RATE_UNITS
 from ...core.fitting.settings import ANISOTROPIES, AUTOMATIC, TRANSFORMS, WEIGHTINGS, WILD_VALUES
+from ...core.kriging.inverse_distance import USUAL_POWER
 from ...core.mapping.scheme import METHODS
-from ...core.predictors.plan import INTERPOLATORS, USUAL_POWER
+from ...core.predictors.plan import INTERPOLATORS
 from ...core.tools.sampling_plan import LAYOUTS
 from ...core.validation.schemes import SCHEMES
 from ...core.variograms.empirical import ESTIMATORS
@@ -27,7 +28,8 @@ from ...toolbox.tools.map_book import PAPERS
 
 FORMAT = 3
 SCOPE, KEY = "geostatistics", "workbench"
-PREDICTOR_CHOICES = {"automatic": AUTOMATIC, **PREDICTORS, "idw": INTERPOLATORS["idw"]}
+_WITHOUT_MODEL = {name: label for name, label in INTERPOLATORS.items() if name != "kriging"}
+PREDICTOR_CHOICES = {"automatic": AUTOMATIC, **PREDICTORS, **_WITHOUT_MODEL}
 _CHOICES: dict[str, Collection[str]] = {
     "transform": TRANSFORMS,
     "wild_values": WILD_VALUES,
@@ -64,6 +66,7 @@ class FieldSettings:
     non_detects: str = "censored"
     detection_limit: float | None = None
     circular: bool = False
+    zero_at_edge: bool = False
 
 
 @dataclass(frozen=True)
@@ -187,6 +190,10 @@ class Session:
         return self.last_maps or tuple(filter(None, [self.last_map.get("layer", "")]))
 
     @property
+    def has_model(self) -> bool:
+        return self.predictor not in _WITHOUT_MODEL
+
+    @property
     def regression(self) -> bool:
         return "regression" in self.predictor or self.predictor == "automatic"
 
@@ -238,7 +245,8 @@ class Session:
 
     def _needs(self, version: int) -> bool:
         changed = any(getattr(self, key) != getattr(Session(), key) for key in _NEW_IN[version])
-        return changed or (version == 3 and self.predictor == "idw")
+        edged = any("zero_at_edge" in own for own in self.by_field.values())
+        return changed or (version == 3 and (edged or not self.has_model))
 
     @classmethod
     def from_json(cls, text: str) -> Session:

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::geostatistics.GeostatWarning")
 
 CELL = 20
 #: Centres of cells, most of them beside the fence at x = 500 or the wall at y = 500.
-PROBES = np.array([(x, y) for x in (250, 490, 510, 730) for y in (270, 490, 510, 750)], float)
+PROBES = np.array([(x, y) for x in (10, 490, 510, 730) for y in (270, 490, 510, 990)], float)
 TARGETS = pandas.DataFrame(PROBES + CORNER, columns=["x", "y"])
 FIELDS = [box(*(CORNER + (x, 0)), *(CORNER + (x + 500, 1000))) for x in (0, 500)]
 WALL = LineString([CORNER + (0, 500), CORNER + (1000, 500)])
@@ -30,28 +30,33 @@ GIVEN = Model(0.001, (Structure("matern", 1.0, 400, 1.5),))
 TOLERANCE = 0.75
 
 EVERYWHERE = ["separate", "barriers"]
-OF_AMOUNTS = [*EVERYWHERE, "covariate", "non_detects", "model"]
+OF_ALL_AMOUNTS = [*EVERYWHERE, "covariate", "non_detects", "model"]
+OF_AMOUNTS = [*OF_ALL_AMOUNTS, "edge"]
+METHODS = ["idw", "spline"]
 OPTIONS = {
-    "krige": [*OF_AMOUNTS, "circular", "idw", "block"],
-    "mapseries": [*OF_AMOUNTS, "circular", "idw"],
-    "predictpoints": [*OF_AMOUNTS, "circular", "idw"],
-    "crossvalidate": [*OF_AMOUNTS, "circular", "idw"],
-    "predictpolygons": [*OF_AMOUNTS, "idw"],
+    "krige": [*OF_AMOUNTS, "circular", *METHODS, "block"],
+    "mapseries": [*OF_AMOUNTS, "circular", *METHODS],
+    "predictpoints": [*OF_AMOUNTS, "circular", *METHODS],
+    "crossvalidate": [*OF_AMOUNTS, "circular", *METHODS],
+    "predictpolygons": [*OF_AMOUNTS, *METHODS],
     "probability": [*OF_AMOUNTS, "indicator"],
     "simulate": OF_AMOUNTS,
-    "cokrige": OF_AMOUNTS,
+    "cokrige": OF_ALL_AMOUNTS,
     "mapclasses": EVERYWHERE,
 }
 REFUSED = {
     frozenset({"idw", "covariate"}): "Inverse distance .* covariates or factors",
     frozenset({"idw", "model"}): "Inverse distance .* a model file",
+    frozenset({"spline", "covariate"}): "Thin-plate spline .* covariates or factors",
+    frozenset({"spline", "model"}): "Thin-plate spline .* a model file",
     frozenset({"circular", "non_detects"}): "Directions .* non-detects",
     frozenset({"circular", "block"}): "Directions .* means over cells",
 }
 
 
 def chosen_from(options):
-    return [frozenset(chosen) for count in (0, 1, 2) for chosen in combinations(options, count)]
+    found = [frozenset(chosen) for count in (0, 1, 2) for chosen in combinations(options, count)]
+    return [on for on in found if on != set(METHODS)]
 
 
 def name_of(value):
@@ -59,12 +64,20 @@ def name_of(value):
 
 
 def ripple(x, y):
-    return np.sin(x / 25 + y / 140) * np.cos(y / 21)
+    """It is nil along the outer boundary."""
+    fade = np.minimum(np.minimum(np.minimum(x, 1000 - x), np.minimum(y, 1000 - y)) / 50, 1)
+    return fade * np.sin(x / 25 + y / 140) * np.cos(y / 21)
 
 
 def ground(xy, on):
     x, y = xy.T
     values = 10 + np.sin(x / 300) + np.cos(y / 350)
+    if "edge" in on:
+        # It falls to 10 along the boundary, mostly beyond the last samples.
+        across = np.minimum(x % 500, -x % 500) if "separate" in on else np.minimum(x, 1000 - x)
+        inside = (1 - np.exp(-across / 35)) * (1 - np.exp(-np.minimum(y, 1000 - y) / 35))
+        values += 4 + 3 * (y > 500) * ("barriers" in on)
+        return 10 + (values - 10) * inside + 5 * ripple(x, y) * ("covariate" in on)
     values += 30 * (x > 500) * ("separate" in on) + 60 * (y > 500) * ("barriers" in on)
     return values + 5 * ripple(x, y) * ("covariate" in on)
 
@@ -101,6 +114,8 @@ def settings_of(on):
         "model": {"model": GIVEN},
         "circular": {"circular": True},
         "idw": {"interpolator": "idw", "neighbors": 4},
+        "spline": {"interpolator": "spline"},
+        "edge": {"edge_value": 359 if "circular" in on else 10},
         "block": {"block": True},
         "indicator": {"approach": "indicator"},
     }
@@ -143,11 +158,11 @@ def run(tool, data, on, **changes):
         names = ("prediction", "error")
     else:
         result, names = gs.krige(data, "value", **settings), ("prediction", "error")
-    assert (names[1] in result.to_xarray()) == ("idw" not in on)
+    assert (names[1] in result.to_xarray()) == on.isdisjoint(METHODS)
     return (
         result,
         at(result, TARGETS, names[0]),
-        None if "idw" in on else at(result, TARGETS, names[1]),
+        None if on & set(METHODS) else at(result, TARGETS, names[1]),
     )
 
 
@@ -177,18 +192,19 @@ def test_the_right_numbers_or_the_named_refusal(tool, on):
     result, found, errors = run(tool, data, on)
     assert np.sqrt(np.mean(misses(tool, data, on, found) ** 2)) < TOLERANCE
     if errors is not None:
-        assert np.isnan(errors).all() if "idw" in on else (errors > 0).all()
+        assert np.isnan(errors).all() if on & set(METHODS) else (errors > 0).all()
     repeats = [run(tool, data.sample(frac=1, random_state=0), on)]
     if result.model is not None:
         # The model says by itself that it is one of directions.
-        repeats.append(run(tool, data, on - {"circular"}, model=model_to_json(result.model)))
+        saved = {"model": model_to_json(result.model)}
+        repeats.append(run(tool, data, on, **saved, **dict.fromkeys(on & {"circular"}, False)))
     for _, again, its_errors in repeats:
         assert_allclose(again, found, rtol=1e-6, atol=1e-9)
         if errors is not None:
             assert_allclose(its_errors, errors, rtol=1e-6, atol=1e-9)
 
 
-@pytest.mark.parametrize("option", ["separate", "barriers", "covariate", "circular"])
+@pytest.mark.parametrize("option", ["separate", "barriers", "covariate", "circular", "edge"])
 def test_the_ground_does_need_each_option(option):
     on = frozenset({option})
     data = survey(on)
@@ -204,6 +220,6 @@ def test_points_cells_and_validation_have_one_predictor(on):
     mapped, cells, cell_errors = run("krige", data, on)
     _, points, errors = run("predictpoints", data, on)
     assert_allclose(cells, points, rtol=1e-6, atol=1e-4)
-    if "idw" not in on:
+    if on.isdisjoint(METHODS):
         assert_allclose(cell_errors, errors, rtol=1e-5)
     assert run("crossvalidate", data, on)[0].rmse == pytest.approx(mapped.rmse, rel=1e-9)

@@ -66,6 +66,7 @@ PROVOKED = {
     "negative_predictions": lambda: mapping(CASES / "dry_gauges.csv", model=SMOOTH),
     "far_predictions": lambda: mapping(sloping(), trend="linear", boundary=WIDE),
     "power_not_used": lambda: mapping(survey(60), power=3),
+    "wild_peak": lambda: mapping(CASES / "sites" / "real_peak" / "noise.csv", field="dB"),
     "no_standard_errors": lambda: mapping(survey(60), interpolator="idw"),
     "far_from_samples": lambda: mapping(survey(60), boundary=WIDE),
     "anisotropy_along_passes": lambda: mapping(CASES / "log_sparse_log_stripes.csv", field="yield"),

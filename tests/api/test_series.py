@@ -52,10 +52,13 @@ def test_a_constant_field_is_mapped_at_its_value(interpolator):
     assert ("level_error" in result.to_xarray()) == (interpolator == "kriging")
 
 
-def test_a_field_of_only_non_detects_is_not_mapped_as_half_their_limit():
-    data = survey(40).assign(trace="<2")
+def test_a_round_of_only_non_detects_is_flat_whatever_their_limits():
+    data = survey(40).assign(trace=["<2", "<10"] * 20)
     result = gs.mapseries(data, ["value", "trace"], crs=UTM, cell_size=50)
-    assert "“trace” could not be mapped" in said(result)
+    assert np.nanmax(result["trace"]) == 1 < np.nanmin(result["trace_error"])
+    assert "Every sample is a non-detect" in said(result)
+    with pytest.raises(gs.GeostatError, match="below 10 everywhere"):
+        gs.krige(data, "trace", crs=UTM)
 
 
 def test_a_thin_group_borrows_a_model_at_its_own_variance():

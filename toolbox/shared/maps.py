@@ -32,6 +32,7 @@ from ..tool import Inputs
 from .model import NEIGHBORS, read_model_settings
 from .predictor import (
     BOUNDARY,
+    EDGE_VALUE,
     INTERPOLATOR,
     POWER,
     SEPARATE,
@@ -186,6 +187,7 @@ def read_map_settings(inputs: Inputs, layer: SampleLayer) -> MapSettings:
         power=inputs[POWER],
         separate=inputs[SEPARATE],
         barriers=barriers_of(inputs, layer),
+        edge_value=inputs[EDGE_VALUE],
     )
 
 

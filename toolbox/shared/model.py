@@ -161,8 +161,9 @@ TOLERANCE = Number(
 )
 
 BOUNDS_HELP = (
-    "No prediction or limit passes a bound. If these are empty, the automatic model keeps values "
-    "without negatives from going below 0, and percentages that reach 100 from going above it."
+    "No prediction or limit passes a bound. If these are empty, the automatic model goes by the "
+    "unit and the field's name: an amount stays above 0 and a percentage below 100, and a "
+    "temperature is free."
 )
 LOWER_BOUND = OptionalNumber("LOWER_BOUND", "Lower bound", help=BOUNDS_HELP, advanced=True)
 UPPER_BOUND = OptionalNumber("UPPER_BOUND", "Upper bound", help=BOUNDS_HELP, advanced=True)
@@ -171,7 +172,7 @@ WILD_VALUES = Choice(
     "Wild values",
     options=core.WILD_VALUES,
     help="A lone value that its neighbours and the other values both contradict is always named. "
-    "The automatic model also damps it, unless it is to be kept.",
+    "The automatic model leaves it out of the fit, and out of the map too if it reads as a slip.",
     advanced=True,
 )
 

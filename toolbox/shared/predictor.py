@@ -12,10 +12,11 @@ from ...core.data.kinds import kind_warnings
 from ...core.data.samples import Samples
 from ...core.geometry.barriers import read_barriers
 from ...core.geometry.polygons import Polygons, Shape, read_polygons
+from ...core.kriging.inverse_distance import USUAL_POWER
 from ...core.mapping.globe import near_samples
-from ...core.predictors.plan import HIGHEST_POWER, INTERPOLATORS, USUAL_POWER, Plan
+from ...core.predictors.plan import HIGHEST_POWER, INTERPOLATORS, Plan
 from ...core.spaces.ground import Ground
-from ..settings import Choice, Features, Flag, Group, Number
+from ..settings import Choice, Features, Flag, Group, Number, OptionalNumber
 from ..tool import Inputs
 from .model import MODEL, NEIGHBORS, read_model_settings
 from .samples import FIELD, SampleLayer
@@ -41,6 +42,12 @@ BARRIERS = Features(
     help="Lines or polygons, such as a fault or a spit of land. Influence goes around them.",
     advanced=True,
 )
+EDGE_VALUE = OptionalNumber(
+    "EDGE_VALUE",
+    "Value along the boundary",
+    help="Where it is known, such as a depth of 0 at a shore. It holds along islands too.",
+    advanced=True,
+)
 CIRCULAR = Flag(
     "CIRCULAR",
     "The values are directions",
@@ -52,7 +59,8 @@ INTERPOLATOR = Choice(
     "Interpolator",
     options=INTERPOLATORS,
     help="Kriging is usually the most accurate, and only it gives a standard error. Inverse "
-    "distance takes the 12 nearest samples, unless another number is set.",
+    "distance takes the 12 nearest samples, unless another number is set. A spline is the "
+    "smoothest surface that follows the samples.",
     advanced=True,
 )
 POWER = Number(
@@ -69,19 +77,29 @@ FOR_DIVISIONS: Group = (SEPARATE, BARRIERS)
 FOR_GROUND: Group = (
     replace(
         BOUNDARY,
-        help="The polygons to keep apart, or the ground within which ways go around the barriers.",
+        help="The polygons to keep apart, the edge whose value is known, or the ground within which "
+        "ways go around the barriers.",
         advanced=True,
     ),
     *FOR_DIVISIONS,
+    EDGE_VALUE,
 )
 FOR_METHOD: Group = (INTERPOLATOR, POWER)
 
 
 def read_plan(inputs: Inputs, layer: SampleLayer) -> Plan:
     """The same predictor as a map with these settings has."""
-    ground = Ground(boundary_around(inputs, layer), inputs[SEPARATE], barriers_of(inputs, layer))
+    boundary = boundary_around(inputs, layer)
+    ground = Ground(boundary, inputs[SEPARATE], barriers_of(inputs, layer), inputs[EDGE_VALUE])
     model = read_model_settings(inputs)
-    return Plan(model, inputs[NEIGHBORS], inputs[INTERPOLATOR], inputs[POWER], ground)
+    return Plan(
+        model,
+        inputs[NEIGHBORS],
+        inputs[INTERPOLATOR],
+        inputs[POWER],
+        ground,
+        surfaces=layer.surfaces,
+    )
 
 
 def of_directions(inputs: Inputs) -> bool:

@@ -71,7 +71,7 @@ CROSSVALIDATE = Tool(
     "model",
     help=(
         "Hides samples, predicts them from the rest and measures the errors. The report ranks the "
-        "candidate models beside inverse distance weighting and the plain mean.",
+        "candidate models beside inverse distance, a spline and the plain mean.",
         "Leave-one-out tells how well gaps between samples are filled. Spatial blocks tell how "
         "well unsampled parts of the area are predicted, which is harder.",
     ),

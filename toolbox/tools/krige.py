@@ -25,6 +25,7 @@ from ..shared.maps import (
 from ..shared.model import FOR_PREDICTOR, MODEL
 from ..shared.predictor import (
     CIRCULAR,
+    EDGE_VALUE,
     FOR_DIVISIONS,
     FOR_METHOD,
     of_their_kind,
@@ -68,6 +69,7 @@ KRIGE = Tool(
         FIELD,
         *FOR_AREA,
         *FOR_DIVISIONS,
+        EDGE_VALUE,
         CIRCULAR,
         *FOR_METHOD,
         *FOR_PREDICTOR,

@@ -13,7 +13,7 @@ from ...core.data.groups import groups_of, periods
 from ...core.data.points import PointTable
 from ...core.errors import GeostatError, Note, warning
 from ...core.files import safe_name
-from ...core.mapping.scale import BEARINGS, Scale, round_scale
+from ...core.mapping.scale import BEARINGS, Scale, log_scale, round_scale
 from ...core.progress import Progress
 from ...core.report.about import About, run_id
 from ...core.report.series import series_notes, series_report, series_table
@@ -27,7 +27,7 @@ from ..results import FolderMap, MapLayer, Results
 from ..settings import Field, Fields, Flag
 from ..shared import maps, samples
 from ..shared.model import FOR_PREDICTOR, MODEL
-from ..shared.predictor import CIRCULAR, FOR_DIVISIONS, FOR_METHOD
+from ..shared.predictor import CIRCULAR, EDGE_VALUE, FOR_DIVISIONS, FOR_METHOD
 from ..shared.samples import FIELD, INPUT
 from ..tool import Inputs, Tool
 from . import krige
@@ -143,7 +143,12 @@ def field_scales(series: Series) -> dict[str, Scale]:
         known = np.sort(values[np.isfinite(values)])
         ranks = np.linspace(0, len(known) - 1, 201).round().astype(np.intp)
         quantiles.setdefault(field, []).append(known[ranks].astype(float))
-    return {field: round_scale(np.concatenate(found)) for field, found in quantiles.items()}
+    results = ((field, each.result) for (field, _), each in series.maps.items())
+    ratios = {field for field, result in results if result and result.analysis.of_medians}
+    return {
+        field: (log_scale if field in ratios else round_scale)(np.concatenate(found))
+        for field, found in quantiles.items()
+    }
 
 
 def _stems(keys: Sequence[Key]) -> dict[Key, str]:
@@ -196,7 +201,7 @@ MAP_SERIES = Tool(
         "dates follow the temporal controller.",
     ),
     settings=(
-        INPUT, FIELDS, GROUP_FIELD, PARTS, *maps.FOR_AREA, *FOR_DIVISIONS, CIRCULAR, *FOR_METHOD,
+        INPUT, FIELDS, GROUP_FIELD, PARTS, *maps.FOR_AREA, *FOR_DIVISIONS, EDGE_VALUE, CIRCULAR, *FOR_METHOD,
         *FOR_PREDICTOR, *samples.FOR_FIELDS, maps.RAMP, maps.REVERSE,
     ),
     outputs=(FOLDER, REPORT, RASTERS),

@@ -16,7 +16,7 @@ from ..results import Results
 from ..settings import Choice, Number
 from ..shared.maps import FOR_AREA, map_layer, read_map_settings
 from ..shared.model import FOR_PREDICTOR, MODEL
-from ..shared.predictor import FOR_DIVISIONS
+from ..shared.predictor import EDGE_VALUE, FOR_DIVISIONS
 from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
@@ -80,6 +80,7 @@ PROBABILITY = Tool(
         APPROACH,
         *FOR_AREA,
         *FOR_DIVISIONS,
+        EDGE_VALUE,
         *FOR_PREDICTOR,
         *FOR_READING,
     ),

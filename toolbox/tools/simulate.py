@@ -16,7 +16,7 @@ from ..results import Results
 from ..settings import Integer, OptionalNumber, advanced
 from ..shared.maps import FOR_AREA, RAMP, REVERSE, map_layer, read_map_settings
 from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL
-from ..shared.predictor import FOR_DIVISIONS, of_their_kind
+from ..shared.predictor import EDGE_VALUE, FOR_DIVISIONS, of_their_kind
 from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
@@ -74,7 +74,7 @@ SIMULATE = Tool(
         "Give a threshold to get that area with an interval, in hectares.",
     ),
     settings=(
-        INPUT, FIELD, REALIZATIONS, THRESHOLD, *FOR_AREA, *FOR_DIVISIONS, *FOR_PREDICTOR,
+        INPUT, FIELD, REALIZATIONS, THRESHOLD, *FOR_AREA, *FOR_DIVISIONS, EDGE_VALUE, *FOR_PREDICTOR,
         *advanced(LEVEL, *FOR_READING), RAMP, REVERSE,
     ),
     outputs=(

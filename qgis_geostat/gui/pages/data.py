@@ -227,9 +227,10 @@ class DataPage(Page):
         self._statistics.fill(
             (), [item for item in describe(samples.values).items() if item[1] is not None]
         )
+        settings = model_settings(self.bench)
         notes = [
             tr("Warning: {message}", message=note.text) if note.warning else note.text
-            for note in (*wild_notes(samples, model_settings(self.bench).damps), *samples.notes)
+            for note in (*wild_notes(samples, settings.damps, settings.keeps_peaks), *samples.notes)
         ]
         notes = lost_samples(self.bench.session) + notes
         self._remarks.setText("\n\n".join(notes) or tr("Every point was used as it is."))

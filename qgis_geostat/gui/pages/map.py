@@ -63,6 +63,13 @@ class MapPage(Page):
         form.number("max_distance", tr("Farthest"), tr(MAX_DISTANCE.help), placeholder=tr("any"))
         form.layer("barrier_layer", tr(BARRIERS.label), tr(BARRIERS.help), SHAPE_LAYERS)
         form.flag("separate", tr("Each polygon on its own"), tr(SEPARATE.help))
+        form.flag(
+            "zero_at_edge",
+            tr("Zero along the boundary"),
+            tr(
+                "For a lake's depth or a pile's height, which is 0 at its edge and around its islands."
+            ),
+        )
         form.flag("circular", tr(CIRCULAR.label), tr(CIRCULAR.help))
         form.several(
             "more_fields",
@@ -154,7 +161,7 @@ class MapPage(Page):
 
     def _model(self) -> str | None:
         """The text of the model that the map will have, which saves the preview a fit of its own."""
-        if self.bench.session.predictor == "idw":
+        if not self.bench.session.has_model:
             return ""
         fit = current_fit(self.bench)
         return model_to_json(fit.model) if fit else None

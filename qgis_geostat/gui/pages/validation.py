@@ -133,7 +133,7 @@ class ValidationPage(Page):
     def _use_chosen(self) -> None:
         fit = self._chosen()
         if fit is not None:
-            if self.bench.session.predictor == "idw":
+            if not self.bench.session.has_model:
                 self.bench.update(predictor="ordinary_kriging")
             self.bench.set_model(fit.model)
 

@@ -109,8 +109,8 @@ class VariogramPage(Page):
         model = fit.model
         self.curve.show_model(points, model, layer.samples.crs.unit)
         hints = describe_values(model)
-        if bench.session.predictor == "idw":
-            hints.append(tr("The map is by inverse distance, which uses no model."))
+        if not bench.session.has_model:
+            hints.append(tr("The predictor on the Map page uses no model."))
         if model.polygons:
             hints.append(
                 tr(

@@ -9,17 +9,17 @@ from scipy.spatial import cKDTree
 
 from ...i18n import tr
 from ..data.passes import on_one_pass
-from ..data.samples import Samples
+from ..data.samples import GIVEN_EDGE, Samples
 from ..data.sites import Sites
 from ..errors import Note
-from ..kriging.prediction import Prediction
-from ..kriging.search import untied
 from ..models.bounds import Bounds
 from ..progress import Progress, silent
 from ..threads import parallel, slices
-from .plan import USUAL_POWER
+from .prediction import Prediction
+from .search import untied
 
 #: As in most other programs.
+USUAL_POWER = 2.0
 USUAL_NEIGHBORS = 12
 #: Pairs of a target and a sample in one job.
 _PAIRS = 200_000
@@ -48,8 +48,13 @@ class Weighted:
         self._method = method
         self._values = (samples.damped if method.damp else samples).responses
         self._places = samples.coordinates
-        self._tree = cKDTree(untied(self._places), balanced_tree=False)
-        self._count = min(method.neighbors or USUAL_NEIGHBORS, len(samples))
+        # The points of a given edge come last. It counts as one sample, at its nearest point.
+        self._own = len(samples) - (
+            0 if samples.edge is None else int(np.sum(samples.edge == GIVEN_EDGE))
+        )
+        self._tree = cKDTree(untied(self._places[: self._own]), balanced_tree=False)
+        self._edge = cKDTree(self._places[self._own :]) if self._own < len(samples) else None
+        self._count = min(method.neighbors or USUAL_NEIGHBORS, self._own)
 
     @property
     def label(self) -> str:
@@ -62,7 +67,7 @@ class Weighted:
 
     @property
     def neighborhood(self) -> str:
-        if self._count == len(self.samples):
+        if self._count == self._own:
             return tr("all samples")
         return tr("the {count} nearest samples", count=self._count)
 
@@ -75,7 +80,7 @@ class Weighted:
 
         def work(part: slice) -> np.ndarray:
             near, distance = self._nearest(places[part], self._count)
-            return self._weighted(near, distance)
+            return self._weighted(places[part], near, distance)
 
         found = np.full((len(sites), self._values.shape[1]), np.nan)
         parts = slices(len(known), max(1, _PAIRS // self._count))
@@ -88,7 +93,7 @@ class Weighted:
     ) -> Prediction:
         track = self.samples.track if own_pass else None
         near, distance = self._beyond(rows, self._places[rows], radius, track, progress)
-        return self._prediction(self._weighted(near, distance))
+        return self._prediction(self._weighted(self._places[rows], near, distance))
 
     def predict_hidden(self, rows: np.ndarray, progress: Progress = silent) -> Prediction:
         rest = np.setdiff1d(np.arange(len(self.samples)), rows)
@@ -120,7 +125,7 @@ class Weighted:
         found = np.zeros((len(rows), self._count), np.intp)
         distances = np.full(found.shape, np.inf)
         pending = np.ones(len(rows), bool)
-        count = min(self._count + 1, len(self.samples))
+        count = min(self._count + 1, self._own)
         while pending.any():
             waiting = np.flatnonzero(pending)
             for part in slices(len(waiting), max(1, _PAIRS // count)):
@@ -133,11 +138,15 @@ class Weighted:
                 first = np.argsort(hidden, axis=1, kind="stable")[:, : self._count]
                 found[some] = np.take_along_axis(near, first, axis=1)
                 distances[some] = np.take_along_axis(np.where(hidden, np.inf, distance), first, 1)
-                pending[some] = np.isinf(distances[some, -1]) & (count < len(self.samples))
-            count = min(4 * count, len(self.samples))
+                pending[some] = np.isinf(distances[some, -1]) & (count < self._own)
+            count = min(4 * count, self._own)
         return found, distances
 
-    def _weighted(self, near: np.ndarray, distance: np.ndarray) -> np.ndarray:
+    def _weighted(self, places: np.ndarray, near: np.ndarray, distance: np.ndarray) -> np.ndarray:
+        if self._edge is not None:
+            to_edge, point = self._edge.query(places)
+            near = np.column_stack([near, self._own + point])
+            distance = np.column_stack([distance, to_edge])
         nearest = distance.min(axis=1, keepdims=True)
         with np.errstate(invalid="ignore"):
             weights = (nearest / distance) ** self._method.power
