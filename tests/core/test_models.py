@@ -126,6 +126,11 @@ def test_format_3_holds_directions_and_the_models_of_polygons():
     assert own.model.structures == (Structure("matern", 0.2, 120, 1.5),)
 
 
+def test_format_3_holds_a_median_and_its_peaks():
+    model = load_model(DATA / "model_format_3_wells.json")
+    assert model.median and model.keep_peaks and model.transform.power == 0
+
+
 @pytest.mark.parametrize(
     "path", sorted(DATA.glob("model_format_*.json")), ids=lambda path: path.stem
 )

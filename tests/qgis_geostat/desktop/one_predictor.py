@@ -61,6 +61,23 @@ user.page(ACCURACY)
 user.click("add_residuals")
 user.picture("idw_accuracy")
 
+user.page(MAP)
+user.choose("predictor", "thin-plate spline")
+assert judged().predictor.label == "a thin-plate spline around the barriers"
+
+project.clear()
+folder = DATA / "cases" / "sites" / "shore_unsounded"
+address = (folder / "lake.csv").as_uri() + "?xField=x&yField=y&crs=EPSG:32722"
+soundings = project.addMapLayer(QgsVectorLayer(address, "soundings", "delimitedtext"))
+shore = project.addMapLayer(QgsVectorLayer(str(folder / "lake.geojson"), "shore"))
+user.window.bench.update(layer=soundings.id(), field="depth", boundary=shore.id())
+user.page(MAP)
+user.click("zero_at_edge")
+assert not judged().samples.measured.all()
+depths = gdal.Open(project.mapLayer(user.session.last_maps[0]).source()).ReadAsArray()
+assert depths[depths >= 0].min() < 0.1
+user.picture("shore_map")
+
 project.clear()
 user.page(0)
 user.click("load_sample")
