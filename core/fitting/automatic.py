@@ -107,7 +107,8 @@ class _Search:
 
     def without(self, barred: Collection[str], progress: Progress) -> Fit:
         """The likeliest model that makes none of these guesses."""
-        if list(barred) == ["passes"] and self._off_passes is not None:
+        asked = self._settings.anisotropy == "geometric"
+        if list(barred) == ["passes"] and self._off_passes is not None and not asked:
             # Stretching stays out, since the passes are still there for it to mimic.
             return self._finished(self._off_passes)
         fit = self._on_best_scale(barred, stage(progress, 0, 0.6))
@@ -123,7 +124,6 @@ class _Search:
             shown = shows_between_passes(fit.model, self._samples)
             fit = fit if shown and fit.height - plain.height >= _FOR_PASSES else plain
         notes = []
-        asked = self._settings.anisotropy == "geometric"
         free = self._settings.anisotropy == "automatic" and "anisotropy" not in barred
         if fit.form.passes and self._settings.anisotropy == "automatic":
             text = tr(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...i18n import tr
+from ..data.edges import with_thin_edge
 from ..data.samples import Samples
 from ..errors import GeostatError, Note
 from ..models.model import Model
@@ -29,7 +30,7 @@ def variogram_beside(
     settings: VariogramSettings = VariogramSettings(),
 ) -> Variogram:
     """Of the values that the model describes; along and across its major axis where it has one."""
-    samples = model.used(samples)
+    samples = with_thin_edge(model.used(samples))
     classes = classes_for(model, samples, settings)
     usual = settings.classes(samples)[0]
     if model.adaptive and settings.cutoff is None and model.reach > usual:

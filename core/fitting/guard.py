@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
-from shapely.geometry import Polygon
+from shapely.geometry import MultiPoint, Polygon
 
 from ...i18n import percent, phrase, tr
 from ..data.samples import Samples
@@ -21,8 +21,9 @@ from ..geometry.filling import places_in
 from ..kriging.hiding import Hiding
 from ..kriging.inverse_distance import InverseDistance, Weighted
 from ..kriging.predictor import Kriging
+from ..mapping.outline import outline
 from ..models.model import Model
-from ..progress import Progress, step
+from ..progress import Progress, stage, step
 from .result import Fit
 
 GUESSES = {
@@ -45,8 +46,10 @@ _SIGNIFICANT = 1.645
 _GROSSLY = 0.7
 #: An error along passes takes detail out of the map, so it stays only if it does no harm at all.
 _FOR_PASSES = 0.98
-#: A prediction is absurd if it passes the ends of the samples' range by this share of it.
+#: A prediction is absurd if it passes the ends of the samples' range by this share of it. The
+#: second share is for the wide bays between them, which a map leaves out unless it has a boundary.
 _ABSURD = 0.5
+_ABSURD_IN_BAYS = 1.0
 #: A model that is not absurd is preferred to one that is, up to this many times its error.
 _FOR_SANITY = 1.25
 
@@ -115,8 +118,12 @@ class Trial:
             return False
         found = kriging.predict(Sites(places), self._progress, honor_samples=False).value
         values = self._samples.values
-        margin = _ABSURD * np.ptp(values)
-        return bool(found.max() > values.max() + margin or found.min() < values.min() - margin)
+        beyond = np.maximum(found - values.max(), values.min() - found) / (np.ptp(values) or 1.0)
+        if not _ABSURD < beyond.max() <= _ABSURD_IN_BAYS:
+            return bool(beyond.max() > _ABSURD)
+        return bool(
+            outline(self._samples).intersects(MultiPoint(places[beyond > _ABSURD].tolist()))
+        )
 
 
 def _window(samples: Samples) -> Samples:
@@ -138,7 +145,7 @@ def guarded(
 ) -> Fit:
     """The fit, or one without the guesses that clearly lose. `refit` fits without some of them."""
     try:
-        trial = Trial(samples, fit.model, step(progress, 0, 100))
+        trial = Trial(samples, fit.model, stage(progress, 0, 0))
         yardstick = trial.yardstick()
         trial.score(fit.model)
     except GeostatError:  # The samples in a window may not carry every term of the mean.

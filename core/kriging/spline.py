@@ -100,18 +100,19 @@ class Bent:
     """The spline, set up on samples. `Kriging` describes what it offers."""
 
     def __init__(
-        self, samples: Samples, method: Spline, progress: Progress, nugget: float | None = None
+        self, samples: Samples, method: Spline, progress: Progress, like: Bent | None = None
     ) -> None:
+        """It smooths as much as `like` does, where that is given."""
         self.samples = samples
         self._method = method
         data = samples.damped if method.damp else samples
-        scale = float(np.linalg.norm(np.ptp(samples.coordinates, axis=0))) or 1.0
-        nugget = nugget or _smoothing(data, scale)
-        self._nugget = nugget
+        extent = float(np.linalg.norm(np.ptp(samples.coordinates, axis=0))) or 1.0
+        self._scale: float = like._scale if like else extent
+        self._nugget: float = like._nugget if like else _smoothing(data, extent)
         sloping = len(samples) > 3 and len(samples.hull) > 2
         model = Model(
-            nugget,
-            (Structure("exponential", 1.0, scale),),
+            self._nugget,
+            (Structure("exponential", 1.0, self._scale),),
             Trend("linear" if sloping else "constant"),
             bounds=method.bounds,
             damp_wild=method.damp,
@@ -141,7 +142,7 @@ class Bent:
 
     def predict_hidden(self, rows: np.ndarray, progress: Progress = silent) -> Prediction:
         rest = self.samples.take(np.setdiff1d(np.arange(len(self.samples)), rows))
-        others = Bent(rest, self._method, progress, self._nugget)
+        others = Bent(rest, self._method, progress, self)
         return others.predict(self.samples.take(rows), progress)
 
     def model_variance(self, rows: np.ndarray, xy: np.ndarray, radius: np.ndarray) -> float:

@@ -66,6 +66,12 @@ class Analysis:
         return self.predictor.data
 
     @property
+    def modelled(self) -> Samples:
+        """The numbers that the model describes, with any known edge."""
+        working = self.predictor.working
+        return modelled(self.samples) if working.edge is None else on_the_ground(working)
+
+    @property
     def fit(self) -> Fit:
         """Of a method that has a model."""
         if self.predictor.method.fit is None:

@@ -51,14 +51,14 @@ def yardstick_findings(analysis: Analysis) -> list[str]:
     if own < theirs:
         return [
             tr(
-                "This error is {share} smaller than that of inverse distance, {error}.",
+                "The RMSE is {share} smaller than that of inverse distance, {error}.",
                 share=share,
                 error=error,
             )
         ]
     return [
         tr(
-            "This error is {share} larger than that of inverse distance, {error}.",
+            "The RMSE is {share} larger than that of inverse distance, {error}.",
             share=share,
             error=error,
         )

@@ -69,7 +69,8 @@ def _opening(result: MapResult) -> str:
         high=samples.amount(prediction.maximum),
         mean=samples.amount(prediction.mean),
     )
-    if "error" not in result.summaries:
+    # Among errors that span orders of magnitude, the mean says nothing.
+    if "error" not in result.summaries or result.analysis.of_medians:
         return text
     error = samples.amount(result.summaries["error"].mean, 3)
     return text + " " + tr("The mean standard error is {error}.", error=error)
@@ -127,7 +128,7 @@ def _range_remark(result: MapResult, prediction: Summary) -> list[str]:
             high=values.max(),
         )
         return [text]
-    if prediction.maximum - prediction.minimum > 0.9 * (values.max() - values.min()):
+    if result.analysis.of_medians or prediction.maximum - prediction.minimum > 0.9 * np.ptp(values):
         return []
     text = tr(
         "The samples run from {low} to {high}. The map's range is narrower because each prediction "

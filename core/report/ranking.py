@@ -7,11 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...i18n import percent, show, tr
+from ..data.edges import with_thin_edge
 from ..figures import variograms
 from ..figures.canvas import draw
 from ..fitting.variogram_fit import ENOUGH_PAIRS
 from ..models.model import Model
-from ..predictors.analysis import Analysis, modelled
+from ..predictors.analysis import Analysis
 from ..tools.crossvalidate import Entry
 from ..variograms.empirical import VariogramSettings, empirical_variogram
 from ..variograms.residuals import residuals
@@ -24,7 +25,7 @@ def ranking_section(analysis: Analysis, entries: Sequence[Entry]) -> Section:
     own = analysis.predictor.model
     if own is None:
         return Section(tr("Ranking"), blocks)
-    data = modelled(analysis.data)
+    data = with_thin_edge(own.used(analysis.modelled))
     models = [
         entry.fit.model
         for entry in entries

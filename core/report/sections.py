@@ -13,7 +13,7 @@ from ..fitting.beside import variogram_beside
 from ..fitting.result import Fit
 from ..kriging.spline import Spline
 from ..models.model import Model
-from ..predictors.analysis import Analysis, modelled
+from ..predictors.analysis import Analysis
 from ..progress import Progress
 from ..validation.criteria import Validation
 from ..variograms.residuals import describe_values
@@ -32,7 +32,7 @@ def model_sections(analysis: Analysis, progress: Progress) -> list[Section]:
     model = analysis.predictor.model
     if model is None:
         return []
-    return [model_section(modelled(analysis.samples), analysis.fit, model, progress)]
+    return [model_section(analysis.modelled, analysis.fit, model, progress)]
 
 
 def model_section(samples: Samples, fit: Fit, model: Model, progress: Progress) -> Section:

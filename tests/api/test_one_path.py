@@ -145,13 +145,13 @@ def test_values_in_a_closed_region_have_no_effect_on_another(name, size):
 def test_a_walled_in_sample_is_not_damped_by_those_beyond(gap):
     data = survey().eval("value = value + 30")
     data.loc[0] = [*(CORNER + 500), 80]
-    assert "wild_damped" in kinds(predict(data))
+    assert "wild_peak" in kinds(predict(data))
     wall = line((470 + gap, 470), (530, 470), (530, 530), (470, 530), (470, 470))
     walls = (
         [wall] if not gap else [wall, line((470, 470), (470, 300)), line((478, 470), (478, 300))]
     )
     found = predict(data, [CORNER + (505, 505)], barriers=walls)
-    assert "wild_damped" not in kinds(found)
+    assert not {"wild_damped", "wild_peak"} & kinds(found)
     assert found["pred"][0] > (79.999 if not gap else 55)
 
 

@@ -43,13 +43,23 @@ def test_nor_is_that_of_other_soundings_along_a_spiral(seed):
     assert ratio("A spiral", "bowl", seed) < 1
 
 
+@pytest.mark.parametrize(
+    ("field", "highest", "dropped"), [("zinc", 1839, False), ("cadmium", 18.1, True)]
+)
+def test_a_guess_is_dropped_only_for_what_the_map_would_show(field, highest, dropped):
+    # Under their logarithms, zinc overshoots only across the river, and cadmium on the map too.
+    found = gs.krige(ROOT / "resources/data/meuse.csv", field, crs="EPSG:28992")
+    assert found.to_xarray()["prediction"].max() < 1.5 * highest
+    assert ("guess_dropped" in kinds(found)) == dropped
+
+
 def test_reports_compare_the_methods():
     data = survey()
     theirs = gs.crossvalidate(data, "value", interpolator="idw").rmse
     mapped = gs.krige(data, "value", cell_size=100)
     share = round(100 * (1 - mapped.rmse / theirs))
     assert (
-        f"This error is {share}% smaller than that of inverse distance, {theirs:.3g}."
+        f"The RMSE is {share}% smaller than that of inverse distance, {theirs:.3g}."
         in mapped.findings
     )
     spline = gs.crossvalidate(data, "value", interpolator="spline").rmse

@@ -104,7 +104,7 @@ def test_the_families_are_still_compared():
     assert {"spherical", "exponential", "Gaussian", "pure nugget"} <= set(labels)
     fit = fit_model(meuse())
     assert fit.candidates[0].fit.model == fit.model
-    assert len(fit.candidates) == len(labels) - 2
+    assert len(fit.candidates) == len(labels) - 3
 
 
 def test_an_overruled_leader_yields_only_to_a_better_predictor():

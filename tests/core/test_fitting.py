@@ -273,7 +273,8 @@ def test_automatic_choice_ignores_order_and_units(grid):
     ("values", "options", "message"),
     [
         (np.ones(20), {}, "no variation"),
-        (np.arange(4.0), {}, "at least 6 samples"),
+        (np.arange(3.0), {}, "at least 4 samples"),
+        (np.arange(5.0), {"family": "spherical"}, "at least 6 samples"),
         (np.arange(20.0), {"transform": "log"}, "set a shift"),
         (np.arange(20.0), {"family": "power", "method": "ml"}, "least squares"),
     ],

@@ -67,7 +67,7 @@ def test_blocks_are_harder_than_random_folds():
 
 
 def test_yardsticks_by_hand():
-    weighted, plain = beside(
+    weighted, _, plain = beside(
         make_samples([(0, 0), (1, 0), (0, 2)], [0, 10, 20]), ValidationSettings()
     )
     assert weighted.predicted[0] == pytest.approx((10 + 20 / 4) / 1.25)

@@ -199,7 +199,7 @@ def test_a_boundary_in_another_crs_with_parts_a_hole_and_a_bow_tie(mapped):
 def test_constant_few_and_collinear(mapped):
     for samples, message in (
         (layer("Point", XY, z=0 * Z + 7), "is 7 at every sample"),
-        (layer("Point", XY[:3], z=Z[:3]), "at least 6"),
+        (layer("Point", XY[:3], z=Z[:3]), "at least 4"),
         (layer("Point", [], z=[]), "too few"),
     ):
         with pytest.raises(QgsProcessingException, match=message):

@@ -12,7 +12,9 @@ from ....core.fitting.beside import along_and_across, variogram_beside
 from ....core.fitting.settings import ModelSettings
 from ....core.models.model import Model
 from ....core.predictors.analysis import modelled
+from ....core.predictors.plan import Plan
 from ....core.predictors.regions import on_the_ground
+from ....core.predictors.shores import with_shore
 from ....core.progress import Progress, stage
 from ....core.tools.explore import find_outliers
 from ....core.variograms.empirical import (
@@ -30,7 +32,7 @@ from ..curve_plot import CurvePlot
 from ..model_editor import ModelEditor
 from ..page import Page, column, holder, row, side_panel
 from ..plot import Plot
-from ..stages import current_fit, on_samples, sample_layer
+from ..stages import current_fit, on_samples, sample_layer, with_plan
 from ..widgets import Form, text_label
 
 
@@ -146,8 +148,15 @@ class VariogramPage(Page):
         def work(layer: SampleLayer, _: ModelSettings, progress: Progress) -> Variogram:
             return variogram_beside(modelled(layer.samples), model, progress, settings)
 
+        def with_edge(layer: SampleLayer, plan: Plan, progress: Progress) -> Variogram:
+            samples = with_shore(modelled(layer.samples), plan)
+            return variogram_beside(samples, model, progress, settings)
+
         key = settings, model.trend, model.transform, model.damp_wild, model.pass_error is None
-        return on_samples(self.bench, "points", key, tr("Computing the variogram"), work)
+        title = tr("Computing the variogram")
+        if session.of_field().zero_at_edge:
+            return with_plan(self.bench, session, "points", key, title, with_edge)
+        return on_samples(self.bench, "points", key, title, work)
 
     def _show_pairs(self, layer: SampleLayer, model: Model, cutoff: float) -> None:
         def work(layer: SampleLayer, _: ModelSettings, progress: Progress) -> tuple[object, ...]:

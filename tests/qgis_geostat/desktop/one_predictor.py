@@ -73,10 +73,12 @@ shore = project.addMapLayer(QgsVectorLayer(str(folder / "lake.geojson"), "shore"
 user.window.bench.update(layer=soundings.id(), field="depth", boundary=shore.id())
 user.page(MAP)
 user.click("zero_at_edge")
-assert not judged().samples.measured.all()
+assert judged().predictor.working.edge is not None
 depths = gdal.Open(project.mapLayer(user.session.last_maps[0]).source()).ReadAsArray()
 assert depths[depths >= 0].min() < 0.1
 user.picture("shore_map")
+user.page(PATTERN)
+user.picture("shore_pattern")
 
 project.clear()
 user.page(0)
