@@ -15,6 +15,7 @@ MOVED = {"QAction": "QtGui"}
 #: Capitalised attributes of QGIS classes that are not enums.
 NOT_ENUMS = {
     "QGIS_VERSION_INT",
+    "TEMPORARY_OUTPUT",
     "ColorRampItem",
     "LayerDetails",
     "LayerOptions",

@@ -73,6 +73,8 @@ class QgisWriter:
         keyed = isinstance(layer, CopiedLayer) and has_key(rows.fields)
         crs = rows.crs if file.crs == layer.crs else to_qgis(file.crs.definition)
         bare = file.format.table and file.geometry == "points"
+        # Qt 5 and Qt 6 spell an empty set of flags differently.
+        flags = [QgsFeatureSink.SinkFlag.RegeneratePrimaryKey] if keyed else []
         sink = QgsVectorFileWriter.create(
             gdal_name(file.path),
             stored,
@@ -80,7 +82,7 @@ class QgisWriter:
             crs,
             self._context,
             _options(file, names[1:] if keyed else names),
-            QgsFeatureSink.SinkFlag.RegeneratePrimaryKey if keyed else QgsFeatureSink.SinkFlags(),
+            *flags,
         )
         move = None if crs == rows.crs else QgsCoordinateTransform(rows.crs, crs, self._context)
         try:
