@@ -42,7 +42,8 @@ def from_xarray(array: Any, name: str, geodesy: Geodesy) -> Raster:
         )
     array = array.squeeze().transpose(*axes)
     y, x = (np.asarray(array[axis], float) for axis in axes)
-    down, across = float(np.diff(y).mean()), float(np.diff(x).mean())
+    down = float(np.diff(y).mean())
+    across = float(np.diff(x).mean())
     band, decoded = _band(array)
 
     def read(_: int, window: Window) -> np.ndarray:
@@ -91,7 +92,8 @@ def _axes(array: Any) -> tuple[str, str] | None:
 
 def _band(array: Any) -> tuple[Band, bool]:
     """And whether xarray has already scaled the whole numbers of its file."""
-    attrs, encoding = array.attrs, array.encoding
+    attrs = array.attrs
+    encoding = array.encoding
     decoded = "scale_factor" in encoding and np.dtype(encoding.get("dtype", float)).kind in "iu"
     packing = encoding if decoded else attrs
     codes = [attrs[key] for key in ("_FillValue", "missing_value", "nodata") if key in attrs]

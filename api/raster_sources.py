@@ -26,7 +26,8 @@ from .raster_files import FAILURES
 def open_raster(given: str, geodesy: Geodesy) -> Raster:
     """Of a file, or of one variable in it. The file is open only while a window is read."""
     path, variable = split_variable(given)
-    source, name = gdal_name(path), gdal_name(path.stem)
+    source = gdal_name(path)
+    name = gdal_name(path.stem)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", NotGeoreferencedWarning)  # So is a file of variables.
         with _opened(source, path) as file:

@@ -71,8 +71,11 @@ class Result:
 
     def __init__(self, tool: Tool[Any], inputs: Inputs, recipe: Recipe) -> None:
         results = tool.run(inputs)
-        self._tool, self._results, self._recipe = tool, results, recipe
-        self._field, self._sources = inputs[FIELD], inputs.sources
+        self._tool = tool
+        self._results = results
+        self._recipe = recipe
+        self._field = inputs[FIELD]
+        self._sources = inputs.sources
         self._maps = {layer.output.key: layer for layer in results.maps}
         self._tables = {layer.output.name: Table.of_result(layer) for layer in results.layers}
         self._built: Report | None = None
@@ -140,7 +143,8 @@ class Result:
         ['zinc.tif', 'zinc_error.tif', 'zinc_model.json', 'zinc_report.html']
         """
         place = Place.of(path)
-        path, suffix = place.path, place.path.suffix.lower().replace(".tiff", ".tif")
+        path = place.path
+        suffix = place.path.suffix.lower().replace(".tiff", ".tif")
         made = {*self._tables, *(layer.output.name for layer in self._maps.values())}
         outputs = [
             output

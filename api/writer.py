@@ -113,7 +113,8 @@ class PythonWriter:
 
 def _write(path: Path, geometry: Any, columns: Mapping[str, np.ndarray], **options: Any) -> None:
     """Always in UTF-8, as pyogrio would take the locale's encoding for some formats."""
-    values, names = list(columns.values()), list(columns)
+    values = list(columns.values())
+    names = list(columns)
     with _ONE_AT_A_TIME, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         with _checked(), for_writing(path) as target:

@@ -28,7 +28,8 @@ from .storage.termination import tidying, undisturbed
 
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 #: How the name of a staging folder starts, and that of a replaced file in it.
-_STAGE, _EARLIER = ".geostat-", "old-"
+_STAGE = ".geostat-"
+_EARLIER = "old-"
 #: Seconds. No run leaves its files untouched for so long.
 _ABANDONED = 2 * 24 * 3600
 _UNFINISHED: WeakSet[Staging] = WeakSet()

@@ -52,7 +52,8 @@ class Tool(Generic[T]):
     def run(self, inputs: Inputs) -> Results[T]:
         """Its function, with what reading the rasters revealed, and with remedies that it takes."""
         results = self.function(inputs)
-        voids, build = inputs.void_notes, results.report
+        voids = inputs.void_notes
+        build = results.report
 
         def report(progress: Progress) -> Report:
             made = cast(Callable[[Progress], Report], build)(progress)
@@ -181,7 +182,8 @@ class Inputs:
         return replace(note, remedy=remedy)
 
     def _places(self, setting: Setting[Any], given: Mapping[str, Any]) -> list[Place]:
-        value, text = self[setting], given.get(setting.name)
+        value = self[setting]
+        text = given.get(setting.name)
         if isinstance(setting, Features):
             return [value.place] if value and value.place else []
         if isinstance(setting, Rasters):

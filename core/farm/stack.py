@@ -244,7 +244,8 @@ def _short_notes(layers: Sequence[Placed], covers: Sequence[float], field: Shape
 def _grid(
     layers: Sequence[Placed], bounds: Bounds, cell_size: float | None, notes: list[Note]
 ) -> Grid:
-    first, crs = layers[0], layers[0].crs
+    first = layers[0]
+    crs = layers[0].crs
     west, south, east, north = bounds
     area = (east - west) * (north - south)
     size = cell_size or first.cell_size

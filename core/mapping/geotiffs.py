@@ -52,7 +52,8 @@ class GeoTiffs:
                 raise GeostatError(
                     tr("Rasters are written as GeoTIFF. End the name “{path}” in .tif.", path=path)
                 )
-        self._destinations, self._create = destinations, create
+        self._destinations = destinations
+        self._create = create
         self._paths = {name: staging.path(path) for name, path in destinations.items()}
         self._open: dict[str, GeoTiff] = {}
 

@@ -22,7 +22,8 @@ def like_codes(values: np.ndarray, span: float = 1.0) -> bool:
     changes = max(float(np.mean(a != b)) if len(a) else 0.0 for a, b in pairs)
     if changes * span > 1 and span > 1:
         return False
-    few, whole = len(levels) <= MOST_CODES, not (levels % 1).any()
+    few = len(levels) <= MOST_CODES
+    whole = not (levels % 1).any()
     if few and whole:
         return True
     a, b = np.hstack(pairs)

@@ -18,7 +18,8 @@ from .raster import Raster
 from .squares import Squares
 
 #: Classes are told from amounts in windows of this many cells a side: no fewer, and no more.
-_LEAST_SEEN, _MOST_SEEN = 16, 384
+_LEAST_SEEN = 16
+_MOST_SEEN = 384
 
 
 @dataclass(frozen=True, eq=False)

@@ -90,7 +90,8 @@ class Raster:
 
         On a raster of the whole globe, it may run on past the first or the last column.
         """
-        start, stop = np.floor(low + _HAIR), np.ceil(high - _HAIR)
+        start = np.floor(low + _HAIR)
+        stop = np.ceil(high - _HAIR)
         top, bottom = np.clip((start[1], stop[1]), 0, self.rows).astype(np.int64).tolist()
         if self._period:
             return slice(top, bottom), slice(int(start[0]), int(stop[0]))
@@ -101,11 +102,13 @@ class Raster:
         """With NaN for no data, and beyond the raster's edge."""
         rows, columns = window
         found = np.full((rows.stop - rows.start, columns.stop - columns.start), np.nan)
-        top, bottom = max(rows.start, 0), min(rows.stop, self.rows)
+        top = max(rows.start, 0)
+        bottom = min(rows.stop, self.rows)
         width = self._period or self.columns
         turns = range(columns.start // width, (columns.stop - 1) // width + 1)
         for shift in [turn * width for turn in turns] if self._period else [0]:
-            left, right = max(columns.start - shift, 0), min(columns.stop - shift, width)
+            left = max(columns.start - shift, 0)
+            right = min(columns.stop - shift, width)
             if top < bottom and left < right:
                 stored = self.voids.cleared(self, (slice(top, bottom), slice(left, right)))
                 first = left + shift - columns.start
@@ -154,7 +157,8 @@ class Raster:
     def as_grid(self) -> Grid:
         """Its very cells, with north at the top."""
         _, width, turn, _, lean, height = self.geotransform
-        width, height = abs(width), abs(height)
+        width = abs(width)
+        height = abs(height)
         if turn or lean or max(width, height) > _MOST_OBLONG * min(width, height):
             raise GeostatError(
                 tr(
@@ -193,7 +197,8 @@ def _interpolate(values: np.ndarray, cells: np.ndarray, nearest: bool, shore: bo
         return own
     corner = np.floor(cells - 0.5).astype(np.intp)
     share = cells - 0.5 - corner
-    around, weights = [], []
+    around = []
+    weights = []
     for offset in np.array([(0, 0), (1, 0), (0, 1), (1, 1)]):
         near = 1 - np.abs(offset - share)
         around.append(at(corner + offset))

@@ -15,7 +15,8 @@ _WIDEST = 256
 _TURNED = 0.1
 _AT_ONCE = 500_000
 #: Places that vote on a square's class: a Fibonacci lattice, which keeps step with no rows.
-_VOTERS, _STRIDE = 21, 13
+_VOTERS = 21
+_STRIDE = 13
 
 
 class Squares:
@@ -52,8 +53,10 @@ class Squares:
             # Along an axis where the raster is the coarser, one cell's width interpolates.
             spans = np.maximum(self._spans[some], 1).repeat(len(offsets), axis=0) / parts
             value, share = _boxes(self._raster, self._places(some, offsets), spans / 2, progress)
-            value, share = value.reshape(-1, len(offsets)), share.reshape(-1, len(offsets))
-            base, total = np.fmax.reduce(value, axis=1), share.sum(axis=1)
+            value = value.reshape(-1, len(offsets))
+            share = share.reshape(-1, len(offsets))
+            base = np.fmax.reduce(value, axis=1)
+            total = share.sum(axis=1)
             change = np.nansum((value - base[:, None]) * share, axis=1)
             means[some] = base + change / np.where(total > 0, total, np.nan)
             shares[some] = total / len(offsets)
@@ -80,7 +83,8 @@ def _boxes(
     raster: Raster, middles: np.ndarray, halves: np.ndarray, progress: Progress
 ) -> tuple[np.ndarray, np.ndarray]:
     """The mean and the share with data of upright boxes, from summed-area tables."""
-    means, shares = np.full(len(middles), np.nan), np.zeros(len(middles))
+    means = np.full(len(middles), np.nan)
+    shares = np.zeros(len(middles))
     for chosen, values, corner in raster.blocks(middles, halves.max(axis=0)):
         progress(0)
         known = np.isfinite(values)
@@ -115,5 +119,6 @@ def _sums(values: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         lower = table[row + 1, column] * (1 - across) + table[row + 1, column + 1] * across
         return upper * (1 - down) + lower * down
 
-    (left, top), (right, bottom) = low.T, high.T
+    (left, top) = low.T
+    (right, bottom) = high.T
     return up_to(right, bottom) - up_to(left, bottom) - up_to(right, top) + up_to(left, top)

@@ -18,7 +18,9 @@ from ..progress import Progress, step
 from .raster import BLOCK, Raster
 
 #: A coarse raster is read at this many places in all, and at so many in each polygon.
-_PLACES, _FEWEST, _MOST = 2e6, 200, 40_000
+_PLACES = 2e6
+_FEWEST = 200
+_MOST = 40_000
 _SPARSEST = 25
 
 

@@ -12,8 +12,9 @@ from ..models.model import Model
 from ..predictors.analysis import Analysis
 from ..tools.krige import MapResult
 
-#: The share of the variation that good predictions account for.
+#: The share of the variation that good predictions account for, and those of the broad pattern.
 _GOOD = 0.5
+_BROAD = 0.2
 #: Errors that differ by less than this share are about the same.
 _ALIKE = 0.02
 
@@ -122,7 +123,7 @@ def _verdict(analysis: Analysis) -> str:
         )
     if analysis.explained >= _GOOD:
         verdict = tr("The predictions are good.")
-    elif analysis.explained >= 0.2:
+    elif analysis.explained >= _BROAD:
         verdict = tr("The predictions show the broad pattern, but miss much local detail.")
     else:
         verdict = tr("The predictions are weak: trust only the largest features.")

@@ -69,7 +69,8 @@ _BY_STEM = {
     ".gml": (".xsd", ".gfs"),
 }
 #: And those that add to its whole name: statistics, overviews, masks and journals.
-_RASTERS, _JOURNALS = (".aux.xml", ".ovr", ".msk"), ("-wal", "-shm", "-journal")
+_RASTERS = (".aux.xml", ".ovr", ".msk")
+_JOURNALS = ("-wal", "-shm", "-journal")
 _BY_NAME = {".tif": _RASTERS, ".tiff": _RASTERS, ".gpkg": _JOURNALS, ".sqlite": _JOURNALS}
 
 

@@ -150,7 +150,8 @@ class Bench(QObject):
 
     def bring_along(self) -> None:
         """Copy the last job's results beside the project, if that was saved elsewhere meanwhile."""
-        earlier, self._job_home = self._job_home, folders.home()
+        earlier = self._job_home
+        self._job_home = folders.home()
         if earlier != self._job_home and QgsProject.instance().homePath():
             Move(earlier).bring_all()
             self._reread()

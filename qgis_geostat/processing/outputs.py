@@ -136,8 +136,10 @@ class Outputs(Generic[T]):
 
     def _fill_sink(self, layer: NewLayer | CopiedLayer, progress: Progress) -> None:
         """Of a layer in memory, or a table in a database."""
-        parameters, name = self._parameters, layer.output.name
-        algorithm, rows = parameters.algorithm, self._writer.rows(layer, progress)
+        parameters = self._parameters
+        name = layer.output.name
+        algorithm = parameters.algorithm
+        rows = self._writer.rows(layer, progress)
         sink, self.values[name] = algorithm.parameterAsSink(
             parameters.values,
             name,
@@ -164,7 +166,8 @@ class Outputs(Generic[T]):
         for raster in (raster for raster in results.maps if raster.output.name in self.values):
             output = raster.output
             about = replace(results.about, content=output.key)
-            path, main = self.values[output.name], output.name == "OUTPUT"
+            path = self.values[output.name]
+            main = output.name == "OUTPUT"
             self._styled.append(Presented(path, raster.title, style_of(raster.look), main, about))
             self._on_loading(output, self._styled[-1])
         for number in (out for out in self._tool.outputs if not isinstance(out, Destination)):
@@ -173,7 +176,8 @@ class Outputs(Generic[T]):
             self._present_folder(files)
 
     def _present_layer(self, layer: NewLayer | CopiedLayer, in_file: bool) -> None:
-        output, look = layer.output, layer.look
+        output = layer.output
+        look = layer.look
         names = self._writer.names.get(output.name)
         if in_file:
             self._parameters.load_later(output, self.values[output.name])
@@ -202,9 +206,11 @@ class Outputs(Generic[T]):
     def _present_folder(self, files: Files) -> None:
         """Of the predictions that are loaded, the first is switched on; or all, if they are dated."""
         output = next(out for out in self._tool.outputs if isinstance(out, FolderOutput))
-        context, paths = self._parameters.context, list[str]()
+        context = self._parameters.context
+        paths = list[str]()
         for each in self.results.folder_maps:
-            layer, about = each.layer, each.about
+            layer = each.layer
+            about = each.about
             path = gdal_name(each.path(files.places[output.name].path))
             visible = not paths or bool(about.period)
             self._styled.append(Presented(path, layer.title, style_of(layer.look), visible, about))

@@ -101,7 +101,8 @@ class Parameters:
 
     def place_of(self, output: Destination) -> Place | None:
         """None for a layer in memory or in a database, or for one that is appended to."""
-        name, value = output.name, self.values.get(output.name)
+        name = output.name
+        value = self.values.get(output.name)
         if not isinstance(output, LayerOutput):
             kind = "OutputLayer" if isinstance(output, RasterOutput) else "FileOutput"
             return Place(as_path(self.read(kind, name)))
@@ -109,14 +110,16 @@ class Parameters:
         if isinstance(value, QgsProcessingOutputLayerDefinition):
             if value.useRemapping():
                 return None
-            layer, value = value.createOptions.get("layerName", ""), value.sink
+            layer = value.createOptions.get("layerName", "")
+            value = value.sink
         if isinstance(value, QgsProperty):
             value = value.valueAsString(self.context.expressionContext())[0]
         if not isinstance(value, str) or value in ("", QgsProcessing.TEMPORARY_OUTPUT):
             return None
         if value.startswith("ogr:"):  # As “Save to GeoPackage…” gives it.
             uri = QgsDataSourceUri(value.removeprefix("ogr:"))
-            value, layer = uri.database() or value.removeprefix("ogr:"), uri.table()
+            value = uri.database() or value.removeprefix("ogr:")
+            layer = uri.table()
             if not value.lower().endswith(".gpkg") and layer:
                 return None
         elif _PROVIDER.match(value):

@@ -74,7 +74,8 @@ def with_variable(given: str) -> QgsRasterLayer | str:
         name, source = choose_variable(path, _parts(dataset), variable)
     elif dataset.RasterCount:
         own = dataset.GetRasterBand(1).GetMetadataItem("NETCDF_VARNAME") or path.stem
-        name, source = choose_variable(path, [own], variable)[0], gdal_name(path)
+        name = choose_variable(path, [own], variable)[0]
+        source = gdal_name(path)
     else:
         return given
     options = QgsRasterLayer.LayerOptions(False)

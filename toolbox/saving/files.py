@@ -62,7 +62,10 @@ class Files:
         writer: Writer,
         staging: Staging,
     ) -> None:
-        self._tool, self._sources, self._writer, self._staging = tool, sources, writer, staging
+        self._tool = tool
+        self._sources = sources
+        self._writer = writer
+        self._staging = staging
         self.places = dict(places)
         #: Of the writing itself.
         self.notes: list[Note] = []
@@ -77,7 +80,8 @@ class Files:
 
     def serve(self, inputs: Inputs) -> None:
         """Take the run's tiles as they are made, so that a map may be larger than the memory."""
-        inputs.sink, inputs.claim = self.rasters, self._claim
+        inputs.sink = self.rasters
+        inputs.claim = self._claim
 
     def close(self) -> None:
         self.rasters.close()
@@ -100,7 +104,8 @@ class Files:
         for name in filter(self.places.__contains__, texts):
             self._write_text(name, texts[name])
         # What other runs may share comes last, so that they wait the least.
-        total, done = sum(layer.size for layer in layers) or 1, 0
+        total = sum(layer.size for layer in layers) or 1
+        done = 0
         for layer in layers:
             self._write_layer(layer, stage(progress, done / total, (done + layer.size) / total))
             done += layer.size
@@ -185,11 +190,13 @@ class Files:
             self.notes.append(warning(text, "input_kept"))
 
     def _write_layer(self, layer: NewLayer | CopiedLayer, progress: Progress) -> None:
-        name, writer = layer.output.name, self._writer
+        name = layer.output.name
+        writer = self._writer
         place = self.places[name]
         with _writing(place.path):
             staged = self._staging.layer_path(place, stage(progress, 0, 0))
-            geometry, known = layer.output.geometry, self._sources.crss
+            geometry = layer.output.geometry
+            known = self._sources.crss
             file = LayerFile(place, staged, geometry, layer.crs, known, writer.geodesy)
             self._require_whole(staged, place.layer, writer.write_layer(layer, file, progress))
             if place.layer and geometry != "none" and not is_indexed(staged, place.layer):
@@ -220,7 +227,9 @@ class Files:
             self._staging.write_text(folder / name, text)
         for each in results.folder_maps:
             progress(0)
-            layer, content, path = each.layer, each.about.content, each.path(folder)
+            layer = each.layer
+            content = each.about.content
+            path = each.path(folder)
             with closing(
                 GeoTiffs({content: path}, self._staging, self._writer.create_raster)
             ) as sink:

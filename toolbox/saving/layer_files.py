@@ -39,7 +39,9 @@ class LayerFile:
         known: Collection[Crs],
         geodesy: Geodesy,
     ) -> None:
-        self.path, self.geometry, self.format = path, geometry, format_of(place.path)
+        self.path = path
+        self.geometry = geometry
+        self.format = format_of(place.path)
         self.name = place.layer or gdal_name(place.path.stem)
         self._shown = gdal_name(place.path.name)
         self._notes: list[Note] = []
@@ -122,7 +124,8 @@ class LayerFile:
         return options
 
     def _needs_degrees(self, place: Place, known: Collection[Crs]) -> bool:
-        crs, stated = self.crs, self.format.crs
+        crs = self.crs
+        stated = self.format.crs
         if not crs.definition:
             if stated == "degrees" or self.format.driver == "GeoJSON":
                 raise GeostatError(

@@ -125,7 +125,9 @@ MAP_OUTPUTS = (PREDICTION, ERROR, QUANTILE_MAP, SAMPLES, OUTPUT_MODEL, REPORT, R
 
 def read_ground(inputs: Inputs, rasters: Sequence[Raster]) -> tuple[Crs, Polygons | None]:
     """The plane that suits the area of work on these rasters, and the boundary in it."""
-    source, declared, geodesy = inputs[BOUNDARY], rasters[0].crs, inputs.geodesy
+    source = inputs[BOUNDARY]
+    declared = rasters[0].crs
+    geodesy = inputs.geodesy
     if source is None or not declared.definition:
         crs = planar_crs(rasters, geodesy)[0]
         return crs, read_boundary(inputs, crs, declared)

@@ -178,7 +178,8 @@ class Rater:
             if number is not None:
                 values = np.full(count, number)
             elif name in maps:
-                values, unit = maps[name], unit or self._maps[name].unit
+                values = maps[name]
+                unit = unit or self._maps[name].unit
             else:
                 values = to_numbers(self._zones.column(name) if self._zones else [], name)
             values = in_term_unit(term, values, unit or title_and_unit(name)[1], name, self.notes)

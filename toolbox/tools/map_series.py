@@ -153,7 +153,8 @@ def field_scales(series: Series) -> dict[str, Scale]:
 
 def _stems(keys: Sequence[Key]) -> dict[Key, str]:
     """Of their files. Maps may differ only in what a file name cannot hold."""
-    stems, taken = {}, set[str]()
+    stems = {}
+    taken = set[str]()
     for key in keys:
         stem = plain = safe_name("_".join(filter(None, key)))
         while {stem.lower(), f"{stem.lower()}_error"} & taken:

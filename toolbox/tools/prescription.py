@@ -81,7 +81,8 @@ def run(inputs: Inputs) -> Results[Export]:
         raise GeostatError(tr("Name the product, so that it can be told from the others."))
     settings, rater = _settings(inputs), Rater(formula, inputs[UNIT], named, zones)
     outlines, prescribe = (_by_maps if zones is None else _by_zones)(inputs, rater, named)
-    fields, found = _fields(inputs, outlines), []
+    fields = _fields(inputs, outlines)
+    found = []
     for index, (name, boundary) in enumerate(fields.items()):
         own = replace(settings, names=replace(settings.names, field=name))
         try:
