@@ -19,7 +19,16 @@ from ..core.progress import Progress
 from ..core.storage.places import Place
 from ..i18n import phrase
 from ..toolbox.results import free_names
-from ..toolbox.settings import Features, Field, Fields, Rasters, Setting, Text, listed
+from ..toolbox.settings import (
+    Features,
+    Field,
+    Fields,
+    PolygonLayers,
+    Rasters,
+    Setting,
+    Text,
+    listed,
+)
 from ..toolbox.tool import Inputs, Tool
 from ..toolbox.tools.import_table import CRS, DECIMAL, ENCODING, X, Y
 from .expressions import evaluate
@@ -70,6 +79,8 @@ def read_inputs(tool: Tool[Any], arguments: Mapping[str, Any], wanted: Collectio
     for setting in tool.settings:
         if isinstance(setting, Features) and setting.name in given:
             given[setting.name] = _layer(setting, given, main=setting is tool.settings[0])
+        elif isinstance(setting, PolygonLayers) and setting.name in given:
+            given[setting.name] = _polygon_layers(setting, given)
     for setting in tool.settings:
         if isinstance(setting, Field) and np.ndim(given.get(setting.name, "")):
             given[setting.name] = _add_column(given, setting, given[setting.name], "")
@@ -116,6 +127,22 @@ def _layer(setting: Features, given: Mapping[str, Any], main: bool) -> Table:
         if not (named and table.crs.geographic and not data.crs.geographic):
             table = replace(table, crs=data.crs)
     return table
+
+
+def _polygon_layers(setting: PolygonLayers, given: Mapping[str, Any]) -> list[Table]:
+    """One layer, a list, or a dictionary that names them."""
+    value = given[setting.name]
+    if not isinstance(value, Mapping):
+        named = [("", item) for item in (value if isinstance(value, (list, tuple)) else [value])]
+    else:
+        named = list(value.items())
+    one = Features(setting.name, setting.label, polygons=True)
+    layers = []
+    for name, item in named:
+        item = os.fspath(item) if isinstance(item, os.PathLike) else item
+        layer = _layer(one, {**given, setting.name: item}, main=False)
+        layers.append(replace(layer, name=str(name)) if name else layer)
+    return layers
 
 
 def _sort_out(given: dict[str, Any], setting: Fields) -> None:

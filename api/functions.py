@@ -24,6 +24,7 @@ from .result import Result, warn_of
 #: What each kind of setting takes; the first that fits holds.
 _TYPES = (
     (kinds.Features, "GeoDataFrame, DataFrame, path, shapely geometry, rows of x and y, or Result"),
+    (kinds.PolygonLayers, "GeoDataFrame or path; or a list or dictionary of them"),
     (kinds.Rasters, "path, DataArray or Result; or a list or dictionary of them"),
     (kinds.ModelFile, "path, Model or Result"),
     (kinds.Extent, "(west, south, east, north)"),

@@ -31,7 +31,10 @@ _EVEN = 1e-2
 
 def from_xarray(array: Any, name: str, geodesy: Geodesy) -> Raster:
     """Its CRS is that of its grid mapping or its attribute `crs`, or WGS 84 on longitudes."""
-    axes = _axes(array.squeeze()) if hasattr(array, "coords") else None
+    bands = [array]
+    if getattr(array, "sizes", {}).get("band", 1) > 1:
+        bands = [array.isel(band=index) for index in range(array.sizes["band"])]
+    axes = _axes(bands[0].squeeze()) if hasattr(array, "coords") else None
     if axes is None:
         raise GeostatError(
             tr(
@@ -40,14 +43,15 @@ def from_xarray(array: Any, name: str, geodesy: Geodesy) -> Raster:
                 name=name,
             )
         )
-    array = array.squeeze().transpose(*axes)
+    bands = [each.squeeze().transpose(*axes) for each in bands]
+    array = bands[0]
     y, x = (np.asarray(array[axis], float) for axis in axes)
     down = float(np.diff(y).mean())
     across = float(np.diff(x).mean())
     band, decoded = _band(array)
 
-    def read(_: int, window: Window) -> np.ndarray:
-        values = np.asarray(array[window], float)
+    def read(number: int, window: Window) -> np.ndarray:
+        values = np.asarray(bands[number - 1][window], float)
         if not decoded:
             return values
         # As the file holds them, since a code for no data is not known once it is scaled.
@@ -58,7 +62,7 @@ def from_xarray(array: Any, name: str, geodesy: Geodesy) -> Raster:
         len(x),
         len(y),
         geodesy.describe(_crs(array)),
-        [band],
+        [band] * len(bands),
         read,
         tags={"x#units": "degrees_east"} if _words(array[axes[1]]) & _EAST else {},
         files=list(filter(None, [array.encoding.get("source")])),

@@ -82,7 +82,6 @@ class KrigingRegressor(*_BASES):  # type: ignore[misc]
         self._declared, self._covariates = table.crs, list(table.columns)
         name = max(["value", *self._covariates], key=len) + ("_" if table.has("value") else "")
         table = PointTable(table.xy, {**table.columns, name: values}, table.crs)
-        samples = table.planar(RasterioGeodesy()).samples(name, self._covariates)
         settings = ModelSettings(
             model=None if self.model is None else MODEL.checked(self.model),
             trend=self.trend,
@@ -93,6 +92,8 @@ class KrigingRegressor(*_BASES):  # type: ignore[misc]
             lower_bound=self.lower_bound,
             upper_bound=self.upper_bound,
         )
+        optional = settings.may_lack(self._covariates)
+        samples = table.planar(RasterioGeodesy()).samples(name, self._covariates, optional=optional)
         analysis = analyse(samples, Plan(settings, self.neighbors), None, silent)
         self._kriging, self.model_ = analysis.predictor, analysis.model
         for note in distinct(analysis.notes):

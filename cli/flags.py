@@ -82,9 +82,8 @@ def _parsing(setting: Setting[Any], required: bool) -> dict[str, Any]:
     if isinstance(setting, kinds.Extent):
         sides = ("WEST", "SOUTH", "EAST", "NORTH")
         return {"action": _Once, "type": float, "nargs": 4, "metavar": sides}
-    if isinstance(
-        setting, (kinds.Fields, kinds.Rasters, kinds.Numbers, kinds.Names, kinds.Choices)
-    ):
+    layers = (kinds.Rasters, kinds.PolygonLayers)
+    if isinstance(setting, (*layers, kinds.Fields, kinds.Numbers, kinds.Names, kinds.Choices)):
         return {"action": "extend", "nargs": "+", "metavar": "ITEM"}
     if isinstance(setting, kinds.Quantity):
         kind = int if isinstance(setting, kinds.Integer) else float

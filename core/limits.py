@@ -13,6 +13,7 @@ SIMULATED_AROUND_BARRIERS = 1_000_000
 ZONE_CELLS = 16_000_000
 ZONE_LAYERS = 50
 ZONES = 20
+COVARIATES = 100
 CLASSES = 30
 PRESCRIPTION_CELLS = 1_000_000
 PLANNED_SAMPLES = 10_000
@@ -33,5 +34,17 @@ def check_points(count: int) -> None:
                 "There are {count} points, and the limit is {limit}. Split the area or thin them.",
                 count=count,
                 limit=POINTS,
+            )
+        )
+
+
+def check_covariates(count: int) -> None:
+    if count > COVARIATES:
+        raise GeostatError(
+            tr(
+                "There are {count} covariates, and the limit is {limit}. Leave out some layers or "
+                "bands.",
+                count=count,
+                limit=COVARIATES,
             )
         )

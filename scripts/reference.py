@@ -26,6 +26,7 @@ _KINDS = {
     kinds.Pairs: "name = value; …",
     kinds.CrsCode: "CRS",
     kinds.ModelFile: "file",
+    kinds.PolygonLayers: "polygon layers",
     outputs.Output: "number",
     outputs.TextOutput: "text",
     outputs.PathsOutput: "paths",

@@ -241,6 +241,14 @@ class Features(Setting[Optional[Layer]]):
 
 
 @dataclass(frozen=True, eq=False)
+class PolygonLayers(Setting[tuple[Layer, ...]]):
+    default: tuple[Layer, ...] = ()
+
+    def checked(self, value: Any) -> tuple[Layer, ...]:
+        return tuple(value)
+
+
+@dataclass(frozen=True, eq=False)
 class Rasters(Setting[tuple[Raster, ...]]):
     default: tuple[Raster, ...] = ()
     several: bool = True

@@ -22,7 +22,7 @@ from ..i18n import phrase, tr
 from .layer import Layer
 from .outputs import Destination, Output, RasterOutput
 from .results import Results
-from .settings import Features, File, ModelFile, Rasters, Setting
+from .settings import Features, File, ModelFile, PolygonLayers, Rasters, Setting
 
 T = TypeVar("T")
 #: What the points' Z is called where it takes the place of a field.
@@ -134,6 +134,7 @@ class Inputs:
         self._offered = {*self._values, *given}
         self._rasters = [r for s in tool.settings if isinstance(s, Rasters) for r in self[s]]
         layers = [self[s] for s in tool.settings if isinstance(s, Features)]
+        layers += [one for s in tool.settings if isinstance(s, PolygonLayers) for one in self[s]]
         self.sources = Sources(
             {setting.name: self._places(setting, given) for setting in tool.settings},
             frozenset(
@@ -186,6 +187,8 @@ class Inputs:
         text = given.get(setting.name)
         if isinstance(setting, Features):
             return [value.place] if value and value.place else []
+        if isinstance(setting, PolygonLayers):
+            return [layer.place for layer in value if layer.place]
         if isinstance(setting, Rasters):
             return [Place(as_path(file)) for raster in value for file in raster.files]
         is_file = isinstance(setting, (File, ModelFile)) and isinstance(text, str) and text

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,7 @@ def make_samples(
     missing: float | None = None,
     crs: Any = None,
     errors: Any = None,
+    optional: Collection[str] = (),
 ) -> Samples:
     """Check planar points: skip incomplete rows, average repeated positions, sort by position.
 
@@ -50,6 +51,8 @@ def make_samples(
         A projected CRS, such as "EPSG:28992", or a pyproj CRS.
     errors
         The standard errors of the measurements, in their own unit.
+    optional
+        The covariates and factors that a row may lack. Only the automatic model can use such rows.
 
     Examples
     --------
@@ -68,7 +71,11 @@ def make_samples(
         raise GeostatError(tr("Give the coordinates as rows of x and y, and one value for each."))
     limits.check_points(len(xy))
     notes: list[Note] = []
-    rows = np.flatnonzero(_usable(xy, numbers, classes, missing, notes))
+    numbers[1:] = [
+        (key, _blanked(column, missing) if key in optional else column)
+        for key, column in numbers[1:]
+    ]
+    rows = np.flatnonzero(_usable(xy, numbers, classes, missing, notes, optional))
     _require_enough(len(rows), name, notes)
     rows = _by_position(rows, xy, numbers[0][1])
     group = _sites(xy.take(rows, axis=0))
@@ -76,10 +83,14 @@ def make_samples(
     _require_enough(len(counts), name, notes)
     leading = _first_of_each(group, len(counts))
     first = rows[leading]
-    clashes = {key: column[rows] != column[first][group] for key, column in classes.items()}
+    kept = {key: _first_known(column[rows], group, leading) for key, column in classes.items()}
+    clashes = {
+        key: (column[rows] != kept[key][group]) & (column[rows] != "")
+        for key, column in classes.items()
+    }
     notes += _merging_notes(rows, group, counts, clashes)
     ordered = [column[rows] for _, column in numbers]
-    means = [c[leading] + np.bincount(group, c - c[leading][group]) / counts for c in ordered]
+    means = [_means(column, group, leading, counts) for column in ordered]
     values, repeats = ordered[0], None
     if errors is not None:
         errors = _checked_errors(columns[-1][rows], rows, missing, notes)
@@ -93,7 +104,7 @@ def make_samples(
     samples = Samples(
         xy.take(first, axis=0),
         dict(zip(covariates or {}, means[1:])),
-        {key: column[first] for key, column in classes.items()},
+        kept,
         means[0],
         name,
         require_planar(crs),
@@ -102,6 +113,29 @@ def make_samples(
         repeats=repeats,
     )
     return _with_edge_marked(samples.changed(notes=(*notes, *_layout_warnings(samples))))
+
+
+def _blanked(column: np.ndarray, missing: float | None) -> np.ndarray:
+    return np.where(is_code(column, missing) | np.isinf(column), np.nan, column)
+
+
+def _means(
+    column: np.ndarray, group: np.ndarray, leading: np.ndarray, counts: np.ndarray
+) -> np.ndarray:
+    """Of the known numbers in each group. Equal numbers keep their last digit."""
+    known = ~np.isnan(column)
+    if known.all():
+        return column[leading] + np.bincount(group, column - column[leading][group]) / counts
+    sums, found = (np.bincount(group[known], c, len(counts)) for c in (column[known], None))
+    return np.where(found > 0, sums / np.maximum(found, 1), np.nan)
+
+
+def _first_known(classes: np.ndarray, group: np.ndarray, leading: np.ndarray) -> np.ndarray:
+    """The class of each group. The last to be written stays."""
+    found = classes[leading]
+    known = np.flatnonzero(classes != "")[::-1]
+    found[group[known]] = classes[known]
+    return found
 
 
 def _with_edge_marked(samples: Samples) -> Samples:
@@ -139,12 +173,22 @@ def is_code(values: np.ndarray, missing: float | None) -> np.ndarray:
     return np.isclose(values, missing, rtol=1e-7, atol=0)
 
 
+def reads_as_code(
+    values: np.ndarray, low: np.ndarray | float, high: np.ndarray | float
+) -> np.ndarray:
+    """Which values are usual codes for no data, and far outside the range of the real ones."""
+    far = np.abs(values - (low + high) / 2) > 1.5 * (high - low)
+    far[far] = np.isin(values[far], _CODES) | (np.abs(values[far]) >= 1e30)
+    return far
+
+
 def _usable(
     xy: np.ndarray,
     numbers: list[tuple[str, np.ndarray]],
     classes: Mapping[str, np.ndarray],
     missing: float | None,
     notes: list[Note],
+    optional: Collection[str],
 ) -> np.ndarray:
     keep = np.ones(len(xy), bool)
     skipped: list[tuple[str, str, np.ndarray]] = []
@@ -161,6 +205,8 @@ def _usable(
     absent = [(name, ~np.isfinite(column)) for name, column in numbers]
     absent += [(name, column == "") for name, column in classes.items()]
     for index, (name, empty) in enumerate(absent):
+        if index and name in optional:
+            continue
         ids = newly(empty)
         text = tr("Skipped for having no value of “{name}”: {count}.", name=name, count=len(ids))
         skipped.append((text, "no_covariate" if index else "no_value", ids))
@@ -175,6 +221,15 @@ def _usable(
         skipped.append((text, "missing_code_skipped", ids))
     # Several small losses are as bad as a large one.
     notes += [loss(text, kind, 1 - keep.mean(), ids) for text, kind, ids in skipped if len(ids)]
+    gaps = {name: empty & keep for name, empty in absent[1:] if (empty & keep).any()}
+    if gaps:
+        ids = np.flatnonzero(np.any(list(gaps.values()), axis=0)) + 1
+        text = tr(
+            "Points that lack a covariate ({names}), and were used without it: {count}.",
+            names=", ".join(gaps),
+            count=len(ids),
+        )
+        notes.append(Note(text, kind="kept_without_covariate", rows=tuple(ids.tolist())))
     for name, column in numbers:
         notes += _code_warnings(name, column, keep, missing)
     return keep
@@ -216,7 +271,7 @@ def _weighted_means(
 def _code_warnings(
     name: str, column: np.ndarray, used: np.ndarray, missing: float | None
 ) -> list[Note]:
-    values = column[used]
+    values = column[used & ~np.isnan(column)]
     suspect = np.isin(values, _CODES) | (np.abs(values) >= 1e30)
     if suspect.all() or not suspect.any():
         return []

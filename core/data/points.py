@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -114,6 +114,7 @@ class PointTable:
         factors: Sequence[str] = (),
         missing: float | None = None,
         error_field: str = "",
+        optional: Collection[str] = (),
     ) -> Samples:
         if field in (*covariates, *factors):
             raise predicts_itself(field)
@@ -127,6 +128,7 @@ class PointTable:
             missing=missing,
             crs=self.crs,
             errors=self.numbers(error_field) if error_field else None,
+            optional=optional,
         )
         detection = self.detection
         if detection and detection.field == find_field(field, list(self.columns)):

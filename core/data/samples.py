@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -144,6 +145,15 @@ class Samples(Sites):
         """Another quantity at the same sites."""
         unknown = dict.fromkeys(("errors", "repeats", "censored", "non_detects", "columns"))
         return self.changed(values=values, unit="", **unknown)
+
+    def without(self, names: Collection[str]) -> Samples:
+        """Without these covariates and factors. They are the same samples if they have none."""
+        if not any(name in self.covariates or name in self.factors for name in names):
+            return self
+        return self.changed(
+            covariates={k: column for k, column in self.covariates.items() if k not in names},
+            factors={k: column for k, column in self.factors.items() if k not in names},
+        )
 
     def changed(self, **changes: Any) -> Samples:
         """A copy at the same sites, which keeps what has been worked out about them."""

@@ -11,6 +11,8 @@ import numpy as np
 
 #: The region of a place that is in none, and so gets no prediction.
 NOWHERE = -1
+#: The factor that gives each region its own mean while a shared model is fitted.
+REGION = "(region)"
 
 
 class Space:

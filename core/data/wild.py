@@ -17,6 +17,8 @@ from scipy.special import boxcox, inv_boxcox, ndtri
 _FEWEST = 15
 _NEIGHBORS = 8
 _PROBES = 5000
+#: With fewer samples for each term, covariates would explain any value away.
+_SAMPLES_A_TERM = 8
 #: In standard deviations: of the distribution, and of the neighbourhood.
 _FENCE = 3.0
 _LOCAL = 5.0
@@ -62,6 +64,7 @@ def find_wild(
     alone = _alone(values)
     suspect = alone | (np.abs(remoteness) > _FENCE)
     if terms.shape[1] > 1 and suspect.any():
+        terms = _telling(terms, probe, scaled[probe])
         slopes = np.linalg.lstsq(terms[probe], scaled[probe], rcond=None)[0]
         left = scaled - terms @ slopes
         suspect &= np.abs(_remoteness(left, left[probe])) > _FENCE
@@ -98,6 +101,23 @@ def find_wild(
     if power != 1:
         likely = np.nan_to_num(inv_boxcox(likely, power)) - shift
     return Wild(rows[order], damped[order], _reads_as_slip(values[rows[order]], *likely))
+
+
+def _telling(terms: np.ndarray, probe: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The constant, and as many of the best correlated others as the samples can bear.
+
+    A missing value counts as the mean.
+    """
+    known = np.isfinite(terms)
+    means = np.where(known, terms, 0.0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
+    terms = np.where(known, terms, means)
+    most = max(2, len(probe) // _SAMPLES_A_TERM)
+    if terms.shape[1] <= 1 + most:
+        return terms
+    centred = terms[probe, 1:] - means[1:]
+    ranks = np.argsort(np.argsort(values)) - (len(values) - 1) / 2
+    strength = np.abs(ranks @ centred) / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)
+    return terms[:, np.r_[0, 1 + np.argsort(-strength, kind="stable")[:most]]]
 
 
 def _reads_as_slip(values: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from ...i18n import tr
 from ..data.edges import with_thin_edge
 from ..data.samples import Samples
 from ..errors import GeostatError, Note
+from ..kriging.learnt import less_effects
 from ..models.model import Model
 from ..models.noise import SampleNoise
 from ..progress import Progress
@@ -30,7 +31,7 @@ def variogram_beside(
     settings: VariogramSettings = VariogramSettings(),
 ) -> Variogram:
     """Of the values that the model describes; along and across its major axis where it has one."""
-    samples = with_thin_edge(model.used(samples))
+    samples = with_thin_edge(less_effects(samples, model))
     classes = classes_for(model, samples, settings)
     usual = settings.classes(samples)[0]
     if model.adaptive and settings.cutoff is None and model.reach > usual:

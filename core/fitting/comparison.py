@@ -45,7 +45,8 @@ class Rivals(Sequence[Candidate]):
     def work_out(self, progress: Progress = silent) -> list[Candidate]:
         if not self._found:
             families = self._compare(stage(progress, 0, 0.9))
-            others = families.candidates or _validated(self._samples, [families], silent)
+            plain = self._samples.without(self._own.model.tried)
+            others = families.candidates or _validated(plain, [families], silent)
             own = _validated(self._samples, [self._own], stage(progress, 0.9, 1))
             found = [*own, *(replace(c, fit=self._alike(c.fit)) for c in others)]
             self._found = [replace(c, fit=self._change(c.fit)) for c in found]
@@ -57,6 +58,10 @@ class Rivals(Sequence[Candidate]):
         other._change = lambda fit: change(self._change(fit))
         return other
 
+    def beside(self, own: Fit, samples: Samples) -> Rivals:
+        """The same families, beside an automatic fit that has tried these samples' covariates."""
+        return Rivals(samples if own.model.effects else self._samples, own, self._compare)
+
     def _alike(self, fit: Fit) -> Fit:
         """A rival that is taken for the map must treat the values as it did here."""
         own = self._own.model
@@ -67,6 +72,7 @@ class Rivals(Sequence[Candidate]):
             damp_wild=own.damp_wild,
             keep_peaks=own.keep_peaks,
             median=own.median and fit.model.transform.active,
+            unused=own.tried,
         )
         return replace(fit, model=model)
 

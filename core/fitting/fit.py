@@ -10,6 +10,7 @@ from ..data.cleaning import require_variation
 from ..data.edges import with_thin_edge
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, distinct, warning
+from ..kriging.learnt import less_effects
 from ..models.families import FAMILIES
 from ..models.trend import Design, Trend
 from ..progress import Progress, silent, stage
@@ -17,7 +18,9 @@ from ..threads import interruptible, single_blas_thread
 from .automatic import fit_automatic
 from .candidates import nugget_is_open, open_forms, transform_is_open
 from .comparison import Rivals, choose_by_likelihood, choose_by_validation
+from .fixed_mean import complete_for
 from .given import given_fit
+from .learning import with_effects
 from .likelihood import Likelihood
 from .maximize import Surface, maximize
 from .result import MANY_MODELS, ONE_MODEL, Fit
@@ -50,12 +53,49 @@ def fit_model(
     >>> core.fit_model(core.load_meuse("zinc")).model.transform.label
     'log'
     """
-    damp = interruptible(lambda: _damps(samples, settings), progress, len(samples))
-    data = interruptible(
+    samples = complete_for(samples, settings)
+    names = settings.may_lack([*samples.covariates, *samples.factors])
+    if settings.model is not None or not names:
+        return _plain(samples, settings, progress)
+    plain = _plain(samples.without(names), settings, stage(progress, 0, 0.4))
+    rest = stage(progress, 0.4, 1)
+    data = _to_fit(samples, plain.model.damp_wild, rest)
+    fit = with_effects(data, plain, names, settings, rest)
+    if not isinstance(plain.candidates, Rivals):
+        return fit
+    return replace(fit, candidates=plain.candidates.beside(fit, data))
+
+
+def without_learning(
+    samples: Samples, settings: ModelSettings, progress: Progress = silent
+) -> tuple[Samples, ModelSettings]:
+    """For methods that know only a mean: what the automatic model learns is taken out beforehand."""
+    samples = complete_for(samples, settings)
+    names = settings.may_lack([*samples.covariates, *samples.factors])
+    given = settings.model
+    if given and (names or given.effects):
+        model = given_fit(given, samples, settings).model
+        settings = replace(settings, model=replace(given, effects=None, unused=()))
+    elif names:
+        model = fit_model(samples, settings, stage(progress, 0, 0.9)).model
+    else:
+        return samples, settings
+    rest = less_effects(samples, replace(model, damp_wild=False), stage(progress, 0.9, 1))
+    return rest, settings
+
+
+def _to_fit(samples: Samples, damp: bool, progress: Progress) -> Samples:
+    return interruptible(
         lambda: with_thin_edge((samples.damped if damp else samples).completed),
         progress,
         len(samples),
     )
+
+
+def _plain(samples: Samples, settings: ModelSettings, progress: Progress) -> Fit:
+    """A model that learns nothing new from covariates."""
+    damp = interruptible(lambda: _damps(samples, settings), progress, len(samples))
+    data = _to_fit(samples, damp, progress)
     if settings.model is not None:
         fit = given_fit(settings.model, samples, settings)
     else:
@@ -101,6 +141,8 @@ def _fitted(samples: Samples, settings: ModelSettings, progress: Progress) -> Fi
 
 
 def trend_of(samples: Samples, settings: ModelSettings) -> Trend:
+    """The mean that a fit with these settings has."""
+    samples = samples.without(settings.may_lack([*samples.covariates, *samples.factors]))
     return Trend(settings.trend, tuple(samples.covariates), tuple(samples.factors), settings.mean)
 
 

@@ -18,6 +18,15 @@ def given_fit(model: Model, samples: Samples, settings: ModelSettings) -> Fit:
     """Settings left at their defaults defer to the model; others add to it, with a note."""
     notes = []
     own = model.trend
+    idle = [name for name in model.idle if name in {**samples.covariates, **samples.factors}]
+    if idle:
+        text = tr(
+            "These covariates did not help when the given model was fitted, and are not used: "
+            "{names}.",
+            names=", ".join(idle),
+        )
+        notes.append(Note(text, kind="covariates_not_used"))
+    samples = samples.without(model.tried)
     trend = Trend(
         own.order if settings.trend == "constant" else settings.trend,
         tuple(dict.fromkeys([*own.covariates, *samples.covariates])),

@@ -13,6 +13,7 @@ from ..data.samples import Samples
 from ..data.space import joined
 from ..errors import GeostatError, Note, distinct
 from ..kriging.cokriging import Secondary, stack_points
+from ..kriging.learnt import less_effects
 from ..models.coregionalization import Coregionalization, Variable
 from ..models.covariance import Points
 from ..models.model import Model, Structure
@@ -44,15 +45,16 @@ def secondary_model(
     """A variable's own automatic model, which gives the joint fit a structure and a transform."""
     trend = secondary.trend(primary.trend)
     samples = secondary.samples.subsample(_ENOUGH_FOR_A_START)
-    samples = replace(
-        samples,
-        covariates={name: samples.covariates[name] for name in trend.covariates},
-        factors={name: samples.factors[name] for name in trend.factors},
-    )
+    learnt = set(primary.effects.names if primary.effects else ()) - {secondary.name}
+    wanted = learnt.union(trend.covariates, trend.factors)
+    samples = samples.without({*samples.covariates, *samples.factors} - wanted)
     # A raster may hold zeros away from the samples, where a log would fail.
     positive = transform and not secondary.collocated and secondary.samples.values.min() > 0
     settings = ModelSettings(
-        trend=trend.order, anisotropy="none", transform="automatic" if positive else "none"
+        trend=trend.order,
+        anisotropy="none",
+        transform="automatic" if positive else "none",
+        regression=not learnt,
     )
     return fit_model(samples, settings, progress).model
 
@@ -90,7 +92,8 @@ def fit_coregionalization(
     sills *= np.outer(spreads, spreads)
     known: Sequence[float | None] = means or [None] * len(secondary)
     variables = tuple(
-        Variable(s.name, m.transform, mean) for s, m, mean in zip(secondary, models[1:], known)
+        Variable(s.name, m.transform, mean, m.effects)
+        for s, m, mean in zip(secondary, models[1:], known)
     )
     model = replace(
         primary.model,
@@ -120,12 +123,11 @@ def _stacked(
 ) -> tuple[Points, np.ndarray, JointLikelihood]:
     """All the variables' sites, their spreads, and the likelihood of their standardised residuals."""
     trend = models[0].trend
-    samples = models[0].used(samples)
+    samples = less_effects(samples, models[0])
     data = [residuals(samples, trend, models[0].transform)]
-    data += [
-        residuals(s.used_by(models[0]), s.trend(trend), m.transform)
-        for s, m in zip(secondary, models[1:])
-    ]
+    for variable, own in zip(secondary, models[1:]):
+        rest = less_effects(variable.used_by(models[0]), replace(own, damp_wild=False))
+        data.append(residuals(rest, variable.trend(trend), own.transform))
     centre = samples.xy.mean(axis=0)
     places = [joined(part.xy - centre, samples.further_at(part.xy, part.regions)) for part in data]
     points = stack_points(places, samples.tolerance)

@@ -88,7 +88,7 @@ class Likelihood:
         #: Whether one evaluation is long enough for several to be worth a thread each.
         self.heavy = len(east) > 100_000 and isinstance(self._whitening, Vecchia)
         if not trend.constant:
-            interruptible(lambda: _require_residuals(design, samples), progress, len(samples))
+            interruptible(lambda: require_residuals(design, samples), progress, len(samples))
 
     @classmethod
     def of(cls, fit: Fit, samples: Samples, seed: int, progress: Progress) -> Likelihood:
@@ -199,7 +199,8 @@ def _telling_rows(samples: Samples) -> np.ndarray:
     return extreme_rows(Design(widest, samples, check=False).matrix(samples))
 
 
-def _require_residuals(design: np.ndarray, samples: Samples) -> None:
+def require_residuals(design: np.ndarray, samples: Samples) -> None:
+    """Refuse terms that leave nothing of the values to model."""
     if without_trend(samples.responses, design).std() <= 1e-7 * samples.responses.std():
         raise GeostatError(
             tr(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...i18n import percent
 from ..errors import Note
 from ..models.model import Model
 from ..validation.criteria import Validation
@@ -36,6 +37,23 @@ class Coefficient:
     covariances: tuple[float, ...] = ()
 
 
+@dataclass(frozen=True)
+class Gain:
+    """The error (RMSE) on the same hidden samples, without the covariates and with them."""
+
+    before: float
+    after: float
+
+    @property
+    def share(self) -> float:
+        """Of the error that they took away."""
+        return 1 - self.after / self.before if self.before else 0.0
+
+    @property
+    def label(self) -> str:
+        return percent(round(self.share, 2) or float(f"{self.share:.1g}"))
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     """A model and how it was reached, as `fit_model` returns it.
@@ -54,6 +72,9 @@ class Fit:
         The one that least squares fitted.
     candidates, explanation
         Where there was a choice: all that were tried, best first, and why this one won.
+    gain
+        Where the automatic model learnt from covariates: its error on hidden samples `before` and
+        `after`, and the `share` by which that fell.
 
     Examples
     --------
@@ -77,6 +98,7 @@ class Fit:
     explanation: str = ""
     effort: Effort = MANY_MODELS
     log_prior: float = 0.0
+    gain: Gain | None = None
 
     @property
     def height(self) -> float:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ...i18n import phrase, tr
+from ..data.space import REGION
 from ..errors import require_between, require_choice
 from ..models.bounds import Bounds
 from ..models.families import FAMILIES, PURE_NUGGET
@@ -135,7 +137,9 @@ class Fixed:
 
 @dataclass(frozen=True)
 class ModelSettings:
-    """A model to use as it is, or how to fit one. Its mean takes in all the samples' covariates.
+    """A model to use as it is, or how to fit one.
+
+    The automatic model learns from the samples' covariates. Any other takes them into its mean.
 
     Parameters
     ----------
@@ -156,6 +160,8 @@ class ModelSettings:
         In the data's units. None leaves the model's own, which the automatic one finds.
     wild_values, seed
         automatic, keep or damp; and the seed of any subsample.
+    regression
+        Whether even the automatic model takes the covariates into its mean.
 
     Examples
     --------
@@ -183,6 +189,7 @@ class ModelSettings:
     lower_bound: float | None = None
     upper_bound: float | None = None
     wild_values: str = "automatic"
+    regression: bool = False
 
     def __post_init__(self) -> None:
         if self.model is not None:
@@ -243,6 +250,17 @@ class ModelSettings:
             and not self.nested
             and replace(self.fixed, power=None) == Fixed()
         )
+
+    @property
+    def learns(self) -> bool:
+        """Whether the fit learns from any covariates, and does not regress on them."""
+        return self.automatic and not self.regression and self.mean is None
+
+    def may_lack(self, names: Iterable[str]) -> list[str]:
+        """Those of these covariates and factors that need not be known at every sample."""
+        if self.model is None:
+            return [name for name in names if self.learns and name != REGION]
+        return [name for name in names if name in self.model.tried]
 
 
 def parameter_label(name: str) -> str:

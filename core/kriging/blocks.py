@@ -35,16 +35,31 @@ def kriged_cells(
     progress: Progress,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The mean over each cell, and its standard error."""
+    found = np.empty((2, len(centres)))
+    groups = predictor.batches(centres)
+    for index, rows in enumerate(groups):
+        part = step(progress, index, len(groups))
+        found[:, rows] = _cells(predictor, centres[rows], size, surfaces, part)
+    return found[0], found[1]
+
+
+def _cells(
+    predictor: Kriging,
+    centres: np.ndarray,
+    size: float,
+    surfaces: Sequence[Surface],
+    progress: Progress,
+) -> tuple[np.ndarray, np.ndarray]:
     offsets = CELL_POINTS * size
     transformed = predictor.model.transform.active
     own = sites_at(centres, surfaces, size)
-    middle = predictor.design.matrix(own)
+    middle = predictor.terms.at(own).matrix
     design = 0 * middle
     value, slope = np.zeros((2, len(centres)))
     for index, offset in enumerate(offsets):
         progress(index / 32)
         sites = sites_at(centres + offset, surfaces, size, size / 4)
-        matrix = predictor.design.matrix(sites)
+        matrix = predictor.terms.at(sites).matrix
         # At the edge of a covariate, the centre stands in for the parts that it lacks.
         matrix = np.where(np.isnan(matrix).any(axis=1, keepdims=True), middle, matrix)
         design += matrix / len(offsets)
@@ -72,7 +87,9 @@ def variance_of_sum(predictor: Kriging, sites: Sites, points: Prediction) -> flo
     if points.roughness is not None:
         weights *= np.sqrt(points.roughness)
     with solvable():
-        return _variance(predictor, sites, weights)
+        variance = _variance(predictor, sites, weights)
+    basis = predictor.terms.bases[0]
+    return variance + (basis.variance_of_sum(sites, weights) if basis else 0.0)
 
 
 def _slope(points: Prediction) -> np.ndarray:
@@ -97,9 +114,9 @@ def _variance(predictor: Kriging, sites: Sites, weights: np.ndarray) -> float:
         count = min(len(observations), max(8, predictor.neighbors))
         near = np.unique(predictor.samples.ways.query(joined(sites.xy, targets.further), count)[1])
         observations = observations.take(near[pick_rows(len(near), GLOBAL_UP_TO)])
-        levels = list(observations.intercepts)
-        observations = replace(observations, design=observations.design[:, levels])
-        design = design[levels]
+        kept = [*observations.intercepts, *range(observations.fixed, len(design))]
+        observations = replace(observations, design=observations.design[:, kept])
+        design = design[kept]
         solver = GlobalSolver(covariance, observations)
     block = Points.of(targets.coordinates)
     own = sum(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..data.passes import on_one_pass
@@ -10,7 +12,7 @@ from ..progress import Progress
 from ..threads import parallel, slices
 from .local_mean import LocalMean
 from .search import Indexed, Search, thinned
-from .system import Estimate, Observations, Targets, gram
+from .system import Estimate, Observations, Targets
 from .whitening import whiten_muted
 
 #: Of each variable: the nearest that are left, and others from a thinned set that reaches far.
@@ -57,7 +59,7 @@ class BufferedSolver:
             cross = some.covariance_with(covariance, points[rows])
             border = np.concatenate([mean.columns(rows), cross], axis=1)
             whitened = whiten_muted(covariance, points[rows], border, muted)
-            estimate = mean.from_whitened(gram(whitened, whitened), own, some.design)
+            estimate = mean.from_whitened(whitened, own, some, left_out=True)
             estimate.mean[muted[:, 0]] = np.nan
             return estimate
 
@@ -66,6 +68,26 @@ class BufferedSolver:
         for estimate, part in zip(parallel(work, parts, progress), parts):
             result.put(part, estimate)
         return result
+
+
+def hidden_groups(
+    points: Points,
+    rows: np.ndarray,
+    hidden: np.ndarray,
+    radius: np.ndarray,
+    track: np.ndarray | None,
+) -> Iterator[np.ndarray]:
+    """Each of these samples, followed by the observations that are hidden along with it."""
+    primary = points.coordinates[points.variable == 0]
+    unknown = np.isin(points.variable, hidden)
+    for row, reach in zip(rows, radius):
+        distance = np.linalg.norm(primary - primary[row], axis=1)
+        along = unknown & (points.site == row)
+        along[: len(primary)] |= distance < reach
+        if track is not None:
+            along[: len(primary)] |= on_one_pass(track - track[row], distance)
+        along[row] = False
+        yield np.r_[row, np.flatnonzero(along)]
 
 
 def _pyramid(whole: Indexed) -> list[Indexed]:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import block_diag
 from scipy.spatial import cKDTree
 
 from ...i18n import tr
@@ -22,7 +21,8 @@ from ..progress import Progress, silent
 from .prediction import Prediction
 from .predictor import Kriging
 from .stability import ADDED_SHARE
-from .system import Estimate, Observations, Targets
+from .system import Estimate, Observations
+from .terms import Terms, basis_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,14 +125,12 @@ class Cokriging(Kriging):
             )
         self.secondary, self.joint = tuple(secondary), joint
         self._collocated = [i + 1 for i, variable in enumerate(secondary) if variable.collocated]
-        self._designs = [
-            Design(s.trend(model.trend, v.mean), s.samples)
-            for s, v in zip(secondary, joint.secondary)
-        ]
         super().__init__(samples, model, neighbors, progress)
 
     @property
     def label(self) -> str:
+        if self.model.effects:
+            return tr("cokriging with covariates")
         if not self.model.trend.constant:
             return tr("cokriging with regression")
         return tr("ordinary cokriging") if self.model.trend.mean is None else tr("simple cokriging")
@@ -153,17 +151,6 @@ class Cokriging(Kriging):
         rest = self.samples.take(np.setdiff1d(np.arange(len(self.samples)), rows))
         predictor = Cokriging(rest, remaining, self.model, self.neighbors, progress)
         return predictor.predict(Sites(hidden.xy, known, hidden.factors), progress)
-
-    def targets(self, sites: Sites) -> Targets:
-        """The primary, and beside it each collocated variable."""
-        designs, variables = [self.design, *self._designs], [0, *self._collocated]
-        starts = np.cumsum([0, *(len(design.names) for design in designs)])
-        matrix = np.zeros((len(sites), len(variables), starts[-1]))
-        for slot, variable in enumerate(variables):
-            matrix[:, slot, starts[variable] : starts[variable + 1]] = designs[variable].matrix(
-                sites
-            )
-        return replace(self._targets_at(sites.xy, matrix), variables=np.array(variables))
 
     def _size(self) -> int:
         return len(self.samples) + sum(len(variable.samples) for variable in self.secondary)
@@ -187,28 +174,40 @@ class Cokriging(Kriging):
             Note(text, kind="nugget_added"),
         )
 
+    def _terms(self) -> Terms:
+        designs = [self.design]
+        bases = list(super()._terms().bases)
+        for index, (own, variable) in enumerate(zip(self.secondary, self.joint.secondary), 1):
+            designs.append(Design(own.trend(self.model.trend, variable.mean), own.samples))
+            nugget = self.joint.nugget[index][index]
+            partial_sill = self.joint.total[index, index] - nugget
+            bases.append(basis_of(variable.effects, own.samples, nugget, partial_sill))
+        return Terms(designs, bases)
+
     def _system(self) -> tuple[Covariance, Observations]:
         own = super()._system()[1]
         others = [variable.used_by(self.model) for variable in self.secondary]
         places = [joined(s.xy - self.origin, self.samples.further_at(s.xy)) for s in others]
         points = stack_points([own.points.coordinates, *places], self.samples.tolerance)
+        terms = [self.terms.at(samples, index) for index, samples in enumerate(others, 1)]
         if own.points.noise is not None:
-            points = replace(points, noise=np.pad(own.points.noise, (0, len(points) - len(own))))
+            noise = [own.points.noise, *(each.loose + each.doubt for each in terms)]
+            points = replace(points, noise=np.concatenate(noise))
         values = [own.values, *(self._scaled(i, s.values) for i, s in enumerate(others, 1))]
-        blocks = [own.design, *(design.matrix(s) for design, s in zip(self._designs, others))]
-        starts = np.cumsum([0, *(block.shape[1] for block in blocks)])
-        intercepts = tuple(int(start) for start, block in zip(starts, blocks) if block.shape[1])
+        design = np.vstack([own.design, *(each.matrix for each in terms)])
         sills = [np.array(matrix) for matrix in self.joint.partial_sills]
         covariance = Covariance(
             np.array(self.joint.nugget), self.model.structures, sills, self.samples.diameter
         )
-        return covariance, Observations(
-            points, np.concatenate(values), block_diag(*blocks), intercepts
-        )
+        return covariance, replace(own, points=points, values=np.concatenate(values), design=design)
 
     def _own_nugget(self) -> float:
         """What the other variables share belongs to the site. Without it no system is valid."""
         return float(1 / np.linalg.inv(self.joint.nugget)[0, 0])
+
+    def _predicted(self) -> list[int]:
+        """The primary, and beside it each collocated variable."""
+        return [0, *self._collocated]
 
     def _hidden(self) -> np.ndarray:
         """A variable measured at points would be unknown at a real target, so it is hidden too."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..progress import Progress
 from ..threads import parallel, slices
 from ..variograms.pairs import compact_groups
 from .far_field import expand
-from .system import Estimate, Observations, Targets, column_gram, gram
+from .system import Estimate, Observations, Targets, column_gram, gram, times
 
 _PANEL = 128
 #: Observations out of range are skipped where less than this share is in range.
@@ -27,7 +28,10 @@ _WAYS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (
 
 
 class GlobalSolver:
-    """With Σ = LL′ and W = L⁻¹, it keeps W, Σ⁻¹F, A = (F′Σ⁻¹F)⁻¹, β̂ and Σ⁻¹(z − Fβ̂)."""
+    """With Σ = LL′ and W = L⁻¹, it keeps W, Σ⁻¹F, A = (F′Σ⁻¹F + P)⁻¹, β̂ and Σ⁻¹(z − Fβ̂).
+
+    P is the prior precision of the learnt coefficients.
+    """
 
     def __init__(self, covariance: Covariance, observations: Observations) -> None:
         self._covariance, self._observations = covariance, observations
@@ -41,11 +45,17 @@ class GlobalSolver:
             dense.product(whitener, m) for m in (observations.design, observations.columns)
         )
         self._width = values.shape[1]
-        self.coefficient_covariance = np.linalg.inv(design.T @ design)
+        self._fixed = observations.fixed
+        information = dense.product(design.T, design) + observations.prior
+        self.coefficient_covariance = np.linalg.inv(information)
         self.coefficients = self.coefficient_covariance @ (design.T @ values)
         self._duals = dense.product(
             whitener.T, np.column_stack([values - design @ self.coefficients, design])
         )
+
+    @property
+    def posterior(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.coefficients, self.coefficient_covariance
 
     def solve(self, targets: Targets, progress: Progress) -> Estimate:
         result = Estimate.empty(len(targets), len(targets.variables), self._width)
@@ -127,11 +137,12 @@ class GlobalSolver:
         """From the duals times the targets' covariances, and c′Σ⁻¹c."""
         products = products.T.reshape(len(design), len(own), -1)
         gap = design - products[..., self._width :]
-        weighted = gap @ self.coefficient_covariance
+        weighted = times(gap, self.coefficient_covariance)
+        mean = times(design, self.coefficients) + products[..., : self._width]
         return Estimate(
-            (design @ self.coefficients + products[..., : self._width]).reshape(len(design), -1),
+            mean.reshape(len(design), -1),
             own - explained + gram(weighted, gap),
-            (weighted * design[:, :1]).sum(axis=2),
+            (weighted[..., : self._fixed] * design[:, :1, : self._fixed]).sum(axis=2),
         )
 
     def _explained(self, cross: np.ndarray, near: np.ndarray, variables: int) -> np.ndarray:
@@ -177,15 +188,42 @@ class GlobalSolver:
         plain += identity * ~present[..., None]
         duals = self._duals[rows] * present[..., None]
         of_values, of_design = np.split(duals, [self._width], axis=2)
-        weighted = of_design @ self.coefficient_covariance
+        weighted = times(of_design, self.coefficient_covariance)
         precision = plain - gram(weighted, of_design)
         # The only sample of a class cannot be predicted from the others.
         lost = precision[:, 0, 0] <= 1e-10 * plain[:, 0, 0]
         precision[lost] = identity
         first = np.linalg.inv(precision)[:, 0]
         first[lost] = np.nan
+        fixed = slice(self._fixed)
         return Estimate(
             self._observations.columns[rows[:, 0]] - (first[..., None] * of_values).sum(axis=1),
             first[:, :1, None],
-            np.einsum("mg,mgp,mp->m", first, weighted, design)[:, None],
+            np.einsum("mg,mgp,mp->m", first, weighted[..., fixed], design[:, fixed])[:, None],
         )
+
+    def leave_out_groups(self, groups: Iterable[np.ndarray], count: int) -> Estimate:
+        """The first observation of each group, from all that are not in the group."""
+        observations = self._observations
+        of_values, of_design = np.hsplit(self._duals, [self._width])
+        weighted = dense.product(of_design, self.coefficient_covariance)
+        precision = dense.product(self._whitener.T, self._whitener)
+        precision -= dense.product(weighted, of_design.T)
+        noise = observations.points.noise
+        fixed = slice(self._fixed)
+        result = Estimate.empty(count, columns=self._width)
+        for index, group in enumerate(groups):
+            # Those that are left may not determine the mean.
+            if (
+                np.linalg.matrix_rank(np.delete(observations.design[:, fixed], group, 0))
+                < fixed.stop
+            ):
+                continue
+            row = group[0]
+            first = np.linalg.solve(precision[np.ix_(group, group)], np.eye(len(group), 1))[:, 0]
+            result.mean[index] = observations.columns[row] - first @ of_values[group]
+            result.covariance[index] = first[0] - (0.0 if noise is None else noise[row])
+            result.lagrange[index] = (
+                first @ weighted[group, fixed] @ observations.design[row, fixed]
+            )
+        return result

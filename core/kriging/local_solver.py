@@ -10,7 +10,7 @@ from ..threads import parallel
 from ..variograms.pairs import compact_groups
 from .local_mean import LocalMean
 from .search import Search
-from .system import Estimate, Observations, Targets, gram
+from .system import Estimate, Observations, Targets
 from .whitening import whiten
 
 _BATCH = 400_000
@@ -28,7 +28,12 @@ class LocalSolver:
     ) -> None:
         self._covariance, self._points, self._mean = covariance, observations.points, mean
         self._search, self._neighbors = search, neighbors
-        self._batch = max(1, _BATCH // (neighbors * covariance.variables + mean.width + 1) ** 2)
+        count = neighbors * covariance.variables
+        self._batch = max(1, _BATCH // (count + min(mean.width, count) + 1) ** 2)
+
+    @property
+    def posterior(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._mean.posterior
 
     def solve(self, targets: Targets, progress: Progress) -> Estimate:
         return self.leave_out(targets, _NOTHING, progress)
@@ -43,7 +48,7 @@ class LocalSolver:
             cross = some.covariance_with(self._covariance, self._points[rows])
             border = np.concatenate([self._mean.columns(rows), cross], axis=1)
             whitened = whiten(self._covariance, self._points, rows, border)
-            return self._mean.from_whitened(gram(whitened, whitened), own, some.design)
+            return self._mean.from_whitened(whitened, own, some, len(hidden) > 0)
 
         groups = compact_groups(targets.xy, self._batch)
         for estimate, group in zip(parallel(work, groups, progress), groups):

@@ -51,6 +51,10 @@ class PatchSolver:
         if len(observations) >= SINGLE_FROM and moderate and covariance.in_single_precision:
             self._single = SingleCovariance(covariance)
 
+    @property
+    def posterior(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._mean.posterior
+
     def with_values(self, observations: Observations) -> PatchSolver:
         """For other values at the same sites. It keeps the search tree and the patches."""
         mean = LocalMean(self._covariance, observations, False)
@@ -127,7 +131,8 @@ class PatchSolver:
         """
         variables, width, size = len(own), self._mean.width, neighbors.shape[1]
         starts = counts.cumsum() - counts
-        inner = np.empty((len(counts), width, width))
+        local = self._mean.local
+        inner = np.empty((len(counts), local.stop - local.start, width))
         cross = np.empty((len(targets), variables, width))
         explained = np.empty((len(targets), variables, variables))
         waiting = np.argsort(-counts, kind="stable")
@@ -151,14 +156,10 @@ class PatchSolver:
                 products = dense.product(whitened[..., -width:].swapaxes(1, 2), whitened)
                 rows = rows[:, : part.stop - part.start]
                 own_columns = slice(rows.shape[1] * variables)
-                inner[stack] = products[..., -width:]
+                inner[stack] = products[:, local, -width:]
                 cross[rows] = (
                     products[..., own_columns].swapaxes(1, 2).reshape(*rows.shape, -1, width)
                 )
                 explained[rows] = column_gram(whitened[..., own_columns], variables)
-        return self._mean.estimate(
-            inner[:, self._mean.values :].repeat(counts, axis=0),
-            cross,
-            own - explained,
-            targets.design,
-        )
+        inner = inner.repeat(counts, axis=0)
+        return self._mean.estimate(inner, cross, own - explained, targets.design)

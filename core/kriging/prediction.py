@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -54,6 +56,17 @@ class Prediction:
     columns: np.ndarray | None = None
     ceiling: np.ndarray | None = None
     median_up_to: float | None = None
+
+    @classmethod
+    def gathered(cls, parts: Sequence[Prediction], rows: Sequence[np.ndarray]) -> Prediction:
+        """From predictions by one model, each of which is for some of the rows."""
+        order = np.argsort(np.concatenate(rows))
+        arrays: dict[str, Any] = {
+            name: np.concatenate([getattr(part, name) for part in parts])[order]
+            for name in ("mean", "variance", "lagrange", "roughness", "columns", "ceiling")
+            if getattr(parts[0], name) is not None
+        }
+        return replace(parts[0], **arrays)
 
     def __repr__(self) -> str:
         with np.printoptions(precision=4, threshold=6):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -17,20 +17,25 @@ from ..models.covariance import Covariance, Points
 from ..models.model import Model, as_model
 from ..models.noise import SampleNoise
 from ..models.trend import Design
-from ..progress import Progress, silent
+from ..progress import Progress, silent, step
 from ..threads import interruptible
-from .buffered_solver import BufferedSolver
+from ..variograms.pairs import compact_groups
+from .buffered_solver import BufferedSolver, hidden_groups
 from .calibration import calibrate
 from .doubt import with_doubt_of_non_detects
+from .global_solver import GlobalSolver
 from .neighborhood import make_solver, solvable
 from .peaks import Peaks
 from .prediction import Prediction
 from .roughness import Roughness
 from .stability import ADDED_SHARE, stabilise
 from .system import Estimate, Observations, Targets
+from .terms import Terms, basis_of
 
 #: A median is at most this many times the highest sample.
 _HIGHEST = 2.0
+#: Learnt effects make the design wide, so only this many targets have theirs at one time.
+_AT_ONCE = 40_000
 
 
 class Kriging:
@@ -57,9 +62,9 @@ class Kriging:
     def __init__(
         self, samples: Samples, model: Model, neighbors: int = 0, progress: Progress = silent
     ) -> None:
-        self.samples = samples
-        self.neighbors = neighbors
         model = as_model(model)
+        self.samples = samples = samples.without(model.unused)
+        self.neighbors = neighbors
         if model.circular and samples.columns is None:
             raise GeostatError(
                 tr("This model describes directions. Use it with krige or predictpoints.")
@@ -84,6 +89,7 @@ class Kriging:
         self.wild = samples.wild.rows if model.damp_wild else np.empty(0, np.intp)
         self.data = model.used(samples)
         self.design = Design(model.trend, samples)
+        self.terms = self._terms()
         # Map coordinates have many digits; centring keeps them for the distances.
         self.origin = np.median(samples.xy[:: 1 + len(samples) // 20_000], axis=0)
         self.peaks = Peaks(samples, model, self.origin)
@@ -96,6 +102,8 @@ class Kriging:
     @property
     def label(self) -> str:
         trend = self.model.trend
+        if self.model.effects:
+            return tr("kriging with covariates")
         if not self.model.partial_sill:
             return tr("the mean") if trend.constant else tr("linear regression")
         if trend.covariates or trend.factors:
@@ -126,6 +134,19 @@ class Kriging:
         with a nugget, a cell whose centre hit a sample would stand out as a spike.
         """
         sites = sites if isinstance(sites, Sites) else Sites(np.asarray(sites, float))
+        if self.terms.learnt and len(sites) > _AT_ONCE:
+            groups = self.batches(sites.xy)
+            parts = [
+                self.predict(
+                    sites.take(rows),
+                    step(progress, index, len(groups)),
+                    honor_samples=honor_samples,
+                    block=block,
+                    design=None if design is None else design[rows],
+                )
+                for index, rows in enumerate(groups)
+            ]
+            return Prediction.gathered(parts, groups)
         targets = replace(self.targets(sites), offsets=block)
         if design is not None:
             targets.design[:, 0, : design.shape[1]] = design
@@ -139,7 +160,11 @@ class Kriging:
             estimate = Estimate.empty(len(sites), columns=self.observations.columns.shape[1])
             rows = np.flatnonzero(usable)
             if len(rows):
-                estimate.put(rows, self._solved(targets.take(rows), sites, usable, progress))
+                estimate.put(rows, self._solved(targets, sites, usable, progress))
+        if targets.doubt is not None:
+            estimate.covariance[:, 0, 0] += targets.doubt[:, 0]
+            # The back-transform goes by the variance less twice this.
+            estimate.lagrange[:, 0] += targets.doubt[:, 0] / 2
         self._remove_rounding(estimate, targets)
         variance = estimate.covariance[:, 0, 0]
         local = self.roughness.at(targets.coordinates, variance) if self.roughness else None
@@ -147,6 +172,11 @@ class Kriging:
         if block is not None:
             return prediction
         return with_doubt_of_non_detects(prediction, self.samples, sites.xy, targets)
+
+    def batches(self, xy: np.ndarray) -> list[np.ndarray]:
+        """The rows of these places, in groups whose designs fit in memory."""
+        size = _AT_ONCE if self.terms.learnt else len(xy)
+        return compact_groups(np.where(np.isfinite(xy), xy, self.origin), size)
 
     def leave_one_out(
         self, rows: np.ndarray | None = None, progress: Progress = silent
@@ -170,6 +200,11 @@ class Kriging:
         with solvable():
             if track is None and not radius.any():
                 estimate = self.solver.leave_out(targets, hidden, progress)
+            elif self.terms.learnt and isinstance(self.solver, GlobalSolver):
+                # What the hidden neighbours have taught about the covariates must go with them.
+                groups = hidden_groups(self.observations.points, rows, hidden, radius, track)
+                exactly = partial(self.solver.leave_out_groups, groups, len(rows))
+                estimate = interruptible(exactly, progress)
             else:
                 solver = interruptible(lambda: self._buffered, progress, len(self.samples))
                 estimate = solver.leave_out(targets, hidden, radius, track, progress)
@@ -201,7 +236,16 @@ class Kriging:
         return predictor.predict(self.samples.take(rows), progress)
 
     def targets(self, sites: Sites) -> Targets:
-        return self._targets_at(sites.xy, self.design.matrix(sites)[:, None])
+        variables = self._predicted()
+        found = [self.terms.at(sites, variable) for variable in variables]
+        design = found[0].matrix[:, None]
+        if len(found) > 1:
+            design = np.stack([each.matrix for each in found], axis=1)
+        targets = replace(self._targets_at(sites.xy, design), variables=np.array(variables))
+        if not self.terms.learnt:
+            return targets
+        loose = np.column_stack([each.loose for each in found])
+        return replace(targets, loose=loose, doubt=np.column_stack([each.doubt for each in found]))
 
     def _targets_at(self, xy: np.ndarray, design: np.ndarray) -> Targets:
         further = self.samples.further_at(xy)
@@ -224,28 +268,43 @@ class Kriging:
     def _solved(
         self, targets: Targets, sites: Sites, usable: np.ndarray, progress: Progress
     ) -> Estimate:
+        """Of the `usable` targets."""
+        some = targets if usable.all() else targets.take(np.flatnonzero(usable))
         with solvable():
-            solved = self.solver.solve(targets, progress)
+            solved = self.solver.solve(some, progress)
+        if targets.loose is not None:
+            variances = np.einsum("mii->mi", solved.covariance)
+            variances += targets.loose[usable]
         return self._primary(solved, sites, usable)
 
     def _stabilised(self, model: Model) -> tuple[Model, tuple[Note, ...]]:
         return stabilise(replace(model, coregionalization=None), self.samples)
+
+    def _terms(self) -> Terms:
+        model = self.model
+        basis = basis_of(model.effects, self.samples, model.nugget, model.partial_sill)
+        return Terms([self.design], [basis])
 
     def _system(self) -> tuple[Covariance, Observations]:
         """The samples are the first observations, and their row numbers are their sites."""
         samples = self.data
         model = self.model
         values = samples.values if samples.columns is None else samples.columns
+        terms = self.terms.at(samples)
+        noise = self._noise()
+        if self.terms.learnt:
+            noise = terms.loose + terms.doubt + (0.0 if noise is None else noise)
         observations = Observations(
             replace(
                 Points.of(samples.xy - self.origin),
-                noise=self._noise(),
+                noise=noise,
                 track=samples.track if model.pass_error else None,
                 further=samples.further,
             ),
             self.model.transform.forward(values) - self.known_mean,
-            self.design.matrix(samples),
-            (0,) if self.model.trend.mean is None else (),
+            terms.matrix,
+            self.terms.intercepts,
+            self.terms.learnt,
         )
         reach = float(np.hypot(*observations.points.xy.T).max())
         if samples.further is not None:
@@ -269,6 +328,10 @@ class Kriging:
     def _own_nugget(self) -> float:
         """The most that repeats can average out."""
         return self.model.nugget
+
+    def _predicted(self) -> list[int]:
+        """The variables that the solver predicts at a target."""
+        return [0]
 
     def _hidden(self) -> np.ndarray:
         """The variables that are unknown at a target."""
@@ -296,10 +359,16 @@ class Kriging:
     def _tree(self) -> cKDTree:
         return cKDTree(self.observations.points.xy, balanced_tree=False)
 
+    @cached_property
+    def _rounding(self) -> np.ndarray:
+        """Of each column of the design. Learnt ones are in the unit of the values."""
+        own = self.observations
+        return np.repeat([1e-9, 1e-6 * np.sqrt(self.model.sill)], [own.fixed, own.learnt])
+
     def _remove_rounding(self, estimate: Estimate, targets: Targets) -> None:
         """A square root would turn a variance of 1e-16 at a sample into an error of 1e-8."""
         rows = np.flatnonzero((targets.site >= 0) & (targets.site < len(self.samples)))
         own = self.observations.take(targets.site[rows])
-        same = (np.abs(targets.design[rows, 0] - own.design) < 1e-9).all(axis=1)
+        same = (np.abs(targets.design[rows, 0] - own.design) < self._rounding).all(axis=1)
         estimate.mean[rows[same]] = own.columns[same]
         estimate.covariance[rows[same]] = estimate.lagrange[rows[same]] = 0.0

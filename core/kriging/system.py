@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from .. import dense
 from ..data.space import joined
 from ..models.covariance import Covariance, Points
 from ..progress import Progress
@@ -16,13 +17,15 @@ from ..progress import Progress
 class Observations:
     """Values less any known mean; several columns of them are kriged at once.
 
-    `intercepts` are the design's columns for each variable's level.
+    `intercepts` are the design's columns for each variable's level. The coefficients of its last
+    `learnt` columns are random, with variance one, and so are a term of the covariance.
     """
 
     points: Points
     values: np.ndarray
     design: np.ndarray
     intercepts: tuple[int, ...]
+    learnt: int = 0
 
     def __len__(self) -> int:
         return len(self.values)
@@ -32,9 +35,19 @@ class Observations:
         return self.values[:, None] if self.values.ndim == 1 else self.values
 
     def take(self, index: np.ndarray) -> Observations:
-        return Observations(
-            self.points[index], self.values[index], self.design[index], self.intercepts
+        return replace(
+            self, points=self.points[index], values=self.values[index], design=self.design[index]
         )
+
+    @property
+    def fixed(self) -> int:
+        """The number of the design's columns whose coefficients are unknown constants."""
+        return self.design.shape[1] - self.learnt
+
+    @property
+    def prior(self) -> np.ndarray:
+        """The precision of the coefficients before any sample is seen."""
+        return np.diag(np.repeat([0.0, 1.0], [self.fixed, self.learnt]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +65,9 @@ class Targets:
     offsets: np.ndarray | None = None
     #: The coordinates that barriers add. A block has those of its centre throughout.
     further: np.ndarray | None = None
+    #: For each variable, the variances of `Columns`. No solver needs them, and `take` drops them.
+    loose: np.ndarray | None = None
+    doubt: np.ndarray | None = None
 
     def __len__(self) -> int:
         return len(self.xy)
@@ -147,6 +163,10 @@ class Estimate:
 
 
 class Solver(Protocol):
+    @property
+    def posterior(self) -> tuple[np.ndarray, np.ndarray]:
+        """The design's coefficients from all the samples, and their covariance."""
+
     def solve(self, targets: Targets, progress: Progress) -> Estimate: ...
 
     def leave_out(self, targets: Targets, hidden: np.ndarray, progress: Progress) -> Estimate:
@@ -156,6 +176,12 @@ class Solver(Protocol):
 def gram(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """a·b′ for each matrix of two stacks."""
     return np.einsum("mik,mjk->mij", a, b)
+
+
+def times(stack: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    """Each matrix of a stack times one matrix, as a single product."""
+    rows = stack.reshape(stack.shape[0] * stack.shape[1], len(matrix))
+    return dense.product(rows, matrix).reshape(*stack.shape[:2], matrix.shape[1])
 
 
 def column_gram(columns: np.ndarray, variables: int) -> np.ndarray:

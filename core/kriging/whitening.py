@@ -19,6 +19,8 @@ def whiten(
 ) -> np.ndarray:
     """L⁻¹b for each row b of `border`, where LL′ is the covariance of a row of `rows`."""
     systems, count = rows.shape
+    if border.shape[1] > count:
+        return border @ whiten(covariance, points, rows, _identities(systems, count))
     size = count + border.shape[1]
     union, local = _distinct(rows)
     if len(union) ** 2 < systems * count**2:
@@ -39,10 +41,17 @@ def whiten_muted(
 ) -> np.ndarray:
     """`whiten` for a stack of point sets, in which the `muted` points have no say."""
     systems, count = muted.shape
+    if border.shape[1] > count:
+        return border @ whiten_muted(covariance, points, _identities(systems, count), muted)
     matrices = np.zeros((systems, *(count + border.shape[1],) * 2))
     silent = muted[:, :, None] | muted[:, None, :]
     matrices[:, :count, :count] = np.where(silent, np.eye(count), covariance.among(points))
     return _bordered(matrices, border * np.where(muted, 1e-100, 1.0)[:, None])
+
+
+def _identities(systems: int, count: int) -> np.ndarray:
+    """A border that yields L⁻¹ itself, which is less work than a wider one."""
+    return np.broadcast_to(np.eye(count), (systems, count, count))
 
 
 def _bordered(matrices: np.ndarray, border: np.ndarray) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,7 +10,6 @@ import numpy as np
 
 from ...i18n import tr
 from ..data.points import PointTable, find_field
-from ..data.sites import Sites
 from ..errors import GeostatError, Note, warning
 from .surfaces import RasterSurface, Surface
 
@@ -120,35 +118,6 @@ def _contradicts(surface: Surface, table: PointTable) -> bool:
         return not _agree(table, surface.name, values, surface.categorical)
     except GeostatError:  # The field holds text.
         return True
-
-
-class Extrapolation:
-    """Counts the places whose covariates are far from any that were sampled."""
-
-    def __init__(self, samples: Sites) -> None:
-        self._ranges = {name: (v.min(), v.max()) for name, v in samples.covariates.items()}
-        self._counts = Counter[str]()
-
-    def add(self, sites: Sites) -> None:
-        for name, (low, high) in self._ranges.items():
-            off = np.abs(sites.covariates.get(name, np.empty(0)) - (low + high) / 2)
-            self._counts[name] += int((off > high - low).sum())
-
-    @property
-    def notes(self) -> list[Note]:
-        notes = []
-        for name, count in (+self._counts).items():
-            text = tr(
-                "Places where “{name}” is far outside its sampled range of {low} to {high}: "
-                "{count}. Do not rely on the predictions there; check its unit and its code for no "
-                "data.",
-                name=name,
-                low=self._ranges[name][0],
-                high=self._ranges[name][1],
-                count=count,
-            )
-            notes.append(warning(text, "covariate_extrapolated"))
-        return notes
 
 
 def _shore_notes(surface: Surface, table: PointTable) -> list[Note]:

@@ -74,10 +74,11 @@ class GeoTiffs:
             stored = np.where(np.isfinite(values), values, NODATA).astype(values.dtype)
             self._open[name].write(band + 1, window, stored)
 
-    def finish(self, tags_of: Callable[[str], Mapping[str, str]], unit: str) -> None:
+    def finish(self, tags_of: Callable[[str], Mapping[str, str]]) -> None:
         for name, file in self._open.items():
             with self._writing(name):
-                file.finish(tags_of(name), unit)
+                tags = tags_of(name)
+                file.finish(tags, tags.get("GEOSTAT_UNIT", ""))
                 require_room(self._paths[name].parent)
 
     def close(self) -> None:

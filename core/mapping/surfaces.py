@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Protocol
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Protocol
 
 import numpy as np
 
 from ..data.crs import Crs, Geodesy, reproject
-from ..data.numbers import to_classes
+from ..data.numbers import to_classes, to_numbers
 from ..data.sites import Sites
+from ..errors import GeostatError
 from ..geometry.owners import cell_owners, owners
 from ..geometry.polygons import Polygons
+from ..rasters.codes import MOST_CODES
 from ..rasters.raster import Raster
 from ..rasters.squares import Squares
 
@@ -73,16 +76,29 @@ class RasterSurface:
 
 @dataclass(frozen=True, eq=False)
 class PolygonSurface:
-    """Where polygons overlap, the first holds."""
+    """`values` are the polygons' classes or amounts. Where polygons overlap, the first holds."""
 
     name: str
     polygons: Polygons
-    classes: np.ndarray
-    categorical: bool = field(default=True, init=False)
+    values: np.ndarray
+
+    @property
+    def categorical(self) -> bool:
+        return self.values.dtype.kind != "f"
 
     def sample(self, xy: np.ndarray, reach: float = 0.0, block: float = 0.0) -> np.ndarray:
         owner = (cell_owners if reach else owners)(self.polygons.shapes, xy, reach)
-        return np.append(self.classes, "")[owner]
+        return np.append(self.values, "" if self.categorical else np.nan)[owner]
+
+
+def amounts_or_classes(column: Any, name: str) -> np.ndarray:
+    """A field as numbers, unless it holds text or so few whole numbers that they pass for codes."""
+    with suppress(GeostatError):
+        numbers = to_numbers(column, name)
+        levels = np.unique(numbers[np.isfinite(numbers)])
+        if len(levels) > MOST_CODES or (levels % 1).any():
+            return numbers
+    return to_classes(column)
 
 
 def sites_at(

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..errors import GeostatError, require_between
+from .effects import Effects
 from .transform import Transform
 
 Matrix = tuple[tuple[float, ...], ...]
@@ -23,6 +24,8 @@ class Variable:
         Its field, and its own scale.
     mean
         Where it is known, on that scale, cokriging is simple.
+    effects
+        What it has learnt from the covariates, as in `Model`.
 
     Examples
     --------
@@ -34,6 +37,7 @@ class Variable:
     name: str
     transform: Transform = Transform()
     mean: float | None = None
+    effects: Effects | None = None
 
     def __post_init__(self) -> None:
         require_between("mean", self.mean, -1e300)

@@ -61,7 +61,11 @@ def _with(model: Model, nugget: float, structures: tuple[Structure, ...]) -> Mod
 
 
 def with_family(model: Model, family: str, fallback_range: float) -> Model:
-    """A curve of another family that rises about as far and as high."""
+    """A curve of another family that rises about as far and as high.
+
+    Any covariates are then taken into the mean, as under every model that the user chooses.
+    """
+    model = replace(model, effects=None, unused=())
     reach = model.reach if model.has_sill and model.partial_sill else fallback_range
     height = float(model.gamma(np.array([reach]))[0]) if not model.has_sill else model.sill
     if family == "nugget":

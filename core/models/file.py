@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +12,9 @@ from ..files import read_error
 from ..paths import as_path
 from .bounds import Bounds
 from .coregionalization import Coregionalization, Matrix, Variable
+from .effects_file import effects_data, effects_in
 from .families import FAMILIES
+from .json_values import names, number, numbers, object_with, require, typed, without_repeats
 from .model import Model, PolygonModel, Structure, as_model
 from .noise import PassError
 from .transform import Transform
@@ -23,7 +23,7 @@ from .trend import Trend
 FORMAT = 3
 #: A model is written in the lowest format that holds it, which the most releases read.
 _SINCE_FORMAT_2 = ("lower_bound", "upper_bound", "pass_error", "damp_wild", "adaptive")
-_SINCE_FORMAT_3 = ("circular", "polygons", "keep_peaks", "median")
+_SINCE_FORMAT_3 = ("circular", "polygons", "keep_peaks", "median", "effects", "unused")
 _KEYS = (
     "format", "nugget", "structures", "trend", "covariates", "factors", "mean", "transform",
     "unit_metres", "coregionalization", *_SINCE_FORMAT_2, *_SINCE_FORMAT_3,
@@ -78,6 +78,8 @@ def _model_data(model: Model) -> dict[str, Any]:
         "keep_peaks": model.keep_peaks or None,
         "median": model.median or None,
         "polygons": polygons or None,
+        "effects": model.effects and effects_data(model.effects),
+        "unused": model.unused or None,
     }
     return {key: value for key, value in data.items() if value is not None}
 
@@ -97,7 +99,7 @@ def model_from_json(text: str | bytes) -> Model:
     2.0
     """
     try:
-        data = json.loads(text, object_pairs_hook=_without_repeats)
+        data = json.loads(text, object_pairs_hook=without_repeats)
     except GeostatError:
         raise
     except (ValueError, RecursionError) as error:
@@ -105,37 +107,39 @@ def model_from_json(text: str | bytes) -> Model:
             tr("The model is not valid JSON ({cause}). Mend it or fit again.", cause=error)
         ) from error
     _check_format(data)
-    return _model(_object(data, "model", _KEYS))
+    return _model(object_with(data, "model", _KEYS))
 
 
 def _model(data: dict[str, Any]) -> Model:
-    polygons = _typed(data.get("polygons", []), "polygons", list)
-    structures = _typed(data.get("structures", []), "structures", list)
-    numbers = _numbers(data, ("nugget", "mean", "unit_metres", "lower_bound", "upper_bound"))
+    polygons = typed(data.get("polygons", []), "polygons", list)
+    structures = typed(data.get("structures", []), "structures", list)
+    given = numbers(data, ("nugget", "mean", "unit_metres", "lower_bound", "upper_bound"))
     return Model(
-        numbers.get("nugget", 0.0),
+        given.get("nugget", 0.0),
         tuple(_structure(item, index) for index, item in enumerate(structures)),
         Trend(
             data.get("trend", "constant"),
-            _names(data, "covariates"),
-            _names(data, "factors"),
-            numbers.get("mean"),
+            names(data, "covariates"),
+            names(data, "factors"),
+            given.get("mean"),
         ),
         _transform(data),
-        numbers.get("unit_metres"),
+        given.get("unit_metres"),
         _joint(data["coregionalization"]) if "coregionalization" in data else None,
-        bounds=Bounds(numbers.get("lower_bound"), numbers.get("upper_bound")),
+        bounds=Bounds(given.get("lower_bound"), given.get("upper_bound")),
         pass_error=_pass_error(data["pass_error"]) if "pass_error" in data else None,
         polygons=tuple(map(_polygon_model, polygons)),
-        **{key: _typed(data.get(key, False), key, bool) for key in _FLAGS},
+        effects=effects_in(data),
+        unused=names(data, "unused"),
+        **{key: typed(data.get(key, False), key, bool) for key in _FLAGS},
     )
 
 
 def _polygon_model(item: object) -> PolygonModel:
-    data = _object(item, "polygons", ("x", "y", "model"))
-    x, y = (_number(_require(data, key), key) for key in "xy")
+    data = object_with(item, "polygons", ("x", "y", "model"))
+    x, y = (number(require(data, key), key) for key in "xy")
     keys = [key for key in _KEYS if key not in ("format", "polygons")]
-    return PolygonModel(x, y, _model(_object(_require(data, "model"), "model", keys)))
+    return PolygonModel(x, y, _model(object_with(require(data, "model"), "model", keys)))
 
 
 def load_model(path: str | Path) -> Model:
@@ -176,27 +180,27 @@ def _structure_data(structure: Structure) -> dict[str, Any]:
 
 def _structure(item: object, index: int) -> Structure:
     try:
-        data = _object(item, "structures", ("family", *_STRUCTURE_NUMBERS))
-        family = _typed(_require(data, "family"), "family", str)
-        _require(data, "partial_sill")
+        data = object_with(item, "structures", ("family", *_STRUCTURE_NUMBERS))
+        family = typed(require(data, "family"), "family", str)
+        require(data, "partial_sill")
         if family in FAMILIES and FAMILIES[family].has_sill:
-            _require(data, "scale")
-        return Structure(family, **_numbers(data, _STRUCTURE_NUMBERS))
+            require(data, "scale")
+        return Structure(family, **numbers(data, _STRUCTURE_NUMBERS))
     except GeostatError as error:
         raise GeostatError(f"structures[{index}]: {error}") from error
 
 
 def _transform(parent: dict[str, Any]) -> Transform:
-    data = _object(parent.get("transform", {}), "transform", _TRANSFORM_NUMBERS)
+    data = object_with(parent.get("transform", {}), "transform", _TRANSFORM_NUMBERS)
     if data:
-        _require(data, "power")
-    return Transform(**_numbers(data, _TRANSFORM_NUMBERS))
+        require(data, "power")
+    return Transform(**numbers(data, _TRANSFORM_NUMBERS))
 
 
 def _pass_error(item: object) -> PassError:
     keys = ("share", "scale")
-    data = _object(item, "pass_error", keys)
-    return PassError(*(_number(_require(data, key), key) for key in keys))
+    data = object_with(item, "pass_error", keys)
+    return PassError(*(number(require(data, key), key) for key in keys))
 
 
 def _joint_data(joint: Coregionalization) -> dict[str, Any]:
@@ -205,6 +209,7 @@ def _joint_data(joint: Coregionalization) -> dict[str, Any]:
             "name": variable.name,
             **({"transform": vars(variable.transform)} if variable.transform.active else {}),
             **({} if variable.mean is None else {"mean": variable.mean}),
+            **({"effects": effects_data(variable.effects)} if variable.effects else {}),
         }
         for variable in joint.secondary
     ]
@@ -212,17 +217,21 @@ def _joint_data(joint: Coregionalization) -> dict[str, Any]:
 
 
 def _joint(item: object) -> Coregionalization:
-    data = _object(item, "coregionalization", ("secondary", "nugget", "partial_sills"))
+    data = object_with(item, "coregionalization", ("secondary", "nugget", "partial_sills"))
     secondary, nugget, sills = (
-        _typed(_require(data, key), key, list) for key in ("secondary", "nugget", "partial_sills")
+        typed(require(data, key), key, list) for key in ("secondary", "nugget", "partial_sills")
     )
-    variables = [_object(entry, "secondary", ("name", "transform", "mean")) for entry in secondary]
+    variables = [
+        object_with(entry, "secondary", ("name", "transform", "mean", "effects"))
+        for entry in secondary
+    ]
     return Coregionalization(
         tuple(
             Variable(
-                _typed(_require(v, "name"), "name", str),
+                typed(require(v, "name"), "name", str),
                 _transform(v),
-                _numbers(v, ["mean"]).get("mean"),
+                numbers(v, ["mean"]).get("mean"),
+                effects_in(v),
             )
             for v in variables
         ),
@@ -233,13 +242,13 @@ def _joint(item: object) -> Coregionalization:
 
 def _matrix(rows: object, key: str) -> Matrix:
     return tuple(
-        tuple(_number(value, key) for value in _typed(row, key, list))
-        for row in _typed(rows, key, list)
+        tuple(number(value, key) for value in typed(row, key, list))
+        for row in typed(rows, key, list)
     )
 
 
 def _check_format(data: object) -> None:
-    version = _typed(_require(_typed(data, "model", dict), "format"), "format", int)
+    version = typed(require(typed(data, "model", dict), "format"), "format", int)
     if not 1 <= version <= FORMAT:
         raise GeostatError(
             tr(
@@ -249,63 +258,3 @@ def _check_format(data: object) -> None:
                 known=FORMAT,
             )
         )
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    data: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in data:
-            raise GeostatError(tr("The key “{key}” is given twice. Remove one.", key=key))
-        data[key] = value
-    return data
-
-
-def _require(data: dict[str, Any], key: str) -> Any:
-    if key not in data:
-        raise GeostatError(tr("The key “{key}” is missing. Add it or fit again.", key=key))
-    return data[key]
-
-
-def _object(value: object, key: str, known: Collection[str]) -> dict[str, Any]:
-    data = _typed(value, key, dict)
-    for name in data:
-        if name not in known:
-            raise GeostatError(
-                tr(
-                    "The key “{key}” is unknown. Check its spelling against: {known}.",
-                    key=name,
-                    known=", ".join(known),
-                )
-            )
-    return data
-
-
-def _typed(value: Any, key: str, *kinds: type) -> Any:
-    if type(value) not in kinds:
-        raise _wrong(key, value)
-    return value
-
-
-def _wrong(key: str, value: object) -> GeostatError:
-    return GeostatError(
-        tr(
-            "The key “{key}” cannot hold {value}. Mend it or fit again.",
-            key=key,
-            value=json.dumps(value, ensure_ascii=False)[:60],
-        )
-    )
-
-
-def _number(value: object, key: str) -> float:
-    number = _typed(value, key, int, float)
-    if abs(number) > 1e300 or math.isnan(number):
-        raise _wrong(key, value)
-    return float(number)
-
-
-def _numbers(data: dict[str, Any], keys: Collection[str]) -> dict[str, float]:
-    return {key: _number(data[key], key) for key in keys if key in data}
-
-
-def _names(data: dict[str, Any], key: str) -> tuple[str, ...]:
-    return tuple(_typed(name, key, str) for name in _typed(data.get(key, []), key, list))

@@ -12,6 +12,7 @@ from ..data.samples import Samples
 from ..errors import GeostatError, require_between, require_choice
 from .bounds import Bounds
 from .coregionalization import Coregionalization
+from .effects import Effects
 from .families import FAMILIES
 from .noise import PassError
 from .transform import Transform
@@ -134,6 +135,8 @@ class Model:
         With `damp_wild`: a wild value that does not read as a slip stays in the map as a local peak.
     median
         Whether predictions are medians, of at most twice the highest sample, and not means.
+    effects, unused
+        What the automatic fit learnt from covariates, and the names of those that it tried in vain.
 
     Examples
     --------
@@ -157,6 +160,8 @@ class Model:
     polygons: tuple[PolygonModel, ...] = ()
     keep_peaks: bool = False
     median: bool = False
+    effects: Effects | None = None
+    unused: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "structures", tuple(self.structures))
@@ -181,6 +186,10 @@ class Model:
                         "that starts with the model's own “nugget” or “partial_sill”."
                     )
                 )
+        if self.effects and (self.trend.mean is not None or not self.has_sill):
+            raise GeostatError(
+                tr("“effects” needs a model with a sill and without a known “mean”. Fit again.")
+            )
         if self.trend.mean is not None and not self.has_sill:
             raise GeostatError(
                 tr("A known “mean” needs a model with a sill. Leave it out or change the family.")
@@ -229,7 +238,38 @@ class Model:
 
     def used(self, samples: Samples) -> Samples:
         """The samples as this model takes them."""
+        samples = samples.without(self.unused)
         return samples.damped if self.damp_wild else samples
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """The amounts that a prediction needs, in any polygon."""
+        own = self.trend.covariates + (self.effects.covariates if self.effects else ())
+        return tuple(dict.fromkeys(own + sum((p.model.covariates for p in self.polygons), ())))
+
+    @property
+    def factors(self) -> tuple[str, ...]:
+        """The classes that a prediction needs, in any polygon."""
+        own = self.trend.factors + (self.effects.factors if self.effects else ())
+        return tuple(dict.fromkeys(own + sum((p.model.factors for p in self.polygons), ())))
+
+    @property
+    def idle(self) -> tuple[str, ...]:
+        """Those of the `unused` that no polygon's own model needs either."""
+        needed = self.covariates + self.factors
+        return tuple(name for name in self.unused if name not in needed)
+
+    @property
+    def tried(self) -> tuple[str, ...]:
+        """The covariates and factors that the automatic fit was given to learn from."""
+        return (self.effects.names if self.effects else ()) + self.unused
+
+    @property
+    def mean_label(self) -> str:
+        if self.effects is None:
+            return self.trend.label
+        count = len(self.effects.names)
+        return tr("{mean}, and learnt from covariates: {count}", mean=self.trend.label, count=count)
 
     def gamma(self, distance: np.ndarray, azimuth: float | np.ndarray | None = None) -> np.ndarray:
         """Semivariance along an azimuth, or averaged over all. At zero it is the nugget's limit."""

@@ -86,6 +86,13 @@ class Design:
                 )
         self._origin = np.array([column.mean() for column in samples.xy.T])
         self.names, columns = self._columns(samples)
+        if np.isnan(columns).any() or any("" in levels for levels in self.levels.values()):
+            raise GeostatError(
+                tr(
+                    "Regression needs its covariates at every sample. Leave out those that lack one, "
+                    "or use the automatic model."
+                )
+            )
         self._centre, self._spread = columns.mean(axis=0), columns.std(axis=0)
         self._spread[self._spread <= 1e-13 * np.abs(self._centre)] = np.inf
         self._centre[:1], self._spread[:1] = 0.0, 1.0

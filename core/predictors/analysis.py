@@ -13,6 +13,7 @@ from ..data.samples import Samples
 from ..data.space import PLANE
 from ..errors import GeostatError, Note, distinct, warning
 from ..fitting.comparison import with_models
+from ..fitting.fixed_mean import complete_for
 from ..fitting.result import Fit
 from ..kriging.fitted import Predicted
 from ..kriging.hiding import Hiding
@@ -193,7 +194,7 @@ def analyse(
     """For predictions at `places`, or over the samples' outline."""
     idle = require_meaning(samples, plan)
     response = plan.response_to(samples)
-    measured = prepared(samples, plan, stage(progress, 0, 0.1))
+    measured = prepared(complete_for(samples, plan.model), plan, stage(progress, 0, 0.1))
     drawn = plan.ground.boundary.notes if plan.ground.boundary else ()
     noted = measured.changed(notes=(*measured.notes, *idle, *drawn))
     observed = response.observed(with_shore(noted, plan))
@@ -201,6 +202,8 @@ def analyse(
     if len(observed) > len(measured):
         observed = observed.take(slice(len(measured)))
     method = _method(working, plan, response, stage(progress, 0.1, 0.7))
+    if method.fit is not None:
+        observed, working = (each.without(method.fit.model.idle) for each in (observed, working))
     predictor = Predictor(observed, working, response, method, stage(progress, 0.7, 0.8))
     analysis = checked(predictor, places, plan.model.seed, stage(progress, 0.8, 1))
     return replace(analysis, measured=measured)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import cast
@@ -15,8 +15,10 @@ from ..data.sites import Sites
 from ..data.space import NOWHERE
 from ..errors import GeostatError, Note, distinct
 from ..kriging.fitted import Fitted, Predicted
+from ..kriging.influence import Influence
 from ..kriging.prediction import Prediction
 from ..kriging.predictor import Kriging
+from ..mapping.surfaces import Surface
 from ..models.model import Model
 from ..progress import Progress, silent, step
 from .methods import Method
@@ -37,6 +39,12 @@ class Part:
         if isinstance(self.fitted, Kriging):
             return np.isfinite(self.fitted.design.matrix(sites)).all(axis=1)
         return np.ones(len(sites), bool)
+
+    @cached_property
+    def influence(self) -> Influence | None:
+        """Of the covariates that it has learnt from."""
+        basis = self.fitted.terms.bases[0] if isinstance(self.fitted, Kriging) else None
+        return Influence(cast(Kriging, self.fitted), basis) if basis else None
 
 
 class Predictor:
@@ -82,6 +90,21 @@ class Predictor:
         ):
             return self.main.model
         return fit.model if fit else None
+
+    @property
+    def influence(self) -> Influence | None:
+        """That of the largest region in which anything was learnt from covariates."""
+        parts = sorted(self.parts, key=lambda part: -len(part.rows))
+        return next(filter(None, (part.influence for part in parts)), None)
+
+    def needed(self, surfaces: Sequence[Surface]) -> list[Surface]:
+        """Without those that were tried in vain."""
+        model = self.model
+        if model is None:
+            return list(surfaces)
+        joint = model.coregionalization
+        idle = set(model.idle) - {each.name for each in (joint.secondary if joint else ())}
+        return [surface for surface in surfaces if surface.name not in idle]
 
     @property
     def has_errors(self) -> bool:

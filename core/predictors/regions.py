@@ -9,19 +9,17 @@ import numpy as np
 
 from ...i18n import tr
 from ..data.samples import Samples
-from ..data.space import NOWHERE, PLANE
+from ..data.space import NOWHERE, PLANE, REGION
 from ..errors import GeostatError, Note, distinct, warning
 from ..fitting.comparison import with_models
 from ..fitting.fit import MIN_SAMPLES, fit_model, trend_of
-from ..fitting.result import Fit
+from ..fitting.result import Fit, Gain
 from ..fitting.settings import ModelSettings
 from ..models.model import Model, PolygonModel
 from ..models.trend import Design
 from ..progress import Progress, stage, step
 from .methods import polygon_model
 
-#: The factor that gives each region its own mean while a shared model is fitted.
-REGION = "(region)"
 #: A fenced polygon with this many samples gets a model of its own.
 OWN_MODEL_FROM = 100
 #: More regions than this add little to a shared model, and each costs a term of its mean.
@@ -39,12 +37,16 @@ def fit_on_ground(samples: Samples, settings: ModelSettings, progress: Progress)
     split = 1 / (1 + len(large))
     fit = without_regions(fit_model(pooled(samples, settings), settings, stage(progress, 0, split)))
     polygons = []
+    gains: dict[int, Gain | None] = dict.fromkeys(samples.members, fit.gain)
     for index, region in enumerate(large):
         part = step(stage(progress, split, 1), index, len(large))
         with suppress(GeostatError):  # Such as a polygon whose samples are all the same.
             own = fit_model(samples.in_region(region), settings, part)
             polygons.append(PolygonModel(*samples.space.anchor(region), own.model))
             fit = replace(fit, notes=distinct(fit.notes, own.notes))
+            gains[region] = own.gain
+    if polygons:
+        fit = _with_one_verdict(fit, list(gains.values()))
     if samples.space.fenced and len(samples.members) > 1:
         text = tr(
             "Polygons mapped from their own samples: {count}. Those with fewer than {fewest} share "
@@ -54,6 +56,23 @@ def fit_on_ground(samples: Samples, settings: ModelSettings, progress: Progress)
         )
         fit = replace(fit, notes=(*fit.notes, Note(text, kind="polygons_mapped_apart")))
     return replace(fit, model=replace(fit.model, polygons=tuple(polygons)))
+
+
+def _with_one_verdict(fit: Fit, gains: list[Gain | None]) -> Fit:
+    """Each polygon's own model has tried the covariates for itself."""
+    helped = sorted(filter(None, gains), key=lambda gain: gain.share)
+    notes = [note for note in fit.notes if note.kind != "covariates_helped"]
+    if helped:
+        text = tr(
+            "The covariates helped in {count} of the {total} polygons, and were used only there. They "
+            "lowered the error on hidden samples by up to {share}.",
+            count=len(helped),
+            total=len(gains),
+            share=helped[-1].label,
+        )
+        notes = [note for note in notes if note.kind != "covariates_did_not_help"]
+        notes.append(Note(text, kind="covariates_helped"))
+    return replace(fit, notes=tuple(notes), gain=None)
 
 
 def on_the_ground(samples: Samples) -> Samples:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...i18n import tr
+from ...i18n import show, tr
 from ..data.samples import Samples
 from ..errors import GeostatError, warning
 from ..fitting.settings import ModelSettings
@@ -57,6 +57,10 @@ class Response:
     def named(self, method: str) -> str:
         return method
 
+    def measure(self, samples: Samples) -> str:
+        """What a prediction is of, for the axis of a figure."""
+        return samples.label
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _Chances(Prediction):
@@ -105,6 +109,9 @@ class Indicator(Response):
 
     def named(self, method: str) -> str:
         return tr("{method} of an indicator", method=method)
+
+    def measure(self, samples: Samples) -> str:
+        return tr("Chance of {event}", event=f"{samples.heading} > {show(self.threshold, 8)}")
 
 
 class Direction(Response):

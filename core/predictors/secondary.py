@@ -9,6 +9,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..data.samples import Samples
+from ..data.space import REGION
 from ..errors import GeostatError, Note, distinct, warning
 from ..fitting.fit import fit_model
 from ..fitting.joint import MAX_SECONDARY, fit_coregionalization
@@ -20,7 +21,7 @@ from ..threads import interruptible
 from .methods import Kriged
 from .non_detects import with_estimates
 from .plan import Plan
-from .regions import REGION, pooled, with_regions, without_regions
+from .regions import pooled, with_regions, without_regions
 from .value_notes import wild_notes
 
 
@@ -75,6 +76,8 @@ def cokriged(samples: Samples, settings: ModelSettings, plan: Plan, progress: Pr
         others = [_beside(together, variable) for variable in variables]
         rest = stage(progress, 0.25, 1)
         fit = fit_coregionalization(together, others, start, rest, means=means).fit
+        fit = replace(fit, gain=start.gain)
+        notes += [note for note in start.notes if note.kind.startswith("covariates_")]
     for variable in variables:
         if not variable.collocated:
             notes += wild_notes(variable.samples, fit.model.damp_wild)

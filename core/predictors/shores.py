@@ -10,6 +10,7 @@ from ..data.edges import with_edge
 from ..data.samples import Samples
 from ..data.sites import Sites
 from ..errors import GeostatError, Note
+from ..fitting.settings import ModelSettings
 from ..geometry.polygons import along_edges, polygon_parts
 from ..mapping.surfaces import sites_at
 from .plan import Plan
@@ -36,7 +37,7 @@ def with_shore(samples: Samples, plan: Plan) -> Samples:
     length = sum(shape.length for shape in inner)
     step = np.clip(_STEP * np.sqrt(whole.area / len(samples)), length / _MOST, length / _FEWEST)
     xy = _apart(along_edges(inner, step), samples, step / 4)
-    sites = _complete(sites_at(xy[samples.reaches(xy)], plan.surfaces), samples)
+    sites = _complete(sites_at(xy[samples.reaches(xy)], plan.surfaces), samples, plan.model)
     text = tr("The value along the boundary was taken to be {value}.", value=samples.amount(value))
     noted = samples.changed(notes=(*samples.notes, Note(text, kind="edge_value")))
     return with_edge(noted, sites, value)
@@ -52,7 +53,7 @@ def _apart(xy: np.ndarray, samples: Samples, gap: float) -> np.ndarray:
     return xy[kept]
 
 
-def _complete(sites: Sites, samples: Samples) -> Sites:
+def _complete(sites: Sites, samples: Samples, settings: ModelSettings) -> Sites:
     """Those that have all the terms of the samples' mean."""
     lacking = {*samples.covariates, *samples.factors} - {*sites.covariates, *sites.factors}
     if lacking:
@@ -63,6 +64,7 @@ def _complete(sites: Sites, samples: Samples) -> Sites:
                 names=", ".join(sorted(lacking)),
             )
         )
+    samples = samples.without(settings.may_lack([*samples.covariates, *samples.factors]))
     known = np.ones(len(sites), bool)
     for name in samples.covariates:
         known &= np.isfinite(sites.covariate(name))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Callable
 
@@ -61,17 +61,29 @@ class RasterFile:
 def as_raster(
     file: RasterFile, name: str, geodesy: Geodesy, ignored: Sequence[tuple[float, float]] = ()
 ) -> Raster:
-    """The first band of values. `ignored` are ranges that the user has marked as no data."""
+    """The first band of values, with any others. `ignored` are ranges marked as no data."""
     numbers = range(1, len(file.bands) + 1)
     shown = [number for number in numbers if not file.bands[number - 1].alpha] or [1]
     alphas = [number for number in numbers if number not in shown]
-    band = file.bands[shown[0] - 1]
+    notes = []
+    if len(shown) > 1:
+        text = tr("“{name}” has several bands; the first was used.", name=name)
+        notes.append(Note(text, kind="first_band"))
+    crs = _crs(file, name, geodesy, notes)
+    first, *others = (_one_band(file, number, alphas, ignored) for number in shown)
+    return replace(first, name=name, crs=crs, notes=tuple(notes), others=tuple(others))
+
+
+def _one_band(
+    file: RasterFile, number: int, alphas: Sequence[int], ignored: Sequence[tuple[float, float]]
+) -> Raster:
+    band = file.bands[number - 1]
 
     def read(window: Window) -> np.ndarray:
-        stored = np.asarray(file.read(shown[0], window), float)
+        stored = np.asarray(file.read(number, window), float)
         empty = _is_nodata(stored, band)
-        for number in alphas:
-            empty |= ~(file.read(number, window) > 0)
+        for alpha in alphas:
+            empty |= ~(file.read(alpha, window) > 0)
         if file.mask is not None:
             empty |= file.mask(window) == 0
         for low, high in ignored:  # An open end is NaN.
@@ -79,20 +91,15 @@ def as_raster(
             empty |= ~((values < low) | (values > high))
         return np.where(empty, np.nan, stored)
 
-    notes = []
-    if len(shown) > 1:
-        text = tr("“{name}” has several bands; the first was used.", name=name)
-        notes.append(Note(text, kind="first_band"))
-    crs = _crs(file, name, geodesy, notes)
     marked = bool(band.nodata is not None or alphas or file.mask or ignored)
     return Raster(
-        name,
+        "",
         file.geotransform,
         file.columns,
         file.rows,
-        crs,
+        file.crs,
         read,
-        tuple(notes),
+        (),
         file.tags,
         file.tags.get("GEOSTAT_UNIT") or plain_unit(band.unit),
         band.scale,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Callable
 
 import numpy as np
@@ -44,11 +44,23 @@ class Raster:
     #: All the files that it is read from.
     files: tuple[str, ...] = ()
     voids: Voids = field(default_factory=Voids)
+    #: The file's further bands of values.
+    others: tuple[Raster, ...] = ()
 
     @property
     def void_notes(self) -> list[Note]:
         """Of the cells that have been read so far."""
-        return self.voids.notes(self.name)
+        return [note for band in self.bands for note in band.voids.notes(band.name)]
+
+    @property
+    def bands(self) -> list[Raster]:
+        """Itself and then the `others`, which are named “name@2” and so on."""
+        first = replace(self, notes=tuple(n for n in self.notes if n.kind != "first_band"))
+        others = (
+            replace(band, name=f"{self.name}@{number}", crs=self.crs)
+            for number, band in enumerate(self.others, 2)
+        )
+        return [first, *others]
 
     @property
     def whole(self) -> Window:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 from ... import resources
 from ...i18n import show
@@ -62,6 +62,11 @@ class About:
     @classmethod
     def of_tags(cls, tags: Mapping[str, str]) -> About:
         return cls(**{f.name: str(tags.get(f"GEOSTAT_{f.name.upper()}", "")) for f in fields(cls)})
+
+    def of_raster(self, key: str) -> About:
+        """Of one of a run's rasters. That of the extrapolation holds codes, which have no unit."""
+        own = replace(self, content=self.content or key)
+        return replace(own, unit="", rmse="", steps="") if key == "extrapolation" else own
 
     @property
     def tags(self) -> dict[str, str]:

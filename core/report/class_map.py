@@ -7,6 +7,7 @@ from ..figures import maps
 from ..figures.canvas import draw
 from ..figures.coded import coded_raster
 from ..tools.map_classes import ClassMap
+from .covariates import covariate_findings, covariate_sections, extrapolation_sections
 from .document import Picture, Report, Section, Table
 
 
@@ -42,4 +43,7 @@ def class_map_report(result: ClassMap) -> Report:
     caption = tr("The certainty is the estimated chance that a cell is of the class shown.")
     section = Section(tr("Map"), [Picture(picture, caption), Table(header, rows, labels=2)])
     title = tr("Map of {name}", name=name)
-    return Report(title, [class_finding(result)], [section], result.map.notes)
+    analysis = result.map.analysis
+    sections = [section, *extrapolation_sections(result.map), *covariate_sections(analysis)]
+    findings = [class_finding(result), *covariate_findings(analysis)]
+    return Report(title, findings, sections, result.map.notes)

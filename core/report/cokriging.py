@@ -14,6 +14,7 @@ from ..figures import variograms
 from ..figures.canvas import Panel, draw
 from ..fitting.variogram_fit import ENOUGH_PAIRS
 from ..kriging.cokriging import Cokriging
+from ..kriging.learnt import less_effects
 from ..models.coregionalization import Coregionalization
 from ..models.model import Model
 from ..progress import Progress, silent
@@ -53,11 +54,16 @@ def cokriging_report(result: CokrigeResult, progress: Progress = silent) -> Repo
 
 def coregionalization_section(predictor: Cokriging) -> Section:
     model, joint = predictor.model, predictor.joint
-    data = [residuals(predictor.data, model.trend, model.transform)]
-    data += [
-        residuals(s.used_by(model), s.trend(model.trend), v.transform)
-        for s, v in zip(predictor.secondary, joint.secondary)
-    ]
+    data = [residuals(less_effects(predictor.data, model), model.trend, model.transform)]
+    for index, (variable, own) in enumerate(zip(predictor.secondary, joint.secondary), 1):
+        structures = tuple(
+            replace(structure, partial_sill=sills[index][index])
+            for structure, sills in zip(model.structures, joint.partial_sills)
+        )
+        trend = variable.trend(model.trend)
+        alone = Model(joint.nugget[index][index], structures, trend, own.transform)
+        rest = less_effects(variable.used_by(model), replace(alone, effects=own.effects))
+        data.append(residuals(rest, trend, own.transform))
     classes = VariogramSettings(
         *VariogramSettings(predictor.samples.diameter / 2).classes(predictor.samples)
     )

@@ -11,6 +11,7 @@ from ..kriging.inverse_distance import InverseDistance
 from ..models.model import Model
 from ..predictors.analysis import Analysis
 from ..tools.krige import MapResult
+from .covariates import covariate_findings
 
 #: The share of the variation that good predictions account for, and those of the broad pattern.
 _GOOD = 0.5
@@ -29,7 +30,7 @@ def model_findings(analysis: Analysis) -> list[str]:
     if model is None:
         return []
     dependence = dependence_finding(model, analysis.samples.crs.unit, analysis.samples.diameter)
-    found = [dependence, *filter(None, [analysis.fit.explanation])]
+    found = [*covariate_findings(analysis), dependence, *filter(None, [analysis.fit.explanation])]
     if model.transform.active and not model.median:
         found.append(
             tr(

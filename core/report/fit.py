@@ -13,6 +13,7 @@ from ..fitting.settings import METHODS, parameter_label
 from ..models.dependence import cambardella_class, dependence_index, power_index
 from ..progress import Progress, silent
 from ..tools.fit import FitResult
+from .covariates import covariate_sections
 from .document import Picture, Report, Section, Table, facts
 from .findings import analysis_findings
 from .ranking import ranking_section
@@ -28,7 +29,7 @@ def fit_report(result: FitResult, progress: Progress = silent) -> Report:
         count=len(samples),
         method=fit.description,
     )
-    sections = [model_section(samples, fit, fit.model, progress)]
+    sections = [model_section(samples, fit, fit.model, progress), *covariate_sections(analysis)]
     if fit.model.has_sill:
         sections.append(_strength(result))
     elif len(fit.model.structures) == 1:

@@ -14,6 +14,7 @@ from ..progress import Progress, silent, stage
 from ..threads import parallel
 from ..tools.krige import MapResult
 from .checks import with_verdicts
+from .covariates import extrapolation_sections
 from .document import Picture, Report, Section, facts
 from .findings import analysis_findings, method_note, yardstick_findings
 from .sections import credited, data_rows, model_sections, validation_section
@@ -112,7 +113,7 @@ def map_section(result: MapResult, titles: dict[str, str], caption: str) -> Sect
 def analysis_sections(result: MapResult, progress: Progress) -> list[Section]:
     sections = model_sections(result.analysis, stage(progress, 0.3, 0.6))
     progress(0.7)
-    return [*sections, validation_section(result.analysis)]
+    return [*extrapolation_sections(result), *sections, validation_section(result.analysis)]
 
 
 def _range_remark(result: MapResult, prediction: Summary) -> list[str]:

@@ -11,6 +11,7 @@ from ..data.edges import with_thin_edge
 from ..figures import variograms
 from ..figures.canvas import draw
 from ..fitting.variogram_fit import ENOUGH_PAIRS
+from ..kriging.learnt import less_effects
 from ..models.model import Model
 from ..predictors.analysis import Analysis
 from ..tools.crossvalidate import Entry
@@ -25,12 +26,13 @@ def ranking_section(analysis: Analysis, entries: Sequence[Entry]) -> Section:
     own = analysis.predictor.model
     if own is None:
         return Section(tr("Ranking"), blocks)
-    data = with_thin_edge(own.used(analysis.modelled))
+    data = with_thin_edge(less_effects(analysis.modelled, own))
     models = [
         entry.fit.model
         for entry in entries
         if entry.fit
         and (entry.fit.model.transform, entry.fit.model.trend) == (own.transform, own.trend)
+        and entry.fit.model.effects == own.effects
     ]
     if len(models) > 1:
         classes = VariogramSettings(data.diameter / 2 if len(data) >= 30 else 1.01 * data.diameter)

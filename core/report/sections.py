@@ -17,6 +17,7 @@ from ..predictors.analysis import Analysis
 from ..progress import Progress
 from ..validation.criteria import Validation
 from ..variograms.residuals import describe_values
+from .covariates import covariate_sections
 from .document import KRIGING, Block, Picture, Section, Table, facts
 
 
@@ -32,7 +33,8 @@ def model_sections(analysis: Analysis, progress: Progress) -> list[Section]:
     model = analysis.predictor.model
     if model is None:
         return []
-    return [model_section(analysis.modelled, analysis.fit, model, progress)]
+    own = model_section(analysis.modelled, analysis.fit, model, progress)
+    return [*covariate_sections(analysis), own]
 
 
 def model_section(samples: Samples, fit: Fit, model: Model, progress: Progress) -> Section:
@@ -46,7 +48,7 @@ def model_section(samples: Samples, fit: Fit, model: Model, progress: Progress) 
         *describe_values(model),
         *(note.text for note in points.notes),
     ]
-    if fit.log_likelihood is not None:
+    if fit.log_likelihood is not None or model.effects:
         caption.append(
             tr("The model was fitted to the samples, so it need not pass through the points.")
         )
@@ -57,7 +59,7 @@ def model_section(samples: Samples, fit: Fit, model: Model, progress: Progress) 
         facts(
             [
                 (tr("Fitted by"), fit.description),
-                (tr("Mean"), model.trend.label),
+                (tr("Mean"), model.mean_label),
                 (tr("Transform"), model.transform.label),
                 (tr("Shift"), model.transform.shift or None),
                 (tr("Nugget"), model.nugget),

@@ -17,7 +17,7 @@ from ..kriging.neighborhood import make_solver, solvable
 from ..kriging.patch_solver import PatchSolver
 from ..kriging.predictor import Kriging
 from ..models.covariance import Points
-from ..progress import Progress, stage
+from ..progress import Progress, stage, step
 from ..threads import interruptible, slices
 from .circulant import Embedding
 from .points import covariance_root, site_covariance
@@ -141,7 +141,8 @@ def realizations(
 ) -> Iterator[np.ndarray]:
     """In the data's units, at sites that have all their covariates."""
     fields = free.fields(rng)
-    targets = predictor.targets(sites)
+    groups = predictor.batches(sites.xy)
+    only = predictor.targets(sites.take(groups[0]))
     own = predictor.observations
     cells = len(sites)
     model = predictor.model
@@ -152,19 +153,34 @@ def realizations(
         for index in range(batch.stop - batch.start):
             part(0.5 * index / (batch.stop - batch.start))
             drawn.append(next(fields))
-        columns = replace(own, values=np.column_stack([own.values, np.transpose(drawn)[cells:]]))
+        fields_drawn = np.transpose(drawn)
+        # The learnt effects are a part of each free field.
+        effects = rng.standard_normal((own.learnt, len(drawn)))
+        at_samples = fields_drawn[cells:] + own.design[:, own.fixed :] @ effects
+        columns = replace(own, values=np.column_stack([own.values, at_samples]))
         system = predictor.covariance, columns, predictor.neighbors, predictor.samples.spacing
         if isinstance(solver, PatchSolver):
             solver = interruptible(partial(solver.with_values, columns), stage(part, 0.5, 0.5))
         else:
             solver, _ = interruptible(partial(make_solver, *system), stage(part, 0.5, 0.5))
-        with solvable():
-            estimate = solver.solve(targets, stage(part, 0.5, 1))
-        mean, *kriged = estimate.mean.T
-        mean = mean + predictor.peaks.lift(targets.coordinates)[0]
-        local = predictor.roughness
-        variance = estimate.covariance[:, 0, 0]
-        spread = np.sqrt(local.at(targets.coordinates, variance)) if local else 1.0
-        for field, smooth in zip(drawn, kriged):
-            values = predictor.known_mean + mean + spread * (field[:cells] - smooth)
-            yield model.bounds.clip(model.transform.inverse(values))
+        values = fields_drawn[:cells]
+        # What is not known of the covariates may err to one side over all the cells that lack it.
+        shared = rng.standard_normal(len(drawn) if own.learnt else 0)
+        for index, rows in enumerate(groups):
+            targets = predictor.targets(sites.take(rows)) if len(groups) > 1 else only
+            free_field = values[rows]
+            with solvable():
+                estimate = solver.solve(targets, step(stage(part, 0.5, 1), index, len(groups)))
+            variance = estimate.covariance[:, 0, 0]
+            if targets.loose is not None and targets.doubt is not None:
+                free_field += targets.design[:, 0, own.fixed :] @ effects
+                free_field += np.sqrt(targets.loose) * rng.standard_normal(free_field.shape)
+                free_field += np.sqrt(targets.doubt) * shared
+                variance = variance + targets.loose[:, 0] + targets.doubt[:, 0]
+            mean = estimate.mean[:, 0] + predictor.peaks.lift(targets.coordinates)[0]
+            errors = free_field - estimate.mean[:, 1:]
+            if predictor.roughness:
+                errors *= np.sqrt(predictor.roughness.at(targets.coordinates, variance))[:, None]
+            values[rows] = predictor.known_mean + mean[:, None] + errors
+        for field in values.T:
+            yield model.bounds.clip(model.transform.inverse(field))

@@ -126,8 +126,10 @@ def at_samples(samples: Samples, surface: Surface) -> Secondary:
         covariates=samples.covariates,
         factors=samples.factors,
         crs=samples.crs,
+        optional=[*samples.covariates, *samples.factors],
     )
+    said = [note for note in made.notes if note.kind != "kept_without_covariate"]
     # Its rows are the samples, which are not numbered as the user's rows are.
     origin = Origin(foreign=True)
-    made = made.changed(origin=origin, notes=tuple(map(origin.renumbered, made.notes)))
+    made = made.changed(origin=origin, notes=tuple(map(origin.renumbered, said)))
     return Secondary(made, collocated=True)

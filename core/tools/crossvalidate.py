@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...i18n import tr
 from ..data.samples import Samples
 from ..errors import GeostatError
 from ..fitting.comparison import candidates_of
@@ -135,6 +136,12 @@ def _rivals(analysis: Analysis, plan: Plan, automatic: Fit | None, progress: Pro
     return [fit for fit in fits if (fit.model.nugget, fit.model.structures) != curve]
 
 
+def _name(rival: Fit, own: Fit | None) -> str:
+    if own and own.model.effects and not rival.model.effects:
+        return tr("{model}, without covariates", model=rival.model.label)
+    return rival.model.label
+
+
 def rank(
     analysis: Analysis, own: Validation, rivals: Sequence[Candidate], scheme: ValidationSettings
 ) -> tuple[Entry, ...]:
@@ -143,7 +150,7 @@ def rank(
     fit = predictor.method.fit
     plain = fit and not fit.model.coregionalization
     entries = [Entry(fit.model.label if fit and plain else predictor.main.label, own, fit, True)]
-    entries += [Entry(rival.fit.model.label, rival.validation, rival.fit) for rival in rivals]
+    entries += [Entry(_name(rival.fit, fit), rival.validation, rival.fit) for rival in rivals]
     entries += [Entry(label, check) for label, check in yardsticks(predictor, scheme).items()]
     # All are judged on the same samples.
     entries = [replace(e, validation=without(e.validation, predictor.wild)) for e in entries]

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...i18n import tr
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, distinct, warning
 from ..fitting.result import Fit
 from ..fitting.settings import ModelSettings
+from ..kriging.learnt import less_effects
 from ..predictors.analysis import Analysis
 from ..predictors.plan import Plan
 from ..predictors.refusals import require_meaning
@@ -55,10 +56,14 @@ def check_assumptions(analysis: Analysis, seed: int, progress: Progress = silent
     model = analysis.model
     fit = analysis.fit
     settings = ModelSettings(
-        trend=model.trend.order, seed=seed, wild_values="damp" if model.damp_wild else "keep"
+        trend=model.trend.order,
+        seed=seed,
+        wild_values="damp" if model.damp_wild else "keep",
+        regression=True,
     ).on_scale_of(model)
-    samples = testable(analysis.data, settings)
-    automatic = fit if fit.form.priors and not analysis.samples.divided else None
+    samples = testable(less_effects(analysis.data, replace(model, damp_wild=False)), settings)
+    reusable = fit.form.priors and not (analysis.samples.divided or model.effects)
+    automatic = fit if reusable else None
     try:
         return diagnose(samples, settings, progress, automatic=automatic)
     except GeostatError as error:

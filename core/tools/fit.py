@@ -16,6 +16,7 @@ from ..fitting.ratio_tests import RatioTest, ratio_tests
 from ..fitting.result import Fit
 from ..fitting.settings import AUTOMATIC, ModelSettings
 from ..fitting.variogram_fit import classes_for
+from ..kriging.learnt import less_effects
 from ..predictors.analysis import Analysis, analyse
 from ..predictors.plan import Plan
 from ..progress import Progress, silent, stage, step
@@ -58,7 +59,7 @@ def fit_and_assess(
     result = FitResult(analysis, analysis.notes)
     if brief:
         return result
-    samples = analysis.data
+    samples = less_effects(analysis.data, fit.model) if fit.model.effects else analysis.data
     candidates = candidates_of(fit, stage(progress, 0.2, 0.4))
     if candidates:
         scheme = ValidationSettings(limit=len(candidates[0].validation.rows))
@@ -69,6 +70,13 @@ def fit_and_assess(
     result = replace(
         result, envelopes=envelopes(samples, fit.model, classes, seed, stage(progress, 0.4, 0.45))
     )
+    if fit.model.effects:
+        text = tr(
+            "Coefficients, AIC, profiles and ratio tests belong to classical regression. Ask for "
+            "that to have them."
+        )
+        note = Note(text, kind="inference_needs_regression", remedy={"regression": True})
+        return replace(result, notes=distinct(result.notes, [note]))
     if fit.log_likelihood is None:
         return result
     if settings.inference == "automatic" and len(samples) > INFERENCE_UP_TO:

@@ -16,12 +16,12 @@ from ..fitting.settings import ModelSettings
 from ..geometry.polygons import Shape
 from ..kriging.inverse_distance import USUAL_POWER
 from ..mapping.area import Area, AreaSettings, map_area
-from ..mapping.covariates import Extrapolation
 from ..mapping.render import RasterSink, Summary, precision_for, render, sink_for
 from ..mapping.surfaces import Surface, sites_at
 from ..predictors.analysis import Analysis, analyse
 from ..predictors.averages import cell_means
 from ..predictors.empty_places import EmptyCells
+from ..predictors.extrapolation import Extrapolation
 from ..predictors.plan import Plan
 from ..progress import Progress, silent, stage
 from ..spaces.ground import Ground
@@ -106,7 +106,7 @@ class MapSettings:
 
 @dataclass(frozen=True, eq=False)
 class MapResult:
-    """The rasters of a kriging map are named “prediction”, “error” and “quantile”."""
+    """The rasters of a kriging map are named “prediction”, “error”, “quantile” and “extrapolation”."""
 
     analysis: Analysis
     settings: MapSettings
@@ -182,11 +182,12 @@ def prediction_map(
     sink: RasterSink | None,
 ) -> MapResult:
     predictor = analysis.predictor
+    surfaces = predictor.needed(settings.surfaces)
 
     def bands(sites: Sites, progress: Progress) -> dict[str, np.ndarray]:
         found = {}
         if settings.block:
-            means = cell_means(predictor, sites.xy, area.cell_size, settings.surfaces, progress)
+            means = cell_means(predictor, sites.xy, area.cell_size, surfaces, progress)
             found["prediction"], found["error"] = means
         else:
             points = predictor.predict(sites, progress, honor_samples=False, cell=area.cell_size)
@@ -211,13 +212,16 @@ def draw_map(
     sink = sink_for(area.grid, sink)
     empty = EmptyCells(analysis.predictor, area.cell_size)
     overshoot = analysis.overshoot()
-    extrapolation = Extrapolation(analysis.samples)
+    extrapolation = Extrapolation(analysis.predictor, area.cell_size)
+    surfaces = analysis.predictor.needed(settings.surfaces)
 
     def evaluate(xy: np.ndarray, progress: Progress) -> Mapping[str, np.ndarray]:
-        sites = sites_at(xy, settings.surfaces, area.cell_size)
-        extrapolation.add(sites)
-        found = bands(sites, progress)
-        empty.add(sites, np.isnan(next(iter(found.values()))))
+        sites = sites_at(xy, surfaces, area.cell_size)
+        found = dict(bands(sites, progress))
+        lacking = np.isnan(next(iter(found.values())))
+        empty.add(sites, lacking)
+        if extrapolation.applies:
+            found["extrapolation"] = np.where(lacking, np.nan, extrapolation.add(sites))
         if "prediction" in found:
             overshoot.add(found["prediction"])
         return found

@@ -213,6 +213,7 @@ def _rescaled(model: Model, own: Samples, other: Samples) -> Model:
         bounds=bounds,
         adaptive=False,
         polygons=(),
+        effects=model.effects and model.effects.scaled(ratio),
     )
 
 

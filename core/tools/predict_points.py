@@ -11,8 +11,8 @@ from ..data.samples import Samples
 from ..data.sites import Sites
 from ..errors import GeostatError, Note, distinct, require_between, warning
 from ..kriging.fitted import Predicted
-from ..mapping.covariates import Extrapolation
 from ..predictors.analysis import Analysis, analyse
+from ..predictors.extrapolation import Extrapolation
 from ..predictors.plan import Plan
 from ..progress import Progress, silent, stage
 
@@ -56,7 +56,7 @@ def predict_points(
     analysis = analyse(samples, settings.plan, targets.xy, stage(progress, 0, 0.6))
     prediction = analysis.predictor.predict(targets, stage(progress, 0.6, 1))
     notes += _empty_notes(analysis, targets.xy[np.isnan(prediction.value)])
-    extrapolation = Extrapolation(samples)
+    extrapolation = Extrapolation(analysis.predictor)
     extrapolation.add(targets)
     overshoot = analysis.overshoot()
     overshoot.add(prediction.value)

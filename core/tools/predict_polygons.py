@@ -13,9 +13,10 @@ from ..errors import Note, distinct, warning
 from ..geometry.filling import places_in
 from ..geometry.polygons import Polygons
 from ..mapping.area import check_overlap
-from ..mapping.surfaces import Surface
+from ..mapping.surfaces import Surface, sites_at
 from ..predictors.analysis import Analysis, analyse
 from ..predictors.averages import PolygonMean, errors_from_subsets, polygon_mean
+from ..predictors.extrapolation import Extrapolation
 from ..progress import Progress, silent, stage, step
 from .krige import require_surfaces
 from .predict_points import PointSettings
@@ -43,7 +44,11 @@ def predict_polygons(
     whole = polygons.union()
     notes = [*polygons.notes, *check_overlap(samples, whole)]
     plan = replace(settings.plan, questions=("means",))
-    analysis = analyse(samples, plan, places_in(whole), stage(progress, 0, 0.4))
+    places = places_in(whole)
+    analysis = analyse(samples, plan, places, stage(progress, 0, 0.4))
+    surfaces = analysis.predictor.needed(surfaces)
+    extrapolation = Extrapolation(analysis.predictor)
+    extrapolation.add(sites_at(places, surfaces))
     found = []
     for index, shape in enumerate(polygons.shapes):
         part = step(stage(progress, 0.4, 1), index, len(polygons.shapes))
@@ -59,7 +64,7 @@ def predict_polygons(
     }
     overshoot = analysis.overshoot()
     overshoot.add(columns["pred"])
-    said = distinct(analysis.notes, notes, overshoot.notes)
+    said = distinct(analysis.notes, notes, extrapolation.notes, overshoot.notes)
     return PolygonResult(analysis, polygons, columns, settings.level, said)
 
 

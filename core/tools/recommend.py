@@ -95,6 +95,7 @@ def recommend(
         lower_bound=given.lower_bound,
         upper_bound=given.upper_bound,
         wild_values=given.wild_values,
+        regression=True,
     )
     base = fit_model(plain, asked, stage(progress, 0, 0.05))
     # Every predictor takes the values and bounds that the automatic model does.

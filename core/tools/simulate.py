@@ -16,6 +16,7 @@ from ..mapping.surfaces import sites_at
 from ..predictors.analysis import analyse
 from ..predictors.draws import Draws
 from ..predictors.empty_places import EmptyCells
+from ..predictors.extrapolation import Extrapolation
 from ..predictors.value_notes import threshold_notes
 from ..progress import Progress, silent, stage
 from ..threads import interruptible
@@ -85,7 +86,10 @@ def simulate(
     plan = mapping.plan("realizations")
     analysis = analyse(samples, plan, area.places, stage(progress, 0, 0.2))
     rows, columns = np.nonzero(area.cells(grid.whole))
-    sites = sites_at(grid.centres(rows, columns), mapping.surfaces, grid.cell_size)
+    surfaces = analysis.predictor.needed(mapping.surfaces)
+    sites = sites_at(grid.centres(rows, columns), surfaces, grid.cell_size)
+    extrapolation = Extrapolation(analysis.predictor, grid.cell_size)
+    extrapolation.add(sites)
     draws = interruptible(
         lambda: Draws(analysis.predictor, grid, sites), stage(progress, 0.2, 0.25)
     )
@@ -112,6 +116,8 @@ def simulate(
     summaries.update(last=Summary.of(grid, image), mean=Summary.of(grid, total / count))
     cell = grid.crs.area(grid.cell_area)
     doubts = threshold_notes(analysis.measured, settings.threshold)
-    notes = distinct(analysis.notes, area.notes, empty.notes, draws.notes, doubts)
+    notes = distinct(
+        analysis.notes, area.notes, empty.notes, extrapolation.notes, draws.notes, doubts
+    )
     result = MapResult(analysis, mapping, area, sink, summaries, notes)
     return SimulationResult(result, settings, cell * np.array(above), cell * int(counted.sum()))

@@ -16,7 +16,7 @@ from ..diagnostics.tggeo import quantile_models
 from ..errors import GeostatError, Note, distinct, require_between
 from ..fitting.batch import closest_family
 from ..fitting.candidates import base_form
-from ..fitting.fit import trend_of
+from ..fitting.fit import trend_of, without_learning
 from ..fitting.given import given_fit
 from ..fitting.settings import ModelSettings
 from ..fitting.variogram_fit import marginal_transform
@@ -76,6 +76,7 @@ class VariogramResult:
 def prepared(samples: Samples, settings: ModelSettings) -> Prepared:
     """For tools that fit nothing: an automatic transform is that of the given model, or none."""
     require_variation(samples)
+    samples, settings = without_learning(samples, settings)
     model, notes = None, samples.notes
     if settings.model is not None:
         fit = given_fit(settings.model, samples, settings)

@@ -37,6 +37,8 @@ def describe_residuals(trend: Trend, transform: Transform) -> list[str]:
 def describe_values(model: Model) -> list[str]:
     """What the variogram beside a model is of."""
     parts = describe_residuals(model.trend, model.transform)
+    if model.effects:
+        parts.append(tr("The effects of the covariates were taken out first."))
     if model.circular:
         parts.insert(0, tr("Values are the east and north components of the directions."))
     return parts

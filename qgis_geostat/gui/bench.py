@@ -178,6 +178,7 @@ class Bench(QObject):
             session.factor_layer,
             *session.covariate_rasters,
             *session.factor_rasters,
+            *session.covariate_polygons,
         }:
             layer = QgsProject.instance().mapLayer(identifier)
             if layer is not None:
@@ -216,6 +217,8 @@ def _without(session: Session, removed: Collection[str]) -> Session:
             changes[name] = ""
         elif name.endswith("rasters"):
             changes[name] = tuple(item for item in value if item not in removed)
+        elif name == "covariate_polygons":
+            changes[name] = {key: fields for key, fields in value.items() if key not in removed}
     return replace(session, **changes)
 
 

@@ -9,13 +9,10 @@ from typing import Any, Generic, TypeVar
 
 from qgis.core import (
     QgsApplication,
-    QgsFeatureRequest,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProject,
-    QgsVectorLayer,
-    QgsVectorLayerFeatureSource,
 )
 
 from ...core.errors import GeostatError
@@ -23,16 +20,14 @@ from ...core.progress import Progress
 from ...i18n import tr
 from ...toolbox.outputs import Destination
 from ...toolbox.results import Results
-from ...toolbox.settings import Choice, Features, Names, Numbers, Rasters, Setting
+from ...toolbox.settings import Choice, Features, Names, Numbers, PolygonLayers, Rasters, Setting
 from ...toolbox.tool import Inputs, Tool
-from ..bindings.sources import place_of_layer
 from ..processing.outputs import Outputs
 from ..processing.parameters import Parameters
 from ..processing.recipe import recipe
-from ..reading.features import FeatureLayer
 from ..reading.host import QgisHost
-from ..reading.point_files import PointFile
 from ..reading.rasters import open_raster
+from ..reading.snapshots import frozen_layer
 
 T = TypeVar("T")
 #: Each value has its setting's type, but layers are named by their ids.
@@ -44,23 +39,6 @@ class Selection:
     """The selected features of the layer with this id."""
 
     layer: str
-
-
-class Snapshot:
-    """A layer's features, edits and selection at one moment, safe to read in a task."""
-
-    def __init__(self, layer: QgsVectorLayer, selected_only: bool) -> None:
-        self._source = QgsVectorLayerFeatureSource(layer)
-        self._ids = layer.selectedFeatureIds() if selected_only else None
-        fields, crs, kind, name = layer.fields(), layer.crs(), layer.wkbType(), layer.name()
-        count = layer.featureCount() if self._ids is None else len(self._ids)
-        self.fields, self.sourceCrs, self.wkbType = (lambda: fields), (lambda: crs), (lambda: kind)
-        self.sourceName, self.featureCount = (lambda: name), (lambda: count)
-
-    def getFeatures(self, request: QgsFeatureRequest) -> Any:
-        return self._source.getFeatures(
-            request if self._ids is None else request.setFilterFids(self._ids)
-        )
 
 
 class Call(Generic[T]):
@@ -102,9 +80,9 @@ class Call(Generic[T]):
 def _frozen(setting: Setting[Any], value: Any) -> object:
     if isinstance(setting, Features):
         selected = isinstance(value, Selection)
-        layer = _layer(value.layer if selected else value)
-        file = None if selected else PointFile.of(layer)
-        return FeatureLayer(Snapshot(layer, selected), file, place=place_of_layer(layer))
+        return frozen_layer(_layer(value.layer if selected else value), selected)
+    if isinstance(setting, PolygonLayers):
+        return [frozen_layer(_layer(identifier)) for identifier in value]
     if isinstance(setting, Rasters):
         return [open_raster(_layer(identifier)) for identifier in value]
     return value

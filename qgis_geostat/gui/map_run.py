@@ -18,7 +18,7 @@ from ...core.tools.krige import MapResult
 from ...i18n import tr
 from ...toolbox.looks import Stretched
 from ...toolbox.outputs import OUTPUT_MODEL, REPORT, Destination
-from ...toolbox.shared.maps import ERROR, PREDICTION, SAMPLES
+from ...toolbox.shared.maps import ERROR, EXTRAPOLATION, PREDICTION, SAMPLES
 from ..display.presenting import BOUNDARY, save_style, try_styling
 from ..display.styles import style_of
 from ..processing.outputs import Outputs
@@ -34,6 +34,7 @@ Mapped = Outputs[MapResult]
 _FILES: dict[Destination, str] = {
     PREDICTION: ".tif",
     ERROR: "_error.tif",
+    EXTRAPOLATION: "_extrapolation.tif",
     SAMPLES: "_samples.gpkg",
     OUTPUT_MODEL: "_model.json",
     REPORT: "_report.html",
@@ -110,7 +111,8 @@ def _share_scale(done: list[Mapped], ramp: str) -> None:
 def _load(mapped: Mapped, samples: str, boundary: str) -> str:
     """Returns the id of the prediction."""
     title = tr("Map of {name}", name=mapped.results.about.title)
-    shown = [mapped.layers[o.name] for o in (SAMPLES, ERROR, PREDICTION) if o.name in mapped.layers]
+    outputs = (SAMPLES, EXTRAPOLATION, ERROR, PREDICTION)
+    shown = [mapped.layers[output.name] for output in outputs if output.name in mapped.layers]
     prediction = load_group(title, shown, above=samples)[-1]
     prediction.setCustomProperty(BOUNDARY, boundary)
     return str(prediction.id())

@@ -12,7 +12,7 @@ from ...core.predictors.refusals import not_of_directions
 from ...core.tools.krige import MapResult
 from ...i18n import tr
 from ...toolbox.outputs import Destination
-from ...toolbox.shared import maps, model, predictor, samples
+from ...toolbox.shared import covariates, maps, model, predictor, samples
 from ...toolbox.tool import HEIGHTS
 from ...toolbox.tools.cokrige import COKRIGE, SECONDARY_RASTERS
 from ...toolbox.tools.krige import KRIGE
@@ -59,9 +59,7 @@ def lost_samples(session: Session, field: str = "") -> list[str]:
 
 
 def for_mean(session: Session) -> Settings:
-    if "regression" in session.predictor and not (
-        session.covariate_rasters or session.factor_rasters or session.factor_layer
-    ):
+    if "regression" in session.predictor and not session.has_covariates:
         raise GeostatError(
             tr(
                 "Regression needs a covariate raster or polygons. Choose them on the Data page, "
@@ -71,12 +69,23 @@ def for_mean(session: Session) -> Settings:
     settings: Settings = {}
     if session.predictor == "universal_kriging":
         settings[model.TREND] = "linear"
-    if session.regression:
-        settings[samples.COVARIATE_RASTERS] = session.covariate_rasters
-        settings[samples.FACTOR_RASTERS] = session.factor_rasters
-    if session.regression and session.factor_layer:
-        settings[samples.FACTOR_POLYGONS] = session.factor_layer
-        settings[samples.FACTOR_FIELD] = session.factor_field
+    if not session.regression:
+        return settings
+    settings[model.REGRESSION] = "regression" in session.predictor or None
+    settings[covariates.COVARIATE_RASTERS] = session.covariate_rasters
+    settings[covariates.TERRAIN] = bool(session.terrain and session.covariate_rasters) or None
+    settings[covariates.FACTOR_RASTERS] = session.factor_rasters
+    if session.factor_layer and session.factor_field:
+        settings[covariates.FACTOR_POLYGONS] = session.factor_layer
+        settings[covariates.FACTOR_FIELD] = session.factor_field
+    layers = QgsProject.instance().mapLayers()
+    settings[covariates.COVARIATE_POLYGONS] = tuple(session.covariate_polygons)
+    settings[covariates.POLYGON_FIELDS] = tuple(
+        f"{layers[key].name()}.{field}"
+        for key, fields in session.covariate_polygons.items()
+        for field in fields
+        if key in layers
+    )
     return settings
 
 

@@ -69,7 +69,7 @@ def sample_layer(bench: Bench) -> SampleLayer | None:
 
         def work(progress: Progress) -> SampleLayer:
             call.inputs.on_progress = progress
-            layer = read_samples(call.inputs)
+            layer = read_samples(call.inputs, read_model_settings(call.inputs))
             plan = read_plan(call.inputs, layer)
             samples = prepared(of_their_kind(call.inputs, layer), plan, stage(progress, 0.05, 1))
             # Pages ask for these on the main thread.

@@ -74,6 +74,9 @@ def _parameter(setting: Setting[Any], name: str, label: str, optional: bool) -> 
     if isinstance(setting, kinds.Rasters) and setting.several:
         kind = QgsProcessing.SourceType.TypeRaster
         return QgsProcessingParameterMultipleLayers(name, label, kind, optional=optional)
+    if isinstance(setting, kinds.PolygonLayers):
+        kind = _GEOMETRIES["polygons"]
+        return QgsProcessingParameterMultipleLayers(name, label, kind, optional=optional)
     if isinstance(setting, kinds.ProjectLayers) and setting.polygons:
         polygons = [_GEOMETRIES["polygons"]]
         return QgsProcessingParameterVectorLayer(name, label, polygons, optional=optional)

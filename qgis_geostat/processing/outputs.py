@@ -165,7 +165,7 @@ class Outputs(Generic[T]):
             self._present_layer(layer, layer.output.name in files.places)
         for raster in (raster for raster in results.maps if raster.output.name in self.values):
             output = raster.output
-            about = replace(results.about, content=output.key)
+            about = replace(results.about, content="").of_raster(output.key)
             path = self.values[output.name]
             main = output.name == "OUTPUT"
             self._styled.append(Presented(path, raster.title, style_of(raster.look), main, about))

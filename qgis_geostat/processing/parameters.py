@@ -36,6 +36,7 @@ from ..reading.features import FeatureLayer
 from ..reading.host import QgisHost
 from ..reading.point_files import PointFile
 from ..reading.rasters import open_raster, with_variable
+from ..reading.snapshots import frozen_layer
 from ..reading.table_files import is_table_file, open_table
 
 #: Such as “memory:” or “postgres:”, but not a drive.
@@ -53,7 +54,8 @@ def spelt_out(tool: Tool[Any], values: dict[str, Any]) -> dict[str, Any]:
         value = os.path.expanduser(value)
         return with_variable(value) if is_raster else value
 
-    files = (kinds.Features, kinds.Rasters, kinds.ProjectLayers, kinds.File, kinds.ModelFile)
+    layers = (kinds.Features, kinds.PolygonLayers, kinds.Rasters, kinds.ProjectLayers)
+    files = (*layers, kinds.File, kinds.ModelFile)
     named = [*(s for s in tool.settings if isinstance(s, files)), *tool.destinations]
     given = (each for each in named if each.name in values)
     return {
@@ -159,6 +161,8 @@ class Parameters:
                 self.context.expressionContext(),
             )
             return FeatureLayer(source, file, scope, place=place_of_layer(layer))
+        if isinstance(setting, kinds.PolygonLayers):
+            return [frozen_layer(layer) for layer in self.read("LayerList", name)]
         if isinstance(setting, kinds.Rasters):
             layers = self.read("LayerList" if setting.several else "RasterLayer", name)
             return list(map(open_raster, layers if setting.several else [layers]))

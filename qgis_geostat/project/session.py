@@ -184,6 +184,9 @@ class Session:
 
     #: Of inverse distance.
     power: float = USUAL_POWER
+    #: The fields that serve as covariates, by the ids of their polygons.
+    covariate_polygons: dict[str, list[str]] = dataclasses.field(default_factory=dict)
+    terrain: bool = False
 
     @property
     def latest_maps(self) -> tuple[str, ...]:
@@ -196,6 +199,27 @@ class Session:
     @property
     def regression(self) -> bool:
         return "regression" in self.predictor or self.predictor == "automatic"
+
+    @property
+    def has_covariates(self) -> bool:
+        return bool(self.covariate_rasters or self.factor_rasters or self.polygon_fields)
+
+    @property
+    def polygon_fields(self) -> dict[str, list[str]]:
+        """The `covariate_polygons`, together with the one field that is classes whatever it holds."""
+        found = dict(self.covariate_polygons)
+        if self.factor_layer and self.factor_field:
+            found[self.factor_layer] = [*found.get(self.factor_layer, ()), self.factor_field]
+        return found
+
+    def with_polygon_fields(self, wanted: dict[str, list[str]]) -> dict[str, Any]:
+        """The changes that make these the `polygon_fields`."""
+        factor = self.factor_layer, self.factor_field
+        others = {key: [f for f in own if (key, f) != factor] for key, own in wanted.items()}
+        changes: dict[str, Any] = {
+            "covariate_polygons": {k: own for k, own in others.items() if own}
+        }
+        return changes if others != wanted else {**changes, "factor_layer": "", "factor_field": ""}
 
     def of_field(self, field: str = "") -> FieldSettings:
         return FieldSettings(**self.by_field.get(self.data_key(field), {}))
@@ -223,6 +247,11 @@ class Session:
         )
         if self.regression and self.factor_layer and self.factor_field:
             mean.append(self.factor_field)
+        if self.regression:
+            mean += [
+                f"{key}:{name}" for key, own in self.covariate_polygons.items() for name in own
+            ]
+            mean += ["terrain:"] if self.terrain and self.covariate_rasters else []
         if self.of_field(field).circular:
             mean.append("directions:")
         kind = (

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable, Protocol
 
@@ -263,7 +262,7 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 def _finish(rasters: GeoTiffs, about: About) -> None:
-    rasters.finish(lambda name: replace(about, content=about.content or name).tags, about.unit)
+    rasters.finish(lambda name: about.of_raster(name).tags)
 
 
 def _narrowed(values: np.ndarray) -> np.ndarray:

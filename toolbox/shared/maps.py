@@ -21,10 +21,11 @@ from ...core.mapping.scale import BEARINGS, Scale
 from ...core.rasters.plane import plane_for
 from ...core.rasters.raster import Raster
 from ...core.report.about import About
+from ...core.report.covariates import STANDING_COLORS, standing_labels
 from ...core.threads import interruptible
 from ...core.tools.krige import MapResult, MapSettings
 from ...i18n import percent, tr
-from ..looks import Look, Stretched
+from ..looks import Labelled, Look, Stretched
 from ..outputs import OUTPUT_MODEL, REPORT, RMSE, LayerOutput, RasterOutput
 from ..results import MapLayer, NewLayer, Results
 from ..settings import Choice, Extent, Flag, Group, Number
@@ -120,7 +121,13 @@ QUANTILE_MAP = RasterOutput(
 SAMPLES = LayerOutput(
     "OUTPUT_SAMPLES", "Samples in the map's colours", optional=True, by_default=False
 )
-MAP_OUTPUTS = (PREDICTION, ERROR, QUANTILE_MAP, SAMPLES, OUTPUT_MODEL, REPORT, RMSE)
+EXTRAPOLATION = RasterOutput(
+    "OUTPUT_EXTRAPOLATION",
+    "Where the covariates are unlike the samples'",
+    optional=True,
+    key="extrapolation",
+)
+MAP_OUTPUTS = (PREDICTION, ERROR, QUANTILE_MAP, SAMPLES, OUTPUT_MODEL, REPORT, EXTRAPOLATION, RMSE)
 
 
 def read_ground(inputs: Inputs, rasters: Sequence[Raster]) -> tuple[Crs, Polygons | None]:
@@ -198,6 +205,15 @@ def map_layer(result: MapResult, output: RasterOutput, title: str, look: Look) -
     return MapLayer(output, title, look, result.area.grid, held)
 
 
+def extrapolation_layers(result: MapResult) -> list[MapLayer]:
+    """None for a map without covariates."""
+    if EXTRAPOLATION.key not in result.summaries:
+        return []
+    title = tr("{name}: extrapolation", name=result.analysis.samples.heading)
+    look = Labelled("", standing_labels(), colors=STANDING_COLORS)
+    return [map_layer(result, EXTRAPOLATION, title, look)]
+
+
 def _scale(result: MapResult, output: RasterOutput, ramp: str) -> Scale:
     return BEARINGS if ramp == COMPASS else result.summaries[output.key].scale
 
@@ -225,7 +241,7 @@ def with_maps(inputs: Inputs, results: Results[T], result: MapResult) -> Results
         layers.append(NewLayer(SAMPLES, title, values, samples.xy, samples.crs, look))
     return replace(
         results,
-        maps=maps,
+        maps=maps + extrapolation_layers(result),
         layers=layers,
         about=About.of_map(result),
         model=result.analysis.predictor.model,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...core import limits
 from ...core.fitting import settings as core
 from ...core.fitting.settings import Fixed, ModelSettings
@@ -9,9 +11,20 @@ from ...core.models.families import FAMILIES
 from ...core.models.trend import TRENDS
 from ...core.validation.schemes import SCHEMES
 from ...core.variograms.empirical import ESTIMATORS, VariogramSettings
-from ..settings import Choice, Choices, Group, Integer, ModelFile, Number, OptionalNumber, advanced
+from ..settings import (
+    Choice,
+    Choices,
+    Flag,
+    Group,
+    Integer,
+    ModelFile,
+    Number,
+    OptionalNumber,
+    advanced,
+)
 from ..tool import Inputs
-from .samples import COVARIATES, ERROR_FIELD, FACTORS, SURFACES, TITLE, UNIT
+from .covariates import FOR_COVARIATES
+from .samples import ERROR_FIELD, TITLE, UNIT
 
 MODEL = ModelFile(
     "MODEL",
@@ -175,14 +188,21 @@ WILD_VALUES = Choice(
     "The automatic model leaves it out of the fit, and out of the map too if it reads as a slip.",
     advanced=True,
 )
+REGRESSION = Flag(
+    "REGRESSION",
+    "Use the covariates by classical regression",
+    help="Each gets one coefficient in the mean, as it does under any model, family or method that "
+    "you set. Otherwise the automatic model learns which of them help, and how.",
+    advanced=True,
+)
 
-FOR_MEAN: Group = (TREND, COVARIATES, FACTORS, *SURFACES, TRANSFORM, SHIFT, SEED)
+FOR_MEAN: Group = (TREND, *FOR_COVARIATES, TRANSFORM, SHIFT, SEED)
 FOR_FAMILY: Group = (FAMILY, SHAPE, METHOD, ANISOTROPY)
 FOR_VALUES: Group = (LOWER_BOUND, UPPER_BOUND, WILD_VALUES, ERROR_FIELD)
 #: All is automatic, so all but the model file is advanced.
 FOR_PREDICTOR: Group = (
     MODEL,
-    *advanced(NEIGHBORS, *FOR_MEAN, MEAN, *FOR_FAMILY),
+    *advanced(NEIGHBORS, *FOR_MEAN, REGRESSION, MEAN, *FOR_FAMILY),
     *FOR_VALUES,
     TITLE,
     UNIT,
@@ -215,4 +235,10 @@ def read_model_settings(inputs: Inputs) -> ModelSettings:
         lower_bound=inputs[LOWER_BOUND],
         upper_bound=inputs[UPPER_BOUND],
         wild_values=inputs[WILD_VALUES],
+        regression=inputs[REGRESSION],
     )
+
+
+def read_regression(inputs: Inputs) -> ModelSettings:
+    """For the tools that examine the values, and take any covariates into their mean."""
+    return replace(read_model_settings(inputs), regression=True)

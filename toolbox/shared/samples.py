@@ -9,21 +9,18 @@ from typing import Callable
 
 import numpy as np
 
-from ...core.data.crs import Crs
 from ...core.data.detection import TREATMENTS, with_non_detects
 from ...core.data.naming import title_and_unit
-from ...core.data.numbers import to_classes
 from ...core.data.points import PointTable, crs_notes
 from ...core.data.repeats import plainly_differ, separating_column
 from ...core.data.samples import Samples
 from ...core.data.sites import lacking_term
-from ...core.errors import GeostatError, Note, distinct
+from ...core.errors import Note, distinct
+from ...core.fitting.settings import ModelSettings
 from ...core.geometry.polygons import Polygons
 from ...core.mapping.covariates import join_surfaces, with_surfaces
 from ...core.mapping.outline import within_reach
-from ...core.mapping.surfaces import PolygonSurface, RasterSurface, Surface
-from ...core.models.model import Model
-from ...core.models.trend import Trend
+from ...core.mapping.surfaces import Surface
 from ...core.predictors.non_detects import with_estimates
 from ...core.threads import interruptible
 from ...i18n import tr
@@ -39,9 +36,9 @@ from ..settings import (
     OptionalNumber,
     Rasters,
     Text,
-    advanced,
 )
 from ..tool import Inputs
+from .covariates import COVARIATES, FACTORS, own_map_notes, read_surfaces
 
 #: The field of a cleaned log from which the harvested ground can be redrawn.
 TO_EDGE = "to_edge"
@@ -121,40 +118,6 @@ UNIT = Text(
     help="Of the values, such as mg/kg. Empty looks for one in the field's alias or name.",
     advanced=True,
 )
-COVARIATES = Fields(
-    "COVARIATES",
-    "Related amounts (covariate fields)",
-    rasters="COVARIATE_RASTERS",
-    help="Amounts such as elevation that explain part of the values. A map needs them as rasters.",
-)
-FACTORS = Fields(
-    "FACTORS",
-    "Related classes (factor fields)",
-    rasters="FACTOR_RASTERS",
-    help="Classes such as soil types, each with its own mean.",
-)
-COVARIATE_RASTERS = Rasters(
-    "COVARIATE_RASTERS",
-    "Related amounts (covariate rasters)",
-    help="Known everywhere, such as elevation. They may have any grid and CRS.",
-)
-FACTOR_RASTERS = Rasters(
-    "FACTOR_RASTERS",
-    "Related classes (factor rasters)",
-    help="Classes such as soil types, each with its own mean.",
-)
-FACTOR_POLYGONS = Features(
-    "FACTOR_POLYGONS",
-    "Related classes (factor polygons)",
-    polygons=True,
-    help="Classes such as soil types, each with its own mean.",
-)
-FACTOR_FIELD = Field(
-    "FACTOR_FIELD",
-    "Field with the polygons' classes",
-    layer="FACTOR_POLYGONS",
-    help="Polygons with the same value are one class.",
-)
 SECONDARY = Features(
     "SECONDARY",
     "Points of the secondary variables",
@@ -168,8 +131,6 @@ SECONDARY_FIELDS = Fields(
     help="Measurements that rise and fall with the one to map, and have more samples.",
 )
 
-SURFACES = advanced(COVARIATE_RASTERS, FACTOR_RASTERS, FACTOR_POLYGONS, FACTOR_FIELD)
-
 
 @dataclass(frozen=True, eq=False)
 class SampleLayer:
@@ -179,6 +140,8 @@ class SampleLayer:
     ids: np.ndarray
     surfaces: tuple[Surface, ...]
     table: PointTable
+    #: The covariates and factors that a sample may lack.
+    optional: Sequence[str] = ()
 
     @cached_property
     def harvested(self) -> Polygons | None:
@@ -214,7 +177,7 @@ class SampleLayer:
 
 def read_samples(
     inputs: Inputs,
-    model: Model | None = None,
+    settings: ModelSettings = ModelSettings(regression=True),
     with_mean: bool = True,
     as_numbers: Callable[[PointTable], PointTable] | None = None,
 ) -> SampleLayer:
@@ -223,9 +186,10 @@ def read_samples(
     `as_numbers` is for a field that does not hold amounts.
     """
     source, field, errors = inputs.layer(INPUT), inputs[FIELD], inputs[ERROR_FIELD]
-    trend = model.trend if model else Trend()
+    model = settings.model
+    amounts, classes = (model.covariates, model.factors) if model else ((), ())
     covariates, factors = (inputs[COVARIATES], inputs[FACTORS]) if with_mean else ((), ())
-    fields = [field, *covariates, *factors, *filter(source.has, trend.covariates + trend.factors)]
+    fields = [field, *covariates, *factors, *filter(source.has, amounts + classes)]
     if errors:
         fields.append(errors)
     if source.has(TO_EDGE) and source.has("cleaned"):
@@ -237,20 +201,22 @@ def read_samples(
     table = _in_plane(inputs, without(table, inputs[EXCLUDE]))
     table = as_numbers(table) if as_numbers else _detected(inputs, table, field)
     notes: list[Note] = []
-    surfaces = _surfaces(inputs, table.crs, notes) if with_mean else []
+    surfaces = read_surfaces(inputs, table, source.crs, settings, notes) if with_mean else []
+    notes += own_map_notes(inputs, field)
     xy = _one_place_a_reading(table, notes) if TO_EDGE in fields and READING in fields else table.xy
     joined = join_surfaces(
         replace(table, xy=xy, notes=distinct(table.notes, notes)),
-        list(dict.fromkeys(trend.covariates + covariates)),
-        list(dict.fromkeys(trend.factors + factors)),
+        list(dict.fromkeys(amounts + covariates)),
+        list(dict.fromkeys(classes + factors)),
         surfaces,
     )
-    for name in trend.covariates + trend.factors:
+    for name in amounts + classes:
         if not joined.table.has(name):
             raise lacking_term(name)
+    optional = settings.may_lack(joined.covariates + joined.factors)
     samples = interruptible(
         lambda: joined.table.samples(
-            field, joined.covariates, joined.factors, inputs[MISSING], errors
+            field, joined.covariates, joined.factors, inputs[MISSING], errors, optional
         ),
         inputs.progress(0.05, 0.05),
         len(table.xy),
@@ -263,7 +229,7 @@ def read_samples(
     samples = samples.changed(notes=(*samples.notes, *notes))
     title, unit = title_and_unit(tr("Height") if inputs[USE_Z] else source.alias(field) or field)
     samples = samples.changed(title=inputs[TITLE] or title, unit=inputs[UNIT] or unit)
-    return SampleLayer(samples, source, ids_of(table), joined.surfaces, table)
+    return SampleLayer(samples, source, ids_of(table), joined.surfaces, table, optional)
 
 
 def estimated(inputs: Inputs, samples: Samples) -> Samples:
@@ -306,35 +272,6 @@ def _one_place_a_reading(table: PointTable, notes: list[Note]) -> np.ndarray:
     return xy
 
 
-def raster_surfaces(
-    inputs: Inputs, setting: Rasters, working: Crs, notes: list[Note]
-) -> list[Surface]:
-    """Rasters without a CRS are taken to be in that of the samples' layer."""
-    surfaces: list[Surface] = []
-    for raster in inputs[setting]:
-        notes += [*raster.notes, *crs_notes(raster.crs, working)]
-        if not raster.crs.definition:
-            raster = replace(raster, crs=inputs.layer(INPUT).crs)
-        categorical = setting is FACTOR_RASTERS
-        surfaces.append(RasterSurface(raster.name, raster, working, inputs.geodesy, categorical))
-    return surfaces
-
-
-def _surfaces(inputs: Inputs, working: Crs, notes: list[Note]) -> list[Surface]:
-    surfaces = raster_surfaces(inputs, COVARIATE_RASTERS, working, notes)
-    surfaces += raster_surfaces(inputs, FACTOR_RASTERS, working, notes)
-    source, field = inputs[FACTOR_POLYGONS], inputs[FACTOR_FIELD]
-    if source is not None:
-        if not field:
-            raise GeostatError(
-                tr("Choose the field that holds the classes of the factor polygons.")
-            )
-        polygons = source.polygons(working, inputs.geodesy, inputs.layer(INPUT).crs)
-        notes += polygons.notes
-        surfaces.append(PolygonSurface(field, polygons, to_classes(source.column(field))))
-    return surfaces
-
-
 def read_secondary(inputs: Inputs, layer: SampleLayer) -> list[Samples]:
     source = inputs[SECONDARY] or layer.source
     return read_variables(inputs, layer, source, inputs[SECONDARY_FIELDS])
@@ -352,6 +289,7 @@ def read_variables(
 
     def variable(field: str) -> Samples:
         others = [name for name in layer.samples.covariates if table.has(name) and name != field]
-        return _detected(inputs, table, field).samples(field, others, factors, inputs[MISSING])
+        detected = _detected(inputs, table, field)
+        return detected.samples(field, others, factors, inputs[MISSING], optional=layer.optional)
 
     return [interruptible(partial(variable, name), inputs.progress(0.05, 0.05)) for name in fields]

@@ -41,7 +41,7 @@ _VERDICT = (Output("P_VALUE", "p-value"), TextOutput("VERDICT", "Verdict"))
 
 
 def run_isotropy(inputs: Inputs) -> Results[isotropy.IsotropyResult]:
-    model = shared.read_model_settings(inputs)
+    model = shared.read_regression(inputs)
     settings = isotropy.IsotropySettings(
         replace(model, variogram=VariogramSettings()),
         inputs[ISOTROPY_TEST],
@@ -70,7 +70,7 @@ def run_isotropy(inputs: Inputs) -> Results[isotropy.IsotropyResult]:
 
 def run_normality(inputs: Inputs) -> Results[normality.NormalityResult]:
     settings = normality.NormalitySettings(
-        shared.read_model_settings(inputs), inputs[NORMALITY_TEST], inputs[REPLICATES]
+        shared.read_regression(inputs), inputs[NORMALITY_TEST], inputs[REPLICATES]
     )
     samples = estimated(inputs, read_samples(inputs).samples)
     result = normality.normality(samples, settings, inputs.progress(0.05, 0.95))
@@ -88,7 +88,7 @@ def run_normality(inputs: Inputs) -> Results[normality.NormalityResult]:
 
 def run_both(inputs: Inputs) -> Results[Checks]:
     samples = estimated(inputs, read_samples(inputs).samples)
-    settings = shared.read_model_settings(inputs)
+    settings = shared.read_regression(inputs)
     result = diagnose(samples, settings, inputs.progress(0.05, 0.9), inputs[REPLICATES])
     model = result.isotropy.fit.model if result.isotropy else None
     return Results(

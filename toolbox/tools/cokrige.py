@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import partial
 
 from ...core.data.samples import Samples
+from ...core.errors import Note
+from ...core.mapping.surfaces import RasterSurface
 from ...core.predictors.plan import Plan
 from ...core.predictors.secondary import with_secondary
 from ...core.progress import Progress
@@ -15,6 +17,7 @@ from ...core.tools.krige import MapResult, MapSettings
 from ...core.tools.map_series import Survey
 from ..results import Results
 from ..settings import Numbers, Rasters
+from ..shared.covariates import raster_surfaces
 from ..shared.job import Job
 from ..shared.maps import (
     BLOCK,
@@ -26,7 +29,7 @@ from ..shared.maps import (
     read_map_settings,
     with_maps,
 )
-from ..shared.model import FOR_PREDICTOR, MODEL
+from ..shared.model import FOR_PREDICTOR, read_model_settings
 from ..shared.predictor import FOR_DIVISIONS, of_their_kind, read_plan
 from ..shared.samples import (
     FIELD,
@@ -35,7 +38,6 @@ from ..shared.samples import (
     SECONDARY,
     SECONDARY_FIELDS,
     SampleLayer,
-    raster_surfaces,
     read_samples,
     read_secondary,
 )
@@ -54,20 +56,25 @@ SECONDARY_MEANS = Numbers(
 )
 
 
+def _collocated(inputs: Inputs, layer: SampleLayer, notes: list[Note]) -> list[RasterSurface]:
+    rasters = inputs[SECONDARY_RASTERS]
+    return raster_surfaces(inputs, rasters, layer.samples.crs, layer.source.crs, notes)
+
+
 def read_joint_plan(inputs: Inputs, layer: SampleLayer) -> Plan:
     """The same predictor as a map with these settings has."""
-    rasters = raster_surfaces(inputs, SECONDARY_RASTERS, layer.samples.crs, [])
+    rasters = _collocated(inputs, layer, [])
     variables = secondary_variables(layer.samples, read_secondary(inputs, layer), rasters)
     return with_secondary(read_plan(inputs, layer), variables, inputs[SECONDARY_MEANS])
 
 
 def job(inputs: Inputs) -> Job:
-    layer = read_samples(inputs, inputs[MODEL])
+    layer = read_samples(inputs, read_model_settings(inputs))
     notes = list(of_their_kind(inputs, layer).notes)
     if inputs[SECONDARY_FIELDS] and (inputs[SECONDARY] or layer.source).name == layer.source.name:
         # These rows are not lost, as they serve the secondary variables.
         notes = [replace(n, warning=False) if n.kind == "no_value" else n for n in notes]
-    collocated = tuple(raster_surfaces(inputs, SECONDARY_RASTERS, layer.samples.crs, notes))
+    collocated = tuple(_collocated(inputs, layer, notes))
     secondary = read_secondary(inputs, layer)
     made: list[CokrigeResult] = []
 

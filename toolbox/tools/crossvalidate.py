@@ -13,7 +13,7 @@ from ..looks import about_zero
 from ..outputs import REPORT, LayerOutput, Output
 from ..results import CopiedLayer, Results
 from ..settings import Integer, advanced
-from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL, SCHEME, SEED
+from ..shared.model import FOR_PREDICTOR, LEVEL, SCHEME, SEED, read_model_settings
 from ..shared.predictor import CIRCULAR, FOR_GROUND, FOR_METHOD, of_their_kind, read_plan
 from ..shared.samples import FIELD, FOR_READING, INPUT, SampleLayer, read_samples
 from ..tool import Inputs, Tool
@@ -31,7 +31,7 @@ OUTPUT = LayerOutput("OUTPUT", "Residuals")
 
 def run(inputs: Inputs) -> Results[Analysis]:
     scheme = ValidationSettings(inputs[SCHEME], inputs[FOLDS], inputs[SEED], inputs[LEVEL])
-    layer = read_samples(inputs, inputs[MODEL])
+    layer = read_samples(inputs, read_model_settings(inputs))
     settings = core.CrossValidationSettings(read_plan(inputs, layer), scheme)
     analysis = core.validated(of_their_kind(inputs, layer), settings, inputs.progress(0.05, 0.5))
     return results_of(layer, analysis, settings)

@@ -24,7 +24,8 @@ PROFILES = Choice(
 def run(inputs: Inputs) -> Results[FitResult]:
     inference = inputs[PROFILES] if inputs.wants(REPORT) else "never"
     settings = FitSettings(shared.read_model_settings(inputs), inference)
-    result = fit_and_assess(read_samples(inputs).samples, settings, inputs.progress(0.05, 0.95))
+    samples = read_samples(inputs, settings.model).samples
+    result = fit_and_assess(samples, settings, inputs.progress(0.05, 0.95))
     fit, model = result.analysis.fit, result.analysis.fit.model
     reach = model.reach if model.adaptive else model.practical_range
     numbers = {
@@ -54,7 +55,7 @@ FIT = Tool(
         "compare different trends by their AIC, use ML.",
     ),
     settings=(
-        INPUT, FIELD, *shared.FOR_FAMILY, *shared.FOR_MEAN, shared.MEAN,
+        INPUT, FIELD, *shared.FOR_FAMILY, *shared.FOR_MEAN, shared.REGRESSION, shared.MEAN,
         *advanced(shared.NESTED, *shared.FIXED.values(), shared.WEIGHTS, shared.WEIGHT_POWER),
         *advanced(shared.CUTOFF, shared.LAGS, shared.ESTIMATOR, PROFILES),
         *shared.FOR_VALUES, *FOR_READING,

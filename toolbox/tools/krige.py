@@ -22,7 +22,7 @@ from ..shared.maps import (
     read_map_settings,
     with_maps,
 )
-from ..shared.model import FOR_PREDICTOR, MODEL
+from ..shared.model import FOR_PREDICTOR, read_model_settings
 from ..shared.predictor import (
     CIRCULAR,
     EDGE_VALUE,
@@ -35,7 +35,7 @@ from ..tool import Inputs, Tool
 
 
 def job(inputs: Inputs) -> Job:
-    layer = read_samples(inputs, inputs[MODEL])
+    layer = read_samples(inputs, read_model_settings(inputs))
     settings = read_map_settings(inputs, layer)
 
     def mapper(samples: Samples, settings: MapSettings, progress: Progress) -> MapResult:
@@ -60,9 +60,9 @@ KRIGE = Tool(
         "says how far to trust it. Choose a layer and a field; all else is automatic.",
         "Empty values are skipped and repeated positions averaged, and the report counts both. "
         "Longitude and latitude are projected to metres.",
-        "Under the advanced parameters, a trend gives universal kriging, a known mean gives simple "
-        "kriging, and covariate rasters or polygons give regression kriging. They may have any CRS "
-        "and resolution.",
+        "Under the advanced parameters you can hand over rasters and polygons as covariates, in any "
+        "CRS and resolution. The automatic model learns which of them help, and the report says how "
+        "much. A trend gives universal kriging, and a known mean gives simple kriging.",
     ),
     settings=(
         INPUT,

@@ -13,7 +13,16 @@ from ...i18n import tr
 from ..looks import Labelled, Stretched
 from ..outputs import REPORT, Output, RasterOutput
 from ..results import Results
-from ..shared.maps import FOR_AREA, map_layer, read_map_settings
+from ..settings import advanced
+from ..shared.covariates import FOR_COVARIATES
+from ..shared.maps import (
+    EXTRAPOLATION,
+    FOR_AREA,
+    extrapolation_layers,
+    map_layer,
+    read_map_settings,
+)
+from ..shared.model import read_model_settings
 from ..shared.predictor import FOR_DIVISIONS
 from ..shared.samples import EXCLUDE, FIELD, INPUT, MISSING, TITLE, read_samples
 from ..tool import Inputs, Tool
@@ -30,7 +39,7 @@ def run(inputs: Inputs) -> Results[ClassMap]:
         labels.update(found)
         return table
 
-    layer = read_samples(inputs, as_numbers=coded)
+    layer = read_samples(inputs, read_model_settings(inputs), as_numbers=coded)
     result = map_classes(
         layer.samples,
         layer.table.numbers(inputs[FIELD]),
@@ -48,6 +57,7 @@ def run(inputs: Inputs) -> Results[ClassMap]:
         maps=[
             map_layer(result.map, OUTPUT, name, Labelled("", labels, "classes")),
             map_layer(result.map, CERTAINTY, certainty, Stretched(CHANCES, "certainty")),
+            *extrapolation_layers(result.map),
         ],
         about=About(layer.samples.name, name, note=class_finding(result)),
         numbers={"ACCURACY": result.accuracy},
@@ -66,9 +76,12 @@ MAP_CLASSES = Tool(
     ),
     settings=(
         INPUT, replace(FIELD, label="Field with the classes"),
-        *FOR_AREA, *FOR_DIVISIONS, TITLE, MISSING, EXCLUDE,
+        *FOR_AREA, *FOR_DIVISIONS, TITLE, MISSING, EXCLUDE, *advanced(*FOR_COVARIATES),
     ),
-    outputs=(OUTPUT, CERTAINTY, REPORT, Output("ACCURACY", "Share of hidden samples that were right")),
+    outputs=(
+        OUTPUT, CERTAINTY, REPORT, EXTRAPOLATION,
+        Output("ACCURACY", "Share of hidden samples that were right"),
+    ),
     function=run,
     example="""
         >>> result = mapclasses(sample_data("meuse.csv"), "soil", crs="EPSG:28992", cell_size=50)

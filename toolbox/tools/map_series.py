@@ -21,11 +21,12 @@ from ...core.threads import interruptible
 from ...core.tools.map_series import Key, Series, Survey, as_parts, key_name, map_series, whole_of
 from ...i18n import tr
 from ..layer import Layer, rows_of_table, without
-from ..looks import Stretched
+from ..looks import Look, Stretched
 from ..outputs import RASTERS, REPORT, FolderOutput, RasterOutput
 from ..results import FolderMap, MapLayer, Results
 from ..settings import Field, Fields, Flag
 from ..shared import maps, samples
+from ..shared.covariates import COVARIATES, FACTORS
 from ..shared.model import FOR_PREDICTOR, MODEL
 from ..shared.predictor import CIRCULAR, EDGE_VALUE, FOR_DIVISIONS, FOR_METHOD
 from ..shared.samples import FIELD, INPUT
@@ -48,6 +49,7 @@ PARTS = Flag(
 )
 FOLDER = FolderOutput("OUTPUT_FOLDER", "Folder for the maps")
 _MOST = 500
+_ENDINGS = (".tif", "_error.tif", "_extrapolation.tif")
 _SUMMARY = "summary.csv"
 
 
@@ -71,7 +73,7 @@ def run(inputs: Inputs) -> Results[Series]:
     groups = _groups(table, inputs[GROUP_FIELD], len(fields), notes)
     whole = whole_of([table.numbers(field) for field in fields]) if inputs[PARTS] else 0
     stems = _stems([(field, group) for field in fields for group in groups])
-    inputs.claim([_SUMMARY, *(s + end for s in stems.values() for end in (".tif", "_error.tif"))])
+    inputs.claim([_SUMMARY, *(s + end for s in stems.values() for end in _ENDINGS)])
     surveys, failures = dict[Key, Survey](), dict[Key, str]()
     for key in stems:
         rows: Any = _Rows(inputs.layer(INPUT), groups[key[1]])
@@ -106,9 +108,9 @@ def run(inputs: Inputs) -> Results[Series]:
 def _read(inputs: Inputs, fields: list[str]) -> PointTable:
     """Projected once, so that all the groups are in one plane."""
     source, model = inputs.layer(INPUT), inputs[MODEL]
-    terms = [*model.trend.covariates, *model.trend.factors] if model else []
+    terms = [*model.covariates, *model.factors] if model else []
     names = [*fields, inputs[GROUP_FIELD], inputs[samples.ERROR_FIELD]]
-    names += [*inputs[samples.COVARIATES], *inputs[samples.FACTORS]]
+    names += [*inputs[COVARIATES], *inputs[FACTORS]]
     names += filter(source.has, [*terms, "cleaned", samples.TO_EDGE, samples.READING])
     table = source.points(list(filter(None, names)), inputs.progress(0, 0.05), areas=True)
     return without(table, inputs[samples.EXCLUDE]).planar(inputs.geodesy)
@@ -153,13 +155,13 @@ def field_scales(series: Series) -> dict[str, Scale]:
 
 def _stems(keys: Sequence[Key]) -> dict[Key, str]:
     """Of their files. Maps may differ only in what a file name cannot hold."""
-    stems = {}
+    stems: dict[Key, str] = {}
     taken = set[str]()
     for key in keys:
         stem = plain = safe_name("_".join(filter(None, key)))
-        while {stem.lower(), f"{stem.lower()}_error"} & taken:
-            stem = f"{plain}_{len(taken)}" if stem == plain else stem + "_"
-        taken |= {stem.lower(), f"{stem.lower()}_error"}
+        while {stem.lower() + end for end in _ENDINGS} & taken:
+            stem = f"{plain}_{2 * len(stems)}" if stem == plain else stem + "_"
+        taken |= {stem.lower() + end for end in _ENDINGS}
         stems[key] = stem
     return stems
 
@@ -179,15 +181,19 @@ def _folder_maps(
         about = replace(
             about, title=title, period=times.get(group, ""), run=run_id(about.run, stem)
         )
-        shown = [("prediction", stem, title, Stretched(scales[field], ramp))]
+        look: Look = Stretched(scales[field], ramp)
+        shown = [("prediction", stem, title, look)]
         if "error" in each.rasters:
             label = tr("{name}: standard error", name=title)
             look = Stretched(round_scale(each.rasters["error"]), "error")
             shown.append(("error", f"{stem}_error", label, look))
+        for extra in maps.extrapolation_layers(each.result) if each.result else ():
+            label = tr("{name}: extrapolation", name=title)
+            shown.append(("extrapolation", f"{stem}_extrapolation", label, extra.look))
         for content, name, label, look in shown:
             output = RasterOutput(name, label, key=name)
             layer = MapLayer(output, label, look, each.grid, each.rasters[content])
-            found.append(FolderMap(layer, replace(about, content=content)))
+            found.append(FolderMap(layer, about.of_raster(content)))
     return found
 
 

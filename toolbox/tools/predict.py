@@ -22,7 +22,7 @@ from ..looks import by_round_numbers
 from ..outputs import OUTPUT_MODEL, REPORT, RMSE, LayerOutput
 from ..results import CopiedLayer, Results
 from ..settings import Features
-from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL
+from ..shared.model import FOR_PREDICTOR, LEVEL, read_model_settings
 from ..shared.predictor import (
     CIRCULAR,
     FOR_GROUND,
@@ -51,7 +51,7 @@ POLYGONS = replace(POINTS, geometry="polygons")
 
 
 def at_points(inputs: Inputs) -> Results[PointResult]:
-    layer = read_samples(inputs, inputs[MODEL])
+    layer = read_samples(inputs, read_model_settings(inputs))
     samples = of_their_kind(inputs, layer)
     table = layer.other_points(inputs, inputs.layer(TARGETS))
     sites = table.sites(list(samples.covariates), list(samples.factors), inputs[MISSING])
@@ -62,7 +62,7 @@ def at_points(inputs: Inputs) -> Results[PointResult]:
 
 
 def over_polygons(inputs: Inputs) -> Results[PolygonResult]:
-    layer = read_samples(inputs, inputs[MODEL])
+    layer = read_samples(inputs, read_model_settings(inputs))
     source = inputs.layer(PLOTS)
     polygons = source.polygons(layer.samples.crs, inputs.geodesy, layer.source.crs)
     if any(note.kind == "closed_lines" for note in polygons.notes):  # They are copied as polygons.

@@ -14,8 +14,14 @@ from ..looks import Stretched
 from ..outputs import OUTPUT_MODEL, REPORT, RasterOutput
 from ..results import Results
 from ..settings import Choice, Number
-from ..shared.maps import FOR_AREA, map_layer, read_map_settings
-from ..shared.model import FOR_PREDICTOR, MODEL
+from ..shared.maps import (
+    EXTRAPOLATION,
+    FOR_AREA,
+    extrapolation_layers,
+    map_layer,
+    read_map_settings,
+)
+from ..shared.model import FOR_PREDICTOR, read_model_settings
 from ..shared.predictor import EDGE_VALUE, FOR_DIVISIONS
 from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
@@ -36,7 +42,7 @@ OUTPUT = RasterOutput("OUTPUT", "Probability", key="probability")
 
 
 def run(inputs: Inputs) -> Results[core.ProbabilityResult]:
-    layer = read_samples(inputs, inputs[MODEL])
+    layer = read_samples(inputs, read_model_settings(inputs))
     settings = core.ProbabilitySettings(
         inputs[THRESHOLD],
         read_map_settings(inputs, layer),
@@ -53,7 +59,7 @@ def run(inputs: Inputs) -> Results[core.ProbabilityResult]:
         result,
         result.map.notes,
         partial(probability_report, result),
-        maps=[map_layer(result.map, OUTPUT, title, look)],
+        maps=[map_layer(result.map, OUTPUT, title, look), *extrapolation_layers(result.map)],
         about=replace(
             About.of_map(result.map), field=result.name, title=title, unit="", note=note, rmse=""
         ),
@@ -84,7 +90,7 @@ PROBABILITY = Tool(
         *FOR_PREDICTOR,
         *FOR_READING,
     ),
-    outputs=(OUTPUT, OUTPUT_MODEL, REPORT),
+    outputs=(OUTPUT, OUTPUT_MODEL, REPORT, EXTRAPOLATION),
     function=run,
     example="""
         >>> result = probability(sample_data("meuse.csv"), "zinc", 500, cell_size=50)

@@ -16,11 +16,10 @@ from ..outputs import OUTPUT_MODEL, REPORT, RMSE, Output, TextOutput
 from ..results import Results
 from ..settings import Flag, advanced
 from ..shared import samples as shared
+from ..shared.covariates import COVARIATE_RASTERS, COVARIATES, raster_surfaces
 from ..shared.maps import ERROR, FOR_AREA, PREDICTION, RAMP, REVERSE, read_map_settings, with_maps
 from ..shared.model import FOR_VALUES, SCHEME, SEED, SHIFT, TRANSFORM, read_model_settings
 from ..shared.samples import (
-    COVARIATE_RASTERS,
-    COVARIATES,
     FIELD,
     FOR_READING,
     INPUT,
@@ -39,7 +38,8 @@ def run(inputs: Inputs) -> Results[Recommendation]:
     layer = shared.read_samples(inputs, with_mean=False)
     layer = replace(layer, samples=shared.estimated(inputs, layer.samples))
     notes = list(layer.samples.notes)
-    surfaces = shared.raster_surfaces(inputs, COVARIATE_RASTERS, layer.samples.crs, notes)
+    rasters = inputs[COVARIATE_RASTERS]
+    surfaces = raster_surfaces(inputs, rasters, layer.samples.crs, layer.source.crs, notes)
     if inputs[FIELD] in inputs[COVARIATES]:
         raise predicts_itself(inputs[FIELD])
     # A raster of the same name is the field's own map, and says more.

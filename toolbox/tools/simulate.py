@@ -15,7 +15,7 @@ from ..outputs import OUTPUT_MODEL, REPORT, RMSE, Output, RasterOutput
 from ..results import Results
 from ..settings import Integer, OptionalNumber, advanced
 from ..shared.maps import FOR_AREA, RAMP, REVERSE, map_layer, read_map_settings
-from ..shared.model import FOR_PREDICTOR, LEVEL, MODEL
+from ..shared.model import FOR_PREDICTOR, LEVEL, read_model_settings
 from ..shared.predictor import EDGE_VALUE, FOR_DIVISIONS, of_their_kind
 from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
@@ -37,7 +37,7 @@ OUTPUT = RasterOutput("OUTPUT", "Realisations", key="realizations")
 
 
 def run(inputs: Inputs) -> Results[SimulationResult]:
-    layer = read_samples(inputs, inputs[MODEL])
+    layer = read_samples(inputs, read_model_settings(inputs))
     settings = SimulationSettings(
         read_map_settings(inputs, layer), inputs[REALIZATIONS], inputs[THRESHOLD], inputs[LEVEL]
     )

@@ -23,8 +23,8 @@ OUTPUT = LayerOutput("OUTPUT", "Variogram", geometry="none")
 
 
 def run(inputs: Inputs) -> Results[VariogramResult]:
-    settings = model.read_model_settings(inputs)
-    samples = estimated(inputs, read_samples(inputs, settings.model).samples)
+    settings = model.read_regression(inputs)
+    samples = estimated(inputs, read_samples(inputs, settings).samples)
     result = variogram(samples, settings, inputs.progress(0.05, 0.95), inputs[REPLICATES])
     table = NewLayer(OUTPUT, tr("Variogram of {name}", name=samples.name), result.columns)
     return Results(result, result.notes, lambda _: variogram_report(result), layers=[table])

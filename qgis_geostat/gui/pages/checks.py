@@ -8,10 +8,12 @@ from typing import Any, Callable
 
 from qgis.PyQt.QtWidgets import QGroupBox
 
+from ....core.data.samples import Samples
 from ....core.diagnostics.scenario import PREDICTORS
 from ....core.figures import checks
 from ....core.figures.advice import error_bars
 from ....core.figures.canvas import Axes
+from ....core.fitting.fit import without_learning
 from ....core.fitting.settings import ANISOTROPIES, TRANSFORMS, ModelSettings
 from ....core.progress import Progress
 from ....core.report.advice import advice_report, advice_verdict
@@ -27,7 +29,8 @@ from ....core.tools.isotropy import IsotropyResult, IsotropySettings, isotropy
 from ....core.tools.normality import NormalityResult, NormalitySettings, normality
 from ....core.tools.recommend import Recommendation
 from ....i18n import phrase, tr
-from ....toolbox.shared.samples import COVARIATE_RASTERS, COVARIATES, SampleLayer
+from ....toolbox.shared.covariates import COVARIATE_RASTERS, COVARIATES
+from ....toolbox.shared.samples import SampleLayer
 from ....toolbox.tools.recommend import RECOMMEND
 from ..bench import Bench
 from ..calls import Call
@@ -191,22 +194,23 @@ class ChecksPage(Page):
         self.bench.message.emit(text, False)
 
 
-def _isotropy(layer: SampleLayer, settings: ModelSettings, progress: Progress) -> IsotropyResult:
-    return isotropy(
-        testable(layer.samples, settings),
-        IsotropySettings(replace(settings, model=None, family="automatic", anisotropy="automatic")),
-        progress,
+def _to_test(layer: SampleLayer, settings: ModelSettings) -> tuple[Samples, ModelSettings]:
+    """The tests fit models of their own, whichever the user has set."""
+    samples, settings = without_learning(layer.samples, settings)
+    free = replace(
+        settings, model=None, family="automatic", anisotropy="automatic", regression=True
     )
+    return testable(samples, free), free
+
+
+def _isotropy(layer: SampleLayer, settings: ModelSettings, progress: Progress) -> IsotropyResult:
+    samples, free = _to_test(layer, settings)
+    return isotropy(samples, IsotropySettings(free), progress)
 
 
 def _normality(layer: SampleLayer, settings: ModelSettings, progress: Progress) -> NormalityResult:
-    return normality(
-        testable(layer.samples, settings),
-        NormalitySettings(
-            replace(settings, model=None, family="automatic", anisotropy="automatic")
-        ),
-        progress,
-    )
+    samples, free = _to_test(layer, settings)
+    return normality(samples, NormalitySettings(free), progress)
 
 
 def _rose(axes: Axes, result: IsotropyResult) -> None:

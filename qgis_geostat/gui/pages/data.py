@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 from qgis.gui import QgsProjectionSelectionWidget
-from qgis.PyQt.QtWidgets import QCheckBox, QMenu, QPushButton, QSizePolicy
+from qgis.PyQt.QtWidgets import QCheckBox, QMenu, QPushButton, QSizePolicy, QTabWidget
 
 from .... import resources
 from ....core.data.detection import TREATMENTS
@@ -26,19 +26,18 @@ from ...sample_data import (
     season_layers,
 )
 from ..bench import Bench
-from ..page import Grid, Page, column, row, side_panel
+from ..covariate_view import CovariateView
+from ..page import Grid, Page, column, holder, row, side_panel
 from ..plot import Plot
 from ..session_settings import lost_samples
 from ..stages import model_settings, sample_layer
 from ..widgets import (
     OUTLINE_LAYERS,
-    POLYGON_LAYERS,
     SHAPE_LAYERS,
     Form,
     button,
     explain,
     numeric_fields,
-    project_rasters,
     text_label,
 )
 from .yield_log import choose_log
@@ -46,6 +45,7 @@ from .yield_log import choose_log
 
 class DataPage(Page):
     TITLE = phrase("Data")
+    OWN_JOBS = ("preview",)
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
@@ -111,36 +111,11 @@ class DataPage(Page):
         )
         errors = form.field("error_field", tr("Error field"), tr(samples.ERROR_FIELD.help), "layer")
         errors.setAllowEmptyFieldName(True)
-        form.addRow(text_label(tr("Optional: other variables that may help")))
-        form.several(
-            "covariate_rasters",
-            tr("Rasters"),
-            tr("Variables known everywhere, such as elevation, for regression or cokriging."),
-            project_rasters,
-        )
         form.several(
             "covariate_fields",
-            tr("Fields"),
+            tr("Related fields"),
             tr("Variables known only at points, for cokriging and the advice."),
             lambda: numeric_fields(bench),
-        )
-        form.several(
-            "factor_rasters",
-            tr("Class rasters"),
-            tr("Classes such as soil types, each with its own mean."),
-            project_rasters,
-        )
-        form.layer(
-            "factor_layer",
-            tr("Polygons"),
-            tr("Classes such as soil types, each with its own mean."),
-            POLYGON_LAYERS,
-        )
-        form.field(
-            "factor_field",
-            tr("Class field"),
-            tr("Field with the polygons' classes"),
-            "factor_layer",
         )
         load = button(
             bench,
@@ -173,18 +148,18 @@ class DataPage(Page):
         remarks = side_panel(self._remarks)
         remarks.setMaximumWidth(100_000)
         remarks.setMinimumWidth(100)
-        self.setLayout(
-            row(
-                side_panel(form),
-                column(
-                    row(table, load, farm, more),
-                    self._plot,
-                    row(self._statistics, remarks, grow=(1, 1)),
-                    grow=(0, 1, 1),
-                ),
-                grow=(0, 1),
-            )
+        overview = holder(
+            column(self._plot, row(self._statistics, remarks, grow=(1, 1)), grow=(1, 1))
         )
+        overview.layout().setContentsMargins(6, 6, 6, 6)
+        self.covariates = CovariateView(bench)
+        self.views = QTabWidget()
+        self.views.setObjectName("data_views")
+        self.views.addTab(overview, tr("Samples"))
+        self.views.addTab(self.covariates, tr("Covariates"))
+        self.views.currentChanged.connect(lambda _: bench.changed.emit())
+        main = column(row(table, load, farm, more), self.views, grow=(0, 1))
+        self.setLayout(row(side_panel(form), main, grow=(0, 1)))
 
     def choose_layer(self, layer: QgsVectorLayer | None, field: str = "", **changes: str) -> None:
         """The field starts as the first that could be a measurement."""
@@ -212,6 +187,9 @@ class DataPage(Page):
         self._crs.blockSignals(True)
         self._crs.setCrs(QgsCoordinateReferenceSystem() if points is None else points.crs())
         self._crs.blockSignals(False)
+        if self.views.currentWidget() is self.covariates:
+            self.covariates.refresh()
+            return
         layer = sample_layer(self.bench)
         if layer is None:
             self._plot.say(self.bench.excuse("samples"))

@@ -2,34 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from qgis.core import QgsProject
 
 from ....core.colors import CHOICES, COMPASS, ramp_name
 from ....core.data.naming import labelled, title_and_unit
 from ....core.figures import maps
 from ....core.figures.canvas import Panel
-from ....core.geometry.grid import round_down
-from ....core.mapping.area import Area, map_area
-from ....core.models.file import model_to_json
 from ....core.tools.krige import MapResult
 from ....i18n import phrase, show, tr
-from ....toolbox.shared.maps import MAX_DISTANCE, RAMP, REVERSE, read_area
+from ....toolbox.shared.maps import MAX_DISTANCE, RAMP, REVERSE
 from ....toolbox.shared.predictor import BARRIERS, CIRCULAR, POWER, SEPARATE
-from ....toolbox.shared.samples import SNAP_RASTER, TITLE, UNIT, read_samples
+from ....toolbox.shared.samples import SNAP_RASTER, TITLE, UNIT
 from ...project.session import PREDICTOR_CHOICES
 from ..bench import Bench
 from ..classes_box import ClassesBox
-from ..jobs import Work
 from ..page import Page, column, row, side_panel
 from ..plot import Plot
+from ..preview import laid_out, preview, preview_excuse
 from ..print_run import open_layout
-from ..session_settings import map_call
-from ..stages import current_fit, data_key, model_key, sample_layer
 from ..widgets import RASTER_LAYERS, SHAPE_LAYERS, Form, button, numeric_fields, text_label
-
-_PREVIEW_CELLS = 90
 
 
 class MapPage(Page):
@@ -43,8 +34,8 @@ class MapPage(Page):
             "predictor",
             tr("Predictor"),
             tr(
-                "Automatic is ordinary kriging, or regression kriging if you chose rasters or "
-                "polygons. The Checks page gives advice."
+                "Automatic is kriging, which learns from any covariates that you have ticked. The "
+                "Checks page gives advice."
             ),
             PREDICTOR_CHOICES,
         )
@@ -135,7 +126,7 @@ class MapPage(Page):
             if QgsProject.instance().homePath()
             else tr("in the QGIS profile")
         )
-        area = self._area()
+        area = laid_out(bench)
         if area is None:
             self.cells.setText(bench.excuse("samples", "area"))
         else:
@@ -150,21 +141,11 @@ class MapPage(Page):
                     unit=grid.crs.unit,
                 )
             )
-        model = self._model() if area else None
-        result = self._preview(area, model) if area and model is not None else None
+        result = preview(bench)
         if result is None:
-            self.plot.say(
-                bench.excuse("samples", "area", "automatic" if model is None else "preview")
-            )
+            self.plot.say(preview_excuse(bench))
             return
         self._show(result)
-
-    def _model(self) -> str | None:
-        """The text of the model that the map will have, which saves the preview a fit of its own."""
-        if not self.bench.session.has_model:
-            return ""
-        fit = current_fit(self.bench)
-        return model_to_json(fit.model) if fit else None
 
     def _show(self, result: MapResult) -> None:
         session = self.bench.session
@@ -197,42 +178,3 @@ class MapPage(Page):
         title, unit = title_and_unit(header)
         self._title.setPlaceholderText(title)
         self._unit.setPlaceholderText(unit)
-
-    def _area(self) -> Area | None:
-        session, layer = self.bench.session, sample_layer(self.bench)
-        if layer is None:
-            return None
-
-        def prepare() -> Work:
-            call = map_call(session, session.field)
-
-            def work(_: object) -> Area:
-                # A raster to match brings the samples into its own plane.
-                own = read_samples(call.inputs) if session.snap_layer else layer
-                return map_area(own.samples, read_area(call.inputs, own))
-
-            return work
-
-        return self.bench.want(
-            "area",
-            (data_key(self.bench), session.cell_size, session.snap_layer),
-            tr("Laying out the grid"),
-            prepare,
-        )
-
-    def _preview(self, area: Area, model: str) -> MapResult | None:
-        """The real algorithm, on few cells."""
-        session, grid = self.bench.session, area.grid
-        span = area.cell_size * max(grid.rows, grid.columns)
-        size = max(area.cell_size, round_down(span / _PREVIEW_CELLS))
-        coarse = replace(session, cell_size=size, snap_layer="")
-
-        def prepare() -> Work:
-            return map_call(coarse, session.field, given=model).compute
-
-        key = (
-            model_key(self.bench),
-            size,
-            session.max_distance,
-        )
-        return self.bench.want("preview", key, tr("Drawing a preview"), prepare)

@@ -10,6 +10,7 @@ from ....core import limits
 from ....core.figures import variograms
 from ....core.fitting.beside import along_and_across, variogram_beside
 from ....core.fitting.settings import ModelSettings
+from ....core.kriging.learnt import less_effects
 from ....core.models.model import Model
 from ....core.predictors.analysis import modelled
 from ....core.predictors.plan import Plan
@@ -152,7 +153,8 @@ class VariogramPage(Page):
             samples = with_shore(modelled(layer.samples), plan)
             return variogram_beside(samples, model, progress, settings)
 
-        key = settings, model.trend, model.transform, model.damp_wild, model.pass_error is None
+        mean = model.trend, model.effects, model.unused
+        key = settings, mean, model.transform, model.damp_wild, model.pass_error is None
         title = tr("Computing the variogram")
         if session.of_field().zero_at_edge:
             return with_plan(self.bench, session, "points", key, title, with_edge)
@@ -160,7 +162,7 @@ class VariogramPage(Page):
 
     def _show_pairs(self, layer: SampleLayer, model: Model, cutoff: float) -> None:
         def work(layer: SampleLayer, _: ModelSettings, progress: Progress) -> tuple[object, ...]:
-            used = modelled(layer.samples)
+            used = less_effects(modelled(layer.samples), replace(model, damp_wild=False))
             data = residuals(used, model.trend, model.transform)
             return (
                 replace(layer, samples=on_the_ground(layer.samples)),
@@ -172,7 +174,7 @@ class VariogramPage(Page):
         found = on_samples(
             self.bench,
             "pairs",
-            (cutoff, model.trend, model.transform),
+            (cutoff, model.trend, model.transform, model.effects),
             tr("Computing the variogram"),
             work,
         )

@@ -1,0 +1,71 @@
+"""The session's map on few cells, by the real algorithm."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...core.geometry.grid import round_down
+from ...core.mapping.area import Area, map_area
+from ...core.models.file import model_to_json
+from ...core.tools.krige import MapResult
+from ...i18n import tr
+from ...toolbox.shared.maps import read_area
+from ...toolbox.shared.model import read_model_settings
+from ...toolbox.shared.samples import read_samples
+from .bench import Bench
+from .jobs import Work
+from .session_settings import map_call
+from .stages import current_fit, data_key, model_key, sample_layer
+
+_PREVIEW_CELLS = 90
+
+
+def laid_out(bench: Bench) -> Area | None:
+    """The area and the grid of the full map."""
+    session, layer = bench.session, sample_layer(bench)
+    if layer is None:
+        return None
+
+    def prepare() -> Work:
+        inputs = map_call(session, session.field).inputs
+
+        def work(_: object) -> Area:
+            # A raster to match brings the samples into its own plane.
+            own = read_samples(inputs, read_model_settings(inputs)) if session.snap_layer else layer
+            return map_area(own.samples, read_area(inputs, own))
+
+        return work
+
+    key = data_key(bench), session.cell_size, session.snap_layer
+    return bench.want("area", key, tr("Laying out the grid"), prepare)
+
+
+def preview(bench: Bench) -> MapResult | None:
+    """None until the samples, the grid and the model are ready too."""
+    session, area = bench.session, laid_out(bench)
+    model = _model(bench) if area else None
+    if area is None or model is None:
+        return None
+    span = area.cell_size * max(area.grid.rows, area.grid.columns)
+    size = max(area.cell_size, round_down(span / _PREVIEW_CELLS))
+    coarse = replace(session, cell_size=size, snap_layer="")
+
+    def prepare() -> Work:
+        return map_call(coarse, session.field, given=model).compute
+
+    key = model_key(bench), size, session.max_distance
+    return bench.want("preview", key, tr("Drawing a preview"), prepare)
+
+
+def preview_excuse(bench: Bench) -> str:
+    """What to show while there is none."""
+    ready = laid_out(bench) is not None and _model(bench) is not None
+    return bench.excuse("samples", "area", "preview" if ready else "automatic")
+
+
+def _model(bench: Bench) -> str | None:
+    """The text of the model that the map will have, which saves the preview a fit of its own."""
+    if not bench.session.has_model:
+        return ""
+    fit = current_fit(bench)
+    return model_to_json(fit.model) if fit else None
