@@ -126,6 +126,20 @@ def barrier(folder):
     return tool, {**given, "BARRIERS": polygon(folder, "spit", box(480, 200, 520, 1000))}
 
 
+def with_covariates(folder, count, covariates=20):
+    """To a million cells. Three of the rasters matter, and two of those not as a straight line."""
+    paths = rasters(folder, 20)
+    xy, values = scattered(count, side=2000.0)
+    rows, columns = (1000 - xy[:, 1] / 2).astype(int), (xy[:, 0] / 2).astype(int)
+    a, b, c = (gdal.Open(path).ReadAsArray()[rows, columns] - 8 for path in paths[:3])
+    values = values + a + np.sin(2 * b) + np.abs(c)
+    write_points(folder / "helped.gpkg", x=xy[:, 0] + 250_000, y=xy[:, 1] + 7_238_000, z=values)
+    given = {"INPUT": str(folder / "helped.gpkg"), "FIELD": "z", "SNAP_RASTER": paths[0]}
+    area = {"EXTENT": "250000,252000,7238000,7240000", "COVARIATE_RASTERS": paths[:covariates]}
+    outputs = dict.fromkeys(("OUTPUT", "OUTPUT_ERROR", "OUTPUT_EXTRAPOLATION"), "TEMPORARY_OUTPUT")
+    return "krige", {**given, **area, **outputs}
+
+
 def rates(folder):
     given = {
         "RASTERS": rasters(folder, 2),
@@ -181,6 +195,13 @@ CASES = {
         {**survey(folder, 50_000, 1), "OUTPUT": "TEMPORARY_OUTPUT"},
     ),
     "krige around a barrier, 50,000 samples, a million cells": barrier,
+    "krige with 20 covariates, 1,000 samples, a million cells": lambda folder: with_covariates(
+        folder, 1000
+    ),
+    "the same without the covariates": lambda folder: with_covariates(folder, 1000, 0),
+    "krige with 20 covariates, 100,000 samples, a million cells": lambda folder: with_covariates(
+        folder, 100_000
+    ),
     "samplingplan, 500 points": lambda folder: plan(folder, 500),
     "samplingplan, 500 points among 200 samples": lambda folder: plan(folder, 500, 200),
     "samplingplan, 5,000 points among 2,000 samples": lambda folder: plan(folder, 5000, 2000),

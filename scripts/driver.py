@@ -131,6 +131,17 @@ class Driver:
         box.hidePopup()
         self.settle()
 
+    def tick_covariates(self, *names):
+        """Rasters, or fields of polygons, on the Data page."""
+        self.page(1, self.find("data_views"))
+        tree = self.find("covariates")
+        for name in names:
+            (item,) = tree.findItems(name, Qt.MatchFlag.MatchRecursive)
+            tree.scrollToItem(item)
+            box = tree.visualItemRect(item)
+            QTest.mouseClick(tree.viewport(), LEFT, pos=QPoint(box.left() + 10, box.center().y()))
+        self.settle()
+
     def row(self, table, line):
         QTest.mouseClick(
             table.viewport(), LEFT, pos=table.visualItemRect(table.item(line, 0)).center()

@@ -15,7 +15,7 @@ TUTORIAL = ("data", "variogram", "checks", "validation", "map", "qgis", "layout"
 RUNS = (
     (TOUR, "en_US", (*TUTORIAL, "yield_log", "zones")),
     (TOUR, "pt_BR", ("data", "variogram", "map")),
-    (TESTS / "how_tos.py", "en_US", ("soil_report", "rainfall", "limit", "lake")),
+    (TESTS / "how_tos.py", "en_US", ("soil_report", "covariates", "rainfall", "limit", "lake")),
     (TESTS / "whole_season.py", "en_US", ("sampling", "stability", "rates")),
 )
 

@@ -212,7 +212,10 @@ class EffectsLikelihood:
 
 
 class _Term:
-    """The covariates' term among the samples. `slopes` are those at the last `covariance`."""
+    """The covariates' term among the samples. `slopes` are those at the last `covariance`.
+
+    Each region is kriged alone, so its effects have nothing in common with another's.
+    """
 
     def __init__(self, effects: Effects, samples: Samples, variance: float) -> None:
         scoring = Scoring(effects, samples)
@@ -226,6 +229,7 @@ class _Term:
         self._columns = scored.columns
         self._unknown = scored.unknown
         self._owners = scoring.owners
+        self._together = np.equal.outer(samples.regions, samples.regions)
         self.count = len(effects.names)
 
     def effects_at(self, position: np.ndarray) -> Effects:
@@ -252,9 +256,10 @@ class _Term:
         self._decay = curved * np.exp(-self._u)
         self._straight = linear * products
         self._curved = (1 + self._u) * self._decay
-        return self._straight + self._curved + self._lines
+        return (self._straight + self._curved + self._lines) * self._together
 
     def slopes(self, pull: np.ndarray) -> np.ndarray:
+        pull = pull * self._together
         bend = pull * self._decay
         by_scale = np.vdot(bend, self._u**2)
         bend /= self._scale**2

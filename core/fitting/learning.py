@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from .. import limits
 from ..data.samples import Samples, pick_rows
 from ..errors import Note
 from ..kriging.hiding import Hiding
-from ..kriging.learnt import less_effects
+from ..kriging.learnt import kriged_apart, less_effects
 from ..kriging.ordering import extreme_rows
 from ..kriging.predictor import Kriging
 from ..kriging.terms import basis_of
@@ -185,29 +186,35 @@ def _refitted(model: Model, samples: Samples, plain: Fit, seed: int, progress: P
 def _gain(samples: Samples, plain: Model, model: Model, progress: Progress) -> Gain | None:
     """On samples that are hidden as a map's check hides them. None if none can be predicted."""
 
-    def kriging(model: Model, progress: Progress) -> Kriging:
+    def krigings(model: Model, progress: Progress) -> list[Kriging]:
         # Scaling the errors takes time, and changes a prediction only after a transform.
         ready = replace(model, adaptive=model.transform.active, damp_wild=False, keep_peaks=False)
-        return Kriging(samples, ready, progress=progress)
+        return [kriging for _, kriging in kriged_apart(samples, ready, progress)]
 
-    before = kriging(plain, stage(progress, 0, 0.3))
-    after = kriging(model, stage(progress, 0.3, 0.8))
+    pairs = zip(
+        krigings(plain, stage(progress, 0, 0.3)), krigings(model, stage(progress, 0.3, 0.8))
+    )
     waiting = stage(progress, 0.8, 0.8)
-    hiding = interruptible(lambda: Hiding.over_outline(before), waiting, len(samples))
-    hiding = hiding.thinned(_HIDDEN)
-    truth = samples.responses[hiding.rows]
-    squares = []
-    for each in (before, after):
-        hidden = each.leave_out_around(hiding.rows, hiding.radius, hiding.own_pass, waiting)
-        columns = hidden.value[:, None] if hidden.columns is None else hidden.columns
-        if model.median:
-            squares.append((hidden.mean - model.transform.forward(truth[:, 0])) ** 2)
-        else:
-            squares.append(np.mean((columns - truth) ** 2, axis=1))
-    known = np.isfinite(squares).all(axis=0)
-    if not known.any():
-        return None
-    return Gain(*(float(np.sqrt(each[known].mean())) for each in squares))
+    found = [np.empty((0, 2))]
+    for before, after in pairs:
+        count = len(before.samples)
+        if count > 1:
+            hiding = interruptible(partial(Hiding.over_outline, before), waiting, count)
+            hiding = hiding.thinned(1 + _HIDDEN * count // len(samples))
+            found.append(np.column_stack([_squares(k, hiding, waiting) for k in (before, after)]))
+    squares = np.vstack(found)
+    squares = squares[np.isfinite(squares).all(axis=1)]
+    return Gain(*np.sqrt(squares.mean(axis=0)).tolist()) if len(squares) else None
+
+
+def _squares(kriging: Kriging, hiding: Hiding, progress: Progress) -> np.ndarray:
+    """The squared miss of each hidden sample. A map of medians is judged by its ratios."""
+    hidden = kriging.leave_out_around(hiding.rows, hiding.radius, hiding.own_pass, progress)
+    truth = kriging.samples.responses[hiding.rows]
+    if kriging.model.median:
+        return (hidden.mean - kriging.model.transform.forward(truth[:, 0])) ** 2
+    columns = hidden.value[:, None] if hidden.columns is None else hidden.columns
+    return np.mean((columns - truth) ** 2, axis=1)
 
 
 def _helped(gain: Gain) -> Note:

@@ -25,9 +25,9 @@ _MOST_LINES = 3
 #: A line's slope is at least this many times its standard error, with this many samples to spare.
 _PLAINLY = 4.0
 _SPARE = 4
-#: The shares of the samples that are hidden at one end, and the most that the mean squared error
-#: may then be with the line carried on, as a multiple of that with it stopped.
-_TRIALS = ((1 / 3, 1.0), (1 / 8, 1.2))
+#: The shares of the samples that are hidden at one end. The first shows the law, and the second
+#: whether it gives out.
+_HIDDEN = (1 / 3, 1 / 8)
 #: How far a line carries on, in sampled ranges. After a transform it would soon explode.
 _REACH = 2.0
 _REACH_TRANSFORMED = 0.5
@@ -81,24 +81,24 @@ def carried_on(effects: Effects, model: Model, samples: Samples, progress: Progr
 
 
 def _holds(amount: Amount, side: int, model: Model, samples: Samples, progress: Progress) -> bool:
+    """Whether carrying it on lowers the errors, by their geometric mean over the trials."""
     outward = side * samples.covariate(amount.name)
-    for share, allowed in _TRIALS:
+    ratio = 1.0
+    for share in _HIDDEN:
         progress(0)
-        limit = np.nanquantile(outward, 1 - share)
-        outer = outward > limit
+        outer = outward > np.nanquantile(outward, 1 - share)
         if not outer.any():
-            return False
+            continue
         hidden = samples.take(outer)
         end = np.full(len(hidden), side * np.nanmax(outward[~outer]))
         held = Sites(hidden.xy, {**hidden.covariates, amount.name: end}, hidden.factors)
         try:
             kriging = Kriging(samples.take(~outer), model)
         except GeostatError:  # Those that are left may not determine the mean.
-            return False
+            continue
         truth = model.transform.forward(hidden.values)
         carried, stopped = (
             np.nansum((kriging.predict(sites).mean - truth) ** 2) for sites in (hidden, held)
         )
-        if not carried < allowed * stopped:
-            return False
-    return True
+        ratio *= carried / stopped if stopped else 1.0
+    return bool(ratio < 1)

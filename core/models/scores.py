@@ -23,7 +23,7 @@ def amount_of(name: str, values: np.ndarray) -> Amount | None:
     values = np.sort(values[np.isfinite(values)])
     if not len(values) or np.ptp(values) <= 1e-12 * np.abs(values).max():
         return None
-    knots = np.unique(values[np.linspace(0, len(values) - 1, _KNOTS).round().astype(np.intp)])
+    knots = np.unique(np.quantile(values, np.linspace(0, 1, min(_KNOTS, len(values)))))
     ranks = np.searchsorted(values, knots, "left") + np.searchsorted(values, knots, "right")
     scores = np.zeros(len(knots))
     for part in ((knots - knots[0]) / np.ptp(knots), ranks):

@@ -9,7 +9,7 @@ import numpy as np
 from ...i18n import percent, phrase, tr
 from ..data.cleaning import reads_as_code
 from ..data.sites import Sites
-from ..errors import Note, loss, warning
+from ..errors import NOTICEABLE_LOSS, Note, loss, warning
 from ..kriging.predictor import Kriging
 from .predictor import Part, Predictor
 
@@ -37,6 +37,7 @@ class Extrapolation:
         self._causes: dict[int, Counter[str]] = {standing: Counter() for standing in STANDINGS}
         self._far = Counter[str]()
         models = [part.fitted.model for part in predictor.parts if isinstance(part.fitted, Kriging)]
+        self._learnt = {name for model in models for name in model.tried}
         #: Whether any covariate has a say in the predictions.
         self.applies = any(model.covariates or model.factors for model in models)
 
@@ -87,7 +88,12 @@ class Extrapolation:
 
     @property
     def notes(self) -> list[Note]:
-        notes = [self._far_note(name, count) for name, count in (+self._far).items()]
+        notes = [
+            self._far_note(name, count)
+            for name, count in (+self._far).items()
+            # A learnt effect is held in check, so only a wrong unit or layer need worry anyone.
+            if name not in self._learnt or count > NOTICEABLE_LOSS * self._places
+        ]
         if self._counts[BEYOND]:
             text = tr(
                 "{share} of the places lie beyond the sampled range of a covariate: {names}. "

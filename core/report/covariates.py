@@ -85,7 +85,6 @@ def extrapolation_sections(result: MapResult) -> list[Section]:
     picture = draw(
         lambda axes: coded_raster(axes, grid, summary, standing_labels(), "", STANDING_COLORS),
         height=maps.map_height(grid.bounds),
-        width=6.0,
     )
     caption = tr(
         "In the coloured places the map rests on covariates that no sample has. Further samples "

@@ -30,6 +30,8 @@ def model_findings(analysis: Analysis) -> list[str]:
     if model is None:
         return []
     dependence = dependence_finding(model, analysis.samples.crs.unit, analysis.samples.diameter)
+    if model.effects:
+        dependence = tr("Apart from the covariates' effects: {finding}", finding=dependence)
     found = [*covariate_findings(analysis), dependence, *filter(None, [analysis.fit.explanation])]
     if model.transform.active and not model.median:
         found.append(

@@ -46,6 +46,7 @@ class Bench(QObject):
             (project.readProject, self.load),
             (project.projectSaved, self._reread),
             (project.layersWillBeRemoved, self._forget),
+            (project.layersAdded, self._announce),
         ]
         for signal, slot in self._links:
             signal.connect(slot)
@@ -196,6 +197,10 @@ class Bench(QObject):
         self._watched = [(signal, self._touch) for signal in signals]
         for signal, slot in self._watched:
             signal.connect(slot)
+
+    def _announce(self, *_: object) -> None:
+        """Lists of the project's layers are to show the new ones."""
+        self.changed.emit()
 
     def _touch(self, *_: object) -> None:
         self.revision += 1

@@ -83,6 +83,7 @@ class CovariateList(QTreeWidget):
             return
         if box is None:
             box = explain(options_box(_KINDS), tr("Between two classes there is nothing halfway."))
+            box.setObjectName(f"covariate_kind_{row.text(0)}")
             box.setAccessibleName(tr("Holds"))
             box.activated.connect(self._store)
             self.setItemWidget(row, 1, box)

@@ -84,6 +84,10 @@ PROVOKED = {
             "transform": "none",
         },
     ),
+    "inference_needs_regression": lambda: (
+        gs.fit,
+        {"data": gs.sample_data("meuse.csv"), "field": "zinc", "covariates": "elev"},
+    ),
     "zones_lost": lambda: (gs.zones, {"layers": elevation(), "zones": 6, "min_area": 15}),
     "machines_differ": lambda: (
         gs.cleanyield,

@@ -126,6 +126,14 @@ def test_format_3_holds_directions_and_the_models_of_polygons():
     assert own.model.structures == (Structure("matern", 0.2, 120, 1.5),)
 
 
+def test_format_3_holds_what_was_learnt_from_covariates():
+    model = load_model(DATA / "model_format_3_covariates.json")
+    height, image = model.effects.amounts
+    assert (model.covariates, model.factors, model.unused) == (("dem", "image@2"), ("soil",), ("id",))
+    assert (height.slope, height.below, height.above, image.slope) == (-0.0065, 0, 2, 0)
+    assert height.score(np.array([1250.0, 3500])) == pytest.approx([-0.75, 2.625])
+
+
 def test_format_3_holds_a_median_and_its_peaks():
     model = load_model(DATA / "model_format_3_wells.json")
     assert model.median and model.keep_peaks and model.transform.power == 0

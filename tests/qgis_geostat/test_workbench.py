@@ -34,6 +34,7 @@ from support import DATA, ROOT
         "how_tos",
         "saved_as",
         "one_predictor",
+        "covariates",
     ],
 )
 def test_in_the_desktop(script, tmp_path):

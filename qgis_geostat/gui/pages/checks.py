@@ -39,7 +39,7 @@ from ..page import Page, column, row
 from ..plot import Plot
 from ..reports import show_report
 from ..session_settings import for_samples
-from ..stages import on_samples
+from ..stages import automatic_analysis, on_samples
 from ..widgets import button, text_label
 
 
@@ -163,6 +163,17 @@ class ChecksPage(Page):
             else bench.want("advice", key, tr("Comparing predictors"), prepare)
         )
         advice.show_result(result, bench.excuse("advice"), advice_verdict, error_bars)
+        own = automatic_analysis(bench) if result and session.predictor == "automatic" else None
+        if own and own.predictor.influence and own.verdict.rmse <= result.analysis.verdict.rmse:
+            # The advice is among the classical predictors, none of which learns from covariates.
+            text = tr(
+                "Keep the automatic predictor. It learns from the covariates, and its error (RMSE "
+                "{error}) is below that of {predictor}.",
+                error=own.verdict.rmse,
+                predictor=tr(PREDICTORS[result.winner]),
+            )
+            advice.sentence.setText(text)
+            advice.apply.setEnabled(False)
 
     def _apply_isotropy(self, result: IsotropyResult) -> None:
         choice = "geometric" if result.rejected else "none"

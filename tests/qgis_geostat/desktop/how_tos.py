@@ -21,6 +21,7 @@ def start_anew():
     project.clear()
     user.settle()
     user.page(0)
+    user.page(0, user.find("data_views"))
 
 
 def load_example(index):
@@ -76,7 +77,8 @@ assert (FOLDER / "soil.pdf").read_bytes().count(b"/Type /Page\n") == 4
 load_example(0)
 user.click("make_map")
 without = miss(truth.rain)
-user.tick("covariate_rasters", "Simulated terrain")
+user.tick_covariates("Simulated terrain")
+user.picture("covariates")
 user.page(4)
 user.click("make_map")
 print("rain", without, miss(truth.rain), user.message)
