@@ -31,7 +31,7 @@ from .result import MANY_MODELS, Fit, Gain
 from .settings import ModelSettings
 
 #: The weights are learnt from at most this many samples, in groups of close ones beyond that.
-_MOST_SAMPLES = 700
+_MOST_SAMPLES = 500
 _GROUP = 5
 _HIDDEN = 1000
 #: The gain in log-likelihood, priors included, that the covariates must bring; and that which a

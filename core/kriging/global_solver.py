@@ -22,6 +22,9 @@ _SPARSE = 0.8
 _BLOCK, _IN_CACHE = 700_000, 100_000
 #: Where `far_field` pays.
 _MANY_TARGETS, _MANY_SAMPLES, _MOST_SAMPLES = 20_000, 90, 2500
+#: A block of its targets covers the ground of about this many samples, within these sizes.
+_SAMPLES_A_BLOCK = 5
+_BLOCKS = (800, 6000)
 #: Its error may be this share of the standard error, which is about the rounding of a raster.
 _AGREEMENT = 2e-6
 _WAYS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)], float)
@@ -47,7 +50,9 @@ class GlobalSolver:
         self._width = values.shape[1]
         self._fixed = observations.fixed
         information = dense.product(design.T, design) + observations.prior
-        self.coefficient_covariance = np.linalg.inv(information)
+        #: R′R is A.
+        self._root = np.tril(np.linalg.inv(np.linalg.cholesky(information)))
+        self.coefficient_covariance = self._root.T @ self._root
         self.coefficients = self.coefficient_covariance @ (design.T @ values)
         self._duals = dense.product(
             whitener.T, np.column_stack([values - design @ self.coefficients, design])
@@ -65,7 +70,10 @@ class GlobalSolver:
         metric, smooth = np.eye(2), self._may_expand(targets)
         if smooth:
             metric = self._covariance.terms[0][0].metric
-            size = int(np.clip(4 * len(targets) / len(points), 800, 4000))
+            within = (points.xy >= targets.xy.min(axis=0)) & (points.xy <= targets.xy.max(axis=0))
+            size = int(
+                np.clip(_SAMPLES_A_BLOCK * len(targets) / (1 + within.all(axis=1).sum()), *_BLOCKS)
+            )
         parts = compact_groups(targets.xy @ metric if smooth else targets.xy, size)
 
         def work(part: np.ndarray) -> Estimate:
@@ -135,14 +143,19 @@ class GlobalSolver:
         self, products: np.ndarray, explained: np.ndarray, design: np.ndarray, own: np.ndarray
     ) -> Estimate:
         """From the duals times the targets' covariances, and c′Σ⁻¹c."""
-        products = products.T.reshape(len(design), len(own), -1)
-        gap = design - products[..., self._width :]
-        weighted = times(gap, self.coefficient_covariance)
-        mean = times(design, self.coefficients) + products[..., : self._width]
+        count, variables, terms = design.shape
+        rows = design.reshape(count * variables, terms)
+        mean = dense.product(rows, self.coefficients) + products[: self._width].T
+        # A row for each term, and a column for each variable of each target.
+        gap = np.subtract(rows.T, products[self._width :], order="C")
+        weighted = self.coefficient_covariance[: self._fixed] @ gap
+        weighted = weighted.T.reshape(count, variables, self._fixed)
+        if terms:
+            triangular.multiply(self._root[None], gap[None])
         return Estimate(
-            mean.reshape(len(design), -1),
-            own - explained + gram(weighted, gap),
-            (weighted[..., : self._fixed] * design[:, :1, : self._fixed]).sum(axis=2),
+            mean.reshape(count, -1),
+            own - explained + column_gram(gap, variables),
+            (weighted * design[:, :1, : self._fixed]).sum(axis=2),
         )
 
     def _explained(self, cross: np.ndarray, near: np.ndarray, variables: int) -> np.ndarray:

@@ -13,7 +13,6 @@ from ..errors import GeostatError
 from ..models.model import Model
 from ..models.transform import Transform
 from ..progress import Progress, silent, step
-from ..simulation.points import covariance_root
 from .predictor import Kriging
 
 
@@ -33,7 +32,7 @@ def less_effects(samples: Samples, model: Model, progress: Progress = silent) ->
         learnt = kriging.terms.of_effects(0)
         mean, covariance = kriging.solver.posterior
         noise = np.random.default_rng(len(rows)).standard_normal(mean[learnt].shape)
-        drawn = mean[learnt] + covariance_root(covariance[learnt, learnt]) @ noise
+        drawn = mean[learnt] + np.linalg.cholesky(covariance[learnt, learnt]) @ noise
         effects = kriging.observations.design[:, learnt] @ drawn
         rest[rows] -= effects - effects.mean(axis=0)
     plain = samples.without(model.effects.names)

@@ -363,7 +363,7 @@ class Kriging:
     def _rounding(self) -> np.ndarray:
         """Of each column of the design. Learnt ones are in the unit of the values."""
         own = self.observations
-        return np.repeat([1e-9, 1e-6 * np.sqrt(self.model.sill)], [own.fixed, own.learnt])
+        return np.repeat([1e-9, 1e-3 * np.sqrt(self.model.sill)], [own.fixed, own.learnt])
 
     def _remove_rounding(self, estimate: Estimate, targets: Targets) -> None:
         """A square root would turn a variance of 1e-16 at a sample into an error of 1e-8."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -18,6 +18,7 @@ from ..geometry.polygons import Polygons
 from ..rasters.codes import MOST_CODES
 from ..rasters.raster import Raster
 from ..rasters.squares import Squares
+from ..rasters.stencils import Placing
 
 #: A map's cell takes the mean of a raster that is this many times as fine. The value at its centre
 #: would then fall on a row of the crop or between two, and stripe the map.
@@ -49,12 +50,21 @@ class RasterSurface:
     categorical: bool = False
 
     def sample(self, xy: np.ndarray, reach: float = 0.0, block: float = 0.0) -> np.ndarray:
+        return self.read(self.locate(xy, reach, block), shore=not reach)
+
+    def locate(self, xy: np.ndarray, reach: float, block: float) -> Squares | Placing:
+        """The part of sampling that is the same for every raster with these cells."""
         if self._span(xy, block) > 1 or (not block and self._span(xy, reach) >= _MUCH_FINER):
-            squares = Squares(self.raster, xy, block or reach, self.crs, self.geodesy)
+            return Squares(self.raster, xy, block or reach, self.crs, self.geodesy)
+        return self.raster.placed(self.raster.cells(self._own(xy)))
+
+    def read(self, places: Squares | Placing, shore: bool) -> np.ndarray:
+        """With `shore` a station on the coast counts. A map does without, so as not to grow."""
+        if isinstance(places, Squares):
+            squares = places.of(self.raster)
             values = (squares.commonest() if self.categorical else squares.means())[0]
         else:
-            # A station on the coast counts, but the map does not grow into the sea.
-            values = self.raster.sample(self._own(xy), self.categorical, shore=not reach)
+            values = self.raster.read_at(places, self.categorical, shore)
         return to_classes(values) if self.categorical else values
 
     def on_shore(self, xy: np.ndarray) -> np.ndarray:
@@ -107,7 +117,15 @@ def sites_at(
     """With the surfaces' values, as `Surface.sample` gives them."""
     covariates: dict[str, np.ndarray] = {}
     factors: dict[str, np.ndarray] = {}
+    located: dict[Hashable, Squares | Placing] = {}
     for surface in surfaces:
         columns = factors if surface.categorical else covariates
-        columns[surface.name] = surface.sample(xy, reach, block)
+        if isinstance(surface, RasterSurface):
+            layout = surface.raster.layout
+            if layout not in located:
+                # Rasters on one grid mostly follow each other, so only the latest is kept.
+                located = {layout: surface.locate(xy, reach, block)}
+            columns[surface.name] = surface.read(located[layout], shore=not reach)
+        else:
+            columns[surface.name] = surface.sample(xy, reach, block)
     return Sites(xy, covariates, factors)

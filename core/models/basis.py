@@ -8,6 +8,8 @@ columns are the leading components of a Cholesky factor with random pivots (Chen
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -38,7 +40,10 @@ _DOUBT_CARRIED = 0.2
 _DOUBT_STOPPED = 0.5
 #: Beyond this many units of its score past the samples, a covariate adds no more doubt.
 _FARTHEST = 2.0
-_ROWS_A_STEP = 1024
+_ROWS_A_STEP = 2048
+#: For this many places single precision is used, if it errs by under this share of the noise.
+_SINGLE_FROM = 10_000
+_AGREEMENT = 2e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +64,7 @@ class Kernel:
         self._effects = effects
         self._scoring = scoring
         self._weights = effects.weights
+        self._units = np.array([amount.unit for amount in effects.amounts])
         self._roots = np.sqrt(self._weights[scoring.owners])
 
     def points(self, scored: Scored) -> tuple[np.ndarray, np.ndarray]:
@@ -66,19 +72,16 @@ class Kernel:
         return scored.columns * self._roots, scored.unknown @ self._weights
 
     def between(self, a: np.ndarray, b: np.ndarray, apart: np.ndarray | float = 0.0) -> np.ndarray:
-        """Of weighted scores. `apart` is added to the squared distances."""
-        effects = self._effects
-        products = dense.product(a, b.T)
-        squares = -2 * products
-        squares += (a * a).sum(axis=1)[:, None] + apart
-        squares += (b * b).sum(axis=1)
-        u = np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
-        u /= effects.scale
-        result = matern(u, 1.5)
-        result *= effects.curved_sill
-        products *= effects.linear_sill
-        result += products
-        return result
+        """Of weighted scores. `apart` is added to the squared distances of each of `a`."""
+        straight = self._effects.linear_sill * dense.product(a, b.T)
+        return straight + self._effects.curved_sill * self.bent(a, b, apart)
+
+    def bent(self, a: np.ndarray, b: np.ndarray, apart: Any, dtype: type = float) -> np.ndarray:
+        """The correlation of the curved part."""
+        left = np.column_stack([a, (a * a).sum(axis=1) + apart, np.ones(len(a))])
+        right = np.vstack([-2 * b.T, np.ones(len(b)), (b * b).sum(axis=1)]) / self._effects.scale**2
+        squares = dense.product(left.astype(dtype), right.astype(dtype))
+        return matern(np.sqrt(np.abs(squares, out=squares), out=squares), 1.5)
 
     def variance(self, a: np.ndarray) -> np.ndarray:
         return self._effects.linear_sill * (a * a).sum(axis=1) + self._effects.curved_sill
@@ -100,11 +103,12 @@ class Kernel:
         effects = self._effects
         total = effects.linear_sill * scored.unknown @ self._weights
         steepness = effects.linear_sill + effects.curved_sill / effects.scale**2
+        steps = np.minimum(np.abs(scored.beyond) / self._units, _FARTHEST)
+        total += steepness * steps**2 @ self._weights[: len(self._units)]
         for index, amount in enumerate(effects.amounts):
-            beyond = scored.beyond[:, index]
-            past = np.abs(beyond)
-            total += steepness * amount.weight * np.minimum(past / amount.unit, _FARTHEST) ** 2
             if amount.slope:
+                beyond = scored.beyond[:, index]
+                past = np.abs(beyond)
                 reach = amount.span * np.where(beyond > 0, amount.above, amount.below)
                 carried = np.minimum(past, reach)
                 stopped = np.minimum(past - carried, amount.span)
@@ -128,7 +132,13 @@ class Basis:
         most = int(np.clip(_ENTRIES // len(samples), _FEWEST_COLUMNS, _MOST_COLUMNS))
         count = int(np.clip(np.sum(values > least), 1, most))
         self._pivots = points[pivots]
-        self._projection = solve_triangular(factor[:, pivots], vectors[:, -count:])
+        self._size = np.sqrt(effects.curved_sill)
+        curved = self._size * solve_triangular(factor[:, pivots], vectors[:, -count:])
+        straight = effects.linear_sill / effects.curved_sill * self._pivots.T @ curved
+        #: From the weighted scores and the correlations with the pivots to the columns ÷ `_size`.
+        self._mixing = np.vstack([straight, curved])
+        self._noise = noise
+        self._probe = points[:: 1 + len(points) // _ROWS_A_STEP]
         #: The variance that the columns leave out at a typical sample. The model's nugget holds it.
         self.left_out = float(self._kernel.variance(points).mean())
         self.left_out = max(self.left_out - values[-count:].sum() / len(points), 0.0)
@@ -138,13 +148,14 @@ class Basis:
         """The matrix is written into `out`, if that is given."""
         matrix = np.empty((len(sites), self.width)) if out is None else out
         found = Columns(matrix, np.empty(len(sites)), np.empty(len(sites)))
-        count = self._projection.shape[1]
+        count = self._mixing.shape[1]
+        dtype = self._cheapest if len(sites) >= _SINGLE_FROM else float
 
         def work(part: slice) -> None:
             own = Sites(sites.xy, sites.covariates, sites.factors).take(part)
             scored = self.scoring.of(own)
             points, apart = self._kernel.points(scored)
-            columns = self._columns(points, apart)
+            columns = self._columns(points, apart, dtype)
             matrix[part, :count] = columns
             matrix[part, count:] = self._kernel.lines(scored)
             rest = self._kernel.variance(points) - np.einsum("mk,mk->m", columns, columns)
@@ -159,18 +170,29 @@ class Basis:
         scored = self.scoring.of(sites)
         points, apart = self._kernel.points(scored)
         whole = sum(
-            weights[part]
-            @ self._kernel.between(points[part], points, apart[part, None] + apart)
-            @ weights
+            weights[part] @ self._kernel.between(points[part], points) @ weights
             for part in slices(len(points), _ROWS_A_STEP // 4)
         )
         carried = weights @ self._columns(points, apart)
         doubt = weights @ np.sqrt(self._kernel.doubt(scored))
         return float(max(whole - carried @ carried, 0.0) + doubt**2)
 
-    def _columns(self, points: np.ndarray, apart: np.ndarray) -> np.ndarray:
-        cross = self._kernel.between(points, self._pivots, apart[:, None])
-        return dense.product(cross, self._projection)
+    def _columns(self, points: np.ndarray, apart: np.ndarray, dtype: type = float) -> np.ndarray:
+        bent = self._kernel.bent(points, self._pivots, apart, dtype)
+        # These are without a unit, so single precision can hold them.
+        columns = dense.product(np.hstack([points.astype(dtype), bent]), self._mixing.astype(dtype))
+        return np.multiply(columns, self._size, dtype=float)
+
+    @cached_property
+    def _cheapest(self) -> type:
+        """Single precision halves the work, but only some sets of pivots can bear it."""
+        probe = self._probe, np.zeros(len(self._probe))
+        misses = self._columns(*probe, np.float32) - self._columns(*probe)
+        return (
+            np.float32
+            if np.mean(misses**2) * misses.shape[1] < _AGREEMENT**2 * self._noise
+            else float
+        )
 
 
 def _factorize(kernel: Kernel, points: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:

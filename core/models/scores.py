@@ -83,13 +83,13 @@ class Scoring:
         return Scored(np.hstack(columns), unknown, values, beyond)
 
     def _values(self, sites: Sites) -> np.ndarray:
-        values = np.empty((len(sites), len(self._amounts)))
+        values = np.empty((len(sites), len(self._amounts)), order="F")
         for index, amount in enumerate(self._amounts):
             values[:, index] = sites.covariate(amount.name)
         return values
 
     def _scores(self, values: np.ndarray) -> np.ndarray:
-        scores = np.empty(values.shape)
+        scores = np.empty(values.shape, order="F")
         for index, amount in enumerate(self._amounts):
             scores[:, index] = amount.score(values[:, index])
         return scores - self._centre

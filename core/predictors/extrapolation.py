@@ -98,21 +98,24 @@ class Extrapolation:
             text = tr(
                 "{share} of the places lie beyond the sampled range of a covariate: {names}. "
                 "Predictions there are less certain.",
-                **self._facts(BEYOND),
+                share=self._percent(BEYOND),
+                names=self._names(BEYOND),
             )
             notes.append(Note(text, kind="beyond_sampled_range"))
         if self._counts[UNSAMPLED]:
             text = tr(
                 "{share} of the places are in classes without samples: {names}. They were predicted "
                 "from all else that is known there, with a larger error.",
-                **self._facts(UNSAMPLED),
+                share=self._percent(UNSAMPLED),
+                names=self._names(UNSAMPLED),
             )
             notes.append(loss(text, "unsampled_class_predicted", self._share(UNSAMPLED)))
         if self._counts[MISSING]:
             text = tr(
                 "{share} of the places lack a covariate: {names}. They were predicted from all else "
                 "that is known there, with a larger error.",
-                **self._facts(MISSING),
+                share=self._percent(MISSING),
+                names=self._names(MISSING),
             )
             notes.append(loss(text, "predicted_without_covariate", self._share(MISSING)))
         return notes
@@ -120,10 +123,12 @@ class Extrapolation:
     def _share(self, standing: int) -> float:
         return self._counts[standing] / self._places
 
-    def _facts(self, standing: int) -> dict[str, str]:
+    def _percent(self, standing: int) -> str:
+        return percent(float(f"{self._share(standing):.2g}"))
+
+    def _names(self, standing: int) -> str:
         causes = [name for name, _ in (+self._causes[standing]).most_common()]
-        names = ", ".join(causes[:_NAMED] + ["…"] * (len(causes) > _NAMED))
-        return {"share": percent(float(f"{self._share(standing):.2g}")), "names": names}
+        return ", ".join(causes[:_NAMED] + ["…"] * (len(causes) > _NAMED))
 
     def _far_note(self, name: str, count: int) -> Note:
         low, high = _range(self._predictor.working.covariate(name))

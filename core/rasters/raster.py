@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Callable
 
@@ -12,6 +13,7 @@ from ...i18n import tr
 from ..data.crs import Crs
 from ..errors import GeostatError, Note
 from ..geometry.grid import Bounds, Grid, Window
+from .stencils import Placing, Stencil
 from .voids import Voids
 
 #: Places are read in blocks of this many cells a side, which bounds the memory.
@@ -138,33 +140,49 @@ class Raster:
 
     def at(self, cells: np.ndarray, nearest: bool = False, shore: bool = False) -> np.ndarray:
         """As `sample`, at fractional (column, row)."""
-        found = np.full(len(cells), np.nan)
+        return self.read_at(self.placed(cells), nearest, shore)
+
+    def placed(self, cells: np.ndarray) -> Placing:
+        """Where these fractional (column, row) lie. It serves every raster on the same grid."""
         # The far edges belong to the last cells.
         cells = np.where(cells == (self.columns, self.rows), cells - _HAIR, cells)
-        for chosen, values, corner in self.blocks(cells, np.ones(2)):
-            found[chosen] = _interpolate(values, cells[chosen] - corner, nearest, shore)
+        groups = self._groups(cells, np.ones(2))
+        return Placing(len(cells), [Stencil(rows, cells[rows], window) for rows, window in groups])
+
+    def read_at(self, placing: Placing, nearest: bool = False, shore: bool = False) -> np.ndarray:
+        """As `sample`."""
+        found = np.full(placing.count, np.nan)
+        for stencil in placing.stencils:
+            found[stencil.rows] = stencil.interpolate(self.values(stencil.window), nearest, shore)
         return found
+
+    @property
+    def layout(self) -> Hashable:
+        """It is the same for rasters whose cells are the same."""
+        return tuple(self.geotransform), self.columns, self.rows, self.crs
 
     def blocks(
         self, cells: np.ndarray, reach: np.ndarray
     ) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
         """Groups of neighbouring places, the values within `reach` of them, and their corner."""
+        for rows, window in self._groups(cells, reach):
+            yield rows, self.values(window), np.array([window[1].start, window[0].start])
+
+    def _groups(self, cells: np.ndarray, reach: np.ndarray) -> Iterator[tuple[np.ndarray, Window]]:
         near = (cells >= -reach) & (cells <= reach + (self.columns, self.rows))
         if self._period:
             near[:, 0] = np.isfinite(cells[:, 0])
         inside = np.flatnonzero(near[:, 0] & near[:, 1])
-        block = (np.maximum(cells[inside], 0) // BLOCK) @ (1, self.columns + BLOCK)
+        across, down = ((np.maximum(axis[inside], 0) / BLOCK).astype(np.int64) for axis in cells.T)
+        block = across + down * (self.columns + BLOCK)
         order = np.argsort(block, kind="stable")
         for chosen in np.split(inside[order], np.flatnonzero(np.diff(block[order])) + 1):
             if len(chosen):
-                corner = np.floor(cells[chosen].min(axis=0) - reach).astype(np.int64)
-                left, top = corner.tolist()
-                right, bottom = np.floor(cells[chosen].max(axis=0) + reach + 1).tolist()
-                yield (
-                    chosen,
-                    self.values((slice(top, int(bottom)), slice(left, int(right)))),
-                    corner,
+                columns, rows = (
+                    slice(math.floor(own.min() - far), math.floor(own.max() + far + 1))
+                    for own, far in zip((axis[chosen] for axis in cells.T), reach)
                 )
+                yield chosen, (rows, columns)
 
     def as_grid(self) -> Grid:
         """Its very cells, with north at the top."""
@@ -198,29 +216,3 @@ class Raster:
         period = round(360 / abs(width))
         closes = abs(period - 360 / abs(width)) < 0.1
         return period if closes and self.columns >= period else 0
-
-
-def _interpolate(values: np.ndarray, cells: np.ndarray, nearest: bool, shore: bool) -> np.ndarray:
-    def at(index: np.ndarray) -> np.ndarray:
-        return values[index[:, 1], index[:, 0]]
-
-    own = at(cells.astype(np.intp))
-    if nearest and not shore:
-        return own
-    corner = np.floor(cells - 0.5).astype(np.intp)
-    share = cells - 0.5 - corner
-    around = []
-    weights = []
-    for offset in np.array([(0, 0), (1, 0), (0, 1), (1, 1)]):
-        near = 1 - np.abs(offset - share)
-        around.append(at(corner + offset))
-        weights.append(near[:, 0] * near[:, 1] * ~np.isnan(around[-1]))
-    total = sum(weights)
-    if shore:
-        closest = np.choose(np.argmax(weights, axis=0), around)
-        own = np.where(np.isnan(own) & (total > _HAIR), closest, own)
-    if nearest:
-        return own
-    # As departures from one of them, so that level ground stays exactly level.
-    change = sum(weight * np.nan_to_num(value - own) for weight, value in zip(weights, around))
-    return own + change / np.maximum(total, 1e-300)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from copy import copy
+
 import numpy as np
 
 from ..data.crs import Crs, Geodesy, reproject
@@ -37,6 +39,12 @@ class Squares:
         #: Of each square, its two sides as (columns, rows) of the raster.
         self._sides = np.nan_to_num(np.stack(steps, axis=1))
         self._spans = np.hypot(self._sides[:, 0], self._sides[:, 1])
+
+    def of(self, raster: Raster) -> Squares:
+        """The same squares on another raster that has the same cells."""
+        other = copy(self)
+        other._raster = raster
+        return other
 
     @property
     def span(self) -> float:

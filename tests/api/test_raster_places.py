@@ -78,8 +78,10 @@ def test_stations_on_a_coast_are_all_used():
     assert len(result["residual"]) == 50
     assert [len(n.rows) for n in result.remarks if n.kind == "beside_raster_data"] == [15]
     at_sea = [CORNER + (2501, 19_500), CORNER + (2499, 19_500)]
-    found = gs.predictpoints(folder / "stations.csv", "t", at_sea, **given)["pred"]
+    found = gs.predictpoints(folder / "stations.csv", "t", at_sea, regression=True, **given)["pred"]
     assert np.isfinite(found).tolist() == [True, False]
+    ashore, afloat = gs.predictpoints(folder / "stations.csv", "t", at_sea, **given)["stderr"]
+    assert ashore < afloat
 
 
 def test_nearly_square_cells_are_matched_exactly():
@@ -111,7 +113,9 @@ def test_ground_that_a_raster_leaves_out_is_warned_of():
         gs.krige(survey(), "value", snap_raster=short, **given).warnings
     )
     warned = {
-        n.kind for n in gs.krige(survey(), "value", covariates=short, **given).remarks if n.warning
+        n.kind
+        for n in gs.krige(survey(), "value", covariates=short, regression=True, **given).remarks
+        if n.warning
     }
     assert {"no_covariate", "cells_without_covariate"} <= warned
 

@@ -142,6 +142,11 @@ def test_every_tool_tells_of_voids_in_its_report(tmp_path):
         tif(5 + smooth(1), name="clean.tif"),
         survey().query("y < 7000900"),
     )
+    # The cells of a covariate are read only if it helps.
+    under = heights[
+        ((7_001_000 - data.y) // 10).astype(int), ((data.x - 500_000) // 10).astype(int)
+    ]
+    data = data.assign(value=data["value"] + under / 3)
     whole = {"crs": UTM, "boundary": square(0, 0, 1000, 1000), "cell_size": 50}
     for result in (
         gs.krige(data, "value", covariates=path, **whole),

@@ -251,7 +251,8 @@ def test_a_targets_field_does_not_replace_the_raster_of_its_name():
 @pytest.mark.parametrize(("corner", "words"), [(-32768, "hold -32768"), (900, "far outside")])
 def test_voids_and_strange_values_in_a_covariate(corner, words):
     data = survey().query("x > 500050")
-    result = krige(data, covariates=[elevation(corner=corner)], boundary=plot(0, 0, 1000, 1000))
+    given = {"covariates": [elevation(corner=corner)], "regression": True}
+    result = krige(data, boundary=plot(0, 0, 1000, 1000), **given)
     assert words in said(result)
     assert np.isnan(result["prediction"][0, 0]) == (corner < 0)
 

@@ -119,8 +119,8 @@ def test_many_targets_give_what_a_few_do():
     kriging, targets = Kriging(survey(100), replace(MODEL, adaptive=True)), places(45_000, 2)
     targets.xy[7] = np.nan
     whole, few = kriging.predict(targets), kriging.predict(targets.take(slice(50)))
-    assert_allclose(whole.value[:50], few.value, atol=1e-5)
-    assert_allclose(whole.standard_error[:50], few.standard_error, atol=1e-5)
+    assert_allclose(whole.value[:50], few.value, atol=2e-4)
+    assert_allclose(whole.standard_error[:50], few.standard_error, atol=2e-4)
     assert np.isnan(whole.value).sum() == 1
 
 

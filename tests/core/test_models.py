@@ -129,7 +129,11 @@ def test_format_3_holds_directions_and_the_models_of_polygons():
 def test_format_3_holds_what_was_learnt_from_covariates():
     model = load_model(DATA / "model_format_3_covariates.json")
     height, image = model.effects.amounts
-    assert (model.covariates, model.factors, model.unused) == (("dem", "image@2"), ("soil",), ("id",))
+    assert (model.covariates, model.factors, model.unused) == (
+        ("dem", "image@2"),
+        ("soil",),
+        ("id",),
+    )
     assert (height.slope, height.below, height.above, image.slope) == (-0.0065, 0, 2, 0)
     assert height.score(np.array([1250.0, 3500])) == pytest.approx([-0.75, 2.625])
 
