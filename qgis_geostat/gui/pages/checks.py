@@ -164,7 +164,8 @@ class ChecksPage(Page):
         )
         advice.show_result(result, bench.excuse("advice"), advice_verdict, error_bars)
         own = automatic_analysis(bench) if result and session.predictor == "automatic" else None
-        if own and own.predictor.influence and own.verdict.rmse <= result.analysis.verdict.rmse:
+        learnt = own is not None and own.predictor.influence is not None
+        if own and result and learnt and own.verdict.rmse <= result.analysis.verdict.rmse:
             # The advice is among the classical predictors, none of which learns from covariates.
             text = tr(
                 "Keep the automatic predictor. It learns from the covariates, and its error (RMSE "
