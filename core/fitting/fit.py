@@ -7,7 +7,6 @@ from functools import partial
 
 from ...i18n import tr
 from ..data.cleaning import require_variation
-from ..data.edges import with_thin_edge
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, distinct, warning
 from ..kriging.learnt import less_effects
@@ -20,7 +19,7 @@ from .candidates import nugget_is_open, open_forms, transform_is_open
 from .comparison import Rivals, choose_by_likelihood, choose_by_validation
 from .fixed_mean import complete_for
 from .given import given_fit
-from .learning import with_effects
+from .learning import to_fit, with_effects
 from .likelihood import Likelihood
 from .maximize import Surface, maximize
 from .result import MANY_MODELS, ONE_MODEL, Fit
@@ -58,11 +57,10 @@ def fit_model(
     if settings.model is not None or not names:
         return _plain(samples, settings, progress)
     plain = _plain(samples.without(names), settings, stage(progress, 0, 0.4))
-    rest = stage(progress, 0.4, 1)
-    data = _to_fit(samples, plain.model.damp_wild, rest)
-    fit = with_effects(data, plain, names, settings, rest)
+    fit = with_effects(samples, plain, names, settings, stage(progress, 0.4, 1))
     if not isinstance(plain.candidates, Rivals):
         return fit
+    data = to_fit(samples, fit.model.damp_wild, stage(progress, 1, 1))
     return replace(fit, candidates=plain.candidates.beside(fit, data))
 
 
@@ -84,18 +82,10 @@ def without_learning(
     return rest, settings
 
 
-def _to_fit(samples: Samples, damp: bool, progress: Progress) -> Samples:
-    return interruptible(
-        lambda: with_thin_edge((samples.damped if damp else samples).completed),
-        progress,
-        len(samples),
-    )
-
-
 def _plain(samples: Samples, settings: ModelSettings, progress: Progress) -> Fit:
     """A model that learns nothing new from covariates."""
     damp = interruptible(lambda: _damps(samples, settings), progress, len(samples))
-    data = _to_fit(samples, damp, progress)
+    data = to_fit(samples, damp, progress)
     if settings.model is not None:
         fit = given_fit(settings.model, samples, settings)
     else:

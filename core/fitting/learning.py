@@ -9,6 +9,7 @@ import numpy as np
 
 from ...i18n import tr
 from .. import limits
+from ..data.edges import with_thin_edge
 from ..data.samples import Samples, pick_rows
 from ..errors import Note
 from ..kriging.hiding import Hiding
@@ -46,16 +47,20 @@ def with_effects(
 ) -> Fit:
     """`plain` is the automatic fit without the covariates and factors of these `names`."""
     limits.check_covariates(len(names))
-    effects = interruptible(lambda: _candidates(samples, names), progress, len(samples))
+    data = to_fit(samples, plain.model.damp_wild, progress)
+    effects = interruptible(lambda: _candidates(data, names), progress, len(data))
     idle = tuple(name for name in names if effects is None or name not in effects.names)
     notes = _idle_notes(idle)
     without = replace(plain.model, unused=tuple(names))
-    model = _learn(samples, plain, effects, settings, stage(progress, 0, 0.8)) if effects else None
+    model = _learn(data, plain, effects, settings, stage(progress, 0, 0.8)) if effects else None
+    if model is not None:
+        model = replace(
+            model, damp_wild=without.damp_wild, keep_peaks=without.keep_peaks, unused=idle
+        )
     gain = _gain(samples, without, model, stage(progress, 0.8, 1)) if model else None
     if model is None or gain is None or not gain.share > 0:
         notes += [did_not_help()] if effects else []
         return replace(plain, model=without, notes=(*plain.notes, *notes))
-    model = replace(model, unused=idle)
     return replace(
         plain,
         model=model,
@@ -69,6 +74,15 @@ def with_effects(
             model=model.label,
         ),
         gain=gain,
+    )
+
+
+def to_fit(samples: Samples, damp: bool, progress: Progress) -> Samples:
+    """As a likelihood takes them: with a thin edge, and non-detects that scatter as values do."""
+    return interruptible(
+        lambda: with_thin_edge((samples.damped if damp else samples).completed),
+        progress,
+        len(samples),
     )
 
 
@@ -188,7 +202,7 @@ def _gain(samples: Samples, plain: Model, model: Model, progress: Progress) -> G
 
     def krigings(model: Model, progress: Progress) -> list[Kriging]:
         # Scaling the errors takes time, and changes a prediction only after a transform.
-        ready = replace(model, adaptive=model.transform.active, damp_wild=False, keep_peaks=False)
+        ready = replace(model, adaptive=model.transform.active)
         return [kriging for _, kriging in kriged_apart(samples, ready, progress)]
 
     pairs = zip(
@@ -208,9 +222,10 @@ def _gain(samples: Samples, plain: Model, model: Model, progress: Progress) -> G
 
 
 def _squares(kriging: Kriging, hiding: Hiding, progress: Progress) -> np.ndarray:
-    """The squared miss of each hidden sample. A map of medians is judged by its ratios."""
+    """The squared miss of each hidden sample that is not wild. A map of medians is judged by its ratios."""
     hidden = kriging.leave_out_around(hiding.rows, hiding.radius, hiding.own_pass, progress)
     truth = kriging.samples.responses[hiding.rows]
+    truth[np.isin(hiding.rows, kriging.wild)] = np.nan
     if kriging.model.median:
         return (hidden.mean - kriging.model.transform.forward(truth[:, 0])) ** 2
     columns = hidden.value[:, None] if hidden.columns is None else hidden.columns

@@ -112,8 +112,8 @@ class Kernel:
                 reach = amount.span * np.where(beyond > 0, amount.above, amount.below)
                 carried = np.minimum(past, reach)
                 stopped = np.minimum(past - carried, amount.span)
-                squares = (_DOUBT_CARRIED * carried + _DOUBT_STOPPED * stopped) ** 2
-                total += amount.slope**2 * (squares + amount.unit**2 * scored.unknown[:, index])
+                total += (amount.slope * (_DOUBT_CARRIED * carried + _DOUBT_STOPPED * stopped)) ** 2
+                total += (amount.slope * amount.unit) ** 2 * scored.unknown[:, index]
         return total
 
 

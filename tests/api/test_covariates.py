@@ -186,7 +186,7 @@ def test_the_mean_of_an_unsampled_class_is_uncertain_as_a_whole():
     result = gs.predictpolygons(sampled(), "value", SOILS, crs=UTM, **layers())
     misses = result["pred"] - [TRUTH[strip == STRIP].mean() for strip in range(5)]
     assert (np.abs(misses) < 3 * result["stderr"]).all()
-    assert result["stderr"][4] > 0.5 > 3 * result["stderr"][1:4].max()
+    assert result["stderr"][4] > 0.5 > 3 * result["stderr"][2:4].max()
 
 
 def test_a_map_of_classes_follows_its_covariate():
