@@ -120,6 +120,8 @@ class Outputs(Generic[T]):
         self.notes = [*self._writer.notes, *files.notes]
         self._log(self.notes)
         self._present(files)
+        unwritten = [name for name in places if name not in self.values]
+        self._parameters.load_none_of(unwritten)
         progress(0.99)
 
     def _wanted(self, output: Destination) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import threading
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -144,6 +145,13 @@ class Parameters:
                 QgsProcessingUtils.LayerHint.Vector,
             )
             self.context.addLayerToLoadOnCompletion(uri, details)
+
+    def load_none_of(self, outputs: Collection[str]) -> None:
+        """A form would take it for a failure that an output which did not apply is not there."""
+        listed = self.context.layersToLoadOnCompletion()
+        for path in [path for path in listed if listed[path].outputName in outputs]:
+            del listed[path]
+        self.context.setLayersToLoadOnCompletion(listed)
 
     def _value(self, setting: kinds.Setting[Any]) -> Any:
         name = setting.name

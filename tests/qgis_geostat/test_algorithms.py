@@ -158,10 +158,9 @@ def test_a_processing_model_chains_fit_and_krige(points, tmp_path):
 
 
 def test_fit_and_explore_reports(points, tmp_path):
+    classical = {"COVARIATES": ["dist"], "REGRESSION": True}
     page = Path(
-        run("fit", INPUT=points, FIELD="zinc", COVARIATES=["dist"], REPORT=tmp_path / "f.html")[
-            "REPORT"
-        ]
+        run("fit", INPUT=points, FIELD="zinc", **classical, REPORT=tmp_path / "f.html")["REPORT"]
     ).read_text()
     for heading in (
         "Envelopes",

@@ -74,8 +74,8 @@ def test_a_raster_is_matched_to_the_field_that_it_repeats(zinc, tmp_path):
         OUTPUT_MODEL=tmp_path / "m.json",
     )
     assert "“river” was matched to the field “dist”" in log.text
-    trend = load_model(result["OUTPUT_MODEL"]).trend
-    assert (trend.covariates, trend.factors) == (("dist",), ("ffreq",))
+    model = load_model(result["OUTPUT_MODEL"])
+    assert (model.covariates, model.factors) == (("dist",), ("ffreq",))
     with pytest.raises(QgsProcessingException, match="known only at the samples: elev"):
         run("krige", **zinc, COVARIATES=["elev"], COVARIATE_RASTERS=rasters)
 

@@ -48,6 +48,11 @@ def miss(surface, near=lambda xy: np.ones(len(xy), bool)):
     return np.sqrt(np.mean((values - surface(xy))[near(xy)] ** 2))
 
 
+def over_terrain(xy):
+    box = project.mapLayersByName("Simulated terrain")[0].extent()
+    return np.array([box.contains(x, y) for x, y in xy + ORIGIN])
+
+
 def print_page(name):
     user.page(6)
     user.type("author", "Geostatistics for QGIS")
@@ -81,8 +86,9 @@ user.tick_covariates("Simulated terrain")
 user.picture("covariates")
 user.page(4)
 user.click("make_map")
-print("rain", without, miss(truth.rain), user.message)
-assert miss(truth.rain) < min(25, without / 3), (miss(truth.rain), without)
+on_terrain = miss(truth.rain, over_terrain)
+assert on_terrain < min(25, without / 3), (on_terrain, without)
+assert "lack a covariate: Simulated terrain" in user.message, user.message
 user.picture("rainfall")
 
 # Where a limit is exceeded.

@@ -28,6 +28,14 @@ def seen():
     return next(layer for layer in iface.mapCanvas().layers() if isinstance(layer, QgsRasterLayer))
 
 
+# An output that does not apply, as errors do not to inverse distance, is no failure.
+krige("om", INTERPOLATOR=1)
+assert sorted(each.name() for each in project.mapLayers().values()) == [
+    "Meuse samples",
+    "om: prediction",
+]
+project.removeMapLayer(project.mapLayersByName("om: prediction")[0])
+
 for turn, field in enumerate(("zinc", "lead", "copper", "cadmium", "elev", "zinc")):
     if turn % 2:  # As when the user has clicked on the lowest layer.
         iface.setActiveLayer(project.layerTreeRoot().layerOrder()[-1])
