@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 import heapq
-import struct
 from collections import defaultdict
-from collections.abc import Sequence
 
 import numpy as np
 from scipy import ndimage
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
-from shapely import wkb
-from shapely.geometry import LineString, MultiLineString, MultiPolygon
-from shapely.ops import linemerge, polygonize, unary_union
-from shapely.prepared import prep
+from shapely.ops import polygonize_full, unary_union
 
+from ..geometry.borders import Borders
 from ..geometry.grid import Grid
 from ..geometry.owners import contains
-from ..geometry.polygons import Shape, polygon_parts, rings
+from ..geometry.paths import Faces, Paths
+from ..geometry.polygons import Shape, polygon_parts
 from ..progress import Progress, silent
+
+#: The faces make up the field if their areas miss its own by under this share of a cell.
+_LOST = 1e-4
 
 
 def merge_small(
@@ -85,10 +83,8 @@ def merge_small(
 
 def footprint(cells: np.ndarray, grid: Grid) -> Shape:
     """The outline of the true cells."""
-    faces = list(polygonize(_borders(np.pad(cells, 1), grid, 1, False)))
-    return unary_union(
-        [face for face, filled in zip(faces, _labels_of(faces, cells, grid)) if filled]
-    )
+    faces = _enclosed([Borders(np.pad(cells, 1), grid, 1, 0).lines.as_lines()])
+    return faces.take(_labels_at(faces.inner_points(grid), cells, grid)).as_shape()
 
 
 def label_polygons(
@@ -106,49 +102,56 @@ def label_polygons(
     under the area `least`, as the field's edge leaves them, go to the neighbour nearest in `centres`.
     `smooth` is the number of times that borders are eased.
     """
-    borders = _borders(np.pad(labels, 2, mode="edge"), grid, 2, smooth)
+    borders = Borders(np.pad(labels, 2, mode="edge"), grid, 2, smooth)
     progress(0.4)
-    faces = list(polygonize(unary_union([*borders, *map(LineString, rings(field))])))
+    # Cutting lines where they cross is slow, and they rarely do but at the field's outline.
+    for cut in (borders.near(field), np.ones(len(borders.lines), bool)):
+        outline = Faces.of(field).rings.plus(borders.lines.take(cut))
+        faces = _enclosed([unary_union([outline.as_lines()]), borders.lines.take(~cut).as_lines()])
+        places = faces.inner_points(grid)
+        inside = contains(field, places)
+        faces = faces.take(inside)
+        if abs(faces.areas.sum() - field.area) < _LOST * grid.cell_size**2:
+            break
     progress(0.7)
-    faces = [face for face, kept in zip(faces, contains(field, _inner_points(faces))) if kept]
-    found = _labels_of(faces, labels, grid)
+    found = _labels_at(places[inside], labels, grid)
     if least and centres is not None:
-        _reassign(faces, found, least, centres, progress)
+        _reassign(polygon_parts(faces.as_shape()), found, least, centres, progress)
     shapes = {}
     for label in np.unique(found).tolist():
         progress(0.9)
-        shapes[label] = _joined([faces[index] for index in np.flatnonzero(found == label)])
+        shapes[label] = _joined(faces.take(found == label))
     return shapes
 
 
-def _joined(faces: list[Shape]) -> Shape:
+def _enclosed(lines: list[Shape]) -> Faces:
+    """By lines that meet only at their ends."""
+    return Faces.of(polygonize_full(lines)[0])
+
+
+def _joined(faces: Faces) -> Shape:
     """A union of thousands of specks takes minutes, and only those that share an edge need one."""
-    paths = [(index, ring @ (1, 1j)) for index, face in enumerate(faces) for ring in rings(face)]
-    owner = np.concatenate([np.full(len(path) - 1, index) for index, path in paths])
+    rings = faces.rings
+    points = rings.xy @ (1, 1j)
     # The faces come from one network, so a shared edge has exactly the same middle in both.
-    middles = np.concatenate([path[1:] + path[:-1] for _, path in paths])
+    middles = points[rings.segments] + points[rings.segments + 1]
     order = np.argsort(middles)
     shared = np.flatnonzero(middles[order][1:] == middles[order][:-1])
-    pairs = owner[order][shared], owner[order][shared + 1]
-    group = connected_components(coo_matrix((np.ones(len(shared)), pairs), (len(faces),) * 2))[1]
-    members = defaultdict(list)
-    for face, number in zip(faces, group.tolist()):
-        members[number].append(face)
-    parts = [
-        p
-        for own in members.values()
-        for p in polygon_parts(unary_union(own) if own[1:] else own[0])
-    ]
-    return MultiPolygon(parts) if parts[1:] else parts[0]
+    touching = np.zeros(len(faces), bool)
+    touching[faces.owners[rings.owners[rings.segments[order[np.r_[shared, shared + 1]]]]]] = True
+    if touching.any():
+        union = unary_union(polygon_parts(faces.take(touching).as_shape()))
+        faces = faces.take(~touching).plus(Faces.of(union))
+    return faces.as_shape()
 
 
 def border_lines(cells: np.ndarray, grid: Grid, field: Shape, smooth: int) -> Shape:
     """The smoothed lines between the true cells and the others, within the field."""
-    ready, parts = prep(field), list[Shape]()
-    for line in _borders(np.pad(cells, 2, mode="edge"), grid, 2, smooth):
-        inside = line if ready.contains(line) else line.intersection(field)
-        parts += getattr(inside, "geoms", [inside])
-    return MultiLineString([p for p in parts if p.geom_type == "LineString" and not p.is_empty])
+    borders = Borders(np.pad(cells, 2, mode="edge"), grid, 2, smooth)
+    lines = borders.lines
+    near = borders.near(field)
+    inside = lines.take(~near & contains(field, lines.xy[lines.starts]))
+    return inside.plus(Paths.of_lines(lines.take(near).as_lines().intersection(field))).as_lines()
 
 
 def _reassign(
@@ -185,60 +188,7 @@ def _reassign(
             ] = group[best]
 
 
-def _inner_points(faces: Sequence[Shape]) -> np.ndarray:
-    return np.array([face.representative_point().coords[0] for face in faces]).reshape(-1, 2)
-
-
-def _labels_of(faces: Sequence[Shape], labels: np.ndarray, grid: Grid) -> np.ndarray:
-    column, row = (
-        np.clip(grid.to_cells(_inner_points(faces)), 0, (grid.columns - 1, grid.rows - 1))
-        .astype(int)
-        .T
-    )
+def _labels_at(places: np.ndarray, labels: np.ndarray, grid: Grid) -> np.ndarray:
+    cells = np.clip(grid.to_cells(places), 0, (grid.columns - 1, grid.rows - 1))
+    column, row = cells.astype(int).T
     return labels[row, column]
-
-
-def _borders(padded: np.ndarray, grid: Grid, pad: int, smooth: int) -> list[Shape]:
-    """The cell edges between different labels, joined into lines from junction to junction."""
-    upright = np.argwhere(padded[:, 1:] != padded[:, :-1])[:, ::-1] + (1, 0)
-    level = np.argwhere(padded[1:] != padded[:-1])[:, ::-1] + (0, 1)
-    edges = np.vstack(
-        [np.stack([upright, upright + (0, 1)], axis=1), np.stack([level, level + (1, 0)], axis=1)]
-    )
-    if not len(edges):
-        return []
-    # Reading WKB is the one quick way to give shapely 1 many lines.
-    records = np.zeros(
-        len(edges), [("order", "u1"), ("kind", "<u4"), ("points", "<u4"), ("xy", "<f8", (2, 2))]
-    )
-    records["order"], records["kind"], records["points"], records["xy"] = 1, 2, 2, edges - pad
-    merged = linemerge(wkb.loads(struct.pack("<BII", 1, 5, len(edges)) + records.tobytes()))
-    junctions = _junctions(edges - pad) if smooth else set()
-    lines = []
-    for line in getattr(merged, "geoms", [merged]):
-        xy = np.asarray(line.coords)
-        if smooth:
-            xy = _rounded(
-                xy, tuple(xy[0]) == tuple(xy[-1]) and tuple(xy[0]) not in junctions, smooth
-            )
-        xy = np.asarray(LineString(xy).simplify(0.1 if smooth else 0).coords)
-        lines.append(LineString(xy * (grid.cell_size, -grid.cell_size) + (grid.west, grid.north)))
-    return lines
-
-
-def _junctions(edges: np.ndarray) -> set[tuple[float, ...]]:
-    corners, counts = np.unique(edges.reshape(-1, 2) @ (1, 1j), return_counts=True)
-    return {(corner.real, corner.imag) for corner in corners[counts > 2]}
-
-
-def _rounded(xy: np.ndarray, loop: bool, times: int) -> np.ndarray:
-    """Through the middles of the cell edges, and eased. The ends of a line stay."""
-    path = (xy[1:] + xy[:-1]) / 2
-    if loop:
-        for _ in range(times):
-            path = (np.roll(path, 1, axis=0) + 2 * path + np.roll(path, -1, axis=0)) / 4
-        return np.vstack([path, path[:1]])
-    path = np.vstack([xy[:1], path, xy[-1:]])
-    for _ in range(times):
-        path[1:-1] = (path[:-2] + 2 * path[1:-1] + path[2:]) / 4
-    return path

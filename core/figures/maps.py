@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from shapely.geometry.polygon import orient
 
 from ...i18n import show
 from ..colors import COMPASS, ramp_colors
 from ..data.samples import Samples, pick_rows
 from ..geometry.grid import Grid, round_down
-from ..geometry.polygons import Shape, polygon_parts, rings
+from ..geometry.paths import Faces
+from ..geometry.polygons import Shape
 from ..mapping.render import Summary
 from ..mapping.scale import BEARINGS, CHANCES, Scale
 from .canvas import GREY, ORANGE, Axes, plain, tick_text
@@ -151,17 +151,14 @@ def polygons(
     from matplotlib.path import Path
 
     drawn = [index for index, shape in enumerate(shapes) if not shape.is_empty]
-    paths = [
+    paths = []
+    for index in drawn:
         # Holes must run against their shells to stay unfilled.
-        Path.make_compound_path(
-            *(
-                Path(ring, closed=True)
-                for part in polygon_parts(shapes[i])
-                for ring in rings(orient(part))
-            )
-        )
-        for i in drawn
-    ]
+        outline = Faces.of(shapes[index]).oriented()
+        codes = np.full(len(outline.xy), Path.LINETO)
+        codes[outline.starts] = Path.MOVETO
+        codes[outline.ends] = Path.CLOSEPOLY
+        paths.append(Path(outline.xy, codes))
     collection = PathCollection(paths, cmap=color_map(kind), edgecolors="#333333", linewidths=0.4)
     collection.set_array(np.ma.masked_invalid(values[drawn]))
     axes.add_collection(collection)
