@@ -13,7 +13,7 @@ from ..models.families import FAMILIES
 from ..progress import Progress
 from ..threads import parallel, slices
 from ..variograms.pairs import compact_groups
-from .far_field import expand
+from .far_field import EXACT, Series, expand
 from .system import Estimate, Observations, Targets, column_gram, gram, times
 
 _PANEL = 128
@@ -22,11 +22,8 @@ _SPARSE = 0.8
 _BLOCK, _IN_CACHE = 700_000, 100_000
 #: Where `far_field` pays.
 _MANY_TARGETS, _MANY_SAMPLES, _MOST_SAMPLES = 20_000, 90, 2500
-#: A block of its targets covers the ground of about this many samples, within these sizes.
-_SAMPLES_A_BLOCK = 5
-_BLOCKS = (800, 6000)
-#: Its error may be this share of the standard error, which is about the rounding of a raster.
-_AGREEMENT = 2e-6
+#: The fewest and the most targets in one of its blocks.
+_BLOCKS = (800, 8000)
 _WAYS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)], float)
 
 
@@ -36,8 +33,11 @@ class GlobalSolver:
     P is the prior precision of the learnt coefficients.
     """
 
-    def __init__(self, covariance: Covariance, observations: Observations) -> None:
+    def __init__(
+        self, covariance: Covariance, observations: Observations, series: Series = EXACT
+    ) -> None:
         self._covariance, self._observations = covariance, observations
+        self._series = series
         points, count = observations.points, len(observations)
         matrix = np.zeros((count, count))
         for part in slices(count, _IN_CACHE // count):
@@ -72,7 +72,9 @@ class GlobalSolver:
             metric = self._covariance.terms[0][0].metric
             within = (points.xy >= targets.xy.min(axis=0)) & (points.xy <= targets.xy.max(axis=0))
             size = int(
-                np.clip(_SAMPLES_A_BLOCK * len(targets) / (1 + within.all(axis=1).sum()), *_BLOCKS)
+                np.clip(
+                    self._series.samples * len(targets) / (1 + within.all(axis=1).sum()), *_BLOCKS
+                )
             )
         parts = compact_groups(targets.xy @ metric if smooth else targets.xy, size)
 
@@ -111,7 +113,7 @@ class GlobalSolver:
     def _by_series(self, targets: Targets, own: np.ndarray, metric: np.ndarray) -> Estimate | None:
         """None unless it agrees with the direct way at the block's edges, and fits its nodes."""
         places = Points(targets.xy, targets.variables.repeat(len(targets)), targets.site)
-        series = expand(self._covariance, self._observations.points, places, metric)
+        series = expand(self._covariance, self._observations.points, places, metric, self._series)
         if series is None:
             return None
         whitened = triangular.multiply(self._whitener[None], series.mixing.copy()[None])[0]
@@ -124,9 +126,10 @@ class GlobalSolver:
         edges = (_WAYS @ (targets.xy @ metric).T).argmax(axis=1)
         exact = self._directly(targets, edges, own)
         variance = exact.covariance[:, 0]
-        close = (found.mean[edges] - exact.mean) ** 2 <= _AGREEMENT**2 * variance
-        alike = np.abs(found.covariance[edges, 0] - variance) <= _AGREEMENT * variance
-        smooth = series.misfit(self._duals[:, 0]) ** 2 <= _AGREEMENT**2 * variance.max()
+        agreement = self._series.agreement
+        close = (found.mean[edges] - exact.mean) ** 2 <= agreement**2 * variance
+        alike = np.abs(found.covariance[edges, 0] - variance) <= agreement * variance
+        smooth = series.misfit(self._duals[:, 0]) ** 2 <= agreement**2 * variance.max()
         return found if smooth and close.all() and alike.all() else None
 
     def solve_for(

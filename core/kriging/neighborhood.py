@@ -12,6 +12,7 @@ from .. import limits
 from ..errors import GeostatError, require_between
 from ..models.covariance import Covariance
 from ..threads import single_blas_thread
+from .far_field import EXACT, QUICK
 from .global_solver import GlobalSolver
 from .local_mean import LocalMean
 from .local_solver import LocalSolver
@@ -28,8 +29,12 @@ def make_solver(
     observations: Observations,
     neighbors: int,
     spacing: float,
+    quick: bool = False,
 ) -> tuple[Solver, str]:
-    """The solver and its description. `neighbors` counts for each variable; 0 is automatic."""
+    """The solver and its description. `neighbors` counts for each variable; 0 is automatic.
+
+    With `quick`, a large map in the automatic neighbourhood may be a trace less exact.
+    """
     require_between("neighbors", neighbors, 0)
     count = len(observations)
     if neighbors:
@@ -49,7 +54,8 @@ def make_solver(
     with solvable():
         if everything:
             with single_blas_thread() if count <= GLOBAL_UP_TO else nullcontext():
-                return GlobalSolver(covariance, observations), tr("all samples")
+                series = QUICK if quick and not neighbors else EXACT
+                return GlobalSolver(covariance, observations, series), tr("all samples")
         mean = LocalMean(covariance, observations, neighbors > 0)
     search = Search(observations.points, covariance.search_metric(spacing))
     parts = covariance, observations, mean, search

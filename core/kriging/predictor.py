@@ -96,7 +96,7 @@ class Kriging:
         self.known_mean = model.trend.mean or 0.0
         self.covariance, self.observations = self._system()
         self.solver, self.neighborhood = make_solver(
-            self.covariance, self.observations, self.neighbors, samples.spacing
+            self.covariance, self.observations, self.neighbors, samples.spacing, model.adaptive
         )
 
     @property

@@ -116,7 +116,7 @@ def test_leaving_out_in_a_neighbourhood_does_not_flatter():
 
 
 def test_many_targets_give_what_a_few_do():
-    kriging, targets = Kriging(survey(100), replace(MODEL, adaptive=True)), places(45_000, 2)
+    kriging, targets = Kriging(survey(100), replace(MODEL, adaptive=True), 100), places(45_000, 2)
     targets.xy[7] = np.nan
     whole, few = kriging.predict(targets), kriging.predict(targets.take(slice(50)))
     assert_allclose(whole.value[:50], few.value, atol=2e-4)

@@ -58,6 +58,18 @@ def test_a_map_by_series_is_the_solution_of_the_full_system(
     assert_allclose(found.variance, 1 + nugget - (weights * sides).sum(axis=0), atol=1e-6)
 
 
+@pytest.mark.parametrize(("count", "nugget"), [(150, 0.0), (600, 0.1)])
+def test_the_automatic_models_quicker_series_is_within_a_hundredth_of_its_error(count, nugget):
+    parts = core.Structure("exponential", 0.5, 60), core.Structure("matern", 0.5, 200, 1.5)
+    samples, model = survey(count), core.Model(nugget, parts, adaptive=True)
+    quick, exact = (
+        core.Kriging(samples, model, neighbors).predict(CELLS + 0.1) for neighbors in (0, count)
+    )
+    misses = np.abs(quick.value - exact.value) / exact.standard_error
+    assert 1e-5 < misses.max() < 0.01
+    assert_allclose(quick.standard_error, exact.standard_error, rtol=2e-3)
+
+
 @pytest.mark.parametrize(
     ("family", "nugget", "unit"),
     [
