@@ -4,7 +4,7 @@ SHIPPED := __init__.py hosts.py i18n.py metadata.txt core toolbox api cli qgis_g
 
 # What may differ on Windows: files, integers, threads, encodings and LAPACK.
 ON_WINDOWS := tests/cli $(patsubst %,tests/api/test_%.py,functions harvest_logs raster_places rasters rates saving series) \
-	$(patsubst %,tests/core/test_%.py,gstat_reference limits mapping patches portability published_fits \
+	$(patsubst %,tests/core/test_%.py,borders effects gstat_reference limits mapping patches portability published_fits \
 		simulation tables translation triangular variograms zones)
 
 .PHONY: demo test test-pypi test-qgis test-qgis344 test-windows lint zip wheel manual pictures \
@@ -23,7 +23,7 @@ test-pypi: setup-pypi
 # With the tests of core that lean most on the versions of numpy, scipy and shapely, the oldest here.
 test-qgis: setup-qgis setup-pypi
 	GEOSTAT_PYPI_PYTHON=$(abspath $(PYPI_PYTHON)) $(QGIS_PYTHON) -m pytest -q tests/qgis_geostat \
-		$(patsubst %,tests/core/test_%.py,gstat_reference mapping noise portability public_traps triangular zones)
+		$(patsubst %,tests/core/test_%.py,effects gstat_reference mapping noise portability public_traps triangular zones)
 
 test-qgis344: setup-qgis344 setup-pypi
 	GEOSTAT_PYPI_PYTHON=$(abspath $(PYPI_PYTHON)) micromamba run -p $(abspath .venv/qgis344) \

@@ -110,7 +110,8 @@ class EffectsLikelihood:
         return Summit(replace(self._model(best.x), effects=found), height, precision)
 
     def _first_position(self) -> tuple[np.ndarray, list[tuple[float, float]]]:
-        start, samples = self._start, self.samples
+        start = self._start
+        samples = self.samples
         before = float(start.transform.forward(samples.responses).var(axis=0).mean())
         position = [max(start.nugget / before, _TRACE), start.structures[0].ratio]
         bounds = [
@@ -170,7 +171,8 @@ class EffectsLikelihood:
     def _covariance(self, model: Model) -> tuple[np.ndarray, list[np.ndarray]]:
         """Without the covariates' term, and its change along each of the spatial parameters."""
         ratio = model.structures[0].ratio
-        along, across = self._along / ratio, self._across * ratio
+        along = self._along / ratio
+        across = self._across * ratio
         squares = along + across + self._detours
         distance = np.sqrt(squares)
         matrix = self._nuggets * model.nugget
@@ -235,7 +237,8 @@ class _Term:
     def effects_at(self, position: np.ndarray) -> Effects:
         linear, curved, scale = np.exp(position[: len(_PRIORS)]).tolist()
         weights = softmax(position[len(_PRIORS) :]).tolist()
-        amounts, classes = self._effects.amounts, self._effects.classes
+        amounts = self._effects.amounts
+        classes = self._effects.classes
         return Effects(
             tuple(replace(each, weight=w) for each, w in zip(amounts, weights)),
             tuple(replace(each, weight=w) for each, w in zip(classes, weights[len(amounts) :])),

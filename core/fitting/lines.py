@@ -42,7 +42,8 @@ def with_lines(effects: Effects, likelihood: EffectsLikelihood, precision: np.nd
     values = Scoring(effects, samples).of(samples).values
     columns = np.column_stack([likelihood.design, (values - values.mean(axis=0)) / units])
     root = np.linalg.cholesky(precision).T
-    columns, target = root @ columns, root @ likelihood.values[:, 0]
+    columns = root @ columns
+    target = root @ likelihood.values[:, 0]
     fixed = likelihood.design.shape[1]
     chosen = list(range(fixed))
     while len(chosen) < min(fixed + _MOST_LINES, len(samples) - _SPARE):

@@ -54,7 +54,7 @@ class LocalMean:
         self, whitened: np.ndarray, own: np.ndarray, targets: Targets, left_out: bool
     ) -> Estimate:
         """From L⁻¹ times the `columns` and then the targets' covariances."""
-        columns, cross = whitened[:, : self.width], whitened[:, self.width :]
+        columns, cross = np.split(whitened, [self.width], axis=1)
         return self.estimate(
             gram(columns[:, self.local], columns),
             gram(cross, columns),

@@ -22,7 +22,8 @@ _PREVIEW_CELLS = 90
 
 def laid_out(bench: Bench) -> Area | None:
     """The area and the grid of the full map."""
-    session, layer = bench.session, sample_layer(bench)
+    session = bench.session
+    layer = sample_layer(bench)
     if layer is None:
         return None
 
@@ -42,7 +43,8 @@ def laid_out(bench: Bench) -> Area | None:
 
 def preview(bench: Bench) -> MapResult | None:
     """None until the samples, the grid and the model are ready too."""
-    session, area = bench.session, laid_out(bench)
+    session = bench.session
+    area = laid_out(bench)
     model = _model(bench) if area else None
     if area is None or model is None:
         return None

@@ -19,7 +19,10 @@ class Snapshot:
     def __init__(self, layer: QgsVectorLayer, selected_only: bool) -> None:
         self._source = QgsVectorLayerFeatureSource(layer)
         self._ids = layer.selectedFeatureIds() if selected_only else None
-        fields, crs, kind, name = layer.fields(), layer.crs(), layer.wkbType(), layer.name()
+        fields = layer.fields()
+        crs = layer.crs()
+        kind = layer.wkbType()
+        name = layer.name()
         count = layer.featureCount() if self._ids is None else len(self._ids)
         self.fields, self.sourceCrs, self.wkbType = (lambda: fields), (lambda: crs), (lambda: kind)
         self.sourceName, self.featureCount = (lambda: name), (lambda: count)

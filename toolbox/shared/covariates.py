@@ -97,7 +97,8 @@ def read_surfaces(
     surfaces: list[Surface] = [*amounts, *_terrain(inputs, amounts, table, named, notes)]
     classes = raster_surfaces(inputs, inputs[FACTOR_RASTERS], table.crs, declared, notes)
     surfaces += [replace(surface, categorical=True) for surface in classes]
-    source, field = inputs[FACTOR_POLYGONS], inputs[FACTOR_FIELD]
+    source = inputs[FACTOR_POLYGONS]
+    field = inputs[FACTOR_FIELD]
     if source is not None:
         if not field:
             raise GeostatError(
