@@ -27,7 +27,7 @@ from ...toolbox.shared.predictor import read_plan
 from .bench import Bench
 from .page import column, row
 from .session_settings import map_call
-from .stages import model_key, sample_layer
+from .stages import as_read_for, model_key, sample_layer
 from .widgets import Form, NumberEdit, button, explain, options_box, text_label
 
 _NESTED = "nested"
@@ -200,11 +200,12 @@ class ModelEditor:
             wild_values="damp" if model.damp_wild else "keep",
         )
 
+        samples = as_read_for(layer, settings).samples
         call = map_call(replace(session, predictor="ordinary_kriging"), session.field)
 
         def work(progress: Progress) -> Fit:
             plan = replace(read_plan(call.inputs, layer), model=settings)
-            return analyse(layer.samples, plan, None, progress).fit
+            return analyse(samples, plan, None, progress).fit
 
         def done(fit: Fit) -> None:
             if model_key(bench) == before:  # Otherwise the user has moved on meanwhile.

@@ -6,9 +6,11 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any, Callable
 
+from ...core.fitting.fixed_mean import complete_for
 from ...core.fitting.given import given_fit
 from ...core.fitting.result import Fit
 from ...core.fitting.settings import ModelSettings
+from ...core.mapping.surfaces import RasterSurface
 from ...core.predictors.analysis import Analysis, prepared
 from ...core.predictors.plan import Plan
 from ...core.progress import Progress, stage
@@ -81,6 +83,21 @@ def sample_layer(bench: Bench) -> SampleLayer | None:
     return bench.want("samples", data_key(bench), tr("Reading the samples"), prepare)
 
 
+def as_read_for(layer: SampleLayer, settings: ModelSettings) -> SampleLayer:
+    """They are read once, for the automatic model. Any other takes fewer bands and fewer samples."""
+    samples = layer.samples.without(_further_bands(layer, settings))
+    return replace(layer, samples=complete_for(samples, settings))
+
+
+def _further_bands(layer: SampleLayer, settings: ModelSettings) -> list[str]:
+    """Those that a map with these settings would not read."""
+    given = settings.model
+    named = {*given.covariates, *given.unused} if given else set()
+    rasters = [surface.raster for surface in layer.surfaces if isinstance(surface, RasterSurface)]
+    further = (band.name for raster in rasters for band in raster.bands[1:])
+    return [] if settings.learns else [name for name in further if name not in named]
+
+
 def model_settings(bench: Bench) -> ModelSettings:
     return read_model_settings(Call(KRIGE, for_predictor(bench.session)).inputs)
 
@@ -99,7 +116,7 @@ def on_samples(
 
     def prepare() -> Work:
         settings = model_settings(bench)
-        return lambda progress: work(layer, settings, progress)
+        return lambda progress: work(as_read_for(layer, settings), settings, progress)
 
     return bench.want(name, (data_key(bench), bench.session.transform, key), title, prepare)
 
@@ -120,7 +137,12 @@ def with_plan(
     def prepare() -> Work:
         call = map_call(session, session.field)
         read = read_joint_plan if call.tool is COKRIGE else read_plan
-        return lambda progress: work(layer, read(call.inputs, layer), progress)
+
+        def run(progress: Progress) -> Any:
+            own = as_read_for(layer, read_model_settings(call.inputs))
+            return work(own, read(call.inputs, own), progress)
+
+        return run
 
     whole = (data_key(bench), session.transform, _method_key(session), key)
     return bench.want(name, whole, title, prepare)
@@ -145,4 +167,5 @@ def current_fit(bench: Bench) -> Fit | None:
     if layer is None or settings is None or settings.model is None:
         analysis = automatic_analysis(bench)
         return analysis.fit if analysis else None
-    return given_fit(replace(settings.model, damp_wild=settings.damps), layer.samples, settings)
+    samples = layer.samples.without(_further_bands(layer, settings))
+    return given_fit(replace(settings.model, damp_wild=settings.damps), samples, settings)

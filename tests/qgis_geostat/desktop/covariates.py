@@ -1,9 +1,16 @@
 """Runs inside the QGIS desktop: ticks the project's layers as covariates, and makes the map."""
 
+from pathlib import Path
+
+import numpy as np
 import processing
 from driver import FOLDER, Driver
+from osgeo import gdal
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 
+from geostatistics.core import load_model
+from geostatistics.qgis_geostat.gui.stages import current_fit
+from geostatistics.qgis_geostat.project.folders import resolved
 from geostatistics.qgis_geostat.project.session import KEY, SCOPE, Session
 from qgis_support import meuse_raster
 
@@ -61,9 +68,29 @@ project.removeMapLayer(squares)
 user.settle()
 assert not user.session.covariate_polygons and "lowered the error" in view.verdict.text()
 
-# A family that the user chooses takes the covariates into its mean.
+# A family that the user chooses regresses on the first bands, and skips samples that lack one.
+part = gdal.Translate(str(FOLDER / "part.tif"), str(FOLDER / "dist.tif"), srcWin=[0, 0, 60, 104])
+bands = np.random.default_rng(0).random((2, 104, 60))
+image = gdal.GetDriverByName("GTiff").Create(
+    str(FOLDER / "image.tif"), 60, 104, 2, gdal.GDT_Float32
+)
+image.SetGeoTransform(part.GetGeoTransform())
+image.SetProjection(part.GetProjection())
+for number, values in enumerate(bands, 1):
+    image.GetRasterBand(number).WriteArray(values)
+del image  # Closes the file.
+project.addMapLayer(QgsRasterLayer(str(FOLDER / "image.tif"), "image"))
+user.settle()
+user.tick_covariates("image")
+bench = user.window.bench
+assert "image@2" in current_fit(bench).model.tried
 user.page(1)
 user.choose("family", "spherical")
+assert bench.excuse("points") == "Working…" and not bench.pending("points"), bench.excuse("points")
+shown = current_fit(bench).model.trend
+user.click("make_map")
+made = load_model(next(Path(resolved(user.session.last_run["report"])).parent.glob("*_model.json")))
+assert made.trend == shown and "image" in shown.covariates and "image@2" not in shown.covariates
 user.click("fit")
 assert '"covariates": ["distance"' in user.session.models[user.session.model_key()], user.message
 user.page(0)
