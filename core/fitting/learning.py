@@ -59,7 +59,7 @@ def with_effects(
         )
     gain = _gain(samples, without, model, stage(progress, 0.8, 1)) if model else None
     if model is None or gain is None or not gain.share > 0:
-        notes += [did_not_help()] if effects else []
+        notes += [_did_not_help()] if effects else []
         return replace(plain, model=without, notes=(*plain.notes, *notes))
     return replace(
         plain,
@@ -240,7 +240,7 @@ def _helped(gain: Gain) -> Note:
     return Note(text, kind="covariates_helped")
 
 
-def did_not_help() -> Note:
+def _did_not_help() -> Note:
     text = tr(
         "The covariates did not clearly help to predict hidden samples, so the result is the same "
         "as without them."

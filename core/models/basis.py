@@ -71,13 +71,13 @@ class Kernel:
         """The weighted scores, and how far what is unknown sets each place from all others, squared."""
         return scored.columns * self._roots, scored.unknown @ self._weights
 
-    def between(self, a: np.ndarray, b: np.ndarray, apart: np.ndarray | float = 0.0) -> np.ndarray:
-        """Of weighted scores. `apart` is added to the squared distances of each of `a`."""
+    def between(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        """The covariance between two sets of weighted scores."""
         straight = self._effects.linear_sill * dense.product(a, b.T)
-        return straight + self._effects.curved_sill * self.bent(a, b, apart)
+        return straight + self._effects.curved_sill * self.bent(a, b, 0.0)
 
     def bent(self, a: np.ndarray, b: np.ndarray, apart: Any, dtype: type = float) -> np.ndarray:
-        """The correlation of the curved part."""
+        """The curved part's correlation. `apart` adds to the squared distances of each of `a`."""
         left = np.column_stack([a, (a * a).sum(axis=1) + apart, np.ones(len(a))])
         right = np.vstack([-2 * b.T, np.ones(len(b)), (b * b).sum(axis=1)]) / self._effects.scale**2
         squares = dense.product(left.astype(dtype), right.astype(dtype))

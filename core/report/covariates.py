@@ -62,11 +62,11 @@ def covariate_sections(analysis: Analysis) -> list[Section]:
     return [Section(tr("Covariates"), [*blocks, _ranking(influence)])]
 
 
-def effect_panels(analysis: Analysis, influence: Influence, most: int = _MOST_DRAWN) -> list[Panel]:
+def effect_panels(analysis: Analysis, influence: Influence) -> list[Panel]:
     """On one scale. Directions and classes have no one number to draw."""
     if analysis.predictor.working.columns is not None:
         return []
-    curves = [influence.curve(name) for name in _leaders(influence)[:most]]
+    curves = [influence.curve(name) for name in _leaders(influence)[:_MOST_DRAWN]]
     limits = min(c.lower.min() for c in curves), max(c.upper.max() for c in curves)
     values = analysis.predictor.response.measure(analysis.samples)
     return [partial(effects.effect, curve=c, values=values, limits=limits) for c in curves]
