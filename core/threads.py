@@ -43,6 +43,12 @@ def parallel(
     work: Callable[[Job], Result], jobs: Sequence[Job], progress: Progress = silent
 ) -> Iterator[Result]:
     """Results in the order of the jobs. Few run ahead, which bounds memory and the wait on Cancel."""
+    if len(jobs) == 1:
+        with single_blas_thread():
+            result = work(jobs[0])
+        yield result
+        progress(1.0)
+        return
     workers = cores()
     pending: deque[Future[Result]] = deque()
     with single_blas_thread(), ThreadPoolExecutor(workers) as pool:

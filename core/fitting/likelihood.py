@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Optional
 
 import numpy as np
@@ -13,16 +12,18 @@ from ...i18n import tr
 from ..data.samples import Samples
 from ..errors import GeostatError
 from ..kriging.ordering import extreme_rows
-from ..models.model import Structure
-from ..models.noise import PassError, SampleNoise
+from ..models.model import Model
+from ..models.noise import SampleNoise
 from ..models.transform import Transform
 from ..models.trend import Design, Trend
 from ..progress import Progress, silent
-from ..threads import interruptible
+from ..threads import interruptible, parallel
 from ..variograms.residuals import without_trend
 from .factorization import Exact, Vecchia
+from .pair_lags import PairLags
 from .result import Coefficient, Effort, Fit
 
+_MANY_PAIRS = 100_000
 #: The design with the centred values, the mean log slope of the transform, the centre, any noise.
 _Columns = tuple[np.ndarray, float, float, Optional[SampleNoise]]
 
@@ -76,17 +77,12 @@ class Likelihood:
         self._terms = terms
         self._log_cross = np.linalg.slogdet(design[terms].T @ design[terms])[1]
         self.freedom = self.count - restricted * design.shape[1]
-        first, second = self._whitening.pairs
-        east, north = (samples.xy[first] - samples.xy[second]).T
-        self._squares = np.array([east * east, 2 * east * north, north * north])
-        self._distance = np.hypot(east, north)
-        self._detour = None
-        if samples.further is not None:
-            self._detour = np.sqrt(sum((e[first] - e[second]) ** 2 for e in samples.further.T))
-        self._latest: tuple[Sequence[Structure], np.ndarray] = ((), np.zeros(len(east)))
+        self._pairs = PairLags(samples, *self._whitening.pairs)
         self._data: tuple[Transform, _Columns] | None = None
         #: Whether one evaluation is long enough for several to be worth a thread each.
-        self.heavy = len(east) > 100_000 and isinstance(self._whitening, Vecchia)
+        self.heavy = len(self._pairs) > _MANY_PAIRS and isinstance(self._whitening, Vecchia)
+        #: From this many nearby models on, `around` is quicker than evaluating each.
+        self.slopes_pay_from = self._whitening.slopes_pay_from
         if not trend.constant:
             interruptible(lambda: require_residuals(design, samples), progress, len(samples))
 
@@ -98,25 +94,61 @@ class Likelihood:
             samples, model.trend, restricted, fit.effort, seed, progress, repeats=model.adaptive
         )
 
-    def evaluate(
-        self,
-        structures: Sequence[Structure],
-        nugget: float,
-        transform: Transform,
-        variance: float | None = None,
-        pass_error: PassError | None = None,
-    ) -> Evaluation:
-        """At sills that are these times `variance`; None takes the likeliest factor."""
-        columns, jacobian, level, noise = self._columns(transform)
-        diagonal = np.full(len(columns), nugget + sum(s.partial_sill for s in structures))
+    def evaluate(self, model: Model, variance: float | None = None) -> Evaluation:
+        """At sills that are the model's times `variance`; None takes the likeliest factor."""
+        matrix = self._pairs.covariance(model), self._diagonal(model, variance)
+        columns = self._columns(model.transform)[0]
+        whitened, log_determinant = self._whitening.whiten(*matrix, columns)
+        return self._evaluation(whitened, log_determinant, model.transform, variance)
+
+    def around(
+        self, model: Model, variance: float | None, others: Sequence[Model]
+    ) -> tuple[float, list[float]]:
+        """The log-likelihood of a model, and to first order those of others that are very near it.
+
+        They have its form and transform. One factorisation serves all, through its derivatives.
+        """
+        diagonal = self._diagonal(model, variance)
+        columns = self._columns(model.transform)[0]
+        found = self._whitening.with_slopes(self._pairs.covariance(model), diagonal, columns)
+        own = self._evaluation(found.columns, found.log_determinant, model.transform, variance)
+        of_pairs, of_diagonal = found.slopes(self._form(found.columns, own.variance))
+
+        def near(other: Model) -> float:
+            change = self._pairs.weighted_change(of_pairs, model, other)
+            change += of_diagonal @ (self._diagonal(other, variance) - diagonal)
+            return own.log_likelihood - float(change) / 2
+
+        heights = parallel(near, others) if self.heavy else map(near, others)
+        return own.log_likelihood, list(heights)
+
+    def _diagonal(self, model: Model, variance: float | None) -> np.ndarray:
+        columns, _, _, noise = self._columns(model.transform)
+        diagonal = np.full(len(columns), model.nugget + model.partial_sill)
         if noise is not None and variance:
-            diagonal += noise.beyond(nugget * variance, pass_error) / variance
-        correlation = self._correlation(structures)
-        if pass_error is not None:
-            pairs, apart = self._on_one_pass
-            correlation = correlation.copy()
-            correlation[pairs] += nugget * pass_error.correlation(apart)
-        whitened, log_determinant = self._whitening.whiten(correlation, diagonal, columns)
+            diagonal += noise.beyond(model.nugget * variance, model.pass_error) / variance
+        return diagonal
+
+    def _form(self, whitened: np.ndarray, variance: float) -> np.ndarray:
+        """The derivative of the deviance by the products of the whitened columns."""
+        terms = self._trend_terms
+        products = whitened.T @ whitened
+        inverse = np.linalg.inv(products[:terms, :terms])
+        responses = len(products) - terms
+        residual = np.vstack([-inverse @ products[:terms, terms:], np.eye(responses)])
+        form = residual @ residual.T / (responses * variance)
+        if self.restricted:
+            form[:terms, :terms] += inverse
+        return form
+
+    def _evaluation(
+        self,
+        whitened: np.ndarray,
+        log_determinant: float,
+        transform: Transform,
+        variance: float | None,
+    ) -> Evaluation:
+        _, jacobian, level, _ = self._columns(transform)
         factor = self._factor(whitened.T @ whitened)
         squares = factor[-1, -1] ** 2
         variance = variance or squares / self.freedom
@@ -153,32 +185,6 @@ class Likelihood:
         covariance = evaluation.variance * root @ root.T
         errors, rows = np.sqrt(covariance.diagonal()).tolist(), map(tuple, covariance.tolist())
         return tuple(map(Coefficient, self.design.names, estimates.tolist(), errors, rows))
-
-    @cached_property
-    def _on_one_pass(self) -> tuple[np.ndarray, np.ndarray]:
-        """The pairs that are, and their distance along it."""
-        track, (first, second) = self.samples.track, self._whitening.pairs
-        apart = np.empty(0) if track is None else np.abs(track[first] - track[second])
-        pairs = np.flatnonzero(apart < 100 * self.samples.diameter)
-        return pairs, apart[pairs]
-
-    def _correlation(self, structures: Sequence[Structure]) -> np.ndarray:
-        latest = self._latest  # Another thread may replace it meanwhile.
-        if tuple(structures) != latest[0]:
-            total = None
-            for structure in structures:
-                if structure.ratio == 1:
-                    u = self._distance / structure.scale
-                else:
-                    form = structure.metric @ structure.metric.T
-                    u = np.sqrt(np.abs(form.ravel()[[0, 1, 3]] @ self._squares))
-                term = structure.correlation_around(u, self._detour)
-                if structure.partial_sill != 1:
-                    term *= structure.partial_sill
-                total = term if total is None else total + term
-            latest = tuple(structures), 0 * self._distance if total is None else total
-            self._latest = latest
-        return latest[1]
 
     def _columns(self, transform: Transform) -> _Columns:
         data = self._data

@@ -61,6 +61,10 @@ def _off_the_flats(position: Position) -> list[Position]:
     return others
 
 
+def _key(position: Position) -> frozenset[tuple[str, float]]:
+    return frozenset(position.items())
+
+
 class Surface:
     """The log-likelihood and any priors over the free parameters; mean and variance are profiled out.
 
@@ -97,6 +101,11 @@ class Surface:
 
     def evaluate(self, position: Position) -> tuple[Model, Evaluation]:
         """The model's sills are still to be multiplied by the evaluation's variance."""
+        model, variance = self._model(position)
+        return model, self._likelihood.evaluate(model, variance)
+
+    def _model(self, position: Position) -> tuple[Model, float | None]:
+        """With the factor on its sills, unless that is free."""
         fixed, structures = self._form.fixed, self._structures(position)
         variance = fixed.partial_sill if structures else fixed.nugget
         if not structures:
@@ -114,9 +123,8 @@ class Surface:
         if "pass_share" in position:
             reach = float(np.exp(position["pass_scale"])) * samples.diameter
             shared = PassError(float(expit(position["pass_share"])), reach)
-        evaluation = self._likelihood.evaluate(structures, nugget, transform, variance, shared)
         trend = self._likelihood.trend
-        return Model(nugget, tuple(structures), trend, transform, pass_error=shared), evaluation
+        return Model(nugget, tuple(structures), trend, transform, pass_error=shared), variance
 
     def height(self, position: Position) -> float:
         return self.heights([position])[0]
@@ -124,7 +132,8 @@ class Surface:
     def heights(self, positions: Sequence[Position]) -> list[float]:
         self._evaluations += len(positions)
         done = 1 - 1 / (1 + self._evaluations / 80)
-        if self._likelihood.heavy and len(positions) > 1:
+        unknown = sum(_key(position) not in self._known for position in positions)
+        if self._likelihood.heavy and unknown > 1:
             return list(parallel(self._height, positions, stage(self._progress, done, done)))
         found = []
         for position in positions:
@@ -133,7 +142,7 @@ class Surface:
         return found
 
     def _height(self, position: Position) -> float:
-        key = frozenset(position.items())
+        key = _key(position)
         if key not in self._known:
             try:
                 model, evaluation = self.evaluate(position)
@@ -141,6 +150,31 @@ class Surface:
             except np.linalg.LinAlgError:
                 self._known[key] = -np.inf
         return self._known[key]
+
+    def _heights_around(self, position: Position, steps: np.ndarray) -> list[float]:
+        """At a position, and after a very small step along each of its axes."""
+        moved = [{**position, name: position[name] + s} for name, s in zip(self.bounds, steps)]
+        if not all(_key(each) in self._known for each in moved):
+            self._learn_slopes(position, moved)
+        return self.heights([position, *moved])
+
+    def _learn_slopes(self, position: Position, moved: list[Position]) -> None:
+        """Of the steps that change the covariance alone, where there are enough of them."""
+        model, variance = self._model(position)
+        others = {}
+        for each in moved:
+            other, factor = self._model(each)
+            if (other.transform, factor) == (model.transform, variance):
+                others[_key(each)] = other
+        if len(others) < self._likelihood.slopes_pay_from:
+            return
+        try:
+            own, near = self._likelihood.around(model, variance, list(others.values()))
+        except np.linalg.LinAlgError:
+            own, near = -np.inf, [-np.inf] * len(others)
+        self._known[_key(position)] = own + self._log_prior(model)
+        for (key, other), height in zip(others.items(), near):
+            self._known[key] = height + self._log_prior(other)
 
     def highest(self, models: Sequence[Model]) -> Model:
         return models[int(np.argmax(self.heights(list(map(self.position, models)))))]
@@ -177,23 +211,29 @@ class Surface:
 
     def climb(self, position: Position, precision: float) -> tuple[Position, bool]:
         names = list(self.bounds)
-        base = self.height(position)
-        if not names or base == -np.inf:
-            return position, not names
+        if not names:
+            return position, True
+        low, high = np.array(list(self.bounds.values())).T
+
+        def around(vector: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            steps = np.where(vector + _STEP > high, -_STEP, _STEP)
+            return np.array(self._heights_around(dict(zip(names, vector.tolist())), steps)), steps
+
+        start = np.array([position[name] for name in names])
+        base = around(start)[0][0]
+        if base == -np.inf:
+            return position, False
         # Per observation the surface has curvature near one, which suits the first step.
         weight = 6.0 / self._likelihood.count
-        high = np.array([self.bounds[name][1] for name in names])
 
         def with_slope(vector: np.ndarray) -> tuple[float, np.ndarray]:
-            steps = np.where(vector + _STEP > high, -_STEP, _STEP)
-            places = np.vstack([vector, vector + np.diag(steps)]).tolist()
-            heights = self.heights([dict(zip(names, place)) for place in places])
-            depths = np.minimum(weight * (base - np.array(heights)), 1e3)
+            heights, steps = around(vector)
+            depths = np.minimum(weight * (base - heights), 1e3)
             return float(depths[0]), (depths[1:] - depths[0]) / steps
 
         result = minimize(
             with_slope,
-            [position[name] for name in names],
+            start,
             jac=True,
             method="L-BFGS-B",
             bounds=list(self.bounds.values()),
@@ -205,7 +245,6 @@ class Surface:
             },
         )
         # A line search also gives up at the top, where differences are all rounding.
-        low = np.array([self.bounds[name][0] for name in names])
         slope = np.abs(np.clip(result.x - result.jac, low, high) - result.x).max()
         return dict(zip(names, result.x.tolist())), bool(result.success or slope < 5e-3)
 

@@ -1,4 +1,4 @@
-"""Covariances of many close targets in few terms.
+"""Kriging many close targets from few terms.
 
 Over a small block, the covariance with a distant sample is smooth, and a Chebyshev series gives it
 closely (as in Fong and Darve 2009). Only the samples nearby need theirs worked out at each target.
@@ -6,82 +6,160 @@ closely (as in Fong and Darve 2009). Only the samples nearby need theirs worked 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from .. import dense
+from .. import dense, triangular
 from ..models.covariance import Covariance, Points
+from ..models.families import FAMILIES
+from ..models.single import SingleCovariance
+from ..threads import slices
+from .system import MANY_TARGETS, Targets
+
+#: Covariances that are worked out in one step.
+_IN_CACHE = 150_000
+#: The share of a sum of squares that rounding may have taken from it.
+_ROUNDING = 1e-14
+#: The targets that lie farthest in these directions are also worked out in full, as a check.
+_WAYS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)], float)
 
 
+@dataclass(eq=False)
 class Series:
     """Of this `degree`, for samples beyond `near` times the block's longer half side from its edge.
 
     It may miss by the share `agreement` of a standard error. A block covers the ground of about
-    `samples` of them.
+    `samples` of them. With `single`, the work for each target is in single precision.
     """
 
-    def __init__(self, degree: int, near: float, agreement: float, samples: int) -> None:
-        self.degree = degree
-        self.near = near
-        self.agreement = agreement
-        self.samples = samples
+    degree: int
+    near: float
+    agreement: float
+    samples: int
+    single: bool = False
+
+    def __post_init__(self) -> None:
+        degree = self.degree
         axis = np.cos(np.pi * (np.arange(degree + 1) + 0.5) / (degree + 1))
         self.nodes = np.column_stack([np.repeat(axis, len(axis)), np.tile(axis, len(axis))])
         used = np.flatnonzero(np.add.outer(*2 * [np.arange(degree + 1)]) <= degree)
-        #: From values at the nodes to the coefficients of the terms, and back.
+        self.size = len(used)
+        #: From values at the nodes to the coefficients of the terms, and to what those leave out.
         self.from_nodes = np.kron(*2 * [np.linalg.inv(chebvander(axis, degree))])[used].T
-        self.to_nodes = np.kron(*2 * [chebvander(axis, degree)])[:, used]
+        to_nodes = np.kron(*2 * [chebvander(axis, degree)])[:, used]
+        self.left_out = np.eye(len(self.nodes)) - self.from_nodes @ to_nodes.T
+
+    def fill(self, terms: np.ndarray, within: np.ndarray) -> None:
+        """The first rows of `terms`, from the targets' two coordinates in −1 to 1."""
+        east, north = chebvander(within.astype(terms.dtype), self.degree).swapaxes(1, 2)
+        row = 0
+        for degree, factor in enumerate(east):
+            rows = self.degree + 1 - degree
+            np.multiply(north[:rows], factor, out=terms[row : row + rows])
+            row += rows
 
 
-#: The first is as good as the rounding of a raster, and the second takes half the time.
+#: As good as the rounding of a raster.
 EXACT = Series(11, 1.8, 2e-6, 5)
-QUICK = Series(6, 1.5, 3e-3, 8)
+#: The automatic model's: one that takes a quarter of that time, and one for where it misses.
+QUICK = Series(6, 1.0, 1e-2, 22, single=True)
+CLOSE = replace(EXACT, agreement=3e-3)
 
 
 @dataclass(frozen=True, eq=False)
-class Expansion:
-    """`mixing @ terms` has a row for each observation, and a column for each target."""
+class System:
+    """The kriging system Σ of all the `points`, with the W that makes WΣW′ the identity.
 
-    mixing: np.ndarray
-    terms: np.ndarray
-    #: What the series is fitted to: a column for each node, with zeros for the samples nearby.
-    at_nodes: np.ndarray
-    series: Series
+    W is in the precision of the series.
+    """
 
-    def misfit(self, weights: np.ndarray) -> float:
-        """The most that the series misses, at any node, of a weighted sum over the observations."""
-        sums = weights @ self.at_nodes
-        return float(np.abs(sums - self.series.to_nodes @ (sums @ self.series.from_nodes)).max())
+    covariance: Covariance
+    points: Points
+    whitener: np.ndarray
+    #: Σ⁻¹ times the residual values, in the first `values` columns, and times the design.
+    duals: np.ndarray
+    values: int
 
 
-def expand(
-    covariance: Covariance, points: Points, targets: Points, metric: np.ndarray, series: Series
-) -> Expansion | None:
-    """For targets of one variable, and on no sample. None where it would save little."""
+def may_expand(covariance: Covariance, targets: Targets) -> bool:
+    """Families that end at their range have a kink there, which no series follows."""
+    families = [FAMILIES[structure.family] for structure, _ in covariance.terms]
+    return (
+        len(targets) >= MANY_TARGETS
+        and len(targets.variables) == 1
+        and targets.offsets is None
+        and targets.further is None
+        and targets.site.max() < 0
+        and bool(families)
+        and not any(family.compact for family in families)
+    )
+
+
+def by_series(
+    system: System, targets: Points, variance: float, series: Series
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """The duals times the covariances c of a block of targets of this `variance`, and c′Σ⁻¹c.
+
+    None where little would be saved, and unless the series fits its nodes and agrees with the full
+    sums at the block's edges.
+    """
+    points = system.points
+    metric = system.covariance.terms[0][0].metric
     places = metric.T @ targets.xy.T
     low, high = places.min(axis=1), places.max(axis=1)
-    centre, half = (low + high) / 2, np.maximum(high - low, 1e-3 * (high - low).max()) / 2
+    centre = (low + high) / 2
+    half = np.maximum(high - low, 1e-3 * (high - low).max()) / 2
     gaps = np.maximum(np.abs(points.xy @ metric - centre) - half, 0)
     near = np.flatnonzero(np.hypot(*gaps.T) < series.near * half.max())
-    count = series.from_nodes.shape[1]
-    if not half.all() or count + len(near) > 1.1 * len(points):
+    if not half.all() or series.size + len(near) > 1.1 * len(points):
         return None
+    covariance = SingleCovariance(system.covariance) if series.single else system.covariance
     nodes = (centre + half * series.nodes) @ np.linalg.inv(metric)
     alike = targets[np.zeros(len(nodes), np.intp)]
-    at_nodes = covariance.signal(points, Points(nodes, alike.variable, alike.site))
+    at_nodes = covariance.signal(points, replace(alike, xy=nodes)).astype(float, copy=False)
     at_nodes[near] = 0
-    mixing = np.zeros((len(points), count + len(near)))
-    mixing[:, :count] = dense.product(at_nodes, series.from_nodes)
-    mixing[near, count + np.arange(len(near))] = 1
-    within = (places - centre[:, None]) / half[:, None]
-    east, north = chebvander(within, series.degree).swapaxes(1, 2)
-    terms = np.empty((count + len(near), len(targets)))
-    row = 0
-    for degree, factor in enumerate(east):
-        rows = series.degree + 1 - degree
-        np.multiply(north[:rows], factor, out=terms[row : row + rows])
-        row += rows
-    terms[count:] = covariance.signal(points[near], targets)
-    return Expansion(mixing, terms, at_nodes, series)
+    edges = (_WAYS @ places).argmax(axis=1)
+    at_edges = system.covariance.signal(points, targets[edges])
+
+    # One pass over W serves the check and the polynomials.
+    columns = np.hstack([at_edges, dense.product(at_nodes, series.from_nodes)])
+    full, mixing = np.hsplit(dense.product(system.duals.T, columns), [len(edges)])
+    columns = columns.astype(system.whitener.dtype, copy=False)
+    triangular.multiply(system.whitener[None], columns[None])
+    whitened_edges, whitened = np.hsplit(columns, [len(edges)])
+    mixing = np.hstack([mixing, system.duals[near].T])
+    whitened = np.hstack([whitened, system.whitener.take(near, axis=1)]).astype(float, copy=False)
+
+    # A column for each target: the polynomials, and the covariances of the samples nearby.
+    terms = np.empty((mixing.shape[1], len(targets)), columns.dtype)
+    series.fill(terms, (places - centre[:, None]) / half[:, None])
+    for part in slices(len(targets), _IN_CACHE // len(near)) if len(near) else ():
+        terms[series.size :, part] = covariance.signal(points[near], targets[part])
+    products = dense.product(mixing.astype(terms.dtype), terms)
+    explained = _squared_lengths(whitened, terms)
+
+    rest = variance - (whitened_edges**2).sum(axis=0)
+    allowed = series.agreement**2 * rest
+    values = slice(system.values)
+    misfit = dense.product(system.duals.T[values], at_nodes) @ series.left_out
+    close = (products[values, edges] - full[values]) ** 2 <= allowed
+    sure = np.abs(variance - explained[edges] - rest) <= series.agreement * rest
+    smooth = (misfit**2).max() <= np.median(allowed)
+    return (products, explained) if smooth and close.all() and sure.all() else None
+
+
+def _squared_lengths(matrix: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Of the tall `matrix` times each of the columns, which are used up."""
+    form = dense.product(matrix.T, matrix)
+    # The polynomials may depend on each other, or be nothing where no sample is in range.
+    diagonal = np.einsum("ii->i", form)
+    diagonal += _ROUNDING * diagonal + np.finfo(float).tiny
+    try:
+        # Factorised from its far corner, the form is R′R with R lower triangular.
+        root = dense.cholesky(form[::-1, ::-1])[::-1, ::-1].T
+    except np.linalg.LinAlgError:
+        return np.full(columns.shape[1], np.nan)
+    triangular.multiply(np.ascontiguousarray(root, columns.dtype)[None], columns[None])
+    return np.einsum("km,km->m", columns, columns)

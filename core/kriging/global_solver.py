@@ -9,22 +9,23 @@ import numpy as np
 
 from .. import dense, triangular
 from ..models.covariance import Covariance, Points
-from ..models.families import FAMILIES
+from ..models.single import OWN_SHARE, SingleCovariance
 from ..progress import Progress
 from ..threads import parallel, slices
 from ..variograms.pairs import compact_groups
-from .far_field import EXACT, Series, expand
+from .far_field import CLOSE, EXACT, QUICK, Series, System, by_series, may_expand
 from .system import Estimate, Observations, Targets, column_gram, gram, times
 
 _PANEL = 128
+_NEGLIGIBLE = 1e-10
 #: Observations out of range are skipped where less than this share is in range.
 _SPARSE = 0.8
 _BLOCK, _IN_CACHE = 700_000, 100_000
 #: Where `far_field` pays.
-_MANY_TARGETS, _MANY_SAMPLES, _MOST_SAMPLES = 20_000, 90, 2500
+_MANY_SAMPLES = 90
+_MOST_SAMPLES = 2500
 #: The fewest and the most targets in one of its blocks.
 _BLOCKS = (800, 8000)
-_WAYS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)], float)
 
 
 class GlobalSolver:
@@ -34,10 +35,10 @@ class GlobalSolver:
     """
 
     def __init__(
-        self, covariance: Covariance, observations: Observations, series: Series = EXACT
+        self, covariance: Covariance, observations: Observations, quick: bool = False
     ) -> None:
         self._covariance, self._observations = covariance, observations
-        self._series = series
+        self._quick = quick
         points, count = observations.points, len(observations)
         matrix = np.zeros((count, count))
         for part in slices(count, _IN_CACHE // count):
@@ -67,20 +68,23 @@ class GlobalSolver:
         own = targets.own_covariance(self._covariance)
         points = self._observations.points
         size = max(64, _BLOCK // len(points) // len(own))
-        metric, smooth = np.eye(2), self._may_expand(targets)
+        metric = np.eye(2)
+        smooth = may_expand(self._covariance, targets)
+        smooth = smooth and _MANY_SAMPLES <= len(points) <= _MOST_SAMPLES
         if smooth:
             metric = self._covariance.terms[0][0].metric
-            within = (points.xy >= targets.xy.min(axis=0)) & (points.xy <= targets.xy.max(axis=0))
-            size = int(
-                np.clip(
-                    self._series.samples * len(targets) / (1 + within.all(axis=1).sum()), *_BLOCKS
-                )
-            )
+            low, high = np.transpose([(axis.min(), axis.max()) for axis in targets.xy.T])
+            within = (points.xy >= low) & (points.xy <= high)
+            to_each = len(targets) / (1 + within.all(axis=1).sum())
+            size = int(np.clip(self._series[0].samples * to_each, *_BLOCKS))
         parts = compact_groups(targets.xy @ metric if smooth else targets.xy, size)
 
         def work(part: np.ndarray) -> Estimate:
-            found = self._by_series(targets.take(part), own, metric) if smooth else None
-            return found or self._directly(targets, part, own)
+            for series in self._series if smooth else ():
+                found = self._by_series(targets.take(part), own, series)
+                if found is not None:
+                    return found
+            return self._directly(targets, part, own)
 
         for estimate, part in zip(parallel(work, parts, progress), parts):
             result.put(part, estimate)
@@ -96,41 +100,31 @@ class GlobalSolver:
             cross[rows] = targets.covariance_from(self._covariance, points[near[rows]], part)
         return self.solve_for(cross, targets.design[part], own, near)
 
-    def _may_expand(self, targets: Targets) -> bool:
-        """Families that end at their range have a kink there, which no series follows."""
-        families = [FAMILIES[structure.family] for structure, _ in self._covariance.terms]
-        return (
-            len(targets) >= _MANY_TARGETS
-            and _MANY_SAMPLES <= len(self._observations) <= _MOST_SAMPLES
-            and len(targets.variables) == 1
-            and targets.offsets is None
-            and targets.further is None
-            and targets.site.max() < 0
-            and bool(families)
-            and not any(family.compact for family in families)
-        )
+    @cached_property
+    def _series(self) -> list[Series]:
+        """Each is tried on a block of many targets, until one is close enough."""
+        if not self._quick:
+            return [EXACT]
+        own_share = 1 / (self._precisions.max() * self._covariance.total.max())
+        safe = SingleCovariance.serves(self._covariance) and own_share > OWN_SHARE
+        return [QUICK, CLOSE] if safe else [CLOSE]
 
-    def _by_series(self, targets: Targets, own: np.ndarray, metric: np.ndarray) -> Estimate | None:
-        """None unless it agrees with the direct way at the block's edges, and fits its nodes."""
+    @cached_property
+    def _single_whitener(self) -> np.ndarray:
+        # Entries too small to count would become subnormal numbers, which are very slow.
+        least = _NEGLIGIBLE * self._whitener.diagonal().min()
+        return np.where(np.abs(self._whitener) < least, 0, self._whitener).astype(np.float32)
+
+    def _by_series(self, targets: Targets, own: np.ndarray, series: Series) -> Estimate | None:
+        points = self._observations.points
+        whitener = self._single_whitener if series.single else self._whitener
+        system = System(self._covariance, points, whitener, self._duals, self._width)
         places = Points(targets.xy, targets.variables.repeat(len(targets)), targets.site)
-        series = expand(self._covariance, self._observations.points, places, metric, self._series)
-        if series is None:
+        found = by_series(system, places, own[0, 0], series)
+        if found is None:
             return None
-        whitened = triangular.multiply(self._whitener[None], series.mixing.copy()[None])[0]
-        forms = np.vstack(
-            [dense.product(whitened.T, whitened), dense.product(self._duals.T, series.mixing)]
-        )
-        mixed, products = np.split(dense.product(forms, series.terms), [len(series.terms)])
-        explained = np.einsum("km,km->m", mixed, series.terms)[:, None, None]
-        found = self._estimate(products, explained, targets.design, own)
-        edges = (_WAYS @ (targets.xy @ metric).T).argmax(axis=1)
-        exact = self._directly(targets, edges, own)
-        variance = exact.covariance[:, 0]
-        agreement = self._series.agreement
-        close = (found.mean[edges] - exact.mean) ** 2 <= agreement**2 * variance
-        alike = np.abs(found.covariance[edges, 0] - variance) <= agreement * variance
-        smooth = series.misfit(self._duals[:, 0]) ** 2 <= agreement**2 * variance.max()
-        return found if smooth and close.all() and alike.all() else None
+        products, explained = found
+        return self._estimate(products, explained.reshape(-1, 1, 1), targets.design, own)
 
     def solve_for(
         self, cross: np.ndarray, design: np.ndarray, own: np.ndarray, near: np.ndarray

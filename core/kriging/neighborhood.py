@@ -12,7 +12,6 @@ from .. import limits
 from ..errors import GeostatError, require_between
 from ..models.covariance import Covariance
 from ..threads import single_blas_thread
-from .far_field import EXACT, QUICK
 from .global_solver import GlobalSolver
 from .local_mean import LocalMean
 from .local_solver import LocalSolver
@@ -54,13 +53,13 @@ def make_solver(
     with solvable():
         if everything:
             with single_blas_thread() if count <= GLOBAL_UP_TO else nullcontext():
-                series = QUICK if quick and not neighbors else EXACT
-                return GlobalSolver(covariance, observations, series), tr("all samples")
+                solver = GlobalSolver(covariance, observations, quick and not neighbors)
+                return solver, tr("all samples")
         mean = LocalMean(covariance, observations, neighbors > 0)
     search = Search(observations.points, covariance.search_metric(spacing))
     parts = covariance, observations, mean, search
     if not neighbors:
-        return PatchSolver(*parts), tr("automatic, in overlapping patches")
+        return PatchSolver(*parts, quick), tr("automatic, in overlapping patches")
     return LocalSolver(*parts, neighbors), tr("the {count} nearest samples", count=neighbors)
 
 

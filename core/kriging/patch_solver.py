@@ -11,7 +11,7 @@ from scipy.sparse import csc_matrix
 
 from .. import dense, triangular
 from ..models.covariance import Covariance, Points
-from ..models.single import SingleCovariance
+from ..models.single import OWN_SHARE, SingleCovariance
 from ..progress import Progress
 from ..threads import parallel, slices
 from ..variograms.pairs import compact_groups
@@ -19,16 +19,16 @@ from .local_mean import LocalMean
 from .local_solver import LocalSolver
 from .patches import Patches
 from .search import Search
-from .system import Estimate, Observations, Targets, column_gram
+from .system import MANY_TARGETS, Estimate, Observations, Targets, column_gram
 
 #: Leaving samples out needs a system for each, so it uses this many nearest instead.
 LEAVE_OUT_NEIGHBORS = 48
 #: Patches and targets in a job, and covariances in a step. Larger ones keep threads from waiting for
 #: each other, and their memory hardly counts beside that of very many samples.
 _SIZES, _LARGER_SIZES, _LARGER_FROM = (72, 20_000, 300_000), (128, 20_000, 400_000), 500_000
-#: From this many samples on, patches are solved in single precision where that is safe: where each
-#: sample keeps this share of the variance, given the others.
-SINGLE_FROM, _OWN_SHARE = 100_000, 3e-3
+#: From this many samples on, and for a quick map, patches are solved in single precision where that
+#: is safe.
+SINGLE_FROM = 100_000
 
 
 class PatchSolver:
@@ -38,6 +38,7 @@ class PatchSolver:
         observations: Observations,
         mean: LocalMean,
         search: Search,
+        quick: bool = False,
     ) -> None:
         self._covariance, self._points, self._mean = covariance, observations.points, mean
         self._search = search
@@ -45,11 +46,7 @@ class PatchSolver:
         self._patches: Patches | None = None
         sizes = _LARGER_SIZES if len(observations) >= _LARGER_FROM else _SIZES
         self._most_patches, self._most_targets, self._stack = sizes
-        self._single = None
-        # Far from one, squares would leave the range of single precision.
-        moderate = all(1e-9 < v < 1e12 for v in covariance.total.diagonal())
-        if len(observations) >= SINGLE_FROM and moderate and covariance.in_single_precision:
-            self._single = SingleCovariance(covariance)
+        self._quick = quick
 
     @property
     def posterior(self) -> tuple[np.ndarray, np.ndarray]:
@@ -58,7 +55,7 @@ class PatchSolver:
     def with_values(self, observations: Observations) -> PatchSolver:
         """For other values at the same sites. It keeps the search tree and the patches."""
         mean = LocalMean(self._covariance, observations, False)
-        other = PatchSolver(self._covariance, observations, mean, self._search)
+        other = PatchSolver(self._covariance, observations, mean, self._search, self._quick)
         other._patches = self._patches
         return other
 
@@ -72,6 +69,8 @@ class PatchSolver:
         patches = self._patches
         placed = patches.place(targets.xy)
         own = targets.own_covariance(self._covariance)
+        large = len(self._points) >= SINGLE_FROM or (self._quick and len(targets) >= MANY_TARGETS)
+        single = large and SingleCovariance.serves(self._covariance)
 
         def work(group: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             """The targets around these patches, with the sums of weights and weighted results."""
@@ -83,9 +82,9 @@ class PatchSolver:
             if not len(patch):
                 return rows, np.zeros((len(rows), sums.shape[1]))
             counts, held = np.bincount(patch, minlength=len(group)), rows[member]
-            estimate = self._solve_patches(
-                targets.take(held), counts[counts > 0], patches.neighbors(group[counts > 0]), own
-            )
+            neighbors = patches.neighbors(group[counts > 0])
+            counts = counts[counts > 0]
+            estimate = self._solve_patches(targets.take(held), counts, neighbors, own, single)
             blend = csc_matrix((weights, member, np.arange(len(held) + 1)), (len(rows), len(held)))
             return rows, blend @ np.column_stack([np.ones(len(held)), estimate.flat])
 
@@ -111,19 +110,25 @@ class PatchSolver:
             return self._search
         return Search(replace(self._points, further=None), self._search.metric)
 
-    def _factors(self, points: Points) -> tuple[Covariance, np.ndarray]:
+    def _factors(self, points: Points, single: bool) -> tuple[Covariance, np.ndarray]:
         """Of a stack of patches, with the covariance in the precision that they have."""
-        if self._single is not None:
-            matrices = self._single.among(points).astype(np.float32, copy=False)
-            least = _OWN_SHARE * np.einsum("...ii->...i", matrices)
+        if single:
+            covariance = SingleCovariance(self._covariance)
+            matrices = covariance.among(points).astype(np.float32, copy=False)
+            least = OWN_SHARE * np.einsum("...ii->...i", matrices)
             with suppress(np.linalg.LinAlgError):
                 roots = triangular.factorize(matrices, mirrored=True)
                 if (np.einsum("...ii->...i", roots) ** 2 > least).all():
-                    return self._single, roots
+                    return covariance, roots
         return self._covariance, triangular.factorize(self._covariance.among(points), mirrored=True)
 
     def _solve_patches(
-        self, targets: Targets, counts: np.ndarray, neighbors: np.ndarray, own: np.ndarray
+        self,
+        targets: Targets,
+        counts: np.ndarray,
+        neighbors: np.ndarray,
+        own: np.ndarray,
+        single: bool,
     ) -> Estimate:
         """`targets` are those of the first patch, then those of the second, and so on.
 
@@ -142,7 +147,7 @@ class PatchSolver:
                 waiting, [max(1, self._stack // size // max(size, most * variables))]
             )
             points = self._points[neighbors[stack]]
-            covariance, roots = self._factors(points)
+            covariance, roots = self._factors(points, single)
             columns = self._mean.columns(neighbors[stack]).swapaxes(1, 2)
             for part in slices(most, self._stack // (size * variables)):
                 # Patches with fewer targets repeat their last. Spare ones make room for the

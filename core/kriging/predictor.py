@@ -94,6 +94,8 @@ class Kriging:
         self.origin = np.median(samples.xy[:: 1 + len(samples) // 20_000], axis=0)
         self.peaks = Peaks(samples, model, self.origin)
         self.known_mean = model.trend.mean or 0.0
+        #: The rows that were left out first, which the scaling of errors does, and their results.
+        self._first_left_out: tuple[np.ndarray, Estimate] | None = None
         self.covariance, self.observations = self._system()
         self.solver, self.neighborhood = make_solver(
             self.covariance, self.observations, self.neighbors, samples.spacing, model.adaptive
@@ -199,7 +201,7 @@ class Kriging:
         hidden = self._hidden()
         with solvable():
             if track is None and not radius.any():
-                estimate = self.solver.leave_out(targets, hidden, progress)
+                estimate = self._left_out(rows, targets, progress)
             elif self.terms.learnt and isinstance(self.solver, GlobalSolver):
                 # What the hidden neighbours have taught about the covariates must go with them.
                 groups = hidden_groups(self.observations.points, rows, hidden, radius, track)
@@ -215,6 +217,19 @@ class Kriging:
         rough = self.roughness
         local = rough.at_hidden(targets.coordinates, variance, radius, along) if rough else None
         return self.prediction(estimate, local)
+
+    def _left_out(self, rows: np.ndarray, targets: Targets, progress: Progress) -> Estimate:
+        """One at a time. A check need not repeat the work of scaling the errors."""
+        if self._first_left_out is not None:
+            known, estimate = self._first_left_out
+            places = np.searchsorted(known, rows).clip(max=len(known) - 1)
+            if np.array_equal(known[places], rows):
+                return estimate.take(places)
+        estimate = self.solver.leave_out(targets, self._hidden(), progress)
+        if self._first_left_out is None and self.model.adaptive and len(rows):
+            order = np.argsort(rows)
+            self._first_left_out = rows[order], estimate.take(order)
+        return estimate
 
     def model_variance(self, rows: np.ndarray, xy: np.ndarray, radius: np.ndarray) -> float:
         """The mean kriging variance at places with these samples' covariates, and none within `radius`."""
@@ -249,7 +264,9 @@ class Kriging:
 
     def _targets_at(self, xy: np.ndarray, design: np.ndarray) -> Targets:
         further = self.samples.further_at(xy)
-        return Targets(xy - self.origin, design, np.full(len(xy), -1), further=further)
+        # By rows, or every `take` of a few would first copy them all.
+        centred = np.subtract(xy, self.origin, order="C")
+        return Targets(centred, design, np.full(len(xy), -1), further=further)
 
     def prediction(self, estimate: Estimate, roughness: np.ndarray | None = None) -> Prediction:
         """From what a solver gave."""

@@ -12,6 +12,9 @@ from ..data.space import joined
 from ..models.covariance import Covariance, Points
 from ..progress import Progress
 
+#: From this many targets on, a solver takes the short cuts that suit a map.
+MANY_TARGETS = 20_000
+
 
 @dataclass(frozen=True, eq=False)
 class Observations:
@@ -156,6 +159,9 @@ class Estimate:
     def flat(self) -> np.ndarray:
         """All of it, in a row for each target."""
         return np.hstack([self.mean, self.covariance.reshape(len(self.mean), -1), self.lagrange])
+
+    def take(self, rows: np.ndarray) -> Estimate:
+        return Estimate(self.mean[rows], self.covariance[rows], self.lagrange[rows])
 
     def put(self, index: np.ndarray | slice, part: Estimate) -> None:
         self.mean[index], self.covariance[index] = part.mean, part.covariance

@@ -90,24 +90,25 @@ class Covariance:
 
     def signal(self, a: Points, b: Points) -> np.ndarray:
         """The covariance without the nugget, which is continuous in space."""
-        result = None
-        measured = None
-        u = np.empty(0)
-        detour = (
-            None if a.further is None or b.further is None else _distances(a.further, b.further)
-        )
-        for (structure, sill), offset, metric in zip(self.terms, self._offsets, self._metrics):
-            if measured and (measured.azimuth, measured.ratio) == (
-                structure.azimuth,
-                structure.ratio,
-            ):
+        if not self.terms:
+            return np.zeros((*a.site.shape, b.site.shape[-1]))
+        return self._summed(self._lags(a.xy, b.xy, self._metrics[0]), a, b)
+
+    def _summed(self, u: np.ndarray, a: Points, b: Points) -> np.ndarray:
+        """From the lags in the first structure's metric, which are used up."""
+        detour = None
+        if a.further is not None and b.further is not None:
+            detour = _distances(a.further, b.further)
+        measured, sill = self.terms[0]
+        result = self._term(measured, u, detour, self._offsets[0], _pick(sill, a, b))
+        for index, (structure, sill) in enumerate(self.terms[1:], 1):
+            if (measured.azimuth, measured.ratio) == (structure.azimuth, structure.ratio):
                 u *= float(measured.scale / structure.scale)
             else:
-                u = self._lags(a.xy, b.xy, metric)
+                u = self._lags(a.xy, b.xy, self._metrics[index])
             measured = structure
-            term = self._term(structure, u, detour, offset, _pick(sill, a, b))
-            result = term if result is None else np.add(result, term, out=result)
-        return np.zeros((*a.site.shape, b.site.shape[-1])) if result is None else result
+            result += self._term(structure, u, detour, self._offsets[index], _pick(sill, a, b))
+        return result
 
     def between(self, a: Points, b: Points) -> np.ndarray:
         result = self.signal(a, b)

@@ -1,4 +1,4 @@
-"""Covariances in single precision, for the patches of very many samples."""
+"""Covariances in single precision, for large maps."""
 
 from __future__ import annotations
 
@@ -6,18 +6,20 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial import Chebyshev, Polynomial
+from numpy.polynomial import chebyshev
 
 from .. import dense
-from .covariance import Covariance
+from .covariance import Covariance, Points
 from .model import Structure
 
+#: Single precision is safe where each sample keeps this share of the variance, given the others.
+OWN_SHARE = 3e-3
 #: Takes (x, y, x² + y², 1) to (−2x, −2y, 1, x² + y²).
 _PAIRING = np.array([(-2.0, 0, 0, 0), (0, -2, 0, 0), (0, 0, 0, 1), (0, 0, 1, 0)])
-#: A polynomial of a higher degree takes as long as an exponential.
-_DEGREE = 6
-#: Half the step between single-precision numbers just below one.
-_ROUNDING = 2.0**-25
+#: For each structure. A polynomial of a higher degree takes as long as its formula.
+_DEGREE = 8
+#: The step between single-precision numbers just above one.
+_ROUNDING = 2.0**-23
 
 
 class SingleCovariance(Covariance):
@@ -27,6 +29,12 @@ class SingleCovariance(Covariance):
         vars(self).update(vars(covariance))
         # Too small to count, but it keeps out subnormal numbers, which are very slow.
         self._floor = 1e-8 * float(covariance.total.diagonal().min())
+
+    @staticmethod
+    def serves(covariance: Covariance) -> bool:
+        """Whether it can stand in. Far from one, squares would leave the range of single precision."""
+        moderate = all(1e-9 < variance < 1e12 for variance in covariance.total.diagonal())
+        return moderate and covariance.in_single_precision
 
     def _lags(self, a: np.ndarray, b: np.ndarray, metric: np.ndarray) -> np.ndarray:
         """From |a|² + |b|² − 2a·b, as one product."""
@@ -40,6 +48,27 @@ class SingleCovariance(Covariance):
         squares = dense.product(left, terms[..., -b.shape[-2] :]).astype(np.float32)
         return np.sqrt(squares, out=squares)
 
+    def signal(self, a: Points, b: Points) -> np.ndarray:
+        """Over the short distances in a patch, one polynomial is as exact as all the formulas."""
+        structures = tuple(structure for structure, _ in self.terms)
+        axes = {(structure.azimuth, structure.ratio) for structure in structures}
+        if self.variables > 1 or len(axes) != 1 or a.further is not None or any(self._offsets):
+            return super().signal(a, b)
+        u = self._lags(a.xy, b.xy, self._metrics[0])
+        reach = _rounded_up(float(u.max()))
+        sills = tuple(float(sill[0, 0]) for _, sill in self.terms)
+        coefficients = _polynomial(structures, sills, reach)
+        if not coefficients:
+            return self._summed(u, a, b)
+        u *= 2 / reach
+        u -= 1
+        result = u * coefficients[-1]
+        for coefficient in coefficients[-2:0:-1]:
+            result += coefficient
+            result *= u
+        result += coefficients[0] + self._floor
+        return result
+
     def _term(
         self,
         structure: Structure,
@@ -48,34 +77,34 @@ class SingleCovariance(Covariance):
         offset: float,
         sill: np.ndarray | float,
     ) -> np.ndarray:
-        """A patch is mostly far smaller than the range, and there a short polynomial is as exact."""
-        reach = 2 ** (math.ceil(4 * math.log2(max(float(u.max()), 1e-6))) / 4)
-        coefficients = _polynomial(Structure(structure.family, 1.0, 1.0, structure.shape), reach)
-        if not coefficients or detour is not None:
-            term = super()._term(structure, u, detour, offset, sill)
-            return np.add(term, self._floor, out=term)
-        factor = sill if isinstance(sill, float) else 1.0
-        term = u * (factor * coefficients[-1])
-        for coefficient in coefficients[-2:0:-1]:
-            term += factor * coefficient
-            term *= u
-        if isinstance(sill, float):
-            term += sill * (coefficients[0] + offset) + self._floor
-        else:
-            term += coefficients[0] + offset
-            term *= sill
-            term += self._floor
-        return term
+        term = super()._term(structure, u, detour, offset, sill)
+        return np.add(term, self._floor, out=term)
+
+
+def _rounded_up(reach: float) -> float:
+    """To one of few values, so that their polynomials are found once."""
+    return float(2 ** (math.ceil(4 * math.log2(max(reach, 1e-6))) / 4))
 
 
 @lru_cache(maxsize=256)
-def _polynomial(structure: Structure, reach: float) -> tuple[float, ...]:
-    """The fewest coefficients that give the correlation up to `reach` within rounding, if any do."""
-    probes = reach * np.r_[np.linspace(0, 1, 200), np.geomspace(1e-6, 1e-2, 20)]
-    exact = structure.correlation(probes)
-    for degree in range(1, _DEGREE + 1):
-        series = Chebyshev.interpolate(structure.correlation, degree, [0, reach])
-        if np.abs(series(probes) - exact).max() < _ROUNDING:
-            coefficients = series.convert(kind=Polynomial).coef
+def _polynomial(
+    structures: tuple[Structure, ...], sills: tuple[float, ...], reach: float
+) -> tuple[float, ...]:
+    """The fewest coefficients that give the covariance within rounding, if any do.
+
+    From −1 to 1, the variable spans the lags up to `reach` times the first structure's scale.
+    """
+
+    def covariance(t: np.ndarray) -> np.ndarray:
+        distance = (t + 1) / 2 * reach * structures[0].scale
+        parts = (sill * s.correlation(distance / s.scale) for s, sill in zip(structures, sills))
+        return np.sum(list(parts), axis=0)
+
+    probes = 2 * np.r_[np.linspace(0, 1, 200), np.geomspace(1e-6, 1e-2, 20)] - 1
+    exact = covariance(probes)
+    for degree in range(1, _DEGREE * len(structures) + 1):
+        series = chebyshev.chebinterpolate(covariance, degree)
+        if np.abs(chebyshev.chebval(probes, series) - exact).max() < _ROUNDING * sum(sills):
+            coefficients = chebyshev.cheb2poly(series)
             return tuple(np.pad(coefficients, (0, degree + 1 - len(coefficients))).tolist())
     return ()
