@@ -8,6 +8,7 @@ import zlib
 from typing import Any, Callable
 
 from ...i18n import show, tr
+from .layout import arrange
 
 Axes = Any
 #: Draws one panel.
@@ -63,11 +64,9 @@ def draw(
     height: float = 3.3,
     width: float = 8.0,
     dpi: int = 125,
-    even: bool = False,
 ) -> bytes:
     """The panels side by side, or in rows of `columns`, as a PNG. `height` is that of a row.
 
-    `even` gives them fixed margins, which suits maps and is much quicker than fitting many.
     It is empty where matplotlib is missing, as on some macOS builds of QGIS.
     """
     columns = min(columns or len(panels), len(panels))
@@ -79,14 +78,11 @@ def draw(
             from matplotlib.image import imsave
         except ImportError:
             return b""
-        figure = Figure(
-            figsize=(width, height * rows), dpi=dpi, facecolor="white", constrained_layout=not even
-        )
-        if even:
-            figure.subplots_adjust(0.01, 0.02 / rows, 0.95, 1 - 0.12 / rows, 0.2, 0.18)
+        figure = Figure(figsize=(width, height * rows), dpi=dpi, facecolor="white")
         canvas = FigureCanvasAgg(figure)
         for index, panel in enumerate(panels):
             panel(figure.add_subplot(rows, columns, index + 1))
+        arrange(figure, columns)
         canvas.draw()  # `savefig` would draw it twice.
     data = io.BytesIO()
     packing = {"compress_level": 1, "compress_type": zlib.Z_RLE}

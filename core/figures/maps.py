@@ -32,8 +32,10 @@ def map_height(bounds: tuple[float, ...], panels: int = 2) -> float:
 
 
 #: Characters in a line of a map's title.
-TITLE_WIDTH = 36
+_TITLE_WIDTH = 36
 _THUMBNAIL_CELLS = 300
+#: Values that differ by less than this share of their size are the same.
+_FLAT = 1e-9
 _SCALES = {"probability": CHANCES, "certainty": CHANCES, COMPASS: BEARINGS}
 
 
@@ -50,11 +52,10 @@ def raster(
     west, south, east, north = grid.bounds
     scale = scale or _SCALES.get(kind) or summary.scale
     colors = {"cmap": color_map(kind), "vmin": 0, "vmax": 1}
+    # Coloured beforehand, an image is resampled in half the time.
+    pixels = colors["cmap"](scale.places(summary.preview), bytes=True)
     image = axes.imshow(
-        scale.places(summary.preview),
-        extent=(west, east, south, north),
-        interpolation="nearest",
-        **colors,
+        pixels, extent=(west, east, south, north), interpolation="nearest", **colors
     )
     if samples is not None and len(samples) <= MOST_SAMPLES and samples.crs == grid.crs:
         fill = (
@@ -74,23 +75,9 @@ def raster(
 def thumbnail(
     axes: Axes, grid: Grid, values: np.ndarray, kind: str, title: str, scale: Scale
 ) -> None:
-    """One of many. Its legend is painted beside it, as a colour bar takes longer than the map."""
-    (west, south, east, north), paint = grid.bounds, color_map(kind)
-    stride, height = 1 + max(values.shape) // _THUMBNAIL_CELLS, north - south
-    pixels = paint(scale.places(values[::stride, ::stride]), bytes=True)
-    axes.imshow(pixels, extent=(west, east, south, north), interpolation="nearest")
-    frame(axes, title, grid.crs.unit)
-    if grid.crs.geographic:
-        axes.set_aspect(1 / np.cos(np.radians(south + height / 2)))
-    side, middle = max(east - west, height), south + height / 2
-    left, low, high = east + 0.04 * side, middle - 0.35 * side, middle + 0.35 * side
-    bottom, top = axes.get_ylim()
-    ramp = paint(np.linspace(1, 0, 128)[:, None], bytes=True)
-    axes.imshow(ramp, extent=(left, left + 0.04 * side, low, high), aspect=axes.get_aspect())
-    for place, text in zip(np.linspace(low, high, len(scale.labels)), scale.labels):
-        axes.text(left + 0.06 * side, place, text, fontsize=8, va="center")
-    axes.set_xlim(west, east + 0.25 * side)
-    axes.set_ylim(min(bottom, low), max(top, high))
+    """One of many, from few of its cells."""
+    stride = 1 + max(values.shape) // _THUMBNAIL_CELLS
+    raster(axes, grid, Summary(values[::stride, ::stride], stride), kind, title, scale=scale)
 
 
 def color_map(kind: str) -> Any:
@@ -173,26 +160,36 @@ def dot_size(count: int) -> float:
     return float(np.clip(9000 / max(count, 1), 2, 24))
 
 
-def color_bar(axes: Axes, mappable: object) -> Any:
-    bar = axes.figure.colorbar(mappable, ax=axes, shrink=0.75, aspect=25)
-    bar.ax.tick_params(labelsize=8)
-    bar.ax.yaxis.set_major_formatter(tick_text)
-    bar.outline.set_visible(False)
-    axes.set_anchor("C")
-    return bar
+def color_bar(axes: Axes, mappable: Any) -> None:
+    """With round labels, for colours that are evenly spaced over the values."""
+    from matplotlib.ticker import MaxNLocator
+
+    from .bar import ColorBar
+
+    mappable.autoscale_None()
+    low, high = (float(limit or 0) for limit in mappable.get_clim())
+    if not high - low > _FLAT * abs(high):
+        margin = abs(high) / 10 or 1.0
+        low, high = low - margin, high + margin
+        mappable.set_clim(low, high)
+    ticks = MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+    places = (ticks - low) / (high - low)
+    inside = np.abs(places - 0.5) <= 0.5 + _FLAT
+    ColorBar(axes, mappable.cmap, places[inside], list(map(tick_text, ticks[inside])))
 
 
-def labelled_bar(axes: Axes, mappable: object, scale: Scale) -> None:
-    bar = color_bar(axes, mappable)
-    bar.set_ticks(np.linspace(0, 1, len(scale.stops)))
-    bar.set_ticklabels(scale.labels)
+def labelled_bar(axes: Axes, mappable: Any, scale: Scale) -> None:
+    """For colours that stand for places along a scale."""
+    from .bar import ColorBar
+
+    ColorBar(axes, mappable.cmap, np.linspace(0, 1, len(scale.stops)).tolist(), scale.labels)
 
 
 def frame(axes: Axes, title: str, unit: str) -> None:
     """North is up, and a scale bar takes the place of the axes."""
     axes.set_aspect("equal")
     # With a height given, matplotlib does not lay out the hidden ticks to find one.
-    axes.set_title(plain(textwrap.fill(title, TITLE_WIDTH)), fontsize=10, y=1.0)
+    axes.set_title(plain(textwrap.fill(title, _TITLE_WIDTH)), fontsize=10, y=1.0)
     axes.set_axis_off()
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     length, drop = round_down((east - west) / 3), 0.04 * max(east - west, north - south)

@@ -8,14 +8,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .. import dense
 from .covariance import Covariance, Points
 from .model import Structure
 
 #: Single precision is safe where each sample keeps this share of the variance, given the others.
 OWN_SHARE = 3e-3
-#: Takes (x, y, x² + y², 1) to (−2x, −2y, 1, x² + y²).
-_PAIRING = np.array([(-2.0, 0, 0, 0), (0, -2, 0, 0), (0, 0, 0, 1), (0, 0, 1, 0)])
 #: For each structure. A polynomial of a higher degree takes as long as its formula.
 _DEGREE = 8
 #: The step between single-precision numbers just above one.
@@ -23,7 +20,7 @@ _ROUNDING = 2.0**-23
 
 
 class SingleCovariance(Covariance):
-    """Distances are still squared in double precision, which near neighbours need."""
+    """For sets of points that lie close together."""
 
     def __init__(self, covariance: Covariance) -> None:
         vars(self).update(vars(covariance))
@@ -37,16 +34,17 @@ class SingleCovariance(Covariance):
         return moderate and covariance.in_single_precision
 
     def _lags(self, a: np.ndarray, b: np.ndarray, metric: np.ndarray) -> np.ndarray:
-        """From |a|² + |b|² − 2a·b, as one product."""
-        rows, both = a.shape[-2], a if a is b else np.concatenate([a, b], axis=-2)
-        terms = np.ones((*both.shape[:-2], 4, both.shape[-2]))
-        np.matmul(metric.T, (both - b[..., :1, :]).swapaxes(-1, -2), out=terms[..., :2, :])
-        east, north = terms[..., 0, :], terms[..., 1, :]
-        # The excess keeps rounding from making a square negative.
-        terms[..., 2, :] = (east * east + north * north) * (1 + 2e-15)
-        left = terms[..., :rows].swapaxes(-1, -2) @ _PAIRING
-        squares = dense.product(left, terms[..., -b.shape[-2] :]).astype(np.float32)
-        return np.sqrt(squares, out=squares)
+        """Measured from a place among them, so that the coordinates keep their digits."""
+        origin = b[..., :1, :]
+        first, second = (
+            (metric.T @ (xy - origin).swapaxes(-1, -2)).astype(np.float32) for xy in (a, b)
+        )
+        east = first[..., 0, :, None] - second[..., 0, None, :]
+        north = first[..., 1, :, None] - second[..., 1, None, :]
+        east *= east
+        north *= north
+        east += north
+        return np.sqrt(east, out=east)
 
     def signal(self, a: Points, b: Points) -> np.ndarray:
         """Over the short distances in a patch, one polynomial is as exact as all the formulas."""

@@ -98,14 +98,11 @@ def map_section(result: MapResult, titles: dict[str, str], caption: str) -> Sect
         (tr("Cell size"), f"{show(grid.cell_size)} {grid.crs.unit}"),
         (tr("Columns × rows"), f"{show(grid.columns)} × {show(grid.rows)}"),
     ]
-    labels = [text for name in titles for text in result.summaries[name].scale.labels]
-    short = max(map(len, labels)) <= 9 and max(map(len, titles.values())) <= maps.TITLE_WIDTH
     picture = draw(
         *panels,
         columns=2,
         height=maps.map_height(grid.bounds),
         width=4.0 * min(2, len(panels)),
-        even=short,
     )
     return Section(tr("Map"), [Picture(picture, caption), facts(rows)])
 

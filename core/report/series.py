@@ -79,7 +79,7 @@ def series_report(series: Series, scales: Mapping[str, Scale], ramp: str) -> Rep
     )
     table = Table(header, [row[:-1] for row in series_rows(series)], labels=2)
     shown = list(series.maps)[:_PICTURED]
-    picture = draw(*map(panel, shown), columns=min(3, len(shown)), height=2.4, even=True)
+    picture = draw(*map(panel, shown), columns=min(3, len(shown)), height=2.4)
     caption = tr("The first {count} maps. Those of one field share a legend.", count=len(shown))
     sections = [Section(tr("Overview"), [table]), Section(tr("Map"), [Picture(picture, caption)])]
     return Report(tr("Series of maps"), findings, sections, series_notes(series))

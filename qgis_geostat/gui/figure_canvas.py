@@ -7,6 +7,7 @@ from matplotlib.text import Text
 from qgis.PyQt.QtCore import Qt
 
 from ...core.figures.canvas import DRAWING, Panel
+from ...core.figures.layout import arrange
 
 try:
     from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
@@ -16,7 +17,7 @@ except ImportError:
 
 class FigureCanvas(FigureCanvasQTAgg):
     def __init__(self) -> None:
-        super().__init__(Figure(figsize=(4, 3), constrained_layout=True))
+        super().__init__(Figure(figsize=(4, 3)))
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     def fill(self, panels: tuple[Panel, ...], back: str, front: str) -> None:
@@ -38,4 +39,6 @@ class FigureCanvas(FigureCanvasQTAgg):
         # Laying out a figure that has no room yet only gives warnings.
         if self.width() > 120 and self.height() > 100:
             with DRAWING:
+                if self.figure.axes:
+                    arrange(self.figure, len(self.figure.axes))
                 super().draw()
