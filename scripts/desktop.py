@@ -76,7 +76,7 @@ def qgis_command(profiles):
     ]
 
 
-def run_in_desktop(script, folder, language="en_US", screen="1366x768", timeout=300, **variables):
+def run_in_desktop(script, folder, language="en_US", screen="1366x768", timeout=900, **variables):
     """On Linux, on a virtual screen. The script finds `folder` in the variable GEOSTAT_FOLDER."""
     profiles = make_profile(folder / "profile", language)
     starter = profiles / "starter.py"

@@ -15,7 +15,8 @@ FOLDER = Path(os.environ["GEOSTAT_FOLDER"])
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 
-def wait_for(condition, seconds=120):
+def wait_for(condition, seconds=400):
+    """The limit is for a step that hangs. A slow and busy machine must stay well within it."""
     deadline = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > deadline:

@@ -78,6 +78,8 @@ class Vecchia:
         self, xy: np.ndarray, required: np.ndarray, width: int, effort: Effort, seed: int
     ) -> None:
         neighbors = effort.neighbors
+        if len(xy) > effort.terms and effort.fewer:
+            neighbors = effort.fewer
         head, sets = conditioning_sets(xy, neighbors, effort.terms, required, seed)
         self.terms = np.r_[head, sets[:, -1]]
         self.rows, local = np.unique(np.r_[head, sets.ravel()], return_inverse=True)

@@ -20,6 +20,7 @@ from ..errors import GeostatError, Note
 from ..geometry.filling import places_in
 from ..kriging.hiding import Hiding
 from ..kriging.inverse_distance import InverseDistance, Weighted
+from ..kriging.neighborhood import GLOBAL_UP_TO
 from ..kriging.predictor import Kriging
 from ..mapping.outline import outline
 from ..models.model import Model
@@ -37,6 +38,8 @@ GUESSES = {
 _HIDDEN = 300
 _PLACES = 200
 _WINDOW = 3000
+#: Of those places, among many samples.
+_GAPS = 40
 #: A model is in doubt if its error is this many times that of inverse distance.
 _DOUBT = 1.1
 #: A guess clearly loses if the error without it is under the first share of that with it, and by
@@ -83,11 +86,12 @@ class Trial:
         samples = _window(samples)
         self._samples = samples
         self._progress = progress
-        self._places = np.empty((0, 2))
+        places = np.empty((0, 2))
         if len(samples.hull) > 2:
-            self._places = places_in(Polygon(samples.hull), _PLACES)
+            places = places_in(Polygon(samples.hull), _PLACES)
+        self._watched = _emptiest(samples, places[samples.reaches(places)])
         self._first = first, self._kriging(first)
-        self._hiding = Hiding.like(self._places, self._first[1]).thinned(_HIDDEN)
+        self._hiding = Hiding.like(places, self._first[1]).thinned(_HIDDEN)
         self._scores: dict[Model, _Score] = {}
 
     def score(self, model: Model) -> _Score:
@@ -113,7 +117,7 @@ class Trial:
 
     def _absurd(self, kriging: Kriging) -> bool:
         """A trend or a covariate may rightly carry a map beyond its samples."""
-        places = self._places[self._samples.reaches(self._places)]
+        places = self._watched
         if not (len(places) and kriging.model.trend.constant):
             return False
         found = kriging.predict(Sites(places), self._progress, honor_samples=False).value
@@ -124,6 +128,13 @@ class Trial:
         return bool(
             outline(self._samples).intersects(MultiPoint(places[beyond > _ABSURD].tolist()))
         )
+
+
+def _emptiest(samples: Samples, places: np.ndarray) -> np.ndarray:
+    """Among many samples each place needs a system of its own, and a map runs wild only in gaps."""
+    if len(samples) <= GLOBAL_UP_TO or len(places) <= _GAPS:
+        return places
+    return places[np.argsort(samples.tree.query(places)[0])[-_GAPS:]]
 
 
 def _window(samples: Samples) -> Samples:

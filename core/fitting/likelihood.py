@@ -23,7 +23,7 @@ from .factorization import Exact, Vecchia
 from .pair_lags import PairLags
 from .result import Coefficient, Effort, Fit
 
-_MANY_PAIRS = 100_000
+_MANY_PAIRS = 50_000
 #: The design with the centred values, the mean log slope of the transform, the centre, any noise.
 _Columns = tuple[np.ndarray, float, float, Optional[SampleNoise]]
 

@@ -17,15 +17,19 @@ from .space import Form
 
 @dataclass(frozen=True)
 class Effort:
-    """Exact up to a number of samples; beyond it, Vecchia's method on at most `terms` of them."""
+    """Exact up to a number of samples; beyond it, Vecchia's method on at most `terms` of them.
+
+    Among more samples than that, each may be given `fewer` neighbours.
+    """
 
     exact_up_to: int
     neighbors: int
     terms: int
+    fewer: int | None = None
 
 
 ONE_MODEL = Effort(1500, 30, 10_000)
-MANY_MODELS = Effort(500, 20, 2500)
+MANY_MODELS = Effort(500, 20, 2500, fewer=13)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -26,6 +25,7 @@ _LADDER_COST, _QUANTILE_COST = 0.04, 0.12
 _CUT_COST = 1.2
 #: A logarithmic scale needs values that differ by this factor.
 _ORDERS = 10.0
+_MANY_CELLS = 100_000
 
 
 @dataclass(frozen=True)
@@ -66,24 +66,22 @@ def round_scale(
     known = np.asarray(values, float)[np.isfinite(values)]
     known = known if len(known) else np.array(extremes or [0.0])
     low, high = float(min([known.min(), *extremes])), float(max([known.max(), *extremes]))
-    # As np.quantile, which is slow for so many. A prime step does not keep to a grid's columns.
-    if len(known) > 100_000:
-        known = np.r_[known.min(), known[::7], known.max()]
-    ranked = np.interp(np.linspace(0, len(known) - 1, 1001), np.arange(len(known)), np.sort(known))
+    ranked = evenly_ranked(known, 1001)
     if ranked[-6] - ranked[5] <= 1e-9 * np.abs(ranked).max():  # Flat, or all but a few cells.
         margin = (abs(low) or 1) / 10 if high - low <= 1e-9 * abs(high) else 0
         ranked = np.linspace(low - margin, high + margin, 1001)
-    plain = ranked.tolist()
-    options = [
-        (_unevenness(plain, stops.tolist()) + cost, stops)
-        for count in counts
-        for cost, stops in _candidates(ranked, count)
-        # A legend does not show negatives for values that have none.
-        if stops[0] >= 0 or ranked[0] < 0
-    ]
-    stops = tuple(float(f"{stop:.12g}") + 0.0 for stop in min(options, key=lambda o: o[0])[1])
+    best = min((_best_stops(ranked, count) for count in counts), key=lambda option: option[0])[1]
+    stops = tuple(float(f"{stop:.12g}") + 0.0 for stop in best)
     slack = 1e-6 * (stops[-1] - stops[0])
     return Scale(stops, low < stops[0] - slack, high > stops[-1] + slack)
+
+
+def evenly_ranked(known: np.ndarray, count: int) -> np.ndarray:
+    """This many quantiles from the least to the greatest, as np.quantile is slow for a whole map."""
+    if len(known) > _MANY_CELLS:
+        # A prime step does not keep to a grid's columns.
+        known = np.r_[known.min(), known[::7], known.max()]
+    return np.interp(np.linspace(0, len(known) - 1, count), np.arange(len(known)), np.sort(known))
 
 
 def log_scale(values: np.ndarray, counts: Sequence[int] = (5, 6, 7)) -> Scale:
@@ -117,31 +115,46 @@ def rounded_apart(values: np.ndarray, closeness: float) -> np.ndarray:
     return np.array(found)
 
 
+def _best_stops(ranked: np.ndarray, count: int) -> tuple[float, np.ndarray]:
+    """How badly the best scale with this many stops serves, and its stops."""
+    groups = list(_candidates(ranked, count))
+    stops = np.vstack([rows for _, rows in groups])
+    costs = np.repeat([cost for cost, _ in groups], [len(rows) for _, rows in groups])
+    costs = _unevenness(ranked, stops) + costs
+    if ranked[0] >= 0:  # A legend does not show negatives for values that have none.
+        costs[stops[:, 0] < 0] = np.inf
+    return float(costs.min()), stops[costs.argmin()]
+
+
 def _candidates(ranked: np.ndarray, count: int) -> Iterator[tuple[float, np.ndarray]]:
+    """Groups of scales, a row for each, with what choosing one of them costs."""
     low, high = ranked[5], ranked[-6]
+    run = np.arange(count)
     power = 10.0 ** math.floor(math.log10((high - low) / (count - 1)))
     for step in power * np.array([0.5, 1, 2, 2.5, 5, 10, 20]):
         first = math.floor(low / step + 1e-9)
-        for start in range(first, max(first + 2, math.ceil(high / step) - count + 2)):
-            yield 0.0, step * np.arange(start, start + count)
+        starts = np.arange(first, max(first + 2, math.ceil(high / step) - count + 2))
+        yield 0.0, step * (starts[:, None] + run)
     if low >= 0:
         top = math.ceil(math.log10(high))
         for ladder in _LADDERS:
             rungs = np.outer(10.0 ** np.arange(top - 12, top + 1), ladder).ravel()
-            for start in range(len(rungs) - count + 1):
-                if rungs[start + count - 2] < ranked[-1] and rungs[start + count - 1] > low:
-                    yield _LADDER_COST, rungs[start : start + count]
-                    yield _LADDER_COST + 0.01, np.r_[0.0, rungs[start + 1 : start + count]]
+            rows = rungs[np.arange(len(rungs) - count + 1)[:, None] + run]
+            rows = rows[(rows[:, -2] < ranked[-1]) & (rows[:, -1] > low)]
+            yield _LADDER_COST, rows
+            yield _LADDER_COST + 0.01, np.where(run > 0, rows, 0.0)
     quantiles = ranked[np.linspace(10, 990, count).astype(int)]
     if (np.diff(quantiles) > 0).all():
-        yield _QUANTILE_COST, rounded_apart(quantiles, 0.3)
+        yield _QUANTILE_COST, rounded_apart(quantiles, 0.3)[None]
 
 
-def _unevenness(ranked: list[float], stops: list[float]) -> float:
-    """Zero where each step between stops covers the same area, and nothing is cut."""
-    steps, count = len(stops) - 1, len(ranked)
-    below = [0, *(bisect_left(ranked, stop) for stop in stops[1:-1]), count]
-    uneven = sum(((end - start) / count - 1 / steps) ** 2 for start, end in zip(below, below[1:]))
-    cut = (bisect_left(ranked, stops[0]) + count - bisect_right(ranked, stops[-1])) / count
-    wasted = sum(end < ranked[0] or start > ranked[-1] for start, end in zip(stops, stops[1:]))
+def _unevenness(ranked: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """Of each row of stops. Zero where each step covers the same area, and nothing is cut."""
+    count = len(ranked)
+    below = np.searchsorted(ranked, stops)
+    cut = (below[:, 0] + count - np.searchsorted(ranked, stops[:, -1], "right")) / count
+    below[:, 0] = 0
+    below[:, -1] = count
+    uneven = ((np.diff(below) / count - 1 / (stops.shape[1] - 1)) ** 2).sum(axis=1)
+    wasted = ((stops[:, 1:] < ranked[0]) | (stops[:, :-1] > ranked[-1])).sum(axis=1)
     return uneven + _CUT_COST * cut + 0.1 * wasted

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -15,6 +15,8 @@ from .model import Structure
 OWN_SHARE = 3e-3
 #: For each structure. A polynomial of a higher degree takes as long as its formula.
 _DEGREE = 8
+#: A series that is cut short is closer than one that is fitted at its own few nodes.
+_SPARE_TERMS = 4
 #: The step between single-precision numbers just above one.
 _ROUNDING = 2.0**-23
 
@@ -93,16 +95,30 @@ def _polynomial(
     From −1 to 1, the variable spans the lags up to `reach` times the first structure's scale.
     """
 
-    def covariance(t: np.ndarray) -> np.ndarray:
-        distance = (t + 1) / 2 * reach * structures[0].scale
-        parts = (sill * s.correlation(distance / s.scale) for s, sill in zip(structures, sills))
-        return np.sum(list(parts), axis=0)
+    places, to_series, at_probes, to_powers = _bases(_DEGREE * len(structures))
+    distance = (places + 1) / 2 * reach * structures[0].scale
+    exact = np.array(sills) @ [s.correlation(distance / s.scale) for s in structures]
+    series = to_series @ exact[: len(to_series)]
+    # A column for each degree at which the series could be cut.
+    sums = (at_probes * series).cumsum(axis=1)[:, 1:-_SPARE_TERMS]
+    close = np.abs(sums - exact[len(to_series) :, None]).max(axis=0) < _ROUNDING * sum(sills)
+    if not close.any():
+        return ()
+    size = 2 + int(close.argmax())
+    return tuple((to_powers[:size, :size] @ series[:size]).tolist())
 
+
+@cache
+def _bases(degree: int) -> tuple[np.ndarray, ...]:
+    """Chebyshev's nodes and then some probes, with three matrices.
+
+    They go from values at the nodes to a series, and from a series to the probes and to powers.
+    """
+    size = degree + _SPARE_TERMS + 1
+    nodes = chebyshev.chebpts1(size)
     probes = 2 * np.r_[np.linspace(0, 1, 200), np.geomspace(1e-6, 1e-2, 20)] - 1
-    exact = covariance(probes)
-    for degree in range(1, _DEGREE * len(structures) + 1):
-        series = chebyshev.chebinterpolate(covariance, degree)
-        if np.abs(chebyshev.chebval(probes, series) - exact).max() < _ROUNDING * sum(sills):
-            coefficients = chebyshev.cheb2poly(series)
-            return tuple(np.pad(coefficients, (0, degree + 1 - len(coefficients))).tolist())
-    return ()
+    to_powers = np.zeros((size, size))
+    for term, unit in enumerate(np.eye(size)):
+        to_powers[: term + 1, term] = chebyshev.cheb2poly(unit)
+    to_series = np.linalg.inv(chebyshev.chebvander(nodes, size - 1))
+    return np.r_[nodes, probes], to_series, chebyshev.chebvander(probes, size - 1), to_powers

@@ -13,7 +13,7 @@ from ...core.data.groups import groups_of, periods
 from ...core.data.points import PointTable
 from ...core.errors import GeostatError, Note, warning
 from ...core.files import safe_name
-from ...core.mapping.scale import BEARINGS, Scale, log_scale, round_scale
+from ...core.mapping.scale import BEARINGS, Scale, evenly_ranked, log_scale, round_scale
 from ...core.progress import Progress
 from ...core.report.about import About, run_id
 from ...core.report.series import series_notes, series_report, series_table
@@ -142,9 +142,7 @@ def field_scales(series: Series) -> dict[str, Scale]:
     quantiles: dict[str, list[np.ndarray]] = {}
     for (field, _), each in series.maps.items():
         values = each.rasters["prediction"]
-        known = np.sort(values[np.isfinite(values)])
-        ranks = np.linspace(0, len(known) - 1, 201).round().astype(np.intp)
-        quantiles.setdefault(field, []).append(known[ranks].astype(float))
+        quantiles.setdefault(field, []).append(evenly_ranked(values[np.isfinite(values)], 201))
     results = ((field, each.result) for (field, _), each in series.maps.items())
     ratios = {field for field, result in results if result and result.analysis.of_medians}
     return {

@@ -145,7 +145,8 @@ rates = QgsVectorLayer(str(drive / "prescription.shp"))
 assert {feature["RATE"] for feature in rates.getFeatures()} == {120, 150, 180}
 assert (drive / "TASKDATA" / "TASKDATA.XML").exists()
 
-# Help, from every page.
+# Help, from every page. With samples, each page would first work out its results.
+start_anew()
 opened = user.opened_pages()
 for index in range(user.window.tabs.count()):
     page = user.page(index)
