@@ -1,9 +1,14 @@
-"""How long the Workbench takes from the choice of a field to its preview, on 200 samples."""
+"""How long the Workbench takes from the choice of a field to its sketch, and to the real preview."""
 
 import os
 import tempfile
 import time
 from pathlib import Path
+
+import numpy as np
+
+COUNTS = (200, 5000, 100_000, 1_000_000)
+FIELDS = ("z0", "z1", "z2")
 
 
 def measure():
@@ -11,29 +16,39 @@ def measure():
     from driver import FOLDER, Driver, wait_for
     from qgis.core import QgsProject, QgsVectorLayer
 
-    user, times = Driver(), []
-    layer = QgsProject.instance().addMapLayer(QgsVectorLayer(str(FOLDER / "points.gpkg"), "points"))
-    user.page(4)
-    for field in (f"z{index}" for index in range(6)):
-        start = time.perf_counter()
-        user.window.bench.update(layer=layer.id(), field=field)
-        wait_for(lambda: user.window.settled)
-        user.window.repaint()
-        times.append(time.perf_counter() - start)
-    print("Seconds:", *(f"{each:.2f}" for each in times))
+    user = Driver()
+    page = user.page(4)
+    painted = []
+    page.plot.canvas.mpl_connect("draw_event", lambda _: painted.append(time.perf_counter()))
+    for count in COUNTS:
+        layer = QgsVectorLayer(str(FOLDER / f"{count}.gpkg"), "points")
+        # Not on the canvas, so that the time is the Workbench's alone.
+        QgsProject.instance().addMapLayer(layer, False)
+        times = []
+        for field in FIELDS:
+            user.settle()
+            painted.clear()
+            start = time.perf_counter()
+            user.window.bench.update(layer=layer.id(), field=field)
+            wait_for(lambda: user.window.settled)
+            user.settle()
+            times.append([painted[0] - start, painted[-1] - start])
+        first, last = np.median(times, axis=0)
+        print(f"| {count:,} | {first:.2f} s | {last:.1f} s |")
 
 
 if "GEOSTAT_FOLDER" in os.environ:
     measure()
 else:
-    import numpy as np
-    from common import scattered, smooth_field
+    from common import print_header, smooth_field
     from desktop import run_in_desktop
     from layers import write_points
 
     with tempfile.TemporaryDirectory() as name:
-        xy = scattered(200)[0]
-        noise = np.random.default_rng(0).normal(0, 0.3, (6, 200))
-        fields = {f"z{i}": smooth_field(xy, i, 200) + noise[i] for i in range(6)}
-        write_points(Path(name) / "points.gpkg", x=xy[:, 0], y=xy[:, 1], **fields)
+        for count in COUNTS:
+            xy = np.random.default_rng(0).uniform(0, 1000, (count, 2))
+            noise = np.random.default_rng(0).normal(0, 0.3, (len(FIELDS), count))
+            fields = {f: smooth_field(xy, i, 200, 60) + noise[i] for i, f in enumerate(FIELDS)}
+            write_points(Path(name) / f"{count}.gpkg", x=xy[:, 0], y=xy[:, 1], **fields)
+        print_header("Samples", "Sketch", "Preview")
         print(run_in_desktop(Path(__file__).resolve(), Path(name)))

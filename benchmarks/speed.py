@@ -1,7 +1,7 @@
-"""Our tools beside gstat, SAGA, PyKrige and nlme, in one run.
+"""Our tools beside gstat, SAGA, PyKrige, nlme and GPBoost, in one run.
 
 Usage: speed.py [CASE ...]. Our times are whole Processing runs from a GeoPackage to files. The
-times of R and PyKrige are the computation alone; SAGA's is its whole command.
+times of R, PyKrige and GPBoost are the computation alone; SAGA's is its whole command.
 With "alone" in place of the cases, it prints just our times, as JSON, for release.py.
 """
 
@@ -12,9 +12,20 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import hardware, print_header, print_row, rscript, scattered, seconds
+from common import (
+    ROOT,
+    hardware,
+    print_header,
+    print_row,
+    rscript,
+    satellite,
+    scattered,
+    seconds,
+    smooth_field,
+)
 from headless import start_qgis
 from layers import write_points
+from osgeo import gdal, ogr
 
 FOLDER = Path(tempfile.mkdtemp())
 MODEL = """{"format": 1, "nugget": 0.1,
@@ -97,6 +108,55 @@ def pykrige(count, side, family="spherical"):
     )
 
 
+def gpboost(samples, places):
+    """Its time to fit and predict, and its predictions."""
+    path = FOLDER / "gpboost.npz"
+    np.savez(path, samples=samples, places=places)
+    script = Path(__file__).with_name("gpboost_peer.py")
+    subprocess.run([ROOT / ".venv/gpboost/bin/python", script, path], check=True)
+    with np.load(path) as found:
+        return float(found["seconds"]), found["mean"]
+
+
+def with_error(name, predicted, truth):
+    return f"{name}, RMSE {np.sqrt(np.mean((predicted - truth) ** 2)):.3f}"
+
+
+def fit_and_map():
+    """The error is against the simulated surface, without its noise."""
+    axis = np.arange(1, 1000, 2.0)
+    cells = np.stack(np.meshgrid(axis, axis[::-1]), axis=-1).reshape(-1, 2)
+    truth = 10 + smooth_field(cells)
+    own = our_map(5000, 500, MODEL=None)
+    mapped = gdal.Open(str(FOLDER / "map.tif")).ReadAsArray().ravel()
+
+    def peers():
+        time, predicted = gpboost(np.column_stack(scattered(5000)), cells)
+        return {with_error("GPBoost", predicted, truth): time}
+
+    return {with_error("Fit 5,000 samples and map 500 × 500 cells", mapped, truth): own}, peers
+
+
+def under_clouds():
+    import processing
+
+    known, hidden = satellite()
+    for name, rows in (("known", known), ("hidden", hidden)):
+        write_points(FOLDER / f"{name}.gpkg", x=rows[:, 0], y=rows[:, 1], z=rows[:, 2])
+    files = {"INPUT": "known.gpkg", "TARGETS": "hidden.gpkg", "OUTPUT": "predicted.gpkg"}
+    given = {"FIELD": "z", **{name: str(FOLDER / file) for name, file in files.items()}}
+    own = seconds(lambda: processing.run("geostat:predictpoints", given))
+    written = ogr.Open(given["OUTPUT"])
+    predicted = np.array([feature["prediction"] for feature in written.GetLayer()])
+
+    def peers():
+        time, predicted = gpboost(known, hidden[:, :2])
+        return {with_error("GPBoost", predicted, hidden[:, 2]): time}
+
+    task = f"Fit {len(known):,} temperatures and predict {len(hidden):,}"
+    return {with_error(task, predicted, hidden[:, 2]): own}, peers
+
+
 def global_map():
     report = str(FOLDER / "report.html")
     own = {
@@ -160,7 +220,7 @@ def compare(case):
     tasks, time_peers = case()
     peers = time_peers()
     for task, own in tasks.items():
-        theirs = (f"{name} {time:.3g} s ({time / own:.1f}×)" for name, time in peers.items())
+        theirs = (f"{name}: {time:.3g} s ({time / own:.1f}×)" for name, time in peers.items())
         print_row(task, f"{own:.3g} s", "; ".join(theirs))
 
 
@@ -181,6 +241,6 @@ if __name__ == "__main__":
     else:
         print(hardware())
         print_header("Task", "Ours", "Peers (their time ÷ ours)")
-        for case in CASES:
+        for case in [*CASES, fit_and_map, under_clouds]:
             if case.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 compare(case)

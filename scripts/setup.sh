@@ -90,6 +90,7 @@ peers)
     apt_install r-cran-gstat r-cran-nlme saga
     # Without its dependencies, so that pip leaves the system's numpy in place.
     .venv/qgis/bin/python -m pip install -q --no-deps pykrige
+    make_venv gpboost "" gpboost
     ;;
 *)
     echo "usage: $0 qgis|qgis344|pypi|windows|qt6|peers" >&2

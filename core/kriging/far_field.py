@@ -31,13 +31,15 @@ class Series:
     """Of this `degree`, for samples beyond `near` times the block's longer half side from its edge.
 
     It may miss by the share `agreement` of a standard error. A block covers the ground of about
-    `samples` of them. With `single`, the work for each target is in single precision.
+    `samples` of them, and holds at most `targets`. With `single`, the work for each target is in
+    single precision.
     """
 
     degree: int
     near: float
     agreement: float
     samples: int
+    targets: int
     single: bool = False
 
     def __post_init__(self) -> None:
@@ -62,9 +64,9 @@ class Series:
 
 
 #: As good as the rounding of a raster.
-EXACT = Series(11, 1.8, 2e-6, 5)
+EXACT = Series(11, 1.8, 2e-6, 5, 8000)
 #: The automatic model's: one that takes a quarter of that time, and one for where it misses.
-QUICK = Series(6, 1.0, 1e-2, 22, single=True)
+QUICK = Series(6, 0.9, 1e-2, 22, 16_000, single=True)
 CLOSE = replace(EXACT, agreement=3e-3)
 
 

@@ -24,8 +24,8 @@ _BLOCK, _IN_CACHE = 700_000, 100_000
 #: Where `far_field` pays.
 _MANY_SAMPLES = 90
 _MOST_SAMPLES = 2500
-#: The fewest and the most targets in one of its blocks.
-_BLOCKS = (800, 8000)
+#: The fewest targets in one of its blocks.
+_LEAST_BLOCK = 800
 
 
 class GlobalSolver:
@@ -76,7 +76,8 @@ class GlobalSolver:
             low, high = np.transpose([(axis.min(), axis.max()) for axis in targets.xy.T])
             within = (points.xy >= low) & (points.xy <= high)
             to_each = len(targets) / (1 + within.all(axis=1).sum())
-            size = int(np.clip(self._series[0].samples * to_each, *_BLOCKS))
+            first = self._series[0]
+            size = int(np.clip(first.samples * to_each, _LEAST_BLOCK, first.targets))
         parts = compact_groups(targets.xy @ metric if smooth else targets.xy, size)
 
         def work(part: np.ndarray) -> Estimate:

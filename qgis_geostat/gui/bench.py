@@ -107,17 +107,22 @@ class Bench(QObject):
         result = self._results[name][1]
         return None if result is _PENDING or isinstance(result, Exception) else result
 
-    def excuse(self, *names: str) -> str:
-        """What to show in place of the first of these results that is missing."""
+    def failure(self, *names: str) -> Exception | None:
+        """What ended the work on the first of these results that is missing."""
         for name in names:
             result = self._results.get(name, (None, None))[1]
             if result is _PENDING:
                 break
-            if isinstance(result, Cancelled):
-                return tr("Cancelled. Open this page again to resume.")
             if isinstance(result, Exception):
-                return str(result)
-        return tr("Working…")
+                return result
+        return None
+
+    def excuse(self, *names: str) -> str:
+        """What to show in place of the first of these results that is missing."""
+        failure = self.failure(*names)
+        if isinstance(failure, Cancelled):
+            return tr("Cancelled. Open this page again to resume.")
+        return tr("Working…") if failure is None else str(failure)
 
     def pending(self, name: str) -> bool:
         return self.jobs.running(name)

@@ -41,6 +41,14 @@ class Selection:
     layer: str
 
 
+@dataclass(frozen=True)
+class Glimpse:
+    """At most `count` features from all through a layer, given by its id, or through a `Selection`."""
+
+    whole: object
+    count: int
+
+
 class Call(Generic[T]):
     """Made on the main thread, where it takes all that it needs from the project."""
 
@@ -79,8 +87,10 @@ class Call(Generic[T]):
 
 def _frozen(setting: Setting[Any], value: Any) -> object:
     if isinstance(setting, Features):
+        most = value.count if isinstance(value, Glimpse) else 0
+        value = value.whole if most else value
         selected = isinstance(value, Selection)
-        return frozen_layer(_layer(value.layer if selected else value), selected)
+        return frozen_layer(_layer(value.layer if selected else value), selected, most)
     if isinstance(setting, PolygonLayers):
         return [frozen_layer(_layer(identifier)) for identifier in value]
     if isinstance(setting, Rasters):
@@ -90,6 +100,8 @@ def _frozen(setting: Setting[Any], value: Any) -> object:
 
 def _scripted(setting: Setting[Any], value: Any) -> object:
     """As `processing.run` takes it, for the call that repeats the run."""
+    if isinstance(value, Glimpse):
+        return _scripted(setting, value.whole)
     if isinstance(value, Selection):
         return QgsProcessingFeatureSourceDefinition(value.layer, True)
     if isinstance(setting, Choice):

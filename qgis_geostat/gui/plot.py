@@ -53,6 +53,11 @@ class Plot(QStackedWidget):
         self.canvas.fill(panels, back, front)
         self.setCurrentWidget(self.canvas)
 
+    def paint_now(self) -> None:
+        """Ahead of any work that is about to start."""
+        if self.canvas is not None:
+            self.canvas.repaint()
+
     @property
     def axes(self) -> Any:
         """Of the first panel, while it is shown."""

@@ -35,6 +35,7 @@ from support import DATA, ROOT
         "saved_as",
         "one_predictor",
         "covariates",
+        "first_sketch",
     ],
 )
 def test_in_the_desktop(script, tmp_path):

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import textwrap
+
 from qgis.core import QgsProject
 
 from ....core.colors import CHOICES, COMPASS, ramp_name
 from ....core.data.naming import labelled, title_and_unit
+from ....core.errors import Cancelled
 from ....core.figures import maps
-from ....core.figures.canvas import Panel
+from ....core.figures.canvas import Axes, Panel
 from ....core.tools.krige import MapResult
 from ....i18n import phrase, show, tr
 from ....toolbox.shared.maps import MAX_DISTANCE, RAMP, REVERSE
@@ -18,7 +21,7 @@ from ..bench import Bench
 from ..classes_box import ClassesBox
 from ..page import Page, column, row, side_panel
 from ..plot import Plot
-from ..preview import laid_out, preview, preview_excuse
+from ..preview import laid_out, preview, preview_excuse, preview_failed, sketch
 from ..print_run import open_layout
 from ..widgets import RASTER_LAYERS, SHAPE_LAYERS, Form, button, numeric_fields, text_label
 
@@ -29,6 +32,8 @@ class MapPage(Page):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
+        #: The last one that was shown.
+        self.sketch: MapResult | None = None
         form = self._form = Form(bench)
         form.choice(
             "predictor",
@@ -112,7 +117,7 @@ class MapPage(Page):
         )
 
     def refresh(self) -> None:
-        bench, session = self.bench, self.bench.session
+        session = self.bench.session
         self._form.show_session()
         self.classes.refresh()
         self._shared.setEnabled(bool(session.more_fields))
@@ -126,6 +131,20 @@ class MapPage(Page):
             if QgsProject.instance().homePath()
             else tr("in the QGIS profile")
         )
+        self._refresh_preview()
+
+    def _refresh_preview(self) -> None:
+        """The slower work waits for the sketch, as it would take the processor from it."""
+        bench = self.bench
+        first = sketch(bench)
+        if bench.pending("sketch") or isinstance(bench.failure("sketch"), Cancelled):
+            self.cells.setText(bench.excuse("sketch"))
+            self.plot.say(bench.excuse("sketch"))
+            return
+        if first is not None and first is not self.sketch:
+            self.sketch = first
+            self._show(first)
+            self.plot.paint_now()
         area = laid_out(bench)
         if area is None:
             self.cells.setText(bench.excuse("samples", "area"))
@@ -142,6 +161,8 @@ class MapPage(Page):
                 )
             )
         result = preview(bench)
+        if result is None and not preview_failed(bench):
+            result = first
         if result is None:
             self.plot.say(preview_excuse(bench))
             return
@@ -163,6 +184,8 @@ class MapPage(Page):
         if "error" in summaries:
             title = tr("Standard error")
             panels.append(lambda axes: maps.raster(axes, grid, summaries["error"], "error", title))
+        if result is self.sketch:
+            panels.append(_about_the_sketch)
         self.plot.show_panels((result, ramp, label), *panels)
 
     def _open_form(self, tool: str, **more: object) -> None:
@@ -178,3 +201,9 @@ class MapPage(Page):
         title, unit = title_and_unit(header)
         self._title.setPlaceholderText(title)
         self._unit.setPlaceholderText(unit)
+
+
+def _about_the_sketch(axes: Axes) -> None:
+    text = tr("This is a first sketch. The real preview follows in a moment.")
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, textwrap.fill(text, 30), fontsize=9, ha="center", va="center")

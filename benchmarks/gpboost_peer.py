@@ -1,0 +1,18 @@
+"""GPBoost's Vecchia approximation with its defaults, in its own environment, for speed.py.
+
+Usage: gpboost_peer.py FILE. The file holds `samples` and `places`, and gets the results instead.
+"""
+
+import sys
+import time
+
+import gpboost
+import numpy as np
+
+with np.load(sys.argv[1]) as given:
+    samples, places = given["samples"], given["places"]
+start = time.perf_counter()
+model = gpboost.GPModel(gp_coords=samples[:, :2], cov_function="exponential", gp_approx="vecchia")
+model.fit(y=samples[:, 2], X=np.ones((len(samples), 1)))
+found = model.predict(gp_coords_pred=places, X_pred=np.ones((len(places), 1)), predict_var=True)
+np.savez(sys.argv[1], seconds=time.perf_counter() - start, mean=found["mu"])
