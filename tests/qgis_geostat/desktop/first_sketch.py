@@ -15,9 +15,9 @@ for feature, (x, y) in zip(features, xy.tolist()):
     feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(5e5 + x, 7e6 + y)))
     feature["z"] = x / 10 + rng.normal()
 layer.dataProvider().addFeatures(features)
-QgsProject.instance().addMapLayer(layer)
 user = Driver()
 page, bench = user.page(4), user.window.bench
+QgsProject.instance().addMapLayer(layer)
 
 
 def titles():
@@ -28,7 +28,7 @@ def sketched(**changes):
     """The sketch, once it is on the screen."""
     earlier = page.sketch
     bench.update(**changes)
-    wait_for(lambda: page.sketch is not earlier)
+    wait_for(lambda: page.sketch is not earlier or user.window.settled)
     assert titles() == ["z", ""], titles()
     return page.sketch
 
