@@ -1,7 +1,7 @@
 """Large runs: time, peak memory, and the longest that Cancel would wait.
 
 Usage: scale.py [CASE ...]. Each is a whole Processing run from files to files, with its report, in
-a process of its own.
+a process of its own. A small map comes first, so that no run pays for the imports.
 """
 
 import json
@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from common import hardware, print_header, print_row, scattered, smooth_field
+from common import ROOT, hardware, print_header, print_row, scattered, smooth_field
 from headless import start_qgis
 from layers import write_points
 from make_farm import yield_log
@@ -24,19 +24,19 @@ from shapely.geometry import Point, box, mapping
 gdal.UseExceptions()
 
 
-def samples(folder, count):
-    path = folder / f"samples{count}.gpkg"
+def samples(folder, count, seed=0):
+    path = folder / f"samples{count}_{seed}.gpkg"
     if not path.exists():
-        xy, values = scattered(count)
+        xy, values = scattered(count, seed=seed)
         related = values + smooth_field(xy, 3, waves=30)
         write_points(path, x=xy[:, 0], y=xy[:, 1], z=values, u=related)
     return {"INPUT": str(path), "FIELD": "z"}
 
 
-def krige(folder, count, cells):
+def krige(folder, count, cells, seed=0):
     grid = {"EXTENT": "0,1000,0,1000", "CELL_SIZE": 1000 / round(cells**0.5)}
     return "krige", {
-        **samples(folder, count),
+        **samples(folder, count, seed),
         **grid,
         "OUTPUT": str(folder / "z.tif"),
         "OUTPUT_ERROR": str(folder / "e.tif"),
@@ -72,9 +72,13 @@ def clean(folder):
 def rasters(folder, count, blur=0):
     """Of a million cells of 2 m, around 8."""
     xy = np.indices((1000, 1000)).reshape(2, -1).T * 2.0
+    folder = folder / f"blur{blur}"
+    folder.mkdir(exist_ok=True)
     paths = [str(folder / f"layer{i}.tif") for i in range(count)]
     common = 8 + smooth_field(xy, 9, 400, 40)
     for seed, path in enumerate(paths):
+        if Path(path).exists():
+            continue
         values = (
             common
             + 0.6 * smooth_field(xy, seed, 200, 40)
@@ -119,6 +123,10 @@ def survey(folder, count, fields):
     kind = np.digitize(values["z0"], [-1, -0.3, 0.3, 1])
     write_points(folder / "survey.gpkg", x=xy[:, 0], y=xy[:, 1], kind=kind, **values)
     return {"INPUT": str(folder / "survey.gpkg"), "FIELDS": list(values), "FIELD": "kind"}
+
+
+def series(folder, fields):
+    return "mapseries", {**survey(folder, 200, fields), "OUTPUT_FOLDER": "TEMPORARY_OUTPUT"}
 
 
 def barrier(folder):
@@ -186,10 +194,7 @@ CASES = {
         "classify",
         {"RASTER": rasters(folder, 1)[0], "OUTPUT": "memory:"},
     ),
-    "mapseries, 200 fields of 200 samples": lambda folder: (
-        "mapseries",
-        {**survey(folder, 200, 200), "OUTPUT_FOLDER": str(folder / "series")},
-    ),
+    "mapseries, 200 fields of 200 samples": lambda folder: series(folder, 200),
     "mapclasses, 50,000 samples of five classes": lambda folder: (
         "mapclasses",
         {**survey(folder, 50_000, 1), "OUTPUT": "TEMPORARY_OUTPUT"},
@@ -233,28 +238,43 @@ class Watch(QgsProcessingFeedback):
         return False
 
 
-def measure(name, tool, parameters):
+def measure(jobs):
+    """Prints the mean time of all but the first, the peak memory and the longest wait, as JSON."""
     start_qgis()
     import processing
 
-    watch = Watch()
-    start = watch.last
-    processing.run(f"geostat:{tool}", {**parameters, "REPORT": "TEMPORARY_OUTPUT"}, feedback=watch)
+    times = []
+    for tool, parameters in jobs:
+        watch = Watch()
+        start = watch.last
+        given = {**parameters, "REPORT": "TEMPORARY_OUTPUT"}
+        processing.run(f"geostat:{tool}", given, feedback=watch)
+        times.append(time.perf_counter() - start)
     status = Path("/proc/self/status").read_text()
     peak = int(status.partition("VmHWM:")[2].split()[0]) / 2**20
-    print_row(
-        name,
-        f"{time.perf_counter() - start:.1f} s",
-        f"{peak:.2f} GB",
-        "{:.1f} s, at {:.0f}%".format(*watch.longest),
-    )
+    print(json.dumps([np.mean(times[1:]), peak, watch.longest[0]]))
+
+
+def measured(checkout, folder, jobs):
+    """What `measure` finds for these tools and their parameters, under the code in `checkout`."""
+    code = f"import scale; scale.measure({[krige(folder, 30, 400), *jobs]!r})"
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=checkout / "benchmarks")
+    return json.loads(printed.splitlines()[-1])
+
+
+def cells_of(seconds, peak, wait):
+    return f"{seconds:.1f} s", f"{peak:.2f} GB", f"{wait:.1f} s"
+
+
+def chosen(cases, words):
+    """Those with any of these words in their names, or all."""
+    return [name for name in cases if any(word in name for word in words) or not words]
 
 
 if __name__ == "__main__":
     print(hardware())
     print_header("Run", "Time", "Peak memory, with QGIS", "Longest wait for Cancel")
     with tempfile.TemporaryDirectory() as scratch:
-        for name, prepare in CASES.items():
-            if any(word in name for word in sys.argv[1:]) or not sys.argv[1:]:
-                code = f"import scale; scale.measure({name!r}, *{prepare(Path(scratch))!r})"
-                subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parent, check=True)
+        folder = Path(scratch)
+        for name in chosen(CASES, sys.argv[1:]):
+            print_row(name, *cells_of(*measured(ROOT, folder, [CASES[name](folder)])))

@@ -172,10 +172,10 @@ def color_bar(axes: Axes, mappable: Any) -> None:
         margin = abs(high) / 10 or 1.0
         low, high = low - margin, high + margin
         mappable.set_clim(low, high)
-    ticks = MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+    ticks = np.array(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
     places = (ticks - low) / (high - low)
     inside = np.abs(places - 0.5) <= 0.5 + _FLAT
-    ColorBar(axes, mappable.cmap, places[inside], list(map(tick_text, ticks[inside])))
+    ColorBar(axes, mappable.cmap, places[inside].tolist(), list(map(tick_text, ticks[inside])))
 
 
 def labelled_bar(axes: Axes, mappable: Any, scale: Scale) -> None:

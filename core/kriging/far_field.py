@@ -20,8 +20,6 @@ from .system import MANY_TARGETS, Targets
 
 #: Covariances that are worked out in one step.
 _IN_CACHE = 150_000
-#: The share of a sum of squares that rounding may have taken from it.
-_ROUNDING = 1e-14
 #: The targets that lie farthest in these directions are also worked out in full, as a check.
 _WAYS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)], float)
 
@@ -66,7 +64,7 @@ class Series:
 #: As good as the rounding of a raster.
 EXACT = Series(11, 1.8, 2e-6, 5, 8000)
 #: The automatic model's: one that takes a quarter of that time, and one for where it misses.
-QUICK = Series(6, 0.9, 1e-2, 22, 16_000, single=True)
+QUICK = Series(6, 1.0, 1e-2, 22, 16_000, single=True)
 CLOSE = replace(EXACT, agreement=3e-3)
 
 
@@ -115,7 +113,7 @@ def by_series(
     half = np.maximum(high - low, 1e-3 * (high - low).max()) / 2
     gaps = np.maximum(np.abs(points.xy @ metric - centre) - half, 0)
     near = np.flatnonzero(np.hypot(*gaps.T) < series.near * half.max())
-    if not half.all() or series.size + len(near) > 1.1 * len(points):
+    if not half.all() or series.size + len(near) > len(points):
         return None
     covariance = SingleCovariance(system.covariance) if series.single else system.covariance
     nodes = (centre + half * series.nodes) @ np.linalg.inv(metric)
@@ -143,7 +141,9 @@ def by_series(
     explained = _squared_lengths(whitened, terms)
 
     rest = variance - (whitened_edges**2).sum(axis=0)
-    allowed = series.agreement**2 * rest
+    # A short series must also do for the surest cell, which may lie beside a sample.
+    least = np.minimum(rest, variance - explained.max()) if series.single else rest
+    allowed = series.agreement**2 * least
     values = slice(system.values)
     misfit = dense.product(system.duals.T[values], at_nodes) @ series.left_out
     close = (products[values, edges] - full[values]) ** 2 <= allowed
@@ -154,14 +154,11 @@ def by_series(
 
 def _squared_lengths(matrix: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Of the tall `matrix` times each of the columns, which are used up."""
-    form = dense.product(matrix.T, matrix)
-    # The polynomials may depend on each other, or be nothing where no sample is in range.
-    diagonal = np.einsum("ii->i", form)
-    diagonal += _ROUNDING * diagonal + np.finfo(float).tiny
+    # Factorised from its far corner, matrix′·matrix is R′R with R lower triangular.
     try:
-        # Factorised from its far corner, the form is R′R with R lower triangular.
-        root = dense.cholesky(form[::-1, ::-1])[::-1, ::-1].T
-    except np.linalg.LinAlgError:
-        return np.full(columns.shape[1], np.nan)
+        root = dense.cholesky(dense.product(matrix.T, matrix)[::-1, ::-1]).T
+    except np.linalg.LinAlgError:  # The polynomials may be nothing where no sample is in range.
+        root = np.asarray(np.linalg.qr(matrix[:, ::-1], mode="r"))
+    root = root[::-1, ::-1]
     triangular.multiply(np.ascontiguousarray(root, columns.dtype)[None], columns[None])
     return np.einsum("km,km->m", columns, columns)

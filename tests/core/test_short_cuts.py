@@ -1,5 +1,7 @@
 """The quick ways to a large map, against kriging written out in full."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -155,3 +157,56 @@ def test_near_repeats_are_merged_as_by_comparing_every_pair(columns):
     )
     assert 900 < count == len(samples) < 1200
     assert len(set(zip(site, samples.sample_of_row))) == count
+
+
+@pytest.mark.parametrize(("count", "nugget"), [(1300, 0.0), (1300, 0.1)])
+def test_the_automatic_models_patches_are_those_of_single_points(count, nugget):
+    parts = core.Structure("exponential", 0.5, 60), core.Structure("matern", 0.5, 200, 1.5)
+    kriging = core.Kriging(survey(count), core.Model(nugget, parts, adaptive=True))
+    mapped = kriging.predict(CELLS + 0.1)
+    alone = kriging.predict(CELLS[::7] + 0.1)
+    misses = np.abs(mapped.value[::7] - alone.value) / alone.standard_error
+    assert 1e-7 < misses.max() < 1e-3
+    assert_allclose(mapped.standard_error[::7], alone.standard_error, rtol=1e-3)
+
+
+def test_a_smooth_surface_with_tiny_errors_is_kept_out_of_single_precision():
+    xy = np.random.default_rng(4).uniform(0, 1000, (300, 2))
+    samples = core.make_samples(xy, np.sin(xy[:, 0] / 90) * np.cos(xy[:, 1] / 130))
+    model = core.Model(1e-6, (core.Structure("matern", 1.0, 900, 1.5),), adaptive=True)
+    kriging = core.Kriging(samples, model)
+    mapped = kriging.predict(CELLS)
+    alone = kriging.predict(CELLS[::7])
+    assert (np.abs(mapped.value[::7] - alone.value) < 3e-3 * alone.standard_error).all()
+    assert_allclose(mapped.standard_error[::7], alone.standard_error, rtol=3e-3)
+
+
+def test_the_automatic_models_map_has_no_seams():
+    """A seam would be a step in its miss, which must be small beside the map's own steps."""
+    parts = core.Structure("exponential", 0.5, 60), core.Structure("matern", 0.5, 200, 1.5)
+    samples, model = survey(600), core.Model(0.1, parts, adaptive=True)
+    quick, exact = (
+        core.Kriging(samples, model, neighbors).predict(CELLS + 0.1).value.reshape(200, 200)
+        for neighbors in (0, 600)
+    )
+    for axis in (0, 1):
+        usual_step = np.diff(exact, axis=axis).std()
+        assert np.abs(np.diff(quick - exact, axis=axis)).max() < usual_step / 10
+
+
+def test_two_structures_in_one_polynomial_follow_their_formulas():
+    a, b = np.random.default_rng(1).uniform(4000, 4200, (2, 150, 2))
+    parts = core.Structure("exponential", 2.0, 70), core.Structure("matern", 1.0, 200, 1.5)
+    covariance = SingleCovariance(Covariance.of(core.Model(0.1, parts), 1e4))
+    h = cdist(a, b)
+    expected = 2 * np.exp(-h / 70) + (1 + h / 200) * np.exp(-h / 200)
+    assert_allclose(covariance.signal(Points.of(a), Points.of(b)), expected, atol=2e-6, rtol=0)
+
+
+def test_a_check_repeats_what_scaling_the_errors_found_for_the_same_samples():
+    samples = survey(200)
+    model = core.Model(0.1, (core.Structure("exponential", 1.0, 200),))
+    rows = np.array([150, 3, 77])
+    plain = core.Kriging(samples, model).leave_one_out(rows)
+    kriging = core.Kriging(samples, replace(model, adaptive=True))
+    assert_allclose(kriging.leave_one_out(rows).value, plain.value, atol=1e-12, rtol=0)
