@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -44,9 +44,13 @@ class RasterioGeoTiff:
         with _checked():
             self._file.write(values, band, window=RasterioWindow.from_slices(*window))
 
-    def finish(self, tags: Mapping[str, str], unit: str) -> None:
+    def finish(
+        self, tags: Mapping[str, str], unit: str, of_bands: Sequence[Mapping[str, str]]
+    ) -> None:
         with _checked():
             self._file.update_tags(**tags)
+            for band, own in enumerate(of_bands, 1):
+                self._file.update_tags(band, **own)
             self._file.units = [unit] * self._file.count
             self._file.close()
             # rasterio only logs a failure to flush, so a full disk shows when reading back.

@@ -17,7 +17,7 @@ from ..variograms.residuals import residuals
 from .variogram_fit import classes_for
 
 #: Enough for a picture.
-_PAIRS = 1.5e6
+_PAIRS = 1e6
 
 
 def along_and_across(settings: VariogramSettings, azimuth: float) -> VariogramSettings:

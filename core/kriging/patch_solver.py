@@ -21,8 +21,10 @@ from .patches import Patches
 from .search import Search
 from .system import MANY_TARGETS, Estimate, Observations, Targets, column_gram
 
-#: Leaving samples out needs a system for each, so it uses this many nearest instead.
+#: Leaving samples out needs a system for each, so it uses this many nearest instead. The automatic
+#: model leaves out thousands to scale its errors, and takes fewer.
 LEAVE_OUT_NEIGHBORS = 48
+_QUICK_LEAVE_OUT_NEIGHBORS = 32
 #: Patches and targets in a job, and covariances in a step. Larger ones keep threads from waiting for
 #: each other, and their memory hardly counts beside that of very many samples.
 _SIZES, _LARGER_SIZES, _LARGER_FROM = (72, 20_000, 300_000), (128, 20_000, 400_000), 500_000
@@ -42,7 +44,8 @@ class PatchSolver:
     ) -> None:
         self._covariance, self._points, self._mean = covariance, observations.points, mean
         self._search = search
-        self._nearest = LocalSolver(covariance, observations, mean, search, LEAVE_OUT_NEIGHBORS)
+        nearest = _QUICK_LEAVE_OUT_NEIGHBORS if quick else LEAVE_OUT_NEIGHBORS
+        self._nearest = LocalSolver(covariance, observations, mean, search, nearest)
         self._patches: Patches | None = None
         sizes = _LARGER_SIZES if len(observations) >= _LARGER_FROM else _SIZES
         self._most_patches, self._most_targets, self._stack = sizes

@@ -87,7 +87,7 @@ class Roughness:
     def _lattice(self) -> tuple[np.ndarray, float, np.ndarray]:
         low, high = np.percentile(self._tree.data, [1, 99], axis=0)
         low, span = low - 0.1 * (high - low), 1.2 * (high - low)
-        nodes = max(_NODES, 3 * self._tree.n)
+        nodes = max(_NODES, 2 * self._tree.n)
         side = float(max(np.sqrt(span.prod() / nodes), span.max() / 500))
         shape = np.maximum(np.round(span / side).astype(int) + 1, 2)
         places = low + side * np.indices(shape).reshape(2, -1).T

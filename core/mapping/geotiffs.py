@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Callable, Protocol
@@ -13,6 +13,7 @@ from ...i18n import tr
 from ..errors import GeostatError
 from ..files import Staging, require_room, write_error
 from ..geometry.grid import Grid, Window
+from .band_statistics import BandStatistics
 from .render import NODATA
 
 #: GDAL's creation options. Tiles of 256 divide those that `render` computes.
@@ -34,7 +35,10 @@ class GeoTiff(Protocol):
     def write(self, band: int, window: Window, values: np.ndarray) -> None:
         """Bands count from 1."""
 
-    def finish(self, tags: Mapping[str, str], unit: str) -> None: ...
+    def finish(
+        self, tags: Mapping[str, str], unit: str, of_bands: Sequence[Mapping[str, str]]
+    ) -> None:
+        """With the tags of the whole file, and those of each band."""
 
     def close(self) -> None: ...
 
@@ -56,6 +60,7 @@ class GeoTiffs:
         self._create = create
         self._paths = {name: staging.path(path) for name, path in destinations.items()}
         self._open: dict[str, GeoTiff] = {}
+        self._statistics: dict[str, list[BandStatistics]] = {}
 
     def write(
         self,
@@ -71,14 +76,17 @@ class GeoTiffs:
         with self._writing(name):
             if name not in self._open:
                 self._open[name] = self._create(self._paths[name], name, grid, bands, values.dtype)
-            stored = np.where(np.isfinite(values), values, NODATA).astype(values.dtype)
+                self._statistics[name] = [BandStatistics() for _ in range(bands)]
+            self._statistics[name][band].add(values)
+            stored = np.where(np.isfinite(values), values, NODATA).astype(values.dtype, copy=False)
             self._open[name].write(band + 1, window, stored)
 
     def finish(self, tags_of: Callable[[str], Mapping[str, str]]) -> None:
         for name, file in self._open.items():
             with self._writing(name):
                 tags = tags_of(name)
-                file.finish(tags, tags.get("GEOSTAT_UNIT", ""))
+                of_bands = [band.tags for band in self._statistics[name]]
+                file.finish(tags, tags.get("GEOSTAT_UNIT", ""), of_bands)
                 require_room(self._paths[name].parent)
 
     def close(self) -> None:

@@ -80,9 +80,10 @@ class Summary:
     logarithmic: bool = False
 
     @classmethod
-    def blank(cls, grid: Grid) -> Summary:
+    def blank(cls, grid: Grid, dtype: type = float) -> Summary:
         stride = -(-max(grid.rows, grid.columns) // _PREVIEW_SIDE)
-        return cls(np.full((-(-grid.rows // stride), -(-grid.columns // stride)), np.nan), stride)
+        shape = -(-grid.rows // stride), -(-grid.columns // stride)
+        return cls(np.full(shape, np.nan, dtype), stride)
 
     @classmethod
     def of(cls, grid: Grid, values: np.ndarray) -> Summary:
@@ -137,7 +138,7 @@ def render(
             tile[inside] = values
             sink.write(name, grid, window, tile.astype(dtype))
             if name not in summaries:
-                summaries[name] = Summary.blank(grid)
+                summaries[name] = Summary.blank(grid, dtype)
             summaries[name].add(window, tile)
 
     for index, window in enumerate(tiles):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -46,11 +46,14 @@ class GdalGeoTiff:
             # GDAL would otherwise keep tiles until they fill a twentieth of the machine's memory.
             target.FlushCache()
 
-    def finish(self, tags: Mapping[str, str], unit: str) -> None:
+    def finish(
+        self, tags: Mapping[str, str], unit: str, of_bands: Sequence[Mapping[str, str]]
+    ) -> None:
         with checked():
             self._file.SetMetadata({**self._file.GetMetadata(), **tags})
-            for band in range(self._file.RasterCount):
-                self._file.GetRasterBand(band + 1).SetUnitType(unit)
+            for band, own in enumerate(of_bands, 1):
+                self._file.GetRasterBand(band).SetUnitType(unit)
+                self._file.GetRasterBand(band).SetMetadata(dict(own))
             self._file.FlushCache()
         self.close()
 
