@@ -25,6 +25,8 @@ Result = TypeVar("Result")
 
 _FEW = 1200
 _lock = threading.Lock()
+#: Its `cores` are set in a thread that has only a share of them.
+_thread = threading.local()
 _users = 0
 _saved: list[int] = []
 
@@ -43,13 +45,14 @@ def parallel(
     work: Callable[[Job], Result], jobs: Sequence[Job], progress: Progress = silent
 ) -> Iterator[Result]:
     """Results in the order of the jobs. Few run ahead, which bounds memory and the wait on Cancel."""
-    if len(jobs) == 1:
-        with single_blas_thread():
-            result = work(jobs[0])
-        yield result
-        progress(1.0)
+    workers = min(getattr(_thread, "cores", None) or cores(), len(jobs))
+    if workers <= 1:
+        for done, job in enumerate(jobs, 1):
+            with single_blas_thread():
+                result = work(job)
+            yield result
+            progress(done / len(jobs))
         return
-    workers = cores()
     pending: deque[Future[Result]] = deque()
     with single_blas_thread(), ThreadPoolExecutor(workers) as pool:
         try:
@@ -73,8 +76,12 @@ def two_at_once(
         if stopped.is_set():
             raise Cancelled
 
+    def on_half(job: Job) -> Result:
+        _thread.cores = -(-cores() // min(2, len(jobs)))
+        return work(job, check)
+
     with ThreadPoolExecutor(min(2, cores())) as pool:
-        futures = [pool.submit(work, job, check) for job in jobs]
+        futures = [pool.submit(on_half, job) for job in jobs]
         try:
             for done, future in enumerate(futures):
                 progress(done / len(jobs))

@@ -6,6 +6,7 @@ closely (as in Fong and Darve 2009). Only the samples nearby need theirs worked 
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,6 +21,8 @@ from .system import MANY_TARGETS, Targets
 
 #: Covariances that are worked out in one step.
 _IN_CACHE = 150_000
+#: A prime step does not keep to a grid's columns.
+_PROBE_STEP = 31
 #: The targets that lie farthest in these directions are also worked out in full, as a check.
 _WAYS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)], float)
 
@@ -95,6 +98,24 @@ def may_expand(covariance: Covariance, targets: Targets) -> bool:
         and bool(families)
         and not any(family.compact for family in families)
     )
+
+
+def blocks_of(places: np.ndarray, size: int) -> list[np.ndarray]:
+    """Row numbers in squarish blocks of up to about `size`. `places` has a row for each axis.
+
+    Each is halved at the median of a few of its places, which is much quicker than a search tree.
+    """
+    blocks = [np.arange(places.shape[1])]
+    for _ in range(math.ceil(math.log2(places.shape[1] / size))):
+        halves = []
+        for rows in blocks:
+            probes = places[:, rows[::_PROBE_STEP]]
+            axis = np.ptp(probes, axis=1).argmax()
+            below = places[axis].take(rows) < np.median(probes[axis])
+            halves += [rows[below], rows[~below]]
+        blocks = [rows for rows in halves if len(rows)]
+    # Places that coincide cannot be halved.
+    return [rows[part] for rows in blocks for part in slices(len(rows), 2 * size)]
 
 
 def by_series(

@@ -13,7 +13,7 @@ from ..models.single import OWN_SHARE, SingleCovariance
 from ..progress import Progress
 from ..threads import parallel, slices
 from ..variograms.pairs import compact_groups
-from .far_field import CLOSE, EXACT, QUICK, Series, System, by_series, may_expand
+from .far_field import CLOSE, EXACT, QUICK, Series, System, blocks_of, by_series, may_expand
 from .system import Estimate, Observations, Targets, column_gram, gram, times
 
 _PANEL = 128
@@ -67,8 +67,6 @@ class GlobalSolver:
         result = Estimate.empty(len(targets), len(targets.variables), self._width)
         own = targets.own_covariance(self._covariance)
         points = self._observations.points
-        size = max(64, _BLOCK // len(points) // len(own))
-        metric = np.eye(2)
         smooth = may_expand(self._covariance, targets)
         smooth = smooth and _MANY_SAMPLES <= len(points) <= _MOST_SAMPLES
         if smooth:
@@ -78,7 +76,9 @@ class GlobalSolver:
             to_each = len(targets) / (1 + within.all(axis=1).sum())
             first = self._series[0]
             size = int(np.clip(first.samples * to_each, _LEAST_BLOCK, first.targets))
-        parts = compact_groups(targets.xy @ metric if smooth else targets.xy, size)
+            parts = blocks_of(metric.T @ targets.xy.T, size)
+        else:
+            parts = compact_groups(targets.xy, max(64, _BLOCK // len(points) // len(own)))
 
         def work(part: np.ndarray) -> Estimate:
             for series in self._series if smooth else ():

@@ -17,7 +17,7 @@ from ..data.passes import on_one_pass
 from ..threads import parallel, slices
 from .search import untied
 
-_NEIGHBORS, _NODES = 40, 2500
+_NEIGHBORS, _NODES = 40, 1600
 _PULLS = np.array([0.02, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95])
 #: The model was fitted to the hidden samples too, which is worth about this many of them.
 _SPENT = 7

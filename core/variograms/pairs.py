@@ -16,7 +16,6 @@ from ..threads import parallel, slices
 
 Result = TypeVar("Result")
 _LEAF = 160
-_LARGE_GROUP = 2000
 _BLOCK = 120_000
 _ONES = np.ones(_BLOCK)
 
@@ -71,9 +70,7 @@ def compact_groups(xy: np.ndarray, size: int) -> list[np.ndarray]:
     """Row numbers in groups of at most `size` that lie close together."""
     if len(xy) <= size:
         return [np.arange(len(xy))]
-    # Shrinking each node to its points takes long, and helps only where few are in a group.
-    nodes = [cKDTree(xy, leafsize=size, compact_nodes=size < _LARGE_GROUP).tree]
-    groups = []
+    nodes, groups = [cKDTree(xy, leafsize=size).tree], []
     while nodes:
         node = nodes.pop()
         if node.lesser is None:
