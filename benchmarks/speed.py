@@ -147,7 +147,7 @@ def under_clouds():
     given = {"FIELD": "z", **{name: str(FOLDER / file) for name, file in files.items()}}
     own = seconds(lambda: processing.run("geostat:predictpoints", given))
     written = ogr.Open(given["OUTPUT"])
-    predicted = np.array([feature["prediction"] for feature in written.GetLayer()])
+    predicted = np.array([feature["pred"] for feature in written.GetLayer()])
 
     def peers():
         time, predicted = gpboost(known, hidden[:, :2])
