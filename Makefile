@@ -25,9 +25,11 @@ test-qgis: setup-qgis setup-pypi
 	GEOSTAT_PYPI_PYTHON=$(abspath $(PYPI_PYTHON)) $(QGIS_PYTHON) -m pytest -q tests/qgis_geostat \
 		$(patsubst %,tests/core/test_%.py,effects gstat_reference mapping noise portability public_traps triangular zones)
 
+# Without the slowest tests that do not turn on the version of QGIS. test-qgis runs those.
 test-qgis344: setup-qgis344 setup-pypi
 	GEOSTAT_PYPI_PYTHON=$(abspath $(PYPI_PYTHON)) micromamba run -p $(abspath .venv/qgis344) \
-		python -m pytest -q -p no:cacheprovider tests/qgis_geostat
+		python -m pytest -q -p no:cacheprovider tests/qgis_geostat \
+		-k "not (without_matplotlib or wheel-commands or (test_real_logs and not imported))"
 
 test-windows: setup-windows
 	scripts/windows_python.sh -m pytest -q -p no:cacheprovider $(ON_WINDOWS)
