@@ -125,9 +125,10 @@ class QgisWriter:
 def fill(sink: Any, features: Iterable[QgsFeature]) -> int:
     """Returns their number. A failure is an `OSError`."""
     count = 0
+    fast = QgsFeatureSink.Flag.FastInsert  # Looking it up takes as long as adding a feature.
     try:
         for feature in features:
-            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+            if not sink.addFeature(feature, fast):
                 raise OSError(sink.lastError())
             count += 1
         if not sink.flushBuffer():
