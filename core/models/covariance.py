@@ -185,7 +185,12 @@ class Covariance:
 def _pick(sills: np.ndarray, a: Points, b: Points) -> np.ndarray | float:
     if len(sills) == 1:
         return float(sills[0, 0])
-    return sills[a.variable[..., :, None], b.variable[..., None, :]]
+    return sills[common_row(a.variable)[..., :, None], common_row(b.variable)[..., None, :]]
+
+
+def common_row(stack: np.ndarray) -> np.ndarray:
+    """The one row that all of a stack's are, as the variables of patches do; or else the stack."""
+    return stack[0] if stack.ndim == 2 and len(stack) and (stack == stack[0]).all() else stack
 
 
 def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:

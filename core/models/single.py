@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .covariance import Covariance, Points
+from .covariance import Covariance, Points, common_row
 from .model import Structure
 
 #: Single precision is safe where each sample keeps this share of the variance, given the others.
@@ -52,21 +52,31 @@ class SingleCovariance(Covariance):
         """Over the short distances in a patch, one polynomial is as exact as all the formulas."""
         structures = tuple(structure for structure, _ in self.terms)
         axes = {(structure.azimuth, structure.ratio) for structure in structures}
-        if self.variables > 1 or len(axes) != 1 or a.further is not None or any(self._offsets):
+        blocks = [
+            (first, second, (..., rows, columns))
+            for first, rows in _runs(a.variable, self.variables)
+            for second, columns in _runs(b.variable, self.variables)
+        ]
+        if not blocks or len(axes) != 1 or a.further is not None or any(self._offsets):
             return super().signal(a, b)
         u = self._lags(a.xy, b.xy, self._metrics[0])
         reach = _rounded_up(float(u.max()))
-        sills = tuple(float(sill[0, 0]) for _, sill in self.terms)
-        coefficients = _polynomial(structures, sills, reach)
-        if not coefficients:
+        polynomials = [
+            _polynomial(structures, tuple(float(s[first, second]) for _, s in self.terms), reach)
+            for first, second, _ in blocks
+        ]
+        if not all(polynomials):
             return self._summed(u, a, b)
         u *= 2 / reach
         u -= 1
-        result = u * coefficients[-1]
-        for coefficient in coefficients[-2:0:-1]:
-            result += coefficient
-            result *= u
-        result += coefficients[0] + self._floor
+        result = np.empty_like(u)
+        for (_, _, block), coefficients in zip(blocks, polynomials):
+            lags = np.ascontiguousarray(u[block])
+            part = np.multiply(lags, coefficients[-1], out=result if len(blocks) == 1 else None)
+            for coefficient in coefficients[-2:0:-1]:
+                part += coefficient
+                part *= lags
+            np.add(part, coefficients[0] + self._floor, out=result[block])
         return result
 
     def _term(
@@ -79,6 +89,18 @@ class SingleCovariance(Covariance):
     ) -> np.ndarray:
         term = super()._term(structure, u, detour, offset, sill)
         return np.add(term, self._floor, out=term)
+
+
+def _runs(variable: np.ndarray, variables: int) -> list[tuple[int, slice]]:
+    """Each variable and its place in every set of a stack; or nothing, if they are mingled."""
+    if variables == 1:
+        return [(0, slice(None))]
+    own = common_row(variable)
+    if own.ndim > 1 or (np.diff(own) < 0).any():
+        return []
+    ends = np.cumsum(np.bincount(own)).tolist()
+    spans = enumerate(zip([0, *ends], ends))
+    return [(index, slice(start, end)) for index, (start, end) in spans if end > start]
 
 
 def _rounded_up(reach: float) -> float:
@@ -101,7 +123,9 @@ def _polynomial(
     series = to_series @ exact[: len(to_series)]
     # A column for each degree at which the series could be cut.
     sums = (at_probes * series).cumsum(axis=1)[:, 1:-_SPARE_TERMS]
-    close = np.abs(sums - exact[len(to_series) :, None]).max(axis=0) < _ROUNDING * sum(sills)
+    close = (
+        np.abs(sums - exact[len(to_series) :, None]).max(axis=0) <= _ROUNDING * np.abs(sills).sum()
+    )
     if not close.any():
         return ()
     size = 2 + int(close.argmax())

@@ -52,8 +52,9 @@ class Embedding:
             noise = rng.standard_normal((*self._root.shape, 2)).view(complex)[..., 0]
             noise *= self._root
             pair = fft.fft2(noise, overwrite_x=True, workers=cores())[:rows, :columns]
-            yield pair.real.copy()
-            yield pair.imag.copy()
+            both = pair.real.copy(), pair.imag.copy()
+            del noise, pair  # The torus is several times the grid.
+            yield from both
 
     def _embed(
         self, model: Model, torus: list[int], steps: tuple[float, float]
@@ -63,6 +64,7 @@ class Embedding:
         wanted = np.zeros(torus)
         for structure in model.structures:
             wanted += structure.partial_sill * structure.correlation_at(lags)
+        del lags
         # Beyond the lags that the grid uses, the covariance is free: easing it to a constant
         # removes the kink where the torus closes, which is what makes eigenvalues negative.
         fades = [_fade(lag, used) for lag, used in zip((down, east), self._shape)]

@@ -95,15 +95,16 @@ class _OnGrid:
         _require_affordable(rows * columns, limits.SIMULATED_CELLS)
         self._embedding = Embedding(replace(model, nugget=0.0), rows, columns, grid.steps)
         self._cells = (at_cells - low) @ (1, columns)
-        around = (corners[:, None] + _STENCIL - low) @ (1, columns)
-        self._around = np.clip(around, 0, rows * columns - 1)
+        self._corners = (corners - low) @ (1, columns)
+        self._steps = _STENCIL @ (1, columns)
         signal = predictor.covariance.signal
         stencil = Points.of(_STENCIL * grid.steps)
         cross = signal(Points.of((at_samples - corners) * grid.steps), stencil)
-        weights = cross @ np.linalg.pinv(signal(stencil, stencil), 1e-12)
-        self._weights = weights * ~samples.remote[:, None]
+        self._weights = cross @ np.linalg.pinv(signal(stencil, stencil), 1e-12)
+        self._weights[samples.remote] = 0
+        explained = np.einsum("ij,ij->i", self._weights, cross)
         #: The variance of each sample that the cells leave open.
-        self.unexplained = np.maximum(model.partial_sill - (self._weights * cross).sum(axis=1), 0)
+        self.unexplained = np.maximum(model.partial_sill - explained, 0)
         self.notes: list[Note] = []
         if self._embedding.error > _NOTICEABLE:
             text = tr(
@@ -116,7 +117,10 @@ class _OnGrid:
     def fields(self, rng: np.random.Generator) -> Iterator[np.ndarray]:
         for image in self._embedding.fields(rng):
             signal = image.ravel()
-            yield np.r_[signal[self._cells], (signal[self._around] * self._weights).sum(axis=1)]
+            at_samples = np.zeros(len(self._corners))
+            for offset, weights in zip(self._steps, self._weights.T):
+                at_samples += weights * signal.take(self._corners + offset, mode="clip")
+            yield np.r_[signal[self._cells], at_samples]
 
 
 def _require_affordable(cells: int, limit: int) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,7 @@ from ..bindings.compat import make_field
 from ..bindings.geodesy import to_qgis
 from ..reading.features import features
 
+_AFTER_ALL_IDS = np.iinfo(np.int64).max
 _SHAPES = {
     "points": QgsWkbTypes.Type.Point,
     "lines": QgsWkbTypes.Type.MultiLineString,
@@ -46,7 +48,8 @@ def rows_of(layer: NewLayer | CopiedLayer, progress: Progress) -> Rows:
     if isinstance(layer, CopiedLayer):
         shape = source.wkbType()
         if layer.output.geometry == "points":
-            shape = _SHAPES["points"] if _is_area(shape) else QgsWkbTypes.singleType(shape)
+            is_points = QgsWkbTypes.geometryType(shape) == QgsWkbTypes.GeometryType.PointGeometry
+            shape = QgsWkbTypes.singleType(shape) if is_points else _SHAPES["points"]
         copies = _copies(layer, source, fields, shape != source.wkbType(), progress)
         return Rows(fields, shape, source.sourceCrs(), copies, names, notes)
     crs, made = to_qgis(layer.crs.definition), _new(layer, fields, progress)
@@ -85,16 +88,21 @@ def _copies(
 ) -> Iterator[QgsFeature]:
     owners, parts = layer.ids[layer.rows], layer.parts()
     order = np.argsort(owners, kind="stable")
-    keys, firsts = np.unique(owners[order], return_index=True)
-    progress(0)
-    ends = [*firsts[1:].tolist(), len(owners)]
-    spans = dict(zip(keys.tolist(), map(range, firsts.tolist(), ends)))
     progress(0)
     added = list(enumerate(_plain_columns(layer.columns, order), len(source.fields())))
-    few = list(spans) if len(spans) < len(layer.ids) / 5 else None
+    few = np.unique(owners).tolist() if len(owners) < len(layer.ids) / 5 else None
+    # A view gives Python's own numbers, without the memory that a list of them takes.
+    ids = np.r_[owners[order], _AFTER_ALL_IDS].astype(np.int64).data
     width = len(fields)
+    end = 0
     for original in features(source, None, progress, few):
-        for index in spans.get(original.id(), ()):
+        own = original.id()
+        # Features mostly come in the order of their ids.
+        start = end if ids[end] == own else bisect_left(ids, own)
+        end = start
+        while ids[end] == own:
+            end += 1
+        for index in range(start, end):
             # Extending the feature spares its attributes a slow trip through Python.
             feature = _one_point(original, int(parts[order[index]])) if split else original
             feature.setFields(fields, False)
@@ -109,7 +117,7 @@ def _is_area(kind: Any) -> bool:
 
 
 def _one_point(whole: QgsFeature, part: int) -> QgsFeature:
-    """Of a multipoint; or the centre of a polygon."""
+    """Of a multipoint or a line; or the centre of a polygon."""
     feature, geometry = QgsFeature(whole), whole.geometry()
     if _is_area(geometry.wkbType()):
         geometry = geometry.centroid()
@@ -119,13 +127,16 @@ def _one_point(whole: QgsFeature, part: int) -> QgsFeature:
     return feature
 
 
-def _plain_columns(columns: Columns, rows: np.ndarray | slice = slice(None)) -> list[list[Any]]:
+def _plain_columns(columns: Columns, rows: np.ndarray | slice = slice(None)) -> list[Sequence[Any]]:
     """Python's own numbers, since the memory provider drops a feature that holds numpy's."""
     return [_with_nulls(np.asarray(column)[rows]) for column in columns.values()]
 
 
-def _with_nulls(array: np.ndarray) -> list[Any]:
+def _with_nulls(array: np.ndarray) -> Sequence[Any]:
+    blanks = np.flatnonzero(array != array).tolist()
+    if array.dtype in (np.float64, np.int64) and not blanks:
+        return np.ascontiguousarray(array).data
     values = array.tolist()
-    for index in np.flatnonzero(array != array).tolist():
+    for index in blanks:
         values[index] = None
     return values
