@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from ..core.data.crs import Geodesy, crs_definition
-from ..core.data.table import TableSettings, coordinate_fields
 from ..core.errors import GeostatError
 from ..core.mapping.surfaces import Raster
 from ..core.progress import Progress
 from ..core.storage.places import Place
+from ..core.tables.settings import TableSettings
 from ..i18n import phrase
 from ..toolbox.results import free_names
 from ..toolbox.settings import (
@@ -37,15 +37,16 @@ from .geodesy import RasterioGeodesy
 from .labelled_arrays import from_xarray, maps_of
 from .raster_sources import open_raster
 from .result import Result
+from .sheets import read_sheets
 from .table import Table
-from .vector_files import read_table, sheet_rows
+from .vector_files import read_table
 
 LAYER = Text("LAYER", phrase("The layer or sheet, where the file has several"))
 
 
 class PythonHost:
     geodesy: Geodesy = RasterioGeodesy()
-    sheet_rows = staticmethod(sheet_rows)
+    sheets = staticmethod(read_sheets)
 
     def vector_layer(self, path: Path) -> Any:
         return read_table(path, "", TableSettings(), self.geodesy, False)
@@ -114,19 +115,14 @@ def _layer(setting: Features, given: Mapping[str, Any], main: bool) -> Table:
 
     if main:
         return read(TableSettings(x, y, crs, encoding, decimal))
+    data = given.get("INPUT")
+    # Bare coordinates are in the data's CRS, unless they are plainly degrees and it is not.
+    bare = TableSettings(assumed_crs=data.crs.definition if isinstance(data, Table) else crs)
     try:
-        table = read(TableSettings())
+        return read(bare)
     except GeostatError:
         # A second table may be laid out like the first.
-        table = read(TableSettings(x, y, "", encoding, decimal))
-    data = given.get("INPUT")
-    guessed = table.decimal is not None or not (isinstance(value, str) or hasattr(value, "crs"))
-    if guessed and isinstance(data, Table) and not isinstance(value, Result):
-        # Bare coordinates are in the data's CRS, unless they are plainly degrees and it is not.
-        named = coordinate_fields(list(table.columns), TableSettings())
-        if not (named and table.crs.geographic and not data.crs.geographic):
-            table = replace(table, crs=data.crs)
-    return table
+        return read(replace(bare, x=x, y=y, encoding=encoding, decimal=decimal))
 
 
 def _polygon_layers(setting: PolygonLayers, given: Mapping[str, Any]) -> list[Table]:

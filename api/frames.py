@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..core.data.crs import Geodesy, crs_definition
-from ..core.data.table import TableSettings, table_from_columns
 from ..core.errors import GeostatError
+from ..core.tables.coordinates import table_from_columns
+from ..core.tables.settings import TableSettings
 from ..i18n import tr
 from .table import Table
 
@@ -29,7 +30,8 @@ def as_table(data: Any, name: str, settings: TableSettings, geodesy: Geodesy) ->
         table = Table(name, columns, found.xy, found.crs, np.arange(len(found.xy)), found.notes)
     else:
         geometry = _geometry(data, name)
-        table = Table(name, {}, geometry, geodesy.describe(settings.crs), np.arange(len(geometry)))
+        crs = geodesy.describe(settings.crs or settings.assumed_crs)
+        table = Table(name, {}, geometry, crs, np.arange(len(geometry)))
     if not hasattr(data, "iloc"):
         return table
     numbered = data.index.dtype.kind in "iu" and data.index.is_unique

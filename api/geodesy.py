@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 from rasterio import warp
 from rasterio._err import CPLE_BaseError
 from rasterio.crs import CRS
 from rasterio.errors import CRSError
 
-from ..core.data.crs import UNDEFINED, Crs, transform_halves, unknown_crs
+from ..core.data.crs import UNDEFINED, Box, Crs, transform_halves, unknown_crs
 
 
 class RasterioGeodesy:
@@ -32,6 +34,14 @@ class RasterioGeodesy:
             crs.to_dict().get("proj", ""),
             None if crs.is_geographic else crs.linear_units_factor[1],
         )
+
+    def area_of_use(self, crs: Crs) -> Box | None:
+        text = CRS.from_user_input(crs.definition).to_wkt(version="WKT2_2019")
+        found = re.search(r"BBOX\[(.*?)\]", text)
+        if found is None:
+            return None
+        south, west, north, east = map(float, found[1].split(","))
+        return west, south, east, north
 
     def transform(self, xy: np.ndarray, source: Crs, target: Crs) -> np.ndarray:
         try:

@@ -9,12 +9,13 @@ import numpy as np
 
 from ..core.data.crs import crs_definition
 from ..core.data.points import PointTable
-from ..core.data.table import TableSettings, coordinate_fields
 from ..core.errors import GeostatError, GeostatWarning, distinct
 from ..core.fitting.settings import ModelSettings
 from ..core.predictors.analysis import analyse
 from ..core.predictors.plan import Plan
 from ..core.progress import silent
+from ..core.tables.axes import plain_pair
+from ..core.tables.settings import TableSettings
 from ..i18n import tr
 from ..toolbox.shared.model import MODEL
 from .frames import as_column, as_table, mismatch
@@ -120,7 +121,7 @@ class KrigingRegressor(*_BASES):  # type: ignore[misc]
                     raise mismatch()
                 X = {f"column {number}": column for number, column in enumerate(rows.T)}
             names = [str(name) for name in X]
-            axes = coordinate_fields(names, TableSettings()) or tuple(names[:2])
+            axes = plain_pair(names) or tuple(names[:2])
         x, y = axes or ("", "")
         table = as_table(X, "X", TableSettings(x, y, crs_definition(self.crs)), RasterioGeodesy())
         return table.points([name for name in table.columns if name not in axes], silent)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from shapely import wkb
 
+from ..core.data.companions import first_rows
 from ..core.data.crs import Crs, Geodesy
 from ..core.data.points import PointTable, find_field
 from ..core.data.sites import Origin
@@ -18,7 +19,7 @@ from ..core.errors import Note
 from ..core.geometry.polygons import Polygons, read_polygons
 from ..core.progress import Progress
 from ..core.storage.places import Place
-from ..toolbox.layer import centroid_note, ids_of, not_points
+from ..toolbox.layer import centroid_note, ids_of, not_points, vertex_note
 from ..toolbox.results import CopiedLayer, NewLayer, free_names
 from .expressions import evaluate
 
@@ -103,6 +104,9 @@ class Table:
     def alias(self, field: str) -> str:
         return self.aliases.get(field, "")
 
+    def first_texts(self) -> Mapping[str, Sequence[Any]]:
+        return first_rows(self.columns)
+
     def column(self, field: str) -> Any:
         values = self.columns[find_field(field, list(self.columns))]
         if isinstance(values, np.ndarray) and values.dtype.kind == "M":
@@ -126,12 +130,12 @@ class Table:
 
     def points(self, fields: Sequence[str], progress: Progress, areas: bool = False) -> PointTable:
         columns = {find_field(name, list(self.columns)): self.column(name) for name in fields}
-        _, rows, centroids = self._vertices
-        if centroids and not areas:
+        _, rows, shapes = self._vertices
+        if shapes and not areas:
             raise not_points(self.name)
         if len(rows) > len(self.row_ids):
             columns = {name: [values[row] for row in rows] for name, values in columns.items()}
-        notes = (*self.notes, centroid_note()) if centroids else self.notes
+        notes = self.notes + shapes
         origin = Origin(self.row_ids[rows])
         return PointTable(self.positions()[0], columns, self.crs, notes, self.decimal or "", origin)
 
@@ -145,28 +149,31 @@ class Table:
         return xyz[:, 2] if xyz.shape[1] > 2 else np.full(len(xyz), np.nan)
 
     @cached_property
-    def _vertices(self) -> tuple[np.ndarray, np.ndarray, bool]:
-        """Coordinates, the row of each, and whether some are the centres of polygons."""
+    def _vertices(self) -> tuple[np.ndarray, np.ndarray, tuple[Note, ...]]:
+        """Coordinates, the row of each, and what was done with any polygons and lines."""
         if self.geometry is None:
             raise not_points(self.name)
         if self.geometry.ndim == 2:
-            return self.geometry, np.arange(len(self.geometry)), False
+            return self.geometry, np.arange(len(self.geometry)), ()
         for layout, start in _PLAIN_POINTS:
             if all(g and len(g) == layout.itemsize and g[:5] == start for g in self.geometry):
                 xyz = np.frombuffer(b"".join(self.geometry), layout)["xy"].copy()
-                return xyz, np.arange(len(xyz)), False
+                return xyz, np.arange(len(xyz)), ()
         found: list[tuple[float, ...]] = []
-        centroids = False
+        kinds = set()
         for row, geometry in enumerate(self.geometry):
             shape = wkb.loads(geometry) if geometry else None
-            if shape is not None and shape.geom_type in ("Polygon", "MultiPolygon"):
-                shape, centroids = shape.centroid, True
-            if shape is not None and shape.geom_type not in ("Point", "MultiPoint"):
+            kind = "Point" if shape is None else shape.geom_type.removeprefix("Multi")
+            if kind not in ("Point", "LineString", "Polygon"):
                 raise not_points(self.name)
+            kinds.add(kind)
+            shape = shape.centroid if shape is not None and kind == "Polygon" else shape
             parts = [part for part in getattr(shape, "geoms", [shape]) if part]
-            points = [(p.x, p.y, p.z if p.has_z else np.nan, row) for p in parts]
+            points = [(*(*xyz, np.nan)[:3], row) for part in parts for xyz in part.coords]
             found += points or [(np.nan, np.nan, np.nan, row)]
-        return np.array(found)[:, :3], np.array(found)[:, 3].astype(np.intp), centroids
+        said = {"Polygon": centroid_note(), "LineString": vertex_note()}
+        notes = tuple(note for kind, note in said.items() if kind in kinds)
+        return np.array(found)[:, :3], np.array(found)[:, 3].astype(np.intp), notes
 
     def well_known_binary(self) -> np.ndarray | None:
         if self.geometry is None or self.geometry.ndim == 1:

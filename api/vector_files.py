@@ -12,20 +12,16 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..core import limits
 from ..core.data.crs import Geodesy
-from ..core.data.table import (
-    SHEET_SUFFIXES,
-    TEXT_SUFFIXES,
-    TableSettings,
-    choose_layer,
-    read_text_table,
-    table_from_rows,
-)
 from ..core.errors import warning
 from ..core.files import read_error, unzipped
 from ..core.paths import as_path, gdal_name
 from ..core.storage.places import Place
+from ..core.tables.reader import TEXT_SUFFIXES, read_points, table_from_rows
+from ..core.tables.settings import TableSettings
+from ..core.tables.workbooks import SHEET_SUFFIXES, choose_layer
 from ..i18n import tr
 from .plain_paths import for_reading
+from .sheets import read_sheets
 from .table import Table
 
 _FAILURES = (OSError, DataSourceError, DataLayerError)
@@ -43,10 +39,10 @@ def _read_table(
     path: Path, layer: str, settings: TableSettings, geodesy: Geodesy, polygons: bool
 ) -> Table:
     suffix = path.suffix.lower()
-    if suffix in TEXT_SUFFIXES and not polygons:
-        return Table.of_text(path.stem, read_text_table(path, settings, geodesy))
-    if suffix in SHEET_SUFFIXES:
-        return Table.of_text(path.stem, table_from_rows(sheet_rows(path, layer), settings, geodesy))
+    is_text = suffix in TEXT_SUFFIXES or (suffix == ".gpx" and not layer)
+    if suffix in SHEET_SUFFIXES or (is_text and not polygons):
+        found = read_points(path, replace(settings, sheet=layer), geodesy, read_sheets)
+        return Table.of_text(path.stem, found)
     declared, ids, geometry, columns = _read(path, layer, force_2d=polygons)
     if geometry is None and not polygons:
         rows = [list(columns), *zip(*columns.values())]
@@ -59,11 +55,6 @@ def _read_table(
     return replace(table, decimal=settings.decimal) if settings.decimal else table
 
 
-def sheet_rows(path: Path, sheet: str) -> list[tuple[Any, ...]]:
-    columns = _read(path, sheet, HEADERS="DISABLE", FIELD_TYPES="STRING")[3]
-    return list(zip(*columns.values()))
-
-
 def _read(path: Path, layer: str, **options: Any) -> tuple[str, Any, Any, dict[str, np.ndarray]]:
     try:
         path.stat()
@@ -72,8 +63,6 @@ def _read(path: Path, layer: str, **options: Any) -> tuple[str, Any, Any, dict[s
         with for_reading(path) as plain:
             source = unzipped(as_path(plain)) if not layer else plain
             layers = [str(name) for name, _ in pyogrio.list_layers(source)]
-            if path.suffix.lower() in SHEET_SUFFIXES and not layer and len(layers) > 1:
-                layers = [name for name in layers if pyogrio.read_info(source, name)["features"]]
             layer = choose_layer(path, layers, layer)
             encoding = options.get("encoding")
             limits.check_points(pyogrio.read_info(source, layer, encoding)["features"])

@@ -6,6 +6,11 @@ from ..i18n import tr
 from .errors import GeostatError
 
 POINTS = 20_000_000
+TABLE_COLUMNS = 16_384
+ANALYTES = 1_000
+#: A table may have this many blanks, or this many for each cell that its file holds.
+BLANK_CELLS = 10_000_000
+BLANKS_A_CELL = 20
 CELLS = 500_000_000
 CELLS_IN_MEMORY = 50_000_000
 SIMULATED_CELLS = 6_000_000
@@ -34,6 +39,31 @@ def check_points(count: int) -> None:
                 "There are {count} points, and the limit is {limit}. Split the area or thin them.",
                 count=count,
                 limit=POINTS,
+            )
+        )
+
+
+def check_table(rows: int, columns: int, cells: int) -> None:
+    """Of a table that is to be filled out to its full size from so many `cells`."""
+    if columns > TABLE_COLUMNS or rows * columns > max(BLANK_CELLS, BLANKS_A_CELL * cells):
+        raise GeostatError(
+            tr(
+                "The table would have {rows} rows and {columns} columns, nearly all blank or too "
+                "many to hold. Check its header, or split it.",
+                rows=rows,
+                columns=columns,
+            )
+        )
+
+
+def check_analytes(count: int) -> None:
+    if count > ANALYTES:
+        raise GeostatError(
+            tr(
+                "The table has {count} analytes, and the limit is {limit}. Filter it, or keep its "
+                "rows as they are.",
+                count=count,
+                limit=ANALYTES,
             )
         )
 

@@ -47,7 +47,7 @@ conda_install() {
 }
 
 # What the Python library, the command line and their tests import.
-LIBRARIES=(numpy scipy shapely matplotlib jinja2 rasterio pyogrio tqdm
+LIBRARIES=(numpy scipy shapely matplotlib jinja2 rasterio pyogrio tqdm xlrd
     geopandas xarray scikit-learn pytest isoxml markdown-it-py)
 
 case "${1:-}" in

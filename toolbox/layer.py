@@ -8,8 +8,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from ..core.data.companions import Companions, Layout
 from ..core.data.crs import Crs, Geodesy, working_crs
-from ..core.data.points import PointTable
+from ..core.data.points import PointTable, find_field
 from ..core.data.sites import Origin
 from ..core.errors import GeostatError, Note
 from ..core.geometry.polygons import Polygons
@@ -31,10 +32,13 @@ class Layer(Protocol):
     def alias(self, field: str) -> str:
         """What readers see in place of the field's name, or nothing."""
 
+    def first_texts(self) -> Mapping[str, Sequence[Any]]:
+        """The first rows of the fields that hold text."""
+
     def points(self, fields: Sequence[str], progress: Progress, areas: bool = False) -> PointTable:
         """A row for each point, so several for a multipoint. The origin has the features' ids.
 
-        With `areas`, a polygon is taken as a point at its centroid.
+        With `areas`, a polygon is taken as a point at its centroid, and a line as its vertices.
         """
 
     def heights(self) -> np.ndarray:
@@ -53,6 +57,18 @@ class Layer(Protocol):
 
     def evaluate(self, expression: str, more: Mapping[str, np.ndarray]) -> np.ndarray:
         """With `more` fields, which take the place of any of the same name."""
+
+
+def companions_of(source: Layer, fields: Sequence[str]) -> dict[str, Companions]:
+    """For each of these, the other fields that say how to read it."""
+    names = source.fields()
+    layout = Layout(names, source.first_texts())
+    return {field: layout.companions(find_field(field, names)) for field in fields}
+
+
+def with_companions(found: Mapping[str, Companions]) -> list[str]:
+    """The names of those fields and their companions."""
+    return [name for field, own in found.items() for name in (field, *own.names)]
 
 
 def planar_polygons(source: Layer, geodesy: Geodesy) -> tuple[Polygons, Crs]:
@@ -103,6 +119,10 @@ def with_heights(table: PointTable, source: Layer, name: str) -> PointTable:
 
 def centroid_note() -> Note:
     return Note(tr("Each polygon was taken as one sample at its centre."), kind="centroids")
+
+
+def vertex_note() -> Note:
+    return Note(tr("Each vertex of the lines was taken as one sample."), kind="line_vertices")
 
 
 def not_points(name: object) -> GeostatError:

@@ -234,10 +234,12 @@ class Fields(Setting[tuple[str, ...]]):
 class Features(Setting[Optional[Layer]]):
     default: Layer | None = None
     polygons: bool = False
-    #: Lines will do as well as the polygons.
+    #: Lines will do too.
     lines: bool = False
     #: Polygons will do as well as the points.
     areas: bool = False
+    #: So will a table with columns of coordinates, in a form's list of layers.
+    tables: bool = False
 
 
 @dataclass(frozen=True, eq=False)

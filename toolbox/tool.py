@@ -88,7 +88,8 @@ class Host(Protocol):
 
     geodesy: Geodesy
 
-    def sheet_rows(self, path: Path, sheet: str) -> Sequence[Sequence[Any]]: ...
+    def sheets(self, path: Path, only: str) -> Mapping[str, Sequence[Sequence[Any]]]:
+        """The cells of a workbook's sheets; or `only` of the one of that name, if it has such."""
 
     def vector_layer(self, path: Path) -> Layer:
         """A shapefile, which may be zipped."""

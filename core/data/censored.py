@@ -12,16 +12,19 @@ _WORDS = (
     r"(not|non)[ -]?detect(ed)?|below (the )?detection( limit)?|n[aã]o detectado"
 )
 _NON_DETECT = re.compile(
-    rf"(?:{_WORDS})?\s*\(?\s*(?:<=?|≤)\s*(?P<limit>[\d.,]+(?:e[+-]?\d+)?)\s*\)?\s*u?"
+    rf"(?:{_WORDS})?\s*\(?\s*(?:<=?|≤)\s*(?P<limit>[\d.,]+(?:e[+-]?\d+)?)\s*\)?\s*(?:uj?)?"
+    rf"|(?P<first>[\d.,]+(?:e[+-]?\d+)?) ?\(?(?:uj?|nd)\)?|(?:u|nd) ?\(?(?P<last>[\d.,]+)\)?"
     rf"|(?:<=?|≤)?\s*(?:{_WORDS})",
     re.IGNORECASE,
 )
+_LONGEST = 60
 
 
 def stated_limit(cell: object) -> str | None:
     """None unless the cell is a non-detect; then the text of its limit, which may be empty."""
-    found = _NON_DETECT.fullmatch(cell.strip()) if isinstance(cell, str) else None
-    return None if found is None else found["limit"] or ""
+    is_short = isinstance(cell, str) and len(cell) <= _LONGEST
+    found = _NON_DETECT.fullmatch(str(cell).strip()) if is_short else None
+    return None if found is None else found["limit"] or found["first"] or found["last"] or ""
 
 
 @dataclass(frozen=True, eq=False)

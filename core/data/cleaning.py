@@ -208,8 +208,9 @@ def _usable(
         if index and name in optional:
             continue
         ids = newly(empty)
-        text = tr("Skipped for having no value of “{name}”: {count}.", name=name, count=len(ids))
-        skipped.append((text, "no_covariate" if index else "no_value", ids))
+        skipped.append(
+            (no_value_text(name, len(ids)), "no_covariate" if index else "no_value", ids)
+        )
     for name, column in numbers if missing is not None else ():
         ids = newly(is_code(column, missing))
         text = tr(
@@ -233,6 +234,11 @@ def _usable(
     for name, column in numbers:
         notes += _code_warnings(name, column, keep, missing)
     return keep
+
+
+def no_value_text(name: str, count: int) -> str:
+    """The sentence for rows in which that field is empty."""
+    return tr("Skipped for having no value of “{name}”: {count}.", name=name, count=count)
 
 
 def _checked_errors(

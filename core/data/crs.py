@@ -14,6 +14,8 @@ from ..errors import GeostatError, Note, warning
 WGS84 = "EPSG:4326"
 #: A GeoPackage without a CRS says “Undefined geographic SRS”, which must not be read as degrees.
 UNDEFINED = "Undefined"
+#: West, south, east and north, in degrees. West is the larger across 180°.
+Box = tuple[float, float, float, float]
 _STRETCHED = ("merc", "webmerc", "eqc")
 
 
@@ -56,6 +58,9 @@ class Geodesy(Protocol):
     """What a host knows of coordinate systems."""
 
     def describe(self, definition: str) -> Crs: ...
+
+    def area_of_use(self, crs: Crs) -> Box | None:
+        """None where its definition does not say."""
 
     def transform(self, xy: np.ndarray, source: Crs, target: Crs) -> np.ndarray:
         """Reproject finite coordinates; those that cannot be are not finite afterwards."""
@@ -158,13 +163,24 @@ def working_crs(xy: np.ndarray, crs: Crs, geodesy: Geodesy) -> tuple[Crs, list[N
     return crs, notes
 
 
-def _local_projection(degrees: np.ndarray, crs: Crs, geodesy: Geodesy) -> tuple[Crs, list[Note]]:
+def wrapped(longitude: np.ndarray) -> np.ndarray:
+    """From −180° to 180°."""
+    return (longitude + 180) % 360 - 180
+
+
+def centre_of(degrees: np.ndarray) -> tuple[float, float]:
+    """The longitude and latitude of the middle."""
     longitude, latitude = degrees[np.isfinite(degrees).all(axis=1)].T
     # Offsets from the circular mean keep an area across the 180th meridian in one piece.
     middle = np.angle(np.exp(1j * np.radians(longitude)).mean(), deg=True)
-    east = (longitude - middle + 180) % 360 - 180
-    centre = (middle + np.median(east) + 180) % 360 - 180, float(np.median(latitude))
-    width = np.ptp(np.percentile(east, [2, 98]))
+    east = wrapped(longitude - middle)
+    return float(wrapped(middle + np.median(east))), float(np.median(latitude))
+
+
+def _local_projection(degrees: np.ndarray, crs: Crs, geodesy: Geodesy) -> tuple[Crs, list[Note]]:
+    longitude, latitude = degrees[np.isfinite(degrees).all(axis=1)].T
+    centre = centre_of(degrees)
+    width = np.ptp(np.percentile(wrapped(longitude - centre[0]), [2, 98]))
     if width <= 8 and abs(centre[1]) <= 80:
         zone = int((centre[0] + 180) // 6) % 60 + 1
         target = geodesy.describe(f"EPSG:{(32600 if centre[1] >= 0 else 32700) + zone}")

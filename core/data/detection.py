@@ -8,9 +8,8 @@ import numpy as np
 
 from ...i18n import percent, phrase, show, tr
 from ..errors import GeostatError, Note, require_between, warning
-from .censored import stated_limit
-from .numbers import to_numbers
-from .points import Detection, PointTable, find_field
+from .points import Detection, PointTable
+from .readings import Readings
 
 TREATMENTS = {
     "censored": phrase("estimate them below their limit"),
@@ -26,27 +25,19 @@ _MANY = 0.5
 
 
 def with_non_detects(
-    table: PointTable,
-    field: str,
-    treatment: str = "censored",
-    limit: float | None = None,
+    table: PointTable, readings: Readings, treatment: str, limit: float | None
 ) -> PointTable:
     """The table with numbers in that field. `limit` is for the non-detects that state none."""
     require_between("detection_limit", limit, 0, strict=True)
-    name = find_field(field, list(table.columns))
-    cells = table.columns[name]
-    if getattr(cells, "dtype", np.dtype(object)).kind in "biuf":
-        return table
-    stated = {cell: stated_limit(cell) for cell in {c for c in cells if isinstance(c, str)}}
-    stated = {cell: text for cell, text in stated.items() if text is not None}
-    if not stated:
-        return table
-    values = to_numbers([stated.get(cell, cell) for cell in cells], name, table.decimal)
-    below = np.array([cell in stated for cell in cells])
+    name = readings.name
+    below = readings.below
+    if not below.any():
+        return replace(table, columns={**table.columns, name: readings.values})
+    values = readings.values.copy()
     notes = list(table.notes)
     unstated = below & ~(values > 0)
     if unstated.any():
-        values[unstated] = limit or _usual_limit(name, values[below & ~unstated], stated, notes)
+        values[unstated] = limit or _usual_limit(name, values[below & ~unstated], notes)
     detection = Detection(name, np.where(below, values, np.nan), treatment != "censored")
     values[below] *= _SHARES[treatment]
     text = tr(
@@ -55,7 +46,7 @@ def with_non_detects(
         count=below.sum(),
         treatment=tr(TREATMENTS[treatment]),
     )
-    rows = table.origin.ids_of(np.flatnonzero(below))
+    rows = table.ids_where(below)
     notes.append(Note(text, kind="non_detects", rows=rows))
     share = below.sum() / np.isfinite(values).sum()
     if share > _MANY:
@@ -69,16 +60,14 @@ def with_non_detects(
     )
 
 
-def _usual_limit(
-    name: str, others: np.ndarray, stated: dict[str, str | None], notes: list[Note]
-) -> float:
+def _usual_limit(name: str, others: np.ndarray, notes: list[Note]) -> float:
     if len(np.unique(others)) != 1:
         raise GeostatError(
             tr(
                 "“{name}” holds non-detects without a limit, such as “{example}”. Give the "
                 "detection limit, which is on the laboratory's report.",
                 name=name,
-                example=min(stated, key=lambda cell: (bool(stated[cell]), cell)),
+                example="ND",
             )
         )
     text = tr("Non-detects without a limit got that of the others, {limit}.", limit=show(others[0]))

@@ -11,3 +11,9 @@ def skewness_and_kurtosis(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     scores = centred / np.maximum(centred.std(axis=-1, keepdims=True), 1e-300)
     squares = scores * scores
     return (squares * scores).mean(axis=-1), (squares * squares).mean(axis=-1) - 3
+
+
+def mid_ranks(values: np.ndarray) -> np.ndarray:
+    """From 1, and with ties sharing their mean rank. scipy.stats has this, but is slow to import."""
+    _, member, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - (counts - 1) / 2)[member]

@@ -6,7 +6,8 @@ import re
 from collections.abc import Sequence
 
 from ...i18n import tr
-from .table import is_coordinate
+from .headers import is_coordinate
+from .units import parse_unit
 
 _SYMBOL = r"[kMmcdµμun]?(?:g|m|L|l|S|Pa|Bq|molc?|eq)|t|ton|ha|ac|bu|sc|lbs?|ft|in|s|h"
 _PART = rf"(?:100 ?)?(?:{_SYMBOL})[-⁻]?[123¹²³]?"
@@ -32,7 +33,8 @@ def title_and_unit(header: str) -> tuple[str, str]:
         found = pattern.fullmatch(header)
         if found:
             return found[1], "/".join(found.groups()[1:]).replace("pct", "%")
-    return header, ""
+    found = re.fullmatch(r"(.+?) \((.+/.+)\)", header)
+    return (found[1], found[2]) if found and parse_unit(found[2]) else (header, "")
 
 
 def labelled(title: str, unit: str) -> str:

@@ -48,6 +48,11 @@ def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
 
 
+def is_missing(text: str) -> bool:
+    """Whether it is blank, or a usual way to write that there is no value."""
+    return _tidy(text).lower() in _MISSING
+
+
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The marks that some text proves to be decimal, as “1,5” does and “1,500” does not."""
     marks = set()
@@ -84,7 +89,8 @@ def to_classes(column: Sequence[Any] | np.ndarray) -> np.ndarray:
     if isinstance(column, np.ndarray) and column.dtype.kind == "f":
         levels, index = np.unique(np.where(np.isnan(column), np.inf, column), return_inverse=True)
         return np.array([_label(level) for level in levels.tolist()], str)[index]
-    return np.array([_label(value) for value in column], str)
+    known = {text: _label(text) for text in {value for value in column if isinstance(value, str)}}
+    return np.array([known[v] if isinstance(v, str) else _label(v) for v in column], str)
 
 
 def _bare_numbers(column: Sequence[Any] | np.ndarray, mark: str) -> np.ndarray:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,14 @@ import numpy as np
 from ...i18n import tr
 from ..errors import GeostatError, Note, warning
 from .censored import NonDetects
-from .cleaning import is_code, make_samples
+from .cleaning import is_code, make_samples, no_value_text
 from .crs import Crs, Geodesy, reproject, working_crs
 from .numbers import to_classes, to_numbers
 from .samples import Samples
 from .sites import Origin, Sites
+
+#: The kinds of the findings whose rows no longer have a value.
+_EMPTYING = ("missing_code", "false_zeros", "rejected_results", "missing_words")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,21 +45,32 @@ class PointTable:
     decimal: str = ""
     origin: Origin = Origin()
     detection: Detection | None = None
+    #: Of the fields whose unit another column gave.
+    units: Mapping[str, str] = field(default_factory=dict)
 
     def has(self, name: str) -> bool:
-        return name.strip().casefold() in {field.strip().casefold() for field in self.columns}
+        return name.strip().casefold() in {own.strip().casefold() for own in self.columns}
 
     def numbers(self, name: str) -> np.ndarray:
         return to_numbers(self.columns[find_field(name, list(self.columns))], name, self.decimal)
 
     def typed(self, name: str) -> np.ndarray:
         """Numbers where the column reads as such. Otherwise it stays text, and nothing is lost."""
-        texts = [None if cell is None else str(cell) for cell in self.columns[name]]
+        cells = self.columns[name]
         # Leading zeros mark a code, not a quantity.
-        if not any(text and re.fullmatch(r"0\d+", text.strip()) for text in texts[:1000]):
+        if not any(re.fullmatch(r"0\d+", str(cell).strip()) for cell in cells[:1000]):
             with suppress(GeostatError):
                 return self.numbers(name)
-        return np.array(texts, object)
+        return np.array([None if cell is None else str(cell) for cell in cells], object)
+
+    def picked(self, name: str, rows: np.ndarray) -> np.ndarray:
+        """These rows of the `typed` column, with a blank for each -1."""
+        cells = self.typed(name)
+        return np.append(cells, np.array([None]).astype(cells.dtype))[rows]
+
+    def ids_where(self, chosen: np.ndarray) -> tuple[int, ...]:
+        """How users know the rows for which this is true."""
+        return self.origin.ids_of(np.flatnonzero(chosen))
 
     def classes(self, name: str) -> np.ndarray:
         return to_classes(self.columns[find_field(name, list(self.columns))])
@@ -139,8 +153,18 @@ class PointTable:
             # A ring of clean wells is measured, and is no edge.
             kept = tuple(note for note in samples.notes if note.kind != "edge_found")
             samples = samples.changed(edge=None, notes=kept)
-        notes = (*self.notes, *map(self.origin.renumbered, samples.notes))
-        return samples.changed(notes=notes, origin=self.origin)
+        own = (self._unexplained(self.origin.renumbered(note), field) for note in samples.notes)
+        return samples.changed(notes=(*self.notes, *filter(None, own)), origin=self.origin)
+
+    def _unexplained(self, note: Note, field: str) -> Note | None:
+        """Rows that the reading has emptied are counted once, with their cause."""
+        if note.kind != "no_value":
+            return note
+        emptied = {row for other in self.notes if other.kind in _EMPTYING for row in other.rows}
+        rows = tuple(row for row in note.rows if row not in emptied)
+        if len(rows) == len(note.rows):
+            return note
+        return replace(note, text=no_value_text(field, len(rows)), rows=rows) if rows else None
 
 
 def predicts_itself(name: str) -> GeostatError:
@@ -150,10 +174,12 @@ def predicts_itself(name: str) -> GeostatError:
 
 
 def find_field(name: str, fields: Sequence[str]) -> str:
-    """The field of that name; case and surrounding spaces count only to tell two apart."""
+    """The field of that name. Case, spaces around it and a unit after it count only to tell two apart."""
     if name in fields:
         return name
-    matches = [field for field in fields if field.strip().casefold() == name.strip().casefold()]
+    key = name.strip().casefold()
+    matches = [own for own in fields if own.strip().casefold() == key]
+    matches = matches or [own for own in fields if re.sub(r" \(.*\)$", "", own).casefold() == key]
     if len(matches) == 1:
         return matches[0]
     raise GeostatError(

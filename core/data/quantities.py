@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
 
+from .headers import words as words_of
 from .naming import title_and_unit
 from .samples import Samples
 
@@ -45,13 +45,14 @@ def natural_limits(samples: Samples) -> Limits:
     """By the unit and the name where they say anything, and otherwise by the values alone."""
     if samples.columns is not None:
         return Limits(signed=True)
-    words = _words(f"{samples.name} {samples.title}")
+    names = f"{samples.name} {samples.title}"
+    words = words_of(names)
     unit = (samples.unit or title_and_unit(samples.name)[1]).strip().casefold()
     low = float(samples.values.min())
     top = float(samples.values.max())
     if _INDEX.search(words) and low >= -1 and top <= 1:
         return Limits(-1.0, 1.0)
-    if _SIGNED_UNITS.fullmatch(unit) or _SIGNED.search(words):
+    if is_signed(names, unit):
         return Limits(signed=True)
     if low < 0:
         return Limits()
@@ -66,11 +67,9 @@ def natural_limits(samples: Samples) -> Limits:
     return Limits(0.0, top if top == 100 or (top == 1 and _piled_up(samples.values)) else None)
 
 
-def _words(text: str) -> str:
-    """Lower case without accents, and split wherever a field's name may join two words."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    return " ".join(re.findall(r"[a-z]+", plain.lower()))
+def is_signed(name: str, unit: str) -> bool:
+    """Whether its name or unit says that it may well be negative."""
+    return bool(_SIGNED_UNITS.fullmatch(unit.strip().casefold()) or _SIGNED.search(words_of(name)))
 
 
 def _piled_up(values: np.ndarray) -> bool:

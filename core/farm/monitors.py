@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from ...i18n import phrase, tr
-from ..data.headerless import AG_LEADER
 from ..data.naming import title_and_unit
 from ..data.points import PointTable, find_field
 from ..errors import GeostatError, Note, warning
+from ..tables.headerless import AG_LEADER
 from .log_settings import LogSettings
 from .track import to_seconds
 

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...i18n import tr
-from ..data.cells import to_csv
 from ..errors import Note
 from ..figures import maps
 from ..figures.canvas import Panel, draw
 from ..mapping.scale import Scale
+from ..tables.cells import to_csv
 from ..tools.map_series import Key, Series, key_name
 from .document import Picture, Report, Section, Table
 from .findings import accuracy_finding

@@ -16,7 +16,7 @@ from ..paths import as_path, gdal_name, resolved_key, same_file
 from . import geopackage
 from .formats import companions
 
-_LAYER = re.compile(r"(.+\.gpkg)\|layername=(.+)", re.IGNORECASE)
+_LAYER = re.compile(r"(.+\.(?:gpkg|xls[xm]?|ods))\|layername=(.+)", re.IGNORECASE)
 #: The part of a workbook that lists its sheets, and how each is listed there.
 _SHEETS = {
     "xl/workbook.xml": rb'<(?:\w+:)?sheet [^>]*?name="([^"]*)"',

@@ -15,11 +15,11 @@ import numpy as np
 from shapely.geometry import box
 
 from ...i18n import tr
-from ..data.cells import to_csv
 from ..errors import GeostatError, Note, warning
 from ..farm.isoxml import TASK_FILE, Names, Task, task_data
 from ..farm.units import RATE_UNITS
 from ..files import safe_name
+from ..tables.cells import to_csv
 from .prescription import Export, Prescription
 
 SHAPEFILE, TASK_FOLDER, CONTENTS, FORMAT = "prescription.shp", "TASKDATA", "export.json", 1

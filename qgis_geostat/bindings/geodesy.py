@@ -12,7 +12,7 @@ from qgis.core import (
     QgsUnitTypes,
 )
 
-from ...core.data.crs import UNDEFINED, Crs, transform_halves, unknown_crs
+from ...core.data.crs import UNDEFINED, Box, Crs, transform_halves, unknown_crs
 from ...core.threads import slices
 
 _WKB_HEADER = 9
@@ -52,6 +52,11 @@ class QgisGeodesy:
         if definition and not crs.isValid():
             raise unknown_crs(definition)
         return from_qgis(crs)
+
+    def area_of_use(self, crs: Crs) -> Box | None:
+        box = to_qgis(crs.definition).bounds()
+        sides = (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())
+        return sides if sides[1] < sides[3] else None
 
     def transform(self, xy: np.ndarray, source: Crs, target: Crs) -> np.ndarray:
         if len(xy) > 100_000:

@@ -16,18 +16,22 @@ from qgis.core import (
 )
 
 from ...core.errors import GeostatError
-from ...core.progress import Progress
+from ...core.progress import Progress, silent
+from ...core.storage.places import Place
+from ...core.tables.settings import TableSettings
 from ...i18n import tr
 from ...toolbox.outputs import Destination
 from ...toolbox.results import Results
 from ...toolbox.settings import Choice, Features, Names, Numbers, PolygonLayers, Rasters, Setting
 from ...toolbox.tool import Inputs, Tool
+from ..bindings.geodesy import QgisGeodesy
 from ..processing.outputs import Outputs
 from ..processing.parameters import Parameters
 from ..processing.recipe import recipe
 from ..reading.host import QgisHost
 from ..reading.rasters import open_raster
 from ..reading.snapshots import frozen_layer
+from ..reading.table_files import open_table
 
 T = TypeVar("T")
 #: Each value has its setting's type, but layers are named by their ids.
@@ -47,6 +51,14 @@ class Glimpse:
 
     whole: object
     count: int
+
+
+@dataclass(frozen=True)
+class TableFile:
+    """A file of points that is not in the project. Bare coordinates are in this CRS."""
+
+    path: str
+    crs: str
 
 
 class Call(Generic[T]):
@@ -86,6 +98,11 @@ class Call(Generic[T]):
 
 
 def _frozen(setting: Setting[Any], value: Any) -> object:
+    if isinstance(value, TableFile):
+        geodesy = QgisGeodesy(QgsProject.instance().transformContext())
+        return open_table(
+            Place.of(value.path), TableSettings(assumed_crs=value.crs), geodesy, silent
+        )
     if isinstance(setting, Features):
         most = value.count if isinstance(value, Glimpse) else 0
         value = value.whole if most else value
@@ -100,6 +117,8 @@ def _frozen(setting: Setting[Any], value: Any) -> object:
 
 def _scripted(setting: Setting[Any], value: Any) -> object:
     """As `processing.run` takes it, for the call that repeats the run."""
+    if isinstance(value, TableFile):
+        return value.path
     if isinstance(value, Glimpse):
         return _scripted(setting, value.whole)
     if isinstance(value, Selection):

@@ -36,6 +36,7 @@ def for_samples(session: Session, field: str = "") -> Settings:
         samples.EXCLUDE: left_out(session, field)[0],
         samples.NON_DETECTS: own.non_detects,
         samples.DETECTION_LIMIT: own.detection_limit,
+        samples.CODES: own.codes,
         samples.TITLE: own.title,
         samples.UNIT: own.unit,
         samples.ERROR_FIELD: own.error_field,

@@ -68,6 +68,8 @@ def _parameter(setting: Setting[Any], name: str, label: str, optional: bool) -> 
         types = [_GEOMETRIES["polygons" if setting.polygons else "points"]]
         if setting.lines:
             types.append(_GEOMETRIES["lines"])
+        if setting.tables:
+            types.append(_GEOMETRIES["none"])
         if setting.areas:
             types.append(_GEOMETRIES["polygons"])
         return QgsProcessingParameterFeatureSource(name, label, types, optional=optional)

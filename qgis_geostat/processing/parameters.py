@@ -6,7 +6,6 @@ import os
 import re
 import threading
 from collections.abc import Collection
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -27,6 +26,7 @@ from ...core.data.crs import Crs
 from ...core.errors import Cancelled, GeostatError
 from ...core.paths import as_path
 from ...core.storage.places import Place
+from ...core.tables.settings import TableSettings
 from ...toolbox import settings as kinds
 from ...toolbox.outputs import Destination, LayerOutput, RasterOutput
 from ...toolbox.tool import Inputs, Tool
@@ -38,7 +38,7 @@ from ..reading.host import QgisHost
 from ..reading.point_files import PointFile
 from ..reading.rasters import open_raster, with_variable
 from ..reading.snapshots import frozen_layer
-from ..reading.table_files import is_table_file, open_table
+from ..reading.table_files import is_table_file, open_table, placed_by_columns
 
 #: Such as “memory:” or “postgres:”, but not a drive.
 _PROVIDER = re.compile(r"\w{2,}:")
@@ -98,7 +98,9 @@ class Parameters:
         return getattr(self.algorithm, "parameterAs" + kind)(self.values, name, self.context)
 
     def inputs(self, tool: Tool[Any]) -> Inputs:
-        given = {s.name: self._value(s) for s in tool.settings if self.given(s.name)}
+        given: dict[str, Any] = {}
+        for setting in (setting for setting in tool.settings if self.given(setting.name)):
+            given[setting.name] = self._value(setting, given)
         wanted = [output.name for output in tool.destinations if self.given(output.name)]
         return Inputs(tool, given, QgisHost(self.context), wanted)
 
@@ -153,22 +155,10 @@ class Parameters:
             del listed[path]
         self.context.setLayersToLoadOnCompletion(listed)
 
-    def _value(self, setting: kinds.Setting[Any]) -> Any:
+    def _value(self, setting: kinds.Setting[Any], before: dict[str, Any]) -> Any:
         name = setting.name
         if isinstance(setting, kinds.Features):
-            source, value = self.read("Source", name), self.values.get(name)
-            placed = source is not None and source.wkbType() != QgsWkbTypes.Type.NoGeometry
-            if not placed and not setting.polygons and is_table_file(value):
-                geodesy = QgisHost(self.context).geodesy
-                return open_table(Path(str(value)), geodesy, lambda _: self.progress(0))
-            if source is None:
-                raise GeostatError(self.algorithm.invalidSourceError(self.values, name))
-            layer = self._whole_layer(name)
-            file, scope = (
-                PointFile.of(self.read("VectorLayer", name)),
-                self.context.expressionContext(),
-            )
-            return FeatureLayer(source, file, scope, place=place_of_layer(layer))
+            return self._features(setting, before)
         if isinstance(setting, kinds.PolygonLayers):
             return [frozen_layer(layer) for layer in self.read("LayerList", name)]
         if isinstance(setting, kinds.Rasters):
@@ -190,6 +180,37 @@ class Parameters:
             kinds.Fields: "Strings" if hasattr(self.algorithm, "parameterAsStrings") else "Fields",
         }
         return self.read(readers.get(type(setting), "String"), name)
+
+    def _features(self, setting: kinds.Features, before: dict[str, Any]) -> FeatureLayer:
+        """A table's bare coordinates are in the CRS of the data, which stands `before` it."""
+        name = setting.name
+        value = self.values.get(name)
+        source = self.read("Source", name)
+        placed = source is not None and source.wkbType() != QgsWkbTypes.Type.NoGeometry
+        crs = getattr(before.get("INPUT"), "crs", Crs()).definition or before.get("CRS", "")
+        settings = TableSettings(assumed_crs=crs)
+        geodesy = QgisHost(self.context).geodesy
+
+        def waiting(_: float) -> None:
+            self.progress(0)
+
+        # Of a GPX file, QGIS opens the waypoints alone.
+        if (
+            not setting.polygons
+            and is_table_file(value)
+            and (not placed or str(value).lower().endswith(".gpx"))
+        ):
+            return open_table(Place.of(str(value)), settings, geodesy, waiting)
+        if source is None:
+            raise GeostatError(self.algorithm.invalidSourceError(self.values, name))
+        file = PointFile.of(self.read("VectorLayer", name))
+        place = place_of_layer(self._whole_layer(name))
+        layer = FeatureLayer(source, file, self.context.expressionContext(), place=place)
+        return (
+            layer
+            if placed or setting.polygons
+            else placed_by_columns(layer, settings, geodesy, waiting)
+        )
 
     def _whole_layer(self, name: str) -> Any:
         """Also where only its selection is used."""

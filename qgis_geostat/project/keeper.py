@@ -95,7 +95,7 @@ class Move:
     def _bring_layer(self, layer: QgsMapLayer) -> None:
         if layer.providerType() == "memory" and is_ours(layer):
             _require_settled(layer)
-            write_out(layer)
+            _write_out(layer)
             return
         place = place_of_layer(layer)
         path = place and place.path
@@ -162,9 +162,9 @@ class Move:
         )
 
 
-def write_out(layer: QgsVectorLayer, inside: str = "") -> None:
+def _write_out(layer: QgsVectorLayer) -> None:
     """Give a memory layer a GeoPackage of its own among the results."""
-    path = new_folder(layer.name(), inside) / f"{safe_name(layer.name())}.gpkg"
+    path = new_folder(layer.name()) / f"{safe_name(layer.name())}.gpkg"
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName = "GPKG", "features"
     options.layerOptions = ["FID=" + free_names(layer.fields().names(), {"fid": None})[0]["fid"]]

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...core.colors import CHOICES
+from ...core.data.codes import CODES
 from ...core.data.detection import TREATMENTS
 from ...core.diagnostics.scenario import PREDICTORS
 from ...core.errors import GeostatError
@@ -41,6 +42,7 @@ _CHOICES: dict[str, Collection[str]] = {
     "plan_layout": LAYOUTS,
     "formula": FORMULAS,
     "non_detects": TREATMENTS,
+    "codes": CODES,
     "predictor": PREDICTOR_CHOICES,
     "estimator": ESTIMATORS,
     "scheme": SCHEMES,
@@ -65,6 +67,7 @@ class FieldSettings:
     class_names: str = ""
     non_detects: str = "censored"
     detection_limit: float | None = None
+    codes: str = "automatic"
     circular: bool = False
     zero_at_edge: bool = False
 

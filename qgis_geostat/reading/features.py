@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core import limits
+from ...core.data.companions import FIRST_ROWS
 from ...core.data.crs import Crs, Geodesy
 from ...core.data.naming import likely_field
 from ...core.data.points import PointTable, find_field
@@ -25,7 +27,7 @@ from ...core.errors import Note
 from ...core.geometry.polygons import Polygons, read_polygons
 from ...core.progress import Progress, silent
 from ...core.storage.places import Place
-from ...toolbox.layer import centroid_note, not_points
+from ...toolbox.layer import centroid_note, not_points, vertex_note
 from ...toolbox.tool import HEIGHTS
 from ..bindings.compat import plain_value
 from ..bindings.geodesy import from_qgis
@@ -34,6 +36,8 @@ from .point_files import PointFile, Rows
 
 #: From this many features on, a source's `file` is worth reading directly.
 MANY = 5000
+_POLYGONS = QgsWkbTypes.GeometryType.PolygonGeometry
+_LINES = QgsWkbTypes.GeometryType.LineGeometry
 
 
 class FeatureLayer:
@@ -49,6 +53,7 @@ class FeatureLayer:
     ) -> None:
         self.source, self._file, self._scope = source, file, scope
         self._notes = notes
+        self._first_texts: dict[str, list[Any]] | None = None
         self.place = place
         self.name, self.crs = source.sourceName(), from_qgis(source.sourceCrs())
 
@@ -62,24 +67,33 @@ class FeatureLayer:
         fields = self.source.fields()
         return str(fields.field(find_field(field, fields.names())).alias())
 
+    def first_texts(self) -> Mapping[str, Sequence[Any]]:
+        if self._first_texts is None:
+            names = [field.name() for field in self.source.fields() if not field.isNumeric()]
+            first = list(islice(features(self.source, names), FIRST_ROWS)) if names else []
+            self._first_texts = {name: _plain([row[name] for row in first]) for name in names}
+        return self._first_texts
+
     def points(
         self, fields: Sequence[str], progress: Progress = silent, areas: bool = False
     ) -> PointTable:
         source = self.source
         kind = QgsWkbTypes.geometryType(source.wkbType())
-        polygons = kind == QgsWkbTypes.GeometryType.PolygonGeometry
-        if kind == QgsWkbTypes.GeometryType.LineGeometry or (polygons and not areas):
+        shapes = {_POLYGONS: (centroid_note(),), _LINES: (vertex_note(),)}.get(kind, ())
+        if shapes and not areas:
             raise not_points(self.name)
         limits.check_points(source.featureCount())
         names = list(dict.fromkeys(find_field(name, source.fields().names()) for name in fields))
         rows = self._file_rows(names, progress) or _feature_rows(source, names, progress)
-        notes = (*self._notes, centroid_note()) if polygons else self._notes
+        notes = self._notes + shapes
         return PointTable(rows.xy, rows.columns, self.crs, notes, origin=Origin(rows.ids))
 
     def heights(self) -> np.ndarray:
         found: list[float] = []
         for feature in features(self.source, []):
-            found += [vertex.z() for vertex in feature.geometry().vertices()] or [np.nan]
+            geometry = feature.geometry()
+            vertices = () if geometry.type() == _POLYGONS else geometry.vertices()
+            found += [vertex.z() for vertex in vertices] or [np.nan]
         return np.array(found)
 
     def polygons(self, target: Crs, geodesy: Geodesy, assumed: Crs) -> Polygons:
@@ -130,7 +144,7 @@ def offers_heights(layer: Any) -> bool:
     """Its points have a Z, and no field goes by that name."""
     return (
         layer is not None
-        and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+        and layer.geometryType() != _POLYGONS
         and QgsWkbTypes.hasZ(layer.wkbType())
         and HEIGHTS not in layer.fields().names()
     )
@@ -181,13 +195,10 @@ def _positions(geometry: QgsGeometry) -> Sequence[tuple[float, float]]:
     try:
         point = geometry.asPoint()
     except (TypeError, ValueError):
-        if geometry.type() == QgsWkbTypes.GeometryType.PolygonGeometry:
+        if geometry.type() == _POLYGONS:
             geometry = geometry.centroid()
-        points = (
-            []
-            if geometry.isEmpty() or geometry.type() != QgsWkbTypes.GeometryType.PointGeometry
-            else geometry.vertices()
-        )
+        is_known = geometry.type() in (QgsWkbTypes.GeometryType.PointGeometry, _LINES)
+        points = geometry.vertices() if is_known and not geometry.isEmpty() else []
         return [(vertex.x(), vertex.y()) for vertex in points] or [(np.nan, np.nan)]
     return ((point.x(), point.y()),)
 

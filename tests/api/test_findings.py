@@ -53,10 +53,24 @@ def mapping(data, **given):
     return gs.krige, {"data": data, "field": "value", "cell_size": 50, **given}
 
 
+def explored(data, field):
+    return gs.explore, {"data": data, "field": field}
+
+
+def with_a_patch_of_zeros():
+    data = survey(600)
+    inside = np.hypot(*(data[["x", "y"]].to_numpy() - CORNER - 500).T) < 180
+    return data.assign(value=np.where(inside, 0, data["value"] + 30))
+
+
 WIDE = shapely.box(*CORNER - 3000, *CORNER + 4000)
 #: For each kind that has a remedy: a tool, and settings that provoke it.
 PROVOKED = {
     "missing_code": lambda: mapping(changed([1002, 1010], "value", -9999)),
+    "negative_limits": lambda: explored(CASES / "tables/negative_limits/negative.csv", "As_ppm"),
+    "doubtful_negatives": lambda: explored(changed([1002, 1004, 1006], "value", -12), "value"),
+    "false_zeros": lambda: explored(CASES / "tables/lost_bottom/sonar.csv", "depth"),
+    "doubtful_zeros": lambda: explored(with_a_patch_of_zeros(), "value"),
     "remote_samples": lambda: mapping(changed([1004], "x", 900_000), exclude=[1000]),
     "degrees_as_planar": lambda: mapping(in_degrees(), cell_size=0),
     "directions_as_amounts": lambda: mapping(CASES / "wind_direction.csv"),
@@ -168,6 +182,6 @@ def test_the_command_line_adds_the_flags(capsys, monkeypatch):
     printed = capsys.readouterr()
     remark = next(r for r in json.loads(printed.out)["remarks"] if r["kind"] == "missing_code")
     assert (remark["rows"], remark["remedy"]) == ([59], {"missing": -9999})
-    line = next(line for line in printed.err.splitlines() if "looks like a code" in line)
+    line = next(line for line in printed.err.splitlines() if "a code for missing" in line)
     assert main(words + shlex.split(line.partition("add: ")[2])) == 0
-    assert "looks like a code" not in capsys.readouterr().err
+    assert "a code for missing" not in capsys.readouterr().err

@@ -5,10 +5,12 @@ import random
 from collections import Counter
 
 import pytest
+from table_support import Named
 
 from geostatistics.core import GeostatError, Kriging, load_model, model_from_json, model_to_json
 from geostatistics.core.data.numbers import to_numbers
-from geostatistics.core.data.table import TableSettings, read_text_table
+from geostatistics.core.tables.reader import read_points
+from geostatistics.core.tables.settings import TableSettings
 from support import DATA, MEUSE, meuse
 
 ODD = [
@@ -94,7 +96,7 @@ def test_damaged_model_bytes(path, tmp_path):
 def test_damaged_tables(tmp_path):
     def attempt(rng):
         (tmp_path / "t.csv").write_bytes(damaged(MEUSE.read_bytes()[:600], rng))
-        samples = read_text_table(tmp_path / "t.csv", TableSettings(), None).samples("zinc")
+        samples = read_points(tmp_path / "t.csv", TableSettings(), Named(), None).samples("zinc")
         assert len(samples.xy) == len(samples.values) >= 2
 
     assert outcomes(attempt, 1000) == {"read", "refused"}

@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parents[2]
 #: Each may import only those before it.
 IN_CORE = [
     "errors", "progress", "threads", "limits", "triangular", "dense", "paths", "templates", "colors",
-    "storage", "files", "data", "geometry", "rasters", "mapping", "spaces", "models", "variograms",
+    "storage", "files", "data", "tables", "geometry", "rasters", "mapping", "spaces", "models", "variograms",
     "kriging", "validation", "simulation", "fitting", "predictors", "diagnostics", "sampling", "farm",
     "tools", "figures", "report", "__init__",
 ]  # fmt: skip

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from table_support import Named
 
 from geostatistics.core import GeostatError
-from geostatistics.core.data.crs import Crs
 from geostatistics.core.data.numbers import to_numbers
-from geostatistics.core.data.table import TableSettings, read_text_table
+from geostatistics.core.tables.reader import read_points
+from geostatistics.core.tables.settings import TableSettings
 from support import texts
 
 CLEAN = "x,y,argila média\n1000.5,2000,12.5\n1010,2030.25,7\n1020,2000,\n"
@@ -36,16 +37,9 @@ FORMS = {
 }
 
 
-class Named:
-    """The reader asks its host for nothing but a description."""
-
-    def describe(self, definition):
-        return Crs(definition)
-
-
 def read(tmp_path, content, **settings):
     (tmp_path / "t.csv").write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_text_table(tmp_path / "t.csv", TableSettings(**settings), Named())
+    return read_points(tmp_path / "t.csv", TableSettings(**settings), Named(), None)
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -7,13 +7,13 @@ from collections.abc import Collection, Sequence
 from itertools import count
 from pathlib import Path
 
-from ...core.data.cells import as_text
 from ...core.data.crs import WGS84, Crs, Geodesy
-from ...core.data.table import TableSettings, coordinate_fields
 from ...core.errors import GeostatError, Note, warning
 from ...core.paths import gdal_name
 from ...core.storage.formats import format_of
 from ...core.storage.places import Place
+from ...core.tables.axes import plain_pair
+from ...core.tables.cells import as_text
 from ...i18n import tr
 from ..results import free_names
 
@@ -77,7 +77,7 @@ class LayerFile:
     def coordinates(self, names: Sequence[str]) -> list[str]:
         """The columns to add for the points of a plain table, unless it has such already."""
         is_wanted = self.format.table and self.geometry == "points"
-        if not is_wanted or coordinate_fields(names, TableSettings()):
+        if not is_wanted or plain_pair(names):
             return []
         axes = ("longitude", "latitude") if self.crs.geographic else ("x", "y")
         return list(free_names(names, dict.fromkeys(axes))[0].values())

@@ -9,10 +9,13 @@ from typing import Callable
 
 import numpy as np
 
-from ...core.data.detection import TREATMENTS, with_non_detects
+from ...core.data.codes import CODES as KINDS_OF_CODES
+from ...core.data.companions import Companions
+from ...core.data.detection import TREATMENTS
+from ...core.data.measurements import ReadingSettings, with_measurements
 from ...core.data.naming import title_and_unit
-from ...core.data.points import PointTable, crs_notes
-from ...core.data.repeats import plainly_differ, separating_column
+from ...core.data.points import PointTable, crs_notes, find_field
+from ...core.data.repeats import fields_to_try, separating_column
 from ...core.data.samples import Samples
 from ...core.data.sites import lacking_term
 from ...core.errors import Note, distinct
@@ -24,7 +27,7 @@ from ...core.mapping.surfaces import Surface
 from ...core.predictors.non_detects import with_estimates
 from ...core.threads import interruptible
 from ...i18n import tr
-from ..layer import Layer, ids_of, with_heights, without
+from ..layer import Layer, companions_of, ids_of, with_companions, with_heights, without
 from ..settings import (
     Choice,
     Features,
@@ -48,8 +51,9 @@ INPUT = Features(
     "INPUT",
     "Sample points",
     help="Where the measurements were taken. A polygon, such as a sampling cell, counts as one "
-    "sample at its centre.",
+    "sample at its centre, and a line, such as a contour, as its vertices.",
     required=True,
+    lines=True,
     areas=True,
 )
 FIELD = Field(
@@ -84,6 +88,14 @@ DETECTION_LIMIT = OptionalNumber(
     help="For non-detects that do not state one, such as ND.",
     advanced=True,
 )
+CODES = Choice(
+    "CODES",
+    "Codes among the values",
+    options=KINDS_OF_CODES,
+    help="Such as -1 for a missing gauge, a sounder's 0, or -2 for “<2”. Change it if the report "
+    "shows a wrong guess.",
+    advanced=True,
+)
 SNAP_RASTER = Rasters(
     "SNAP_RASTER",
     "Raster to match",
@@ -97,7 +109,7 @@ USE_Z = Flag(
     help="For soundings and survey points that hold their level in the geometry.",
     advanced=True,
 )
-FOR_FIELDS: Group = (MISSING, EXCLUDE, NON_DETECTS, DETECTION_LIMIT)
+FOR_FIELDS: Group = (MISSING, EXCLUDE, NON_DETECTS, DETECTION_LIMIT, CODES)
 FOR_READING: Group = (*FOR_FIELDS, USE_Z)
 ERROR_FIELD = Field(
     "ERROR_FIELD",
@@ -189,17 +201,18 @@ def read_samples(
     model = settings.model
     amounts, classes = (model.covariates, model.factors) if model else ((), ())
     covariates, factors = (inputs[COVARIATES], inputs[FACTORS]) if with_mean else ((), ())
-    fields = [field, *covariates, *factors, *filter(source.has, amounts + classes)]
+    found = Companions() if inputs[USE_Z] or as_numbers else companions_of(source, [field])[field]
+    fields = [field, *found.names, *covariates, *factors, *filter(source.has, amounts + classes)]
     if errors:
         fields.append(errors)
     if source.has(TO_EDGE) and source.has("cleaned"):
         fields += filter(source.has, [TO_EDGE, READING])
+    stored = fields[1:] if inputs[USE_Z] else fields
+    table = source.points(stored, inputs.progress(0, 0.05), areas=True)
     if inputs[USE_Z]:
-        table = with_heights(source.points(fields[1:], inputs.progress(0, 0.05)), source, field)
-    else:
-        table = source.points(fields, inputs.progress(0, 0.05), areas=True)
+        table = with_heights(table, source, field)
     table = _in_plane(inputs, without(table, inputs[EXCLUDE]))
-    table = as_numbers(table) if as_numbers else _detected(inputs, table, field)
+    table = as_numbers(table) if as_numbers else measured(inputs, table, field, found)
     notes: list[Note] = []
     surfaces = read_surfaces(inputs, table, source.crs, settings, notes) if with_mean else []
     notes += own_map_notes(inputs, field)
@@ -222,12 +235,15 @@ def read_samples(
         len(table.xy),
     )
     notes = inputs.void_notes
-    if plainly_differ(samples):
-        names = [name for name in source.fields() if name.casefold() != field.casefold()][:60]
+    names = fields_to_try(samples, source.fields())
+    if names:
         others = source.points(names, inputs.progress(0.05, 0.05), areas=True)
         notes += separating_column(samples, table.numbers(field), without(others, inputs[EXCLUDE]))
     samples = samples.changed(notes=(*samples.notes, *notes))
-    title, unit = title_and_unit(tr("Height") if inputs[USE_Z] else source.alias(field) or field)
+    name = find_field(field, list(table.columns))
+    header = field if name.casefold() == field.casefold() else name
+    title, unit = title_and_unit(tr("Height") if inputs[USE_Z] else source.alias(name) or header)
+    unit = table.units.get(name) or unit
     samples = samples.changed(title=inputs[TITLE] or title, unit=inputs[UNIT] or unit)
     return SampleLayer(samples, source, ids_of(table), joined.surfaces, table, optional)
 
@@ -252,8 +268,13 @@ def _in_plane(inputs: Inputs, table: PointTable) -> PointTable:
     return replace(table.to_crs(raster.crs, geodesy), origin=origin)
 
 
-def _detected(inputs: Inputs, table: PointTable, field: str) -> PointTable:
-    return with_non_detects(table, field, inputs[NON_DETECTS], inputs[DETECTION_LIMIT] or None)
+def measured(inputs: Inputs, table: PointTable, field: str, found: Companions) -> PointTable:
+    """With the numbers that the field's cells stand for."""
+    settings = ReadingSettings(
+        inputs[NON_DETECTS], inputs[DETECTION_LIMIT] or None, inputs[MISSING], inputs[CODES]
+    )
+    work = partial(with_measurements, table, field, found, settings)
+    return interruptible(work, inputs.progress(0, 0), len(table.xy))
 
 
 def _one_place_a_reading(table: PointTable, notes: list[Note]) -> np.ndarray:
@@ -284,12 +305,13 @@ def read_variables(
     if not fields:
         return []
     excluded = inputs[EXCLUDE] if source is layer.source else ()
-    table = layer.other_points(inputs, source, fields, excluded, areas=True)
+    found = companions_of(source, fields)
+    table = layer.other_points(inputs, source, with_companions(found), excluded, areas=True)
     factors = list(filter(table.has, layer.samples.factors))
 
     def variable(field: str) -> Samples:
         others = [name for name in layer.samples.covariates if table.has(name) and name != field]
-        detected = _detected(inputs, table, field)
+        detected = measured(inputs, table, field, found[field])
         return detected.samples(field, others, factors, inputs[MISSING], optional=layer.optional)
 
     return [interruptible(partial(variable, name), inputs.progress(0.05, 0.05)) for name in fields]

@@ -5,19 +5,22 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from ...core.data.cells import read_text
-from ...core.data.table import SHEET_SUFFIXES
+from ...core.data.points import PointTable
 from ...core.errors import GeostatError, Note, distinct
 from ...core.report.sampling import lab_report
-from ...core.tools.join_lab import LabJoin, join_lab, lab_rows, likely_id
+from ...core.tables.cells import Rows
+from ...core.tables.ids import NoMatch, likely_ids
+from ...core.tables.reader import read_results
+from ...core.tables.settings import TableSettings
+from ...core.tools.join_lab import LabJoin, join_lab
 from ...i18n import tr
-from ..layer import ids_of
+from ..layer import Layer, ids_of
 from ..looks import WhitePoints
 from ..outputs import REPORT, LayerOutput, Output
 from ..results import CopiedLayer, Results
 from ..settings import Features, Field, File, Text, advanced
 from ..tool import Inputs, Tool
-from .import_table import SHEET
+from .import_table import ANALYTES, SHEET
 
 INPUT = Features(
     "INPUT", "Sampling points", help="With an id for each sample.", required=True, areas=True
@@ -38,21 +41,13 @@ OUTPUT = LayerOutput("OUTPUT", "Samples with results")
 
 
 def run(inputs: Inputs) -> Results[LabJoin]:
-    source, path, notes = inputs.layer(INPUT), Path(inputs[TABLE]), list[Note]()
-    field = inputs[ID_FIELD] or likely_id(source.fields())
-    if not field:
-        raise GeostatError(
-            tr(
-                "Choose the field with the points' ids: {fields}.",
-                fields=", ".join(source.fields()),
-            )
-        )
-    points = source.points([field], inputs.progress(0, 0.3), areas=True)
-    if path.suffix.lower() in SHEET_SUFFIXES:
-        rows, comma_locale = inputs.host.sheet_rows(path, inputs[SHEET]), False
-    else:
-        rows, comma_locale = lab_rows(read_text(path, "", notes))
-    join = join_lab(points.classes(field).tolist(), field, rows, inputs[ID_COLUMN], comma_locale)
+    source = inputs.layer(INPUT)
+    notes: list[Note] = []
+    settings = TableSettings(sheet=inputs[SHEET])
+    rows, comma_locale = read_results(Path(inputs[TABLE]), settings, inputs.host.sheets, notes)
+    fields = _id_fields(inputs, source)
+    points = source.points(fields, inputs.progress(0, 0.3), areas=True)
+    join = _first_to_match(inputs, points, fields, rows, comma_locale)
     join = replace(join, notes=distinct(points.notes, notes, join.notes))
     title = tr("Samples with results")
     return Results(
@@ -72,6 +67,32 @@ def run(inputs: Inputs) -> Results[LabJoin]:
     )
 
 
+def _id_fields(inputs: Inputs, source: Layer) -> list[str]:
+    fields = [inputs[ID_FIELD]] if inputs[ID_FIELD] else likely_ids(source.fields())
+    if not fields:
+        raise GeostatError(
+            tr(
+                "Choose the field with the points' ids: {fields}.",
+                fields=", ".join(source.fields()),
+            )
+        )
+    return fields
+
+
+def _first_to_match(
+    inputs: Inputs, points: PointTable, fields: list[str], rows: Rows, comma_locale: bool
+) -> LabJoin:
+    """A layer may have both a running number and the names that the laboratory used."""
+    errors = []
+    for field in fields:
+        labels = points.classes(field).tolist()
+        try:
+            return join_lab(labels, field, rows, inputs[ID_COLUMN], comma_locale, inputs[ANALYTES])
+        except NoMatch as error:
+            errors.append(error)
+    raise errors[0]
+
+
 JOIN_LAB = Tool(
     "joinlab",
     "Join laboratory results",
@@ -79,9 +100,10 @@ JOIN_LAB = Tool(
     help=(
         "Adds a laboratory's results to the sampling points by their ids, whatever their case, "
         "spaces or leading zeros. Whatever does not match on either side is listed.",
-        "A sample with several rows, such as one for each depth, gets a point for each.",
+        "A sample with several rows, such as one for each depth, gets a point for each. The "
+        "table may have its units in a row, its samples in columns, or a row for each analyte.",
     ),
-    settings=(INPUT, TABLE, *advanced(ID_FIELD, ID_COLUMN, SHEET)),
+    settings=(INPUT, TABLE, *advanced(ID_FIELD, ID_COLUMN, SHEET, ANALYTES)),
     outputs=(
         OUTPUT, REPORT,
         Output("MATCHED", "Points with results"),

@@ -11,6 +11,7 @@ import numpy as np
 from ...core.colors import COMPASS
 from ...core.data.groups import groups_of, periods
 from ...core.data.points import PointTable
+from ...core.data.repeats import dividing_fields
 from ...core.errors import GeostatError, Note, warning
 from ...core.files import safe_name
 from ...core.mapping.scale import BEARINGS, Scale, evenly_ranked, log_scale, round_scale
@@ -20,7 +21,7 @@ from ...core.report.series import series_notes, series_report, series_table
 from ...core.threads import interruptible
 from ...core.tools.map_series import Key, Series, Survey, as_parts, key_name, map_series, whole_of
 from ...i18n import tr
-from ..layer import Layer, rows_of_table, without
+from ..layer import Layer, companions_of, rows_of_table, with_companions, without
 from ..looks import Look, Stretched
 from ..outputs import RASTERS, REPORT, FolderOutput, RasterOutput
 from ..results import FolderMap, MapLayer, Results
@@ -59,9 +60,8 @@ class _Rows:
     def __init__(self, source: Layer, table: PointTable) -> None:
         self.name, self.crs, self.alias, self.has = source.name, source.crs, source.alias, table.has
         self._table = table
-
-    def fields(self) -> list[str]:
-        return list(self._table.columns)
+        self.fields = source.fields
+        self.first_texts = source.first_texts
 
     def points(self, fields: Sequence[str], progress: Progress, areas: bool) -> PointTable:
         return self._table
@@ -109,7 +109,8 @@ def _read(inputs: Inputs, fields: list[str]) -> PointTable:
     """Projected once, so that all the groups are in one plane."""
     source, model = inputs.layer(INPUT), inputs[MODEL]
     terms = [*model.covariates, *model.factors] if model else []
-    names = [*fields, inputs[GROUP_FIELD], inputs[samples.ERROR_FIELD]]
+    names = with_companions(companions_of(source, fields)) + dividing_fields(source.fields())
+    names += [inputs[GROUP_FIELD], inputs[samples.ERROR_FIELD]]
     names += [*inputs[COVARIATES], *inputs[FACTORS]]
     names += filter(source.has, [*terms, "cleaned", samples.TO_EDGE, samples.READING])
     table = source.points(list(filter(None, names)), inputs.progress(0, 0.05), areas=True)

@@ -9,7 +9,6 @@ import numpy as np
 
 from ...core import limits
 from ...core.data.crs import Crs
-from ...core.data.detection import with_non_detects
 from ...core.data.naming import title_and_unit
 from ...core.errors import Note, distinct, warning
 from ...core.fitting.fit import fit_model
@@ -19,13 +18,13 @@ from ...core.sampling.expected import ErrorScale
 from ...core.sampling.waypoints import waypoint_files
 from ...core.tools.sampling_plan import LAYOUTS, Plan, PlanSettings, plan_samples
 from ...i18n import tr
-from ..layer import planar_polygons
+from ..layer import companions_of, planar_polygons, with_companions
 from ..looks import WhitePoints
 from ..outputs import REPORT, RMSE, FileOutput, LayerOutput, Output
 from ..results import Columns, NewLayer, Results
 from ..settings import Choice, Features, Field, Integer, OptionalNumber
 from ..shared import model
-from ..shared.samples import estimated
+from ..shared.samples import estimated, measured
 from ..tool import Inputs, Tool
 
 BOUNDARY = Features(
@@ -126,7 +125,8 @@ def _existing(
         given = given.in_unit(crs.unit_metres)
     if source is None:
         return np.empty((0, 2)), 1, ErrorScale(given) if given else None
-    names = [*filter(None, [field]), *filter(source.has, [SAMPLE_ID])]
+    found = companions_of(source, [field] if field else [])
+    names = [*with_companions(found), *filter(source.has, [SAMPLE_ID])]
     table = source.points(names, inputs.progress(0, 0.02), areas=True)
     table = table.to_crs(crs, inputs.geodesy, inputs.layer(BOUNDARY).crs)
     xy, first = table.xy, 1
@@ -135,7 +135,7 @@ def _existing(
         numbers = (re.findall(r"\d{1,9}", label) for label in table.classes(SAMPLE_ID))
         first += max((int(found[-1]) for found in numbers if found), default=0)
     if field:
-        samples = estimated(inputs, with_non_detects(table, field).samples(field))
+        samples = estimated(inputs, measured(inputs, table, field, found[field]).samples(field))
         xy, unit = samples.xy, title_and_unit(source.alias(field) or field)[1]
         notes += samples.notes
         if given is None:

@@ -17,6 +17,7 @@ from ...core.report.about import About, run_id
 from ...core.report.farm import zone_report
 from ...core.tools.zones import ZoneResult, ZoneSettings, make_zones
 from ...i18n import show, tr
+from ..layer import companions_of, with_companions
 from ..looks import Labelled, Stretched, WhitePoints
 from ..outputs import REPORT, LayerOutput, Output, RasterOutput
 from ..results import MapLayer, NewLayer, Results
@@ -24,6 +25,7 @@ from ..settings import Choice, Features, Field, Flag, Integer, Number, Numbers, 
 from ..shared.maps import CELL_SIZE, read_ground
 from ..shared.model import SEED
 from ..shared.predictor import BOUNDARY
+from ..shared.samples import measured
 from ..tool import Inputs, Tool
 
 LAYERS = Rasters(
@@ -153,8 +155,10 @@ def _check_data(inputs: Inputs, crs: Crs, declared: Crs) -> Samples | Raster | N
         raise GeostatError(
             tr("To test the zones, give either points and their field, or a raster.")
         )
-    table = source.points([field], inputs.progress(0, 0.02), areas=True)
-    return table.to_crs(crs, inputs.geodesy, declared).samples(field)
+    found = companions_of(source, [field])
+    table = source.points(with_companions(found), inputs.progress(0, 0.02), areas=True)
+    table = table.to_crs(crs, inputs.geodesy, declared)
+    return measured(inputs, table, field, found[field]).samples(field)
 
 
 def _results(result: ZoneResult) -> Results[ZoneResult]:

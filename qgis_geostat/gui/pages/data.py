@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorLayer
 from qgis.gui import QgsProjectionSelectionWidget
-from qgis.PyQt.QtWidgets import QCheckBox, QMenu, QPushButton, QSizePolicy, QTabWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog, QMenu, QPushButton, QSizePolicy, QTabWidget
 
 from .... import resources
 from ....core.data.detection import TREATMENTS
@@ -15,7 +17,6 @@ from ....core.predictors.value_notes import wild_notes
 from ....i18n import phrase, tr
 from ....toolbox.shared import model, samples
 from ....toolbox.tool import HEIGHTS
-from ...project.keeper import write_out
 from ...reading.features import likely_field_of, offers_heights
 from ...sample_data import (
     add_to_project,
@@ -31,6 +32,7 @@ from ..page import Grid, Page, column, holder, row, side_panel
 from ..plot import Plot
 from ..session_settings import lost_samples
 from ..stages import model_settings, sample_layer
+from ..table_preview import TablePreview
 from ..widgets import (
     OUTLINE_LAYERS,
     SHAPE_LAYERS,
@@ -100,6 +102,7 @@ class DataPage(Page):
         form.number(
             "missing", tr("Missing code"), tr("Missing-value code, such as -9999"), None, tr("none")
         )
+        form.choice("codes", tr("Other codes"), tr(samples.CODES.help), samples.CODES.options)
         for name, label in (("lower_bound", tr("Lower bound")), ("upper_bound", tr("Upper bound"))):
             form.number(name, label, tr(model.LOWER_BOUND.help), None, tr("automatic"))
         form.choice("wild_values", tr("Wild values"), tr(model.WILD_VALUES.help), WILD_VALUES)
@@ -143,6 +146,7 @@ class DataPage(Page):
             self._import,
         )
         table.setObjectName("import_table")
+        self._preview: TablePreview | None = None
         self._plot, self._statistics = Plot(tr("Distribution")), Grid(tr("Statistics"))
         self._remarks = text_label()
         remarks = side_panel(self._remarks)
@@ -222,16 +226,10 @@ class DataPage(Page):
                 self.bench.iface.mapCanvas().zoomToFullExtent()
 
     def _import(self) -> None:
-        """Through the algorithm's own form, which asks for the CRS."""
-        import processing
-
-        before = set(QgsProject.instance().mapLayers())
-        processing.execAlgorithmDialog("geostat:importtable", {})
-        for identifier in set(QgsProject.instance().mapLayers()) - before:
-            layer = QgsProject.instance().mapLayer(identifier)
-            self.choose_layer(layer)
-            if layer.providerType() == "memory":
-                write_out(layer, self.bench.session.folder)
+        path = QFileDialog.getOpenFileName(self, tr("Import a table…"))[0]
+        if path:
+            self._preview = self._preview or TablePreview(self.bench, self, self.choose_layer)
+            self._preview.open_file(Path(path))
 
     def _load_farm(self) -> None:
         soil, log, boundary, elevation = farm_layers()

@@ -5,13 +5,11 @@ import shutil
 import processing
 from driver import FOLDER, LEFT, Driver, pause, wait_for
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject
-from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication
 from qgis.utils import iface
 
 from geostatistics import resources
-from support import MEUSE
+from support import DATA, MEUSE
 
 project, user = QgsProject.instance(), Driver()
 table = FOLDER / "lab.csv"
@@ -37,15 +35,27 @@ def legend(name):
     ]
 
 
-def answer():
-    (form,) = (
-        w for w in QApplication.topLevelWidgets() if hasattr(w, "runButton") and w.isVisible()
-    )
-    through_form(form, INPUT=str(table))
+cases = DATA / "cases" / "tables"
+user.through_file_dialog("import_table", cases / "nmea" / "nmea.csv")
+preview = user.find("table_preview")
+# 5330.28514 N and 256.84645 W.
+assert [preview.rows.item(0, place).text() for place in (0, 1)] == ["-2.947440833", "53.50475233"]
+assert "53.50° N, 2.95° W" in preview.findings.text() and not project.count()
+assert preview.plot.canvas.figure.axes[1].get_title() == "United Kingdom"
+user.picture("table_preview", preview)
+preview.reject()
 
+results = cases / "sample_date_column" / "lab.csv"
+user.through_file_dialog("import_table", results)
+assert "locations" in preview.plot.label.text() and not user.find("add_table").isEnabled()
+user.find("table_locations").setFilePath(str(results.with_name("wells.csv")))
+user.settle()
+assert [preview.rows.item(0, place).text() for place in (0, 2)] == ["500511.82", "MW1"]
+user.picture("table_joined", preview)
+preview.reject()
 
-QTimer.singleShot(1000, answer)
-user.click("import_table")
+user.through_file_dialog("import_table", table)
+user.click("add_table")
 table.unlink()
 points = layer("lab")
 assert points.providerType() == "ogr" and not points.crs().isValid()

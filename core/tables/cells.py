@@ -9,16 +9,27 @@ import io
 import zlib
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ...i18n import tr
+from ..data.numbers import decimal_marks, is_number
 from ..errors import GeostatError, Note, warning
 from ..files import read_error
 from ..paths import as_path
 from ..storage.formats import FORMULA_STARTS
-from .numbers import decimal_marks, is_number
 
+Rows = Sequence[Sequence[Any]]
+Texts = list[list[str]]
+Columns = dict[str, Any]
+#: The rows in which a header is looked for.
+PROBE = 200
+#: A table shrinks to a twentieth at best. Small files may unpack to this many bytes all the same.
+_MOST_PACKED = 100
+_ALWAYS_UNPACKED = 20_000_000
+_CHUNK = 2**20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,22 +39,25 @@ _MARKS = (
 )
 
 
-def read_text(path: str | Path, encoding: str, notes: list[Note]) -> str:
+def read_bytes(path: str | Path) -> bytes:
+    """Unpacked, if the file is gzipped."""
     try:
         data = as_path(path).read_bytes()
-        data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+        if not data.startswith(b"\x1f\x8b"):
+            return data
+        most = max(_ALWAYS_UNPACKED, _MOST_PACKED * len(data))
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
+            data = b"".join(islice(iter(partial(packed.read, _CHUNK), b""), 1 + most // _CHUNK))
     except (OSError, EOFError, zlib.error) as error:
         raise read_error(path, error) from error
-    return _decode(data, encoding, notes).replace("\0", "").rstrip("\x1a")
+    if len(data) > most:
+        raise read_error(path, tr("it unpacks to far more than a table does"))
+    return data
 
 
-def split_rows(text: str, separator: str) -> list[list[str]]:
-    try:
-        return list(reader(text, separator))
-    except csv.Error as error:
-        raise GeostatError(
-            tr("The table is damaged ({cause}). Save it again as CSV.", cause=error)
-        ) from error
+def read_text(path: str | Path, encoding: str, notes: list[Note]) -> str:
+    """In the encoding that is given, or else in that which the bytes show."""
+    return _decode(read_bytes(path), encoding, notes).replace("\0", "").rstrip("\x1a")
 
 
 def _decode(data: bytes, encoding: str, notes: list[Note]) -> str:
@@ -70,19 +84,17 @@ def _decode(data: bytes, encoding: str, notes: list[Note]) -> str:
     return data.decode("cp1252", errors="replace")
 
 
-def reader(text: str, separator: str) -> Any:
-    lines = io.StringIO(text, newline=None)
-    # A generator also lets other threads run, which reading straight from the text would not.
-    rows = (line.strip() if separator == " " else line for line in lines)
-    return csv.reader(rows, delimiter=separator, skipinitialspace=True)
-
-
 def cell_text(cell: object) -> str:
     return "" if cell is None else str(cell).strip().strip("\u200b\ufeff")
 
 
 def is_filled(row: Sequence[Any]) -> bool:
     return any(map(cell_text, row))
+
+
+def padded(row: Sequence[str], width: int) -> list[str]:
+    """Cut, or filled out with blanks."""
+    return [*row, *[""] * (width - len(row))][:width]
 
 
 def unique_names(header: list[str], notes: list[Note]) -> list[str]:
@@ -94,7 +106,7 @@ def unique_names(header: list[str], notes: list[Note]) -> list[str]:
     return [f"{name} [{i + 1}]" if name in repeated else name for i, name in enumerate(header)]
 
 
-def decimal_of(rows: Sequence[Sequence[Any]], comma_locale: bool) -> str:
+def decimal_of(rows: Rows, comma_locale: bool) -> str:
     """The table's decimal mark, as `to_numbers` takes it."""
     cells = (cell for row in rows[:: 1 + len(rows) // 200] for cell in row)
     marks = decimal_marks(cell for cell in cells if isinstance(cell, str))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from ...i18n import tr
-from ..errors import Note
-from .numbers import is_number
+from ..data.numbers import is_number
+from ..errors import Note, loss
+from .cells import Rows
 
 #: Ag Leader's “advanced” text export, which other monitors' software writes too.
 AG_LEADER = (
@@ -22,11 +22,12 @@ _SPANS = (
 
 
 def supply_header(
-    rows: Sequence[Sequence[Any]], x: str, y: str
+    rows: Rows, x: str, y: str, is_xyz: bool = False
 ) -> tuple[list[str], str, str, Note] | None:
     """A header, the names of x and y in it, and what was assumed; None if the table has its own.
 
-    Columns are named by their numbers where `x` and `y` are numbers.
+    Columns are named by their numbers where `x` and `y` are numbers. An XYZ file starts with
+    x, y and z.
     """
     filled = [[str(cell or "").strip() for cell in row] for row in rows[:200] if any(row)]
     if not filled:
@@ -47,6 +48,9 @@ def supply_header(
             *AG_LEADER[:2],
             Note(text, kind="ag_leader_log"),
         )
+    if is_xyz and not x and len(numbers) > 2 and all(map(is_number, filled[0][:2])):
+        text = tr("The table has no header, so its first columns were taken as x, y and z.")
+        return ["x", "y", "z", *numbers[3:]], "x", "y", Note(text, kind="no_header")
     first = dict(zip(numbers, filled[0]))
     if not numbered or not all(is_number(first.get(n, "")) for n in (x, y)):
         return None
@@ -58,6 +62,16 @@ def supply_header(
         y,
         Note(tr("The table has no header, so its columns are named 1, 2, 3…"), kind="no_header"),
     )
+
+
+def numeric_rows(rows: Rows, notes: list[Note]) -> Rows:
+    """Of an XYZ file, without its remarks and the names of its lines. If none is such, all stay."""
+    kept = [row for row in rows if len(row) > 2 and is_number(row[0]) and is_number(row[1])]
+    others = sum(map(bool, rows)) - len(kept)
+    if kept and others:
+        text = tr("Lines that do not start with three numbers were skipped: {count}.", count=others)
+        notes.append(loss(text, "lines_without_numbers", others / len(rows)))
+    return kept or rows
 
 
 def _is_ag_leader(cells: Sequence[str]) -> bool:

@@ -1,0 +1,1 @@
+"""From files of any usual layout to points. Each recogniser says in a finding what it did."""

@@ -1,0 +1,24 @@
+"""What a user may state about a table."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class TableSettings:
+    """What the reader would otherwise work out. Empty means detect."""
+
+    x: str = ""
+    y: str = ""
+    crs: str = ""
+    encoding: str = ""
+    decimal: str = ""
+    sheet: str = ""
+    #: The CRS of the data that this table goes with. It holds unless the table tells of another.
+    assumed_crs: str = ""
+
+    @property
+    def axes_stated(self) -> bool:
+        """Then the coordinates are not swapped or mended, but only checked."""
+        return bool(self.x or self.y)
