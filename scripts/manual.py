@@ -36,7 +36,7 @@ _GUIDES = {
     "how-to/limit.md": ("probability", "simulate"),
     "surveys.md": ("mapseries", "mapclasses"),
     "presenting.md": ("classify", "mapbook"),
-    "inputs.md": ("importtable",),
+    "tables.md": ("importtable",),
     "farm.md": ("samplingplan", "joinlab", "cleanyield", "stability", "zones", "prescription"),
 }
 _STYLE = """body { font: 16px/1.55 system-ui, sans-serif; color: #1d2730;

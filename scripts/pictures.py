@@ -16,6 +16,7 @@ RUNS = (
     (TOUR, "en_US", (*TUTORIAL, "yield_log", "zones")),
     (TOUR, "pt_BR", ("data", "variogram", "map")),
     (TESTS / "how_tos.py", "en_US", ("soil_report", "covariates", "rainfall", "limit", "lake")),
+    (TESTS / "client_job.py", "en_US", ("table_preview",)),
     (TESTS / "whole_season.py", "en_US", ("sampling", "stability", "rates")),
 )
 

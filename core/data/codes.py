@@ -36,6 +36,8 @@ _UNDER_LIMIT = 0.05
 _NEAR_LIMIT = 3.0
 #: The rows of a code are in low ground if their neighbours rank this many standard errors too low.
 _LOW_GROUND = 2.0
+#: A code stands apart if the lowest other value is this many times its size.
+_GAP = 3.0
 #: One row of 9999 is left to the test of wild values, but the largest number of a type is not.
 _LARGEST = 1e30
 
@@ -100,7 +102,7 @@ def _meaning_of_negatives(readings: Readings, values: np.ndarray, xy: np.ndarray
     repeated = negative.sum() >= 2 * len(levels)
     # Rounded measurements of both signs repeat too, but come in even steps through zero.
     step = np.diff(others).min()
-    apart = step < levels[0] / 2 or others[0] > 2 * levels[0]
+    apart = others[0] > _GAP * levels[0] or (step < levels[0] / 2 and not signed)
     like_codes = len(levels) <= _MOST_CODES and all(
         _NEGATIVE_CODE.fullmatch(f"{-level:.7g}") for level in levels.tolist()
     )

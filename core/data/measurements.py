@@ -23,6 +23,8 @@ class ReadingSettings:
     detection_limit: float | None = None
     missing: float | None = None
     codes: str = "automatic"
+    #: What a column of units is to be converted to.
+    unit: str = ""
 
 
 def with_measurements(
@@ -34,7 +36,7 @@ def with_measurements(
     """The table with numbers in that field. Its coordinates must be planar."""
     name = find_field(field, list(table.columns))
     notes = _one_analyte(table, name, found.analyte) if found.analyte else []
-    readings = qualified_readings(table, name, found)
+    readings = qualified_readings(table, name, found, settings.unit)
     readings = without_codes(readings, table, settings.codes, settings.missing)
     table = replace(
         table,

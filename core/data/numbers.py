@@ -36,6 +36,8 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
     return re.compile(rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?")
 
 
+#: An array of labels gives every row the room of its longest one.
+_LONGEST_LABEL = 255
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _TIDY = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
 _PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
@@ -103,7 +105,7 @@ def _bare_numbers(column: Sequence[Any] | np.ndarray, mark: str) -> np.ndarray:
 def _label(value: object) -> str:
     if isinstance(value, (float, np.floating)):
         return f"{value:.15g}" if np.isfinite(value) else ""
-    text = "" if value is None else str(value).strip()
+    text = "" if value is None else str(value).strip()[:_LONGEST_LABEL]
     return (
         "" if text in ("NA", "N/A", "n/a", "#N/A", "NULL") else re.sub(r"^(-?\d+)\.0$", r"\1", text)
     )

@@ -25,8 +25,8 @@ _ABOVE = re.compile(r">.*|≥|gt|greater than")
 _ESTIMATED = re.compile(r"j[+-]?b?|bj")
 
 
-def qualified_readings(table: PointTable, name: str, found: Companions) -> Readings:
-    """The field as its laboratory meant it, in one unit."""
+def qualified_readings(table: PointTable, name: str, found: Companions, unit: str = "") -> Readings:
+    """The field as its laboratory meant it: in this `unit` if it converts, or else in its commonest."""
     readings = readings_of(table, name)
     for column in found.flags:
         readings = _flagged(readings, table, column)
@@ -35,7 +35,7 @@ def qualified_readings(table: PointTable, name: str, found: Companions) -> Readi
         units = None
     if found.limit:
         readings = _with_limits(readings, table, found, units)
-    return readings if units is None else _in_one_unit(readings, table, found.unit, units)
+    return readings if units is None else _in_one_unit(readings, table, found.unit, units, unit)
 
 
 def with_qualifiers_read(table: PointTable) -> PointTable:
@@ -183,14 +183,17 @@ def _differs_by_unit(readings: Readings, units: np.ndarray) -> bool:
     return bool(np.median(np.abs(gaps + np.log(factors[odd]))) < np.median(np.abs(gaps)))
 
 
-def _in_one_unit(readings: Readings, table: PointTable, column: str, units: np.ndarray) -> Readings:
+def _in_one_unit(
+    readings: Readings, table: PointTable, column: str, units: np.ndarray, wanted: str
+) -> Readings:
     used = np.where(np.isfinite(readings.values), units, "")
-    target = commonest(used)
+    usual = commonest(used)
+    target = wanted if wanted and factor_between(usual, wanted) else usual
     # A column called “Unit” may hold strata or fields.
     if not any(map(_is_measure, np.unique(used).tolist())):
         return readings
-    factors = _factors(used, target)
-    others = ", ".join(np.unique(used[factors != 1]).tolist()[:10])
+    factors = _factors(np.where(used == "", usual, used), target)
+    others = ", ".join(np.unique(used[(factors != 1) & (used != "")]).tolist()[:10])
     if np.isnan(factors).any():
         raise GeostatError(
             tr(
@@ -202,7 +205,7 @@ def _in_one_unit(readings: Readings, table: PointTable, column: str, units: np.n
                 others=others,
             )
         )
-    converted = factors != 1
+    converted = (factors != 1) & np.isfinite(readings.values)
     if not converted.any():
         return replace(readings, unit=target)
     text = tr(
@@ -225,7 +228,7 @@ def _in_one_unit(readings: Readings, table: PointTable, column: str, units: np.n
         "Results in “{name}” without a unit, which were taken to be in {unit}: {count}. Check them, "
         "as the others' units are mixed.",
         name=readings.name,
-        unit=target,
+        unit=usual,
         count=blank.sum(),
     )
     return readings.noting(warning(text, "assumed_unit", table.ids_where(blank)))

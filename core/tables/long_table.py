@@ -12,7 +12,7 @@ import numpy as np
 from ...i18n import tr
 from .. import limits
 from ..data.companions import Companions, Layout
-from ..data.headers import is_depth, is_occasion, says
+from ..data.headers import is_depth, is_id, is_occasion, says
 from ..data.points import PointTable, find_field
 from ..data.qualifiers import commonest, qualified_readings
 from ..data.units import factor_between
@@ -115,6 +115,10 @@ def _samples(
 ) -> np.ndarray:
     """The row of the new table that each result goes to. No two of one field share one."""
     keys = [name for name in others if is_occasion(name) or is_depth(name)]
+    # Nested wells share a position. An id that each result has to itself is the laboratory's.
+    keys += [
+        name for name in others if is_id(name) and len(set(table.classes(name))) <= len(place) / 2
+    ]
     sample = _numbered(place, *map(table.classes, keys))
     cells = _count(_numbered(sample, field_of))
     options = (

@@ -21,7 +21,9 @@ def with_places(
     labels = places.classes(field).tolist()
     owner, matching = owners_of(columns[column], _known(places, field, strict=True))
     text = tr(
-        "The results got their places by “{column}” and “{field}”.", column=column, field=field
+        "Each result got the place whose “{field}” matches its “{column}”.",
+        column=column,
+        field=field,
     )
     notes += [*places.notes, Note(text, kind="places_joined"), *matching]
     lone = [cell_text(cell) or "–" for cell, row in zip(columns[column], owner.tolist()) if row < 0]

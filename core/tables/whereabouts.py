@@ -14,11 +14,14 @@ from ..errors import Note, warning
 
 #: Signs were lost if the two groups are this many times further apart than they would be wide.
 _MIRRORED = 10.0
+_SUSPECT = 2.0
 _LEAST_GAP = 1.0
 #: Or added by a slip, if fewer than this share of the rows have one.
 _FEW_SIGNS = 0.05
 #: In degrees. UTM zones are stretched over whole countries, and other systems a little.
 _UTM_MARGIN = 12.0
+#: Unless the points fit the zone itself once they are swapped.
+_UTM_MARGIN_IF_SWAPPED = 3.0
 _MARGIN = 0.5
 _PROBES = 50
 _KM_A_DEGREE = 111.2
@@ -27,7 +30,7 @@ _KM_A_DEGREE = 111.2
 def with_signs_mended(table: PointTable, names: Sequence[str], mend: bool) -> PointTable:
     """Where some degrees are the mirror image of the others. Without `mend`, that is only said."""
     for axis, name in enumerate(names):
-        stray = _mirrored(table.xy, axis)
+        stray, certain = _mirrored(table.xy, axis)
         if not stray.any():
             continue
         text = tr(
@@ -37,7 +40,7 @@ def with_signs_mended(table: PointTable, names: Sequence[str], mend: bool) -> Po
         )
         advice = tr("They were left as they are. Check whether a minus sign was lost.")
         xy = table.xy.copy()
-        if mend:
+        if mend and certain:
             xy[stray, axis] *= -1
             advice = tr("Their sign was changed. To keep it, state the columns of x and y.")
         note = warning(f"{text} {advice}", "lost_sign", table.ids_where(stray))
@@ -45,11 +48,12 @@ def with_signs_mended(table: PointTable, names: Sequence[str], mend: bool) -> Po
     return table
 
 
-def _mirrored(xy: np.ndarray, axis: int) -> np.ndarray:
+def _mirrored(xy: np.ndarray, axis: int) -> tuple[np.ndarray, bool]:
+    """The rows that seem to have the wrong sign, and whether nothing else could explain them."""
     placed = np.isfinite(xy).all(axis=1)
     negative = placed & (xy[:, axis] < 0)
     positive = placed & (xy[:, axis] > 0)
-    none = np.zeros(len(xy), bool)
+    none = np.zeros(len(xy), bool), False
     if not negative.any() or not positive.any():
         return none
     folded = xy.copy()
@@ -57,14 +61,15 @@ def _mirrored(xy: np.ndarray, axis: int) -> np.ndarray:
     sizes = folded[negative | positive, axis]
     # A survey may well lie across Greenwich, the equator or 180°.
     gap = 2 * min(sizes.min(), 180 - sizes.max())
-    if gap < max(_LEAST_GAP, _MIRRORED * np.ptp(sizes)):
+    if gap < max(_LEAST_GAP, _SUSPECT * np.ptp(sizes)):
         return none
     fewer, more = sorted((folded[negative], folded[positive]), key=len)
     reach = np.ptp(more, axis=0).max()
     among = (fewer >= more.min(axis=0) - reach) & (fewer <= more.max(axis=0) + reach)
     if not among.all():
         return none
-    return negative if negative.sum() < _FEW_SIGNS * len(sizes) else positive
+    stray = negative if negative.sum() < _FEW_SIGNS * len(sizes) else positive
+    return stray, bool(gap > _MIRRORED * np.ptp(sizes))
 
 
 def checked(table: PointTable, geodesy: Geodesy, swappable: Sequence[str] = ()) -> PointTable:
@@ -77,10 +82,12 @@ def checked(table: PointTable, geodesy: Geodesy, swappable: Sequence[str] = ()) 
     area = geodesy.area_of_use(crs) or (-180.0, -90.0, 180.0, 90.0)
     as_read = _in_degrees(probes, crs, geodesy)
     swapped = _in_degrees(probes[:, ::-1], crs, geodesy)
-    margin = _UTM_MARGIN if crs.projection == "utm" else _MARGIN
+    fits_swapped = _within(swapped, area, _MARGIN).all()
+    margin = _MARGIN
+    if crs.projection == "utm":
+        margin = _UTM_MARGIN_IF_SWAPPED if fits_swapped else _UTM_MARGIN
     if _within(as_read, area, margin).mean() >= 0.5:
         return replace(table, notes=(*table.notes, _whereabouts(placed, as_read, crs)))
-    fits_swapped = _within(swapped, area, _MARGIN).all()
     if swappable and fits_swapped:
         text = tr(
             "“{x}” and “{y}” were swapped, since only then do the points lie where {crs} is used. "
@@ -101,6 +108,24 @@ def checked(table: PointTable, geodesy: Geodesy, swappable: Sequence[str] = ()) 
     found = _whereabouts(placed, as_read, crs).text if np.isfinite(as_read).all() else ""
     note = warning(" ".join(filter(None, [text, found, advice])), "outside_area_of_use")
     return replace(table, notes=(*table.notes, note))
+
+
+def nowhere(table: PointTable) -> list[Note]:
+    """What can be said of where the points of a table without a CRS lie."""
+    placed = table.xy[np.isfinite(table.xy).all(axis=1)]
+    if table.crs.definition or not len(placed):
+        return []
+    low = placed.min(axis=0)
+    high = placed.max(axis=0)
+    text = tr(
+        "The points have no CRS, so their place on Earth is unknown. Their x runs from {west} to "
+        "{east}, and their y from {south} to {north}.",
+        west=show(low[0], 7),
+        east=show(high[0], 7),
+        south=show(low[1], 7),
+        north=show(high[1], 7),
+    )
+    return [Note(text, kind="whereabouts")]
 
 
 def place_name(longitude: float, latitude: float, decimals: int = 2) -> str:

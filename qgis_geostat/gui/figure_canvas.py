@@ -19,6 +19,8 @@ class FigureCanvas(FigureCanvasQTAgg):
     def __init__(self) -> None:
         super().__init__(Figure(figsize=(4, 3)))
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        # At some widths the picture is a pixel too narrow, and the last column would be noise.
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent, False)
 
     def fill(self, panels: tuple[Panel, ...], back: str, front: str) -> None:
         """With the panels side by side, in these colours."""

@@ -101,7 +101,7 @@ def test_a_lost_minus_is_put_back_unless_the_columns_are_stated():
 
 
 @pytest.mark.parametrize(
-    "longitudes", [(-0.3, -0.28, 0.29, 0.31), (179.6, 179.7, -179.65, -179.7), (-120, -75, 80, 110)]
+    "longitudes", [(-0.3, -0.28, 0.29, 0.31), (179.6, 179.7, -179.65, -179.7), (-120, -20, 30, 110)]
 )
 def test_surveys_on_both_sides_keep_their_signs(longitudes):
     result = imported("lon,lat,z\n" + "".join(f"{x},40,1\n" for x in longitudes))

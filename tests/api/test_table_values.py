@@ -103,6 +103,18 @@ def test_mixed_units_give_the_commonest_and_others_are_refused():
         used(raw, "Result")
 
 
+def test_a_stated_unit_and_a_series_get_one_unit_throughout():
+    raw = pandas.read_csv(TABLES / "mixed_units" / "units.csv")
+    right = raw["Result"] / np.where(raw["Units"] == "ug/L", 1000, 1)
+    given = {"interpolator": "idw", "cell_size": 100}
+    plain = gs.krige(raw.assign(Result=right, Units="mg/L"), "Result", **given)["prediction"]
+    assert_allclose(gs.krige(raw, "Result", unit="µg/L", **given)["prediction"], 1000 * plain, 1e-5)
+    series = gs.mapseries(
+        raw.assign(lab=raw["Units"].str[0]), ["Result"], group_field="lab", **given
+    )
+    assert np.nanmax(series["Result_u"]) <= right.max()
+
+
 def test_traces_missing_and_rejected_results():
     cells = ["4.5", "T", "M", "0.4", "3 R", "9", "2", "6"]
     assert_array_equal(used(with_columns(precip=cells), "precip")[0], [4.5, 0, 0.4, 9, 2, 6])

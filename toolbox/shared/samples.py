@@ -212,7 +212,7 @@ def read_samples(
     if inputs[USE_Z]:
         table = with_heights(table, source, field)
     table = _in_plane(inputs, without(table, inputs[EXCLUDE]))
-    table = as_numbers(table) if as_numbers else measured(inputs, table, field, found)
+    table = as_numbers(table) if as_numbers else measured(inputs, table, field, found, inputs[UNIT])
     notes: list[Note] = []
     surfaces = read_surfaces(inputs, table, source.crs, settings, notes) if with_mean else []
     notes += own_map_notes(inputs, field)
@@ -268,10 +268,12 @@ def _in_plane(inputs: Inputs, table: PointTable) -> PointTable:
     return replace(table.to_crs(raster.crs, geodesy), origin=origin)
 
 
-def measured(inputs: Inputs, table: PointTable, field: str, found: Companions) -> PointTable:
+def measured(
+    inputs: Inputs, table: PointTable, field: str, found: Companions, unit: str = ""
+) -> PointTable:
     """With the numbers that the field's cells stand for."""
     settings = ReadingSettings(
-        inputs[NON_DETECTS], inputs[DETECTION_LIMIT] or None, inputs[MISSING], inputs[CODES]
+        inputs[NON_DETECTS], inputs[DETECTION_LIMIT] or None, inputs[MISSING], inputs[CODES], unit
     )
     work = partial(with_measurements, table, field, found, settings)
     return interruptible(work, inputs.progress(0, 0), len(table.xy))

@@ -13,7 +13,7 @@ from ...core.tables.places import with_places
 from ...core.tables.reader import read_points, read_results
 from ...core.tables.settings import TableSettings
 from ...core.tables.tidying import tidied
-from ...core.tables.whereabouts import checked
+from ...core.tables.whereabouts import checked, nowhere
 from ...core.threads import interruptible
 from ...i18n import phrase
 from ..layer import Layer
@@ -72,7 +72,7 @@ def run(inputs: Inputs) -> Results[PointTable]:
         name: interruptible(partial(table.typed, name), step(progress, index, len(table.columns)))
         for index, name in enumerate(table.columns)
     }
-    table = replace(table, columns=columns, notes=distinct(table.notes))
+    table = replace(table, columns=columns, notes=distinct(table.notes, nowhere(table)))
     points = NewLayer(
         OUTPUT, path.stem.removesuffix(".txt"), columns, table.xy, table.crs, WhitePoints()
     )

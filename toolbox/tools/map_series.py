@@ -11,7 +11,9 @@ import numpy as np
 from ...core.colors import COMPASS
 from ...core.data.groups import groups_of, periods
 from ...core.data.points import PointTable
+from ...core.data.qualifiers import commonest
 from ...core.data.repeats import dividing_fields
+from ...core.data.units import factor_between
 from ...core.errors import GeostatError, Note, warning
 from ...core.files import safe_name
 from ...core.mapping.scale import BEARINGS, Scale, evenly_ranked, log_scale, round_scale
@@ -75,9 +77,11 @@ def run(inputs: Inputs) -> Results[Series]:
     stems = _stems([(field, group) for field in fields for group in groups])
     inputs.claim([_SUMMARY, *(s + end for s in stems.values() for end in _ENDINGS)])
     surveys, failures = dict[Key, Survey](), dict[Key, str]()
+    companions = companions_of(inputs.layer(INPUT), fields)
     for key in stems:
+        unit = _shared_unit(table, groups[key[1]], companions[key[0]].unit)
         rows: Any = _Rows(inputs.layer(INPUT), groups[key[1]])
-        own = inputs.changed({INPUT: rows, FIELD: key[0], samples.EXCLUDE: ()})
+        own = inputs.changed({INPUT: rows, FIELD: key[0], samples.EXCLUDE: (), samples.UNIT: unit})
         own.sink = None
         try:
             surveys[key] = krige.job(own).survey
@@ -115,6 +119,15 @@ def _read(inputs: Inputs, fields: list[str]) -> PointTable:
     names += filter(source.has, [*terms, "cleaned", samples.TO_EDGE, samples.READING])
     table = source.points(list(filter(None, names)), inputs.progress(0, 0.05), areas=True)
     return without(table, inputs[samples.EXCLUDE]).planar(inputs.geodesy)
+
+
+def _shared_unit(table: PointTable, group: PointTable, column: str) -> str:
+    """The commonest in a column of units, since the maps of a field share a legend."""
+    if not column:
+        return ""
+    unit = commonest(table.classes(column))
+    own = commonest(group.classes(column))
+    return unit if own != unit and factor_between(own, unit) else ""
 
 
 def _groups(table: PointTable, field: str, fields: int, notes: list[Note]) -> dict[str, PointTable]:
