@@ -111,18 +111,18 @@ def damaged_workbook(data, rng):
     return copy.getvalue()
 
 
-def attempt(path, rng):
-    """As a table of points, whose last field is then mapped; or as a laboratory's results."""
-    crs = rng.choice([None, None, 32722, 32617, 4326, 2177])
-    way = rng.choice(["points", "points", "points", "locations", "joinlab"])
-    if way == "joinlab":
-        gs.joinlab(WELLS, path)
-    elif way == "locations":
-        gs.importtable(path, locations=WELLS, crs=crs)
-    else:
-        points = gs.importtable(path, crs=crs)
-        field = rng.choice(list(points.to_geodataframe().columns[:-1])[-3:])
+def attempt(path, rng, outcomes):
+    """As a table of points, one of whose fields is then explored; or as a laboratory's results."""
+    try:
+        points = gs.importtable(path, crs=rng.choice([None, None, None, 32722, 32617, 4326, 2177]))
+    except gs.GeostatError:
+        is_joined = rng.random() < 0.5
+        points = gs.joinlab(WELLS, path) if is_joined else gs.importtable(path, locations=WELLS)
+    outcomes["read"] += 1
+    with contextlib.suppress(gs.GeostatError):
+        field = rng.choice(list(points.to_geodataframe().columns[:-1])[-2:])
         gs.explore(points, field, non_detects="half")
+        outcomes["of which explored"] += 1
 
 
 def main(minutes="5", seed="0"):
@@ -146,9 +146,7 @@ def main(minutes="5", seed="0"):
             start = time.monotonic()
             fault = ""
             try:
-                with contextlib.redirect_stderr(io.StringIO()):
-                    attempt(path, rng)
-                outcomes["read"] += 1
+                attempt(path, rng, outcomes)
             except gs.GeostatError:
                 outcomes["refused"] += 1
             except Exception:

@@ -36,6 +36,8 @@ _UNDER_LIMIT = 0.05
 _NEAR_LIMIT = 3.0
 #: The rows of a code are in low ground if their neighbours rank this many standard errors too low.
 _LOW_GROUND = 2.0
+#: With this many times as many marked rows as others, there is too little to tell it by.
+_MOST_MARKED = 3
 #: A code stands apart if the lowest other value is this many times its size.
 _GAP = 3.0
 #: One row of 9999 is left to the test of wild values, but the largest number of a type is not.
@@ -88,36 +90,40 @@ def _far_codes(values: np.ndarray) -> list[float]:
 def _meaning_of_negatives(readings: Readings, values: np.ndarray, xy: np.ndarray) -> str:
     """“limits”, “missing”, “doubtful”, or nothing for negative numbers that are measurements."""
     negative = values < 0
-    if not negative.any():
-        return ""
     levels = np.unique(-values[negative])
-    others = np.unique(values[values >= 0]) if len(levels) <= _MOST_LIMITS else levels[:0]
+    if not 0 < len(levels) <= _MOST_LIMITS:
+        return ""
+    others = np.unique(values[values >= 0])
     if len(others) < _FEWEST_LEVELS:
         return ""
-    name = readings.name
-    unit = readings.unit or title_and_unit(name)[1]
-    signed = is_signed(name, unit)
-    substance = not signed and (is_concentration(unit) or _is_substance(name))
-    amount = not signed and (is_precipitation(name) or _is_never_negative(name))
+    quantity = _quantity(readings)
     repeated = negative.sum() >= 2 * len(levels)
+    few = len(levels) <= _MOST_CODES
+    like_codes = few and all(_NEGATIVE_CODE.fullmatch(f"{-size:.7g}") for size in levels.tolist())
     # Rounded measurements of both signs repeat too, but come in even steps through zero.
-    step = np.diff(others).min()
-    apart = others[0] > _GAP * levels[0] or (step < levels[0] / 2 and not signed)
-    like_codes = len(levels) <= _MOST_CODES and all(
-        _NEGATIVE_CODE.fullmatch(f"{-level:.7g}") for level in levels.tolist()
-    )
-    if (
-        not signed
-        and not amount
-        and (repeated or (substance and len(levels) <= _MOST_CODES))
-        and _are_limits(levels, values, substance)
-    ):
-        if substance or not like_codes or _in_low_ground(values, xy):
+    finer = quantity != "signed" and np.diff(others).min() < levels[0] / 2
+    apart = finer or others[0] > _GAP * levels[0]
+    if quantity == "substance" and (repeated or few) and _are_limits(levels, values, True):
+        return "limits"
+    if not quantity and repeated and _are_limits(levels, values, False):
+        if not like_codes or _in_low_ground(values, xy):
             return "limits"
         return "missing" if apart else "doubtful"
-    if like_codes and (amount or (apart and (repeated or substance))):
+    if like_codes and (quantity == "amount" or (apart and (repeated or quantity == "substance"))):
         return "missing"
-    return "doubtful" if repeated and not signed and (apart or substance or amount) else ""
+    is_odd = quantity in ("substance", "amount") or (not quantity and apart and others[0] > 0)
+    return "doubtful" if repeated and is_odd else ""
+
+
+def _quantity(readings: Readings) -> str:
+    """By its name and unit: “signed”, a “substance”, another “amount”, or nothing."""
+    name = readings.name
+    unit = readings.unit or title_and_unit(name)[1]
+    if is_signed(name, unit):
+        return "signed"
+    if is_precipitation(name) or _is_never_negative(name):
+        return "amount"
+    return "substance" if _is_substance(name) or (unit != "%" and is_concentration(unit)) else ""
 
 
 def _are_limits(levels: np.ndarray, values: np.ndarray, substance: bool) -> bool:
@@ -139,7 +145,7 @@ def _in_low_ground(values: np.ndarray, xy: np.ndarray) -> bool:
     placed = np.isfinite(xy).all(axis=1)
     marked = placed & (values < 0)
     measured = placed & (values >= 0)
-    if not marked.any() or not measured.any():
+    if not 0 < marked.sum() < _MOST_MARKED * measured.sum():
         return False
     ranks = mid_ranks(values[measured]) / (measured.sum() + 1)
     nearest = np.unique(cKDTree(xy[measured]).query(xy[marked])[1])

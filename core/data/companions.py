@@ -35,7 +35,7 @@ says_detected = says(_DETECTED, unless=f"{_LIMIT}|{_CENSORED}|not")
 says_censored = says(_CENSORED)
 _is_flag = says(f"{_FLAG}|{_DETECTED}|{_CENSORED}", unless=f"{_LIMIT}|{_UNIT}")
 _is_unit = says(_UNIT)
-_is_limit = says(_LIMIT, unless=_UNIT)
+_is_limit = says(_LIMIT, unless=f"{_UNIT}|type|name|tipo")
 
 
 @dataclass(frozen=True)
@@ -149,7 +149,8 @@ class Layout:
         if named and (stem or bare):
             return named
         if role == "unit" and any(re.fullmatch(_LIMIT, part) for part in parts):
-            return next((other for other, its in self._roles.items() if its == "limit"), "")
+            limits = [other for other, its in self._roles.items() if its == "limit"]
+            return max(limits, key=lambda other: len(set(tokens(other)) & set(parts)), default="")
         texts = self._texts.get(name, set())
         by_content = _holds_signs(texts) or (role == "unit" and not _is_unit(name))
         if stem and not by_content:

@@ -20,7 +20,9 @@ def kind_warnings(samples: Samples) -> list[Note]:
     def beside() -> np.ndarray:
         return samples.values[samples.tree.query(samples.xy[rows], 3)[1][:, 1:]]
 
-    if _like_codes(own, beside):
+    # Contours have few levels too.
+    is_lines = any(note.kind == "line_vertices" for note in samples.notes)
+    if not is_lines and _like_codes(own, beside):
         text = tr(
             "“{name}” looks like codes of classes, and a map of amounts has values between them "
             "that mean nothing. If they are classes, use Map of classes.",

@@ -16,7 +16,7 @@ from .companions import Companions, Layout, says_censored, says_detected
 from .numbers import to_numbers
 from .points import PointTable
 from .readings import Readings, readings_of, with_qualified, without_rejected
-from .units import factor_between, parse_unit
+from .units import factor_between, is_concentration, parse_unit
 
 _YES = ("y", "yes", "true", "t", "1", "s", "sim", "si", "sí")
 _NO = ("n", "no", "false", "f", "0", "não", "nao")
@@ -235,5 +235,9 @@ def _in_one_unit(
 
 
 def _is_measure(label: str) -> bool:
-    """A single capital is more likely the name of a stratum."""
-    return parse_unit(label) is not None and not (len(label) == 1 and label.isupper())
+    """Strata have names such as “Kl” or “Ms”, so of the plain units only lengths count."""
+    unit = parse_unit(label)
+    if unit is None:
+        return False
+    is_length = unit.kind == "length" and (label.islower() or len(label) > 2 or label == "FT")
+    return is_length or "/" in unit.kind or is_concentration(label)

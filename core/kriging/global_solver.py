@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import dense, triangular
 from ..models.covariance import Covariance, Points
-from ..models.single import OWN_SHARE, SingleCovariance
+from ..models.single import SingleCovariance
 from ..progress import Progress
 from ..threads import parallel, slices
 from ..variograms.pairs import compact_groups
@@ -26,6 +26,8 @@ _MANY_SAMPLES = 90
 _MOST_SAMPLES = 2500
 #: The fewest targets in one of its blocks.
 _LEAST_BLOCK = 800
+#: Single precision is safe where each sample keeps this share of the variance, given the others.
+_OWN_SHARE = 3e-3
 
 
 class GlobalSolver:
@@ -107,7 +109,7 @@ class GlobalSolver:
         if not self._quick:
             return [EXACT]
         own_share = 1 / (self._precisions.max() * self._covariance.total.max())
-        safe = SingleCovariance.serves(self._covariance) and own_share > OWN_SHARE
+        safe = SingleCovariance.serves(self._covariance) and own_share > _OWN_SHARE
         return [QUICK, CLOSE] if safe else [CLOSE]
 
     @cached_property

@@ -11,7 +11,7 @@ from scipy.sparse import csc_matrix
 
 from .. import dense, triangular
 from ..models.covariance import Covariance, Points
-from ..models.single import OWN_SHARE, SingleCovariance
+from ..models.single import SingleCovariance
 from ..progress import Progress
 from ..threads import parallel, slices
 from ..variograms.pairs import compact_groups
@@ -31,6 +31,9 @@ _SIZES, _LARGER_SIZES, _LARGER_FROM = (72, 20_000, 300_000), (128, 20_000, 400_0
 #: From this many samples on, and for a quick map, patches are solved in single precision where that
 #: is safe.
 SINGLE_FROM = 100_000
+#: It is, to a hundredth of a standard error, where each sample of a patch keeps this share of the
+#: variance, given the others.
+_OWN_SHARE = 1e-3
 
 
 class PatchSolver:
@@ -118,7 +121,7 @@ class PatchSolver:
         if single:
             covariance = SingleCovariance(self._covariance)
             matrices = covariance.among(points).astype(np.float32, copy=False)
-            least = OWN_SHARE * np.einsum("...ii->...i", matrices)
+            least = _OWN_SHARE * np.einsum("...ii->...i", matrices)
             with suppress(np.linalg.LinAlgError):
                 roots = triangular.factorize(matrices, mirrored=True)
                 if (np.einsum("...ii->...i", roots) ** 2 > least).all():

@@ -16,7 +16,8 @@ def untied(xy: np.ndarray) -> np.ndarray:
     """Coordinates nudged by a fixed pattern, so that ties on a grid break alike in any unit."""
     nudge = np.random.default_rng(0).uniform(-1e-8, 1e-8, xy.shape)
     probe = xy[:: 1 + len(xy) // 20_000, :2]
-    return xy + nudge * np.median(np.abs(probe - np.median(probe, axis=0)).sum(axis=1))
+    nudge *= np.median(np.abs(probe - np.median(probe, axis=0)).sum(axis=1))
+    return np.add(xy, nudge, out=nudge)
 
 
 @dataclass(frozen=True, eq=False)

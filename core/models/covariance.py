@@ -92,16 +92,18 @@ class Covariance:
         """The covariance without the nugget, which is continuous in space."""
         if not self.terms:
             return np.zeros((*a.site.shape, b.site.shape[-1]))
-        return self._summed(self._lags(a.xy, b.xy, self._metrics[0]), a, b)
+        u = self._lags(a.xy, b.xy, self._metrics[0])
+        return self._summed(u, a, b, range(len(self.terms)))
 
-    def _summed(self, u: np.ndarray, a: Points, b: Points) -> np.ndarray:
-        """From the lags in the first structure's metric, which are used up."""
+    def _summed(self, u: np.ndarray, a: Points, b: Points, terms: Sequence[int]) -> np.ndarray:
+        """Of these terms, from the lags in the first one's metric, which are used up."""
         detour = None
         if a.further is not None and b.further is not None:
             detour = _distances(a.further, b.further)
-        measured, sill = self.terms[0]
-        result = self._term(measured, u, detour, self._offsets[0], _pick(sill, a, b))
-        for index, (structure, sill) in enumerate(self.terms[1:], 1):
+        measured, sill = self.terms[terms[0]]
+        result = self._term(measured, u, detour, self._offsets[terms[0]], _pick(sill, a, b))
+        for index in terms[1:]:
+            structure, sill = self.terms[index]
             if (measured.azimuth, measured.ratio) == (structure.azimuth, structure.ratio):
                 u *= float(measured.scale / structure.scale)
             else:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -11,14 +12,20 @@ from numpy.polynomial import chebyshev
 from .covariance import Covariance, Points, common_row
 from .model import Structure
 
-#: Single precision is safe where each sample keeps this share of the variance, given the others.
-OWN_SHARE = 3e-3
 #: For each structure. A polynomial of a higher degree takes as long as its formula.
 _DEGREE = 8
 #: A series that is cut short is closer than one that is fitted at its own few nodes.
 _SPARE_TERMS = 4
 #: The step between single-precision numbers just above one.
 _ROUNDING = 2.0**-23
+
+
+class _Block(NamedTuple):
+    """Two variables, and where their covariances are in a matrix."""
+
+    first: int
+    second: int
+    cells: tuple[Any, slice, slice]
 
 
 class SingleCovariance(Covariance):
@@ -50,33 +57,45 @@ class SingleCovariance(Covariance):
 
     def signal(self, a: Points, b: Points) -> np.ndarray:
         """Over the short distances in a patch, one polynomial is as exact as all the formulas."""
-        structures = tuple(structure for structure, _ in self.terms)
-        axes = {(structure.azimuth, structure.ratio) for structure in structures}
         blocks = [
-            (first, second, (..., rows, columns))
+            _Block(first, second, (..., rows, columns))
             for first, rows in _runs(a.variable, self.variables)
             for second, columns in _runs(b.variable, self.variables)
         ]
-        if not blocks or len(axes) != 1 or a.further is not None or any(self._offsets):
+        if not blocks or not self.terms or a.further is not None or any(self._offsets):
             return super().signal(a, b)
-        u = self._lags(a.xy, b.xy, self._metrics[0])
+        alike: dict[tuple[float, float], list[int]] = {}
+        for index, (structure, _) in enumerate(self.terms):
+            alike.setdefault((structure.azimuth, structure.ratio), []).append(index)
+        result, *others = (self._of_one_anisotropy(terms, a, b, blocks) for terms in alike.values())
+        for other in others:
+            result += other
+        return result
+
+    def _of_one_anisotropy(
+        self, terms: list[int], a: Points, b: Points, blocks: list[_Block]
+    ) -> np.ndarray:
+        structures, sills = zip(*(self.terms[index] for index in terms))
+        u = self._lags(a.xy, b.xy, self._metrics[terms[0]])
         reach = _rounded_up(float(u.max()))
         polynomials = [
-            _polynomial(structures, tuple(float(s[first, second]) for _, s in self.terms), reach)
-            for first, second, _ in blocks
+            _polynomial(
+                structures, tuple(float(s[block.first, block.second]) for s in sills), reach
+            )
+            for block in blocks
         ]
         if not all(polynomials):
-            return self._summed(u, a, b)
+            return self._summed(u, a, b, terms)
         u *= 2 / reach
         u -= 1
         result = np.empty_like(u)
-        for (_, _, block), coefficients in zip(blocks, polynomials):
-            lags = np.ascontiguousarray(u[block])
+        for block, coefficients in zip(blocks, polynomials):
+            lags = np.ascontiguousarray(u[block.cells])
             part = np.multiply(lags, coefficients[-1], out=result if len(blocks) == 1 else None)
             for coefficient in coefficients[-2:0:-1]:
                 part += coefficient
                 part *= lags
-            np.add(part, coefficients[0] + self._floor, out=result[block])
+            np.add(part, coefficients[0] + self._floor, out=result[block.cells])
         return result
 
     def _term(

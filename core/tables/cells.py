@@ -45,14 +45,20 @@ def read_bytes(path: str | Path) -> bytes:
         data = as_path(path).read_bytes()
         if not data.startswith(b"\x1f\x8b"):
             return data
-        most = max(_ALWAYS_UNPACKED, _MOST_PACKED * len(data))
+        size = len(data)
+        most = max(_ALWAYS_UNPACKED, _MOST_PACKED * size)
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
             data = b"".join(islice(iter(partial(packed.read, _CHUNK), b""), 1 + most // _CHUNK))
     except (OSError, EOFError, zlib.error) as error:
         raise read_error(path, error) from error
-    if len(data) > most:
-        raise read_error(path, tr("it unpacks to far more than a table does"))
+    require_modest(path, size, len(data))
     return data
+
+
+def require_modest(path: str | Path, packed: int, unpacked: int) -> None:
+    """Refuses a small file that would fill the memory."""
+    if unpacked > max(_ALWAYS_UNPACKED, _MOST_PACKED * packed):
+        raise read_error(path, tr("it unpacks to far more than a table does"))
 
 
 def read_text(path: str | Path, encoding: str, notes: list[Note]) -> str:

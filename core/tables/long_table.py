@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -85,6 +86,13 @@ def _groups(numbers: np.ndarray) -> list[np.ndarray]:
     return np.split(np.argsort(numbers, kind="stable"), np.cumsum(np.bincount(numbers))[:-1])
 
 
+def _plain(labels: np.ndarray) -> np.ndarray:
+    """Without the case, the spacing and the final stop in which one name may differ."""
+    levels, member = np.unique(labels, return_inverse=True)
+    texts = (unicodedata.normalize("NFKC", level).casefold() for level in levels.tolist())
+    return np.array([" ".join(text.split()).rstrip(".") for text in texts])[member]
+
+
 def _fields(
     table: PointTable, analyte: str, fraction: str, unit: str
 ) -> Iterator[tuple[str, np.ndarray]]:
@@ -93,10 +101,10 @@ def _fields(
     analytes = table.classes(analyte)
     fractions = table.classes(fraction) if fraction else blank
     units = table.classes(unit) if unit else blank
-    groups = _groups(_numbered(np.char.lower(analytes)))
+    groups = _groups(_numbered(_plain(analytes)))
     limits.check_analytes(len(groups))
     for own in groups:
-        parts = _groups(_numbered(np.char.lower(fractions[own])))
+        parts = _groups(_numbered(_plain(fractions[own])))
         for rows in (own[part] for part in parts):
             title = commonest(analytes[rows]) or "–"
             title = f"{title} {commonest(fractions[rows])}".strip() if len(parts) > 1 else title

@@ -7,6 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from ...i18n import tr
 from .. import limits
 from ..data.crs import Geodesy
@@ -35,6 +37,8 @@ from .workbooks import (
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tab", ".prn", ".gz", ".xyz")
 TABLE_SUFFIXES = (*TEXT_SUFFIXES, *SHEET_SUFFIXES, ".gpx")
+#: Unasked, a sheet is joined only if it has results for this share of the places.
+_MOST_PLACES = 0.5
 
 
 def read_points(
@@ -140,6 +144,11 @@ def _of_workbook(
         # A sheet of remarks joins to nothing.
         with suppress(GeostatError):
             options.append(joined(name))
+    options = [each for each in options if _sites(each) >= _MOST_PLACES * _sites(places)]
     if len(options) > 1:
         raise which_layer(path, list(book))
     return options[0] if options else places
+
+
+def _sites(table: PointTable) -> int:
+    return len(np.unique(table.xy[np.isfinite(table.xy).all(axis=1)], axis=0))

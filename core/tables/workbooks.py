@@ -14,7 +14,7 @@ from typing import Callable
 from ...i18n import tr
 from ..errors import GeostatError
 from ..files import read_error
-from .cells import Rows, is_filled
+from .cells import Rows, is_filled, require_modest
 
 SHEET_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 #: A host's reader: the cells of each sheet, or only of the one that is named if there is such.
@@ -72,6 +72,8 @@ def _readable(path: Path) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         try:
             plain = _repacked(path, Path(folder, path.stem + ".xlsx"))
+        except GeostatError:
+            raise
         except (
             OSError,
             RuntimeError,
@@ -86,6 +88,10 @@ def _readable(path: Path) -> Iterator[Path]:
 
 def _repacked(path: Path, copy: Path) -> Path:
     with zipfile.ZipFile(path) as book:
+        require_modest(path, path.stat().st_size, sum(part.file_size for part in book.infolist()))
+        # GDAL would give the rows up to the damage, and say nothing.
+        if book.testzip():
+            raise zipfile.BadZipFile(tr("it is damaged"))
         if _TYPES not in book.namelist():
             return path
         with book.open(_TYPES) as types:

@@ -216,6 +216,12 @@ def test_a_later_sheet_keeps_its_header_and_two_surveys_need_a_choice():
         gs.importtable("book.xlsx")
 
 
+def test_a_summary_on_another_sheet_is_not_joined():
+    samples = [["id", "x", "y", "z"], *([n, n, n * n, 2 * n] for n in range(1, 9))]
+    workbook("book.xlsx", classes=[["class", "count"], [1, 5], [2, 3]], samples=samples)
+    assert gs.importtable("book.xlsx")["z"].tolist() == list(range(2, 18, 2))
+
+
 def test_results_without_a_place_are_kept_and_a_well_in_two_places_is_refused():
     Path("wells.csv").write_text("Well,x,y\nA1,1,2\nA2,3,4\n")
     result = imported("Well,Pb\nA2,5\nB9,6\n", locations="wells.csv", crs=27700)
@@ -255,6 +261,7 @@ def test_contour_lines_map_as_their_vertices():
     lines = gs.krige(folder / "contours.geojson", "elev", **given)
     vertices = gs.krige(folder / "vertices.csv", "elev", **given)
     assert_allclose(lines["prediction"], vertices["prediction"], atol=0.02)
+    assert "classes_as_amounts" not in kinds(lines)
 
 
 def test_a_file_that_would_fill_the_memory_is_refused():
@@ -269,3 +276,6 @@ def test_the_conductivity_log_lies_near_liverpool():
     result = gs.importtable(shared("logs/conductivity.dat.gz"))
     assert_allclose(places(result)[0], [-2 - 55.887739 / 60, 53 + 32.506325 / 60])
     assert len(result["Cond.1[mS/m]"]) == 4721 and not result.warnings
+    # The meter writes -1 where its inversion failed.
+    misfit = gs.explore(result, "Inv.RMS[%]")
+    assert [len(n.rows) for n in misfit.remarks if n.kind == "missing_code"] == [4460]

@@ -80,7 +80,7 @@ def test_qualifiers_limits_and_units_wherever_they_stand(columns):
     "others",
     [
         {"landuse": list("URURAA")},
-        {"Unit": list("ABMLTG")},
+        {"Unit": ["Ks", "Ds", "M", "Ms", "Ks", "Pg"]},
         {"Zn": [1] * 6, "Zn_flag": list("<<====")},
         {"Depth": [1] * 6, "DepthUnit": ["m", "cm"] * 3},
         {"Zn": [1, 1000] * 3, "Units": ["mg/L", "ug/L"] * 3},
@@ -265,6 +265,19 @@ def test_a_long_table_keeps_depths_replicates_units_and_flags():
     assert_array_equal(result["Lead Dissolved (mg/L)"], [0.5, NAN, NAN, NAN])
     assert_array_equal(result["pH"], [6.5, 7, NAN, NAN])
     assert "left out: Batch." in " ".join(result.notes)
+
+
+def test_a_limit_in_a_unit_of_its_own_is_converted():
+    limit = "DetectionQuantitationLimit"
+    result = gs.importtable(
+        written(
+            "x,y,ResultDetectionConditionText,CharacteristicName,ResultMeasureValue,"
+            f"ResultMeasure/MeasureUnitCode,{limit}TypeName,{limit}Measure/MeasureValue,"
+            f"{limit}Measure/MeasureUnitCode\n"
+            "1,2,Not Detected,Lead,,,MDL,2,ug/l\n1,2,,Zinc,1,mg/l,,,\n3,4,,Lead,0.5,mg/l,,,\n"
+        )
+    )
+    assert result["Lead (mg/l)"].tolist() == ["<0.002", "0.5"]
 
 
 def test_dates_that_read_both_ways_are_left_with_a_warning():

@@ -210,3 +210,35 @@ def test_a_check_repeats_what_scaling_the_errors_found_for_the_same_samples():
     plain = core.Kriging(samples, model).leave_one_out(rows)
     kriging = core.Kriging(samples, replace(model, adaptive=True))
     assert_allclose(kriging.leave_one_out(rows).value, plain.value, atol=1e-12, rtol=0)
+
+
+def test_single_covariances_of_two_variables_and_two_anisotropies():
+    structures = [
+        core.Structure("exponential", 1, 100, azimuth=30, ratio=2),
+        core.Structure("exponential", 1, 700),
+        core.Structure("gaussian", 1, 400),
+    ]
+    sills = [np.array(m, float) for m in ([[1, 1], [1, 2]], [[3, -1], [-1, 1]], [[1, 0], [0, 2]])]
+    covariance = Covariance(np.eye(2), structures, sills, 1000)
+    xy = np.random.default_rng(0).uniform(0, 12, (3, 10, 2))
+    for variable in ([0] * 6 + [1] * 4, [0, 1] * 5):
+        points = Points(xy, np.tile(variable, (3, 1)), np.tile(np.arange(10), (3, 1)))
+        lags = xy[:, :, None] - xy[:, None]
+        pairs = np.ix_(variable, variable)
+        right = sum(sill[pairs] * s.correlation_at(lags) for s, sill in zip(structures, sills))
+        found = SingleCovariance(covariance).signal(points, points)
+        assert found.dtype == np.float32 and np.abs(found - right).max() < 3e-6
+
+
+def test_single_precision_at_its_limit_moves_no_patch_by_a_hundredth(monkeypatch):
+    rng = np.random.default_rng(0)
+    xy = rng.uniform(0, 60, (3600, 2))
+    samples = core.make_samples(xy, rng.normal(0, 0.1**0.5, len(xy)) + 0.002 * xy[:, 0])
+    model = core.Model(
+        0.1, (core.Structure("exponential", 0.1, 100), core.Structure("gaussian", 90, 700))
+    )
+    targets = core.Sites(rng.uniform(0, 60, (1000, 2)))
+    double = core.Kriging(samples, model).predict(targets)
+    monkeypatch.setattr(patch_solver, "SINGLE_FROM", 0)
+    single = core.Kriging(samples, model).predict(targets)
+    assert 1e-4 < np.abs((single.value - double.value) / double.standard_error).max() < 0.01
