@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from shapely import wkb
 
-from ..core.data.companions import first_rows
+from ..core.data.companions import Layout
 from ..core.data.crs import Crs, Geodesy
 from ..core.data.points import PointTable, find_field
 from ..core.data.sites import Origin
@@ -104,8 +104,9 @@ class Table:
     def alias(self, field: str) -> str:
         return self.aliases.get(field, "")
 
-    def first_texts(self) -> Mapping[str, Sequence[Any]]:
-        return first_rows(self.columns)
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout.of(self.columns)
 
     def column(self, field: str) -> Any:
         values = self.columns[find_field(field, list(self.columns))]

@@ -32,8 +32,9 @@ class Layer(Protocol):
     def alias(self, field: str) -> str:
         """What readers see in place of the field's name, or nothing."""
 
-    def first_texts(self) -> Mapping[str, Sequence[Any]]:
-        """The first rows of the fields that hold text."""
+    @property
+    def layout(self) -> Layout:
+        """Of its fields, from their names and their first rows."""
 
     def points(self, fields: Sequence[str], progress: Progress, areas: bool = False) -> PointTable:
         """A row for each point, so several for a multipoint. The origin has the features' ids.
@@ -62,8 +63,7 @@ class Layer(Protocol):
 def companions_of(source: Layer, fields: Sequence[str]) -> dict[str, Companions]:
     """For each of these, the other fields that say how to read it."""
     names = source.fields()
-    layout = Layout(names, source.first_texts())
-    return {field: layout.companions(find_field(field, names)) for field in fields}
+    return {field: source.layout.companions(find_field(field, names)) for field in fields}
 
 
 def with_companions(found: Mapping[str, Companions]) -> list[str]:

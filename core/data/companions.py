@@ -69,7 +69,12 @@ class Layout:
     @classmethod
     def of(cls, columns: Mapping[str, Any]) -> Layout:
         """Of columns that have been read."""
-        return cls(list(columns), first_rows(columns))
+        first = {
+            name: cells[:FIRST_ROWS]
+            for name, cells in columns.items()
+            if getattr(getattr(cells, "dtype", None), "kind", "O") in "OU"
+        }
+        return cls(list(columns), first)
 
     def companions(self, field: str) -> Companions:
         """Of a field that is named exactly."""
@@ -155,7 +160,10 @@ class Layout:
         by_content = _holds_signs(texts) or (role == "unit" and not _is_unit(name))
         if stem and not by_content:
             return ""
-        return self.result or self._neighbor(name, before=_holds_signs(texts))
+        beside = self._neighbor(name, before=_holds_signs(texts))
+        # In a wide table, each of several such columns has a field of its own.
+        is_one_of_many = list(self._roles.values()).count(role) > 2 and not self.analyte
+        return beside if is_one_of_many else self.result or beside
 
     def _neighbor(self, name: str, before: bool) -> str:
         """The measurement beside it. Between two, a sign stands `before` its number and a word after."""
@@ -191,15 +199,6 @@ class Layout:
     def _is_words(self, name: str) -> bool:
         texts = self._texts.get(name, set())
         return bool(texts) and sum(map(is_reading, texts)) < len(texts) / 3
-
-
-def first_rows(columns: Mapping[str, Any]) -> dict[str, Sequence[Any]]:
-    """Of those columns that may hold text."""
-    return {
-        name: cells[:FIRST_ROWS]
-        for name, cells in columns.items()
-        if getattr(getattr(cells, "dtype", None), "kind", "O") in "OU"
-    }
 
 
 def _stem(name: str) -> tuple[str, ...]:

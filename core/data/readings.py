@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...i18n import tr
-from ..errors import GeostatError, Note, loss
+from ..errors import Note, loss
 from .censored import stated_limit
 from .headers import says
 from .numbers import is_number, to_numbers
@@ -71,30 +69,29 @@ def _as_cell(value: float, below: bool) -> str | None:
 def readings_of(table: PointTable, name: str) -> Readings:
     """Of the column alone. What other columns say about it is added by `companions`."""
     cells = table.columns[name]
-    with suppress(GeostatError):
+    is_numeric = getattr(cells, "dtype", np.dtype(object)).kind in "biuf"
+    texts = set() if is_numeric else {cell for cell in cells if isinstance(cell, str)}
+    # A qualifier stands before or after the digits, which spares most cells a closer look.
+    odd = [text for text in texts if not (text[:1].isdigit() and text[-1:].isdigit())]
+    meanings = {text: _meaning(text.strip()) for text in odd if text and not is_number(text)}
+    if not meanings:
         return Readings(name, table.numbers(name), np.zeros(len(cells), bool))
-    texts = {cell for cell in cells if isinstance(cell, str)}
-    meanings = {cell: _meaning(cell.strip()) for cell in texts if not is_number(cell)}
-    if not any(map(is_number, texts)) and all(
-        isinstance(cell, (str, type(None))) for cell in cells
-    ):
+    if not any(map(is_number, texts)) and all(isinstance(c, (str, type(None))) for c in cells):
         # Letters alone, such as M and F, are classes.
         meanings = {
-            cell: meant for cell, meant in meanings.items() if meant[0] not in ("trace", "absent")
+            k: meant for k, meant in meanings.items() if meant[0] not in ("trace", "absent")
         }
-    numbers = [meanings[cell][1] if cell in meanings else cell for cell in _hashable(cells)]
+    numbers = list(cells)
+    kinds = np.full(len(cells), "", object)
+    for row, cell in enumerate(cells):
+        if isinstance(cell, str) and cell in meanings:
+            kinds[row], numbers[row] = meanings[cell]
     values = to_numbers(numbers, name, table.decimal)
-    kinds = np.array([meanings[cell][0] if cell in meanings else "" for cell in _hashable(cells)])
     readings = Readings(name, values, kinds == "below")
     readings = with_qualified(readings, table, kinds == "qualified")
     readings = without_rejected(readings, table, kinds == "rejected")
     readings = _without_absent(readings, table, kinds == "absent")
     return _with_traces(readings, table, kinds == "trace")
-
-
-def _hashable(cells: Sequence[Any]) -> list[Any]:
-    plain = (str, int, float, np.number, type(None))
-    return [cell if isinstance(cell, plain) else str(cell) for cell in cells]
 
 
 def is_reading(cell: str) -> bool:

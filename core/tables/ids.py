@@ -12,6 +12,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..data.headers import is_id
+from ..data.units import parse_unit
 from ..errors import GeostatError, Note, warning
 from .cells import cell_text
 
@@ -36,7 +37,13 @@ def id_key(label: str) -> Key:
 def is_known(cell: str, known: Known) -> bool:
     """Whether it could name a point, perhaps with letters before the point's number."""
     key = id_key(cell)
-    return key in known or (len(key) == 2 and key[0].isalpha() and key[1:] in known)
+    if key in known:
+        return True
+    if len(key) != 2 or not key[0].isalpha() or key[1:] not in known:
+        return False
+    # Units such as “mg/dm3” and “mg kg-1” end in a number too.
+    unit = parse_unit(cell)
+    return "/" not in (unit.kind if unit else cell)
 
 
 def likely_ids(fields: Sequence[str]) -> list[str]:

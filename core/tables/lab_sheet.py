@@ -85,6 +85,8 @@ def _without_footers(lines: Lines, header: list[str], known: Known, notes: list[
     def is_sample(row: list[str]) -> bool:
         key = id_key("".join(row[column : column + 1]))
         like_an_id = len(key) <= longest + _LONGER and (any(map(str.isdigit, key)) or not numbered)
+        # A blank or a standard has a laboratory's number, as the samples do.
+        like_an_id = like_an_id or (column > 0 and bool(key) and row[0].isdigit())
         has_results = any(map(is_reading, row[:column] + row[column + 1 :]))
         matches = any(is_known(cell, known) for index, cell in enumerate(row) if index in labels)
         return matches or (like_an_id and has_results and not any(row[len(header) :]))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 from ...i18n import tr
@@ -11,8 +13,10 @@ from ..data.numbers import is_number
 from ..data.readings import is_reading
 from ..errors import GeostatError, Note
 from .angles import parse_angle
-from .cells import Columns, Rows, is_filled, unique_names
+from .cells import Columns, Rows, cell_text, is_filled, unique_names
 from .summary_rows import without_summaries
+
+_FLAG = re.compile(r"[<>=≤≥]=?|UJ?|J[+-]?|B|ND|")
 
 
 def note_rows_above(rows: Rows, notes: list[Note]) -> None:
@@ -23,8 +27,10 @@ def note_rows_above(rows: Rows, notes: list[Note]) -> None:
 
 
 def columns_of(header: Sequence[str], body: Rows, notes: list[Note]) -> Columns:
-    """Of rows that are at least as long as the header. A column without a name is left out."""
-    names = unique_names(list(header), notes)
+    """Of rows that are at least as long as the header. Other columns without a name than
+    those of qualifiers are left out.
+    """
+    names = unique_names(_with_flags_named(header, body), notes)
     unnamed = [
         str(i + 1)
         for i, name in enumerate(names)
@@ -36,6 +42,30 @@ def columns_of(header: Sequence[str], body: Rows, notes: list[Note]) -> Columns:
         )
         notes.append(Note(text, kind="unnamed_columns"))
     return {name: [row[i] for row in body] for i, name in enumerate(names) if name}
+
+
+def _with_flags_named(header: Sequence[str], body: Rows) -> list[str]:
+    """One name often spans a column of numbers and that of their “<” or “U”."""
+    names = list(header)
+
+    def holds_flags(index: int) -> bool:
+        texts = (cell_text(row[index]) for row in body)
+        first = next(filter(None, texts), "")
+        return bool(first) and all(_FLAG.fullmatch(text) for text in chain([first], texts))
+
+    for index, name in enumerate(header):
+        if name:
+            continue
+        if holds_flags(index):
+            names[index] = f"flag [{index + 1}]"
+        elif (
+            index
+            and header[index - 1]
+            and holds_flags(index - 1)
+            and any(row[index] for row in body)
+        ):
+            names[index - 1 : index + 1] = f"{header[index - 1]} flag", header[index - 1]
+    return names
 
 
 def rows_of_data(rows: Rows, first_line: int, width: int, notes: list[Note]) -> Rows:

@@ -12,7 +12,9 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget, QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QDialog, QFormLayout, QLineEdit, QSizePolicy, QWidget
 
+from ...core.data.companions import Layout
 from ...core.data.crs import WGS84, Crs, centre_of, reproject, wrapped
+from ...core.data.naming import likely_field
 from ...core.data.points import PointTable
 from ...core.data.samples import pick_rows
 from ...core.figures import places
@@ -46,10 +48,10 @@ class _Preview:
 
 
 class TablePreview(QDialog):
-    """Its first rows, its findings and its points. `added` gets the layer, if the user accepts."""
+    """Its first rows, findings and points. If accepted, `added` gets the layer and a field."""
 
     def __init__(
-        self, bench: Bench, parent: QWidget, added: Callable[[QgsVectorLayer], None]
+        self, bench: Bench, parent: QWidget, added: Callable[[QgsVectorLayer, str], None]
     ) -> None:
         super().__init__(parent)
         self.setObjectName("table_preview")
@@ -149,10 +151,16 @@ class TablePreview(QDialog):
         call = Call(tool.IMPORT_TABLE, self._settings(), {tool.OUTPUT: target})
 
         def done(outputs: Outputs[Any]) -> None:
-            self._added(load_into("", outputs.layers.values())[0])
+            self._added(load_into("", outputs.layers.values())[0], _likely(outputs.results.outcome))
 
         self._bench.run("import_table", tr("Reading the table"), lambda: call.run, done)
         self.accept()
+
+
+def _likely(table: PointTable) -> str:
+    """The first field that could be a measurement. One with non-detects is text."""
+    names = Layout.of(table.columns).measured
+    return likely_field([name for name in names if any(map(_text, table.columns[name]))])
 
 
 def _form(controls: dict[Setting[Any], QWidget]) -> QFormLayout:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -18,7 +19,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...core import limits
-from ...core.data.companions import FIRST_ROWS
+from ...core.data.companions import FIRST_ROWS, Layout
 from ...core.data.crs import Crs, Geodesy
 from ...core.data.naming import likely_field
 from ...core.data.points import PointTable, find_field
@@ -53,7 +54,6 @@ class FeatureLayer:
     ) -> None:
         self.source, self._file, self._scope = source, file, scope
         self._notes = notes
-        self._first_texts: dict[str, list[Any]] | None = None
         self.place = place
         self.name, self.crs = source.sourceName(), from_qgis(source.sourceCrs())
 
@@ -67,12 +67,11 @@ class FeatureLayer:
         fields = self.source.fields()
         return str(fields.field(find_field(field, fields.names())).alias())
 
-    def first_texts(self) -> Mapping[str, Sequence[Any]]:
-        if self._first_texts is None:
-            names = [field.name() for field in self.source.fields() if not field.isNumeric()]
-            first = list(islice(features(self.source, names), FIRST_ROWS)) if names else []
-            self._first_texts = {name: _plain([row[name] for row in first]) for name in names}
-        return self._first_texts
+    @cached_property
+    def layout(self) -> Layout:
+        names = [field.name() for field in self.source.fields() if not field.isNumeric()]
+        first = list(islice(features(self.source, names), FIRST_ROWS)) if names else []
+        return Layout(self.fields(), {name: _plain([row[name] for row in first]) for name in names})
 
     def points(
         self, fields: Sequence[str], progress: Progress = silent, areas: bool = False

@@ -91,6 +91,19 @@ def test_other_columns_leave_a_field_alone(others):
     assert used(with_columns(Pb=values, **others), "Pb")[0].tolist() == values
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x,y,,Pb,Zn\n1,2,<,4,1\n3,4,,5,1\n",
+        "x,y,Pb,,Zn\n1,2,<,4,1\n3,4,,5,1\n",
+        "x,y,Pb,,Zn,\n1,2,4,U,1,\n3,4,5,,1,J\n",
+    ],
+)
+def test_a_column_of_qualifiers_needs_no_header(text):
+    result = gs.importtable(written(text))
+    assert result["Pb"].tolist() == ["<4", "5"] and result["Zn"].tolist() == [1, 1]
+
+
 def test_mixed_units_give_the_commonest_and_others_are_refused():
     raw = pandas.read_csv(TABLES / "mixed_units" / "units.csv")
     right = raw["Result"] / np.where(raw["Units"] == "ug/L", 1000, 1)
@@ -356,6 +369,15 @@ def test_a_laboratorys_sheet_in_any_layout(rows, kind):
     result = gs.joinlab(POINTS, path)
     assert result["pH"].tolist() == [5, 6, 7] and result["Zn (mg/kg)"].tolist() == [10, 20, 30]
     assert not result.warnings
+
+
+@pytest.mark.parametrize("unit", ["cmolc/dm3", "mg kg-1", "g/m2", "µS/cm2"])
+def test_a_unit_that_ends_in_a_points_number_is_no_id(unit):
+    points = written("x,y,sample_id\n1,2,1\n3,4,2\n5,1,3\n", "points.csv")
+    lab = f"Lab no;Sample;V;K\n;;%;{unit}\n70;01;5;1\n71;02;6;2\n72;03;7;3\n73;Blank;0;0\n"
+    result = gs.joinlab(points, written(lab))
+    assert result["V (%)"].tolist() == [5, 6, 7] and result[f"K ({unit})"].tolist() == [1, 2, 3]
+    assert list(result.warnings) == ["Results without a point (1): Blank."]
 
 
 def test_a_date_is_not_taken_for_the_id():

@@ -63,7 +63,7 @@ class _Rows:
         self.name, self.crs, self.alias, self.has = source.name, source.crs, source.alias, table.has
         self._table = table
         self.fields = source.fields
-        self.first_texts = source.first_texts
+        self.layout = source.layout
 
     def points(self, fields: Sequence[str], progress: Progress, areas: bool) -> PointTable:
         return self._table
