@@ -159,12 +159,12 @@ class Options(Setting[T]):
 
 @dataclass(frozen=True, eq=False)
 class Choice(Options[str]):
-    """The first option is the default."""
+    """Unless another is named, the first option is the default."""
 
     default: str = ""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "default", next(iter(self.options)))
+        object.__setattr__(self, "default", self.default or next(iter(self.options)))
 
     def checked(self, value: Any) -> str:
         return self.key(value)

@@ -94,6 +94,7 @@ is_id = says(
     r"(well|station|site|location|loc|borehole|bore|poco|pozo|estacao|estacion)(id|name|code|no)?",
     unless=rf"{_DATE}|{_DEPTH}|time|hora|type|tipo|matrix|weight|mass|size|fraction|sampled|sampler",
 )
+is_zone = says(r"zon[ae]s?|z|zm|mz|ugd|ambiente|strat\w+|estrato")
 names_analytes = says(
     r"(constituent|analyte|analito|parameter|parametro|param|chemical|characteristic|determinand|"
     r"compound|composto|compuesto|substance|substancia|sustancia|contaminante?|pollutant|element|"

@@ -8,7 +8,9 @@ import numpy as np
 def skewness_and_kurtosis(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Moment skewness and excess kurtosis, along the last axis."""
     centred = values - values.mean(axis=-1, keepdims=True)
-    scores = centred / np.maximum(centred.std(axis=-1, keepdims=True), 1e-300)
+    # Of equal values, the mean's rounding leaves a remainder without any spread.
+    spread = centred.std(axis=-1, keepdims=True)
+    scores = centred / np.where(spread > 0, spread, np.inf)
     squares = scores * scores
     return (squares * scores).mean(axis=-1), (squares * squares).mean(axis=-1) - 3
 

@@ -14,6 +14,7 @@ from ..progress import Progress, step
 from ..threads import parallel, slices
 from .fuzzy import Partition, partition, suggested_count
 from .stack import Stack, nearest_cells
+from .strays import tamed
 
 METHODS = {
     "fuzzy": phrase("fuzzy c-means"),
@@ -23,6 +24,9 @@ METHODS = {
 DISTANCES = {"euclidean": phrase("Euclidean"), "mahalanobis": phrase("Mahalanobis")}
 COUNTS = range(2, 9)
 _KEPT_VARIANCE, _QUANTILE_ZONES = 0.9, 3
+#: The share of a field that is too much for one zone, if places so many metres apart in it are alike.
+_NEARLY_ALL, _PATTERN_METRES = 0.88, 20.0
+_SEEN = 20_000
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,8 @@ def classify(stack: Stack, settings: ClassSettings, denoise: bool, progress: Pro
             lambda _: progress(0),
         )
     )
+    if denoise and settings.method == "fuzzy":
+        layers = [v if coded else tamed(v, stack.known) for v, coded in zip(layers, stack.coded)]
     features = _features(np.array(layers), stack, settings, notes)
     if settings.method != "fuzzy":
         return Classes(features, _by_breaks(layers, stack, settings, notes), {}, None, notes)
@@ -106,9 +112,9 @@ def classify(stack: Stack, settings: ClassSettings, denoise: bool, progress: Pro
         )
         for i, count in enumerate(counts)
     }
-    suggested = suggested_count(
-        {count: found for count, found in partitions.items() if count in COUNTS}
-    )
+    usual = {count: found for count, found in partitions.items() if count in COUNTS}
+    useful = {k: found for k, found in usual.items() if not _hides_crop(found, features, stack)}
+    suggested = suggested_count(useful or usual)
     chosen, flat = partitions[settings.zones or suggested], features.reshape(len(features), -1)
     parts = parallel(
         lambda part: chosen.memberships(flat[:, part].T).astype(np.float32),
@@ -122,6 +128,21 @@ def classify(stack: Stack, settings: ClassSettings, denoise: bool, progress: Pro
         suggested,
         notes,
     )
+
+
+def _hides_crop(found: Partition, features: np.ndarray, stack: Stack) -> bool:
+    """Whether it only sets odd patches apart, though the rest of the field has a pattern too."""
+    step = int(np.ceil(max(_PATTERN_METRES / stack.cell_metres, np.sqrt(stack.known.size / _SEEN))))
+    known = stack.known[::step, ::step]
+    cells = features[:, ::step, ::step]
+    labels = np.full(known.shape, -1)
+    labels[known] = found.memberships(cells[:, known].T).argmax(axis=0)
+    rest = labels == np.bincount(labels[known], minlength=1).argmax()
+    pairs = rest[1:] & rest[:-1]
+    if rest.sum() < _NEARLY_ALL * known.sum() or not pairs.any():
+        return False
+    near = np.mean(np.diff(cells, axis=1)[:, pairs] ** 2, axis=1).sum() / 2
+    return bool(near < cells[:, rest].var(axis=1).sum() / 2)
 
 
 def _features(

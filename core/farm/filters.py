@@ -66,9 +66,9 @@ def value_faults(harvest: Harvest, filters: Filters) -> Faults:
 def driving_faults(harvest: Harvest, filters: Filters, speed_unit: float) -> Faults:
     track, speed, faults = harvest.track, harvest.speed, {}
     first, last = track.ends
-    if harvest.timed and filters.pass_start:
+    if harvest.ordered and filters.pass_start:
         faults["pass_start"] = track.time - track.time[first] < filters.pass_start
-    if harvest.timed and filters.pass_end:
+    if harvest.ordered and filters.pass_end:
         faults["pass_end"] = track.time[last] - track.time < filters.pass_end
     if speed is not None and filters.speed and (speed > 0).any():
         usual = typical(speed[harvest.cutting])

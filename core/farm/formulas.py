@@ -12,7 +12,7 @@ import numpy as np
 
 from ...i18n import phrase, tr
 from ..data.numbers import is_number, to_numbers
-from ..errors import GeostatError, Note
+from ..errors import GeostatError, Note, warning
 from ..files import read_json, wrong_entry
 from .stack import zeros_warning
 from .units import ACRE, POUND, RATE_UNITS
@@ -25,7 +25,15 @@ _FACTORS: dict[str, dict[str, float]] = {
     "cmolc/dm3": {"mmolc/dm3": 0.1, "cmol/dm3": 1, "mmol/dm3": 0.1, "meq/100cm3": 1, "cmolc/kg": 1,
                   "cmol/kg": 1, "mmolc/kg": 0.1, "meq/100g": 1},
     "t/ha": {"kg/ha": 1e-3, "lb/ac": POUND / ACRE / 1e3, "ton/ac": 2 * POUND / ACRE},
+    "%": {"fraction": 100},
 }  # fmt: skip
+#: For the unit of a term: medians that are possible in it but likelier in another, and that other.
+_LIKELIER = {
+    "cmolc/dm3": (25, 500, "mmolc/dm3"),
+    "t/ha": (25, 350, "bu/ac"),
+    "bu/ac": (0, 15, "t/ha"),
+    "kg/t": (0, 1.3, "lb/bu"),
+}
 
 
 @dataclass(frozen=True)
@@ -196,23 +204,42 @@ def in_term_unit(
         notes.append(Note(text, kind="unit_converted"))
         return values * _FACTORS[own][given]
     known = values[np.isfinite(values)]
-    if (
-        term.usual
-        and not given
-        and len(known)
-        and not term.usual[0] <= np.median(known) <= term.usual[1]
-    ):
-        raise GeostatError(
-            tr(
-                "{symbol} is typically {value} here, which does not look like {wanted}. Correct it, or "
-                "put its true unit in square brackets after it: {units}.",
-                symbol=term.symbol,
-                value=np.median(known),
-                wanted=term.unit,
-                units=" / ".join(f"[{u}]" for u in (*list(_FACTORS.get(own, ()))[:1], term.unit)),
-            )
-        )
+    if term.usual and not given and len(known):
+        _check_unit(term, term.usual, float(np.median(known)), name, notes)
     return values
+
+
+def _check_unit(
+    term: Term, usual: tuple[float, float], median: float, name: str, notes: list[Note]
+) -> None:
+    """Of values that state none."""
+    own = _plain(term.unit)
+    factors = _FACTORS.get(own, {})
+    low, high, likelier = _LIKELIER.get(own, (0, 0, ""))
+    is_possible = usual[0] <= median <= usual[1]
+    suspects = [likelier] if low < median <= high else []
+    if is_possible and not suspects:
+        return
+    suspects += [
+        unit for unit, factor in factors.items() if usual[0] <= median * factor <= usual[1]
+    ]
+    text = tr(
+        "{symbol} is typically {value} here, which does not look like {wanted}.",
+        symbol=term.symbol,
+        value=median,
+        wanted=term.unit,
+    )
+    if suspects:
+        text += " " + tr("It may be in {unit}.", unit=suspects[0])
+    stated = [unit for unit in suspects[:1] if unit in factors]
+    text += " " + tr(
+        "Correct it or the formula, or put its true unit in square brackets after it: {units}.",
+        units=" / ".join(f"{name} [{unit}]" for unit in (*stated, term.unit)),
+    )
+    # Silage and cane do yield so much, but a unit that would change the dose tenfold is not guessed.
+    if stated or not is_possible:
+        raise GeostatError(text)
+    notes.append(warning(text, "unlikely_unit"))
 
 
 def table_rates(formula: Formula, classes: np.ndarray) -> np.ndarray:

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import binary_opening
 
-from ...i18n import tr
+from ...i18n import percent, tr
 from ..data.cleaning import is_code
 from ..data.points import PointTable, find_field
 from ..errors import GeostatError, Note, warning
 from .adjacent import Adjacent
+from .clock import times_from_order, to_seconds
+from .crops import STANDARDS, crop_title, crops_in
 from .delay import find_delay
+from .driving import read_driving, unit_note, widths_cut
 from .log_settings import LogSettings
 from .moments import Moments
-from .track import Track, to_seconds, typical
-from .units import FLOWS, LENGTHS, SPEEDS, YIELDS
+from .monitors import names_products
+from .track import Track
+from .units import SPEEDS
+from .yields import YieldUnit, cleaned_unit, drying, moisture_note, per_area, unit_of_yield
 
 #: A pause of this many seconds starts another day's work.
 _NIGHT = 4 * 3600
@@ -28,7 +32,7 @@ _NIGHT = 4 * 3600
 class Harvest:
     """Of the records that have a position and any time; `rows` are theirs in the table.
 
-    `raw`, `values` and `unsensed` go by record, and the other arrays by moment.
+    `raw`, `values`, `widening`, `unsensed` and `crop` go by record, and the other arrays by moment.
     """
 
     rows: np.ndarray
@@ -36,10 +40,14 @@ class Harvest:
     #: The passes.
     track: Track
     adjacent: Adjacent
-    timed: bool
+    #: Whether the order driven is known, from times or from the rows.
+    ordered: bool
+    unit: YieldUnit
     #: Before and after the flow delay.
     raw: np.ndarray
     values: np.ndarray
+    #: The factors that undo a swath which the monitor narrowed on a full pass.
+    widening: np.ndarray
     #: Records whose grain was sensed only after the logging had stopped.
     unsensed: np.ndarray
     #: None where the log cannot tell.
@@ -51,25 +59,28 @@ class Harvest:
     #: The machine and day of each moment, and what to call each.
     group: np.ndarray
     group_names: list[str]
+    #: The place of each record's crop in `crops`, or -1 if another crop was asked for.
+    crop: np.ndarray
+    crops: list[str]
     notes: list[Note]
 
 
 def read_harvest(table: PointTable, settings: LogSettings) -> Harvest:
+    """`table` is in a planar CRS."""
     notes: list[Note] = []
-    rows, moments, machines = _in_order(table, settings, notes)
+    if settings.flow_delay and not settings.timed:
+        raise GeostatError(
+            tr("A flow delay needs the field of the time or of the logging interval.")
+        )
+    time, ordered = _times(table, settings, notes)
+    rows, moments, machines = _in_order(table, time, settings, notes)
+    own = moments.of_record
 
     def column(name: str) -> np.ndarray:
         values = table.numbers(name)[rows]
         return np.where(is_code(values, settings.missing), np.nan, values)
 
-    def by_moment(name: str) -> np.ndarray | None:
-        return moments.mean(column(name)) if name else None
-
-    timed, values = bool(settings.time or settings.interval), column(settings.field)
-    if settings.flow_delay and not timed:
-        raise GeostatError(
-            tr("A flow delay needs the field of the time or of the logging interval.")
-        )
+    values = column(settings.field)
     cutting = np.ones(len(moments.starts), bool)
     if settings.header:
         cutting = _header_down(table.classes(settings.header)[rows], values, notes)[moments.starts]
@@ -77,23 +88,39 @@ def read_harvest(table: PointTable, settings: LogSettings) -> Harvest:
     lifted = binary_opening(~cutting, np.ones(3))
     track = moments.track.split(lifted[1:] != lifted[:-1])
     adjacent = Adjacent.of(track, cutting)
-    speed, speed_unit, length = None, settings.speed_unit, settings.length_unit
-    if timed or settings.speed:
-        logged, distance = by_moment(settings.speed), by_moment(settings.distance)
-        speed, speed_unit, length = _speed(
-            track, logged, distance, by_moment(settings.interval), settings, notes
-        )
-    swath = _swath(by_moment(settings.swath), moments, adjacent, length, settings, notes)
+    logged = {
+        role: moments.mean(column(getattr(settings, role)))
+        for role in ("speed", "distance", "interval", "swath", "logged_yield")
+        if getattr(settings, role)
+    }
+    driving = read_driving(logged, moments, track, adjacent, ordered, settings, notes)
+    crops, crop = _crops(table, rows, settings, notes)
     if settings.moisture:
-        values = values * _drying(column(settings.moisture), settings.standard_moisture, notes)
-    per_area = np.ones(len(cutting))
+        standards = np.array([settings.moisture_for(name) for name in crops])
+        notes += [moisture_note(name, settings) for name in crops]
+        values = values * drying(column(settings.moisture), standards[crop], notes)
+    to_yield = np.ones(len(cutting))
+    logged_unit = settings.value_unit
     if settings.flow_unit:
-        per_area = _per_area(speed, swath, length, settings, notes)
-    delay, own = settings.flow_delay, moments.of_record
-    if delay is None and timed:
+        flows = moments.mean(values)
+        to_yield = per_area(flows, logged.get("logged_yield"), driving, settings, crops[0], notes)
+    elif not logged_unit:
+        logged_unit = unit_of_yield(settings.field, values, driving.in_us_units)
+        notes += [unit_note(settings.field, logged_unit)] if logged_unit else []
+    unit, factors = cleaned_unit(logged_unit, driving, settings, crops, notes)
+    values = values * factors[crop]
+    swath = driving.swath
+    widening = np.ones(len(cutting))
+    if settings.swath and swath is not None and ordered and np.median(moments.counts) == 1:
+        yields = np.where(cutting, moments.mean(values) * to_yield, np.nan)
+        widths = widths_cut(track, swath, yields, machines[moments.starts])
+        widening = np.divide(swath, widths, out=widening, where=widths > swath)
+        swath = widths
+    delay = settings.flow_delay
+    if delay is None and ordered:
         sensor = moments.mean(values)
         delay = find_delay(
-            moments.track, track, adjacent, lambda at, then: sensor[then] * per_area[at]
+            moments.track, track, adjacent, lambda at, then: sensor[then] * to_yield[at]
         )
     sensed = moments.later(delay) if delay else np.arange(len(rows))
     group, names = _groups(
@@ -104,38 +131,54 @@ def read_harvest(table: PointTable, settings: LogSettings) -> Harvest:
         moments,
         track,
         adjacent,
-        timed,
-        raw=values * per_area[own],
-        values=np.where(sensed < 0, np.nan, values[sensed] * per_area[own]),
+        ordered,
+        unit,
+        raw=values * to_yield[own],
+        values=np.where(sensed < 0, np.nan, values[sensed] * to_yield[own]),
+        # A monitor divides by the swath of the moment at which it senses the grain.
+        widening=widening[own if settings.flow_unit else own[sensed]],
         unsensed=sensed < 0,
         delay=delay,
         cutting=cutting,
-        speed=speed,
-        speed_unit=speed_unit if speed_unit in SPEEDS else "km/h",
+        speed=driving.speed,
+        speed_unit=driving.speed_unit if driving.speed_unit in SPEEDS else "km/h",
         swath=swath,
         group=group,
         group_names=names,
+        crop=crop,
+        crops=crops,
         notes=notes,
     )
 
 
-def _in_order(
-    table: PointTable, settings: LogSettings, notes: list[Note]
-) -> tuple[np.ndarray, Moments, np.ndarray]:
-    """The usable rows in the order driven, their moments, and each one's machine."""
-    time = np.arange(len(table.xy), dtype=float)
+def _times(table: PointTable, settings: LogSettings, notes: list[Note]) -> tuple[np.ndarray, bool]:
+    """In seconds, and whether they give the order driven."""
     if settings.time:
         name = find_field(settings.time, list(table.columns))
-        time = to_seconds(table.columns[name], name)
-    elif settings.interval:
-        time = np.nancumsum(table.numbers(settings.interval))
-    if not settings.time:
-        notes.append(
-            Note(
-                tr("There is no time field, so the records were taken to be in the order driven."),
-                kind="no_time_field",
-            )
+        return to_seconds(table.columns[name], name), True
+    text = tr("There is no time field, so the records were taken to be in the order driven.")
+    if settings.interval:
+        notes.append(Note(text, kind="no_time_field"))
+        return np.nancumsum(table.numbers(settings.interval)), True
+    time = times_from_order(table.xy * (table.crs.unit_metres or 1.0))
+    if time is None:
+        text = tr(
+            "There is no time field, and the rows are not in the order driven. So the starts and "
+            "ends of passes, the speeds and the levels were not checked. Export the log with its "
+            "times."
         )
+        notes.append(warning(text, "order_unknown"))
+        return np.arange(len(table.xy), dtype=float), False
+    interval = float(np.nanmin(np.diff(time[np.isfinite(time)])))
+    said = tr("Their spacing suggests one every {seconds} s.", seconds=round(interval, 1))
+    notes.append(Note(f"{text} {said}", kind="no_time_field"))
+    return time, True
+
+
+def _in_order(
+    table: PointTable, time: np.ndarray, settings: LogSettings, notes: list[Note]
+) -> tuple[np.ndarray, Moments, np.ndarray]:
+    """The usable rows in the order driven, their moments, and each one's machine."""
     rows = np.flatnonzero(np.isfinite(table.xy).all(axis=1) & np.isfinite(time))
     if len(rows) < 10:
         raise GeostatError(
@@ -150,13 +193,39 @@ def _in_order(
     moments = Moments.of(xy, time[rows], np.unique(machines, return_inverse=True)[1])
     if np.median(moments.counts) > 1 and np.median(moments.span) > 0.5:
         count = int(np.median(moments.counts))
-        notes.append(
-            Note(
-                tr("The header is logged as {count} sections side by side.", count=count),
-                kind="header_sections",
-            )
-        )
+        text = tr("The header is logged as {count} sections side by side.", count=count)
+        notes.append(Note(text, kind="header_sections"))
     return rows[moments.order], moments, machines[moments.order]
+
+
+def _crops(
+    table: PointTable, rows: np.ndarray, settings: LogSettings, notes: list[Note]
+) -> tuple[list[str], np.ndarray]:
+    """Those that are cleaned, and each record's place among them."""
+    crops = [""]
+    crop = np.zeros(len(rows), int)
+    if settings.crop_field:
+        labels = table.classes(settings.crop_field)[rows]
+        crops, crop = crops_in(labels, not names_products(settings.crop_field))
+    if settings.crop in crops:
+        crop = np.where(crop == crops.index(settings.crop), 0, -1)
+        crops = [settings.crop]
+    elif settings.crop != "automatic" and len(crops) == 1:
+        crops = [settings.crop]
+    if len(crops) > 1:
+        shares = np.bincount(crop) / len(crop)
+        listed = [f"{crop_title(c)} ({percent(round(s, 2))})" for c, s in zip(crops, shares)]
+        text = tr(
+            "The log holds several crops: {crops}. Each was cleaned on its own, but a map of them "
+            "all shows the crops and not the ground. Choose the crop, or select its records.",
+            crops=", ".join(listed),
+        )
+        known = [name for name in crops if name in STANDARDS]
+        remedy = {"crop": known[0]} if known else {}
+        notes.append(Note(text, True, "several_crops", remedy=remedy))
+    elif crops[0] in STANDARDS:
+        notes.append(Note(tr("The crop is {crop}.", crop=crop_title(crops[0])), kind="crop"))
+    return crops, crop
 
 
 def _header_down(states: np.ndarray, values: np.ndarray, notes: list[Note]) -> np.ndarray:
@@ -182,155 +251,6 @@ def _header_down(states: np.ndarray, values: np.ndarray, notes: list[Note]) -> n
 def _short(code: object) -> str:
     """Codes are often stored as decimal numbers."""
     return re.sub(r"^(\d+)\.0*$", r"\1", str(code))
-
-
-def _nearest_unit(logged: np.ndarray, true: float, units: Mapping[str, float]) -> str:
-    """The first unit, unless another is clearly nearer."""
-    misses = {u: abs(np.log(typical(logged) * size / true)) for u, size in units.items()}
-    best, first = min(misses, key=misses.__getitem__), next(iter(units))
-    return best if misses[best] < 0.25 < misses[first] - 0.1 else first
-
-
-def _speed(
-    track: Track,
-    logged: np.ndarray | None,
-    distance: np.ndarray | None,
-    interval: np.ndarray | None,
-    settings: LogSettings,
-    notes: list[Note],
-) -> tuple[np.ndarray, str, str]:
-    """In m/s; and the log's units of speed and of length, as far as they are known."""
-    timed = bool(settings.time or settings.interval)
-    measured, length, unit = track.travel()[1], settings.length_unit, settings.speed_unit
-    if distance is not None and timed:
-        usual = typical(np.diff(track.time))
-        seconds = np.gradient(track.time) if interval is None else interval
-        seconds = np.where(
-            (seconds > 0) & ((seconds < 2 * usual) | (interval is not None)), seconds, usual
-        )
-        distance = distance / seconds
-        if length == "automatic":
-            length = _nearest_unit(distance, typical(measured), LENGTHS)
-            notes.append(_unit_note(settings.distance, length))
-    if logged is not None:
-        if unit == "automatic":
-            unit = _nearest_unit(logged, typical(measured), SPEEDS) if timed else "km/h"
-            notes.append(_unit_note(settings.speed, unit))
-        speed = logged * SPEEDS[unit]
-    else:
-        speed = measured if distance is None else distance * LENGTHS[length]
-    ratio = typical(speed) / typical(measured)
-    if timed and not 0.8 < ratio < 1.25:  # A wrong unit would scale every yield.
-        text = tr(
-            "The logged speed is {ratio} times that between the positions. Check the units of "
-            "speed and length.",
-            ratio=ratio,
-        )
-        notes.append(warning(text, "speed_mismatch"))
-    return speed, unit, length
-
-
-def _swath(
-    logged: np.ndarray | None,
-    moments: Moments,
-    adjacent: Adjacent,
-    length: str,
-    settings: LogSettings,
-    notes: list[Note],
-) -> np.ndarray | None:
-    """Of the whole header, in metres."""
-    unit, span = settings.swath_unit or settings.length_unit, moments.span
-    if logged is None and settings.swath_width:
-        swath = np.full(len(span), settings.swath_width * LENGTHS.get(unit, 1.0))
-    elif logged is None:
-        if adjacent.spacing is None:
-            return None
-        text = tr(
-            "The swath was taken as the distance between the passes, {width} m.",
-            width=round(adjacent.spacing, 2),
-        )
-        notes.append(Note(text, warning=bool(settings.flow_unit), kind="swath_from_passes"))
-        return np.full(len(span), adjacent.spacing)
-    else:
-        if unit == "automatic":
-            unit = length if length in LENGTHS else "m"
-            if adjacent.spacing and adjacent.spacing > np.median(span):
-                unit = _nearest_unit(
-                    logged, adjacent.spacing - np.median(span), {unit: LENGTHS[unit], **LENGTHS}
-                )
-            notes.append(_unit_note(settings.swath, unit))
-        # It is one section's width, unless it is that of them all.
-        swath = logged * LENGTHS[unit]
-        swath = swath + span if typical(swath) <= np.median(span) + 0.5 else swath
-    if not 0.5 <= typical(swath) <= 40:
-        text = tr(
-            "The swath comes to {width} m, which is unlikely. Check the unit of lengths.",
-            width=typical(swath),
-        )
-        notes.append(warning(text, "unlikely_swath"))
-    return swath
-
-
-def _unit_note(name: str, unit: str) -> Note:
-    return Note(
-        tr("The unit of “{name}” was taken as “{unit}”.", name=name, unit=unit), kind="assumed_unit"
-    )
-
-
-def _drying(moisture: np.ndarray, standard: float, notes: list[Note]) -> np.ndarray:
-    """A sensor that has no grain yet reads about zero, and the usual moisture stands in for that."""
-    read = (moisture > 2) & (moisture < 100)
-    if not read.any():
-        raise GeostatError(tr("The moisture field holds no percentages. Choose another, or none."))
-    notes.append(
-        Note(
-            tr("Yields were corrected to {moisture}% moisture.", moisture=standard),
-            kind="moisture_corrected",
-        )
-    )
-    if not read.all():
-        notes.append(
-            Note(
-                tr(
-                    "Records without a moisture, which got the median: {count}.",
-                    count=(~read).sum(),
-                ),
-                kind="no_moisture",
-            )
-        )
-    return (100 - np.where(read, moisture, np.median(moisture[read]))) / (100 - standard)
-
-
-def _per_area(
-    speed: np.ndarray | None,
-    swath: np.ndarray | None,
-    length: str,
-    settings: LogSettings,
-    notes: list[Note],
-) -> np.ndarray:
-    """What turns a mass flow into a yield."""
-    if speed is None or swath is None:
-        raise GeostatError(
-            tr(
-                "Yield from mass flow needs the swath, and a field of speed, time or logging "
-                "interval."
-            )
-        )
-    flow = settings.flow_unit
-    if flow == "automatic":
-        flow = "lb/s" if length in ("ft", "in") else "kg/s"
-        text = tr(
-            "The log does not state the unit of “{name}”, and {unit} was assumed. Check the "
-            "yields, and choose the unit if they are wrong.",
-            name=settings.field,
-            unit=flow,
-        )
-        notes.append(warning(text, "assumed_flow_unit", flow_unit=flow))
-    unit = YIELDS[settings.yield_unit] * (
-        settings.bushel_pounds if settings.yield_unit == "bu/ac" else 1
-    )
-    swept = speed * swath
-    return FLOWS[flow] / np.where(swept > 0, swept, np.nan) / unit
 
 
 def _groups(machines: np.ndarray, time: np.ndarray) -> tuple[np.ndarray, list[str]]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -23,6 +24,8 @@ from ..templates import render_template
 from .units import RATE_UNITS, RateUnit
 
 TASK_FILE = "TASKDATA.XML"
+#: The characters in a name.
+_LONGEST = 32
 _CELLS, _FINEST, _METRES_A_DEGREE = 250_000, 1.0, 111_200.0
 
 
@@ -146,22 +149,19 @@ def task_data(tasks: Sequence[Task]) -> bytes:
             lists[kind].append(entry)
         return lists[kind].index(entry) + 1
 
+    short = {key: _shortened([getattr(t.names, key) for t in tasks]) for key in vars(defaults)}
+    titles = _titles(tasks, defaults.product)
     entries = []
-    for task in tasks:
-        names = {
-            k: _designator(text) or getattr(defaults, k) for k, text in vars(task.names).items()
-        }
+    for index, task in enumerate(tasks):
+        names = {key: texts[index] or getattr(defaults, key) for key, texts in short.items()}
         unit, ground = RATE_UNITS[task.unit], next(t for t in tasks if t.same_field(task))
         customer = number("customers", names["customer"])
         farm = number("farms", (names["farm"], customer))
         scale = f"{1 / unit.steps:.9f}".rstrip("0").rstrip(".")
-        title = (
-            names["product"] if len(tasks) == 1 else f"{task.names.field[:16]} {names['product']}"
-        )
         entries.append(
             {
                 "task": task,
-                "title": _designator(title),
+                "title": titles[index],
                 "customer": customer,
                 "farm": farm,
                 "field": number("fields", (names["field"], customer, farm, ground)),
@@ -174,6 +174,46 @@ def task_data(tasks: Sequence[Task]) -> bytes:
     return text.encode("utf-8")
 
 
-def _designator(text: str) -> str:
-    """At most 32 characters, and none that XML forbids."""
-    return re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text).strip()[:32]
+def _titles(tasks: Sequence[Task], unnamed: str) -> list[str]:
+    """One of its own for each task, from its field and product."""
+    products = [task.names.product or unnamed for task in tasks]
+    if len(tasks) == 1:
+        return _shortened(products)
+    fields = [task.names.field for task in tasks]
+    room = max(_LONGEST // 2, _LONGEST - 1 - max(map(len, products)))
+    fields = _shortened(fields, room)
+    products = _shortened(products, _LONGEST - 1 - max(map(len, fields)))
+    return _numbered(
+        [f"{field} {product}".strip() for field, product in zip(fields, products)], _LONGEST
+    )
+
+
+def _shortened(texts: Sequence[str], most: int = _LONGEST) -> list[str]:
+    """Without what XML forbids. Long texts that begin alike keep the part in which they differ."""
+    plain = [re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text).strip() for text in texts]
+    distinct = list(dict.fromkeys(plain))
+    head = most // 3
+    tail = most - head - 1
+    short = []
+    for text in distinct:
+        alike = [other for other in distinct if other[:most] == text[:most]]
+        if len(text) <= most or len(alike) == 1:
+            short.append(text[:most].strip())
+            continue
+        start = min(len(os.path.commonprefix(alike)) - tail // 3, len(text) - tail)
+        short.append(f"{text[:head]}~{text[start : start + tail]}".strip())
+    found = dict(zip(distinct, _numbered(short, most)))
+    return [found[text] for text in plain]
+
+
+def _numbered(texts: Sequence[str], most: int) -> list[str]:
+    """Repeats end in a number."""
+    found: list[str] = []
+    for text in texts:
+        name = text
+        number = 1
+        while name in found or (number > 1 and name in texts):
+            number += 1
+            name = f"{text[: most - 1 - len(str(number))]} {number}"
+        found.append(name)
+    return found

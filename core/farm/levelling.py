@@ -19,6 +19,8 @@ _LEAST, _CLEARLY = 0.02, 3.0
 _FEWEST, _ALIKE = 10, 3
 #: A pass that is further off than this had a fault of another kind, which no factor mends.
 _MOST = np.log(1.5)
+#: A group lies among others if their borders are this many times as long as its longest pass.
+_AMONG = 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,8 @@ class Levels:
 
     groups: np.ndarray
     passes: np.ndarray
+    #: Pairs of groups that differ too much for a sensor to be the cause, and were left apart.
+    apart: tuple[tuple[int, int], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +54,14 @@ def find_levels(
     if not len(contacts.own):
         return Levels(np.ones(groups), np.ones(passes))
     group_of[number] = group
-    offsets = _group_offsets(contacts, group_of, groups)
+    longest = np.zeros(groups)
+    np.maximum.at(longest, group_of, np.bincount(number, np.isfinite(values)))
+    offsets, apart = _group_offsets(contacts, group_of, longest)
     ratio = contacts.ratio - offsets[group_of[contacts.own]] + offsets[group_of[contacts.other]]
     single = np.exp(-_pass_offsets(contacts, ratio, passes))
     by_group = np.exp(-offsets)
-    return Levels(by_group * np.nansum(values) / np.nansum(values * by_group[group]), single)
+    by_group *= np.nansum(values) / np.nansum(values * by_group[group])
+    return Levels(by_group, single, apart)
 
 
 def _contacts(values: np.ndarray, number: np.ndarray, adjacent: Adjacent) -> _Contacts:
@@ -73,26 +80,36 @@ def _contacts(values: np.ndarray, number: np.ndarray, adjacent: Adjacent) -> _Co
     )
 
 
-def _group_offsets(contacts: _Contacts, group_of: np.ndarray, groups: int) -> np.ndarray:
+def _group_offsets(
+    contacts: _Contacts, group_of: np.ndarray, longest: np.ndarray
+) -> tuple[np.ndarray, tuple[tuple[int, int], ...]]:
+    groups = len(longest)
     once = contacts.own < contacts.other
     a, b = group_of[contacts.own[once]], group_of[contacts.other[once]]
     ratio = np.where(a <= b, 1, -1) * contacts.ratio[once]
     borders, member = np.unique(np.minimum(a, b) * groups + np.maximum(a, b), return_inverse=True)
     first, second = np.divmod(borders, groups)
     if (first == second).all():
-        return np.zeros(groups)
+        return np.zeros(groups), ()
     # How far any two adjacent passes differ, from the ground and from their own errors.
     usual = (np.bincount(member, ratio) / np.bincount(member) * (first != second))[member]
     free = (a == b) | (np.bincount(member)[member] > 1)
     if free.sum() < 4:
-        return np.zeros(groups)
+        return np.zeros(groups), ()
     chance = 1.4826 * np.median(np.abs(ratio - usual)[free])
     weights = 1 / (chance**2 + contacts.error[once] ** 2 + 1e-8)
     weight = np.bincount(member, weights)
     step = np.bincount(member, weights * ratio) / weight
     clear = (np.abs(step) > _LEAST) & (np.abs(step) * np.sqrt(weight) > _CLEARLY)
+    # Two crops lie side by side, while a day or a machine in one crop often lies among others.
+    touching = np.bincount(a[a != b], contacts.count[once][a != b], groups)
+    touching += np.bincount(b[a != b], contacts.count[once][a != b], groups)
+    among = touching > _AMONG * longest
+    apart = (first != second) & ~(among[first] | among[second]) & (np.abs(step) > _MOST)
+    clear &= ~apart
     design = np.sqrt(weight)[:, None] * (np.eye(groups)[first] - np.eye(groups)[second])
-    return np.linalg.lstsq(design, np.sqrt(weight) * step * clear, rcond=None)[0]
+    offsets = np.linalg.lstsq(design, np.sqrt(weight) * step * clear, rcond=None)[0]
+    return offsets, tuple(zip(first[apart].tolist(), second[apart].tolist()))
 
 
 def _pass_offsets(contacts: _Contacts, ratio: np.ndarray, passes: int) -> np.ndarray:

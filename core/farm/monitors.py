@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -15,31 +15,10 @@ from ..data.naming import title_and_unit
 from ..data.points import PointTable, find_field
 from ..errors import GeostatError, Note, warning
 from ..tables.headerless import AG_LEADER
+from .clock import to_seconds
 from .log_settings import LogSettings
-from .track import to_seconds
+from .units import FLOWS, LENGTHS, SPEEDS
 
-CROPS = {
-    "automatic": phrase("automatic"),
-    "corn": phrase("maize"),
-    "soybean": phrase("soybean"),
-    "wheat": phrase("wheat"),
-    "barley": phrase("barley"),
-    "oats": phrase("oats"),
-    "canola": phrase("canola"),
-    "sorghum": phrase("sorghum"),
-    "rice": phrase("rice"),
-}
-#: Pounds in a bushel, the usual moisture of trade, and what logs call the crop.
-_CROP_FACTS = {
-    "corn": (56.0, 15.0, "corn|maize|milho|ma[ií]z"),
-    "soybean": (60.0, 13.0, "soy|soja"),
-    "wheat": (60.0, 13.5, "wheat|trigo"),
-    "barley": (48.0, 14.5, "barley|cevada|cebada"),
-    "oats": (32.0, 14.0, "oat|aveia|avena"),
-    "canola": (50.0, 10.0, "canola|rape|colza"),
-    "sorghum": (56.0, 14.0, "sorg|milo"),
-    "rice": (45.0, 14.0, "rice|arroz"),
-}
 #: For headers in lower case without units or marks; earlier patterns win. Shapefiles cut names short.
 _DRY = (
     r"vryield.*",
@@ -53,20 +32,20 @@ _PLAIN = (
     r"(yield|yld)(?!.*(we?t?|id|offset)$).*",
 )
 _WET = (r"yld(mass|vol)we?t?", r"wet(yield|yld|mass).*|(yield|yld).*wet")
-_FLOW = (r"cropflwm", r"(mass|grain|crop)?flow(rate)?|fluxo|mass")
+_FLOW = (r"cropflwm?", r"(mass|grain|crop)?flo?w(rate)?|fluxo|mass")
 _ROLES = {
     "time": (r"isotime", r"(gps|utc)?time(sec(onds)?)?|datetime|tempo", r"timestamp|hora|datahora"),
     "interval": (r"interval|duration|logtime|cycles?(time)?|seconds|intervalo|dura..o",),
     "speed": (r"(ground|vehicle|gps)?speed|vehiclspeed|velocidade?|vel",),
     "distance": (r"dist(ance|ancia|ância)?",),
-    "swath": (r"sw(a)?th(wi?dth)?|(row|cut|cutting|header|working)?width|largura|ancho",),
-    "moisture": (r"(grain|harvest)?moist(ure)?|umidade|humedad",),
+    "swath": (r"sw(a)?th(w|wi?dth?)?|(row|cut|cutting|header|working)?width|largura|ancho",),
+    "moisture": (r"(grain|harvest)?moist(ure?)?|umidade|humedad",),
     "header": (
         r"header(status|down|up|state|engaged)?|hdrstat.*|work(state|status)|areacount|plataforma",
     ),
     "machine": (r"(machine|combine|harvester)(id|name)?|serial(number|no)?|m.quina|colhedora",),
 }
-_CROP = (r"crop(type|name)?|product|cultura",)
+_CROP = (r"crop(type|name)?|cultura|cultivo", r"product")
 _LABELS = {
     "field": phrase("yield"),
     "time": phrase("time"),
@@ -80,23 +59,27 @@ _LABELS = {
 }
 _SPELLINGS = {
     "tonne/h": "t/h", "tonne/ha": "t/ha", "kph": "km/h", "kmh": "km/h", "lbs/s": "lb/s",
-    "lb/sec": "lb/s", "lbs/sec": "lb/s", "bu/acre": "bu/ac",
+    "lb/sec": "lb/s", "lbs/sec": "lb/s", "bu/acre": "bu/ac", "lbs/ac": "lb/ac", "f": "ft",
+    "tons/ac": "ton/ac",
 }  # fmt: skip
-_UNITS = r"m|ft|in|cm|mph|kph|kmh|km/h|m/s|kg/s|t(?:onne)?/ha?|lbs?/s(?:ec)?|kg/ha|bu/ac(?:re)?|lb/ac|s|%"
+_UNITS = (
+    r"m|ft?|in|cm|mph|kph|kmh|km/h|m/s|kg/s|t(?:onne)?/ha?|lbs?/s(?:ec)?|kg/ha|bu/ac(?:re)?|"
+    r"lbs?/ac|tons?/ac|s|%"
+)
 
 
 def useful_fields(names: Sequence[str], given: LogSettings) -> list[str]:
     """Those that `recognise` may want to see."""
     found = [name for patterns in _ROLES.values() for name in _matches(names, patterns)]
     found += _matches(names, _DRY + _PLAIN + _WET + _FLOW)[:1]
-    found += _matches(names, _CROP)
+    found += _matches(names, _CROP)[:1]
     return list(dict.fromkeys([*(find_field(name, names) for name in given.fields), *found]))
 
 
 def recognise(
-    table: PointTable, names: Sequence[str], given: LogSettings, crop: str = "automatic"
+    table: PointTable, names: Sequence[str], given: LogSettings
 ) -> tuple[LogSettings, list[Note]]:
-    """Fill in the fields that were left empty, and the units and standards left at their defaults."""
+    """Fill in the fields that were left empty, and the units that their names state."""
     field = given.field or next(iter(_matches(names, _DRY + _PLAIN + _WET + _FLOW)), "")
     if not field:
         raise GeostatError(
@@ -105,62 +88,96 @@ def recognise(
                 fields=", ".join(names[:60]),
             )
         )
-    ag_leader = set(AG_LEADER[2:10]) <= set(names)
-    flowing, dry = bool(_matches([field], _FLOW)), bool(_matches([field], _DRY))
     found: dict[str, Any] = {"field": field}
     for role, patterns in _ROLES.items():
         options = [n for n in _matches(names, patterns) if n != field and _usable(table, role, n)]
         found[role] = getattr(given, role) or next(iter(options), "")
-    notes, flow_unit = [], given.flow_unit or _unit_among(field, ("kg/s", "t/h", "lb/s"))
-    if flowing and not flow_unit and (ag_leader or not given.field):
-        flow_unit = "lb/s" if ag_leader else "automatic"
-    elif flowing and not flow_unit:
-        notes.append(
-            warning(
-                tr(
-                    "“{name}” looks like a mass flow, but was taken as a yield. If it is a flow, "
-                    "choose its unit.",
-                    name=field,
-                ),
-                "flow_as_yield",
-            )
+    ag_leader = set(AG_LEADER[2:10]) <= set(names)
+    notes: list[Note] = []
+    flow_unit = given.flow_unit or _flow_unit(found, given, ag_leader, notes)
+    dry = bool(_matches([field], _DRY))
+    if dry and (given.moisture or given.standard_moisture is not None):
+        text = tr(
+            "“{name}” is a dry yield already, so it was not corrected for moisture again.",
+            name=field,
         )
-    if dry and given.moisture:
-        notes.append(
-            Note(
-                tr(
-                    "“{name}” is a dry yield already, so it was not corrected for moisture again.",
-                    name=field,
-                ),
-                kind="already_dry",
-            )
-        )
+        notes.append(Note(text, kind="already_dry"))
     if dry or not (given.moisture or flow_unit or _matches([field], _WET)):
         found["moisture"] = ""
-    stated = given.length_unit if given.length_unit != "m" else "in" if ag_leader else ""
-    lengths = ("m", "ft", "in", "cm")
+    length_unit = _length_unit(found["distance"], given, ag_leader)
+    speed_unit = given.speed_unit
+    if speed_unit == "automatic":
+        speed_unit = _unit_among(found["speed"], SPEEDS) or speed_unit
     log = replace(
         given,
         **found,
         flow_unit=flow_unit,
-        length_unit=stated or _unit_among(found["distance"], lengths) or "automatic",
-        swath_unit=stated or _unit_among(found["swath"], lengths) or "automatic",
-        speed_unit=given.speed_unit
-        if given.speed_unit != "km/h"
-        else _unit_among(found["speed"], ("km/h", "m/s", "mph")) or "automatic",
-        value_unit=_value_unit(field),
+        length_unit=length_unit,
+        swath_unit=_length_unit(found["swath"], given, ag_leader),
+        speed_unit=speed_unit,
+        value_unit=stated_yield_unit(field),
+        crop_field=next(iter(_matches(names, _CROP)), ""),
+        logged_yield=next(iter(_matches(names, _DRY + _PLAIN + _WET)), "") if flow_unit else "",
     )
     if given.swath_width and not given.swath:
         log = replace(log, swath="", swath_unit=given.length_unit)
     if "vryield" in _key(field):
         notes.append(Note(tr("This was recognised as a John Deere log."), kind="deere_log"))
-    log = _for_crop(log, table, names, crop, notes)
     return log, [*notes, *_said(given, log)]
+
+
+def stated_yield_unit(field: str) -> str:
+    """That which its name gives, or nothing."""
+    unit = _unit_of(field)
+    if _key(field) == "vryieldvol":
+        return "bu/ac"
+    # Shapefiles cut “Mass” short.
+    return "" if unit in LENGTHS else unit
+
+
+def yield_kind(field: str) -> str:
+    """“mass” or “volume” where a monitor's name for its yield says which, and otherwise nothing."""
+    if re.search("mas", _key(field)):
+        return "mass"
+    return "volume" if "vol" in _key(field) else ""
+
+
+def names_products(field: str) -> bool:
+    """Whether a field of crops may hold varieties instead."""
+    return _key(field) == "product"
+
+
+def _flow_unit(
+    found: Mapping[str, str], given: LogSettings, ag_leader: bool, notes: list[Note]
+) -> str:
+    """Empty for a yield."""
+    field = found["field"]
+    stated = _unit_among(field, FLOWS)
+    if stated or not _matches([field], _FLOW):
+        return stated
+    has_speed = any(found[role] for role in ("time", "interval", "speed"))
+    if ag_leader:
+        return "lb/s"
+    if not given.field or (has_speed and _key(field) != "mass"):
+        return "automatic"
+    text = tr(
+        "“{name}” looks like a mass flow, but was taken as a yield. If it is a flow, "
+        "choose its unit.",
+        name=field,
+    )
+    notes.append(warning(text, "flow_as_yield"))
+    return ""
+
+
+def _length_unit(field: str, given: LogSettings, ag_leader: bool) -> str:
+    if given.length_unit != "automatic":
+        return given.length_unit
+    return "in" if ag_leader else _unit_among(field, LENGTHS) or "automatic"
 
 
 def _key(header: str) -> str:
     bare = re.sub(
-        rf"[(\[]\s*(?:{_UNITS})\s*[)\]]|_(?:m|ft|in|cm|s|mph|kph|kmh|pct)_?$", "", header.lower()
+        rf"[(\[]\s*(?:{_UNITS})\s*[)\]]|_(?:m|ft?|in|cm|s|mph|kph|kmh|pct)_?$", "", header.lower()
     )
     return re.sub(r"[\W_]+", "", title_and_unit(bare)[0])
 
@@ -176,12 +193,8 @@ def _unit_of(header: str) -> str:
     return _SPELLINGS.get(unit, unit)
 
 
-def _unit_among(header: str, units: Sequence[str]) -> str:
+def _unit_among(header: str, units: Collection[str]) -> str:
     return _unit_of(header) if _unit_of(header) in units else ""
-
-
-def _value_unit(field: str) -> str:
-    return "bu/ac" if _key(field) == "vryieldvol" else _unit_of(field)
 
 
 def _usable(table: PointTable, role: str, name: str) -> bool:
@@ -196,22 +209,6 @@ def _usable(table: PointTable, role: str, name: str) -> bool:
             return len(np.unique(seconds[np.isfinite(seconds)])) > len(probe) / 25 + 5
         return bool(np.mean(table.numbers(name) > 0) > 0.5)
     return False
-
-
-def _for_crop(
-    log: LogSettings, table: PointTable, names: Sequence[str], crop: str, notes: list[Note]
-) -> LogSettings:
-    for name in _matches(names, _CROP) if crop == "automatic" else ():
-        text = str(table.columns[name][len(table.xy) // 2]).lower()
-        crop = next((key for key, facts in _CROP_FACTS.items() if re.search(facts[2], text)), crop)
-    if crop == "automatic":
-        return log
-    pounds, moisture, _ = _CROP_FACTS[crop]
-    notes.append(Note(tr("The crop is {crop}.", crop=tr(CROPS[crop])), kind="crop"))
-    usual: Mapping[str, Any] = {"bushel_pounds": pounds, "standard_moisture": moisture}
-    return replace(
-        log, **{k: v for k, v in usual.items() if getattr(log, k) == getattr(LogSettings, k)}
-    )
 
 
 def _said(given: LogSettings, log: LogSettings) -> list[Note]:

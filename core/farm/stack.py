@@ -81,12 +81,14 @@ def stack_rasters(
     *,
     any_layer: bool = False,
     coded: Collection[int] = (),
+    partial: bool = False,
 ) -> Stack:
     """On the first raster's cells, unless they are too many or `cell_size` says otherwise.
 
     `fill` says that the caller will fill the field's gaps, from enough cells to cluster. With
     `any_layer`, a cell is known if one layer has data. Layers that hold classes are never blended:
-    those in `coded`, and any that look like classes on this ground.
+    those in `coded`, and any that look like classes on this ground. With `partial`, the caller
+    can do with some of the layers, so the field is that of the first if others stop short of it.
     """
     if not 1 <= len(rasters) <= limits.ZONE_LAYERS:
         raise GeostatError(tr("Give from 1 to {limit} rasters.", limit=limits.ZONE_LAYERS))
@@ -110,15 +112,24 @@ def stack_rasters(
     if known.sum() < (16 if fill else 1):
         raise _no_overlap()
     covers: list[float] = []
+    names = tuple(raster.name for raster in rasters)
     if field is None:
         field, inside = footprint(known, grid), known
         if len(layers) > 1 and not any_layer:
             most = _SURROUNDINGS * box(*field.bounds).area
             covers = [layer.data_area(most) for layer in layers]
-            notes += _short_notes(layers, covers, field)
+            lost = [layer.beyond(field, cover) for layer, cover in zip(layers, covers)]
+            noticeable = [area > NOTICEABLE_LOSS * (field.area + area) for area in lost]
+            if partial and noticeable[0] and not any(noticeable[1:]):
+                first = stack_rasters(rasters[:1], geodesy, None, cell_size, lambda _: progress(1))
+                whole = Polygons((first.field,), first.notes, first.grid.crs)
+                return stack_rasters(rasters, geodesy, whole, cell_size, progress, partial=True)
+            notes += [_short_note(layers, covers, lost)] if any(noticeable) else []
     elif fill:
-        notes += _gap_notes(~known[Mask(field, grid, to_edge=False).window(grid.whole)])
-    names = tuple(raster.name for raster in rasters)
+        present = np.isfinite(values[:, Mask(field, grid, to_edge=False).window(grid.whole)])
+        usable = present.sum(axis=0) >= (1 if partial else len(layers))
+        notes += _gap_notes(~usable)
+        notes += _lacking_notes(names, usable & ~present, hectares(field.area, crs))
     return Stack(
         grid, names, values, inside, known, field, tuple(notes), tuple(classes), tuple(covers)
     )
@@ -225,11 +236,22 @@ def _ground(rasters: Sequence[Raster], crs: Crs, geodesy: Geodesy, any_layer: bo
     return west, south, east, north
 
 
-def _short_notes(layers: Sequence[Placed], covers: Sequence[float], field: Shape) -> list[Note]:
-    """A warning if some layers show more of the field than the others let be used."""
-    lost = [layer.beyond(field, cover) for layer, cover in zip(layers, covers)]
-    if max(lost) <= NOTICEABLE_LOSS * (field.area + max(lost)):
-        return []
+def _lacking_notes(names: Sequence[str], lacking: np.ndarray, area: float) -> list[Note]:
+    """`lacking` has a row of the field's cells for each layer."""
+    notes = []
+    for name, cells in zip(names, lacking):
+        if cells.any():
+            text = tr(
+                "“{name}” has no data on about {area} ha of the field, which follow the other layers.",
+                name=name,
+                area=float(f"{area * cells.mean():.2g}"),
+            )
+            notes.append(loss(text, "layer_stops_short", cells.mean()))
+    return notes
+
+
+def _short_note(layers: Sequence[Placed], covers: Sequence[float], lost: Sequence[float]) -> Note:
+    """For layers that show more of the field than the others let be used."""
     crs = layers[0].crs
     text = tr(
         "“{short}” lacks about {area} ha that “{long}” has, and they were left out. Give a boundary "
@@ -238,7 +260,7 @@ def _short_notes(layers: Sequence[Placed], covers: Sequence[float], field: Shape
         long=layers[int(np.argmax(lost))].raster.name,
         area=float(f"{hectares(max(lost), crs):.2g}"),
     )
-    return [warning(text, "layer_stops_short")]
+    return warning(text, "layer_stops_short")
 
 
 def _grid(

@@ -2,24 +2,16 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from ...i18n import tr
-from ..data.numbers import to_numbers
 from ..errors import GeostatError
 from ..progress import Progress
 from ..threads import slices
 
-_CLOCK = re.compile(r"(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)\s*([AP]M)?", re.IGNORECASE)
-_DATE = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})[ T_]")
 _TURN_COSINE, _HEADING_RECORDS = 0.5, 3
 _ACROSS, _CELLS_ACROSS, _MAX_CELLS = 10, 7, 300_000_000
 
@@ -143,47 +135,6 @@ class Track:
             visitor[places] = np.broadcast_to(number, keys.shape)[fresh][first]
             share[part] = (visitor[keys] != number).mean(axis=1) * (length[part] > 0) * cutting
         return share
-
-
-def to_seconds(column: Sequence[Any], name: str) -> np.ndarray:
-    """Numbers as they are; or a clock time, counted on from the first of any dates before it."""
-    if not any(isinstance(value, str) and ":" in value for value in column[:1000]):
-        return to_numbers(column, name)
-    texts = [str(value or "").strip() for value in column]
-    found = {text: _DATE.match(text) for text in dict.fromkeys(texts)}
-    days = _days({match.groups() for match in found.values() if match})
-    seconds = {
-        text: _clock_seconds(text, name) + (86400.0 * days[match.groups()] if match else 0)
-        for text, match in found.items()
-    }
-    return np.array([seconds[text] for text in texts])
-
-
-def _days(dates: set[tuple[Any, ...]]) -> dict[tuple[Any, ...], int]:
-    """Of day-first and month-first, the reading under which the harvest is the shortest."""
-    readings = []
-    for places in ((0, 1, 2), (2, 1, 0), (2, 0, 1)):
-        with suppress(ValueError):
-            days = {d: date(*(int(d[place]) for place in places)).toordinal() for d in dates}
-            readings.append({d: day - min(days.values()) for d, day in days.items()})
-    return min(readings, key=lambda r: max(r.values(), default=0), default=dict.fromkeys(dates, 0))
-
-
-def _clock_seconds(text: str, name: str) -> float:
-    found = _CLOCK.search(text)
-    if not text:
-        return np.nan
-    if found is None:
-        raise GeostatError(
-            tr(
-                "“{name}” holds “{value}”, which is not a time. Give seconds, or times such as "
-                "14:05:09.",
-                name=name,
-                value=text[:40],
-            )
-        )
-    hour = int(found[1]) % 12 + 12 * (found[4].upper() == "PM") if found[4] else int(found[1])
-    return 3600 * hour + 60 * int(found[2]) + float(found[3].replace(",", "."))
 
 
 def typical(values: np.ndarray) -> float:

@@ -57,17 +57,23 @@ def _margin(samples: Samples, hull: Polygon) -> float:
     return float(max(np.sqrt(hull.area / np.sum(~samples.remote)) / 2, samples.diameter / 500))
 
 
-def within_reach(xy: np.ndarray, reach: np.ndarray) -> Shape:
-    """The union of discs, which is a field's outline if each just touches its edge."""
+def needed_discs(xy: np.ndarray, reach: np.ndarray) -> np.ndarray:
+    """The rows of those that cover about as much as all do: one for each cell of its own size."""
     known = np.flatnonzero(np.isfinite(xy).all(axis=1) & (reach > 0))
+    if not len(known):
+        return known
     xy, reach = xy[known], reach[known]
-    # One disc for each cell of about its own size is enough.
     size = np.floor(np.log2(np.maximum(reach, reach.max() / 32)))
     cells = np.column_stack([size, np.floor(xy / 2 ** size[:, None])])
     order = np.lexsort((-reach, *cells.T))
-    first = order[np.r_[True, np.diff(cells[order], axis=0).any(axis=1)]]
+    return known[order[np.r_[True, np.diff(cells[order], axis=0).any(axis=1)]]]
+
+
+def within_reach(xy: np.ndarray, reach: np.ndarray) -> Shape:
+    """The union of discs, which is a field's outline if each just touches its edge."""
+    first = needed_discs(xy, reach)
     discs = unary_union([Point(xy[row]).buffer(reach[row], 4) for row in first])
-    ripple = reach.max() / 12
+    ripple = reach[first].max() / 12
     return discs.buffer(ripple, 4).buffer(-ripple, 4).simplify(ripple / 10)
 
 

@@ -29,15 +29,23 @@ def cleaning_findings(result: CleaningResult) -> list[str]:
         *result.corrections,
     ]
     if not result.outline.is_empty:
-        mean = f"{show(result.values[kept].mean(), 3)} {result.log.unit}".rstrip()
-        findings.append(
-            tr(
-                "{area} ha were harvested, with a mean yield of {mean}.",
-                area=result.hectares,
-                mean=mean,
-            )
+        text = tr(
+            "{area} ha were harvested, with a mean yield of {mean}.",
+            area=result.hectares - result.unlogged_hectares,
+            mean=_mean_yield(result),
         )
+        findings.append(text)
     return findings
+
+
+def _mean_yield(result: CleaningResult) -> str:
+    """That of a log in US units is also given in bushels, and one in bushels in tonnes."""
+    mean = float(result.values[result.kept].mean())
+    unit = result.unit
+    own = f"{show(mean, 3)} {unit.name}".rstrip()
+    other = "t/ha" if unit.name == "bu/ac" else "bu/ac"
+    factor = unit.factor_to(other) if unit.in_us_units else None
+    return f"{own} ({show(mean * factor, 3)} {other})" if factor else own
 
 
 def cleaning_panels(result: CleaningResult) -> list[Panel]:
@@ -87,7 +95,7 @@ def cleaning_report(result: CleaningResult) -> Report:
         Section(
             tr("Before and after"),
             [
-                Picture(pictures, tr("The line is the edge of the harvested ground.")),
+                Picture(pictures, tr("The line is the edge of the field.")),
                 Table(("", tr("Before"), tr("After")), statistics),
             ],
         ),

@@ -8,11 +8,27 @@ import numpy as np
 
 from ...i18n import fixed, show, tr
 from ..farm.formulas import Formula
-from ..farm.units import RATE_UNITS
+from ..farm.terminals import TERMINALS
+from ..farm.units import RATE_UNITS, RateUnit
 from ..figures import maps
 from ..figures.canvas import Panel, draw
 from ..tools.prescription import Export
 from .document import Block, Picture, Report, Section, Table, facts
+
+
+def amount_sentence(rates: np.ndarray, hectares: np.ndarray, unit: RateUnit) -> str:
+    """For polygons with these rates and areas."""
+    return tr(
+        "The prescription needs {total} {amount} on {area} {area_unit}, at rates from {low} to "
+        "{high} {unit}.",
+        total=rates @ hectares / unit.hectares,
+        amount=tr(unit.amount),
+        area=hectares.sum() / unit.hectares,
+        area_unit=unit.area,
+        low=rates.min(),
+        high=rates.max(),
+        unit=tr(unit.label),
+    )
 
 
 def prescription_findings(export: Export) -> list[str]:
@@ -20,17 +36,7 @@ def prescription_findings(export: Export) -> list[str]:
     unit, amount = tr(first.unit.label), tr(first.unit.amount)
     uniform = sorted({show(field.task.uniform_rate) for field in export.fields})
     findings = [
-        tr(
-            "The prescription needs {total} {amount} on {area} {area_unit}, at rates from {low} to "
-            "{high} {unit}.",
-            total=export.total,
-            amount=amount,
-            area=export.areas.sum() / first.unit.hectares,
-            area_unit=first.unit.area,
-            low=export.rates.min(),
-            high=export.rates.max(),
-            unit=unit,
-        ),
+        amount_sentence(export.rates, export.areas, first.unit),
         tr(
             "A uniform {rate} {unit} would need {total} {amount}.",
             rate=uniform[0],
@@ -40,7 +46,7 @@ def prescription_findings(export: Export) -> list[str]:
         )
         if len(uniform) == 1
         else tr(
-            "Each field's highest rate on all of it would need {total} {amount}.",
+            "One rate on each field would need {total} {amount}.",
             total=export.uniform_total,
             amount=amount,
         ),
@@ -82,8 +88,10 @@ def prescription_report(export: Export, formula: Formula, terms: Sequence[Sequen
     if len(export.fields) > 1 or first.settings.price is not None:
         sections.append(Section(tr("Product and cost"), [_field_table(export, header)]))
     lost = sorted(field.lost_position for field in export.fields)
+    folder = TERMINALS[export.terminal].folder
+    shapefile = f"{folder}/*.shp" if folder else ".shp"
     files = [
-        (".shp", tr("Polygons in WGS 84, with the rate in the field RATE.")),
+        (shapefile, tr("Polygons in WGS 84, with the rate in the field RATE.")),
         ("TASKDATA", tr("ISOXML. Copy this whole folder to the top of the USB stick.")),
         ("summary.csv", tr("Every product and field in the folder, with its amount and cost.")),
         (tr("Rate outside the field"), f"{show(first.settings.out_of_field)} {tr(unit.label)}"),

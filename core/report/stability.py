@@ -15,6 +15,8 @@ from .about import About
 from .document import Picture, Report, Section, Table
 
 _PICTURED = 12
+#: With more of the field unstable than this share, the years do not agree well.
+_MUCH = 1 / 3
 
 
 def stability_findings(result: Stability) -> list[str]:
@@ -22,7 +24,12 @@ def stability_findings(result: Stability) -> list[str]:
     high, low, unstable = (
         percent(round(result.areas[c] / total, 2)) for c in (HIGH, LOW, UNSTABLE)
     )
-    if agreement >= 0.5:
+    if agreement >= 0.5 and result.areas[UNSTABLE] > _MUCH * total:
+        verdict = tr(
+            "The years have a like pattern, but it is far stronger in some. Act on the stable "
+            "classes alone."
+        )
+    elif agreement >= 0.5:
         verdict = tr("The years agree well, so the pattern is likely to hold next season.")
     elif agreement >= 0.2:
         verdict = tr("The years agree only in part. Act on the stable classes alone.")

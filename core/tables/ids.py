@@ -125,6 +125,18 @@ def no_match(labels: Sequence[str], columns: Sequence[str]) -> NoMatch:
     )
 
 
+def for_zones(column: str, field: str) -> NoMatch:
+    """The error for results of zones, and points that do not say which zone they are in."""
+    return NoMatch(
+        tr(
+            "The rows of “{column}” are zones, and “{name}” numbers points. Give the zones "
+            "themselves, or points with a field “zone”; or choose both the field and the column.",
+            column=column,
+            name=field,
+        )
+    )
+
+
 def same_ids(field: str, labels: Sequence[str]) -> NoMatch:
     """The error for points that cannot be told apart."""
     return NoMatch(

@@ -12,16 +12,20 @@ from shapely.geometry import MultiPolygon
 from ...i18n import percent, phrase, tr
 from ..data.naming import labelled
 from ..data.points import PointTable
-from ..errors import GeostatError, Note, distinct, require_between, warning
+from ..errors import GeostatError, Note, distinct, loss, require_between, warning
 from ..farm.filters import Faults, Filters, driving_faults, outliers, overlaps, value_faults
 from ..farm.harvest import Harvest, read_harvest
-from ..farm.harvested import distance_to_edge, harvested_outline
+from ..farm.harvested import discs_over, distance_to_edge, harvested_outline
 from ..farm.levelling import find_levels
 from ..farm.log_settings import LogSettings
+from ..farm.stack import hectares
 from ..farm.track import typical
-from ..farm.units import ACRE, SPEEDS
+from ..farm.units import SPEEDS
+from ..farm.unlogged import FarmField, farm_field
+from ..farm.weighing import change, weighed_factor
+from ..farm.yields import YieldUnit
 from ..geometry.owners import contains
-from ..geometry.polygons import Polygons, Shape, polygon_parts
+from ..geometry.polygons import Polygons, Shape
 from ..progress import Progress, silent, stage
 from ..threads import interruptible, slices
 
@@ -29,6 +33,7 @@ from ..threads import interruptible, slices
 REASONS = {
     "no_position": phrase("No position or time"),
     "header_up": phrase("Header up"),
+    "other_crop": phrase("Another crop"),
     "flow_delay": phrase("Sensed after the logging stopped"),
     "no_value": phrase("No value"),
     "non_positive": phrase("Zero or negative"),
@@ -43,6 +48,7 @@ REASONS = {
 }
 #: A rejected record with under this share of the usual yield does not show that its ground was cut.
 _EMPTY = 0.15
+_FEWEST = 3
 
 
 @dataclass(frozen=True)
@@ -64,17 +70,21 @@ class CleaningResult:
 
     table: PointTable
     log: LogSettings
+    unit: YieldUnit
     #: As logged, or as computed from the flow at the same record.
     raw: np.ndarray
     values: np.ndarray
-    #: What levelling and the weighed total multiplied each by.
+    #: What a mended swath, levelling and the weighed total multiplied each by.
     factors: np.ndarray
     reasons: np.ndarray
     #: The filters that ran.
     applied: tuple[str, ...]
     delay: float | None
-    #: In the table's CRS. It is empty where the log shows no passes.
+    #: The field in the table's CRS, which is empty where the log shows no passes.
     outline: Shape
+    #: The part of it that the log missed, and for each row any disc of that ground.
+    unlogged: Shape
+    discs: np.ndarray | None
     #: Metres from each kept record to the outline.
     to_edge: np.ndarray
     #: The number of each record's moment, where the header's sections share one value.
@@ -89,11 +99,16 @@ class CleaningResult:
 
     @property
     def name(self) -> str:
-        return labelled(tr("Yield"), self.log.unit)
+        return labelled(tr("Yield"), self.unit.name)
 
     @property
     def hectares(self) -> float:
-        return float(self.outline.area * (self.table.crs.unit_metres or 1.0) ** 2 / 1e4)
+        """Of the whole field."""
+        return hectares(self.outline.area, self.table.crs)
+
+    @property
+    def unlogged_hectares(self) -> float:
+        return hectares(self.unlogged.area, self.table.crs)
 
 
 def clean_yield(
@@ -103,20 +118,30 @@ def clean_yield(
     harvest = interruptible(lambda: read_harvest(table, settings.log), stage(progress, 0, 0.3))
     filters, rows, notes = settings.filters, harvest.rows, [*table.notes, *harvest.notes]
     faults = _first_faults(table, harvest, settings, stage(progress, 0.3, 0.55))
-    factors, corrections = np.ones(len(rows)), _delay_said(harvest, settings.log)
-    if settings.level and harvest.timed:
-        factors = _levelled(harvest, _left(faults), corrections, notes)
-    if filters.global_limit or filters.local_limit:
-        found = harvest.values * factors
-        faults.update(outliers(harvest, found, _left(faults), filters, stage(progress, 0.6, 0.85)))
+    factors = harvest.widening.copy()
+    corrections = [*_delay_said(harvest, settings.log), *_widening_said(harvest)]
+    left = _left(faults)
+    crops = [left & (harvest.crop == index) for index in range(len(harvest.crops))]
+    crops = [good for good in crops if good.sum() >= _FEWEST]
+    if settings.level and harvest.ordered:
+        for good in crops:
+            levels = _levelled(harvest, good, corrections, notes)
+            factors *= np.where(harvest.crop == harvest.crop[good][0], levels, 1)
+    for good in crops if filters.global_limit or filters.local_limit else ():
+        odd = outliers(harvest, harvest.values * factors, good, filters, stage(progress, 0.6, 0.85))
+        faults.update({reason: faults.get(reason, False) | odd[reason] for reason in odd})
     kept, metres = _left(faults), table.crs.unit_metres or 1.0
-    outline = interruptible(partial(_outline, harvest, faults), stage(progress, 0.85, 1))
+    boundary = None
     if settings.boundary is not None:
         notes += settings.boundary.notes
-        limit = scale(settings.boundary.union(), metres, metres, origin=(0, 0))
-        outline = MultiPolygon(polygon_parts(outline.intersection(limit)))
+        boundary = scale(settings.boundary.union(), metres, metres, origin=(0, 0))
+    field = interruptible(partial(_field, harvest, faults, boundary), stage(progress, 0.85, 1))
+    outline = field.outline
+    notes += _unlogged_notes(field)
     if settings.weighed_total:
-        factors *= _weighed(harvest, kept, factors, outline, settings, corrections, notes)
+        area = outline.area - field.unlogged.area
+        values = np.where(kept, harvest.values * factors, np.nan)
+        factors *= weighed_factor(harvest, values, area, settings.weighed_total, corrections, notes)
     codes = np.ones(len(table.xy), int)
     codes[rows] = np.select(list(faults.values()), [1 + list(REASONS).index(k) for k in faults], 0)
     _warn_if_many(kept, faults, notes)
@@ -127,13 +152,18 @@ def clean_yield(
         return found
 
     to_edge = np.full(kept.sum(), np.nan)
+    discs = None
     if not outline.is_empty and harvest.swath is not None:
         xy = table.xy[rows[kept]] * metres
         inside = contains(outline, xy)
         to_edge = np.where(inside, distance_to_edge(outline, xy, typical(harvest.swath)), 0.0)
+        if not field.unlogged.is_empty:
+            found = discs_over(field.unlogged, typical(harvest.swath), xy)
+            discs = np.column_stack([by_row(column, rows[kept]) for column in found.T])
     return CleaningResult(
         table,
         settings.log,
+        harvest.unit,
         raw=by_row(harvest.raw),
         values=by_row(harvest.values * factors),
         factors=by_row(factors),
@@ -141,6 +171,8 @@ def clean_yield(
         applied=("no_position", *faults),
         delay=harvest.delay,
         outline=scale(outline, 1 / metres, 1 / metres, origin=(0, 0)),
+        unlogged=scale(field.unlogged, 1 / metres, 1 / metres, origin=(0, 0)),
+        discs=discs,
         to_edge=by_row(to_edge, rows[kept]),
         readings=by_row(harvest.moments.of_record + 1) if _shares_readings(harvest) else None,
         corrections=corrections,
@@ -160,6 +192,8 @@ def _first_faults(
     filters, faults = settings.filters, {}
     if settings.log.header:
         faults["header_up"] = ~harvest.cutting[harvest.moments.of_record]
+    if (harvest.crop < 0).any():
+        faults["other_crop"] = harvest.crop < 0
     if harvest.delay:
         faults["flow_delay"] = harvest.unsensed
     faults.update(value_faults(harvest, filters))
@@ -181,7 +215,7 @@ def _first_faults(
 
 def _left(faults: Faults) -> np.ndarray:
     good = ~np.logical_or.reduce(list(faults.values()))
-    if good.sum() < 3:
+    if good.sum() < _FEWEST:
         worst = max(faults, key=lambda key: faults[key].sum())
         raise GeostatError(
             tr(
@@ -232,16 +266,30 @@ def _delay_said(harvest: Harvest, log: LogSettings) -> list[str]:
     ]
 
 
+def _widening_said(harvest: Harvest) -> list[str]:
+    mended = harvest.widening[harvest.widening < 1]
+    if not len(mended):
+        return []
+    text = tr(
+        "Records whose swath the monitor had narrowed on a full pass were corrected: {count}, "
+        "typically by {change}.",
+        count=len(mended),
+        change=change(float(np.median(mended))),
+    )
+    return [text]
+
+
 def _levelled(
     harvest: Harvest, good: np.ndarray, corrections: list[str], notes: list[Note]
 ) -> np.ndarray:
     """Each record's factor. Spikes are clipped for the comparison, since they go only later."""
-    values = np.where(good, harvest.values, np.nan)
+    values = np.where(good, harvest.values * harvest.widening, np.nan)
     values = harvest.moments.mean(np.minimum(values, np.nanquantile(values, 0.99)))
     number = harvest.track.number
     levels = find_levels(values, number, harvest.group, harvest.adjacent)
     if np.ptp(levels.groups) > 1e-6:
-        parts = [f"{name} {_change(f)}" for name, f in zip(harvest.group_names, levels.groups)]
+        present = np.unique(harvest.group[np.isfinite(values)])
+        parts = [f"{harvest.group_names[i]} {change(levels.groups[i])}" for i in present]
         corrections.append(
             tr(
                 "Machines or days that read differently were levelled: {changes}.",
@@ -254,6 +302,14 @@ def _levelled(
             "Give a weighed total; or, if they cut different crops, turn the levelling off."
         )
         notes.append(warning(text, "machines_differ", levelling=False))
+    for first, second in levels.apart:
+        text = tr(
+            "The yields of {first} and {second} differ by more than half where they meet, as two "
+            "crops do, and were not levelled. Map each on its own.",
+            first=harvest.group_names[first],
+            second=harvest.group_names[second],
+        )
+        notes.append(warning(text, "several_crops"))
     changed = levels.passes[levels.passes != 1]
     if len(changed):
         corrections.append(
@@ -261,83 +317,56 @@ def _levelled(
                 "Passes that read higher or lower than both their neighbours were levelled: "
                 "{count}, by {low} to {high}.",
                 count=len(changed),
-                low=_change(changed.min()),
-                high=_change(changed.max()),
+                low=change(changed.min()),
+                high=change(changed.max()),
             )
         )
     return (levels.groups[harvest.group] * levels.passes[number])[harvest.moments.of_record]
 
 
-def _change(factor: float) -> str:
-    return ("+" if factor >= 1 else "−") + percent(round(abs(factor - 1), 3))
-
-
-def _outline(harvest: Harvest, faults: Faults) -> Shape:
+def _field(harvest: Harvest, faults: Faults, boundary: Shape | None) -> FarmField:
     """A drive along a lane is left out by its header, or by bringing nothing in."""
     kept, moments, track = _left(faults), harvest.moments, harvest.track
     if harvest.swath is None:
-        return MultiPolygon()
-    full = (
-        moments.mean(1.0 * (kept | (harvest.values > _EMPTY * typical(harvest.values[kept])))) > 0
-    )
+        return FarmField(MultiPolygon(), MultiPolygon())
+    yielding = harvest.values > _EMPTY * typical(harvest.values[kept])
+    full = moments.mean(1.0 * (kept | yielding)) > 0
     known = np.isfinite(moments.mean(harvest.values))
     mostly = np.bincount(track.number, full) > np.bincount(track.number, known) / 2
     cut = harvest.cutting & (full | (~known & mostly[track.number]))
-    return harvested_outline(track, cut, typical(harvest.swath))
+    swath = typical(harvest.swath)
+    wanted = harvest.crop[moments.starts] >= 0
+    harvested = harvested_outline(track, cut & wanted, swath)
+    apart = np.clip(harvest.adjacent.spacing or swath, swath, 2 * swath)
+    field = farm_field(harvested, track, cut, float(apart), boundary)
+    if wanted.all():
+        return field
+    others = harvested_outline(track, cut & ~wanted, swath)
+    return field.without(others, swath)
 
 
-def _weighed(
-    harvest: Harvest,
-    kept: np.ndarray,
-    factors: np.ndarray,
-    outline: Shape,
-    settings: CleaningSettings,
-    corrections: list[str],
-    notes: list[Note],
-) -> float:
-    """The factor that makes the mean yield, over the harvested ground, come to the weighed total."""
-    if outline.is_empty or harvest.swath is None:
-        raise GeostatError(tr("A weighed total needs the harvested area. Give the swath."))
-    moments, unit = harvest.moments, settings.log.unit
-    ground = np.nan_to_num(np.hypot(*harvest.track.travel()[0].T) * harvest.swath / moments.counts)
-    mean = np.average((harvest.values * factors)[kept], weights=ground[moments.of_record][kept])
-    logged = float(mean * outline.area / 1e4 / (ACRE if unit.endswith("/ac") else 1))
-    amount, factor = unit.partition("/")[0], (settings.weighed_total or 0) / logged
-    if not 0.5 <= factor <= 2:
-        raise GeostatError(
-            tr(
-                "The log comes to {logged} {unit}, and the weighed total is {weighed}. Give it in "
-                "that unit, and for this log's ground alone.",
-                logged=logged,
-                weighed=settings.weighed_total,
-                unit=amount,
-            )
-        )
-    corrections.append(
-        tr(
-            "The log came to {logged} {unit}, and was scaled by {change} to the weighed {weighed}.",
-            logged=logged,
-            weighed=settings.weighed_total,
-            unit=amount,
-            change=_change(factor),
-        )
+def _unlogged_notes(field: FarmField) -> list[Note]:
+    if field.unlogged.is_empty:
+        return []
+    share = field.unlogged.area / field.outline.area
+    text = tr(
+        "{area} ha of the field ({share}) are not in the log, as when another harvester took them. "
+        "A map estimates them from afar.",
+        area=float(f"{field.unlogged.area / 1e4:.3g}"),
+        share=percent(round(share, 2)),
     )
-    if not 0.8 <= factor <= 1.25:
-        notes.append(
-            warning(
-                tr(
-                    "The weighed total is far from the logged one. Check that it is of this log's "
-                    "ground alone, and at the standard moisture."
-                ),
-                "weighed_total_differs",
-            )
-        )
-    return factor
+    if not field.inferred:
+        return [loss(text, "unlogged_ground", share)]
+    said = tr(
+        "They lie between passes that face each other. If they are not field, give a boundary."
+    )
+    return [warning(f"{text} {said}", "unlogged_ground")]
 
 
 def _warn_if_many(kept: np.ndarray, faults: Faults, notes: list[Note]) -> None:
     """Of the records that were logged while cutting."""
-    share = 1 - kept.sum() / (len(kept) - np.sum(faults.get("header_up", 0)))
+    unwanted = faults.get("header_up", False) | faults.get("other_crop", False)
+    share = 1 - kept.sum() / (len(kept) - np.sum(unwanted))
     if share > 0.35:
         text = tr(
             "{share} of the records were rejected. Look at them on the map, and turn off any "

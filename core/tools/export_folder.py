@@ -17,6 +17,7 @@ from shapely.geometry import box
 from ...i18n import tr
 from ..errors import GeostatError, Note, warning
 from ..farm.isoxml import TASK_FILE, Names, Task, task_data
+from ..farm.terminals import TERMINALS
 from ..farm.units import RATE_UNITS
 from ..files import safe_name
 from ..tables.cells import to_csv
@@ -41,16 +42,24 @@ class Placed:
 
 def place_export(export: Export, folder: Path) -> Placed:
     notes: list[Note] = []
-    if export.add:
+    inner = TERMINALS[export.terminal].folder
+    # A terminal looks in one folder only, so all its prescriptions must go there.
+    if export.add or (inner and _is_ours(folder)):
         tasks = _earlier_tasks(folder)
     else:
         folder, tasks = _free_folder(export, folder, notes), []
-    files, shapefiles, alone = {}, {}, len(export.fields) == 1 and not export.add
+    files, shapefiles = {}, {}
+    alone = len(export.fields) == 1 and not (export.add or inner)
+    others = [path.name for path in (folder / inner).glob("*")] if inner else []
     for field in export.fields:
         task = field.task
         twin = next((t for t in tasks if t.names == task.names and t.same_field(task)), None)
         if twin is None:
-            name = SHAPEFILE if alone else _free_name(task.names, tasks)
+            name = (
+                SHAPEFILE
+                if alone
+                else _free_name(task.names, [*others, *(t.shapefile for t in tasks)])
+            )
             task = replace(task, number=len(tasks) + 1, shapefile=name)
             tasks.append(task)
         else:
@@ -59,7 +68,11 @@ def place_export(export: Export, folder: Path) -> Placed:
             )
             notes.append(_replaced(folder))
         files[folder / TASK_FOLDER / f"{task.grid_file}.bin"] = field.grid
-        shapefiles[folder / task.shapefile] = field
+        shapefiles[folder / inner / task.shapefile] = field
+        if twin is not None:
+            # No copy for another terminal may keep the old rates.
+            copies = (folder / each.folder / task.shapefile for each in TERMINALS.values())
+            shapefiles.update({path: field for path in copies if path.exists()})
     data = files[folder / TASK_FOLDER / TASK_FILE] = task_data(tasks)
     contents = {"format": FORMAT, "checksum": _checksum(data), "tasks": list(map(asdict, tasks))}
     files[folder / CONTENTS] = json.dumps(contents).encode()
@@ -86,9 +99,9 @@ def _title(names: Names) -> str:
     return " ".join(filter(None, [names.field, names.product])) or "prescription"
 
 
-def _free_name(names: Names, tasks: Sequence[Task]) -> str:
+def _free_name(names: Names, used: Sequence[str]) -> str:
     stem = safe_name(_title(names).lstrip("=+-@").replace(".", "_"))
-    taken = {task.shapefile.lower() for task in tasks}
+    taken = {name.lower() for name in used}
     options = (f"{stem}.shp" if number == 1 else f"{stem} {number}.shp" for number in count(1))
     return next(name for name in options if name.lower() not in taken)
 
@@ -120,6 +133,14 @@ def _earlier_tasks(folder: Path) -> list[Task]:
             )
         ) from error
     return tasks
+
+
+def _is_ours(folder: Path) -> bool:
+    try:
+        _earlier_tasks(folder)
+    except GeostatError:
+        return False
+    return True
 
 
 def _free_folder(export: Export, folder: Path, notes: list[Note]) -> Path:
@@ -169,7 +190,11 @@ def _same_job(export: Export, folder: Path) -> bool:
     ground = box(*corners.min(axis=0), *corners.max(axis=0))
     if ground.intersection(earlier).area < 0.95 * max(ground.area, earlier.area):
         return False
-    return _names(task) == _names(task_data([field.task for field in export.fields]))
+    tasks = [field.task for field in export.fields]
+    # The task file has only the start of long names.
+    if _is_ours(folder):
+        return [each.names for each in _earlier_tasks(folder)] == [each.names for each in tasks]
+    return _names(task) == _names(task_data(tasks))
 
 
 def _names(task: bytes) -> list[bytes]:

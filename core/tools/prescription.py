@@ -24,6 +24,8 @@ from ..geometry.polygons import Polygons, Shape, long_side, polygon_parts, read_
 from ..progress import Progress, silent, stage
 
 _MOST_RATES = 250
+#: A limit that binds on more of the field than this share deserves a warning.
+_MOSTLY = 0.5
 #: The cell of a prescription from a map, in metres.
 CELL_METRES = 10.0
 
@@ -37,7 +39,7 @@ class RateSettings:
     maximum: float | None = None
     #: The step to round to; 0 does not round.
     rounding: float = 0.0
-    #: The rate to compare the total with; None is the highest.
+    #: The rate to compare the total with; None is the mean rate.
     uniform: float | None = None
     out_of_field: float = 0.0
     #: None is the mean rate.
@@ -109,6 +111,8 @@ class Export:
     fields: Sequence[Prescription]
     notes: tuple[Note, ...]
     add: bool = False
+    #: A key of `TERMINALS`.
+    terminal: str = "any"
 
     @property
     def total(self) -> float:
@@ -133,6 +137,26 @@ class Export:
     def cost(self, amount: float) -> float | None:
         price = self.fields[0].settings.price
         return None if price is None else price * amount
+
+
+def with_uniform(settings: RateSettings, rate: float | None) -> RateSettings:
+    """With the `rate` of the field's mean as the one to compare with, unless the user gave one."""
+    if settings.uniform is not None or rate is None:
+        return settings
+    limited = _limited(np.array([max(rate, 0.0)]), settings)[0]
+    return replace(settings, uniform=float(f"{limited:.10g}"))
+
+
+def require_few_cells(stack: Stack) -> None:
+    """For `prescribe_map`, before any rate is worked out."""
+    if stack.known.sum() > limits.PRESCRIPTION_CELLS:
+        raise GeostatError(
+            tr(
+                "A prescription takes up to {limit} cells. Use a cell size near the machine's "
+                "width.",
+                limit=limits.PRESCRIPTION_CELLS,
+            )
+        )
 
 
 def rates_by_zone(zones: np.ndarray, rates: Sequence[float]) -> np.ndarray:
@@ -164,7 +188,8 @@ def prescribe_polygons(
         raise GeostatError(
             tr("The polygons overlap, so some ground would have two rates. Remove the overlaps.")
         )
-    limited = _limited(rates[used], settings, notes)
+    limited = _limited(rates[used], settings)
+    notes += _limit_notes(rates[used], np.array([shape.area for shape in shapes]), settings)
     parts = sum(len(polygon_parts(shape)) for shape in shapes)
     if not settings.width and parts <= (settings.most_polygons or parts):
         return _prescription(shapes, limited, crs, geodesy, settings, notes, progress)
@@ -178,23 +203,15 @@ def prescribe_polygons(
 
 def prescribe_map(
     stack: Stack,
-    rate_of: Callable[[np.ndarray], np.ndarray],
+    wanted: np.ndarray,
     geodesy: Geodesy,
     settings: RateSettings,
     progress: Progress = silent,
 ) -> Prescription:
-    """`rate_of` takes a row of cells for each map. Cells of equal rate become one polygon."""
-    if stack.known.sum() > limits.PRESCRIPTION_CELLS:
-        raise GeostatError(
-            tr(
-                "A prescription takes up to {limit} cells. Use a cell size near the machine's "
-                "width.",
-                limit=limits.PRESCRIPTION_CELLS,
-            )
-        )
+    """`wanted` has a rate for each known cell. Cells of equal rate become one polygon."""
     notes, rates, grid = list(stack.notes), np.zeros(stack.known.shape), stack.grid
-    wanted = rate_of(stack.values[:, stack.known])
-    _limited(wanted, settings, notes)
+    _limited(wanted, settings)
+    notes += _limit_notes(wanted, np.ones(len(wanted)), settings)
     # Limited before any averaging, or a surplus in one place would cancel the need beside it.
     rates[stack.known] = (
         np.clip(wanted, settings.minimum or 0, settings.maximum) if settings.averaged else wanted
@@ -234,7 +251,7 @@ def _from_cells(
 ) -> Prescription:
     def rounded(rates: np.ndarray) -> np.ndarray:
         # Means of equal rates differ in their last digits.
-        return _limited(np.round(rates, 4) if settings.averaged else rates, settings, [])
+        return _limited(np.round(rates, 4) if settings.averaged else rates, settings)
 
     if not settings.rounding and len(np.unique(rounded(cells.rates))) > _MOST_RATES:
         span = np.ptp(rounded(cells.rates))
@@ -267,7 +284,7 @@ def _from_cells(
     )
 
 
-def _limited(rates: np.ndarray, settings: RateSettings, notes: list[Note]) -> np.ndarray:
+def _limited(rates: np.ndarray, settings: RateSettings) -> np.ndarray:
     """Rounded first, so that the limits always hold."""
     if not np.isfinite(rates).all():
         raise GeostatError(
@@ -286,18 +303,28 @@ def _limited(rates: np.ndarray, settings: RateSettings, notes: list[Note]) -> np
         raise GeostatError(
             tr("Some rates are negative (down to {rate}). Set a minimum rate.", rate=limited.min())
         )
-    if (limited != rates).any():
-        notes.append(
-            Note(
-                tr(
-                    "Rates raised to the minimum: {low}. Lowered to the maximum: {high}.",
-                    low=(limited > rates).sum(),
-                    high=(limited < rates).sum(),
-                ),
-                kind="rates_limited",
-            )
-        )
     return limited
+
+
+def _limit_notes(rates: np.ndarray, areas: np.ndarray, settings: RateSettings) -> list[Note]:
+    low = rates < (-np.inf if settings.minimum is None else settings.minimum)
+    high = rates > (np.inf if settings.maximum is None else settings.maximum)
+    if not (low | high).any():
+        return []
+    text = tr(
+        "Rates raised to the minimum: {low}. Lowered to the maximum: {high}.",
+        low=low.sum(),
+        high=high.sum(),
+    )
+    share = float(np.average(low | high, weights=areas))
+    if share <= _MOSTLY:
+        return [Note(text, kind="rates_limited")]
+    said = tr(
+        "So the limits set the rate on {share} of the field. Check them, the formula and the "
+        "units of the maps.",
+        share=percent(round(share, 2)),
+    )
+    return [warning(f"{text} {said}", "rates_limited")]
 
 
 def _prescription(
@@ -340,7 +367,7 @@ def _prescription(
         settings.unit,
         hectares=float(areas.sum()),
         total=float(rates @ areas / unit.hectares),
-        uniform_rate=float(rates.max()) if settings.uniform is None else settings.uniform,
+        uniform_rate=float(f"{mean:.10g}") if settings.uniform is None else settings.uniform,
         price=settings.price,
         rings=outline_rings(outline),
         grid=(grid.west, grid.south, grid.cell_east, grid.cell_north, cells.shape[1], len(cells)),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from ...i18n import percent, phrase, tr
 from ..data.crs import Geodesy
 from ..errors import GeostatError, Note, distinct, loss, warning
+from ..farm.split_years import Split, find_split
 from ..farm.stack import Stack, apart, hectares, require_overlap, stack_rasters, zeros_warning
 from ..geometry.mask import Mask
 from ..geometry.polygons import Polygons
@@ -27,6 +28,8 @@ CLASSES = {
 #: From Okabe and Ito's colours, and a grey.
 COLORS = ("#d55e00", "#dcdcdc", "#0072b2", "#f0e442")
 _SHARED_CELLS = 10
+#: Yields under this share of their year's level are alike, as a crop that failed.
+_FAILED = 0.02
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,11 @@ def yield_stability(
     stack = stack_rasters(
         rasters, geodesy, boundary, settings.cell_size, part, False, any_layer=True
     )
-    levels = _levels(stack, stage(progress, 0.7, 0.8))
+    levels = _levels(stack, stage(progress, 0.7, 0.75))
+    joined = _crops_joined(stack, levels, stage(progress, 0.75, 0.8))
+    if joined.values is not stack.values:
+        levels = _levels(joined, stage(progress, 0.8, 0.8))
+    stack = joined
     relative = (100 * stack.values / levels[:, None, None]).astype(np.float32)
     years = np.isfinite(relative).sum(axis=0)
     mean = np.nansum(relative, axis=0) / np.where(years > 0, years, np.nan)
@@ -143,6 +150,50 @@ def _levels(stack: Stack, progress: Progress) -> np.ndarray:
         if np.abs(pattern - earlier).max() < 1e-9:
             break
     return values.sum(axis=1) / (present @ pattern)
+
+
+def _crops_joined(stack: Stack, levels: np.ndarray, progress: Progress) -> Stack:
+    """With any second crop of a year at the level of the first, and notes on odd years."""
+    values = stack.values
+    notes = list(stack.notes)
+    logs = np.log(np.maximum(values / levels[:, None, None], _FAILED), dtype=np.float32)
+    odd: dict[int, Split] = {}
+    # One year's split hides another's, so all are looked at again after each.
+    waiting = list(range(len(logs)))
+    while waiting:
+        progress(0)
+        split = find_split(logs, waiting.pop(0), stack.cell_metres)
+        if split is None:
+            continue
+        odd.pop(split.year, None)
+        if not split.is_another_crop or len(notes) - len(stack.notes) >= 2 * len(logs):
+            odd[split.year] = split
+            continue
+        factors = np.where(split.border, np.nan, np.where(split.part, 1 / split.ratio, 1))
+        values = values.copy() if values is stack.values else values
+        values[split.year] *= factors
+        logs[split.year] += np.log(factors)
+        notes.append(_split_note(stack, split))
+        odd.clear()
+        waiting = list(range(len(logs)))
+    notes += [_split_note(stack, split) for split in odd.values()]
+    return replace(stack, values=values, notes=tuple(notes))
+
+
+def _split_note(stack: Stack, split: Split) -> Note:
+    text = tr(
+        "In “{name}”, {share} of the field yields {ratio} times what the other years suggest.",
+        name=stack.names[split.year],
+        share=percent(round(split.part.sum() / stack.known.sum(), 2)),
+        ratio=float(f"{split.ratio:.2g}"),
+    )
+    if split.is_another_crop:
+        said = tr("Its border is straight, so it was taken for another crop, with its own mean.")
+    else:
+        said = tr(
+            "That alone may make the field look unstable. If it was another crop, leave that year out."
+        )
+    return warning(f"{text} {said}", "split_year")
 
 
 def _correlations(years: np.ndarray) -> np.ndarray:

@@ -16,9 +16,11 @@ from ..errors import GeostatError, Note, distinct, require_between, warning
 from ..farm.classes import Classes, ClassSettings, classify
 from ..farm.contrast import MAX_SITES, Contrast, zone_contrast
 from ..farm.fuzzy import Partition, variance_reduction
+from ..farm.lacking import completed
 from ..farm.patches import label_polygons, merge_small
 from ..farm.sampling import sampling_points
 from ..farm.stack import Stack, hectares, nearest_cells, stack_rasters
+from ..farm.strays import stray_cells
 from ..geometry.mask import Mask
 from ..geometry.owners import owners
 from ..geometry.polygons import Polygons, Shape, polygon_parts
@@ -88,17 +90,18 @@ def make_zones(
     settings: ZoneSettings = ZoneSettings(),
     progress: Progress = silent,
 ) -> ZoneResult:
-    stack = stack_rasters(
-        rasters, geodesy, settings.boundary, settings.cell_size, stage(progress, 0, 0.15)
+    reading = stage(progress, 0, 0.12)
+    given = stack_rasters(
+        rasters, geodesy, settings.boundary, settings.cell_size, reading, partial=True
     )
+    stack = _of_the_crop(completed(given), settings)
+    progress(0.15)
     classes = classify(stack, settings.classes, settings.smoothing > 0, stage(progress, 0.15, 0.55))
     shapes, labels, memberships = _drivable(stack, classes, settings, stage(progress, 0.55, 0.8))
-    members = {label: stack.values[:, stack.known & (labels == label)] for label in shapes}
-    members = {
-        label: cells if cells.size else np.full((len(cells), 1), np.nan)
-        for label, cells in members.items()
+    moments = {
+        label: _moments(given.values[:, stack.known & (labels == label)]) for label in shapes
     }
-    order = sorted(shapes, key=lambda label: np.nan_to_num(members[label][0].mean(), nan=np.inf))
+    order = sorted(shapes, key=lambda label: np.nan_to_num(moments[label][0, 0], nan=np.inf))
     numbers = np.zeros(len(memberships), int)
     numbers[order] = np.arange(1, len(order) + 1)
     zones, shapes_in_order = numbers[labels] * stack.inside, [shapes[label] for label in order]
@@ -119,11 +122,13 @@ def make_zones(
         stack=stack,
         zones=zones,
         certainty=np.where(
-            stack.known, np.take_along_axis(memberships, labels[None], axis=0)[0], np.nan
+            stack.known | given.known,
+            np.take_along_axis(memberships, labels[None], axis=0)[0],
+            np.nan,
         ),
         shapes=shapes_in_order,
-        means=np.array([members[label].mean(axis=1) for label in order]),
-        deviations=np.array([members[label].std(axis=1) for label in order]),
+        means=np.array([moments[label][0] for label in order]),
+        deviations=np.array([moments[label][1] for label in order]),
         variance_reduction=variance_reduction(
             classes.features[:, stack.known].T, zones[stack.known]
         ),
@@ -134,6 +139,29 @@ def make_zones(
         contrast=_check(stack, zones, settings, geodesy, notes, stage(progress, 0.85, 1)),
         notes=distinct(notes),
     )
+
+
+def _of_the_crop(stack: Stack, settings: ZoneSettings) -> Stack:
+    """Stray cells are no longer known, and so take their neighbours' zone."""
+    if not settings.min_area:
+        return stack
+    cell = hectares(stack.grid.cell_size**2, stack.grid.crs)
+    strays = stray_cells(stack, settings.min_area / cell)
+    if not strays.any():
+        return stack
+    text = tr(
+        "About {area} ha along the edge or in small spots are unlike the crop, as a road or bare "
+        "ground is. They took their neighbours' zone, and count in no mean or score.",
+        area=float(f"{cell * strays.sum():.2g}"),
+    )
+    notes = (*stack.notes, Note(text, kind="stray_cells"))
+    return replace(stack, known=stack.known & ~strays, notes=notes)
+
+
+def _moments(cells: np.ndarray) -> np.ndarray:
+    """The means of the layers, and their standard deviations."""
+    present = [layer[np.isfinite(layer)] for layer in cells]
+    return np.array([(v.mean(), v.std()) if len(v) else (np.nan, np.nan) for v in present]).T
 
 
 def _drivable(

@@ -76,7 +76,7 @@ def _call(
         tool.METHOD: session.class_method,
         tool.COUNT: session.class_count,
         predictor.BOUNDARY: boundary if QgsProject.instance().mapLayer(boundary) else "",
-        maps.RAMP: session.ramp,
+        tool.RAMP: session.ramp,
         maps.REVERSE: session.reverse,
     }
     if session.shared_legend:

@@ -27,6 +27,7 @@ from .bench import Bench
 from .calls import Call
 from .classes_run import classify_maps
 from .results import load_group
+from .same_ground import left_behind
 from .series_run import SUMMARY, run_series
 from .session_settings import lost_samples, map_call
 
@@ -84,10 +85,12 @@ def make_map(bench: Bench) -> None:
             reversed([_load(each, session.layer, session.boundary) for each in reversed(done)])
         )
         run = {"report": stored(report), "command": stored_command(command)}
-        bench.update(
-            last_run=run, last_map={"layer": rasters[0]}, last_maps=rasters, printed=rasters
-        )
+        mapped = replace(bench.session, layer=session.layer, last_maps=(), last_map={})
+        dropped, said = left_behind(mapped)
+        latest = {"last_map": {"layer": rasters[0]}, "last_maps": rasters, "printed": rasters}
+        bench.update(last_run=run, **latest, **dropped)
         text, worrying = _message(done, failures, len(calls) > 1)
+        text = " ".join([text, *said])
         bench.message.emit(text, worrying)
         if session.classes or session.contours:
             bench.bring_along()  # The classes go beside the map's file.

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from qgis.core import (
     QgsExpression,
     QgsFeedback,
     QgsLayoutExporter,
+    QgsLayoutItemLabel,
     QgsLayoutItemMap,
     QgsLayoutObject,
     QgsLayoutRenderContext,
@@ -30,6 +32,7 @@ from ...core.files import staged_files, write_error
 from ...core.progress import Progress, silent
 from ...i18n import show, tr
 from ..bindings.compat import plain_value
+from .amounts import amounts_by_page
 from .areas import Classes
 from .map_page import add_map_page
 from .page import PAPERS, Design, Page
@@ -121,7 +124,14 @@ class Book:
                 area_grid(classes, _heading(sheet), {i: areas[i] for i in met}) if areas else None
             )
             longest = max((names[i] for i in met), key=len)
-            page, frames = self._add_page(self.layout, self._design, sheet, table, longest)
+            amounts = amounts_by_page(sheet, classes, {i: shapes[i] for i in met})
+            note = max(amounts.values(), key=len, default=sheet.about.note)
+            measured = replace(sheet, about=replace(sheet.about, note=note))
+            earlier = set(self.layout.items())
+            page, frames = self._add_page(self.layout, self._design, measured, table, longest)
+            for item in set(self.layout.items()) - earlier if amounts and note else ():
+                if isinstance(item, QgsLayoutItemLabel):
+                    item.setText(item.text().replace(note, _by_page(amounts)))
             for frame in frames:
                 _follow_atlas(frame)
             _skip_when(page, f"@atlas_featureid NOT IN ({', '.join(map(str, met))})")
@@ -203,6 +213,15 @@ def keep_layout(book: Book) -> bool:
 
 def _heading(sheet: Sheet) -> str:
     return sheet.about.unit or tr("Class")
+
+
+def _by_page(texts: Mapping[int, str]) -> str:
+    """What a label shows as the text of the atlas's present feature."""
+    cases = (
+        f"WHEN @atlas_featureid = {key} THEN {QgsExpression.quotedString(text)}"
+        for key, text in texts.items()
+    )
+    return f"[% CASE {' '.join(cases)} ELSE '' END %]"
 
 
 def _hectares(shape: Any, sheet: Sheet) -> float:

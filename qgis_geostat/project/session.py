@@ -13,9 +13,10 @@ from ...core.data.codes import CODES
 from ...core.data.detection import TREATMENTS
 from ...core.diagnostics.scenario import PREDICTORS
 from ...core.errors import GeostatError
+from ...core.farm.crops import CROPS
 from ...core.farm.filters import Filters
 from ...core.farm.formulas import FORMULAS
-from ...core.farm.monitors import CROPS
+from ...core.farm.terminals import TERMINALS
 from ...core.farm.units import RATE_UNITS
 from ...core.fitting.settings import ANISOTROPIES, AUTOMATIC, TRANSFORMS, WEIGHTINGS, WILD_VALUES
 from ...core.kriging.inverse_distance import USUAL_POWER
@@ -47,6 +48,7 @@ _CHOICES: dict[str, Collection[str]] = {
     "estimator": ESTIMATORS,
     "scheme": SCHEMES,
     "rate_unit": RATE_UNITS,
+    "terminal": TERMINALS,
     "method": {"reml": "", "ml": "", **WEIGHTINGS},
 }
 
@@ -190,6 +192,9 @@ class Session:
     #: The fields that serve as covariates, by the ids of their polygons.
     covariate_polygons: dict[str, list[str]] = dataclasses.field(default_factory=dict)
     terrain: bool = False
+    #: The outline of the latest cleaned log. Any other `boundary` is the user's choice.
+    harvest_boundary: str = ""
+    terminal: str = "any"
 
     @property
     def latest_maps(self) -> tuple[str, ...]:

@@ -107,6 +107,10 @@ PROVOKED = {
         gs.cleanyield,
         {"data": two_machines(), "field": "yield", "crs": UTM},
     ),
+    "several_crops": lambda: (
+        gs.cleanyield,
+        {"data": CASES / "farm/two_crops/crops.csv", "crs": UTM},
+    ),
     "assumed_flow_unit": lambda: (gs.cleanyield, {"data": flow_log(), "crs": UTM}),
 }
 

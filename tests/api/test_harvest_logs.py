@@ -89,7 +89,7 @@ def test_one_pass_is_levelled_but_not_a_band_of_three():
 
 def test_a_dry_yield_is_not_dried_again():
     kept = clean(log("dry_twice"), moisture_field="moisture").to_geodataframe()
-    assert len(kept) > 990
+    assert len(kept) == 10 * (100 - 6 - 3)  # Ten passes, less their starts and ends.
     assert_allclose(kept["cleaned"], kept["Yld Mass(Dry)"])
 
 

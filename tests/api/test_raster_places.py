@@ -102,7 +102,7 @@ def test_nearly_square_cells_are_matched_exactly():
 
 def test_ground_that_a_raster_leaves_out_is_warned_of():
     whole, short = tif(5 + smooth(0)), tif(5 + smooth(1, (100, 60)), name="short.tif")
-    text = next(n.text for n in gs.zones([whole, short]).remarks if n.kind == "layer_stops_short")
+    text = next(n.text for n in gs.zones([short, whole]).remarks if n.kind == "layer_stops_short")
     assert "“short” lacks about 40 ha" in text
     around = tif(
         5 + smooth(2, (120, 120)), name="dem.tif", corner=(CORNER[0] - 100, CORNER[1] + 1100)

@@ -7,12 +7,12 @@ import numpy as np
 import pandas
 import pytest
 import shapely
-import xarray
+from farm_support import halves, raster
 from isoxml.converter.np_grid import to_numpy_array
 from isoxml.models.ddi_entities import DDEntity
 from isoxml.util.isoxml_io import isoxml_from_path
 from numpy.testing import assert_allclose
-from survey_support import CORNER, UTM, said
+from survey_support import said
 
 import geostatistics as gs
 from support import DATA
@@ -20,25 +20,6 @@ from support import DATA
 pytestmark = pytest.mark.filterwarnings("ignore::geostatistics.GeostatWarning")
 ACRES = 8 / 0.40468564224
 LIME = {"formula": "lime", "values": "V1 = sat; V2 = 70; PRNT = 80"}
-
-
-def raster(values, size=10, east=0, **tags):
-    """400 by 200 m. A pair of values is the west half and the east half."""
-    x, y = np.arange(size / 2, 400, size), np.arange(200 - size / 2, 0, -size)
-    cells = (
-        values(*np.meshgrid(x, y))
-        if callable(values)
-        else np.where(x < 200, *values) + 0.0 * y[:, None]
-    )
-    places = {"y": y + CORNER[1], "x": x + CORNER[0] + east}
-    return xarray.DataArray(cells, places, ("y", "x"), attrs={"crs": f"EPSG:{UTM}", **tags})
-
-
-def halves(split=200, **columns):
-    boxes = [
-        shapely.box(*CORNER + (a, 0), *CORNER + (b, 200)) for a, b in ((0, split), (split, 400))
-    ]
-    return geopandas.GeoDataFrame(columns, geometry=boxes, crs=UTM)
 
 
 SOIL = {"sat": raster((40, 75)), "cec": raster((8, 12), 20)}
@@ -59,7 +40,8 @@ def test_lime_by_base_saturation(unit, rate, area):
     assert_allclose(result["rate"], [0, rate], rtol=1e-6)
     assert_allclose(
         [result.total, result.cost, result.uniform_cost],
-        np.array([1, 2, 4]) * rate * area,
+        # The field's mean would get (70 − 57.5) × 10 ÷ 80 t/ha, on twice the area.
+        np.array([1, 2, 2 * 2 * 1.5625 / 3]) * rate * area,
         rtol=1e-6,
     )
     page = result.save("out")["REPORT"].read_text("utf-8")

@@ -6,8 +6,8 @@ from shapely.geometry import box
 
 from geostatistics.core import GeostatError
 from geostatistics.core.data.points import PointTable
+from geostatistics.core.farm.clock import to_seconds
 from geostatistics.core.farm.log_settings import LogSettings
-from geostatistics.core.farm.track import to_seconds
 from geostatistics.core.geometry.polygons import Polygons
 from geostatistics.core.tools.clean_yield import CleaningSettings, Filters, clean_yield
 from support import texts, xy_of
@@ -107,8 +107,12 @@ def test_yield_from_flow_in_us_units():
 
 
 def test_a_wrong_unit_of_speed_is_noticed():
-    assert "0.2778 times" in texts(
-        clean(straight(z=5, speed=2), LogSettings("z", time="time", speed="speed"), **OFF).notes
+    assert "0.447 times" in texts(
+        clean(
+            straight(z=5, speed=2),
+            LogSettings("z", time="time", speed="speed", speed_unit="mph"),
+            **OFF,
+        ).notes
     )
 
 

@@ -176,6 +176,18 @@ def test_an_atlas_gives_each_polygon_its_own_areas(project, tmp_path):
     assert project.layoutManager().printLayouts()[0].atlas().coverageLayer() is fields
 
 
+def test_a_fields_page_has_its_own_amount_of_product(project, tmp_path):
+    plots = [box(X, Y, X + 500, Y + 400).wkt, box(X + 500, Y, X + 1000, Y + 200).wkt]
+    fields = layer("Polygon", plots, name=["West", "East"], zone=[1, 2])
+    given = {"INPUT": fields, "RATES": "100 50", "OUTPUT_FOLDER": tmp_path / "drive"}
+    rates = run("prescription", **given, OUTPUT=tmp_path / "rates.gpkg")["OUTPUT"]
+    project.addMapLayer(fields)
+    made = run("mapbook", LAYERS=[rates], PAGES=fields, PAGE_NAME="name", OUTPUT=tmp_path / "b.pdf")
+    _, whole, west, east = pages(made["OUTPUT"])
+    assert "needs 2,500 kg on 30 ha" in whole
+    assert "needs 2,000 kg on 20 ha" in west and "needs 500 kg on 10 ha" in east
+
+
 def test_a_rasters_table_counts_the_ground_between_its_labels(tmp_path):
     run("mapbook", LAYERS=[slope(tmp_path)], OUTPUT=tmp_path / "b.pdf")
     summary, page = pages(tmp_path / "b.pdf")

@@ -8,7 +8,15 @@ import pytest
 from support import DATA
 
 #: Defaults that gave wrong results, and whose values are now found from the data.
-_NOW_FOUND = {("cleanyield", "FLOW_DELAY"): {"default": 0.0}}
+_NOW_FOUND = {
+    ("cleanyield", "FLOW_DELAY"): {"default": 0.0},
+    # Typing these could not be told from leaving them out.
+    ("cleanyield", "STANDARD_MOISTURE"): {"default": 15.0},
+    ("cleanyield", "BUSHEL"): {"default": 56.0},
+    ("cleanyield", "LENGTH_UNIT"): {"default": 0},
+    ("cleanyield", "SPEED_UNIT"): {"default": 0},
+    ("classify", "RAMP"): {"default": 0},
+}
 RELEASES = sorted(DATA.glob("released_*.json"))
 
 

@@ -30,6 +30,7 @@ from support import DATA, ROOT
         "every_form",
         "toolbox_results",
         "log_to_zones",
+        "second_field",
         "whole_season",
         "how_tos",
         "saved_as",

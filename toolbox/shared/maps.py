@@ -150,6 +150,8 @@ def read_area(inputs: Inputs, layer: SampleLayer) -> AreaSettings:
     extent = _extent_around(inputs, layer)
     if boundary is None and extent is None:
         boundary = interruptible(lambda: layer.harvested, inputs.progress(0.05, 0.05))
+    if boundary is not None:
+        boundary = replace(boundary, notes=(*boundary.notes, *layer.unlogged_notes(boundary)))
     grid = None
     for raster in inputs[SNAP_RASTER]:
         if inputs[CELL_SIZE]:

@@ -20,6 +20,7 @@ from ...core.farm.formulas import (
     split_unit,
     table_rates,
 )
+from ...core.farm.plausible import RateRange, index_scales
 from ...core.farm.rate_maps import classes_in, names_in
 from ...core.rasters.raster import Raster
 from ...core.rasters.zonal import Within
@@ -27,16 +28,21 @@ from ...i18n import show, tr
 from ..layer import Layer
 
 Columns = Mapping[str, np.ndarray]
+Evaluate = Callable[[str, Columns], np.ndarray]
 
 
 class Rater:
     """`maps` are all that were given, under each of their names; `used` are those that it needs."""
 
     def __init__(
-        self, formula: Formula, unit: str, maps: Mapping[str, Raster], zones: Layer | None
+        self, formula: Formula, limits: RateRange, maps: Mapping[str, Raster], zones: Layer | None
     ) -> None:
+        self._limits = limits
+        #: The inputs of the latest rates.
+        self._last: Columns = {}
+        self._unitless: list[str] = []
         self.formula, self._maps, self._zones = formula, maps, zones
-        self._factor, self._words = formula.factor_to(unit), names_in(formula.expression)
+        self._factor, self._words = formula.factor_to(limits.unit), names_in(formula.expression)
         self.notes: list[Note] = []
         self._ranges: dict[str, list[float]] = {}
         self._names = [*maps, *(zones.fields() if zones else ())]
@@ -48,6 +54,7 @@ class Rater:
         picked |= {
             name.casefold() for term, name, _ in self._terms if term.symbol.casefold() in picked
         }
+        self._by_classes = bool(formula.is_table or picked & {n.casefold() for n in self._names})
         #: The used maps that the formula takes for classes.
         self.coded = {name for name in self.used if formula.is_table or name.casefold() in picked}
         idle = {raster.name for raster in maps.values()} - {r.name for r in self.used.values()}
@@ -59,14 +66,11 @@ class Rater:
                 )
             )
 
-    def of_cells(
-        self, values: Columns, evaluate: Callable[[str, Columns], np.ndarray]
-    ) -> np.ndarray:
+    def of_cells(self, values: Columns, evaluate: Evaluate) -> np.ndarray:
         """From those of the maps."""
         if self.formula.is_table:
-            return self._table(values[self._terms[0][1]])
-        count = len(next(iter(values.values())))
-        return self._factor * evaluate(self.formula.expression, self._columns(values, count))
+            return self.checked(self._table(values[self._terms[0][1]]))
+        return self._rates(values, len(next(iter(values.values()))), evaluate)
 
     def of_zones(
         self, zones: Layer, values: Mapping[str, Sequence[Within]], count: int
@@ -75,8 +79,8 @@ class Rater:
         if self.formula.is_table:
             name = self._terms[0][1]
             if name not in values:
-                return self._table(zones.column(name))
-            return np.array([zone.mean_of(self._table) for zone in values[name]])
+                return self.checked(self._table(zones.column(name)))
+            return self.checked(np.array([zone.mean_of(self._table) for zone in values[name]]))
         means = {name: np.array([zone.mean for zone in each]) for name, each in values.items()}
         for name in filter(zones.has, means):
             text = tr(
@@ -85,7 +89,25 @@ class Rater:
             )
             self.notes.append(Note(text, kind="field_and_map"))
         self._check_empty_fields(zones, means)
-        return self._factor * zones.evaluate(self.formula.expression, self._columns(means, count))
+        return self._rates(means, count, zones.evaluate)
+
+    def at_mean(self, weights: np.ndarray, evaluate: Evaluate) -> float | None:
+        """The rate for the weighted mean of the last inputs. Classes have no mean, and give None."""
+        if self._by_classes or not self._last:
+            return None
+        count = len(weights) if self._zones else 1
+        means = {
+            name: np.full(count, np.average(np.where(weights > 0, values, 0), weights=weights))
+            for name, values in self._last.items()
+        }
+        rates = self._factor * evaluate(self.formula.expression, means)
+        # They differ where the expression turns on more than these numbers.
+        return float(rates[0]) if np.isfinite(rates).all() and not np.ptp(rates) else None
+
+    def checked(self, rates: np.ndarray) -> np.ndarray:
+        """Notes whether they are plausible."""
+        self.notes += self._limits.notes(rates, list(dict.fromkeys(self._unitless)))
+        return rates
 
     @property
     def rows(self) -> list[tuple[str, str, str]]:
@@ -102,6 +124,36 @@ class Rater:
                 if key.upper() != CLASS
             ]
         return rows
+
+    def _rates(self, maps: Columns, count: int, evaluate: Evaluate) -> np.ndarray:
+        columns = self._columns(maps, count)
+        taken = {name.casefold() for name in columns}
+        fields = {k: v for k, v in self._numeric_fields().items() if k.casefold() not in taken}
+
+        def rates_with(changed: Columns) -> np.ndarray:
+            return self._factor * evaluate(self.formula.expression, {**columns, **changed})
+
+        checked = {term.symbol for term, _, _ in self._terms if term.unit}
+        inputs = {
+            name: values
+            for name, values in {**fields, **columns}.items()
+            if name.casefold() in self._words and name not in checked and name not in self.coded
+        }
+        scales = index_scales(inputs, rates_with, self._limits, self.notes)
+        divided = {name: inputs[name] / scale for name, scale in scales.items()}
+        self._last = {**fields, **columns, **divided}
+        return self.checked(rates_with(divided))
+
+    def _numeric_fields(self) -> Columns:
+        """Those of the zones that the expression names."""
+        found = {}
+        for name in self._zones.fields() if self._zones else ():
+            cells = (
+                self._zones.column(name) if self._zones and name.casefold() in self._words else ()
+            )
+            if len(cells) and all(map(is_number, filter(None, to_classes(cells).tolist()))):
+                found[name] = to_numbers(cells, name)
+        return found
 
     def _check_empty_fields(self, zones: Layer, maps: Columns) -> None:
         """Expressions pass over an empty value, as max(0, NULL) does, and would give a zero."""
@@ -182,7 +234,10 @@ class Rater:
                 unit = unit or self._maps[name].unit
             else:
                 values = to_numbers(self._zones.column(name) if self._zones else [], name)
-            values = in_term_unit(term, values, unit or title_and_unit(name)[1], name, self.notes)
+            unit = unit or title_and_unit(name)[1]
+            values = in_term_unit(term, values, unit, name, self.notes)
+            if term.unit not in ("", "%") and not unit:
+                self._unitless.append(f"{term.symbol} ({term.unit})")
             if number is None and np.isfinite(values).any():
                 self._ranges.setdefault(term.symbol, []).extend(
                     [np.nanmin(values), np.nanmax(values)]

@@ -18,7 +18,8 @@ from ...core.data.points import PointTable, crs_notes, find_field
 from ...core.data.repeats import fields_to_try, separating_column
 from ...core.data.samples import Samples
 from ...core.data.sites import lacking_term
-from ...core.errors import Note, distinct
+from ...core.errors import Note, distinct, loss
+from ...core.farm.stack import hectares
 from ...core.fitting.settings import ModelSettings
 from ...core.geometry.polygons import Polygons
 from ...core.mapping.covariates import join_surfaces, with_surfaces
@@ -47,6 +48,9 @@ from .covariates import COVARIATES, FACTORS, own_map_notes, read_surfaces
 TO_EDGE = "to_edge"
 #: And the one that numbers the sensor's readings, where each is copied to several header sections.
 READING = "reading"
+#: A disc of ground that the log missed: its offset from the record and its radius, in metres.
+GAP = ("gap_east", "gap_north", "gap_radius")
+OF_A_LOG = (TO_EDGE, READING, *GAP)
 INPUT = Features(
     "INPUT",
     "Sample points",
@@ -164,10 +168,34 @@ class SampleLayer:
         if not np.mean(reach > 0) > 0.5:
             return None
         note = Note(
-            tr("No boundary was given, so the map covers the ground that was harvested."),
+            tr("No boundary was given, so the map covers the field that the log shows."),
             kind="harvested_outline",
         )
-        return Polygons((within_reach(self.table.xy, reach),), (note,), automatic=True)
+        centres, radii = self._gaps
+        outline = within_reach(np.vstack([self.table.xy, centres]), np.r_[reach, radii])
+        return Polygons((outline,), (note,), automatic=True)
+
+    @cached_property
+    def _gaps(self) -> tuple[np.ndarray, np.ndarray]:
+        """The centres and radii of the discs that cover what a cleaned log missed."""
+        if not all(map(self.table.has, GAP)):
+            return np.empty((0, 2)), np.empty(0)
+        metres = self.table.crs.unit_metres or 1.0
+        east, north, radii = (self.table.numbers(name) / metres for name in GAP)
+        rows = np.flatnonzero(radii > 0)
+        return self.table.xy[rows] + np.column_stack([east, north])[rows], radii[rows]
+
+    def unlogged_notes(self, field: Polygons) -> list[Note]:
+        """Of the ground in this field that a cleaned log missed."""
+        if not len(self._gaps[1]):
+            return []
+        whole = field.union()
+        area = within_reach(*self._gaps).intersection(whole).area
+        text = tr(
+            "About {area} ha are not in the log, and were estimated from afar.",
+            area=float(f"{hectares(area, self.table.crs):.2g}"),
+        )
+        return [loss(text, "unlogged_ground", area / whole.area)] if area else []
 
     def other_points(
         self,
@@ -206,7 +234,7 @@ def read_samples(
     if errors:
         fields.append(errors)
     if source.has(TO_EDGE) and source.has("cleaned"):
-        fields += filter(source.has, [TO_EDGE, READING])
+        fields += filter(source.has, OF_A_LOG)
     stored = fields[1:] if inputs[USE_Z] else fields
     table = source.points(stored, inputs.progress(0, 0.05), areas=True)
     if inputs[USE_Z]:

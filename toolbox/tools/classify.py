@@ -14,12 +14,13 @@ from ...core.mapping.scheme import METHODS, Scheme, load_scheme
 from ...core.report.about import About
 from ...core.report.classes import classes_report
 from ...core.tools.classify import Classification, ClassifySettings, classify
-from ...i18n import tr
+from ...i18n import phrase, tr
 from ..looks import Contours, Labelled
 from ..outputs import REPORT, JsonOutput, LayerOutput
 from ..results import NewLayer, Results
 from ..settings import Choice, File, Integer, Names, Numbers, Rasters, advanced
-from ..shared.maps import RAMP, REVERSE, read_ground
+from ..shared import maps
+from ..shared.maps import REVERSE, read_ground
 from ..shared.predictor import BOUNDARY
 from ..shared.samples import TITLE, UNIT
 from ..tool import Inputs, Tool
@@ -48,6 +49,11 @@ COUNT = Integer(
     low=2,
     high=limits.CLASSES,
     help="There may be fewer where the values do not have that many.",
+)
+RAMP = replace(
+    maps.RAMP,
+    default="automatic",
+    options={**maps.RAMP.options, "automatic": phrase("the saved scheme's, or purple to yellow")},
 )
 SCHEME = File(
     "SCHEME",
@@ -91,8 +97,9 @@ def run(inputs: Inputs) -> Results[Classification]:
 
 
 def _scheme(inputs: Inputs, unit: str) -> Scheme:
+    ramp = "" if inputs[RAMP] == "automatic" else inputs[RAMP]
     if not inputs[SCHEME]:
-        return Scheme(inputs[BREAKS], (), inputs[RAMP], inputs[REVERSE], unit)
+        return Scheme(inputs[BREAKS], (), ramp or maps.RAMP.default, inputs[REVERSE], unit)
     if inputs[BREAKS]:
         raise GeostatError(tr("Give either breaks or a saved scheme."))
     saved = load_scheme(inputs[SCHEME])
@@ -104,9 +111,8 @@ def _scheme(inputs: Inputs, unit: str) -> Scheme:
                 own=unit,
             )
         )
-    ramp = saved.ramp if inputs[RAMP] == RAMP.default else inputs[RAMP]
     reverse = saved.reverse or inputs[REVERSE]
-    return replace(saved, ramp=ramp, reverse=reverse, unit=unit or saved.unit)
+    return replace(saved, ramp=ramp or saved.ramp, reverse=reverse, unit=unit or saved.unit)
 
 
 def _layers(result: Classification, label: str) -> list[NewLayer]:

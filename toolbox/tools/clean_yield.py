@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...core.data.naming import labelled, title_and_unit
+from ...core.farm.crops import CROPS
 from ...core.farm.filters import Filters
 from ...core.farm.log_settings import LogSettings
-from ...core.farm.monitors import CROPS, recognise, useful_fields
+from ...core.farm.monitors import recognise, useful_fields
 from ...core.farm.units import FLOWS, LENGTHS, SPEEDS, YIELDS
 from ...core.report.about import About
 from ...core.report.farm import cleaning_report
@@ -22,9 +23,10 @@ from ..outputs import REPORT, LayerOutput, Output
 from ..results import CopiedLayer, NewLayer, Results
 from ..settings import Choice, Field, Flag, Number, OptionalNumber, Setting, advanced
 from ..shared.predictor import BOUNDARY, read_boundary
-from ..shared.samples import FIELD, INPUT, MISSING, READING, TO_EDGE
+from ..shared.samples import FIELD, GAP, INPUT, MISSING, READING, TO_EDGE
 from ..tool import Inputs, Tool
 
+_AUTOMATIC = {"automatic": phrase("automatic")}
 FLOW_UNIT = Choice(
     "FLOW_UNIT",
     "Unit of the mass flow",
@@ -35,7 +37,8 @@ CROP = Choice(
     "CROP",
     "Crop",
     options=CROPS,
-    help="It sets the standard moisture and the weight of a bushel, unless you change those.",
+    help="It sets the standard moisture and the weight of a bushel, unless you give those. Of a "
+    "log with several crops, only this one is kept.",
 )
 FLOW_DELAY = OptionalNumber(
     "FLOW_DELAY",
@@ -84,37 +87,39 @@ _LOG: dict[str, Setting[Any]] = {
     "length_unit": Choice(
         "LENGTH_UNIT",
         "Unit of distance and swath",
-        options={unit: unit for unit in LENGTHS},
+        default="automatic",
+        options={**{unit: unit for unit in LENGTHS}, **_AUTOMATIC},
         help="It is checked against the positions.",
     ),
     "speed_unit": Choice(
         "SPEED_UNIT",
         "Unit of speed",
-        options={unit: unit for unit in SPEEDS},
+        default="automatic",
+        options={**{unit: unit for unit in SPEEDS}, **_AUTOMATIC},
         help="It is checked against the positions.",
     ),
 }
+YIELD_UNIT = Choice(
+    "YIELD_UNIT",
+    "Unit of a yield computed from flow",
+    options={**{unit: unit for unit in YIELDS}, **_AUTOMATIC},
+    help="A field that is a yield already keeps its own. Automatic gives bu/ac for any log of grain "
+    "in US units.",
+)
 _YIELD: dict[str, Setting[Any]] = {
-    "yield_unit": Choice(
-        "YIELD_UNIT",
-        "Unit of a yield computed from flow",
-        options={unit: unit for unit in YIELDS},
-        help="A field that is a yield already keeps its own.",
-    ),
-    "bushel_pounds": Number(
+    "yield_unit": YIELD_UNIT,
+    "bushel_pounds": OptionalNumber(
         "BUSHEL",
         "Pounds in a bushel",
-        LogSettings.bushel_pounds,
         low=0,
-        help="56 for maize, and 60 for wheat and soybeans.",
+        help="Empty is the crop's: 56 for maize, and 60 for wheat and soybeans.",
     ),
-    "standard_moisture": Number(
+    "standard_moisture": OptionalNumber(
         "STANDARD_MOISTURE",
         "Moisture to correct to (%)",
-        LogSettings.standard_moisture,
         low=0,
         high=99,
-        help="The moisture at which the crop is traded.",
+        help="The moisture at which the crop is traded. Empty is the usual one for the crop.",
     ),
     "flow_delay": FLOW_DELAY,
 }
@@ -182,11 +187,12 @@ REJECTED = LayerOutput("REJECTED", "Rejected records", optional=True)
 def run(inputs: Inputs) -> Results[core.CleaningResult]:
     described = {key: inputs[setting] for key, setting in {**_LOG, **_YIELD}.items()}
     described["swath_width"] = described["swath_width"] or None
-    given = LogSettings(inputs[FIELD], inputs[FLOW_UNIT], missing=inputs[MISSING], **described)
+    described.update(missing=inputs[MISSING], crop=inputs[CROP])
+    given = LogSettings(inputs[FIELD], inputs[FLOW_UNIT], **described)
     filters = Filters(**{setting.keyword: inputs[setting] for setting in FILTERS})
     source = inputs.layer(INPUT)
     table = source.points(useful_fields(source.fields(), given), inputs.progress(0, 0.25))
-    log, notes = recognise(table, source.fields(), given, inputs[CROP])
+    log, notes = recognise(table, source.fields(), given)
     table = replace(table, notes=(*table.notes, *notes)).planar(inputs.geodesy)
     boundary = read_boundary(inputs, table.crs, source.crs)
     settings = core.CleaningSettings(
@@ -195,7 +201,7 @@ def run(inputs: Inputs) -> Results[core.CleaningResult]:
     result = core.clean_yield(table, settings, inputs.progress(0.25, 0.5))
     values, reasons = result.values[result.kept], result.reasons[~result.kept]
     labels = {key: tr(text) for key, text in core.REASONS.items() if (reasons == key).any()}
-    unit = log.unit or title_and_unit(source.alias(log.field))[1]
+    unit = result.unit.name or title_and_unit(source.alias(log.field))[1]
     cleaned = CopiedLayer(
         OUTPUT,
         tr("{name}: cleaned", name=source.name),
@@ -204,6 +210,7 @@ def run(inputs: Inputs) -> Results[core.CleaningResult]:
             "factor": result.factors[result.kept],
             TO_EDGE: result.to_edge[result.kept],
             **({} if result.readings is None else {READING: result.readings[result.kept]}),
+            **({} if result.discs is None else dict(zip(GAP, result.discs[result.kept].T))),
         },
         source=source,
         ids=ids_of(table),
@@ -221,11 +228,13 @@ def run(inputs: Inputs) -> Results[core.CleaningResult]:
         visible=False,
         aliases={},
     )
-    shapes, areas = ([], []) if result.outline.is_empty else ([result.outline], [result.hectares])
+    shapes = [] if result.outline.is_empty else [result.outline]
+    areas = {
+        "area_ha": np.full(len(shapes), result.hectares),
+        "unlogged": np.full(len(shapes), result.unlogged_hectares),
+    }
     title = tr("{name}: harvested ground", name=source.name)
-    outline = NewLayer(
-        OUTLINE, title, {"area_ha": np.array(areas, float)}, shapes, table.crs, Outline()
-    )
+    outline = NewLayer(OUTLINE, title, areas, shapes, table.crs, Outline())
     return Results(
         result,
         result.notes,
@@ -247,7 +256,7 @@ CLEAN_YIELD = Tool(
         "Choose the log, or its file: Ag Leader's text export, John Deere's shapefile or ZIP, or a "
         "table. Fields and units that you leave as they are get recognised, and the report says how.",
         "The flow delay is found and corrected, and machines, days and single passes are levelled. "
-        "A map of the cleaned log covers just the ground that was harvested.",
+        "A map of the cleaned log covers the field, with any passes that the log missed.",
     ),
     settings=(
         replace(INPUT, label="Yield log"),

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
+from ...core.data.headers import is_zone
 from ...core.data.points import PointTable
-from ...core.errors import GeostatError, Note, distinct
+from ...core.errors import GeostatError, Note, distinct, warning
 from ...core.report.sampling import lab_report
 from ...core.tables.cells import Rows
 from ...core.tables.ids import NoMatch, likely_ids
@@ -68,29 +69,55 @@ def run(inputs: Inputs) -> Results[LabJoin]:
 
 
 def _id_fields(inputs: Inputs, source: Layer) -> list[str]:
-    fields = [inputs[ID_FIELD]] if inputs[ID_FIELD] else likely_ids(source.fields())
+    """Those of zones come last."""
+    names = source.fields()
+    zones = [name for name in names if _is_of_zones(name)]
+    zones.sort(key=lambda name: name == "polygon")
+    fields = [inputs[ID_FIELD]] if inputs[ID_FIELD] else [*likely_ids(names), *zones[:1]]
     if not fields:
         raise GeostatError(
-            tr(
-                "Choose the field with the points' ids: {fields}.",
-                fields=", ".join(source.fields()),
-            )
+            tr("Choose the field with the points' ids: {fields}.", fields=", ".join(names))
         )
-    return fields
+    return list(dict.fromkeys(fields))
+
+
+def _is_of_zones(field: str) -> bool:
+    """A sampling plan numbers the polygons that it was made for."""
+    return field == "polygon" or (is_zone(field) and len(field) > 1)
 
 
 def _first_to_match(
     inputs: Inputs, points: PointTable, fields: list[str], rows: Rows, comma_locale: bool
 ) -> LabJoin:
-    """A layer may have both a running number and the names that the laboratory used."""
+    """A layer may have a running number, the names that the laboratory used, and zones."""
     errors = []
+    by_id = None
     for field in fields:
+        by_zone = _is_of_zones(field)
+        if by_id is not None and not (by_zone and by_id.matched < len(by_id.lone_points)):
+            continue
         labels = points.classes(field).tolist()
         try:
-            return join_lab(labels, field, rows, inputs[ID_COLUMN], comma_locale, inputs[ANALYTES])
+            join = join_lab(
+                labels, field, rows, inputs[ID_COLUMN], comma_locale, inputs[ANALYTES], by_zone
+            )
         except NoMatch as error:
             errors.append(error)
-    raise errors[0]
+            continue
+        if not by_zone:
+            by_id = join
+        elif len(fields) == 1 or (by_id is None and join.names_zones):
+            return join
+        elif not (join.lone_points or join.lone_rows) and len(set(labels)) > 1:
+            text = tr(
+                "The table has one row for each zone, so its ids were taken for zones and not for "
+                "points. If they are points, choose the field with the points' ids."
+            )
+            doubt = [] if join.names_zones else [warning(text, "ids_as_zones")]
+            return replace(join, notes=(*join.notes, *doubt))
+    if by_id is None:
+        raise errors[0]
+    return by_id
 
 
 JOIN_LAB = Tool(
@@ -102,6 +129,7 @@ JOIN_LAB = Tool(
         "spaces or leading zeros. Whatever does not match on either side is listed.",
         "A sample with several rows, such as one for each depth, gets a point for each. The "
         "table may have its units in a row, its samples in columns, or a row for each analyte.",
+        "Results for zones, in rows such as “Zone 1”, go to all the points of their zone.",
     ),
     settings=(INPUT, TABLE, *advanced(ID_FIELD, ID_COLUMN, SHEET, ANALYTES)),
     outputs=(

@@ -116,7 +116,7 @@ def _read(inputs: Inputs, fields: list[str]) -> PointTable:
     names = with_companions(companions_of(source, fields)) + dividing_fields(source.fields())
     names += [inputs[GROUP_FIELD], inputs[samples.ERROR_FIELD]]
     names += [*inputs[COVARIATES], *inputs[FACTORS]]
-    names += filter(source.has, [*terms, "cleaned", samples.TO_EDGE, samples.READING])
+    names += filter(source.has, [*terms, "cleaned", *samples.OF_A_LOG])
     table = source.points(list(filter(None, names)), inputs.progress(0, 0.05), areas=True)
     return without(table, inputs[samples.EXCLUDE]).planar(inputs.geodesy)
 

@@ -14,6 +14,7 @@ from ...core.data.numbers import to_classes, to_numbers
 from ...core.errors import GeostatError, distinct, warning
 from ...core.farm.formulas import FORMULAS, Formula, load_formula, parse_values
 from ...core.farm.isoxml import Names
+from ...core.farm.plausible import RateRange
 from ...core.farm.rate_maps import by_name, in_zones, stack_for_rates
 from ...core.farm.stack import apart, hectares
 from ...core.geometry.polygons import Polygons, polygon_parts
@@ -61,6 +62,7 @@ from .prescription_settings import (
     RATES,
     ROUNDING,
     SAVED,
+    TERMINAL,
     UNIFORM,
     UNIT,
     VALUES,
@@ -79,7 +81,9 @@ def run(inputs: Inputs) -> Results[Export]:
         raise GeostatError(tr("Give zones or maps, and either rates, an expression or a formula."))
     if inputs[ADD] and not inputs[PRODUCT]:
         raise GeostatError(tr("Name the product, so that it can be told from the others."))
-    settings, rater = _settings(inputs), Rater(formula, inputs[UNIT], named, zones)
+    settings = _settings(inputs)
+    limits = RateRange.of(formula, settings.unit, settings.minimum, settings.maximum)
+    rater = Rater(formula, limits, named, zones)
     outlines, prescribe = (_by_maps if zones is None else _by_zones)(inputs, rater, named)
     fields = _fields(inputs, outlines)
     found = []
@@ -98,7 +102,8 @@ def run(inputs: Inputs) -> Results[Export]:
         for name, each in zip(fields, found)
         for note in each.notes
     ]
-    return _results(Export(found, distinct(rater.notes, notes), inputs[ADD]), rater)
+    export = Export(found, distinct(rater.notes, notes), inputs[ADD], inputs[TERMINAL])
+    return _results(export, rater)
 
 
 def _maps(inputs: Inputs) -> dict[str, Raster]:
@@ -156,7 +161,8 @@ def _by_zones(
     polygons, crs = planar_polygons(source, geodesy)
     if inputs[RATES]:
         field = inputs[ZONE_FIELD] or "zone"
-        rates = core.rates_by_zone(to_numbers(source.column(field), field), inputs[RATES])
+        numbers = to_numbers(source.column(field), field)
+        rates = rater.checked(core.rates_by_zone(numbers, inputs[RATES]))
     else:
         used = {
             k: r if r.crs.definition else replace(r, crs=source.crs) for k, r in rater.used.items()
@@ -169,6 +175,8 @@ def _by_zones(
         boundary: Polygons | None, settings: RateSettings, progress: Progress
     ) -> Prescription:
         own = polygons if boundary is None else _clipped(polygons, boundary, source, crs)
+        areas = np.array([shape.area for shape in own.shapes])
+        settings = core.with_uniform(settings, rater.at_mean(areas, source.evaluate))
         return core.prescribe_polygons(own, rates, crs, geodesy, settings, progress)
 
     return maps.read_boundary(inputs, crs, source.crs), prescribe
@@ -212,11 +220,11 @@ def _by_maps(
     ) -> Prescription:
         stack = stack_for_rates(rasters, geodesy, boundary, size, coded, stage(progress, 0, 0.2))
         evaluate = partial(inputs.host.evaluate, progress=stage(progress, 0.2, 0.5))
-
-        def rate_of(values: np.ndarray) -> np.ndarray:
-            return rater.of_cells(dict(zip(used, values)), evaluate)
-
-        return core.prescribe_map(stack, rate_of, geodesy, settings, stage(progress, 0.5, 1))
+        core.require_few_cells(stack)
+        rates = rater.of_cells(dict(zip(used, stack.values[:, stack.known])), evaluate)
+        at_mean = rater.at_mean(np.ones(len(rates)), evaluate)
+        settings = core.with_uniform(settings, at_mean)
+        return core.prescribe_map(stack, rates, geodesy, settings, stage(progress, 0.5, 1))
 
     return outlines, prescribe
 
@@ -268,7 +276,7 @@ PRESCRIPTION = Tool(
     ),
     settings=(
         INPUT, RATES, RASTERS, EXPRESSION, FORMULA, VALUES, UNIT, MINIMUM, MAXIMUM, ROUNDING,
-        PRODUCT, PRICE, BOUNDARY, ADD,
+        PRODUCT, PRICE, BOUNDARY, TERMINAL, ADD,
         *advanced(RASTER, FORMULA_FILE, NAME_FIELD, WIDTH, HEADING, MAX_POLYGONS),
         *advanced(ZONE_FIELD, CELL_SIZE, UNIFORM),
         *advanced(OUT_OF_FIELD, LOST_POSITION, FIELD_NAME, FARM, CUSTOMER),
@@ -284,7 +292,7 @@ PRESCRIPTION = Tool(
     example="""
         >>> zoned = zones(sample_data("simulated_farm/elevation.asc"), crs="EPSG:32722", zones=3)
         >>> result = prescription(zoned, rates=[120, 150, 180], product="Urea")
-        >>> result.total < result.uniform_total
-        True
+        >>> result["rate"]
+        array([120., 150., 180.])
     """,
 )  # fmt: skip

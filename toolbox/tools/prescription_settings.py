@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...core.farm.formulas import FORMULAS
+from ...core.farm.terminals import TERMINALS
 from ...core.farm.units import RATE_LABELS
 from ..outputs import FolderOutput, JsonOutput, LayerOutput
 from ..settings import (
@@ -75,6 +76,13 @@ ADD = Flag(
     "Add to the export in the folder",
     help="For several products or fields on one drive: run once for each, with the same folder.",
 )
+TERMINAL = Choice(
+    "TERMINAL",
+    "Terminal",
+    options={key: terminal.label for key, terminal in TERMINALS.items()},
+    help="The shapefile goes to the folder in which it looks. ISOBUS terminals read TASKDATA, "
+    "which is always written.",
+)
 ZONE_FIELD = Field(
     "ZONE_FIELD", "Field with the zone numbers", help="For a list of rates. Empty is “zone”."
 )
@@ -102,7 +110,10 @@ MAX_POLYGONS = Integer(
 )
 CELL_SIZE = Number("CELL_SIZE", "Cell size for a map (0 is 10 m)", low=0, help=maps.CELL_SIZE.help)
 UNIFORM = OptionalNumber(
-    "UNIFORM", "Uniform rate to compare with", low=0, help="Empty is the highest rate in the field."
+    "UNIFORM",
+    "Uniform rate to compare with",
+    low=0,
+    help="Empty is the rate that the field's mean would get.",
 )
 OUT_OF_FIELD = Number(
     "OUT_OF_FIELD",

@@ -30,6 +30,7 @@ from ..bench import Bench
 from ..covariate_view import CovariateView
 from ..page import Grid, Page, column, holder, row, side_panel
 from ..plot import Plot
+from ..same_ground import lies_under
 from ..session_settings import lost_samples
 from ..stages import model_settings, sample_layer
 from ..table_preview import TablePreview
@@ -168,6 +169,11 @@ class DataPage(Page):
     def choose_layer(self, layer: QgsVectorLayer | None, field: str = "", **changes: str) -> None:
         """The field starts as the first that could be a measurement."""
         first = field or (likely_field_of(layer) if layer else "")
+        session = self.bench.session
+        outline = QgsProject.instance().mapLayer(session.boundary)
+        is_a_logs = outline is not None and session.boundary == session.harvest_boundary
+        if layer is not None and is_a_logs and not lies_under(outline, layer):
+            changes.setdefault("boundary", "")
         self.bench.update(
             layer=layer.id() if layer else "",
             field=first or (HEIGHTS if offers_heights(layer) else ""),

@@ -40,7 +40,18 @@ def export(
         tool.FOLDER: resolved(bench.session.export_folder) if add else "",
         tool.OUTPUT: "rates.gpkg",
     }
-    run_tool(bench, PRESCRIPTION, {**settings, tool.ADD: add}, files, show)
+    run_tool(
+        bench,
+        PRESCRIPTION,
+        {**settings, tool.ADD: add, tool.TERMINAL: bench.session.terminal},
+        files,
+        show,
+    )
+
+
+def add_terminal(form: Form) -> None:
+    """The choice of the folder that `export` writes the shapefile to."""
+    form.choice("terminal", tr(tool.TERMINAL.label), tr(tool.TERMINAL.help), tool.TERMINAL.options)
 
 
 class RatesPage(Page):
@@ -57,6 +68,7 @@ class RatesPage(Page):
         ).setAllowEmptyFieldName(True)
         form.text("product", tr("Product"), tr(tool.PRODUCT.help))
         form.choice("rate_unit", tr("Unit"), tr(tool.UNIT.help), RATE_LABELS)
+        add_terminal(form)
         self._numbers = {
             "lowest_rate": tool.MINIMUM,
             "highest_rate": tool.MAXIMUM,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,13 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QFileDialog
 
 from ....core.errors import GeostatError
-from ....core.farm.monitors import CROPS
+from ....core.farm.crops import CROPS
 from ....core.report.farm import cleaning_findings, cleaning_panels, rejections
 from ....core.tools.clean_yield import CleaningResult
 from ....i18n import phrase, tr
 from ....toolbox.outputs import REPORT
 from ....toolbox.settings import Setting
+from ....toolbox.shared.predictor import BOUNDARY
 from ....toolbox.shared.samples import FIELD, INPUT
 from ....toolbox.tools import clean_yield, import_table
 from ...processing.outputs import Outputs
@@ -26,6 +28,7 @@ from ..calls import Call, Settings
 from ..page import Grid, Page, column, row, side_panel
 from ..plot import Plot
 from ..results import load_group
+from ..same_ground import left_behind, lies_under
 from ..widgets import POINT_LAYERS, Form, button, text_label
 
 #: The tool's settings, by their names in the session.
@@ -166,7 +169,16 @@ class YieldLogPage(Page):
             self.open_file(Path(path))
 
     def _settings(self) -> Settings:
-        return {setting: getattr(self.bench.session, name) for name, setting in _SETTINGS.items()}
+        own = {setting: getattr(self.bench.session, name) for name, setting in _SETTINGS.items()}
+        return {**own, clean_yield.YIELD_UNIT: "automatic", BOUNDARY: self._chosen_boundary()}
+
+    def _chosen_boundary(self) -> str:
+        """The one that the user chose, unless it is of another field than the log."""
+        session = self.bench.session
+        boundary, log = map(QgsProject.instance().mapLayer, (session.boundary, session.log_layer))
+        if boundary is None or log is None or session.boundary == session.harvest_boundary:
+            return ""
+        return session.boundary if lies_under(boundary, log) else ""
 
     def _run(self) -> None:
         session, project = self.bench.session, QgsProject.instance()
@@ -175,6 +187,7 @@ class YieldLogPage(Page):
         folder = new_folder("cleaned", session.folder)
         files = {output: folder / name for output, name in _FILES.items()}
         call = Call(clean_yield.CLEAN_YIELD, self._settings(), files)
+        chosen = self._chosen_boundary()
 
         def done(outputs: Outputs[CleaningResult]) -> None:
             result = outputs.results.outcome
@@ -183,10 +196,18 @@ class YieldLogPage(Page):
             raw = project.layerTreeRoot().findLayer(session.log_layer)
             if raw is not None:
                 raw.setItemVisibilityChecked(False)
+            found = "" if result.outline.is_empty else outline.id()
+            dropped, said = left_behind(replace(self.bench.session, layer=cleaned.id()))
+            if not chosen and session.boundary not in ("", session.harvest_boundary):
+                said.append(
+                    tr("The boundary was of other ground, so the log's own outline took its place.")
+                )
             self.bench.update(
+                **dropped,
                 layer=cleaned.id(),
                 field=next(iter(shown[0].aliases)),
-                boundary="" if result.outline.is_empty else outline.id(),
+                boundary=chosen or found,
+                harvest_boundary=found,
                 selected_only=False,
                 covariate_fields=(),
                 more_fields=(),
@@ -197,6 +218,6 @@ class YieldLogPage(Page):
             )
             problems = [note.text for note in result.notes if note.warning]
             text = tr("The cleaned log is in the project. Press Make map, and then make zones.")
-            self.bench.message.emit(" ".join([text, *problems[:2]]), bool(problems))
+            self.bench.message.emit(" ".join([text, *problems[:2], *said]), bool(problems))
 
         self.bench.run("clean", tr("Cleaning the log"), lambda: call.run, done)

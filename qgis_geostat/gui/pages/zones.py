@@ -33,7 +33,7 @@ from ..widgets import (
     project_rasters,
     text_label,
 )
-from .rates import export
+from .rates import add_terminal, export
 
 _ZONE_FILES: dict[Destination, str] = {
     zones.OUTPUT: "zones.gpkg",
@@ -78,6 +78,7 @@ class ZonesPage(Page):
         make.setObjectName("make_zones")
         rating.text("product", tr("Product"), tr("The name that the terminal will show."))
         rating.choice("rate_unit", tr("Unit"), tr("Unit of the rates"), RATE_LABELS)
+        add_terminal(rating)
         self._rates, self._edits = QFormLayout(), dict[str, NumberEdit]()
         self._export = button(
             bench,
@@ -135,7 +136,7 @@ class ZonesPage(Page):
             self._listed, self._edits = areas, {}
             while self._rates.rowCount():
                 self._rates.removeRow(0)
-            previous = self.findChild(QWidget, "rate_unit")
+            previous = self.findChild(QWidget, "terminal")
             for number, area in areas.items():
                 edit = self._edits[number] = explain(
                     NumberEdit(self.bench, partial(self._set_rate, number), tr("rate")),
