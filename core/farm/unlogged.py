@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 from shapely.geometry import MultiPolygon, Polygon
 from shapely.ops import unary_union
 
+from ..geometry.owners import owners
 from ..geometry.polygons import Shape, along_edges, polygon_parts
 from .harvested import closed, opened
 from .track import Track, typical
@@ -64,7 +65,8 @@ def farm_field(
     passes = _Passes(track, cut, swath)
     holes = [Polygon(ring) for part in polygon_parts(harvested) for ring in part.interiors]
     # A hole may hold harvested ground, as when a lone pass was logged inside the rounds.
-    obstacles = [hole.difference(harvested) for hole in holes if passes.steer_around(hole)]
+    avoided = (hole for hole in holes if not _is_driven_over(hole, track, swath))
+    obstacles = [hole.difference(harvested) for hole in avoided if passes.steer_around(hole)]
     enclosed = _without_holes(harvested)
     if boundary is None:
         whole = _without_holes(enclosed.union(passes.missed()))
@@ -81,6 +83,13 @@ def farm_field(
 
 def _without_holes(shape: Shape) -> Shape:
     return unary_union([Polygon(part.exterior) for part in polygon_parts(shape)])
+
+
+def _is_driven_over(hole: Shape, track: Track, swath: float) -> bool:
+    """A small one with the header lifted, as in a turn. A large one may be a waterway."""
+    if hole.area > _LEAST_GAP:
+        return False
+    return bool((owners([hole.buffer(-swath / 2)], track.xy) >= 0).any())
 
 
 def _reaches(harvested: Shape, part: Shape) -> bool:

@@ -58,7 +58,8 @@ def _parameter(setting: Setting[Any], name: str, label: str, optional: bool) -> 
         return QgsProcessingParameterBoolean(name, label, setting.default)
     if isinstance(setting, kinds.Options):
         labels, many = list(map(tr, setting.options.values())), isinstance(setting, kinds.Choices)
-        return QgsProcessingParameterEnum(name, label, labels, many, None if many else 0, many)
+        index = None if many else list(setting.options).index(setting.default)
+        return QgsProcessingParameterEnum(name, label, labels, many, index, many)
     if isinstance(setting, (kinds.Field, kinds.Fields)):
         many = isinstance(setting, kinds.Fields)
         return QgsProcessingParameterField(

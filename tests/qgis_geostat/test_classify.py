@@ -88,6 +88,8 @@ def test_maps_share_a_legend_through_a_scheme_or_through_their_values(cone, tmp_
     second = classes(low, SCHEME=tmp_path / "s.json")["OUTPUT"]
     assert legend(QgsVectorLayer(first)) == legend(second) and len(legend(second)) == 3
     assert column(second, "label").tolist() == ["Low", "Medium"]
+    typed = classes(low, SCHEME=tmp_path / "s.json", RAMP=0)["OUTPUT"]
+    assert legend(typed) == legend(classes(low, REVERSE=True, **NAMES)["OUTPUT"])
     pair = [classes(a, SHARED_WITH=[b], METHOD=2)["OUTPUT"] for a, b in ((cone, low), (low, cone))]
     assert legend(pair[0]) == legend(pair[1]) != legend(classes(cone, METHOD=2)["OUTPUT"])
 

@@ -3,7 +3,14 @@
 import numpy as np
 from driver import FOLDER, Driver
 from make_farm import yield_log
-from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsRectangle, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsGeometry,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+)
 
 user, project = Driver(), QgsProject.instance()
 
@@ -16,7 +23,10 @@ def open_log(name, east):
     user.page(7)
     user.through_file_dialog("open_log", FOLDER / name)
     user.settle()
-    return project.mapLayer(user.session.log_layer)
+    log = project.mapLayer(user.session.log_layer)
+    log.setCrs(QgsCoordinateReferenceSystem("EPSG:32722"))
+    user.settle()
+    return log
 
 
 def extent(identifier):
