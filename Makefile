@@ -3,7 +3,7 @@ PYPI_PYTHON := .venv/pypi/bin/python
 SHIPPED := __init__.py hosts.py i18n.py metadata.txt core toolbox api cli qgis_geostat resources
 
 # What may differ on Windows: files, integers, threads, encodings and LAPACK.
-ON_WINDOWS := tests/cli $(patsubst %,tests/api/test_%.py,functions harvest_logs raster_places rasters rates saving series table_places) \
+ON_WINDOWS := tests/cli $(patsubst %,tests/api/test_%.py,functions harvest_logs raster_places rasters rates recipes saving series table_places) \
 	$(patsubst %,tests/core/test_%.py,borders effects gstat_reference limits mapping patches portability published_fits \
 		simulation tables translation triangular variograms zones)
 

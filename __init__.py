@@ -14,11 +14,14 @@ from . import hosts, resources
 
 __version__ = resources.version()
 _MODULES = ("api", "cli", "hosts", "resources", "toolbox")
-_CLASSES = {
+_NAMES = {
     "GeostatError": ".core.errors",
     "GeostatWarning": ".core.errors",
     "KrigingRegressor": ".api.regressor",
+    "Outcome": ".api.updating",
     "Result": ".api.result",
+    "repeat": ".api.updating",
+    "update": ".api.updating",
 }
 
 
@@ -68,14 +71,14 @@ def _tools() -> dict[str, Any]:
 
 def __getattr__(name: str) -> Any:
     if name == "__all__":
-        return ["core", "sample_data", *_CLASSES, *_tools()]
+        return ["core", "sample_data", *_NAMES, *_tools()]
     if name == "core":
         return import_module(".core", __name__)
     # Others probe modules too: `from . import x` for x, and QGIS while it unloads a plugin.
     like_a_tool = name.isalpha() and name.islower() and name not in _MODULES
-    if name not in _CLASSES and not (like_a_tool and name in _tools()):
+    if name not in _NAMES and not (like_a_tool and name in _tools()):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = _CLASSES.get(name, ".api.functions")
+    module = _NAMES.get(name, ".api.functions")
     if module.startswith(".api") and not Path(__file__).with_name("api").is_dir():
         raise AttributeError(f"In QGIS, use processing.run. {name} comes with pip's qgis-geostat.")
     loaded = import_module(module, __name__)

@@ -92,7 +92,7 @@ def read_inputs(tool: Tool[Any], arguments: Mapping[str, Any], wanted: Collectio
             found = [_raster(value, key, setting) for key, value in _items(given[setting.name])]
             if not isinstance(given.get("INPUT"), Table):  # Then the rasters are the data.
                 stated = PythonHost.geodesy.describe(crs)
-                found = [r if r.crs.definition else replace(r, crs=stated) for r in found]
+                found = [raster.with_assumed_crs(stated) for raster in found]
             given[setting.name] = found
     return Inputs(tool, given, PythonHost(), wanted)
 
@@ -105,7 +105,7 @@ def _layer(setting: Features, given: Mapping[str, Any], main: bool) -> Table:
 
     def read(settings: TableSettings) -> Table:
         if isinstance(value, Result):
-            return value._table()
+            return value._as_layer()
         if not isinstance(value, str):
             name = "data" if main else setting.keyword
             return as_table(value, name, settings, PythonHost.geodesy)

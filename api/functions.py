@@ -9,9 +9,7 @@ from textwrap import dedent, fill
 from typing import Any, Callable
 
 from ..core.progress import silent
-from ..core.report.document import Recipe
 from ..core.storage.places import Place
-from ..i18n import tr
 from ..toolbox import settings as kinds
 from ..toolbox.outputs import Destination, LayerOutput
 from ..toolbox.settings import Setting
@@ -19,6 +17,7 @@ from ..toolbox.shared.samples import FIELD
 from ..toolbox.tool import Tool
 from ..toolbox.tools import TOOLS
 from .arguments import read_inputs, reading_settings
+from .calls import python_call
 from .result import Result, warn_of
 
 #: What each kind of setting takes; the first that fits holds.
@@ -59,7 +58,7 @@ def function_of(tool: Tool[Any]) -> Callable[..., Result]:
         places = {
             k: Place.of(v) for k, v in asked.items() if v and isinstance(v, (str, os.PathLike))
         }
-        result = Result._made(tool, inputs, places, _recipe(tool, settings, given), in_memory=True)
+        result = Result._made(tool, inputs, places, python_call, in_memory=True)
         progress(1.0)
         warn_of(result.remarks, stacklevel=3)
         return result
@@ -122,18 +121,3 @@ def _docstring(tool: Tool[Any], settings: Mapping[str, Setting[Any]]) -> str:
         + dedent(tool.example).strip(),
     ]
     return "\n\n".join(parts) + "\n"
-
-
-def _recipe(
-    tool: Tool[Any], settings: Mapping[str, Setting[Any]], given: Mapping[str, Any]
-) -> Recipe:
-    """Objects that cannot be written out stand in it under their keywords."""
-    rows, words = [], []
-    for key, value in given.items():
-        if key in settings:
-            value = os.fspath(value) if isinstance(value, os.PathLike) else value
-            items = value if isinstance(value, (list, tuple)) else [value]
-            plain = len(items) < 50 and all(isinstance(v, (str, int, float)) for v in items)
-            rows.append((tr(settings[key].label), str(value) if plain else type(value).__name__))
-            words.append(f"{key}={value!r}" if plain or value is None else f"{key}={key}")
-    return Recipe(rows, f"geostatistics.{tool.id}({', '.join(words)})")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,8 @@ from ..core.geometry.grid import Window
 from ..core.paths import gdal_name
 from ..core.rasters.files import Band, RasterFile, as_raster, choose_variable, split_variable
 from ..core.rasters.raster import Raster
+from ..core.storage.places import Place
+from ..core.storage.references import Reference
 from .raster_files import FAILURES
 
 
@@ -39,7 +42,9 @@ def open_raster(given: str, geodesy: Geodesy) -> Raster:
                 own = file.tags(1).get("NETCDF_VARNAME", name)
                 name = choose_variable(path, [own], variable)[0]
     with _opened(source, path) as file:
-        return as_raster(_described(file, source, path, geodesy), name, geodesy)
+        raster = as_raster(_described(file, source, path, geodesy), name, geodesy)
+    options = {"variable": variable} if variable else {}
+    return replace(raster, reference=Reference(place=Place(path), options=options))
 
 
 def _described(file: Any, source: str, path: Path, geodesy: Geodesy) -> RasterFile:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,15 @@ from ..core.errors import GeostatError, GeostatWarning, Note, distinct, require_
 from ..core.progress import Progress, silent
 from ..core.rasters.raster import Raster
 from ..core.rasters.voids import Voids
-from ..core.report.document import Picture, Recipe, Report, to_html
+from ..core.report.document import Picture, Repetition, Report, to_html
 from ..core.storage.formats import FORMATS
 from ..core.storage.places import Place
+from ..core.storage.references import Reference
 from ..core.templates import render_template
 from ..i18n import show, tr
 from ..toolbox.outputs import Destination, LayerOutput, RasterOutput
+from ..toolbox.recipes.recipe import Recipe
+from ..toolbox.recipes.recording import Command, listed_settings, recipe_of, with_saved_inputs
 from ..toolbox.saving.files import Files
 from ..toolbox.shared.samples import FIELD
 from ..toolbox.tool import Inputs, Tool
@@ -69,11 +73,14 @@ class Result:
     (True, 2)
     """
 
-    def __init__(self, tool: Tool[Any], inputs: Inputs, recipe: Recipe) -> None:
+    def __init__(self, tool: Tool[Any], inputs: Inputs, command: Command) -> None:
         results = tool.run(inputs)
         self._tool = tool
         self._results = results
-        self._recipe = recipe
+        self._command = command
+        self._recipe = recipe_of(tool, inputs)
+        #: The file of each output that has been saved, for the recipes of what is made from it.
+        self._saved: dict[str, Reference] = {}
         self._field = inputs[FIELD]
         self._sources = inputs.sources
         self._maps = {layer.output.key: layer for layer in results.maps}
@@ -98,16 +105,17 @@ class Result:
         tool: Tool[Any],
         inputs: Inputs,
         places: Mapping[str, Place],
-        recipe: Recipe,
+        command: Command,
         in_memory: bool,
+        earlier: Recipe | None = None,
     ) -> Result:
         """Run the tool and save its outputs. Unless they stay `in_memory`, tiles go straight there."""
         tables: dict[str, Table] = {}
-        with writing(tool, places, inputs.sources, tables) as files:
+        with writing(tool, places, inputs.sources, tables, earlier) as files:
             files.serve(inputs)
             if in_memory:
                 inputs.sink = None
-            result = cls(tool, inputs, recipe)
+            result = cls(tool, inputs, command)
             tables.update(result._tables)
             if not in_memory:
                 result._report(inputs.progress(0.92, 1))
@@ -267,7 +275,14 @@ class Result:
             (self.warnings if note.warning else self.notes).append(note.text)
 
     def _write(self, files: Files) -> None:
-        files.write(self._results, lambda: to_html(self._report(), self._recipe), silent)
+        recipe = with_saved_inputs(self._recipe)
+
+        def page() -> str:
+            settings = listed_settings(self._tool, recipe)
+            return to_html(self._report(), Repetition(settings, self._command(self._tool, recipe)))
+
+        for name, each in files.write(self._results, recipe, page, silent).outputs.items():
+            self._saved[name] = Reference(place=each.place, stamps=each.stamps)
         self._places = files.places
         self._remark(files.notes)
         if files.predictions:
@@ -290,6 +305,11 @@ class Result:
     def _table(self, name: str = "") -> Table:
         return self._tables[self._layer_name(name)]
 
+    def _as_layer(self) -> Table:
+        table = self._table()
+        saved = partial(self._saved.get, self._layer_name(""))
+        return replace(table, reference=Reference(aliases=table.aliases, saved=saved))
+
     def _raster(self) -> Raster:
         layer = self._map("")
         grid, values = layer.grid, layer.values.reshape(-1, *layer.values.shape[-2:])[0]
@@ -305,4 +325,5 @@ class Result:
             tags=self._results.about.tags,
             unit=self._results.about.unit,
             voids=Voids(marked=True),
+            reference=Reference(saved=partial(self._saved.get, layer.output.name)),
         )

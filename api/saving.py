@@ -9,6 +9,7 @@ from typing import Any
 from ..core.files import safe_name, staged_files
 from ..core.storage.places import Place
 from ..toolbox.outputs import Destination
+from ..toolbox.recipes.recipe import Recipe
 from ..toolbox.saving.files import Files
 from ..toolbox.tool import Sources, Tool
 from .table import Table
@@ -28,13 +29,17 @@ def file_name(tool: Tool[Any], output: Destination, field: str) -> str:
 
 @contextmanager
 def writing(
-    tool: Tool[Any], places: Mapping[str, Place], sources: Sources, tables: Mapping[str, Table]
+    tool: Tool[Any],
+    places: Mapping[str, Place],
+    sources: Sources,
+    tables: Mapping[str, Table],
+    earlier: Recipe | None = None,
 ) -> Iterator[Files]:
     """The files appear together if all goes well, and otherwise not at all.
 
     `tables` need to hold the run's layers only once they are written.
     """
     with staged_files() as staging:
-        files = Files(tool, places, sources, PythonWriter(tables), staging)
+        files = Files(tool, places, sources, PythonWriter(tables), staging, earlier)
         with closing(files):
             yield files

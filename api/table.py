@@ -19,6 +19,7 @@ from ..core.errors import Note
 from ..core.geometry.polygons import Polygons, read_polygons
 from ..core.progress import Progress
 from ..core.storage.places import Place
+from ..core.storage.references import Reference
 from ..toolbox.layer import centroid_note, ids_of, not_points, vertex_note
 from ..toolbox.results import CopiedLayer, NewLayer, free_names
 from .expressions import evaluate
@@ -45,6 +46,7 @@ class Table:
     index: Any = None
     aliases: Mapping[str, str] = dataclasses.field(default_factory=dict)
     place: Place | None = None
+    reference: Reference = Reference()
 
     @classmethod
     def of_text(cls, name: str, table: PointTable) -> Table:
@@ -85,7 +87,7 @@ class Table:
         )
 
     def with_column(self, name: str, values: np.ndarray) -> Table:
-        return replace(self, columns={**self.columns, name: values})
+        return replace(self, columns={**self.columns, name: values}, reference=Reference())
 
     def moved(self, geometry: np.ndarray, crs: Crs) -> Table:
         return replace(self, geometry=geometry, crs=crs)

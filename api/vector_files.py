@@ -16,6 +16,7 @@ from ..core.errors import warning
 from ..core.files import read_error, unzipped
 from ..core.paths import as_path, gdal_name
 from ..core.storage.places import Place
+from ..core.storage.references import Reference
 from ..core.tables.reader import TEXT_SUFFIXES, read_points, table_from_rows
 from ..core.tables.settings import TableSettings
 from ..core.tables.workbooks import SHEET_SUFFIXES, choose_layer
@@ -32,7 +33,9 @@ def read_table(
 ) -> Table:
     """`settings.crs` takes the place of the file's own."""
     table = _read_table(path, layer, settings, geodesy, polygons)
-    return replace(table, name=gdal_name(path.stem), place=Place(path, layer))
+    place = Place(path, layer)
+    reference = Reference(place=place, options=settings.stated)
+    return replace(table, name=gdal_name(path.stem), place=place, reference=reference)
 
 
 def _read_table(

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import argparse
+import os
+import re
+import shlex
 import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ..api.arguments import reading_settings
+from ..api.calls import arguments_of
 from ..i18n import tr
 from ..toolbox import settings as kinds
+from ..toolbox.recipes.recipe import Recipe
 from ..toolbox.settings import Setting
 from ..toolbox.tool import Tool
 
@@ -35,13 +40,26 @@ def flags_for(settings: Mapping[str, Any]) -> list[str]:
     for name, value in settings.items():
         if isinstance(value, bool):
             words.append(flag(name if value else f"no_{name}"))
-        elif isinstance(value, tuple):
+        elif isinstance(value, (list, tuple)):
             words += [flag(name), *map(str, value)]
         else:
             text = f"{value:.12g}" if isinstance(value, float) else str(value)
             # Or a number such as -1e+30 would be taken for a flag.
             words += [f"{flag(name)}={text}"] if text.startswith("-") else [flag(name), text]
     return words
+
+
+def joined(words: list[str]) -> str:
+    """As this system's shell takes them."""
+    if os.name != "nt":
+        return shlex.join(words)
+    return " ".join(word if re.fullmatch(r"[\w.:\\/-]+", word) else f'"{word}"' for word in words)
+
+
+def shell_command(tool: Tool[Any], recipe: Recipe) -> str:
+    """The command that repeats a run, into a folder of its own."""
+    flags = flags_for(arguments_of(tool, recipe))
+    return joined(["geostat", tool.id, *flags, "--out", "repeated"])
 
 
 def add_flags(parser: argparse.ArgumentParser, tool: Tool[Any]) -> None:

@@ -6,8 +6,6 @@ import argparse
 import io
 import json
 import os
-import re
-import shlex
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -18,14 +16,13 @@ from .. import resources
 from ..core.errors import GeostatError, out_of_memory
 from ..core.paths import gdal_name
 from ..core.progress import Progress, step
-from ..core.report.document import Recipe
 from ..i18n import set_language, tr
 from ..toolbox.tool import Tool
 from ..toolbox.tools import TOOLS
 from ..toolbox.tools.assumptions import DIAGNOSE
 from ..toolbox.tools.krige import KRIGE
-from . import runs
-from .flags import add_flags, flag, flags_for
+from . import runs, updating
+from .flags import add_flags, flags_for, joined
 
 COMMANDS: dict[str, Tool[Any]] = {
     "map": KRIGE,
@@ -46,7 +43,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     shape = "{percentage:3.0f}% |{bar}| {elapsed}"
     try:
         with tqdm(total=1000, bar_format=shape, disable=hidden) as bar:
-            found = _run(options, words, lambda done: bar.update(max(0, int(1000 * done) - bar.n)))
+
+            def progress(done: float) -> None:
+                bar.update(max(0, int(1000 * done) - bar.n))
+
+            if options.tool is None:
+                return updating.run(options, progress)
+            found = _run(options, progress)
     except KeyboardInterrupt:
         print(tr("Cancelled. Earlier files are unchanged."), file=sys.stderr)
         return 130
@@ -57,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return int(any("error" in said for said in found.values()))
 
 
-def _run(options: argparse.Namespace, words: list[str], progress: Progress) -> dict[str, Any]:
+def _run(options: argparse.Namespace, progress: Progress) -> dict[str, Any]:
     """The summary of each field. One that fails does not stop the others."""
     tool, found = options.tool, {}
     try:
@@ -67,10 +70,8 @@ def _run(options: argparse.Namespace, words: list[str], progress: Progress) -> d
         return {"": {"error": str(error)}}
     for index, (field, paths) in enumerate(plan.items()):
         arguments = {**given, "FIELD": field}
-        settings = [(flag(name), str(value)) for name, value in arguments.items() if value != ""]
-        recipe = Recipe(settings, _command(["geostat", *words]))
         try:
-            result = runs.run(tool, arguments, paths, recipe, step(progress, index, len(plan)))
+            result = runs.run(tool, arguments, paths, step(progress, index, len(plan)))
             found[field] = runs.summary(result)
         except (GeostatError, MemoryError) as error:
             cause = out_of_memory() if isinstance(error, MemoryError) else error
@@ -86,7 +87,7 @@ def _print(said: dict[str, Any], prefix: str, quiet: bool) -> None:
         text = prefix + remark["text"]
         if remark["remedy"]:
             text += " " + tr(
-                "To resolve it, add: {flags}", flags=_command(flags_for(remark["remedy"]))
+                "To resolve it, add: {flags}", flags=joined(flags_for(remark["remedy"]))
             )
         if remark["warning"]:
             print(tr("Warning: {message}", message=text), file=sys.stderr)
@@ -94,12 +95,6 @@ def _print(said: dict[str, Any], prefix: str, quiet: bool) -> None:
             print(text)
     for text in () if quiet else said["findings"]:
         print(prefix + text)
-
-
-def _command(words: list[str]) -> str:
-    if os.name != "nt":
-        return shlex.join(words)
-    return " ".join(word if re.fullmatch(r"[\w.:\\/-]+", word) else f'"{word}"' for word in words)
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -119,4 +114,5 @@ def make_parser() -> argparse.ArgumentParser:
         )
         add_flags(command, tool)
         command.set_defaults(tool=tool)
+    updating.add_commands(commands)
     return parser

@@ -11,12 +11,11 @@ from ..api.result import Result
 from ..api.saving import file_name
 from ..core.errors import GeostatError
 from ..core.progress import Progress
-from ..core.report.document import Recipe
 from ..core.storage.places import Place, require_apart
 from ..i18n import tr
 from ..toolbox.settings import Names, Numbers
 from ..toolbox.tool import HEIGHTS, Tool
-from .flags import flag
+from .flags import flag, shell_command
 
 
 def read_arguments(tool: Tool[Any], options: argparse.Namespace) -> dict[str, Any]:
@@ -75,13 +74,12 @@ def run(
     tool: Tool[Any],
     arguments: dict[str, Any],
     places: dict[str, Place],
-    recipe: Recipe,
     progress: Progress,
 ) -> Result:
     """Tiles go straight to their files, so a map may be larger than the memory."""
     inputs = read_inputs(tool, arguments, places)
     inputs.on_progress = progress
-    result = Result._made(tool, inputs, places, recipe, in_memory=False)
+    result = Result._made(tool, inputs, places, shell_command, in_memory=False)
     progress(1.0)
     return result
 

@@ -168,6 +168,20 @@ class Staging:
         """All that will be replaced: whole files, and single layers."""
         return [Place(path, name) for path in self._files for name in self._shared.get(path, [""])]
 
+    def staged(self, destination: Path) -> Path | None:
+        """The file that will become `destination`, if there is one."""
+        return self._files.get(_real(destination))
+
+    def files_for(self, destination: Path) -> tuple[Path, list[tuple[Path, Path]]]:
+        """Where it truly is; and for it and each file written with it, their final and present paths."""
+        target = _real(destination)
+        files = sorted(self._files[target].parent.iterdir())
+        return target, [(target.with_name(file.name), file) for file in files]
+
+    def shares(self, destination: Path) -> bool:
+        """Whether it is a GeoPackage that keeps its other layers."""
+        return _real(destination) in self._shared
+
     def write_text(self, destination: str | Path, text: str) -> None:
         # Under an ASCII locale, the accents of a path in it are raw bytes.
         self.write_bytes(destination, text.encode("utf-8", "surrogateescape"))

@@ -25,6 +25,7 @@ class Plugin:
         self._keeper: Any = None
         self._action: Any = None
         self.workbench: Any = None
+        self.results: Any = None
         # QGIS often names the language alone, and the decimal mark depends on the country.
         language, country = QgsApplication.locale(), QLocale().name()
         set_language(country if country.startswith(language) else language)
@@ -50,6 +51,10 @@ class Plugin:
         self.iface.addPluginToRasterMenu(tr("Geostatistics"), self._action)
         if self._obstacle:
             self.open_workbench()
+        else:
+            from .updating.menu import ResultMenu
+
+            self.results = ResultMenu(self.iface)
 
     def open_workbench(self) -> None:
         if self._obstacle:
@@ -64,11 +69,13 @@ class Plugin:
     def unload(self) -> None:
         if self.workbench is not None:
             self.workbench.shut_down()
+        if self.results is not None:
+            self.results.close()
         if self._action is not None:
             self.iface.removeToolBarIcon(self._action)
             self.iface.removePluginRasterMenu(tr("Geostatistics"), self._action)
             self._action.deleteLater()
-        self.workbench = self._action = None
+        self.workbench = self.results = self._action = None
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
             self._keeper.close()

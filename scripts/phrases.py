@@ -10,6 +10,7 @@ import source  # noqa: F401
 from geostatistics.toolbox.tools import TOOLS
 from geostatistics.toolbox.tools.assumptions import DIAGNOSE
 from geostatistics.toolbox.tools.map_book import MAP_BOOK
+from geostatistics.toolbox.tools.update import REPEAT, UPDATE
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -41,7 +42,7 @@ def phrases():
 
 def declared():
     """The titles, labels and help of the tools, which are not marked."""
-    for tool in (*TOOLS, DIAGNOSE, MAP_BOOK):
+    for tool in (*TOOLS, DIAGNOSE, MAP_BOOK, UPDATE, REPEAT):
         yield from (tool.title, *tool.help, *(output.label for output in tool.outputs))
         for setting in tool.settings:
             yield from (setting.label, setting.help)

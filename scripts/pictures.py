@@ -18,6 +18,7 @@ RUNS = (
     (TESTS / "how_tos.py", "en_US", ("soil_report", "covariates", "rainfall", "limit", "lake")),
     (TESTS / "client_job.py", "en_US", ("table_preview",)),
     (TESTS / "whole_season.py", "en_US", ("sampling", "stability", "rates")),
+    (TESTS / "updating.py", "en_US", ("stale",)),
 )
 
 if sys.argv[1:]:

@@ -8,8 +8,9 @@ from geostatistics.toolbox import outputs
 from geostatistics.toolbox import settings as kinds
 from geostatistics.toolbox.tools import TOOLS as EVERYWHERE
 from geostatistics.toolbox.tools.map_book import MAP_BOOK
+from geostatistics.toolbox.tools.update import REPEAT, UPDATE
 
-TOOLS = (*EVERYWHERE, MAP_BOOK)
+TOOLS = (*EVERYWHERE, MAP_BOOK, UPDATE, REPEAT)
 _HEAD = """# Every setting
 
 `make manual` writes this page from the tools' declarations. A name is that in Processing:
@@ -48,7 +49,9 @@ def row(tool, setting):
             f"{number} `{key}`" if key else f"{number} {label.lower()}"
             for number, (key, label) in enumerate(setting.options.items())
         )
-        default = 0 if isinstance(setting, kinds.Choice) else None
+        default = (
+            list(setting.options).index(default) if isinstance(setting, kinds.Choice) else None
+        )
     elif isinstance(setting, kinds.Features):
         takes = "points or polygons" if setting.areas else "points"
         takes = "polygons" if setting.polygons else takes

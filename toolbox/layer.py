@@ -16,6 +16,7 @@ from ..core.errors import GeostatError, Note
 from ..core.geometry.polygons import Polygons
 from ..core.progress import Progress
 from ..core.storage.places import Place
+from ..core.storage.references import Reference
 from ..i18n import tr
 
 
@@ -24,6 +25,8 @@ class Layer(Protocol):
     crs: Crs
     #: Where it was read from, if that is a file.
     place: Place | None
+    #: What it takes to open it again.
+    reference: Reference
 
     def fields(self) -> list[str]: ...
 

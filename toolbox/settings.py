@@ -204,6 +204,16 @@ class File(Text):
         return str(as_path(super().checked(value)))
 
 
+@dataclass(frozen=True, eq=False)
+class Paths(Setting[tuple[str, ...]]):
+    """Those of several files."""
+
+    default: tuple[str, ...] = ()
+
+    def checked(self, value: Any) -> tuple[str, ...]:
+        return tuple(map(str, listed(value)))
+
+
 class CrsCode(Text):
     """A coordinate reference system, as a code or well-known text."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,10 +14,11 @@ import numpy as np
 from ..core.data.crs import Crs, Geodesy
 from ..core.errors import GeostatError, Note, distinct
 from ..core.mapping.render import RasterSink
-from ..core.paths import as_path
+from ..core.paths import as_path, gdal_name
 from ..core.progress import Progress, silent, stage
 from ..core.report.document import Report
 from ..core.storage.places import Place
+from ..core.storage.references import Reference
 from ..i18n import phrase, tr
 from .layer import Layer
 from .outputs import Destination, Output, RasterOutput
@@ -142,6 +143,8 @@ class Inputs:
                 data.crs for data in (*self._rasters, *layers) if data and data.crs.definition
             ),
         )
+        #: By setting, with the files as they were when the run began.
+        self.references = {s.name: tuple(self._references(s, given)) for s in tool.settings}
         #: Hosts set these when the run starts. Without a sink, rasters stay in memory.
         self.on_progress: Progress = silent
         self.sink: RasterSink | None = None
@@ -182,6 +185,20 @@ class Inputs:
                 sorted({*map(int, self._values["EXCLUDE"]), *remedy["exclude"]})
             )
         return replace(note, remedy=remedy)
+
+    def _references(self, setting: Setting[Any], given: Mapping[str, Any]) -> Iterator[Reference]:
+        value = self[setting]
+        text = given.get(setting.name)
+        if isinstance(setting, (Features, PolygonLayers)):
+            for layer in filter(None, [value] if isinstance(setting, Features) else value):
+                yield replace(layer.reference, name=layer.name).stamped()
+        elif isinstance(setting, Rasters):
+            for raster in value:
+                yield replace(raster.reference, name=raster.name).stamped(tuple(raster.files))
+        elif isinstance(setting, (File, ModelFile)) and isinstance(text, str) and text:
+            place = Place.of(text)
+            if isinstance(setting, File) or os.path.isfile(place.path):
+                yield Reference(gdal_name(place.path.name), place).stamped()
 
     def _places(self, setting: Setting[Any], given: Mapping[str, Any]) -> list[Place]:
         value = self[setting]

@@ -13,6 +13,7 @@ from ...i18n import tr
 from ..data.crs import Crs
 from ..errors import GeostatError, Note
 from ..geometry.grid import Bounds, Grid, Window
+from ..storage.references import Reference
 from .stencils import Placing, Stencil
 from .voids import Voids
 
@@ -48,6 +49,8 @@ class Raster:
     voids: Voids = field(default_factory=Voids)
     #: The file's further bands of values.
     others: tuple[Raster, ...] = ()
+    #: What it takes to open it again.
+    reference: Reference = Reference()
 
     @property
     def void_notes(self) -> list[Note]:
@@ -63,6 +66,13 @@ class Raster:
             for number, band in enumerate(self.others, 2)
         )
         return [first, *others]
+
+    def with_assumed_crs(self, crs: Crs) -> Raster:
+        """It holds unless the raster has its own."""
+        if self.crs.definition or not crs.definition:
+            return self
+        options = {**self.reference.options, "assumed_crs": crs.definition}
+        return replace(self, crs=crs, reference=replace(self.reference, options=options))
 
     @property
     def whole(self) -> Window:

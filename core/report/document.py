@@ -68,8 +68,8 @@ class Report:
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """The settings of a run, and the call that repeats it."""
+class Repetition:
+    """What a page says of its run's recipe: the settings, and the call that repeats it."""
 
     settings: Sequence[tuple[str, str]] = ()
     command: str = ""
@@ -80,7 +80,7 @@ def facts(rows: Iterable[tuple[str, object]], caption: str = "") -> Table:
     return Table((), [row for row in rows if row[1] is not None], caption)
 
 
-def to_html(report: Report, recipe: Recipe = Recipe()) -> str:
+def to_html(report: Report, recipe: Repetition = Repetition()) -> str:
     """One self-contained page."""
     report = _without_blanks(report)
     return render_template(

@@ -10,7 +10,7 @@ from pathlib import Path
 LAYER_KINDS = ("features", "attributes", "aspatial")
 _HEADER = b"SQLite format 3\0"
 #: Seconds to wait for another program to finish its own writing.
-_PATIENCE = 20.0
+PATIENCE = 20.0
 _OWN_TABLES = ("gpkg_", "gpkgext_", "rtree_", "sqlite_")
 
 
@@ -27,7 +27,7 @@ def contents(path: Path) -> dict[str, str]:
     if not is_database:
         return {}
     try:
-        with closing(sqlite3.connect(path, _PATIENCE)) as database:
+        with closing(sqlite3.connect(path, PATIENCE)) as database:
             listed = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
             tables = [name for (name,) in listed]
             found = {name: "table" for name in tables if not name.startswith(_OWN_TABLES)}
@@ -57,7 +57,7 @@ def is_indexed(path: Path, layer: str) -> bool:
 
 def copy(source: Path, target: Path) -> None:
     """In one transaction, which programs that have either file open will respect."""
-    deadline = time.monotonic() + _PATIENCE
+    deadline = time.monotonic() + PATIENCE
 
     def wait(status: int, *_: int) -> None:
         if status in (5, 6) and time.monotonic() > deadline:  # SQLite's “busy” and “locked”.

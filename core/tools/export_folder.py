@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from itertools import chain, count
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from shapely.geometry import box
@@ -24,6 +25,8 @@ from ..tables.cells import to_csv
 from .prescription import Export, Prescription
 
 SHAPEFILE, TASK_FOLDER, CONTENTS, FORMAT = "prescription.shp", "TASKDATA", "export.json", 1
+#: The key of the runs' recipes in the list of contents.
+RECIPES = "recipes"
 _COLUMNS = (
     "field", "product", "shapefile", "area_ha", "rate_unit", "amount_unit",
     "total", "uniform_rate", "uniform_total", "cost", "uniform_cost",
@@ -40,20 +43,24 @@ class Placed:
     notes: list[Note]
 
 
-def place_export(export: Export, folder: Path) -> Placed:
+def place_export(export: Export, folder: Path, again: bool = False) -> Placed:
+    """With `again`, it takes the place of the tasks of the same names, even if their ground has changed."""
     notes: list[Note] = []
     inner = TERMINALS[export.terminal].folder
     # A terminal looks in one folder only, so all its prescriptions must go there.
-    if export.add or (inner and _is_ours(folder)):
+    if export.add or again or (inner and _is_ours(folder)):
         tasks = _earlier_tasks(folder)
     else:
         folder, tasks = _free_folder(export, folder, notes), []
+    recipes = _contents(folder).get(RECIPES, []) if tasks else []
     files, shapefiles = {}, {}
     alone = len(export.fields) == 1 and not (export.add or inner)
     others = [path.name for path in (folder / inner).glob("*")] if inner else []
     for field in export.fields:
         task = field.task
-        twin = next((t for t in tasks if t.names == task.names and t.same_field(task)), None)
+        named = [each for each in tasks if each.names == task.names]
+        twins = [each for each in named if each.same_field(task)]
+        twin = next(iter(twins or (named if again and len(named) == 1 else ())), None)
         if twin is None:
             name = (
                 SHAPEFILE
@@ -66,7 +73,7 @@ def place_export(export: Export, folder: Path) -> Placed:
             task = tasks[tasks.index(twin)] = replace(
                 task, number=twin.number, shapefile=twin.shapefile
             )
-            notes.append(_replaced(folder))
+            notes += [] if again else [_replaced(folder)]
         files[folder / TASK_FOLDER / f"{task.grid_file}.bin"] = field.grid
         shapefiles[folder / inner / task.shapefile] = field
         if twin is not None:
@@ -75,7 +82,7 @@ def place_export(export: Export, folder: Path) -> Placed:
             shapefiles.update({path: field for path in copies if path.exists()})
     data = files[folder / TASK_FOLDER / TASK_FILE] = task_data(tasks)
     contents = {"format": FORMAT, "checksum": _checksum(data), "tasks": list(map(asdict, tasks))}
-    files[folder / CONTENTS] = json.dumps(contents).encode()
+    files[folder / CONTENTS] = json.dumps({**contents, RECIPES: recipes}).encode()
     files[folder / "summary.csv"] = to_csv([_COLUMNS, *map(_row, tasks)]).encode()
     if len(tasks) > len(export.fields):
         listed = "; ".join(_title(task.names) for task in tasks)
@@ -83,6 +90,22 @@ def place_export(export: Export, folder: Path) -> Placed:
             Note(tr("The export now holds: {tasks}.", tasks=listed), kind="export_contents")
         )
     return Placed(folder, files, shapefiles, notes)
+
+
+def with_recipe(contents: bytes, recipe: dict[str, Any]) -> bytes:
+    """The list of contents with this one, and without those of the runs whose files it replaced."""
+
+    def files(each: dict[str, Any]) -> set[str]:
+        folders = (output for output in each["outputs"].values() if output.get("folder"))
+        return {file["path"] for output in folders for file in output.get("files", ())}
+
+    data = json.loads(contents)
+    kept = [each for each in data.get(RECIPES, ()) if not files(each) <= files(recipe)]
+    return json.dumps({**data, RECIPES: [*kept, recipe]}).encode()
+
+
+def _contents(folder: Path) -> Any:
+    return json.loads((folder / CONTENTS).read_text(encoding="utf-8"))
 
 
 def _row(task: Task) -> tuple[object, ...]:
@@ -115,7 +138,7 @@ def _earlier_tasks(folder: Path) -> list[Task]:
     if not _taken(folder):
         return []
     try:
-        contents = json.loads((folder / CONTENTS).read_text(encoding="utf-8"))
+        contents = _contents(folder)
         data = (folder / TASK_FOLDER / TASK_FILE).read_bytes()
         if contents["format"] != FORMAT or contents["checksum"] != _checksum(data):
             raise ValueError(CONTENTS)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import Qgis, QgsField
+from qgis.core import Qgis, QgsField, QgsMapLayer
 from qgis.PyQt import QtCore
 
 _TYPES = {float: ("Double", "Double"), int: ("LongLong", "LongLong"), str: ("QString", "String")}
@@ -22,3 +22,11 @@ def plain_value(value: Any) -> Any:
     if isinstance(value, QtCore.QVariant):
         return None if value.isNull() else value.value()
     return value
+
+
+#: Vector and raster, which QGIS 3.30 moved.
+LAYER_TYPES = (
+    (Qgis.LayerType.Vector, Qgis.LayerType.Raster)
+    if hasattr(Qgis, "LayerType")
+    else (QgsMapLayer.LayerType.VectorLayer, QgsMapLayer.LayerType.RasterLayer)
+)

@@ -30,17 +30,17 @@ class LoadedFiles:
     """The layers of each file, at the start of a run."""
 
     def __init__(self, context: QgsProcessingContext) -> None:
-        self._project = context.project() or QgsProject.instance()
+        self.project = context.project() or QgsProject.instance()
         #: By file, each layer's id and its name in the file.
         self._ids: dict[str, dict[str, str]] = {}
         self._in_reach = self.on_own_thread()
-        for layer in self._project.mapLayers().values():
+        for layer in self.project.mapLayers().values():
             place = place_of_layer(layer) if layer.providerType() in ("gdal", "ogr") else None
             if place is not None:
                 self._ids.setdefault(resolved_key(place.path), {})[layer.id()] = place.layer
 
     def on_own_thread(self) -> bool:
-        return bool(QThread.currentThread() == self._project.thread())
+        return bool(QThread.currentThread() == self.project.thread())
 
     def holds(self, path: str | Path) -> bool:
         return resolved_key(path) in self._ids
@@ -51,7 +51,7 @@ class LoadedFiles:
         ids = [
             key for key, name in named.items() if place.layer.casefold() in ("", name.casefold())
         ]
-        return [layer for layer in map(self._project.mapLayer, ids) if layer is not None]
+        return [layer for layer in map(self.project.mapLayer, ids) if layer is not None]
 
     def require_free(self, path: str | Path) -> None:
         """Refuse a file whose layers cannot let go of it."""

@@ -29,8 +29,10 @@ from qgis.PyQt.QtCore import QDateTime, Qt, QTimer, QTimeZone
 
 from ...core.files import staged_files
 from ...core.report.about import About
+from ...core.storage.places import Place
 from ...i18n import tr
 from ..bindings.geodesy import from_qgis
+from .own_style import give_style, renew_style
 from .styles import Style
 
 #: The name that a layer was given here, to tell it from one that the user chose.
@@ -50,6 +52,10 @@ class Presented:
     visible: bool = True
     about: About = About()
     aliases: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def place(self) -> Place:
+        return Place.of(self.path)
 
 
 class Presenter(QgsProcessingLayerPostProcessorInterface):
@@ -101,7 +107,19 @@ def refresh(layer: QgsMapLayer, output: Presented, feedback: QgsProcessingFeedba
     layer.triggerRepaint()
 
 
-def dress(layer: QgsMapLayer, output: Presented) -> None:
+def renew(layer: QgsMapLayer, output: Presented, feedback: QgsProcessingFeedback | None) -> None:
+    """After an update. The layer keeps its name, and whatever style the user gave it."""
+    try_styling(partial(dress, layer, output, renew_style), feedback)
+    layer.emitStyleChanged()
+    layer.legend().itemsChanged.emit()
+    layer.triggerRepaint()
+
+
+def dress(
+    layer: QgsMapLayer,
+    output: Presented,
+    styling: Callable[[QgsMapLayer, Style], None] = give_style,
+) -> None:
     """All of a result that its file does not hold."""
     layer.setCustomProperty(_ABOUT, json.dumps(replace(output.about, model="").tags))
     if layer.crs().isValid() and not from_qgis(layer.crs()).definition:
@@ -116,7 +134,7 @@ def dress(layer: QgsMapLayer, output: Presented) -> None:
             start, end = (QDateTime(t.date(), t.time(), QTimeZone.utc()) for t in (start, end))
         layer.temporalProperties().setFixedTemporalRange(QgsDateTimeRange(start, end.addSecs(-1)))
         layer.temporalProperties().setIsActive(True)
-    output.style(layer)
+    styling(layer, output.style)
 
 
 def open_result(output: Presented) -> QgsMapLayer:

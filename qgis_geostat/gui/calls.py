@@ -10,7 +10,6 @@ from typing import Any, Generic, TypeVar
 from qgis.core import (
     QgsApplication,
     QgsProcessingContext,
-    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProject,
 )
@@ -22,12 +21,11 @@ from ...core.tables.settings import TableSettings
 from ...i18n import tr
 from ...toolbox.outputs import Destination
 from ...toolbox.results import Results
-from ...toolbox.settings import Choice, Features, Names, Numbers, PolygonLayers, Rasters, Setting
+from ...toolbox.settings import Features, PolygonLayers, Rasters, Setting
 from ...toolbox.tool import Inputs, Tool
 from ..bindings.geodesy import QgisGeodesy
 from ..processing.outputs import Outputs
 from ..processing.parameters import Parameters
-from ..processing.recipe import recipe
 from ..reading.host import QgisHost
 from ..reading.rasters import open_raster
 from ..reading.snapshots import frozen_layer
@@ -67,13 +65,8 @@ class Call(Generic[T]):
     def __init__(
         self, tool: Tool[T], settings: Settings, files: Mapping[Destination, Path] | None = None
     ) -> None:
-        project, context, live = (
-            QgsProject.instance(),
-            QgsProcessingContext(),
-            QgsProcessingContext(),
-        )
-        context.setTransformContext(project.transformContext())
-        live.setProject(project)
+        context = QgsProcessingContext()
+        context.setTransformContext(QgsProject.instance().transformContext())
         paths = {output.name: str(path) for output, path in (files or {}).items()}
         given = {s: value for s, value in settings.items() if value not in (None, "", (), [])}
         frozen = {setting.name: _frozen(setting, value) for setting, value in given.items()}
@@ -81,8 +74,6 @@ class Call(Generic[T]):
         algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"geostat:{tool.id}")
         feedback = QgsProcessingFeedback(False)
         self._parameters = Parameters(algorithm, paths, context, feedback)
-        script = {setting.name: _scripted(setting, value) for setting, value in given.items()}
-        self.recipe = recipe(Parameters(algorithm, {**script, **paths}, live, feedback))
 
     def compute(self, progress: Progress) -> T:
         """Core's result, with nothing written."""
@@ -93,7 +84,7 @@ class Call(Generic[T]):
         """Results that are `ready` are only written."""
         tool = self.tool if ready is None else replace(self.tool, function=lambda _: ready)
         outputs = Outputs(tool, self._parameters)
-        outputs.run(self.inputs, progress, self.recipe)
+        outputs.run(self.inputs, progress)
         return outputs
 
 
@@ -113,25 +104,6 @@ def _frozen(setting: Setting[Any], value: Any) -> object:
     if isinstance(setting, Rasters):
         return [open_raster(_layer(identifier)) for identifier in value]
     return value
-
-
-def _scripted(setting: Setting[Any], value: Any) -> object:
-    """As `processing.run` takes it, for the call that repeats the run."""
-    if isinstance(value, TableFile):
-        return value.path
-    if isinstance(value, Glimpse):
-        return _scripted(setting, value.whole)
-    if isinstance(value, Selection):
-        return QgsProcessingFeatureSourceDefinition(value.layer, True)
-    if isinstance(setting, Choice):
-        return list(setting.options).index(value)
-    if isinstance(setting, Numbers):
-        return " ".join(map(repr, value))
-    if isinstance(setting, Names):
-        return "; ".join(value)
-    if isinstance(setting, Rasters) and not setting.several:
-        return value[0]
-    return list(value) if isinstance(value, tuple) else value
 
 
 def _layer(identifier: str) -> Any:

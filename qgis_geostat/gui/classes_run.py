@@ -16,11 +16,11 @@ from ...i18n import tr
 from ...toolbox.outputs import Destination
 from ...toolbox.shared import maps, predictor
 from ...toolbox.tools import classify as tool
+from ..display.loading import load_into
 from ..display.presenting import BOUNDARY, about_of
 from ..processing.outputs import Outputs
 from .bench import Bench
 from .calls import Call, Settings
-from .results import load_into
 
 
 def classify_maps(bench: Bench, said: str = "", worrying: bool = False) -> None:

@@ -19,14 +19,14 @@ from ...i18n import tr
 from ...toolbox.looks import Stretched
 from ...toolbox.outputs import OUTPUT_MODEL, REPORT, Destination
 from ...toolbox.shared.maps import ERROR, EXTRAPOLATION, PREDICTION, SAMPLES
+from ..display.loading import load_group
 from ..display.presenting import BOUNDARY, save_style, try_styling
 from ..display.styles import style_of
 from ..processing.outputs import Outputs
-from ..project.folders import new_folder, stored, stored_command
+from ..project.folders import new_folder, stored
 from .bench import Bench
 from .calls import Call
 from .classes_run import classify_maps
-from .results import load_group
 from .same_ground import left_behind
 from .series_run import SUMMARY, run_series
 from .session_settings import lost_samples, map_call
@@ -63,7 +63,6 @@ def make_map(bench: Bench) -> None:
         calls[stem] = map_call(
             session, field, {o: folder / (stem + end) for o, end in endings.items()}
         )
-    command = "\n".join(call.recipe.command for call in calls.values())
     lost = [
         warning(text, "left_out_not_found")
         for field in fields
@@ -74,7 +73,7 @@ def make_map(bench: Bench) -> None:
         if len(calls) == 1:
             done = [call.run(progress) for call in calls.values()]
             return done, lost, done[0].values[REPORT.name]
-        series, done = run_series(calls, folder, command, progress)
+        series, done = run_series(calls, folder, progress)
         if session.shared_legend:
             _share_scale(done, ramp_name(session.ramp, session.reverse))
         return done, series.notes + lost, str(folder / SUMMARY)
@@ -84,7 +83,7 @@ def make_map(bench: Bench) -> None:
         rasters = tuple(
             reversed([_load(each, session.layer, session.boundary) for each in reversed(done)])
         )
-        run = {"report": stored(report), "command": stored_command(command)}
+        run = {"report": stored(report)}
         mapped = replace(bench.session, layer=session.layer, last_maps=(), last_map={})
         dropped, said = left_behind(mapped)
         latest = {"last_map": {"layer": rasters[0]}, "last_maps": rasters, "printed": rasters}

@@ -25,7 +25,13 @@ from ...core.errors import GeostatError
 from ...core.files import read_error, staged_files, write_error
 from ...core.progress import Progress, silent
 from ...core.report.document import Report, png_size, to_html
+from ...core.storage.places import Place
 from ...i18n import tr
+from ...toolbox.recipes.replay import tool_of
+from ...toolbox.recipes.shelf import Shelf
+from ..processing.scripted import processing_call
+from ..project.folders import resolved, resolved_command
+from ..project.session import Session
 from .bench import Bench
 
 #: The width at which the page shows a full figure.
@@ -50,6 +56,18 @@ def open_file(path: str) -> None:
         raise GeostatError(
             tr("No program could open “{path}”. Open it from your file manager.", path=path)
         )
+
+
+def latest_call(session: Session) -> str:
+    """The calls that repeat the latest run, from the recipe of its report or those of its series."""
+    if "command" in session.last_run:
+        return resolved_command(session.last_run["command"])
+    report = Path(resolved(session.last_run["report"]))
+    shelf = Shelf()
+    recipes = shelf.makers(Place(report)) or shelf.required(Place(report.parent))
+    return "\n".join(
+        processing_call(tool_of(each), each) for each in recipes if each.tool == recipes[0].tool
+    )
 
 
 def show_report(bench: Bench, build: Callable[[], Report]) -> None:

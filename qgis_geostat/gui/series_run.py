@@ -11,12 +11,13 @@ from ...core.files import staged_files
 from ...core.mapping.scale import round_scale
 from ...core.progress import Progress, stage, step
 from ...core.report.about import About
-from ...core.report.document import Recipe, to_html
+from ...core.report.document import Repetition, to_html
 from ...core.report.series import series_report, series_table, with_details
 from ...core.tools.krige import MapResult
 from ...core.tools.map_series import Key, Series, SeriesMap, map_series
 from ...i18n import tr
 from ...toolbox.looks import Stretched
+from ...toolbox.recipes.replay import tool_of
 from ...toolbox.results import MapLayer, Results
 from ...toolbox.shared.job import Job
 from ...toolbox.shared.maps import ERROR, PREDICTION
@@ -24,13 +25,14 @@ from ...toolbox.shared.samples import FIELD
 from ...toolbox.tools import cokrige, krige
 from ...toolbox.tools.map_series import field_scales
 from ..processing.outputs import Outputs
+from ..processing.scripted import processing_call
 from .calls import Call
 
 SUMMARY = "summary.html"
 
 
 def run_series(
-    calls: Mapping[str, Call[MapResult]], folder: Path, command: str, progress: Progress
+    calls: Mapping[str, Call[MapResult]], folder: Path, progress: Progress
 ) -> tuple[Series, list[Outputs[MapResult]]]:
     """Each map also gets the files of a single run."""
     by_key = {(call.inputs[FIELD], ""): call for call in calls.values()}
@@ -49,8 +51,9 @@ def run_series(
         done.append(by_key[key].run(writing, results))
     report = series_report(series, field_scales(series), next(iter(surveys.values())).settings.ramp)
     report = with_details(report, [each.document for each in done if each.document])
+    command = "\n".join(processing_call(tool_of(each.recipe), each.recipe) for each in done)
     with staged_files() as staging:
-        staging.write_text(folder / SUMMARY, to_html(report, Recipe((), command)))
+        staging.write_text(folder / SUMMARY, to_html(report, Repetition((), command)))
         staging.write_text(folder / "summary.csv", series_table(series))
     return series, done
 

@@ -26,6 +26,7 @@ from ...i18n import decimal_mark, tr
 from ...toolbox.settings import Setting
 from ...toolbox.tools import import_table as tool
 from ..bindings.geodesy import from_qgis
+from ..display.loading import load_into
 from ..processing.outputs import Outputs
 from ..project.folders import new_folder
 from ..reading.world import countries_around
@@ -33,7 +34,6 @@ from .bench import Bench
 from .calls import Call, Settings, TableFile
 from .page import Grid, column, row, side_panel
 from .plot import Plot
-from .results import load_into
 from .widgets import button, explain, options_box, text_label
 
 _SHOWN_ROWS = 50

@@ -10,7 +10,7 @@ from ...i18n import tr
 from ...toolbox.outputs import REPORT, Destination
 from ...toolbox.tool import Tool
 from ..processing.outputs import Outputs
-from ..project.folders import new_folder, stored, stored_command
+from ..project.folders import new_folder, stored
 from .bench import Bench
 from .calls import Call, Settings
 
@@ -33,10 +33,7 @@ def run_tool(
     call = Call(tool, settings, paths)
 
     def done(outputs: Outputs[T]) -> None:
-        run = {
-            "report": stored(outputs.values[REPORT.name]),
-            "command": stored_command(call.recipe.command),
-        }
+        run = {"report": stored(outputs.values[REPORT.name])}
         bench.update(last_run=run, **show(outputs))
         problems = [note.text for note in (*outputs.results.notes, *outputs.notes) if note.warning]
         said = list(outputs.document.findings[:1]) if outputs.document else []

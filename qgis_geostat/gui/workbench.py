@@ -23,7 +23,7 @@ from qgis.PyQt.QtWidgets import (
 from ... import resources
 from ...i18n import tr
 from ..manual import workbench_page
-from ..project.folders import resolved, resolved_command
+from ..project.folders import resolved
 from ..project.session import KEY, SCOPE
 from .banner import Banner
 from .bench import Bench
@@ -38,7 +38,7 @@ from .pages.validation import ValidationPage
 from .pages.variogram import VariogramPage
 from .pages.yield_log import YieldLogPage
 from .pages.zones import ZonesPage
-from .reports import export_pdf, open_file
+from .reports import export_pdf, latest_call, open_file
 from .widgets import button
 
 PAGES = (
@@ -188,7 +188,7 @@ class Workbench(QMainWindow):
         open_file(str(workbench_page(self.tabs.currentWidget().topic())))
 
     def _copy(self) -> None:
-        QApplication.clipboard().setText(resolved_command(self.bench.session.last_run["command"]))
+        QApplication.clipboard().setText(latest_call(self.bench.session))
         self.banner.say(tr("Copied. Paste it into the Python console."), False)
 
     def _export(self) -> None:

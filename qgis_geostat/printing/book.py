@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,9 @@ from qgis.core import (
     QgsExpression,
     QgsFeedback,
     QgsLayoutExporter,
+    QgsLayoutItem,
     QgsLayoutItemLabel,
+    QgsLayoutItemLegend,
     QgsLayoutItemMap,
     QgsLayoutObject,
     QgsLayoutRenderContext,
@@ -28,7 +31,7 @@ from qgis.core import (
 from ...core.data.points import find_field
 from ...core.errors import Cancelled, GeostatError
 from ...core.farm.stack import hectares
-from ...core.files import staged_files, write_error
+from ...core.files import Staging, staged_files, write_error
 from ...core.progress import Progress, silent
 from ...i18n import show, tr
 from ..bindings.compat import plain_value
@@ -41,6 +44,25 @@ from .tables import Grid, area_grid
 from .template import add_template_page
 
 _IN_SUMMARY, _DPI = 12, 200
+#: Which part of a book an item is, and of a label the text that it was given here.
+PART, WRITTEN = "geostatistics/part", "geostatistics/written"
+_CONTENTS = "geostatistics/contents"
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a book was made of, which its layout keeps. Layers go by their ids."""
+
+    layers: Sequence[str] = ()
+    paper: str = "a4"
+    has_summary: bool = False
+    polygons: str = ""
+    field: str = ""
+
+    @classmethod
+    def of(cls, layout: QgsPrintLayout) -> Contents:
+        """It has no layers if the layout is no book of ours."""
+        return cls(**json.loads(layout.customProperty(_CONTENTS, "{}")))
 
 
 class Book:
@@ -57,6 +79,20 @@ class Book:
         self._pages: list[Page] = []
         self.notes: list[str] = []
         self.page_count = 0
+        self._contents = Contents([sheet.layer.id() for sheet in sheets], design.paper)
+        self._named: set[Any] = set()
+
+    @classmethod
+    def like(cls, project: QgsProject, sheets: Sequence[Sheet], contents: Contents) -> Book:
+        """With the parts of an earlier one, as they would be now."""
+        book = cls(project, sheets, Design(contents.paper))
+        if contents.has_summary:
+            book.add_summary()
+        book.add_maps()
+        polygons = project.mapLayer(contents.polygons)
+        if polygons is not None:
+            book.add_atlas(polygons, contents.field)
+        return book
 
     def add_summary(self, title: str = "") -> None:
         title, rows = title or tr("Map book"), []
@@ -90,6 +126,7 @@ class Book:
             box = page.from_top(table.height(width, points))
             page.place(table.frame(self.layout, width, points), "summary", box)
             self._pages.append(page)
+            self._name_parts(f"summary {start}", has_summary=True)
             self.page_count += 1
 
     def add_maps(self, progress: Progress = silent) -> None:
@@ -97,6 +134,7 @@ class Book:
             progress(index / len(self.sheets))
             table = area_grid(classes, _heading(sheet), classes.areas()) if classes.labels else None
             self._pages.append(self._add_page(self.layout, self._design, sheet, table)[0])
+            self._name_parts(sheet.layer.id())
             self.page_count += 1
 
     def add_atlas(self, polygons: QgsVectorLayer, field: str = "") -> None:
@@ -127,11 +165,11 @@ class Book:
             amounts = amounts_by_page(sheet, classes, {i: shapes[i] for i in met})
             note = max(amounts.values(), key=len, default=sheet.about.note)
             measured = replace(sheet, about=replace(sheet.about, note=note))
-            earlier = set(self.layout.items())
             page, frames = self._add_page(self.layout, self._design, measured, table, longest)
-            for item in set(self.layout.items()) - earlier if amounts and note else ():
+            for item in set(self.layout.items()) - self._named if amounts and note else ():
                 if isinstance(item, QgsLayoutItemLabel):
                     item.setText(item.text().replace(note, _by_page(amounts)))
+            self._name_parts(f"atlas {sheet.layer.id()}", polygons=polygons.id(), field=field)
             for frame in frames:
                 _follow_atlas(frame)
             _skip_when(page, f"@atlas_featureid NOT IN ({', '.join(map(str, met))})")
@@ -159,6 +197,19 @@ class Book:
         atlas.setFilterExpression(f"$id IN ({', '.join(map(str, sorted(printed)))})")
         atlas.setEnabled(True)
 
+    def _name_parts(self, page: str, **contents: Any) -> None:
+        """Those of the latest page, so that an update can find them again."""
+        self._contents = replace(self._contents, **contents)
+        self.layout.setCustomProperty(_CONTENTS, json.dumps(vars(self._contents)))
+        for item in set(self.layout.items()) - self._named:
+            self._named.add(item)
+            if isinstance(item, QgsLayoutItem) and (
+                item.id() or isinstance(item, QgsLayoutItemLegend)
+            ):
+                item.setCustomProperty(PART, f"{page}/{item.id().strip().lower()}")
+            if isinstance(item, QgsLayoutItemLabel):
+                item.setCustomProperty(WRITTEN, item.text())
+
     @property
     def layers(self) -> list[QgsMapLayer]:
         polygons = [self.layout.atlas().coverageLayer()] if self.layout.atlas().enabled() else []
@@ -166,33 +217,39 @@ class Book:
 
 
 def export_book(book: Book, path: Path, progress: Progress = silent) -> None:
+    """As a PDF."""
+    with staged_files() as staging:
+        write_book(book, path, staging, progress)
+
+
+def write_book(book: Book, path: Path, staging: Staging, progress: Progress) -> None:
+    """Among these staged files."""
     settings, atlas = QgsLayoutExporter.PdfExportSettings(), book.layout.atlas()
     # Qt's default of JPEG would blur the edges of classes.
     settings.flags |= QgsLayoutRenderContext.Flag.FlagLosslessImageRendering
     settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText  # So that it can be searched.
     settings.dpi, settings.appendGeoreference, settings.exportMetadata = _DPI, False, False
     progress(0)
-    with staged_files() as staging:
-        staged = staging.path(path)
-        if atlas.enabled():
-            feedback, stopped = QgsFeedback(), []
+    staged = staging.path(path)
+    if atlas.enabled():
+        feedback, stopped = QgsFeedback(), []
 
-            def report(percent: float) -> None:
-                try:
-                    progress(percent / 100)
-                except Cancelled as error:  # It cannot pass through QGIS's own code.
-                    stopped.append(error)
-                    feedback.cancel()
+        def report(percent: float) -> None:
+            try:
+                progress(percent / 100)
+            except Cancelled as error:  # It cannot pass through QGIS's own code.
+                stopped.append(error)
+                feedback.cancel()
 
-            feedback.progressChanged.connect(report)
-            outcome = QgsLayoutExporter.exportToPdf(atlas, str(staged), settings, feedback)[0]
-            if stopped:
-                raise stopped[0]
-        else:
-            outcome = QgsLayoutExporter(book.layout).exportToPdf(str(staged), settings)
-        done = outcome == QgsLayoutExporter.ExportResult.Success and staged.exists()
-        if not done or b"%%EOF" not in staged.read_bytes()[-16:]:
-            raise write_error(path, tr("the file is incomplete"))
+        feedback.progressChanged.connect(report)
+        outcome = QgsLayoutExporter.exportToPdf(atlas, str(staged), settings, feedback)[0]
+        if stopped:
+            raise stopped[0]
+    else:
+        outcome = QgsLayoutExporter(book.layout).exportToPdf(str(staged), settings)
+    done = outcome == QgsLayoutExporter.ExportResult.Success and staged.exists()
+    if not done or b"%%EOF" not in staged.read_bytes()[-16:]:
+        raise write_error(path, tr("the file is incomplete"))
 
 
 def keep_layout(book: Book) -> bool:

@@ -158,14 +158,19 @@ def fill_legend(
     for layer, name in entries:
         node = root.addLayer(layer)
         node.setCustomProperty("legend/title-label", literal(name))
-        count = len(legend.model().layerOriginalLegendNodes(node))
         if not name:
             QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
-        if isinstance(layer, QgsRasterLayer) and count > 1:  # The first names the band.
-            QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(1, count)))
-            if count == 2:  # A colour ramp, which would be as small as a symbol.
-                QgsMapLayerLegendUtils.setLegendNodeSymbolSize(node, 1, QSizeF(6, 30))
-        legend.model().refreshLayerLegend(node)
+        show_classes(legend, node)
+
+
+def show_classes(legend: QgsLayoutItemLegend, node: Any) -> None:
+    """All that the layer of that node has now."""
+    count = len(legend.model().layerOriginalLegendNodes(node))
+    if isinstance(node.layer(), QgsRasterLayer) and count > 1:  # The first names the band.
+        QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(1, count)))
+        if count == 2:  # A colour ramp, which would be as small as a symbol.
+            QgsMapLayerLegendUtils.setLegendNodeSymbolSize(node, 1, QSizeF(6, 30))
+    legend.model().refreshLayerLegend(node)
 
 
 def size_legend(legend: QgsLayoutItemLegend, points: float) -> QSizeF:

@@ -86,6 +86,9 @@ def _parameter(setting: Setting[Any], name: str, label: str, optional: bool) -> 
     if isinstance(setting, kinds.ProjectLayers):
         kind = QgsProcessing.SourceType.TypeMapLayer
         return QgsProcessingParameterMultipleLayers(name, label, kind, optional=optional)
+    if isinstance(setting, kinds.Paths):
+        kind = QgsProcessing.SourceType.TypeFile
+        return QgsProcessingParameterMultipleLayers(name, label, kind, optional=optional)
     if isinstance(setting, kinds.Expression):
         return QgsProcessingParameterExpression(name, label, None, "INPUT", optional)
     if isinstance(setting, kinds.ModelFile):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -13,12 +12,17 @@ from qgis.core import (
 )
 
 from ...core.errors import GeostatError
-from ...core.progress import stage
+from ...core.files import staged_files
+from ...core.progress import Progress, stage
 from ...core.storage.places import Place, require_harmless
 from ...i18n import tr
+from ...toolbox.recipes.recipe import Recipe
+from ...toolbox.recipes.recording import recipe_of
+from ...toolbox.recipes.writing import require_own, staged_output, write_recipe
+from ...toolbox.tool import Inputs
 from ...toolbox.tools import map_book as declared
-from ..bindings.sources import place_of_layer
-from ..printing.book import Book, export_book, keep_layout
+from ..bindings.sources import place_of_layer, reference_of
+from ..printing.book import Book, keep_layout, write_book
 from ..printing.page import Design
 from ..printing.sheet import sheet_of
 from .algorithm import Algorithm, as_messages
@@ -43,32 +47,11 @@ class MapBookAlgorithm(Algorithm):
     ) -> dict[str, Any]:
         values = spelt_out(declared.MAP_BOOK, parameters)
         given = Parameters(self, values, context, feedback or QgsProcessingFeedback())
-        project, path = (
-            context.project() or QgsProject.instance(),
-            given.read("FileOutput", "OUTPUT"),
-        )
+        project = context.project() or QgsProject.instance()
+        path = given.read("FileOutput", "OUTPUT")
         with as_messages():
             inputs = given.inputs(declared.MAP_BOOK)
-            design = Design(
-                paper=inputs[declared.PAPER],
-                author=inputs[declared.AUTHOR],
-                logo=inputs[declared.LOGO],
-                template=inputs[declared.TEMPLATE],
-            )
-            if not inputs[declared.LAYERS]:
-                raise GeostatError(tr("Choose one or more maps to print."))
-            read = filter(
-                None, map(place_of_layer, [*inputs[declared.LAYERS], inputs[declared.PAGES]])
-            )
-            require_harmless(Place.of(path), [*inputs.sources.all, *read])
-            book = Book(
-                project, [sheet_of(layer, project) for layer in inputs[declared.LAYERS]], design
-            )
-            book.add_summary(inputs[declared.TITLE])
-            book.add_maps(stage(given.progress, 0, 0.3))
-            if inputs[declared.PAGES] is not None:
-                book.add_atlas(inputs[declared.PAGES], inputs[declared.PAGE_NAME])
-            export_book(book, Path(path), stage(given.progress, 0.3, 1))
+            book = print_book(inputs, project, Place.of(path), given.progress)
         for note in book.notes:
             given.feedback.pushWarning(note)
         if not keep_layout(book):
@@ -76,3 +59,43 @@ class MapBookAlgorithm(Algorithm):
                 tr("To edit the pages in QGIS, add the maps to the project and run this again.")
             )
         return {"OUTPUT": path, "PAGE_COUNT": book.page_count}
+
+
+def print_book(
+    inputs: Inputs,
+    project: QgsProject,
+    place: Place,
+    progress: Progress,
+    earlier: Recipe | None = None,
+) -> Book:
+    """To a PDF, with its recipe. `earlier` is the one that it follows, if it follows one."""
+    layers = inputs[declared.LAYERS]
+    pages = inputs[declared.PAGES]
+    if not layers:
+        raise GeostatError(tr("Choose one or more maps to print."))
+    require_harmless(
+        place, [*inputs.sources.all, *filter(None, map(place_of_layer, [*layers, pages]))]
+    )
+    design = Design(
+        paper=inputs[declared.PAPER],
+        author=inputs[declared.AUTHOR],
+        logo=inputs[declared.LOGO],
+        template=inputs[declared.TEMPLATE],
+    )
+    book = Book(project, [sheet_of(layer, project) for layer in layers], design)
+    book.add_summary(inputs[declared.TITLE])
+    book.add_maps(stage(progress, 0, 0.3))
+    if pages is not None:
+        book.add_atlas(pages, inputs[declared.PAGE_NAME])
+    for setting, own in (
+        (declared.LAYERS, layers),
+        (declared.PAGES, [] if pages is None else [pages]),
+    ):
+        inputs.references[setting.name] = tuple(reference_of(layer).stamped() for layer in own)
+    with staged_files() as staging:
+        write_book(book, place.path, staging, stage(progress, 0.3, 1))
+        outputs = {declared.OUTPUT.name: staged_output(staging, place)}
+        if earlier is not None:
+            require_own(earlier, outputs, staging)
+        write_recipe(recipe_of(declared.MAP_BOOK, inputs), outputs, staging)
+    return book

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from contextlib import closing, nullcontext
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from qgis.core import QgsFeatureSink, QgsProcessingContext
@@ -15,32 +16,51 @@ from ...core.errors import Note
 from ...core.files import Staging, tidied_on_termination, write_error
 from ...core.paths import gdal_name, same_file
 from ...core.progress import Progress, stage
-from ...core.report.document import Recipe, Report, to_html
+from ...core.report.document import Repetition, Report, to_html
 from ...core.storage.places import Place
 from ...core.threads import interruptible
 from ...i18n import tr
 from ...toolbox.looks import Outline, WhitePoints
 from ...toolbox.outputs import RASTERS, Destination, FolderOutput
+from ...toolbox.recipes.recipe import Made, Recipe
+from ...toolbox.recipes.recording import listed_settings, recipe_of
 from ...toolbox.results import CopiedLayer, NewLayer, Results
 from ...toolbox.saving.files import Files
 from ...toolbox.tool import Inputs, Tool
 from ..bindings.geodesy import to_qgis
 from ..display.loaded_files import LoadedFiles
-from ..display.presenting import Presented, dress, on_loading, refresh, save_style, try_styling
+from ..display.presenting import (
+    Presented,
+    dress,
+    on_loading,
+    refresh,
+    renew,
+    save_style,
+    try_styling,
+)
 from ..display.styles import style_of
+from ..printing.following import follow
+from ..project.held_recipes import hold_recipe
 from ..writing.writer import QgisWriter, fill
 from .parameters import Parameters
-from .recipe import recipe
+from .scripted import processing_call
 
 T = TypeVar("T")
 
 
 class Outputs(Generic[T]):
     results: Results[T]
+    recipe: Recipe
 
     def __init__(
-        self, tool: Tool[T], parameters: Parameters, loaded: LoadedFiles | None = None
+        self,
+        tool: Tool[T],
+        parameters: Parameters,
+        loaded: LoadedFiles | None = None,
+        earlier: Recipe | None = None,
     ) -> None:
+        """`earlier` is the recipe that the run follows, if it follows one."""
+        self._earlier = earlier
         self._tool, self._parameters, self._loaded = tool, parameters, loaded
         self._staging = Staging(loaded.holds) if loaded else Staging()
         self._writer = QgisWriter(parameters.context.transformContext())
@@ -56,11 +76,11 @@ class Outputs(Generic[T]):
         #: Of the writing itself.
         self.notes: list[Note] = []
 
-    def run(self, inputs: Inputs, progress: Progress, steps: Recipe | None = None) -> None:
+    def run(self, inputs: Inputs, progress: Progress) -> None:
         """Results that replace loaded files wait for `finish`, on the thread that owns the layers."""
         with tidied_on_termination():
             try:
-                self._run(inputs, progress, steps)
+                self._run(inputs, progress)
             except BaseException:
                 self._discard()
                 raise
@@ -84,12 +104,16 @@ class Outputs(Generic[T]):
             self._discard()
         for output in filter(self._owns_its_style, self._styled):
             try_styling(partial(save_style, output), feedback)
+        renewed = []
         for output in self.layers.values():
-            for layer in loaded.layers(Place.of(output.path)) if loaded else ():
-                refresh(layer, output, feedback)
+            for layer in loaded.layers(output.place) if loaded else ():
+                (refresh if self._earlier is None else renew)(layer, output, feedback)
+                renewed.append(layer.id())
+        if loaded and renewed:
+            try_styling(partial(follow, loaded.project, renewed), feedback)
         feedback.setProgress(100)
 
-    def _run(self, inputs: Inputs, progress: Progress, steps: Recipe | None) -> None:
+    def _run(self, inputs: Inputs, progress: Progress) -> None:
         reached = 0.0
 
         def tracked(done: float) -> None:
@@ -104,15 +128,19 @@ class Outputs(Generic[T]):
             if self._loaded:
                 self._loaded.require_free(place.path)
         self._sources = inputs.sources.all
-        files = Files(self._tool, places, inputs.sources, self._writer, self._staging)
+        files = Files(
+            self._tool, places, inputs.sources, self._writer, self._staging, self._earlier
+        )
         with closing(files):
             inputs.on_progress = tracked
             files.serve(inputs)
             self.results = self._tool.run(inputs)
             self._log(self.results.notes)
             share = reached + 0.2 * (1 - reached) if self.results.layers else 0.99
-            page = partial(self._page, stage(progress, reached, share), steps)
-            files.write(self.results, page, stage(progress, share, 0.99))
+            recipe = recipe_of(self._tool, inputs)
+            planned = replace(recipe, outputs={out.name: Made(Place(Path())) for out in wanted})
+            page = partial(self._page, stage(progress, reached, share), planned)
+            self.recipe = files.write(self.results, recipe, page, stage(progress, share, 0.99))
         self.values = {name: place.uri for name, place in files.places.items()}
         for layer in self.results.layers:
             if layer.output.name in found.keys() - places.keys():
@@ -127,14 +155,15 @@ class Outputs(Generic[T]):
     def _wanted(self, output: Destination) -> bool:
         return not output.optional or self._parameters.given(output.name)
 
-    def _page(self, progress: Progress, steps: Recipe | None) -> str:
+    def _page(self, progress: Progress, recipe: Recipe) -> str:
         report = self.results.report
         if report is None:
             return to_html(Report(tr(self._tool.title), (), (), self.results.notes))
         self.document = interruptible(lambda: report(progress), stage(progress, 0, 0))
         for finding in self.document.findings:
             self._parameters.feedback.pushInfo(finding)
-        return to_html(self.document, steps or recipe(self._parameters))
+        settings = listed_settings(self._tool, recipe)
+        return to_html(self.document, Repetition(settings, processing_call(self._tool, recipe)))
 
     def _fill_sink(self, layer: NewLayer | CopiedLayer, progress: Progress) -> None:
         """Of a layer in memory, or a table in a database."""
@@ -202,6 +231,7 @@ class Outputs(Generic[T]):
             if not layer.crs.definition:  # Older QGIS puts one that has none in degrees.
                 held.setCrs(to_qgis(""))
             try_styling(partial(dress, held, shown), self._parameters.feedback)
+            hold_recipe(held, self.recipe, output.name)
         elif in_file and look is not None:
             self._styled.append(shown)
 
@@ -232,7 +262,7 @@ class Outputs(Generic[T]):
 
     def _owns_its_style(self, output: Presented) -> bool:
         """A style file serves all the layers of a file, and all the files of one stem."""
-        place = Place.of(output.path)
+        place = output.place
         style = place.path.with_suffix(".qml")
         theirs = (source.path.with_suffix(".qml") for source in self._sources)
         return not place.layer and not any(same_file(style, other) for other in theirs)

@@ -26,13 +26,14 @@ from ...core.data.crs import Crs
 from ...core.errors import Cancelled, GeostatError
 from ...core.paths import as_path
 from ...core.storage.places import Place
+from ...core.storage.references import Reference
 from ...core.tables.settings import TableSettings
 from ...toolbox import settings as kinds
 from ...toolbox.outputs import Destination, LayerOutput, RasterOutput
 from ...toolbox.tool import Inputs, Tool
 from ..bindings.compat import plain_value
 from ..bindings.geodesy import from_qgis
-from ..bindings.sources import place_of_layer
+from ..bindings.sources import place_of_layer, reference_of
 from ..reading.features import FeatureLayer
 from ..reading.host import QgisHost
 from ..reading.point_files import PointFile
@@ -177,6 +178,7 @@ class Parameters:
             kinds.Flag: "Boolean",
             kinds.Choice: "Enum",
             kinds.Choices: "Enums",
+            kinds.Paths: "FileList",
             kinds.Fields: "Strings" if hasattr(self.algorithm, "parameterAsStrings") else "Fields",
         }
         return self.read(readers.get(type(setting), "String"), name)
@@ -204,8 +206,12 @@ class Parameters:
         if source is None:
             raise GeostatError(self.algorithm.invalidSourceError(self.values, name))
         file = PointFile.of(self.read("VectorLayer", name))
-        place = place_of_layer(self._whole_layer(name))
-        layer = FeatureLayer(source, file, self.context.expressionContext(), place=place)
+        whole = self._whole_layer(name)
+        reference = reference_of(whole, getattr(value, "selectedFeaturesOnly", False))
+        if getattr(value, "featureLimit", -1) >= 0 or getattr(value, "filterExpression", ""):
+            reference = Reference()
+        scope = self.context.expressionContext()
+        layer = FeatureLayer(source, file, scope, place=place_of_layer(whole), reference=reference)
         return (
             layer
             if placed or setting.polygons

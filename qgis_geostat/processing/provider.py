@@ -8,6 +8,8 @@ from qgis.PyQt.QtGui import QIcon
 from ... import resources
 from ...i18n import tr
 from ...toolbox.tools import TOOLS
+from ...toolbox.tools.update import REPEAT, UPDATE
+from ..updating.algorithms import FollowingAlgorithm
 from .algorithm import Algorithm
 from .map_book import MapBookAlgorithm
 
@@ -39,3 +41,5 @@ class Provider(QgsProcessingProvider):
         for tool in TOOLS:
             self.addAlgorithm(Algorithm(tool))
         self.addAlgorithm(MapBookAlgorithm())
+        for tool in (UPDATE, REPEAT):
+            self.addAlgorithm(FollowingAlgorithm(tool))

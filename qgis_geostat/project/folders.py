@@ -11,7 +11,7 @@ from qgis.core import QgsApplication, QgsProject
 from ...core.files import safe_name
 
 RESULTS = "geostatistics_results"
-#: Stands for the project's folder in the stored call that repeats a run.
+#: Stands for the project's folder in the call that release 0.2.0 stored for the latest run.
 _HOME = "<project>"
 
 

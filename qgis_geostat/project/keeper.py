@@ -28,17 +28,30 @@ from qgis.PyQt.QtCore import QUrl
 
 from ... import resources
 from ...core.errors import GeostatError
+from ...core.farm.terminals import TERMINALS
 from ...core.files import safe_name, staged_files, write_error
-from ...core.tools.export_folder import CONTENTS
+from ...core.storage.places import Place
+from ...core.storage.references import Reference, settled
+from ...core.storage.stamps import Stamp
+from ...core.tools.export_folder import CONTENTS, TASK_FOLDER
 from ...i18n import tr
+from ...toolbox.recipes.chain import Chain
+from ...toolbox.recipes.file import SUFFIX
+from ...toolbox.recipes.recipe import Recipe
+from ...toolbox.recipes.shelf import Shelf
+from ...toolbox.recipes.trust import is_remote
+from ...toolbox.recipes.writing import rewrite
 from ...toolbox.results import free_names
-from ..bindings.sources import place_of_layer
+from ..bindings.sources import LAYER_ID, place_of_layer
 from ..display.loaded_files import point_at
 from ..display.presenting import is_ours
 from . import folders
 from .folders import RESULTS, is_inside, new_folder
+from .held_recipes import take_recipe
 from .left_out import with_places
 from .session import KEY, SCOPE, Session
+
+_IN_EXPORTS = {TASK_FOLDER, *(each.folder.partition("/")[0] for each in TERMINALS.values())}
 
 
 class Keeper:
@@ -78,9 +91,16 @@ class Move:
         self._home = earlier
         #: The copy of each file or folder that has been brought along.
         self._copies: dict[Path, Path] = {}
+        self._shelf = Shelf()
+        #: The file that each layer in memory got, by its id; and the recipes that those held.
+        self._files: dict[str, Reference] = {}
+        self._held: list[Recipe] = []
 
     def bring_all(self) -> None:
-        for layer in QgsProject.instance().mapLayers().values():
+        layers = QgsProject.instance().mapLayers().values()
+        places = filter(None, map(place_of_layer, layers))
+        recipes = [recipe for place in places for recipe in self._shelf.makers(place)]
+        for layer in layers:
             try:
                 self._bring_layer(layer)
             except (GeostatError, OSError) as error:
@@ -91,11 +111,57 @@ class Move:
                 _store(session, self._with_stored_paths(session))
             except OSError as error:
                 _warn(tr("Report"), error)
+        recipes += [each for folder in list(self._copies) for each in self._shelf.in_folder(folder)]
+        recipes = Chain(self._shelf, thorough=False).in_order([*recipes, *self._held])
+        for recipe in recipes:
+            try:
+                self._bring_recipe(recipe)
+            except (GeostatError, OSError) as error:
+                _warn(recipe.label, error)
+
+    def _bring_recipe(self, stored: Recipe) -> None:
+        """With all the outputs of its run, such as the report, whether they are layers or not."""
+        is_held = stored in self._held
+        recipe = stored if is_held else self._shelf.own(stored)
+        for output in recipe.outputs.values():
+            for stamp in output.stamps[:1] if output.is_folder else [Stamp(output.place.path)]:
+                self._brought(stamp.path, recipe.main.path.stem)
+        for reference in recipe.references():
+            if reference.place is not None and not is_remote(reference, recipe):
+                self._brought(reference.place.path)
+
+        def on_file(_: str, reference: Reference) -> Reference:
+            file = self._files.get(reference.options.get(LAYER_ID, ""))
+            return (
+                replace(reference, place=file.place, stamps=file.stamps, options={})
+                if file
+                else reference
+            )
+
+        moved = recipe.moved(self._copy_of).with_inputs(on_file)
+        if recipe.outputs and (is_held or moved.key != recipe.key or moved.inputs != recipe.inputs):
+            rewrite(moved)
+
+    def _copy_of(self, path: Path) -> Path:
+        """Or the path itself, if it has not been brought along."""
+        stems = (
+            path.parent / path.name[:end] for end in range(len(path.name)) if path.name[end] == "."
+        )
+        for original in (*stems, path, *path.parents):
+            if original in self._copies:
+                is_whole = original.is_dir()
+                return self._copies[original] / path.relative_to(
+                    original if is_whole else path.parent
+                )
+        return path
 
     def _bring_layer(self, layer: QgsMapLayer) -> None:
         if layer.providerType() == "memory" and is_ours(layer):
             _require_settled(layer)
-            _write_out(layer)
+            file = Reference(place=Place(_write_out(layer))).stamped()
+            file = replace(file, stamps=tuple(stamp.with_digest() for stamp in file.stamps))
+            self._files[layer.id()] = file
+            self._held += filter(None, [take_recipe(layer, file)])
             return
         place = place_of_layer(layer)
         path = place and place.path
@@ -108,6 +174,9 @@ class Move:
         """Where a file is after it has been brought along, if it is to be."""
         if not path.exists() or is_inside(path, folders.home() / RESULTS):
             return path
+        path = settled(path)
+        if self._copy_of(path) != path:
+            return self._copy_of(path)
         profile = Path(QgsApplication.qgisSettingsDirPath())
         for root in (profile / RESULTS, self._home / RESULTS):
             if is_inside(path, root) and path.parent != root:
@@ -115,19 +184,25 @@ class Move:
         if is_inside(path, resources.SAMPLE_DATA):
             return self._copy(path.parent, "sample_data") / path.name
         if name and is_inside(path, Path(QgsProcessingUtils.tempFolder())):
+            outputs = (each for r in self._shelf.makers(Place(path)) for each in r.outputs.values())
+            folders_made = [each.folder for each in outputs if each.is_folder]
+            whole = next((folder for folder in folders_made if is_inside(path, folder)), None)
+            if whole is not None:
+                return self._copy(whole, name) / path.relative_to(whole)
             return self._copy(path.parent, name, path.stem) / path.name
         return path
 
     def _copy(self, folder: Path, name: str, stem: str = "") -> Path:
         """Of a folder's files, or of those with that stem."""
         if folder / stem not in self._copies:
-            target = new_folder(name)
+            target = settled(new_folder(name))
             files = [f for f in folder.iterdir() if not stem or f.name.startswith(stem + ".")]
             target.mkdir(parents=True)
             for file in files:
-                if file.is_file():
+                # Recipes are written anew, as their paths are no longer true.
+                if file.is_file() and file.suffix != SUFFIX:
                     shutil.copyfile(file, target / file.name)
-                elif file.name == "TASKDATA":
+                elif file.is_dir() and (folder / CONTENTS).exists() and file.name in _IN_EXPORTS:
                     shutil.copytree(file, target / file.name)
             self._copies[folder / stem] = target
         return self._copies[folder / stem]
@@ -143,6 +218,7 @@ class Move:
         run, export = dict(session.last_run), session.export_folder
         if run:
             run["report"] = kept(run["report"])
+        if "command" in run:
             command = folders.resolved_command(run["command"], self._home)
             for original, copy in self._copies.items():
                 for spelling in folders.spellings(original):
@@ -162,11 +238,11 @@ class Move:
         )
 
 
-def _write_out(layer: QgsVectorLayer) -> None:
+def _write_out(layer: QgsVectorLayer) -> Path:
     """Give a memory layer a GeoPackage of its own among the results."""
     path = new_folder(layer.name()) / f"{safe_name(layer.name())}.gpkg"
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerName = "GPKG", "features"
+    options.driverName, options.layerName = "GPKG", path.stem
     options.layerOptions = ["FID=" + free_names(layer.fields().names(), {"fid": None})[0]["fid"]]
     subset = layer.subsetString()
     layer.setSubsetString("")
@@ -180,6 +256,7 @@ def _write_out(layer: QgsVectorLayer) -> None:
         point_at(layer, str(path), "ogr")
     finally:
         layer.setSubsetString(subset)
+    return path
 
 
 def _source_with(layer: QgsMapLayer, path: Path) -> str:

@@ -118,7 +118,7 @@ class Session:
     rates: dict[str, float] = dataclasses.field(default_factory=dict)
     product: str = ""
     rate_unit: str = "kg/ha"
-    #: Of the latest run: its “report” file and the “command” that repeats it.
+    #: The “report” of the latest run. Release 0.2.0, which had no recipes, also stored a “command”.
     last_run: dict[str, str] = dataclasses.field(default_factory=dict)
     #: The “layer” of the latest map.
     last_map: dict[str, str] = dataclasses.field(default_factory=dict)

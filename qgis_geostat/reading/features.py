@@ -28,6 +28,7 @@ from ...core.errors import Note
 from ...core.geometry.polygons import Polygons, read_polygons
 from ...core.progress import Progress, silent
 from ...core.storage.places import Place
+from ...core.storage.references import Reference
 from ...toolbox.layer import centroid_note, not_points, vertex_note
 from ...toolbox.tool import HEIGHTS
 from ..bindings.compat import plain_value
@@ -51,10 +52,12 @@ class FeatureLayer:
         scope: QgsExpressionContext | None = None,
         notes: tuple[Note, ...] = (),
         place: Place | None = None,
+        reference: Reference = Reference(),
     ) -> None:
         self.source, self._file, self._scope = source, file, scope
         self._notes = notes
         self.place = place
+        self.reference = reference
         self.name, self.crs = source.sourceName(), from_qgis(source.sourceCrs())
 
     def fields(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from ...core.rasters.files import Band, RasterFile, as_raster, choose_variable, 
 from ...core.rasters.raster import Raster
 from ...i18n import tr
 from ..bindings.geodesy import QgisGeodesy, from_qgis
+from ..bindings.sources import reference_of
 
 
 def open_raster(layer: QgsRasterLayer) -> Raster:
@@ -60,8 +62,9 @@ def open_raster(layer: QgsRasterLayer) -> Raster:
         dataset.GetMetadata(),
         dataset.GetFileList() or (),
     )
-    ignored = [(span.min(), span.max()) for span in layer.dataProvider().userNoDataValues(1)]
-    return as_raster(file, name, QgisGeodesy(QgsCoordinateTransformContext()), ignored)
+    reference = reference_of(layer)
+    raster = as_raster(file, name, QgisGeodesy(QgsCoordinateTransformContext()), reference.no_data)
+    return replace(raster, reference=reference)
 
 
 def with_variable(given: str) -> QgsRasterLayer | str:

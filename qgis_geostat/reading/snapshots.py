@@ -9,7 +9,7 @@ from qgis.core import QgsFeatureRequest, QgsVectorLayer, QgsVectorLayerFeatureSo
 from ...core.data.samples import pick_rows
 from ...core.errors import GeostatError
 from ...i18n import tr
-from ..bindings.sources import place_of_layer
+from ..bindings.sources import place_of_layer, reference_of
 from .features import FeatureLayer
 from .point_files import PointFile
 
@@ -47,7 +47,10 @@ def frozen_layer(layer: Any, selected_only: bool = False, most: int = 0) -> Feat
     elif most and layer.featureCount() > most:
         ids = _some_ids(layer, most)
     file = PointFile.of(layer) if ids is None else None
-    return FeatureLayer(Snapshot(layer, ids), file, place=place_of_layer(layer))
+    reference = reference_of(layer, selected_only)
+    return FeatureLayer(
+        Snapshot(layer, ids), file, place=place_of_layer(layer), reference=reference
+    )
 
 
 def _some_ids(layer: QgsVectorLayer, count: int) -> list[int]:

@@ -15,6 +15,7 @@ from ...core.files import read_error, unzipped
 from ...core.paths import gdal_name
 from ...core.progress import Progress
 from ...core.storage.places import Place
+from ...core.storage.references import Reference
 from ...core.tables.cells import Rows
 from ...core.tables.reader import TABLE_SUFFIXES, read_points, table_from_rows
 from ...core.tables.settings import TableSettings
@@ -46,7 +47,8 @@ def open_table(
         return open_vector(path)
     settings = replace(settings, sheet=place.layer)
     table = interruptible(lambda: read_points(path, settings, geodesy, read_sheets), progress)
-    return _in_memory(table, path.name.partition(".")[0], place, progress)
+    reference = Reference(place=place, options=replace(settings, sheet="").stated)
+    return _in_memory(table, path.name.partition(".")[0], reference, progress)
 
 
 def placed_by_columns(
@@ -56,7 +58,8 @@ def placed_by_columns(
     columns = layer.points(layer.fields(), progress).columns
     rows = [list(columns), *zip(*columns.values())]
     table = interruptible(lambda: table_from_rows(rows, settings, geodesy), progress)
-    return _in_memory(table, layer.name, layer.place, progress)
+    reference = replace(layer.reference, options={**layer.reference.options, **settings.stated})
+    return _in_memory(table, layer.name, reference, progress)
 
 
 def read_sheets(path: Path, only: str) -> dict[str, Rows]:
@@ -78,7 +81,7 @@ def read_sheets(path: Path, only: str) -> dict[str, Rows]:
 
 
 def _in_memory(
-    table: PointTable, name: str, place: Place | None, progress: Progress
+    table: PointTable, name: str, reference: Reference, progress: Progress
 ) -> FeatureLayer:
     columns = interruptible(lambda: {name: table.typed(name) for name in table.columns}, progress)
     rows = rows_of(NewLayer(LayerOutput("", ""), "", columns, table.xy, table.crs), progress)
@@ -87,7 +90,7 @@ def _in_memory(
     layer.dataProvider().addAttributes(rows.fields.toList())
     layer.updateFields()
     layer.dataProvider().addFeatures(list(rows.features))
-    return FeatureLayer(layer, None, notes=table.notes, place=place)
+    return FeatureLayer(layer, None, notes=table.notes, place=reference.place, reference=reference)
 
 
 def open_vector(path: Path) -> FeatureLayer:
@@ -96,4 +99,5 @@ def open_vector(path: Path) -> FeatureLayer:
     layer = QgsVectorLayer(unzipped(path), path.stem, "ogr", options)
     if not layer.isValid():
         raise read_error(path, tr("it is not a layer of points"))
-    return FeatureLayer(layer, PointFile.of(layer), place=Place(path))
+    place = Place(path)
+    return FeatureLayer(layer, PointFile.of(layer), place=place, reference=Reference(place=place))

@@ -31,6 +31,7 @@ from support import DATA, ROOT
         "toolbox_results",
         "log_to_zones",
         "second_field",
+        "updating",
         "whole_season",
         "how_tos",
         "saved_as",

@@ -24,6 +24,8 @@ from ...core.tools.export_folder import place_export
 from ...core.tools.prescription import Export, Prescription
 from ...i18n import tr
 from ..outputs import OUTPUT_MODEL, REPORT, FolderOutput, LayerOutput
+from ..recipes.recipe import Made, Recipe
+from ..recipes.writing import require_own, staged_folder, staged_output, write_recipe
 from ..results import CopiedLayer, NewLayer, Results, own_text
 from ..tool import Inputs, Sources, Tool
 from .layer_files import LayerFile
@@ -51,7 +53,10 @@ class Writer(Protocol):
 
 
 class Files:
-    """`places` go by the names of the outputs. Afterwards they say where each has gone."""
+    """`places` go by the names of the outputs. Afterwards they say where each has gone.
+
+    `earlier` is the recipe that the run follows, if it follows one.
+    """
 
     def __init__(
         self,
@@ -60,7 +65,10 @@ class Files:
         sources: Sources,
         writer: Writer,
         staging: Staging,
+        earlier: Recipe | None = None,
     ) -> None:
+        self._earlier = earlier
+        self._in_folder: list[Path] = []
         self._tool = tool
         self._sources = sources
         self._writer = writer
@@ -85,8 +93,14 @@ class Files:
     def close(self) -> None:
         self.rasters.close()
 
-    def write(self, results: Results[Any], page: Callable[[], str], progress: Progress) -> None:
-        """All but the tiles that have gone to `rasters` already. `page` gives the report."""
+    def write(
+        self, results: Results[Any], recipe: Recipe, page: Callable[[], str], progress: Progress
+    ) -> Recipe:
+        """All but the tiles that have gone to `rasters` already. `page` gives the report.
+
+        The recipe goes beside them, and is returned with them as its outputs.
+        """
+        planned = dict(self.places)
         self._write_maps(results)
         texts = dict(results.texts)
         if results.model and OUTPUT_MODEL.name in self.places:
@@ -114,6 +128,30 @@ class Files:
         for name in self.places.keys() - made - self._echoes:
             self._warn_if_stale(self.places[name])
         self.places = {name: place for name, place in self.places.items() if name in made}
+        outputs = dict(self._outputs(planned, bool(results.prescription)))
+        if self._earlier is not None:
+            outputs = {
+                name: each for name, each in outputs.items() if name in self._earlier.outputs
+            }
+            require_own(self._earlier, outputs, self._staging)
+            self._warn_of_leftovers(self._earlier, outputs)
+        return write_recipe(recipe, outputs, self._staging)
+
+    def _outputs(self, planned: Mapping[str, Place], is_export: bool) -> Iterator[tuple[str, Made]]:
+        for name in (output.name for output in self._tool.destinations):
+            if name == self._folder and name in self.places:
+                folder = self.places[name].path
+                yield name, staged_folder(self._staging, folder, self._in_folder, is_export)
+            elif name in self.places and name not in self._echoes:
+                yield name, staged_output(self._staging, planned[name])
+
+    def _warn_of_leftovers(self, earlier: Recipe, outputs: Mapping[str, Made]) -> None:
+        """Such as the map of a date that the series no longer has."""
+        if self._folder in outputs:
+            written = {stamp.path for stamp in outputs[self._folder].stamps}
+            for stamp in earlier.outputs[self._folder].stamps:
+                if stamp.path not in written:
+                    self._warn_if_stale(Place(stamp.path))
 
     def _warn_if_stale(self, place: Place) -> None:
         """Such as a standard error from kriging, beside a new map by inverse distance."""
@@ -220,6 +258,7 @@ class Files:
 
     def _write_folder(self, results: Results[Any], progress: Progress) -> None:
         folder = self.places[self._folder].path
+        before = set(self._staging.targets)
         if results.prescription:
             self._write_export(results.prescription, folder, progress)
         for name, text in results.folder_texts.items():
@@ -236,11 +275,12 @@ class Files:
                 _finish(sink, each.about)
             if content == "prediction":
                 self.predictions.append(path)
+        self._in_folder = [path for path in self._staging.targets if path not in before]
 
     def _write_export(self, export: Export, folder: Path, progress: Progress) -> None:
         # Where it goes, and what it adds to, hold only until another run writes there.
         self._staging.lock(folder / "export", progress)
-        placed = place_export(export, folder)
+        placed = place_export(export, folder, again=self._earlier is not None)
         for path, content in placed.files.items():
             self._staging.write_bytes(path, content)
         for path, prescription in placed.shapefiles.items():

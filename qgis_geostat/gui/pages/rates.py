@@ -10,6 +10,7 @@ from ....core.tools.prescription import Export
 from ....i18n import phrase, tr
 from ....toolbox.tools import prescription_settings as tool
 from ....toolbox.tools.prescription import PRESCRIPTION
+from ...display.loading import load_group
 from ...processing.outputs import Outputs
 from ...project.folders import resolved, stored
 from ..bench import Bench
@@ -17,7 +18,6 @@ from ..calls import Settings
 from ..formula_box import FormulaBox, formula_of
 from ..page import Page, column, row, side_panel
 from ..plot import Plot
-from ..results import load_group
 from ..tool_run import run_tool
 from ..widgets import OUTLINE_LAYERS, POLYGON_LAYERS, Form, button, project_rasters, text_label
 

@@ -12,6 +12,7 @@ from ....i18n import phrase, tr
 from ....toolbox.outputs import Destination
 from ....toolbox.tools import join_lab as lab
 from ....toolbox.tools import sampling_plan as tool
+from ...display.loading import load_group
 from ...processing.outputs import Outputs
 from ...project.folders import resolved
 from ...reading.features import likely_field_of
@@ -19,7 +20,6 @@ from ..bench import Bench
 from ..calls import Settings
 from ..page import Page, column, row, side_panel
 from ..plot import Plot
-from ..results import load_group
 from ..tool_run import run_tool
 from ..widgets import OUTLINE_LAYERS, SHAPE_LAYERS, Form, button, text_label
 

@@ -24,13 +24,13 @@ from ....i18n import phrase, tr
 from ....toolbox.shared.model import SCHEME
 from ....toolbox.shared.samples import SampleLayer
 from ....toolbox.tools.crossvalidate import CROSSVALIDATE, OUTPUT, results_of
+from ...display.loading import load_group
 from ...project.folders import new_folder
 from ..bench import Bench
 from ..calls import Call
 from ..page import Grid, Page, column, row
 from ..plot import Plot
 from ..reports import show_report
-from ..results import load_group
 from ..session_settings import for_predictor
 from ..stages import automatic_analysis, model_key, sample_layer, with_plan
 from ..widgets import Form, button, text_label

@@ -20,14 +20,14 @@ from ....toolbox.settings import Setting
 from ....toolbox.shared.predictor import BOUNDARY
 from ....toolbox.shared.samples import FIELD, INPUT
 from ....toolbox.tools import clean_yield, import_table
+from ...display.loading import load_group
 from ...processing.outputs import Outputs
-from ...project.folders import new_folder, stored, stored_command
+from ...project.folders import new_folder, stored
 from ...project.session import Session
 from ..bench import Bench
 from ..calls import Call, Settings
 from ..page import Grid, Page, column, row, side_panel
 from ..plot import Plot
-from ..results import load_group
 from ..same_ground import left_behind, lies_under
 from ..widgets import POINT_LAYERS, Form, button, text_label
 
@@ -211,10 +211,7 @@ class YieldLogPage(Page):
                 selected_only=False,
                 covariate_fields=(),
                 more_fields=(),
-                last_run={
-                    "report": stored(outputs.values[REPORT.name]),
-                    "command": stored_command(call.recipe.command),
-                },
+                last_run={"report": stored(outputs.values[REPORT.name])},
             )
             problems = [note.text for note in result.notes if note.warning]
             text = tr("The cleaned log is in the project. Press Make map, and then make zones.")

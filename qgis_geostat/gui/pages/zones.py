@@ -17,12 +17,12 @@ from ....i18n import phrase, show, tr
 from ....toolbox.outputs import Destination
 from ....toolbox.shared.predictor import BOUNDARY
 from ....toolbox.tools import prescription, zones
+from ...display.loading import load_group
 from ...processing.outputs import Outputs
 from ..bench import Bench
 from ..calls import Settings
 from ..page import Page, column, row, side_panel
 from ..plot import Plot
-from ..results import load_group
 from ..tool_run import run_tool
 from ..widgets import (
     OUTLINE_LAYERS,

@@ -10,6 +10,7 @@ from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 
 from geostatistics.core import load_model
 from geostatistics.qgis_geostat.gui.stages import current_fit
+from geostatistics.qgis_geostat.gui.reports import latest_call
 from geostatistics.qgis_geostat.project.folders import resolved
 from geostatistics.qgis_geostat.project.session import KEY, SCOPE, Session
 from qgis_support import meuse_raster
@@ -57,7 +58,7 @@ assert "Keep the automatic" in checks[2].sentence.text() and not checks[2].apply
 user.click("make_map")
 (beyond,) = project.mapLayersByName("zinc: extrapolation")
 assert beyond.renderer().type() == "paletted"
-repeated = eval(user.session.last_run["command"])
+repeated = eval(latest_call(user.session))
 assert open(repeated["OUTPUT_MODEL"]).read().count('"knots"') == 4  # noqa: SIM115
 
 # The kind of a raster can be changed, and a layer that is removed leaves the list.

@@ -6,6 +6,7 @@ from driver import FOLDER, Driver
 from qgis.core import QgsProject
 from qgis.utils import iface
 
+from geostatistics.qgis_geostat.gui.reports import latest_call
 from geostatistics.qgis_geostat.project.folders import resolved
 from qgis_support import layer
 from support import MEUSE, table, xy_of
@@ -31,5 +32,5 @@ made = [each for each in project.mapLayers().values() if each.providerType() != 
 files = [Path(each.source()) for each in made] + [Path(resolved(user.session.last_run["report"]))]
 assert len(made) == 4 and all(each.isValid() for each in made), user.message
 assert all(FOLDER / "new" in file.parents and file.exists() for file in files), files
-assert "/old/" not in user.session.last_run["command"]
+assert "/old/" not in latest_call(user.session)
 assert project.mapLayer(user.session.latest_maps[0]).extent().width() == 2800

@@ -1,4 +1,4 @@
-"""How the Workbench's results enter the project."""
+"""How results enter the project."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsMapLayer, QgsProject
 
-from ..display.presenting import Presented, about_of, is_filled, open_result, refresh
+from .presenting import Presented, about_of, is_filled, open_result, refresh
 
 
 def load_group(
@@ -26,14 +26,16 @@ def load_group(
     return _load(root.insertGroup(place, title), 0, outputs)
 
 
-def load_into(identifier: str, outputs: Iterable[Presented]) -> list[QgsMapLayer]:
-    """Just above the layer with that id. Earlier classes and contours there are switched off."""
+def load_into(
+    identifier: str, outputs: Iterable[Presented], alone: bool = True
+) -> list[QgsMapLayer]:
+    """Just above the layer with that id. If `alone`, earlier classes and contours there are switched off."""
     root = QgsProject.instance().layerTreeRoot()
     node = root.findLayer(identifier)
     if node is None:
         return _load(root, 0, outputs)
     group, run = node.parent(), about_of(node.layer()).run
-    for other in group.findLayers():
+    for other in group.findLayers() if alone else ():
         about = about_of(other.layer())
         if run and about.run == run and about.content in ("OUTPUT", "OUTPUT_LINES"):
             other.setItemVisibilityChecked(False)

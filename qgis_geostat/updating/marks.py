@@ -1,0 +1,140 @@
+"""The mark beside each layer whose result is out of date."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from html import escape
+from typing import Any, Callable
+
+from qgis.core import QgsApplication, QgsMapLayer, QgsProject
+from qgis.gui import QgsLayerTreeViewIndicator
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+
+from ...core.storage.places import Place
+from ...i18n import tr
+from ...toolbox.recipes.chain import Chain
+from ...toolbox.recipes.shelf import Shelf
+from ..bindings.sources import place_of_layer
+
+#: Milliseconds. Changes come in bursts, and one look serves them all.
+_DELAY = 400
+#: How often the files are looked at while QGIS is in front, since scripts change them unseen.
+_EVERY = 15_000
+
+
+def reasons_for(places: Mapping[str, Place]) -> dict[str, list[str]]:
+    """For each that is a result, why it is out of date; which is nothing if it is not."""
+    shelf = Shelf()
+    chain = Chain(shelf, thorough=False)
+    made = {key: shelf.makers(place) for key, place in places.items()}
+    return {
+        key: [reason for recipe in recipes for reason in chain.reasons(recipe)]
+        for key, recipes in made.items()
+        if recipes
+    }
+
+
+class Marks(QObject):
+    """The files are looked at in the background, so that no project waits for it."""
+
+    #: The ids of the layers that have a recipe.
+    found = pyqtSignal(list)
+    _looked = pyqtSignal(object)
+
+    def __init__(self, iface: Any, clicked: Callable[[QgsMapLayer], None]) -> None:
+        super().__init__(iface.mainWindow())
+        self._view = iface.layerTreeView()
+        self._clicked = clicked
+        #: By the ids of the layers.
+        self.reasons: dict[str, list[str]] = {}
+        self._marks: dict[str, QgsLayerTreeViewIndicator] = {}
+        self._pool = ThreadPoolExecutor(1)
+        self._looking = False
+        self._soon = QTimer(self)
+        self._soon.setSingleShot(True)
+        self._soon.setInterval(_DELAY)
+        self._soon.timeout.connect(self._look)
+        self._now_and_then = QTimer(self)
+        self._now_and_then.timeout.connect(self._look_if_in_front)
+        self._now_and_then.start(_EVERY)
+        self._looked.connect(self._show)
+        project = QgsProject.instance()
+        self._links: list[tuple[Any, Callable[..., None]]] = [
+            (project.layersAdded, self._watch),
+            (project.projectSaved, self.look_soon),
+            (project.layerTreeRoot().addedChildren, self.look_soon),
+            (QgsApplication.instance().applicationStateChanged, self.look_soon),
+            (QgsApplication.taskManager().allTasksFinished, self.look_soon),
+        ]
+        for signal, slot in self._links:
+            signal.connect(slot)
+        self._watch(list(project.mapLayers().values()))
+
+    @property
+    def settled(self) -> bool:
+        """No look is under way or about to be."""
+        return not (self._looking or self._soon.isActive())
+
+    def look_soon(self, *_: object) -> None:
+        """After anything that may have changed a file."""
+        self._soon.start()
+
+    def close(self) -> None:
+        """Takes the marks away."""
+        for signal, slot in self._links:
+            signal.disconnect(slot)
+        self._looked.disconnect(self._show)
+        self._soon.stop()
+        self._now_and_then.stop()
+        self._pool.shutdown()
+        self._mark({})
+        self.deleteLater()
+
+    def _watch(self, layers: list[QgsMapLayer]) -> None:
+        for layer in layers:
+            layer.dataSourceChanged.connect(self._soon.start)
+            if hasattr(layer, "afterCommitChanges"):
+                layer.afterCommitChanges.connect(self._soon.start)
+        self.look_soon()
+
+    def _look_if_in_front(self) -> None:
+        if self.reasons and QgsApplication.activeWindow() is not None:
+            self.look_soon()
+
+    def _look(self) -> None:
+        if self._looking:
+            self.look_soon()
+            return
+        layers = QgsProject.instance().mapLayers()
+        places = {key: place_of_layer(layer) for key, layer in layers.items()}
+        self._looking = True
+        future = self._pool.submit(reasons_for, {k: place for k, place in places.items() if place})
+        future.add_done_callback(self._looked.emit)
+
+    def _show(self, future: Future[dict[str, list[str]]]) -> None:
+        self._looking = False
+        self.reasons = future.result()
+        self._mark({key: reasons for key, reasons in self.reasons.items() if reasons})
+        self.found.emit(list(self.reasons))
+
+    def _mark(self, stale: Mapping[str, list[str]]) -> None:
+        for node in QgsProject.instance().layerTreeRoot().findLayers():
+            key = node.layerId()
+            if key in stale:
+                mark = self._marks.get(key) or self._new_mark(key)
+                text = tr(
+                    "Out of date: {reasons} Click to update it.", reasons=" ".join(stale[key])
+                )
+                mark.setToolTip(f"<p>{escape(text)}</p>")
+                if mark not in self._view.indicators(node):
+                    self._view.addIndicator(node, mark)
+            elif key in self._marks:
+                self._view.removeIndicator(node, self._marks[key])
+        self._view.viewport().update()
+
+    def _new_mark(self, key: str) -> QgsLayerTreeViewIndicator:
+        mark = self._marks[key] = QgsLayerTreeViewIndicator(self)
+        mark.setIcon(QgsApplication.getThemeIcon("/mIconWarning.svg"))
+        mark.clicked.connect(lambda _: self._clicked(QgsProject.instance().mapLayer(key)))
+        return mark

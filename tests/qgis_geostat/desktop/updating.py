@@ -1,0 +1,80 @@
+"""A value is corrected after the map was printed, and one press brings all up to date."""
+
+import shutil
+
+from driver import FOLDER, Driver, pause, wait_for
+from qgis import utils
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QApplication, QDialog
+
+from geostatistics import resources
+
+project, iface = QgsProject.instance(), utils.iface
+table = FOLDER / "soil.csv"
+shutil.copy(resources.SAMPLE_DATA / "meuse.csv", table)
+address = table.as_uri() + "?xField=x&yField=y&crs=EPSG:28992"
+samples = project.addMapLayer(QgsVectorLayer(address, "soil", "delimitedtext"))
+assert project.write(str(FOLDER / "job.qgz"))
+user = Driver()
+user.window.pages[0].choose_layer(samples, "zinc")
+user.window.bench.update(classes=True)
+user.click("make_map")
+user.window.close()
+results = utils.plugins["geostatistics"].results
+raster, classes = (project.mapLayer(each[0]) for each in (user.session.last_maps, user.session.printed))
+
+
+def marked():
+    results.marks.look_soon()
+    wait_for(lambda: results.marks.settled and not results.jobs.running())
+    nodes = map(project.layerTreeRoot().findLayer, (raster, classes))
+    view = iface.layerTreeView()
+    return [any("Out of date" in each.toolTip() for each in view.indicators(node)) for node in nodes]
+
+
+def choose(layer, text):
+    view = iface.layerTreeView()
+    view.setCurrentLayer(layer)
+    menu = view.menuProvider().createContextMenu()
+    (action,) = (each for each in menu.actions() if each.text() == text)
+    action.trigger()
+    pause(0.3)
+
+
+def highest():
+    return raster.renderer().shader().rasterShaderFunction().colorRampItemList()[-1].value
+
+
+assert marked() == [False, False]
+before = highest()
+assert project.write() and project.read()
+raster, classes = (project.mapLayer(each[0]) for each in (user.session.last_maps, user.session.printed))
+classes.setName("For the client")
+head, *rows = (line.split(",") for line in table.read_text().splitlines())
+place = [name.strip('"') for name in head].index("zinc")
+for row in rows:
+    row[place] = str(10 * float(row[place]))
+table.write_text("\n".join(map(",".join, [head, *rows])))
+assert marked() == [True, True]
+user.picture("stale", iface.mainWindow())
+
+order = project.layerTreeRoot().findLayerIds()
+choose(classes, "Update")
+wait_for(lambda: not results.jobs.running())
+assert marked() == [False, False]
+assert abs(highest() / before - 10) < 1e-3, (highest(), before)
+assert classes.name() == "For the client" and project.layerTreeRoot().findLayerIds() == order
+assert max(feature["lower"] or 0 for feature in classes.getFeatures()) > 2000
+user.picture("updated", iface.mainWindow())
+
+opened = user.opened_pages()
+choose(raster, "Open report")
+assert [path.name for path in opened] == ["zinc_report.html"]
+for text in ("Edit and run again…", "Do the same for…"):
+    choose(raster, text)
+    (form,) = (w for w in QApplication.topLevelWidgets() if isinstance(w, QDialog) and w.isVisible())
+    values = form.createProcessingParameters() if text.startswith("Edit") else {"FIELD": "zinc"}
+    assert values["FIELD"] == "zinc", values
+    user.picture(text[:4], form)
+    form.close()
+    pause(0.3)
