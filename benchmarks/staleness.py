@@ -31,7 +31,9 @@ def main():
             checked = time.perf_counter()
             size = sum(len(place.path.read_bytes()) for place in places.values())
             read = time.perf_counter() - checked
-            print(f"{label}: {checked - start:.2f} s, {stale} stale; reading {size >> 20} MB: {read:.2f} s")
+            print(
+                f"{label}: {checked - start:.2f} s, {stale} stale; reading {size >> 20} MB: {read:.2f} s"
+            )
             for table in Path(scratch).glob("*.gpkg"):
                 table.touch()
 

@@ -27,6 +27,7 @@ _KINDS = {
     kinds.Pairs: "name = value; …",
     kinds.CrsCode: "CRS",
     kinds.ModelFile: "file",
+    kinds.FileOrFolder: "file or folder",
     kinds.PolygonLayers: "polygon layers",
     outputs.Output: "number",
     outputs.TextOutput: "text",

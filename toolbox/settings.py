@@ -204,6 +204,10 @@ class File(Text):
         return str(as_path(super().checked(value)))
 
 
+class FileOrFolder(File):
+    """The path of either."""
+
+
 @dataclass(frozen=True, eq=False)
 class Paths(Setting[tuple[str, ...]]):
     """Those of several files."""

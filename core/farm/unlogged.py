@@ -34,7 +34,6 @@ _BENDING, _STOPPING = 0.3, 0.3
 _LONE_WIDTH, _LONE_LENGTH = 3, 30
 #: Metres across which a lone strip is joined to the rest.
 _FARTHEST = 400.0
-_MOST_STARTS = 20_000
 #: In m². Smaller gaps are about as well known as the ground between two passes.
 _LEAST_GAP = 1000.0
 
@@ -119,7 +118,7 @@ class _Passes:
     def __init__(self, track: Track, cut: np.ndarray, swath: float) -> None:
         rows = np.flatnonzero(cut & track.normal.any(axis=1))
         step = typical(np.hypot(*track.travel()[0][rows].T))
-        every = max(1, int(swath / 3 / step))
+        every = max(1, int(swath / 2 / step))
         rows = rows[::every]
         self._xy = track.xy[rows]
         self._normal = track.normal[rows]
@@ -169,10 +168,8 @@ class _Passes:
         stride = side * swath * self._normal
         beside = self._at(self._xy + stride)
         apart = np.abs(np.sum((self._xy[beside] - self._xy) * self._normal, axis=1))
-        starts = np.flatnonzero((beside < 0) | (apart > _NEXT_PASS * swath))[:_MOST_STARTS]
-        counts = np.arange(_NEXT_PASS + 0.5, max(4, _FARTHEST / swath))
-        across = self._at(self._xy[starts, None] + counts[:, None] * stride[starts, None])
-        facing = across[np.arange(len(starts)), (across >= 0).argmax(axis=1)]
+        starts = np.flatnonzero((beside < 0) | (apart > _NEXT_PASS * swath))
+        facing = self._facing(self._xy[starts], stride[starts])
         parallel = np.abs(np.sum(self._normal[starts] * self._normal[facing], axis=1)) > _PARALLEL
         starts, facing = (rows[(facing >= 0) & parallel] for rows in (starts, facing))
         widths = np.abs(
@@ -184,18 +181,31 @@ class _Passes:
         near = self._xy[starts]
         far = near + stride[starts] * widths[:, None] / swath
 
-        def ladder(rungs: np.ndarray) -> Shape:
-            corners = ([near[i], near[i + 1], far[i + 1], far[i]] for i in rungs)
-            return unary_union([Polygon(four).convex_hull for four in corners])
-
-        widest = swath + min(_SLIT * swath, _SLIT_METRES)
         gaps = []
+        widest = swath + min(_SLIT * swath, _SLIT_METRES)
         for run in np.split(np.arange(len(starts)), np.flatnonzero(breaks) + 1):
             if len(run) < 3:
                 continue
-            length = len(run) * self._step
-            slit = run[:-1][np.maximum(widths[run[:-1]], widths[run[1:]]) < widest]
+            slit = run[widths[run] < widest]
             slit = slit if len(slit) * self._step > _DEPTH * swath else slit[:0]
-            is_long = length > max(_LONE_LENGTH * swath, 2 * np.median(widths[run]))
-            gaps.append(_Gap(ladder(run[:-1]), ladder(slit), is_long and lone[run].mean() > 0.5))
+            is_long = len(run) * self._step > max(_LONE_LENGTH * swath, 2 * np.median(widths[run]))
+            shapes = (_between(near, far, rungs, swath) for rungs in (run, slit))
+            gaps.append(_Gap(next(shapes), next(shapes), is_long and lone[run].mean() > 0.5))
         return gaps
+
+    def _facing(self, xy: np.ndarray, stride: np.ndarray) -> np.ndarray:
+        """The first moment that each place comes to in so long strides, or -1."""
+        found = np.full(len(xy), -1)
+        for count in np.arange(_NEXT_PASS + 0.5, max(4, _FARTHEST / self._swath)):
+            rows = np.flatnonzero(found < 0)
+            found[rows] = self._at(xy[rows] + count * stride[rows])
+        return found
+
+
+def _between(near: np.ndarray, far: np.ndarray, rungs: np.ndarray, swath: float) -> Shape:
+    """The ground that the lines from `near` to `far` sweep, where they follow one another."""
+    runs = (run for run in np.split(rungs, np.flatnonzero(np.diff(rungs) > 1) + 1) if len(run) > 1)
+    rings = (Polygon(np.vstack([near[run], far[run[::-1]]])) for run in runs)
+    return unary_union(
+        [ring.simplify(swath / 10, preserve_topology=False).buffer(0) for ring in rings]
+    )

@@ -95,6 +95,10 @@ def _parameter(setting: Setting[Any], name: str, label: str, optional: bool) -> 
         # The second filter is also what lets a script pass the model's text in place of a path.
         files = f"JSON (*.json);;{tr('All files')} (*)"
         return QgsProcessingParameterFile(name, label, optional=optional, fileFilter=files)
+    if isinstance(setting, kinds.FileOrFolder):
+        # QGIS's own filter would refuse a name without a dot.
+        files = f"{tr('All files')} (*)"
+        return QgsProcessingParameterFile(name, label, optional=optional, fileFilter=files)
     plain: dict[type, Any] = {
         kinds.Rasters: QgsProcessingParameterRasterLayer,
         kinds.Extent: QgsProcessingParameterExtent,

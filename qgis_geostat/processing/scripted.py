@@ -4,8 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessing, QgsProcessingFeatureSourceDefinition, QgsProcessingUtils
+from qgis.core import (
+    QgsDataSourceUri,
+    QgsProcessing,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingUtils,
+)
 
+from ...core.paths import gdal_name
+from ...core.storage.places import Place
 from ...core.storage.references import Reference
 from ...toolbox import settings as kinds
 from ...toolbox.recipes.recipe import Recipe
@@ -33,6 +40,14 @@ def processing_call(tool: Tool[Any], recipe: Recipe) -> str:
     values.update({output.name: QgsProcessing.TEMPORARY_OUTPUT for output in wanted})
     entries = ", ".join(f"{name!r}: {_code(value)}" for name, value in values.items())
     return f"processing.run({'geostat:' + tool.id!r}, {{{entries}}})"
+
+
+def destination_of(place: Place) -> str:
+    """As a form takes a file, or a layer in a GeoPackage that holds others."""
+    uri = QgsDataSourceUri()
+    uri.setDatabase(gdal_name(place.path))
+    uri.setDataSource("", place.layer, "geom")
+    return f"ogr:{uri.uri()}" if place.shared else gdal_name(place.path)
 
 
 def _takes_several(setting: Setting[Any]) -> bool:

@@ -18,17 +18,17 @@ from ...i18n import tr
 from ...toolbox.outputs import REPORT
 from ...toolbox.recipes.chain import Chain
 from ...toolbox.recipes.recipe import Recipe
-from ...toolbox.recipes.recording import EXCLUDE
 from ...toolbox.recipes.replay import inputs_of, tool_of
 from ...toolbox.recipes.shelf import Shelf
 from ...toolbox.recipes.update import FAILURES, Step, Updater, UpdateSettings, doubts_about
+from ...toolbox.shared import samples
 from ...toolbox.tools.update import RESULT
 from ..bindings.compat import LAYER_TYPES
 from ..bindings.sources import place_of_layer
 from ..display.presenting import is_ours
 from ..gui.jobs import Jobs, as_message
 from ..gui.reports import open_file
-from ..processing.scripted import parameters_of
+from ..processing.scripted import destination_of, parameters_of
 from .marks import Marks
 from .runner import QgisRunner
 
@@ -46,6 +46,8 @@ class ResultMenu(QObject):
         self.marks = Marks(iface, partial(self._guarded, self.update))
         self.marks.found.connect(self._offer)
         self._offered: set[str] = set()
+        QgsProject.instance().layersRemoved.connect(self._forget)
+        self._forms: list[Any] = []
         self._actions = []
         for name, text, act in (
             ("update", tr("Update"), self.update),
@@ -64,6 +66,7 @@ class ResultMenu(QObject):
         """Before the plugin is unloaded."""
         self.jobs.shut_down()
         self.marks.close()
+        QgsProject.instance().layersRemoved.disconnect(self._forget)
         for action in self._actions:
             while self._iface.removeCustomActionForLayerType(action):
                 pass
@@ -131,12 +134,14 @@ class ResultMenu(QObject):
         if doubts and not self._confirm([doubts], tr("Allow it?")):
             return
         if recipe.left_out and not any(each.is_in_memory for each in recipe.references()):
-            left_out = inputs_of(recipe, runner, [])[tool_of(recipe).setting(EXCLUDE)]  # type: ignore[index]
-            recipe = replace(recipe, settings={**recipe.settings, EXCLUDE: left_out})
+            left_out = inputs_of(recipe, runner, [])[samples.EXCLUDE]
+            recipe = replace(recipe, settings={**recipe.settings, samples.EXCLUDE.name: left_out})
         values = parameters_of(tool_of(recipe), recipe)
         if not Chain(shelf, thorough=True).edited(stored):
-            values.update({name: each.place.uri for name, each in recipe.outputs.items()})
-        _open_form(recipe.tool, values)
+            values.update(
+                {name: destination_of(each.place) for name, each in recipe.outputs.items()}
+            )
+        self._open_form(recipe.tool, values)
 
     def _report(self, layer: QgsMapLayer) -> None:
         shelf = Shelf()
@@ -145,16 +150,28 @@ class ResultMenu(QObject):
     def _repeat(self, layer: QgsMapLayer) -> None:
         place = _file_of(layer)
         Shelf().required(place)
-        _open_form("repeat", {RESULT.name: place.uri})
+        self._open_form("repeat", {RESULT.name: place.uri})
+
+    def _open_form(self, tool: str, values: dict[str, Any]) -> None:
+        # It is a plugin itself, and may be loaded after this one.
+        import processing
+
+        form = processing.createAlgorithmDialog(f"geostat:{tool}", values)
+        # A form that Python no longer refers to loses its methods.
+        self._forms.append(form)
+        form.show()
 
     def _offer(self, with_recipes: list[str]) -> None:
         layers = QgsProject.instance().mapLayers()
-        self._offered &= set(layers)
         for key, layer in layers.items():
             if key not in self._offered and (key in with_recipes or is_ours(layer)):
                 self._offered.add(key)
                 for action in self._actions:
                     self._iface.addCustomActionForLayer(action, layer)
+
+    def _forget(self, removed: list[str]) -> None:
+        """A project that is read again has new layers under the same ids."""
+        self._offered -= set(removed)
 
     def _on_current(self, act: Callable[[QgsMapLayer], None], *_: object) -> None:
         self._guarded(act, self._iface.layerTreeView().currentLayer())
@@ -199,10 +216,3 @@ def _report_of(recipe: Recipe) -> Any:
     if not pages:
         raise GeostatError(tr("This run saved no report. Edit it, and ask for one."))
     return pages[0]
-
-
-def _open_form(tool: str, values: dict[str, Any]) -> None:
-    # It is a plugin itself, and may be loaded after this one.
-    import processing
-
-    processing.createAlgorithmDialog(f"geostat:{tool}", values).show()

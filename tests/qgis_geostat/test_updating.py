@@ -51,6 +51,10 @@ def mean(path):
     return float(np.nanmean(read_raster(path)[0]))
 
 
+def update(path):
+    return run("update", INPUT=str(path))
+
+
 def stale(*paths):
     found = reasons_for({str(path): Place(path) for path in paths})
     return [bool(found[str(path)]) for path in paths]
@@ -62,7 +66,8 @@ def test_layers_and_layouts_follow_and_keep_the_users_edits(samples, project, tm
     run("classify", RASTER=tif, BREAKS="12", LABELS="Low; High", OUTPUT=gpkg)
     raster = project.addMapLayer(QgsRasterLayer(str(tif), "Mine"))
     classes = project.addMapLayer(QgsVectorLayer(str(gpkg), "Classes"))
-    symbol = classes.renderer().categories()[0].symbol().clone()
+    category = classes.renderer().categories()[0]
+    symbol = category.symbol().clone()
     symbol.setColor(QColor("#123456"))
     classes.renderer().updateCategorySymbol(0, symbol)
     raster.setOpacity(0.5)
@@ -77,12 +82,13 @@ def test_layers_and_layouts_follow_and_keep_the_users_edits(samples, project, tm
 
     soil(tmp_path / "soil.csv", 11)
     assert stale(*files) == [True] * 3
-    assert run("update", INPUT=pdf)["REDONE"] == 3
-    assert stale(*files) == [False] * 3 and run("update", INPUT=tmp_path)["REDONE"] == 0
+    assert update(pdf)["REDONE"] == 3
+    assert stale(*files) == [False] * 3 and update(tmp_path)["REDONE"] == 0
     assert raster.dataProvider().bandStatistics(1).mean == pytest.approx(13, abs=0.05)
     stops = raster.renderer().shader().rasterShaderFunction().colorRampItemList()
     assert stops[-1].value > 14.4 and (raster.name(), raster.opacity()) == ("Mine", 0.5)
-    assert classes.renderer().categories()[0].symbol().color().name() == "#123456"
+    category = classes.renderer().categories()[0]
+    assert category.symbol().color().name() == "#123456"
     share = float(table.multiFrame().tableContents()[2][-1].content())
     assert share == pytest.approx(72, abs=4) and table.pagePos().x() == 33
     assert "For the client" in [each.text() for each in labels]
@@ -101,26 +107,30 @@ def test_a_filter_a_selection_and_an_alias_hold_again(samples, tmp_path):
     run("krige", INPUT=selected, **QUICK, OUTPUT=tmp_path / "east.tif")
     head, *rows = soil(tmp_path / "soil.csv", 20).read_text().splitlines()
     (tmp_path / "soil.csv").write_text("\n".join([head, *reversed(rows)]))
-    run("update", INPUT=tmp_path)
+    update(tmp_path)
     assert mean(tmp_path / "west.tif") == pytest.approx(20.75, abs=0.05)
     assert mean(tmp_path / "east.tif") == pytest.approx(23.25, abs=0.05)
     assert "Phosphorus" in (tmp_path / "r.html").read_text("utf-8")
 
 
 def test_a_series_gains_its_new_dates_in_the_project(samples, project, tmp_path):
-    given = {"FIELDS": ["p"], "SPLIT_BY": "date", "CELL_SIZE": 20, "INTERPOLATOR": 1}
+    given = {"FIELDS": ["p"], "GROUP_FIELD": "date", "CELL_SIZE": 20, "INTERPOLATOR": 1}
     made = run("mapseries", INPUT=samples, **given, OUTPUT_FOLDER=tmp_path / "series")
     project.addMapLayer(QgsRasterLayer(made["RASTERS"][0], "March"))
     soil(tmp_path / "soil.csv", dates=("2024-03-01", "2024-06-01"))
-    run("update", INPUT=made["RASTERS"][0])
-    names = [each.name() for each in project.mapLayers().values() if isinstance(each, QgsRasterLayer)]
+    update(made["RASTERS"][0])
+    names = [
+        each.name() for each in project.mapLayers().values() if isinstance(each, QgsRasterLayer)
+    ]
     assert len(names) == 2 and "March" in names and "2024-06" in "".join(names)
 
 
 def test_temporary_results_come_along_whole_and_can_be_updated(project, tmp_path):
     (tmp_path / "job").mkdir()
     table = soil(tmp_path / "job" / "soil.csv")
-    points = project.addMapLayer(run("importtable", INPUT=table, CRS="EPSG:32722", OUTPUT="memory:")["OUTPUT"])
+    points = project.addMapLayer(
+        run("importtable", INPUT=table, CRS="EPSG:32722", OUTPUT="memory:")["OUTPUT"]
+    )
     given = {"FIELDS": ["p"], "CELL_SIZE": 20, "INTERPOLATOR": 1}
     temporary = dict.fromkeys(("OUTPUT_FOLDER", "REPORT"), "TEMPORARY_OUTPUT")
     made = run("mapseries", INPUT=points, **given, **temporary)
@@ -131,7 +141,7 @@ def test_temporary_results_come_along_whole_and_can_be_updated(project, tmp_path
     moved = shutil.move(tmp_path / "job", tmp_path / "moved")
     assert list(moved.rglob("*.html")) and list(moved.rglob("summary.csv"))
     soil(moved / "soil.csv", 20)
-    assert run("update", INPUT=moved / inside)["REDONE"] == 2
+    assert update(moved / inside)["REDONE"] == 2
     assert mean(moved / inside) == pytest.approx(22, abs=0.05) and mean(made["RASTERS"][0]) < 13
 
 
@@ -139,19 +149,21 @@ def test_an_expression_that_does_more_than_sums_is_asked_about(samples, tmp_path
     run("krige", INPUT=samples, **QUICK, OUTPUT=tmp_path / "p.tif")
     for name, expression in (("sums", "max(0, round(2 * p))"), ("more", "p + length(env('HOME'))")):
         files = {"OUTPUT_FOLDER": tmp_path / name, "OUTPUT": tmp_path / f"{name}.gpkg"}
-        run("prescription", RASTERS=[tmp_path / "p.tif"], EXPRESSION=expression, **files)
+        run("prescription", RASTERS=[str(tmp_path / "p.tif")], EXPRESSION=expression, **files)
     soil(tmp_path / "soil.csv", 20)
-    run("update", INPUT=tmp_path / "sums.gpkg")
+    update(tmp_path / "sums.gpkg")
     assert min(column(tmp_path / "sums.gpkg", "rate")) >= 40
     with pytest.raises(QgsProcessingException, match=r"env\(\)"):
-        run("update", INPUT=tmp_path / "more.gpkg")
+        update(tmp_path / "more.gpkg")
 
 
 def test_the_same_for_other_files(samples, tmp_path):
     run("krige", INPUT=samples, **QUICK, OUTPUT=tmp_path / "p.tif")
     files = [str(soil(tmp_path / "2025.csv", 20)), str(tmp_path / "lost.csv")]
     log = Log()
-    made = run("repeat", log, INPUT=tmp_path / "p.tif", FILES=files, OUTPUT_FOLDER=tmp_path / "years")
+    made = run(
+        "repeat", log, INPUT=str(tmp_path / "p.tif"), FILES=files, OUTPUT_FOLDER=tmp_path / "years"
+    )
     assert made["FAILED"] == 1 and "lost.csv" in log.text
     assert mean(tmp_path / "years" / "2025" / "p.tif") == pytest.approx(22, abs=0.05)
 
@@ -168,7 +180,12 @@ def test_each_host_updates_what_the_other_made(samples, tmp_path):
 
     run("krige", INPUT=samples, **QUICK, OUTPUT=tmp_path / "p.tif")
     outside("zones", tmp_path / "p.tif", "--zones", 2, "--output", tmp_path / "zones.gpkg")
-    for level, update in ((20, lambda path: outside("update", path)), (30, lambda path: run("update", INPUT=path))):
+    for level, renew in (
+        (20, lambda path: outside("update", path)),
+        (30, update),
+    ):
         soil(tmp_path / "soil.csv", level)
-        update(tmp_path / "zones.gpkg")
-        assert column(tmp_path / "zones.gpkg", "mean_p") == pytest.approx([level + 1, level + 3], abs=0.2)
+        renew(tmp_path / "zones.gpkg")
+        assert column(tmp_path / "zones.gpkg", "mean_p") == pytest.approx(
+            [level + 1, level + 3], abs=0.2
+        )

@@ -6,10 +6,10 @@ from ...core.errors import GeostatError
 from ...i18n import tr
 from ..outputs import FolderOutput, Output
 from ..results import Results
-from ..settings import File, Flag, Pairs, Paths, Text, advanced
+from ..settings import FileOrFolder, Flag, Pairs, Paths, Text, advanced
 from ..tool import Inputs, Tool
 
-RESULT = File(
+RESULT = FileOrFolder(
     "INPUT", "Result", required=True, help="Any file that a tool wrote, or a folder of them."
 )
 DRY_RUN = Flag("DRY_RUN", "Only list what would be done", help="No file is changed.")

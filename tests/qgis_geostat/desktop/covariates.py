@@ -9,8 +9,8 @@ from osgeo import gdal
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 
 from geostatistics.core import load_model
-from geostatistics.qgis_geostat.gui.stages import current_fit
 from geostatistics.qgis_geostat.gui.reports import latest_call
+from geostatistics.qgis_geostat.gui.stages import current_fit
 from geostatistics.qgis_geostat.project.folders import resolved
 from geostatistics.qgis_geostat.project.session import KEY, SCOPE, Session
 from qgis_support import meuse_raster

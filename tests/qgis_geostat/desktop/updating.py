@@ -21,7 +21,9 @@ user.window.bench.update(classes=True)
 user.click("make_map")
 user.window.close()
 results = utils.plugins["geostatistics"].results
-raster, classes = (project.mapLayer(each[0]) for each in (user.session.last_maps, user.session.printed))
+raster, classes = (
+    project.mapLayer(each[0]) for each in (user.session.last_maps, user.session.printed)
+)
 
 
 def marked():
@@ -29,7 +31,9 @@ def marked():
     wait_for(lambda: results.marks.settled and not results.jobs.running())
     nodes = map(project.layerTreeRoot().findLayer, (raster, classes))
     view = iface.layerTreeView()
-    return [any("Out of date" in each.toolTip() for each in view.indicators(node)) for node in nodes]
+    return [
+        any("Out of date" in each.toolTip() for each in view.indicators(node)) for node in nodes
+    ]
 
 
 def choose(layer, text):
@@ -48,7 +52,9 @@ def highest():
 assert marked() == [False, False]
 before = highest()
 assert project.write() and project.read()
-raster, classes = (project.mapLayer(each[0]) for each in (user.session.last_maps, user.session.printed))
+raster, classes = (
+    project.mapLayer(each[0]) for each in (user.session.last_maps, user.session.printed)
+)
 classes.setName("For the client")
 head, *rows = (line.split(",") for line in table.read_text().splitlines())
 place = [name.strip('"') for name in head].index("zinc")
@@ -72,7 +78,9 @@ choose(raster, "Open report")
 assert [path.name for path in opened] == ["zinc_report.html"]
 for text in ("Edit and run again…", "Do the same for…"):
     choose(raster, text)
-    (form,) = (w for w in QApplication.topLevelWidgets() if isinstance(w, QDialog) and w.isVisible())
+    (form,) = (
+        w for w in QApplication.topLevelWidgets() if isinstance(w, QDialog) and w.isVisible()
+    )
     values = form.createProcessingParameters() if text.startswith("Edit") else {"FIELD": "zinc"}
     assert values["FIELD"] == "zinc", values
     user.picture(text[:4], form)
