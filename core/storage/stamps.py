@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import hashlib
-import os
 import sqlite3
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 from .geopackage import PATIENCE
@@ -39,9 +39,10 @@ class Stamp:
         except (OSError, ValueError):
             return cls(path, layer)
         # QGIS keeps the latest edits of a GeoPackage in a journal beside it.
-        journal = f"{path}-wal" if _is_geopackage(path) else ""
-        waiting = os.path.getsize(journal) if os.path.isfile(journal) else 0
-        return cls(path, layer, status.st_size + waiting, status.st_mtime_ns)
+        journal = cls.of(Path(f"{path}-wal")) if _is_geopackage(path) else cls(path)
+        if journal.size > 0:
+            return cls(path, layer, status.st_size + journal.size, journal.modified)
+        return cls(path, layer, status.st_size, status.st_mtime_ns)
 
     def with_digest(self) -> Stamp:
         """It gets none if the file has changed since, and so will count as changed."""
@@ -59,9 +60,10 @@ class Stamp:
         if not self.digest:
             return not self.looks_the_same()
         is_cheap = self.size < _SMALL and not _is_geopackage(self.path)
-        if not (thorough or is_cheap) and self.looks_the_same():
-            return False
-        return _digest(self.path, self.layer) != self.digest
+        if thorough or is_cheap:
+            return _digest(self.path, self.layer) != self.digest
+        now = Stamp.of(self.path, self.layer)
+        return not self.looks_the_same() and _digest_once(now) != self.digest
 
 
 def only_layer(path: Path) -> str:
@@ -78,6 +80,12 @@ def only_layer(path: Path) -> str:
 
 def _is_geopackage(path: Path) -> bool:
     return path.suffix.lower() == ".gpkg"
+
+
+@lru_cache(maxsize=4096)
+def _digest_once(stamp: Stamp) -> str:
+    """For as long as the file looks the same."""
+    return _digest(stamp.path, stamp.layer)
 
 
 def _digest(path: Path, layer: str) -> str:

@@ -80,7 +80,9 @@ def source_of(reference: Reference) -> tuple[str, str]:
         return "", f"{gdal_name(place.path)}:{options['variable']}"
     # The provider of a file is one of these, whatever a recipe says.
     provider = provider if provider in ("ogr", "gdal") else ""
-    return provider, "|".join(filter(None, [place.uri, options.get("query")]))
+    query = options.get("query", "")
+    whole = gdal_name(place.path) if "layerid=" in query else place.uri
+    return provider, "|".join(filter(None, [whole, query]))
 
 
 def _reading(layer: QgsMapLayer, place: Place) -> dict[str, str]:

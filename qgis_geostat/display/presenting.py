@@ -32,7 +32,7 @@ from ...core.report.about import About
 from ...core.storage.places import Place
 from ...i18n import tr
 from ..bindings.geodesy import from_qgis
-from .own_style import give_style, renew_style
+from .own_style import disown_style, give_style, renew_style
 from .styles import Style
 
 #: The name that a layer was given here, to tell it from one that the user chose.
@@ -52,6 +52,8 @@ class Presented:
     visible: bool = True
     about: About = About()
     aliases: Mapping[str, str] = field(default_factory=dict)
+    #: Whether other maps have the same legend, so that an update of one must not change it.
+    shares_legend: bool = False
 
     @property
     def place(self) -> Place:
@@ -135,6 +137,8 @@ def dress(
         layer.temporalProperties().setFixedTemporalRange(QgsDateTimeRange(start, end.addSecs(-1)))
         layer.temporalProperties().setIsActive(True)
     styling(layer, output.style)
+    if output.shares_legend:
+        disown_style(layer)
 
 
 def open_result(output: Presented) -> QgsMapLayer:

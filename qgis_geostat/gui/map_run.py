@@ -106,7 +106,8 @@ def _share_scale(done: list[Mapped], ramp: str) -> None:
         for output, field in ((PREDICTION, ""), (SAMPLES, "value")):
             if output.name in each.layers:
                 style = style_of(Stretched(scale, ramp, field))
-                shared = each.layers[output.name] = replace(each.layers[output.name], style=style)
+                shared = replace(each.layers[output.name], style=style, shares_legend=True)
+                each.layers[output.name] = shared
                 try_styling(partial(save_style, shared), None)
 
 

@@ -27,8 +27,10 @@ from ...core.progress import Progress, silent
 from ...core.report.document import Report, png_size, to_html
 from ...core.storage.places import Place
 from ...i18n import tr
+from ...toolbox.recipes.chain import Chain
 from ...toolbox.recipes.replay import tool_of
 from ...toolbox.recipes.shelf import Shelf
+from ...toolbox.tools.update import SUMMARY
 from ..processing.scripted import processing_call
 from ..project.folders import resolved, resolved_command
 from ..project.session import Session
@@ -62,12 +64,11 @@ def latest_call(session: Session) -> str:
     """The calls that repeat the latest run, from the recipe of its report or those of its series."""
     if "command" in session.last_run:
         return resolved_command(session.last_run["command"])
-    report = Path(resolved(session.last_run["report"]))
     shelf = Shelf()
-    recipes = shelf.makers(Place(report)) or shelf.required(Place(report.parent))
-    return "\n".join(
-        processing_call(tool_of(each), each) for each in recipes if each.tool == recipes[0].tool
-    )
+    recipes = shelf.required(Place(Path(resolved(session.last_run["report"]))))
+    if recipes[0].tool == SUMMARY.id:
+        recipes = [each for _, each in Chain(shelf, thorough=False).sources(recipes[0])]
+    return "\n".join(processing_call(tool_of(each), each) for each in recipes)
 
 
 def show_report(bench: Bench, build: Callable[[], Report]) -> None:

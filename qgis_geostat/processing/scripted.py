@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from qgis.core import (
     QgsDataSourceUri,
+    QgsMapLayer,
     QgsProcessing,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingUtils,
@@ -18,15 +20,19 @@ from ...toolbox import settings as kinds
 from ...toolbox.recipes.recipe import Recipe
 from ...toolbox.settings import Setting
 from ...toolbox.tool import Tool
-from ..bindings.sources import LAYER_ID, source_of
+from ..bindings.sources import LAYER_ID, reference_of, source_of
 
 
-def parameters_of(tool: Tool[Any], recipe: Recipe) -> dict[str, Any]:
-    """Without its outputs."""
+def parameters_of(
+    tool: Tool[Any], recipe: Recipe, loaded: Iterable[QgsMapLayer] = ()
+) -> dict[str, Any]:
+    """Without its outputs. An input that is among the `loaded` layers goes by its id."""
+    known = {layer.id(): reference_of(layer).stamped() for layer in loaded if layer.isValid()}
+    ids = {source_of(each): key for key, each in known.items() if "filter" not in each.options}
     found = {}
     for setting in tool.settings:
         if setting.name in recipe.inputs:
-            items = [_layer(each) for each in recipe.inputs[setting.name]]
+            items = [_layer(each, ids) for each in recipe.inputs[setting.name]]
             found[setting.name] = items if _takes_several(setting) else items[0]
         elif setting.name in recipe.settings:
             found[setting.name] = _value(setting, recipe.settings[setting.name])
@@ -58,10 +64,12 @@ def _takes_several(setting: Setting[Any]) -> bool:
     return isinstance(setting, kinds.PolygonLayers)
 
 
-def _layer(reference: Reference) -> Any:
+def _layer(reference: Reference, ids: Mapping[tuple[str, str], str]) -> Any:
     provider, source = source_of(reference)
     if reference.is_in_memory:
         source = reference.options.get(LAYER_ID, reference.name)
+    elif (provider, source) in ids and "filter" not in reference.options:
+        source = ids[provider, source]
     elif provider not in ("", "ogr", "gdal"):
         source = QgsProcessingUtils.encodeProviderKeyAndUri(provider, source)
     is_selection = reference.selection or reference.selected_only

@@ -12,6 +12,7 @@ from ...core.storage.places import Place
 from ...core.storage.references import Reference
 from ...toolbox.recipes.file import from_data, to_text
 from ...toolbox.recipes.recipe import Made, Recipe
+from ...toolbox.recipes.writing import completed
 
 _RECIPE = "geostatistics/recipe"
 
@@ -19,7 +20,7 @@ _RECIPE = "geostatistics/recipe"
 def hold_recipe(layer: QgsMapLayer, recipe: Recipe, output: str) -> None:
     """For that one of its run's outputs."""
     outputs = {output: Made(Place(_nowhere()))}
-    layer.setCustomProperty(_RECIPE, to_text(replace(recipe, outputs=outputs), _nowhere().parent))
+    layer.setCustomProperty(_RECIPE, to_text(completed(recipe, outputs), _nowhere().parent))
 
 
 def take_recipe(layer: QgsMapLayer, file: Reference) -> Recipe | None:

@@ -49,6 +49,7 @@ _CHOICES: dict[str, Collection[str]] = {
     "scheme": SCHEMES,
     "rate_unit": RATE_UNITS,
     "terminal": TERMINALS,
+    "yield_unit": ("t/ha", "automatic"),
     "method": {"reml": "", "ml": "", **WEIGHTINGS},
 }
 
@@ -195,6 +196,8 @@ class Session:
     #: The outline of the latest cleaned log. Any other `boundary` is the user's choice.
     harvest_boundary: str = ""
     terminal: str = "any"
+    #: A log that is chosen gets “automatic”. The limits that release 0.2.0 stored are in t/ha.
+    yield_unit: str = "t/ha"
 
     @property
     def latest_maps(self) -> tuple[str, ...]:

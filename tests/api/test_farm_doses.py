@@ -200,6 +200,18 @@ def test_a_zones_results_reach_its_own_points(header, label, numbered):
     assert bool(result.warnings) == ((header, label) == ("Amostra", ""))
 
 
+def test_a_chosen_column_of_some_zones_reaches_those_zones():
+    points = geopandas.GeoDataFrame(
+        {"sample_id": range(1, 10), "zone": np.repeat([1, 2, 3], 3)},
+        geometry=shapely.points(CORNER + np.arange(18).reshape(9, 2)),
+        crs=UTM,
+    )
+    Path("lab.csv").write_text("Amostra;K\nZona 2;20\nZona 3;30\n")
+    assert_allclose(
+        gs.joinlab(points, "lab.csv", id_column="Amostra")["K"], np.repeat([np.nan, 20, 30], 3)
+    )
+
+
 def test_zones_take_their_results_and_points_without_zones_refuse_them():
     Path("lab.csv").write_text("Amostra;K\nZona 2;20\nZona 1;10\n")
     assert gs.joinlab(halves(zone=[1, 2]), "lab.csv")["K"].tolist() == [10, 20]

@@ -356,6 +356,14 @@ def test_the_same_for_a_farms_logs_and_one_bad_file():
     assert Path("farm/south_2/zones.gpkg").exists()
 
 
+def test_the_same_replaces_the_data_and_not_an_older_input(job):
+    gs.zones("job/maps/p.tif", zones=2, output="job/zones.gpkg")
+    gs.krige(soil("lab.csv", 30), "p", **QUICK, boundary="job/zones.gpkg", output="second.tif")
+    gs.repeat("second.tif", soil("2025.csv", 40), "years")
+    assert [path.name for path in Path("years/2025").glob("*.tif")] == ["second.tif"]
+    assert mean("years/2025/second.tif") == pytest.approx(42, abs=0.05)
+
+
 def test_the_reports_call_repeats_the_run(job):
     page = Path("job/report.html").read_text("utf-8")
     call = html.unescape(page.partition("<pre>")[2].partition("</pre>")[0])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Hashable, Iterable, Iterator
 
 from ...core.storage.references import Reference
@@ -47,7 +48,7 @@ class Chain:
     def missing(self, recipe: Recipe) -> list[Reference]:
         """Its inputs whose files are not where they were."""
         local = (each for each in recipe.references() if not is_remote(each, recipe))
-        return [each for each in local if each.place and not each.place.path.exists()]
+        return [each for each in local if each.place and not os.path.exists(each.place.path)]
 
     def changes(self, recipe: Recipe) -> list[str]:
         """A sentence for each of its own inputs that is not as it was."""
@@ -63,7 +64,7 @@ class Chain:
     def edited(self, recipe: Recipe) -> list[str]:
         """The names of its outputs that someone has changed since."""
         outputs = self._shelf.own(recipe).outputs.values()
-        present = (stamp for each in outputs for stamp in each.stamps if stamp.path.exists())
+        present = (stamp for each in outputs for stamp in each.stamps if os.path.exists(stamp.path))
         return list(dict.fromkeys(each.path.name for each in present if self._has_changed(each)))
 
     def reasons(self, recipe: Recipe) -> list[str]:

@@ -20,6 +20,7 @@ from .recipe import Made, Recipe
 from .recording import EXCLUDE
 from .replay import Runner, tool_of
 from .shelf import Shelf
+from .summary import run_recipe
 from .update import Step, doubts_about, is_called, no_such_input, pointed_to
 
 #: Settings that hold for one file alone.
@@ -40,7 +41,7 @@ class Repeater:
         shelf = Shelf()
         chain = Chain(shelf, False)
         recipes = chain.in_order(shelf.required(result))
-        self.first = _first_input(recipes, replaced)
+        self.first = _called(recipes, replaced) if replaced else _beginning(recipes, chain)
         #: The runs that follow from it.
         self._recipes: list[Recipe] = []
         for recipe in recipes:
@@ -95,7 +96,7 @@ class Repeater:
             }
             other = replace(recipe, settings=settings, outputs=outputs, left_out=())
             part = step(progress, index, len(self._recipes))
-            notes += self._runner.run(other.with_inputs(changed), part)
+            notes += run_recipe(other.with_inputs(changed), self._runner, part)
         return notes
 
     def _is_first(self, reference: Reference) -> bool:
@@ -131,9 +132,19 @@ class Repeater:
             raise GeostatError(f"{recipe.label}: {doubts}")
 
 
-def _first_input(recipes: Sequence[Recipe], name: str) -> Reference:
+def _beginning(recipes: Sequence[Recipe], chain: Chain) -> Reference:
+    """The data of the last run's data, and so on. A boundary or a covariate may be older."""
+    last = recipes[-1]
+    for recipe in reversed(recipes):
+        if recipe.key == last.key:
+            first = next(recipe.references(), Reference())
+            last = next((source for each, source in chain.sources(recipe) if each == first), last)
+    return first
+
+
+def _called(recipes: Sequence[Recipe], name: str) -> Reference:
     references = [each for recipe in recipes for each in recipe.references()]
-    found = next((each for each in references if not name or is_called(each, name)), None)
+    found = next((each for each in references if is_called(each, name)), None)
     if found is None:
         raise no_such_input(name, references)
     return found

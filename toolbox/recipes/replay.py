@@ -16,6 +16,7 @@ from ..tool import Host, Inputs, Tool
 from ..tools import TOOLS
 from ..tools.assumptions import DIAGNOSE
 from ..tools.map_book import MAP_BOOK
+from ..tools.update import SUMMARY
 from .recipe import Recipe
 from .recording import EXCLUDE, refound
 
@@ -39,7 +40,7 @@ class Runner(Protocol):
 
 def tool_of(recipe: Recipe) -> Tool[Any]:
     """It must know all that the recipe names."""
-    for tool in (*TOOLS, DIAGNOSE, MAP_BOOK):
+    for tool in (*TOOLS, DIAGNOSE, MAP_BOOK, SUMMARY):
         if tool.id == recipe.tool and _fits(tool, recipe):
             return tool
     raise GeostatError(

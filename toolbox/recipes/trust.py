@@ -10,7 +10,7 @@ from ...core.storage.references import Reference
 from .recipe import Recipe
 
 _REMOTE = re.compile(
-    r"\w://|^\s*(https?|s3|gs|ftp):|^[/\\]{2}|[/\\]vsi(?!zip|gzip|tar)\w+|^\s*(PG|MySQL|OCI|ODBC|MSSQL|WFS|WMS|WCS):",
+    r"\w://|^\s*(https?|s3|gs|ftp):|^[/\\]{2}|[/\\]vsi(?!zip|gzip|tar)\w+|\b(PG|MySQL|OCI|ODBC|MSSQL|WFS|WMS|WCS):",
     re.IGNORECASE,
 )
 #: Files that only say where data is: on this computer, or at a service.
@@ -23,6 +23,8 @@ _SECRET = re.compile(
     r"\b(password|passwd|pwd|\w*token|\w*key|secret|sig\w*)=('(\\.|[^'])*'|[^\s&;'\"|]*)|(?<=://)[^/@\s]+@",
     re.IGNORECASE,
 )
+#: A CRS so written may mention an address, which nothing fetches.
+_WELL_KNOWN_TEXT = re.compile(r"[A-Z_]+\[.*\]", re.DOTALL)
 _DEEPEST = 5
 _HEAD, _LONGEST = 4096, 2**24
 
@@ -37,13 +39,13 @@ def remote_inputs(recipe: Recipe) -> list[str]:
     found = [
         each.label for each in recipe.references() if is_remote(each, recipe) or _leads_away(each)
     ]
-    crss = [value.get("crs") for value in recipe.settings.values() if isinstance(value, dict)]
-    crss += [value for name, value in recipe.settings.items() if name.endswith("CRS")]
-    crss += [
-        v for each in recipe.references() for k, v in each.options.items() if k.endswith("crs")
-    ]
-    # Well-known text may mention an address, which nothing fetches.
-    return found + [crs for crs in map(str, crss) if "[" not in crs and _REMOTE.search(crs)]
+    texts = [value.get("crs") for value in recipe.settings.values() if isinstance(value, dict)]
+    texts += [value for name, value in recipe.settings.items() if name.endswith("CRS")]
+    # A filter may join a table from anywhere.
+    options = (each.options for each in recipe.references() if each.place is not None)
+    texts += [text for each in options for text in each.values()]
+    remote = (text for text in map(str, texts) if _REMOTE.search(text))
+    return found + [text for text in remote if not _WELL_KNOWN_TEXT.fullmatch(text)]
 
 
 def is_remote(reference: Reference, recipe: Recipe) -> bool:

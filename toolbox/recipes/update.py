@@ -12,33 +12,22 @@ from ...core.paths import as_path
 from ...core.progress import Progress, silent, step
 from ...core.storage.places import Place
 from ...core.storage.references import Reference, settled
-from ...i18n import phrase, tr
+from ...i18n import tr
+from ..tools.update import SUMMARY
 from .chain import Chain
 from .recipe import Recipe
-from .replay import Runner, tool_of
+from .replay import Runner
 from .shelf import Shelf
+from .summary import run_recipe
 from .trust import is_remote, remote_inputs
 
-#: What became of a result, and the sentence for it.
-STATES = {
-    "current": phrase("“{name}” is up to date."),
-    "redone": phrase("“{name}” was made again."),
-    "to_redo": phrase("“{name}” would be made again."),
-    "made": phrase("The results for “{name}” were made."),
-    "edited": phrase("“{name}” is out of date, but was kept."),
-    "not_allowed": phrase("“{name}” was not made again."),
-    "unrepeatable": phrase("“{name}” cannot be made again."),
-    "missing": phrase("“{name}” is out of date, and lacks an input."),
-    "failed": phrase("“{name}” could not be made."),
-    "stale": phrase("“{name}” is still out of date."),
-}
-#: After these, nothing that follows from the result can be brought up to date.
+#: After these states, nothing that follows from the result can be brought up to date.
 FAILURES = ("not_allowed", "unrepeatable", "missing", "failed", "stale")
 
 
 @dataclass(frozen=True)
 class Step:
-    """One run of a chain. `path` is its main output, and `state` a key of `STATES`."""
+    """One run of a chain. `path` is its main output, and `state` what became of it."""
 
     path: Path
     name: str
@@ -50,7 +39,19 @@ class Step:
     lost: tuple[Reference, ...] = ()
 
     def __str__(self) -> str:
-        return f"{tr(STATES[self.state], name=self.name)} {self.reason}".strip()
+        sentences = {
+            "current": tr("“{name}” is up to date.", name=self.name),
+            "redone": tr("“{name}” was made again.", name=self.name),
+            "to_redo": tr("“{name}” would be made again.", name=self.name),
+            "made": tr("The results for “{name}” were made.", name=self.name),
+            "edited": tr("“{name}” is out of date, but was kept.", name=self.name),
+            "not_allowed": tr("“{name}” was not made again.", name=self.name),
+            "unrepeatable": tr("“{name}” cannot be made again.", name=self.name),
+            "missing": tr("“{name}” is out of date, and lacks an input.", name=self.name),
+            "failed": tr("“{name}” could not be made.", name=self.name),
+            "stale": tr("“{name}” is still out of date.", name=self.name),
+        }
+        return f"{sentences[self.state]} {self.reason}".strip()
 
 
 @dataclass(frozen=True)
@@ -119,8 +120,7 @@ class Updater:
         if not reasons or self._settings.dry_run:
             return _said(recipe, "to_redo" if reasons else "current", " ".join(reasons))
         try:
-            tool_of(recipe)
-            notes = self._runner.run(recipe, progress)
+            notes = run_recipe(recipe, self._runner, progress)
         except (GeostatError, MemoryError) as error:
             cause = out_of_memory() if isinstance(error, MemoryError) else error
             return _said(recipe, "failed", f"{cause} " + tr("It is still out of date."))
@@ -128,7 +128,7 @@ class Updater:
 
     def _other_reasons(self, stored: Recipe, recipe: Recipe) -> list[str]:
         paths = [stamp.path for each in recipe.outputs.values() for stamp in each.stamps]
-        gone = [path.name for path in paths if path in self._needed and not path.exists()]
+        gone = [path.name for path in paths if path in self._needed and not os.path.exists(path)]
         reasons = [tr("“{name}” is missing.", name=name) for name in gone]
         for old, new in zip(stored.references(), recipe.references()):
             if old.place != new.place:
@@ -166,7 +166,10 @@ class Updater:
                 paths=", ".join(each.place.uri for each in missing if each.place),
             )
             return replace(_said(recipe, "missing", text), lost=missing)
-        doubts = doubts_about(recipe, self._runner, self._settings.allow_remote)
+        # A summary reads what its maps did.
+        read = [each for _, each in chain.sources(recipe) if recipe.tool == SUMMARY.id]
+        allowed = self._settings.allow_remote
+        doubts = "".join(doubts_about(each, self._runner, allowed) for each in (recipe, *read))
         return _said(recipe, "not_allowed", doubts) if doubts else None
 
     def _relinked(self, _: str, reference: Reference) -> Reference:

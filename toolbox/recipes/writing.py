@@ -60,7 +60,7 @@ def require_own(earlier: Recipe, outputs: Mapping[str, Made], staging: Staging) 
 
 def write_recipe(recipe: Recipe, outputs: Mapping[str, Made], staging: Staging) -> Recipe:
     """Into each folder of the outputs. An export keeps it in its list of contents, and gets no more files."""
-    recipe = completed(recipe, outputs)
+    recipe = completed(recipe, outputs) if outputs else recipe
     for folder in dict.fromkeys(each.folder for each in outputs.values()):
         contents = staging.staged(folder / CONTENTS)
         if contents is not None:

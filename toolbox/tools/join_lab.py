@@ -106,7 +106,7 @@ def _first_to_match(
             continue
         if not by_zone:
             by_id = join
-        elif len(fields) == 1 or (by_id is None and join.names_zones):
+        elif len(fields) == 1 or (join.names_zones and (by_id or join).names_zones):
             return join
         elif not (join.lone_points or join.lone_rows) and len(set(labels)) > 1:
             text = tr(

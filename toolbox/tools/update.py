@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ...core.errors import GeostatError
 from ...i18n import tr
-from ..outputs import FolderOutput, Output
+from ..outputs import REPORT, FileOutput, FolderOutput, Output
 from ..results import Results
-from ..settings import FileOrFolder, Flag, Pairs, Paths, Text, advanced
+from ..settings import FileOrFolder, Flag, Pairs, Paths, Rasters, Text, advanced
 from ..tool import Inputs, Tool
 
 RESULT = FileOrFolder(
@@ -67,3 +67,7 @@ REPEAT = Tool(
     outputs=(FOLDER, FAILED),
     function=in_the_host,
 )
+MAPS = Rasters("RASTERS", "Maps")
+TABLE = FileOutput("OUTPUT_TABLE", "Table", suffix=".csv")
+#: What the Workbench makes of several maps. It is in no toolbox, but its recipe names it.
+SUMMARY = Tool("summary", "Series of maps", "present", (), (MAPS,), (REPORT, TABLE), in_the_host)

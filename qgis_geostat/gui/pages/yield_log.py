@@ -39,6 +39,7 @@ _SETTINGS: dict[str, Setting[Any]] = {
     "flow_delay": clean_yield.FLOW_DELAY,
     "weighed_total": clean_yield.WEIGHED_TOTAL,
     "levelling": clean_yield.LEVEL,
+    "yield_unit": clean_yield.YIELD_UNIT,
     **{s.keyword: s for s in clean_yield.FILTERS if hasattr(Session, s.keyword)},
 }
 #: These hold for one log only.
@@ -53,7 +54,7 @@ _FILES = {
 
 def choose_log(bench: Bench, layer: QgsVectorLayer | None) -> None:
     usual = {name: getattr(Session, name) for name in _OWN}
-    bench.update(log_layer=layer.id() if layer else "", **usual)
+    bench.update(log_layer=layer.id() if layer else "", yield_unit="automatic", **usual)
 
 
 class YieldLogPage(Page):
@@ -170,7 +171,7 @@ class YieldLogPage(Page):
 
     def _settings(self) -> Settings:
         own = {setting: getattr(self.bench.session, name) for name, setting in _SETTINGS.items()}
-        return {**own, clean_yield.YIELD_UNIT: "automatic", BOUNDARY: self._chosen_boundary()}
+        return {**own, BOUNDARY: self._chosen_boundary()}
 
     def _chosen_boundary(self) -> str:
         """The one that the user chose, unless it is of another field than the log."""

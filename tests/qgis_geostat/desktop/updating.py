@@ -1,6 +1,8 @@
 """A value is corrected after the map was printed, and one press brings all up to date."""
 
+import re
 import shutil
+from pathlib import Path
 
 from driver import FOLDER, Driver, pause, wait_for
 from qgis import utils
@@ -8,16 +10,20 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QApplication, QDialog
 
 from geostatistics import resources
+from geostatistics.core.storage.places import Place
+from geostatistics.qgis_geostat.project.folders import resolved
+from geostatistics.qgis_geostat.updating.marks import reasons_for
 
 project, iface = QgsProject.instance(), utils.iface
 table = FOLDER / "soil.csv"
 shutil.copy(resources.SAMPLE_DATA / "meuse.csv", table)
 address = table.as_uri() + "?xField=x&yField=y&crs=EPSG:28992"
 samples = project.addMapLayer(QgsVectorLayer(address, "soil", "delimitedtext"))
+samples_id = samples.id()
 assert project.write(str(FOLDER / "job.qgz"))
 user = Driver()
 user.window.pages[0].choose_layer(samples, "zinc")
-user.window.bench.update(classes=True)
+user.window.bench.update(classes=True, more_fields=("lead",))
 user.click("make_map")
 user.window.close()
 results = utils.plugins["geostatistics"].results
@@ -71,6 +77,12 @@ assert marked() == [False, False]
 assert abs(highest() / before - 10) < 1e-3, (highest(), before)
 assert classes.name() == "For the client" and project.layerTreeRoot().findLayerIds() == order
 assert max(feature["lower"] or 0 for feature in classes.getFeatures()) > 2000
+summary = Path(resolved(user.session.last_run["report"]))
+assert results.marks.reasons and not any(
+    results.marks.reasons[key] for key in user.session.last_maps
+)
+assert not any(reasons_for({"summary": Place(summary)}).values())
+assert max(map(float, re.findall(r"\d+\.\d+", summary.with_suffix(".csv").read_text()))) > 10_000
 user.picture("updated", iface.mainWindow())
 
 opened = user.opened_pages()
@@ -83,6 +95,7 @@ for text in ("Edit and run again…", "Do the same for…"):
     )
     values = form.createProcessingParameters() if text.startswith("Edit") else {"FIELD": "zinc"}
     assert values["FIELD"] == "zinc", values
+    assert values.get("INPUT", samples_id) == samples_id, values
     user.picture(text[:4], form)
     form.close()
     pause(0.3)
