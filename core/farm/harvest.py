@@ -222,7 +222,7 @@ def _crops(
         )
         known = [name for name in crops if name in STANDARDS]
         remedy = {"crop": known[0]} if known else {}
-        notes.append(Note(text, True, "several_crops", remedy=remedy))
+        notes.append(Note(text, True, kind="several_crops", remedy=remedy))
     elif crops[0] in STANDARDS:
         notes.append(Note(tr("The crop is {crop}.", crop=crop_title(crops[0])), kind="crop"))
     return crops, crop

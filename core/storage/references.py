@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Callable
 
+from ..paths import as_path
 from .formats import companions
 from .places import Place
 from .stamps import Stamp, only_layer
@@ -60,7 +61,9 @@ class Reference:
             return self
         path = settled(self.place.path)
         layer = self.place.layer or only_layer(path)
-        files = dict.fromkeys([path, *companions(path), *(settled(Path(each)) for each in others)])
+        files = dict.fromkeys(
+            [path, *companions(path), *(settled(as_path(each)) for each in others)]
+        )
         stamps = [
             Stamp.of(each, layer if each == path else "") for each in files if is_content(each)
         ]

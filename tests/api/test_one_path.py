@@ -329,6 +329,7 @@ def test_inverse_distance_writes_no_error_and_warns_of_an_old_one(tmp_path):
     weighted.save(tmp_path / "new")
     assert sorted(path.name for path in (tmp_path / "new").iterdir()) == [
         "value.tif",
+        "value.tif.recipe",
         "value_report.html",
     ]
     page = (tmp_path / "new" / "value_report.html").read_text("utf-8")

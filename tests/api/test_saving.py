@@ -55,7 +55,8 @@ def test_a_geopackage_keeps_its_other_layers(farm):
     for count in (12, 7):
         result = gs.samplingplan(farm, layer="boundary", count=count, output=farm)
         assert layers(farm).items() >= {"samples": 30, "boundary": 1, "farm": count}.items()
-    assert "layer_added" in kinds(result) and os.listdir() == ["farm.gpkg"]
+    assert "layer_added" in kinds(result)
+    assert sorted(os.listdir()) == ["farm.gpkg", "farm.gpkg.recipe"]
     gs.samplingplan(f"{farm}|layername=boundary", count=5).save(f"{farm}|layername=next year")
     assert layers(farm)["next year"] == 5 and layers(farm)["farm"] == 7
     with closing(sqlite3.connect(farm)) as database:
@@ -172,7 +173,13 @@ def test_a_rewritten_shapefile_keeps_nothing_of_the_old_one():
     assert Path("plan.qix").exists() and Path("plan.prj").exists()
     copied(survey(90)).save("plan.shp")
     assert len(pyogrio.read_dataframe("plan.shp", bbox=(*CORNER, *CORNER + 1000))) == 90
-    assert sorted(os.listdir()) == ["plan.cpg", "plan.dbf", "plan.shp", "plan.shx"]
+    assert sorted(os.listdir()) == [
+        "plan.cpg",
+        "plan.dbf",
+        "plan.shp",
+        "plan.shp.recipe",
+        "plan.shx",
+    ]
 
 
 def test_names_and_texts_that_a_shapefile_cuts_are_told_of():

@@ -57,7 +57,7 @@ def test_every_field_is_mapped_even_after_one_fails(geostat, tmp_path):
     fields = ("--field", "zinc", "--field", "landuse", "--field", "lead")
     status, printed = geostat("map", MEUSE, *fields, *COARSE, "--out", tmp_path)
     assert status == 1 and "Error: landuse: " in printed
-    assert len(os.listdir(tmp_path)) == 8
+    assert len(os.listdir(tmp_path)) == 10
     for name in ("zinc", "lead"):
         with rasterio.open(tmp_path / f"{name}.tif") as raster:
             middle = np.ma.median(raster.read(1, masked=True))
@@ -73,6 +73,7 @@ def test_tools_share_a_folder(geostat, tmp_path):
         assert geostat(words[0], MEUSE, "--field", "zinc", *words[1:], "--out", tmp_path)[0] == 0
     endings = [".tif", "_error.tif", "_quantile.tif", "_model.json", "_report.html"]
     endings += [f"_probability{ending}" for ending in (".tif", "_model.json", "_report.html")]
+    endings += [".tif.recipe", "_probability.tif.recipe"]
     assert set(os.listdir(tmp_path)) == {f"zinc{ending}" for ending in endings}
 
 

@@ -15,7 +15,7 @@ from geostatistics.core import Kriging, load_model, model_from_json, model_to_js
 from support import MEUSE, MEUSE_AREA, ROOT, SPHERICAL, case, meuse, table, xy_of
 
 GIVEN = ("--field", "zinc", "--model", model_to_json(SPHERICAL), "--cell-size", 100)
-FILES = ["zinc.tif", "zinc_error.tif", "zinc_model.json", "zinc_report.html"]
+FILES = ["zinc.tif", "zinc.tif.recipe", "zinc_error.tif", "zinc_model.json", "zinc_report.html"]
 
 
 def write_layer(path, xy, crs):

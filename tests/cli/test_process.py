@@ -63,6 +63,8 @@ def test_accents_under_an_ascii_locale(tmp_path):
         ("classify", "Talhão/fósforo.tif", "--output", "Talhão/nível.shp", "--out", "Talhão"),
         ("mapseries", data[0], "--fields", "fósforo", "--boundary", "Talhão/nível.shp", *data[3:],
          "--cell-size", 100, "--output-folder", "série"),
+        ("update", "série"),
+        ("repeat", "Talhão/nível.shp", data[0], "--out", "próximo"),
     ):  # fmt: skip
         succeeds(start(tmp_path, *words, **plain))
     assert "fósforo" in (folder / "resíduos.csv").read_text("utf-8")

@@ -91,7 +91,7 @@ def test_also_map_shares_one_grid_and_goes_on_past_a_failure(tmp_path):
     fields = {"all": zinc, "north": north, "dry": 0 * zinc, "none": [None] * len(xy)}
     session = Session(QgsProject.instance().addMapLayer(layer("Point", xy, **fields)).id(), "all")
     calls = {f: map_call(session, f, {PREDICTION: tmp_path / f"{f}.tif"}) for f in fields}
-    series, done = run_series(calls, tmp_path, "", lambda _: None)
+    series, done = run_series(calls, tmp_path, lambda _: None)
     rasters = [read_raster(each.values["OUTPUT"]) for each in done]
     assert len(rasters) == 3 and all((cells == rasters[0][1]).all() for _, cells in rasters)
     assert np.nanmax(rasters[2][0]) == 0 and "“none” could not be mapped" in series.notes[0].text

@@ -12,6 +12,8 @@ from qgis.core import QgsExpressionContext
 
 from geostatistics.api.expressions import evaluate
 from geostatistics.core import GeostatError
+from geostatistics.core.storage.places import Place
+from geostatistics.core.storage.stamps import Stamp
 from geostatistics.qgis_geostat.reading.features import FeatureLayer
 from qgis_support import column, layer, meuse_raster, opened, read_raster, run
 from support import MEUSE, ROOT
@@ -84,6 +86,16 @@ def calls(tmp_path_factory):
         files = {"OUTPUT": folder / (name + suffix), "OUTPUT_FOLDER": folder / name}
         results[name] = run(name, **given, **({} if name == "recommend" else files))
     return settings, results
+
+
+def test_every_tools_recipe_gives_its_result_again(calls):
+    for name, results in calls[1].items():
+        paths = [results[key] for key in ("OUTPUT", "OUTPUT_MODEL") if results.get(key)]
+        for place in map(Place.of, [*paths, *results.get("RASTERS", ())][:1]):
+            before = Stamp.of(place.path).with_digest()
+            place.path.unlink()
+            assert run("update", INPUT=place.path)["REDONE"] == 1, name
+            assert before.digest and not before.has_changed(thorough=True), name
 
 
 def installed(source, folder):

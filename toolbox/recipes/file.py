@@ -70,7 +70,9 @@ def from_data(data: Any, file: Path) -> Recipe:
     """`file` is the one that held it. Nothing in it is trusted to be of the right kind."""
 
     def located(each: dict[str, Any]) -> Place:
-        path = os.path.normpath(file.parent / as_path(f"{_text(each['path'])}"))
+        text = _text(each["path"])
+        # A name that starts with “~” is not the home folder here.
+        path = os.path.normpath(file.parent / as_path(f"./{text}" if text[:1] == "~" else text))
         return Place(Path(path), _text(each.get("layer", "")))
 
     def stamps(each: dict[str, Any]) -> tuple[Stamp, ...]:

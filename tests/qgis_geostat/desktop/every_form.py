@@ -19,6 +19,8 @@ samples, boundary = project.addMapLayers(meuse_layers())
 _, log, field, elevation = project.addMapLayers(farm_layers())
 points, *years = project.addMapLayers(season_layers())
 COMMON = {"INPUT": samples, "FIELD": "zinc", "CELL_SIZE": 80, "REPLICATES": 99}
+EARLIER = str(FOLDER / "earlier.tif")
+processing.run("geostat:krige", {**COMMON, "OUTPUT": EARLIER})
 OWN = {
     "cleanyield": {"INPUT": log, "FIELD": "yield", "TIME_FIELD": "time"},
     "cokrige": {**COMMON, "SECONDARY": samples, "SECONDARY_FIELDS": ["elev"]},
@@ -36,10 +38,21 @@ OWN = {
         "INPUT": points,
         "TABLE": str(resources.SAMPLE_DATA / "simulated_farm/lab_results.csv"),
     },
+    "repeat": {"INPUT": EARLIER, "FILES": [str(resources.SAMPLE_DATA / "meuse.csv")]},
+    "update": {"INPUT": EARLIER},
     "stability": {"LAYERS": years},
     "zones": {"LAYERS": [elevation], "BOUNDARY": field},
 }
-WITHOUT_LAYERS = ("explore", "fit", "isotropy", "mapbook", "normality", "recommend")
+WITHOUT_LAYERS = (
+    "explore",
+    "fit",
+    "isotropy",
+    "mapbook",
+    "normality",
+    "recommend",
+    "repeat",
+    "update",
+)
 for algorithm in QgsApplication.processingRegistry().providerById("geostat").algorithms():
     name, before = algorithm.name(), set(project.mapLayers())
     assert len(algorithm.shortHelpString()) > 80, name
@@ -55,6 +68,7 @@ for algorithm in QgsApplication.processingRegistry().providerById("geostat").alg
     wait_for(dialog.runButton().isEnabled)
     pause(0.2)
     assert dialog.wasExecuted() and dialog.results(), name
+    assert not dialog.results().get("FAILED")
     added = [project.mapLayer(key).name() for key in set(project.mapLayers()) - before]
     assert bool(added) == (name not in WITHOUT_LAYERS), name
     dialog.close()

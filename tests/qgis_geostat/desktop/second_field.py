@@ -1,5 +1,7 @@
 """Two fields, one after the other. Nothing of the first may end up on the second."""
 
+from pathlib import Path
+
 import numpy as np
 from driver import FOLDER, Driver
 from make_farm import yield_log
@@ -11,6 +13,8 @@ from qgis.core import (
     QgsRectangle,
     QgsVectorLayer,
 )
+
+from geostatistics.qgis_geostat.project.folders import resolved
 
 user, project = Driver(), QgsProject.instance()
 
@@ -65,6 +69,6 @@ for zone in zones.getFeatures():
     user.type(f"rate_{zone['zone']}", "80")
 user.choose("terminal", "John Deere")
 user.click("export_prescription")
-user.picture("second")
 assert extent(user.session.printed[0]).center().distance(second.extent().center()) < 10
-assert "Saved as" in user.message, user.message
+assert list(Path(resolved(user.session.export_folder), "Rx").glob("*.shp")), user.message
+user.picture("second")
