@@ -10,7 +10,7 @@ from ...core.storage.references import Reference
 from .recipe import Recipe
 
 _REMOTE = re.compile(
-    r"\w://|^\s*(https?|s3|gs|ftp):|^[/\\]{2}|[/\\]vsi(?!zip|gzip|tar)\w+|\b(PG|MySQL|OCI|ODBC|MSSQL|WFS|WMS|WCS):",
+    r"\w://|^\s*(https?|s3|gs|ftp):|^[/\\]{2}|\bvsi(curl|s3|gs|az|adls|oss|swift|(web)?hdfs)|\b(PG|MySQL|OCI|ODBC|MSSQL|WFS|WMS|WCS):",
     re.IGNORECASE,
 )
 #: Files that only say where data is: on this computer, or at a service.
