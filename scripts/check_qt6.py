@@ -23,6 +23,7 @@ NOT_ENUMS = {
     "PdfExportSettings",
     "SaveVectorOptions",
     "Class",
+    "Functions",
 }
 GONE = {"exec_", "print_"}
 

@@ -6,6 +6,7 @@ A moment is all that one machine logged at one time: a record, or one for each s
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import coo_matrix
@@ -52,7 +53,7 @@ class Moments:
         span = across[order[starts + counts - 1]] - across[order[starts]]
         return cls(order, starts, counts, track, span)
 
-    @property
+    @cached_property
     def of_record(self) -> np.ndarray:
         return np.repeat(np.arange(len(self.counts)), self.counts)
 

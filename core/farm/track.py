@@ -64,6 +64,10 @@ class Track:
 
     def travel(self) -> tuple[np.ndarray, np.ndarray]:
         """The mean step as a vector, and the speed, over each record's neighbours."""
+        return self._travel
+
+    @cached_property
+    def _travel(self) -> tuple[np.ndarray, np.ndarray]:
         back, ahead = self.within(-2), self.within(2)
         moved, elapsed = self.xy[ahead] - self.xy[back], self.time[ahead] - self.time[back]
         return moved / np.maximum(ahead - back, 1)[:, None], np.hypot(*moved.T) / np.where(

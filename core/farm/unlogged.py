@@ -15,6 +15,7 @@ from shapely.ops import unary_union
 
 from ..geometry.owners import owners
 from ..geometry.polygons import Shape, along_edges, polygon_parts
+from ..threads import parallel
 from .harvested import closed, opened
 from .track import Track, typical
 
@@ -148,7 +149,7 @@ class _Passes:
 
     def missed(self) -> Shape:
         """The ground between parallel passes that face each other, over a slit or from a lone strip."""
-        gaps = [gap for side in (1, -1) for gap in self._gaps_on(side)]
+        gaps = [gap for own in parallel(self._gaps_on, (1, -1)) for gap in own]
         found = [gap.slit for gap in gaps if gap.slit.area]
         lone = [gap.whole for gap in gaps if gap.from_lone_strip]
         if lone:
@@ -170,8 +171,10 @@ class _Passes:
         apart = np.abs(np.sum((self._xy[beside] - self._xy) * self._normal, axis=1))
         starts = np.flatnonzero((beside < 0) | (apart > _NEXT_PASS * swath))
         facing = self._facing(self._xy[starts], stride[starts])
-        parallel = np.abs(np.sum(self._normal[starts] * self._normal[facing], axis=1)) > _PARALLEL
-        starts, facing = (rows[(facing >= 0) & parallel] for rows in (starts, facing))
+        is_parallel = (
+            np.abs(np.sum(self._normal[starts] * self._normal[facing], axis=1)) > _PARALLEL
+        )
+        starts, facing = (rows[(facing >= 0) & is_parallel] for rows in (starts, facing))
         widths = np.abs(
             np.sum((self._xy[facing] - self._xy[starts]) * self._normal[starts], axis=1)
         )
