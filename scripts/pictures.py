@@ -27,7 +27,7 @@ else:
     for script, language, names in RUNS:
         folder = FOLDER / f"{script.stem}_{language}"
         shutil.rmtree(folder, ignore_errors=True)
-        run_in_desktop(script, folder, language)
+        run_in_desktop(script, folder, language, PYTHONPATH=str(TESTS.parents[1]))
         suffix = ".png" if language == "en_US" else f".{language}.png"
         for name in names:
             picture = Image.open(folder / f"{name}.png").convert("RGB").quantize(256)
