@@ -103,6 +103,9 @@ class ResultMenu(QObject):
 
     def _asked(self, steps: Sequence[Step], settings: UpdateSettings) -> UpdateSettings | None:
         """Those for another try, if the user clears what was in the way."""
+        if any(step.state == "redone" for step in steps):
+            # Those recipes name the new files now.
+            settings = replace(settings, relink={})
         for lost in (each for step in steps for each in step.lost):
             title = tr("Where is “{name}” now?", name=lost.label)
             path = QFileDialog.getOpenFileName(self._iface.mainWindow(), title)[0]
@@ -113,7 +116,7 @@ class ResultMenu(QObject):
             return replace(settings, allow_remote=True) if is_allowed else None
         edited = [step for step in steps if step.state == "edited"]
         if edited and self._confirm(edited, tr("Make it again, and lose the edits?")):
-            return replace(settings, overwrite=True, relink={})
+            return replace(settings, overwrite=True)
         return None
 
     def _confirm(self, steps: Sequence[object], question: str) -> bool:

@@ -7,7 +7,9 @@ from pathlib import Path
 from driver import FOLDER, Driver, pause, wait_for
 from qgis import utils
 from qgis.core import QgsProject, QgsVectorLayer
-from qgis.PyQt.QtWidgets import QApplication, QDialog
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QLineEdit, QMessageBox
 
 from geostatistics import resources
 from geostatistics.core.storage.places import Place
@@ -99,3 +101,45 @@ for text in ("Edit and run again…", "Do the same for…"):
     user.picture(text[:4], form)
     form.close()
     pause(0.3)
+
+
+def update_answering(answer):
+    """Returns what the dialog said."""
+    asked = []
+
+    def respond():
+        dialog = QApplication.activeModalWidget()
+        if dialog is not None:
+            timer.stop()
+            asked.append(dialog.text() if isinstance(dialog, QMessageBox) else dialog.windowTitle())
+            answer(dialog)
+
+    timer = QTimer()
+    timer.timeout.connect(respond)
+    timer.start(100)
+    choose(classes, "Update")
+    wait_for(lambda: asked and not results.jobs.running())
+    return asked[0]
+
+
+def pick(dialog):
+    edit = dialog.findChild(QLineEdit, "fileNameEdit")
+    edit.setText(str(FOLDER / "moved.csv"))
+    QTest.keyClick(edit, Qt.Key.Key_Return)
+
+
+buttons = QMessageBox.StandardButton
+count = classes.featureCount()
+assert classes.startEditing() and classes.deleteFeature(1) and classes.commitChanges()
+table.write_text("\n".join(map(",".join, [head, *rows[:-1]])))
+assert "edited by hand" in update_answering(lambda box: box.button(buttons.No).click())
+assert marked() == [False, True] and classes.featureCount() == count - 1
+update_answering(lambda box: box.button(buttons.Yes).click())
+assert marked() == [False, False] and classes.featureCount() == count
+
+project.removeMapLayer(samples_id)
+table.rename(FOLDER / "moved.csv")
+assert marked() == [True, True]
+QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+assert "soil.csv" in update_answering(pick)
+assert marked() == [False, False]
