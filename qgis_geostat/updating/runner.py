@@ -65,6 +65,9 @@ class QgisRunner:
         self._opened: list[QgsMapLayer] = []
 
     def open(self, reference: Reference, setting: Setting[Any]) -> Any:
+        # PyQt hears only on the main thread that the last run's layers are gone. If it hears too
+        # late, it takes a new object at the same address for one of them.
+        self._main.call(lambda: None, silent)
         if isinstance(setting, kinds.ProjectLayers):
             return self._shown_layer(reference)
         if isinstance(setting, kinds.Rasters):
