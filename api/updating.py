@@ -19,7 +19,7 @@ from ..i18n import tr
 from ..toolbox.recipes.recipe import Recipe
 from ..toolbox.recipes.recording import Command
 from ..toolbox.recipes.repeat import Repeater
-from ..toolbox.recipes.replay import inputs_of, tool_of
+from ..toolbox.recipes.replay import Ready, inputs_of, tool_of
 from ..toolbox.recipes.update import FAILURES, Step, Updater, UpdateSettings
 from ..toolbox.settings import Features, ProjectLayers, Rasters, Setting
 from ..toolbox.tool import Host
@@ -102,12 +102,13 @@ class PythonRunner:
         """Expressions here can do nothing but sums."""
         return []
 
-    def run(self, recipe: Recipe, progress: Progress) -> list[Note]:
+    def run(self, recipe: Recipe, progress: Progress, ready: Ready | None = None) -> list[Note]:
         notes: list[Note] = []
-        inputs = inputs_of(recipe, self, notes)
+        tool = ready.giving(tool_of(recipe)) if ready else tool_of(recipe)
+        inputs = ready.inputs if ready else inputs_of(recipe, self, notes)
         inputs.on_progress = progress
         places = {name: each.place for name, each in recipe.outputs.items()}
-        result = Result._made(tool_of(recipe), inputs, places, self._command, False, recipe)
+        result = Result._made(tool, inputs, places, self._command, False, recipe)
         if any(place.path.with_suffix(".qml").exists() for place in places.values()):
             text = tr(
                 "The colours and legends that QGIS saved for it are those of the earlier run. An "

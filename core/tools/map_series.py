@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ from ..fitting.settings import ModelSettings
 from ..fitting.wells import over_orders
 from ..geometry.grid import Grid
 from ..geometry.owners import contains
-from ..geometry.polygons import Polygons, polygon_parts
+from ..geometry.polygons import Polygons, Shape, polygon_parts
 from ..mapping.area import AreaSettings, map_area
 from ..mapping.render import MemoryRasters, precision_for
 from ..models.bounds import Bounds
@@ -50,6 +50,8 @@ class Survey:
     mapper: Mapper
     #: The mapper keeps nothing of its own, so that two can run at once.
     plain: bool = False
+    #: Surveys share a grid only if they are alike in this.
+    frame: Hashable = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -255,7 +257,7 @@ def _shared_areas(surveys: Mapping[Key, Survey]) -> dict[Key, AreaSettings]:
     hulls = [MultiPoint(surveys[key].samples.hull.tolist()).convex_hull for key in keys]
     overlap = [
         [
-            a[1] == b[1] or (p.intersects(q) and p.intersection(q).area >= min(p.area, q.area) / 4)
+            surveys[a].frame == surveys[b].frame and (a[1] == b[1] or _overlap(p, q))
             for b, q in zip(keys, hulls)
         ]
         for a, p in zip(keys, hulls)
@@ -281,3 +283,8 @@ def _shared_areas(surveys: Mapping[Key, Survey]) -> dict[Key, AreaSettings]:
             given = replace(given, grid=area.grid)
         areas.update(dict.fromkeys(own, given))
     return areas
+
+
+def _overlap(first: Shape, second: Shape) -> bool:
+    least = min(first.area, second.area) / 4
+    return bool(first.intersects(second) and first.intersection(second).area >= least)

@@ -4,22 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-from ...core.mapping.scale import round_scale
 from ...core.progress import Progress, stage, step
-from ...core.report.about import About
 from ...core.storage.places import Place
 from ...core.tools.krige import MapResult
-from ...core.tools.map_series import Series, SeriesMap
-from ...i18n import tr
-from ...toolbox.looks import Stretched
+from ...core.tools.map_series import Series
 from ...toolbox.outputs import REPORT
 from ...toolbox.recipes.recipe import Made
 from ...toolbox.recipes.replay import tool_of
 from ...toolbox.recipes.summary import mapped_together, write_summary
-from ...toolbox.results import MapLayer, Results
-from ...toolbox.shared.maps import ERROR, PREDICTION
+from ...toolbox.shared.maps import read_ramp
 from ...toolbox.shared.samples import FIELD
 from ...toolbox.tools.update import TABLE
 from ..processing.outputs import Outputs
@@ -35,31 +29,16 @@ def run_series(
     """Each map also gets the files of a single run."""
     by_key = {(call.inputs[FIELD], ""): call for call in calls.values()}
     runs = {key: (call.tool, call.inputs) for key, call in by_key.items()}
-    series, jobs = mapped_together(runs, stage(progress, 0, 0.5))
+    series, results = mapped_together(runs, stage(progress, 0, 0.5))
     done = []
-    for index, (key, each) in enumerate(series.maps.items()):
-        results = jobs[key].results(each.result) if each.result else _flat(each)
+    for index, key in enumerate(series.maps):
         writing = step(stage(progress, 0.5, 0.95), index, len(series.maps))
-        done.append(by_key[key].run(writing, results))
+        done.append(by_key[key].run(writing, results[key]))
     reports = [each.document for each in done if each.document]
     command = "\n".join(processing_call(tool_of(each.recipe), each.recipe) for each in done)
     files = {REPORT.name: folder / SUMMARY, TABLE.name: folder / "summary.csv"}
     outputs = {name: Made(Place(path)) for name, path in files.items()}
     maps = [each.recipe.main for each in done]
-    write_summary(series, jobs, reports, maps, outputs, command=command)
+    ramp = read_ramp(next(iter(calls.values())).inputs)
+    write_summary(series, ramp, reports, maps, outputs, command=command)
     return series, done
-
-
-def _flat(each: SeriesMap) -> Results[Any]:
-    samples = each.samples
-    shown = {
-        "prediction": (PREDICTION, samples.label, "viridis"),
-        "error": (ERROR, tr("Standard error"), "error"),
-    }
-    maps = []
-    for name, values in each.rasters.items():
-        output, title, ramp = shown[name]
-        maps.append(
-            MapLayer(output, title, Stretched(round_scale(values), ramp), each.grid, values)
-        )
-    return Results(None, each.notes, maps=maps, about=About(samples.name, samples.heading))

@@ -23,7 +23,7 @@ from ...toolbox.recipes.replay import inputs_of, tool_of
 from ...toolbox.recipes.shelf import Shelf
 from ...toolbox.recipes.update import FAILURES, Step, Updater, UpdateSettings, doubts_about
 from ...toolbox.shared import samples
-from ...toolbox.tools.update import RESULT, SUMMARY
+from ...toolbox.tools.update import RESULT
 from ..bindings.compat import LAYER_TYPES
 from ..bindings.sources import place_of_layer
 from ..display.presenting import is_ours
@@ -81,7 +81,7 @@ class ResultMenu(QObject):
         if self.jobs.running():
             raise GeostatError(tr("Another update is under way. Try again when it has ended."))
         context = _context()
-        updater = Updater([place, *_summaries_of(place)], settings, QgisRunner(context))
+        updater = Updater([place], settings, QgisRunner(context))
 
         def done(ended: Any) -> None:
             self.marks.look_soon()
@@ -208,15 +208,6 @@ def _file_of(layer: QgsMapLayer) -> Place:
             )
         )
     return place
-
-
-def _summaries_of(place: Place) -> list[Place]:
-    """Maps that were made together are updated together, with the page that tells of them all."""
-    shelf = Shelf()
-    chain = Chain(shelf, thorough=False)
-    own = {each.key for each in chain.in_order(shelf.required(place))}
-    summaries = (each for each in shelf.in_folder(place.path.parent) if each.tool == SUMMARY.id)
-    return [s.main for s in summaries if own & {each.key for _, each in chain.sources(s)}]
 
 
 def _report_of(recipe: Recipe) -> Path:

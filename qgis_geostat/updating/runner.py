@@ -29,7 +29,7 @@ from ...toolbox import settings as kinds
 from ...toolbox.outputs import RASTERS
 from ...toolbox.recipes.recipe import Recipe
 from ...toolbox.recipes.recording import refound
-from ...toolbox.recipes.replay import inputs_of, tool_of
+from ...toolbox.recipes.replay import Ready, inputs_of, tool_of
 from ...toolbox.settings import Setting
 from ...toolbox.tool import Host
 from ...toolbox.tools.map_book import MAP_BOOK
@@ -86,13 +86,13 @@ class QgisRunner:
         harmless = {name for name in names & set(known) if _HARMLESS & set(known[name].groups())}
         return sorted(f"{name}()" for name in names - harmless - _HARMLESS_NAMES)
 
-    def run(self, recipe: Recipe, progress: Progress) -> list[Note]:
-        tool = tool_of(recipe)
+    def run(self, recipe: Recipe, progress: Progress, ready: Ready | None = None) -> list[Note]:
+        tool = ready.giving(tool_of(recipe)) if ready else tool_of(recipe)
         notes = self._unsaved_edits(recipe)
         try:
             if tool is MAP_BOOK:
                 return self._main.call(partial(self._print, recipe), progress)
-            inputs = inputs_of(recipe, self, notes)
+            inputs = ready.inputs if ready else inputs_of(recipe, self, notes)
             outputs = Outputs(tool, self._parameters(recipe), self._loaded, recipe)
             outputs.run(inputs, progress)
             self._main.call(partial(self._finish, outputs, recipe), progress)

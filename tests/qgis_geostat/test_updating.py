@@ -21,9 +21,15 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from geostatistics.core.storage.places import Place
+from geostatistics.qgis_geostat.gui.calls import Call
+from geostatistics.qgis_geostat.gui.series_run import run_series
 from geostatistics.qgis_geostat.updating.marks import reasons_for
+from geostatistics.toolbox.outputs import OUTPUT_MODEL
+from geostatistics.toolbox.shared.maps import CELL_SIZE, PREDICTION
+from geostatistics.toolbox.shared.samples import FIELD, INPUT
+from geostatistics.toolbox.tools.krige import KRIGE
 from qgis_support import Log, column, read_raster, run
-from support import ROOT
+from support import MEUSE, ROOT, table, xy_of
 
 PYTHON = os.environ.get("GEOSTAT_PYPI_PYTHON")
 QUICK = {"FIELD": "p", "CELL_SIZE": 20, "INTERPOLATOR": 1}
@@ -168,16 +174,18 @@ def test_the_same_for_other_files(samples, tmp_path):
     assert mean(tmp_path / "years" / "2025" / "p.tif") == pytest.approx(22, abs=0.05)
 
 
-@pytest.mark.skipif(not PYTHON, reason="It needs a Python with rasterio; make test-qgis names one")
-def test_each_host_updates_what_the_other_made(samples, tmp_path):
-    def outside(*words):
-        code = "import source, sys; from geostatistics.cli.main import main; sys.exit(main())"
-        environment = {**os.environ, "PYTHONPATH": str(ROOT / "scripts")}
-        for name in ("PROJ_DATA", "PROJ_LIB", "GDAL_DATA", "GDAL_DRIVER_PATH"):
-            environment.pop(name, None)
-        command = [PYTHON, "-c", code, *map(str, words), "--json"]
-        return json.loads(subprocess.check_output(command, env=environment))
+def outside(*words):
+    if not PYTHON:
+        pytest.skip("It needs a Python with rasterio; make test-qgis names one")
+    code = "import source, sys; from geostatistics.cli.main import main; sys.exit(main())"
+    environment = {**os.environ, "PYTHONPATH": str(ROOT / "scripts")}
+    for name in ("PROJ_DATA", "PROJ_LIB", "GDAL_DATA", "GDAL_DRIVER_PATH"):
+        environment.pop(name, None)
+    command = [PYTHON, "-c", code, *map(str, words), "--json"]
+    return json.loads(subprocess.check_output(command, env=environment))
 
+
+def test_each_host_updates_what_the_other_made(samples, tmp_path):
     run("krige", INPUT=samples, **QUICK, OUTPUT=tmp_path / "p.tif")
     outside("zones", tmp_path / "p.tif", "--zones", 2, "--output", tmp_path / "zones.gpkg")
     for level, renew in (
@@ -189,3 +197,72 @@ def test_each_host_updates_what_the_other_made(samples, tmp_path):
         assert column(tmp_path / "zones.gpkg", "mean_p") == pytest.approx(
             [level + 1, level + 3], abs=0.2
         )
+
+
+def two_fields(path, factor=1.0, flat=False):
+    """The field “north” lacks the southern samples, and so has a smaller outline of its own."""
+    data = table(MEUSE)
+    rows = [
+        f"{x},{y},{factor * z},{factor * z if y > 331_000 else ''},{7 if flat else z}"
+        for (x, y), z in zip(xy_of(data), data["zinc"])
+    ]
+    path.write_text("\n".join(["x,y,whole,north,third", *rows]))
+    return path
+
+
+def together(project, folder, flat=False):
+    address = two_fields(folder / "s.csv", flat=flat).as_uri() + "?xField=x&yField=y&crs=EPSG:28992"
+    points = project.addMapLayer(QgsVectorLayer(address, "s", "delimitedtext"))
+    given = {INPUT: points.id(), CELL_SIZE: 40.0}
+    calls = {
+        name: Call(
+            KRIGE,
+            {**given, FIELD: name},
+            {PREDICTION: folder / f"{name}.tif", OUTPUT_MODEL: folder / f"{name}.json"},
+        )
+        for name in ("whole", "north", "third")
+    }
+    run_series(calls, folder, lambda _: None)
+    return {name: read_raster(str(folder / f"{name}.tif"))[0] for name in calls}
+
+
+@pytest.mark.parametrize("asked", ["summary.html", "north.tif", "python", "repeat"])
+def test_maps_that_were_made_together_stay_on_their_shared_grid(project, tmp_path, asked):
+    before = together(project, tmp_path)
+    folder = tmp_path
+    if asked == "repeat":
+        other = two_fields(tmp_path / "next.csv", 2)
+        given = {"INPUT": str(tmp_path / "north.tif"), "FILES": [str(other)]}
+        run("repeat", **given, OUTPUT_FOLDER=str(tmp_path / "years"))
+        folder = tmp_path / "years" / "next"
+    else:
+        two_fields(tmp_path / "s.csv", 2)
+    if asked == "python":
+        outside("update", tmp_path / "north.tif")
+    elif asked != "repeat":
+        run("update", INPUT=str(tmp_path / asked))
+    for name in ("whole", "north"):
+        after = read_raster(str(folder / f"{name}.tif"))[0]
+        np.testing.assert_allclose(after, 2 * before[name], rtol=1e-3)
+    assert reasons_for({"summary": Place(folder / "summary.html")}) == {"summary": []}
+
+
+@pytest.mark.parametrize("was_flat", [True, False])
+def test_a_map_of_a_series_may_become_constant_or_cease_to_be(project, tmp_path, was_flat):
+    before = together(project, tmp_path, was_flat)
+    two_fields(tmp_path / "s.csv", flat=not was_flat)
+    run("update", INPUT=str(tmp_path / "third.tif"))
+    after = read_raster(str(tmp_path / "third.tif"))[0]
+    np.testing.assert_allclose(after, before["whole"] if was_flat else 7 + 0 * before["whole"])
+
+
+def test_a_map_of_a_series_keeps_the_cells_that_it_was_given_later(project, tmp_path):
+    before = together(project, tmp_path)
+    (points,) = project.mapLayers().values()
+    run("krige", INPUT=points, FIELD="north", CELL_SIZE=100, OUTPUT=str(tmp_path / "north.tif"))
+    coarse = read_raster(str(tmp_path / "north.tif"))[0]
+    two_fields(tmp_path / "s.csv", 2)
+    run("update", INPUT=str(tmp_path / "summary.html"))
+    for name, earlier in (("north", coarse), ("whole", before["whole"])):
+        after = read_raster(str(tmp_path / f"{name}.tif"))[0]
+        np.testing.assert_allclose(after, 2 * earlier, rtol=1e-3)

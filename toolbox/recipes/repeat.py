@@ -20,7 +20,7 @@ from .recipe import Made, Recipe
 from .recording import EXCLUDE
 from .replay import Runner, tool_of
 from .shelf import Shelf
-from .summary import run_recipe
+from .together import Together, with_their_series
 from .update import Step, doubts_about, is_called, no_such_input, pointed_to
 
 #: Settings that hold for one file alone.
@@ -40,8 +40,9 @@ class Repeater:
         self.steps: list[Step] = []
         shelf = Shelf()
         chain = Chain(shelf, False)
-        recipes = chain.in_order(shelf.required(result))
-        self.first = _called(recipes, replaced) if replaced else _beginning(recipes, chain)
+        own = chain.in_order(shelf.required(result))
+        recipes = with_their_series(own, shelf)
+        self.first = _called(own, replaced) if replaced else _beginning(own, chain)
         #: The runs that follow from it.
         self._recipes: list[Recipe] = []
         for recipe in recipes:
@@ -85,8 +86,8 @@ class Repeater:
             place = Place(moved(reference.place.path), reference.place.layer)
             return replace(reference, place=place, selection=())
 
-        notes: list[Note] = []
-        for index, recipe in enumerate(self._recipes):
+        others = []
+        for recipe in self._recipes:
             settings = {k: v for k, v in recipe.settings.items() if k not in _OF_ONE_FILE}
             if "FIELD_NAME" in settings:
                 settings["FIELD_NAME"] = gdal_name(folder.name)
@@ -95,8 +96,11 @@ class Repeater:
                 for name, each in recipe.outputs.items()
             }
             other = replace(recipe, settings=settings, outputs=outputs, left_out=())
-            part = step(progress, index, len(self._recipes))
-            notes += run_recipe(other.with_inputs(changed), self._runner, part)
+            others.append(other.with_inputs(changed))
+        together = Together(others, self._runner)
+        notes: list[Note] = []
+        for index, other in enumerate(others):
+            notes += together.run(other, step(progress, index, len(others)))
         return notes
 
     def _is_first(self, reference: Reference) -> bool:

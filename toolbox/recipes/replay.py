@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from ...core.errors import GeostatError, Note, warning
@@ -11,6 +12,7 @@ from ...core.storage.references import Reference
 from ...i18n import tr
 from .. import settings as kinds
 from ..outputs import FolderOutput
+from ..results import Results
 from ..settings import Setting
 from ..tool import Host, Inputs, Tool
 from ..tools import TOOLS
@@ -21,6 +23,18 @@ from .recipe import Recipe
 from .recording import EXCLUDE, refound
 
 _OPENED = (kinds.Features, kinds.PolygonLayers, kinds.Rasters, kinds.ProjectLayers)
+
+
+@dataclass(frozen=True, eq=False)
+class Ready:
+    """A run that has been worked out, and has only to be written."""
+
+    inputs: Inputs
+    results: Results[Any]
+
+    def giving(self, tool: Tool[Any]) -> Tool[Any]:
+        """The tool, with these results in the place of its function."""
+        return replace(tool, function=lambda _: self.results)
 
 
 class Runner(Protocol):
@@ -34,7 +48,7 @@ class Runner(Protocol):
     def doubts(self, recipe: Recipe) -> list[str]:
         """What else in it the user must allow, such as an expression that does more than sums."""
 
-    def run(self, recipe: Recipe, progress: Progress) -> Sequence[Note]:
+    def run(self, recipe: Recipe, progress: Progress, ready: Ready | None = None) -> Sequence[Note]:
         """Writes its outputs together, or not at all."""
 
 

@@ -1,54 +1,40 @@
-"""The summary of maps that were made together, each under its own settings and with its own recipe."""
+"""Maps that are made together, each under its own settings and with its own recipe, and their summary."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ...core.errors import GeostatError, Note
+from ...core.errors import GeostatError
 from ...core.files import staged_files
+from ...core.mapping.scale import round_scale
 from ...core.progress import Progress, stage
+from ...core.report.about import About
 from ...core.report.document import Repetition, Report, to_html
 from ...core.report.series import series_report, series_table, with_details
 from ...core.storage.places import Place
 from ...core.storage.references import Reference
-from ...core.tools.map_series import Key, Series, map_series
+from ...core.tools.map_series import Key, Series, SeriesMap, map_series
 from ...i18n import tr
+from ..looks import Stretched
 from ..outputs import REPORT
+from ..results import MapLayer, Results
 from ..shared.job import Job
-from ..shared.samples import FIELD
+from ..shared.maps import ERROR, FOR_AREA, PREDICTION
+from ..shared.predictor import SEPARATE
 from ..tool import Inputs, Tool
 from ..tools import cokrige, krige
 from ..tools.map_series import field_scales
 from ..tools.update import MAPS, SUMMARY, TABLE
 from .recipe import Made, Recipe
-from .replay import Runner, inputs_of, tool_of
-from .shelf import Shelf
 from .writing import require_own, staged_output, write_recipe
 
 Runs = Mapping[Key, tuple[Tool[Any], Inputs]]
 
 
-def run_recipe(recipe: Recipe, runner: Runner, progress: Progress) -> Sequence[Note]:
-    """A summary is made from the recipes of its maps, and anything else by the host."""
-    if tool_of(recipe) is not SUMMARY:
-        return runner.run(recipe, progress)
-    shelf = Shelf()
-    places = [each.place for each in recipe.references() if each.place is not None]
-    runs = {}
-    for member in (shelf.required(place)[0] for place in places):
-        inputs = inputs_of(member, runner, [])
-        runs[inputs[FIELD], ""] = tool_of(member), inputs
-    series, jobs = mapped_together(runs, stage(progress, 0, 0.8))
-    mapped = (jobs[key].results(each.result) for key, each in series.maps.items() if each.result)
-    reports = [each.report(stage(progress, 0.9, 0.9)) for each in mapped if each.report]
-    write_summary(series, jobs, reports, places, recipe.outputs, is_again=True)
-    return series.notes
-
-
-def mapped_together(runs: Runs, progress: Progress) -> tuple[Series, dict[Key, Job]]:
-    """On one grid. A run that cannot be read does not stop the others."""
+def mapped_together(runs: Runs, progress: Progress) -> tuple[Series, dict[Key, Results[Any]]]:
+    """On one grid, each with the results of a single run. One that fails does not stop the others."""
     jobs = dict[Key, Job]()
     failures = dict[Key, str]()
     for key, (tool, inputs) in runs.items():
@@ -59,13 +45,44 @@ def mapped_together(runs: Runs, progress: Progress) -> tuple[Series, dict[Key, J
             jobs[key] = (krige if tool is krige.KRIGE else cokrige).job(inputs)
         except GeostatError as error:
             failures[key] = str(error)
-    surveys = {key: job.survey for key, job in jobs.items()}
-    return map_series(surveys, failures, progress), jobs
+    surveys = {key: replace(job.survey, frame=_frame(runs[key][1])) for key, job in jobs.items()}
+    series = map_series(surveys, failures, progress)
+    results = {
+        key: replace(jobs[key].results(each.result), notes=each.notes)
+        if each.result
+        else _flat(each, jobs[key].survey.settings.ramp)
+        for key, each in series.maps.items()
+    }
+    return series, results
+
+
+def _frame(inputs: Inputs) -> Hashable:
+    """One that was run again with other cells or another boundary keeps those."""
+    return tuple(
+        tuple((each.place, each.name) for each in inputs.references[setting.name])
+        or inputs[setting]
+        for setting in (*FOR_AREA, SEPARATE)
+    )
+
+
+def _flat(each: SeriesMap, ramp: str) -> Results[Any]:
+    samples = each.samples
+    shown = {
+        "prediction": (PREDICTION, tr("{name}: prediction", name=samples.label), ramp),
+        "error": (ERROR, tr("{name}: standard error", name=samples.label), "error"),
+    }
+    maps = []
+    for name, values in each.rasters.items():
+        output, title, colors = shown[name]
+        look = Stretched(round_scale(values), colors)
+        maps.append(MapLayer(output, title, look, each.grid, values))
+    about = About(samples.name, samples.heading, samples.unit)
+    return Results(None, each.notes, maps=maps, about=about)
 
 
 def write_summary(
     series: Series,
-    jobs: Mapping[Key, Job],
+    ramp: str,
     reports: Sequence[Report],
     maps: Sequence[Place],
     outputs: Mapping[str, Made],
@@ -73,7 +90,6 @@ def write_summary(
     command: str = "",
 ) -> None:
     """Its page and its table, with a recipe whose inputs are the `maps`."""
-    ramp = next(iter(jobs.values())).survey.settings.ramp
     report = with_details(series_report(series, field_scales(series), ramp), reports)
     texts = {
         REPORT.name: to_html(report, Repetition((), command)),

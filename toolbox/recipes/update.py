@@ -13,12 +13,11 @@ from ...core.progress import Progress, silent, step
 from ...core.storage.places import Place
 from ...core.storage.references import Reference, settled
 from ...i18n import tr
-from ..tools.update import SUMMARY
 from .chain import Chain
 from .recipe import Recipe
 from .replay import Runner
 from .shelf import Shelf
-from .summary import run_recipe
+from .together import Together, with_their_series
 from .trust import is_remote, remote_inputs
 
 #: After these states, nothing that follows from the result can be brought up to date.
@@ -75,10 +74,12 @@ class Updater:
         self._shelf = Shelf()
         self._done: dict[Hashable, Step] = {}
         asked = [recipe for place in self._places for recipe in self._shelf.required(place)]
-        self._recipes = Chain(self._shelf, False).in_order(asked)
+        self._recipes = with_their_series(asked, self._shelf)
         self._needed = {place.path for place in self._places}
         self._needed |= {e.place.path for r in self._recipes for e in r.references() if e.place}
         self._check_relinks()
+        relinked = (each.with_inputs(self._relinked) for each in self._recipes)
+        self._together = Together(relinked, runner)
 
     @property
     def steps(self) -> list[Step]:
@@ -120,7 +121,7 @@ class Updater:
         if not reasons or self._settings.dry_run:
             return _said(recipe, "to_redo" if reasons else "current", " ".join(reasons))
         try:
-            notes = run_recipe(recipe, self._runner, progress)
+            notes = self._together.run(recipe, progress)
         except (GeostatError, MemoryError) as error:
             cause = out_of_memory() if isinstance(error, MemoryError) else error
             return _said(recipe, "failed", f"{cause} " + tr("It is still out of date."))
@@ -166,10 +167,10 @@ class Updater:
                 paths=", ".join(each.place.uri for each in missing if each.place),
             )
             return replace(_said(recipe, "missing", text), lost=missing)
-        # A summary reads what its maps did.
-        read = [each for _, each in chain.sources(recipe) if recipe.tool == SUMMARY.id]
+        read = (recipe, *self._together.companions(recipe))
         allowed = self._settings.allow_remote
-        doubts = "".join(doubts_about(each, self._runner, allowed) for each in (recipe, *read))
+        doubts = " ".join(dict.fromkeys(doubts_about(e, self._runner, allowed) for e in read))
+        doubts = doubts.strip()
         return _said(recipe, "not_allowed", doubts) if doubts else None
 
     def _relinked(self, _: str, reference: Reference) -> Reference:
