@@ -1,4 +1,4 @@
-"""How long the Workbench takes from the choice of a field to its sketch, and to the real preview."""
+"""How long the Workbench takes to open, and from the choice of a field to its sketch and its preview."""
 
 import os
 import tempfile
@@ -15,9 +15,14 @@ def measure():
     """Inside the QGIS desktop."""
     from driver import FOLDER, Driver, wait_for
     from qgis.core import QgsProject, QgsVectorLayer
+    from qgis.utils import plugins
 
+    start = time.perf_counter()
+    plugins["geostatistics"].open_workbench()
+    wait_for(lambda: plugins["geostatistics"].workbench.settled)
+    opening = time.perf_counter() - start
     user = Driver()
-    page = user.page(4)
+    page = user.job("map")
     painted = []
     page.plot.canvas.mpl_connect("draw_event", lambda _: painted.append(time.perf_counter()))
     for count in COUNTS:
@@ -29,12 +34,15 @@ def measure():
             user.settle()
             painted.clear()
             start = time.perf_counter()
-            user.window.bench.update(layer=layer.id(), field=field)
+            section = page.section
+            values = {section.setting("INPUT"): layer.id(), section.setting("FIELD"): field}
+            user.window.bench.change(section, values)
             wait_for(lambda: user.window.settled)
             user.settle()
             times.append([painted[0] - start, painted[-1] - start])
         first, last = np.median(times, axis=0)
         print(f"| {count:,} | {first:.2f} s | {last:.1f} s |")
+    print(f"\nThe window first opened in {opening:.2f} s.")
 
 
 if "GEOSTAT_FOLDER" in os.environ:

@@ -16,7 +16,7 @@ def main():
     import processing
 
     from geostatistics.core.storage.places import Place
-    from geostatistics.qgis_geostat.updating.marks import reasons_for
+    from geostatistics.qgis_geostat.project.results import results_among
 
     with tempfile.TemporaryDirectory() as scratch:
         places = {}
@@ -27,7 +27,7 @@ def main():
             places[str(index)] = Place(path)
         for label in ("as they were made", "after their inputs were copied"):
             start = time.perf_counter()
-            stale = sum(map(bool, reasons_for(places).values()))
+            stale = sum(bool(each.reasons) for each in results_among(places))
             checked = time.perf_counter()
             size = sum(len(place.path.read_bytes()) for place in places.values())
             read = time.perf_counter() - checked

@@ -16,7 +16,8 @@ def tool_url(tool: str) -> str:
     return bytes(QUrl.fromLocalFile(str(_FOLDER / "tools" / f"{tool}.html")).toEncoded()).decode()
 
 
-def workbench_page(name: str) -> Path:
-    """A file that forwards to a section, since Windows drops the fragment of a file's address."""
-    translated = _FOLDER / "workbench" / f"{name}.{language()}.html"
-    return translated if translated.exists() else translated.with_name(f"{name}.html")
+def workbench_page(*topics: str) -> Path:
+    """A file that forwards to the first that has a section, as Windows drops an address's fragment."""
+    names = [f"{topic}{ending}" for ending in (f".{language()}.html", ".html") for topic in topics]
+    paths = [_FOLDER / "workbench" / name for name in names]
+    return next((path for path in paths if path.exists()), paths[-1])

@@ -63,7 +63,7 @@ class Plugin:
         if self.workbench is None:
             from .gui.workbench import Workbench
 
-            self.workbench = Workbench(self.iface)
+            self.workbench = Workbench(self.iface, self.results)
         self.workbench.open()
 
     def unload(self) -> None:

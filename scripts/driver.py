@@ -4,7 +4,7 @@ import os
 import time
 from pathlib import Path
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QEvent, QObject, QPoint, QPointF, Qt, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices, QMouseEvent
 from qgis.PyQt.QtTest import QTest
@@ -41,7 +41,7 @@ def _fail_on_a_logged_error(text, tag, level):
 def _fail_on_a_waiting_dialog(seen=[]):  # noqa: B006
     """Nobody is there to answer it."""
     dialog = QApplication.activeModalWidget()
-    seen[:] = [*seen, dialog] if dialog else []
+    seen[:] = [*seen, dialog] if dialog and dialog.objectName() != "printing" else []
     if len(seen) > 8:
         raise RuntimeError(f"A dialog is waiting: {dialog.windowTitle()}")
 
@@ -77,20 +77,96 @@ class Driver:
     def session(self):
         return self.window.bench.session
 
+    @property
+    def view(self):
+        return self.window.page.view
+
+    @property
+    def findings(self):
+        return " ".join(note.text for note in self.window.page.findings.notes)
+
+    def value(self, name, section=None):
+        """Of a setting of the step that is shown, or of the section with that key."""
+        setup = self.setup(section)
+        return setup[setup.section.setting(name)]
+
+    def setup(self, section=None):
+        known = {each.key: each for each in self.window.bench.sections}
+        return self.window.bench.setup(known[section] if section else self.window.page.step.section)
+
+    def set(self, section=None, **values):
+        """Without the widgets, for what a script is not about."""
+        own = self.setup(section).section
+        self.window.bench.change(own, {own.setting(k.upper()): v for k, v in values.items()})
+        self.settle()
+
+    def layer(self, name, section=None):
+        """The first that a setting names."""
+        value = self.value(name, section)
+        assert value, (name, self.message)
+        return QgsProject.instance().mapLayer(value if isinstance(value, str) else value[0])
+
     def settle(self):
         pause(0.1)
         wait_for(lambda: self.window.settled)
         pause(0.1)
 
     def find(self, name):
-        own = self.window.tabs.currentWidget().findChildren(QWidget, name)
-        return max(own or self.window.findChildren(QWidget, name), key=QWidget.isVisible)
+        """One under More is brought into view."""
+        found = self.window.page.findChildren(QWidget, name)
+        widget = max(found or self.window.findChildren(QWidget, name), key=QWidget.isVisible)
+        for panel in getattr(self.window.page, "panels", ()):
+            if panel.isAncestorOf(widget) and not widget.isVisible():
+                panel.header.setChecked(True)
+                pause(0.05)
+        return widget
 
-    def page(self, index, tabs=None):
-        bar = (tabs or self.window.tabs).tabBar()
+    def fold(self):
+        for panel in self.window.page.panels:
+            panel.header.setChecked(False)
+
+    def home(self):
+        self.settle()
+        if self.window.job is not None:
+            self.click("start")
+
+    def job(self, name, step=None):
+        """From the start page."""
+        self.home()
+        self.click(f"job_{name}", wait=not step)
+        return self.step(step) if step else self.view
+
+    def step(self, name):
+        self.tab([each.name for each in self.window.job.steps].index(name), self.window.tabs)
+        return self.view
+
+    def tab(self, index, tabs):
+        bar = tabs.tabBar()
         QTest.mouseClick(bar, LEFT, pos=bar.tabRect(index).center())
         self.settle()
-        return self.window.tabs.currentWidget()
+
+    def trigger(self, name):
+        """An entry of a button's menu."""
+        self.window.findChild(QAction, name).trigger()
+        self.settle()
+
+    def example(self, name):
+        self.home()
+        self.trigger(f"example_{name}")
+
+    def result(self, text):
+        """Chooses the first row of the results that holds this text, and returns its cells."""
+        self.home()
+        marks = plugins["geostatistics"].results.marks
+        marks.look_soon()
+        wait_for(lambda: marks.settled)
+        self.settle()
+        table = self.window.start.results.table
+        rows = [[table.item(i, j).text() for j in range(3)] for i in range(table.rowCount())]
+        line = next((i for i, cells in enumerate(rows) if text in cells[0]), None)
+        assert line is not None, rows
+        table.selectRow(line)
+        return rows[line]
 
     def click(self, name, wait=True):
         widget = self.find(name)
@@ -133,8 +209,8 @@ class Driver:
         self.settle()
 
     def tick_covariates(self, *names):
-        """Rasters, or fields of polygons, on the Data page."""
-        self.page(1, self.find("data_views"))
+        """Rasters, or fields of polygons."""
+        self.step("covariates")
         tree = self.find("covariates")
         for name in names:
             (item,) = tree.findItems(name, Qt.MatchFlag.MatchRecursive)
@@ -170,7 +246,7 @@ class Driver:
 
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         QTimer.singleShot(600, answer)
-        self.click(name)
+        (self.trigger if self.window.findChild(QAction, name) else self.click)(name)
 
     def opened_pages(self):
         """From now on, the files that a browser would have opened."""

@@ -10,25 +10,25 @@ from markdown_it import MarkdownIt
 from source import ROOT
 
 DOCS = ROOT / "docs"
-#: Where Help leads from each page of the Workbench, by the name of its module.
+#: Where Help leads in the Workbench: from a job, or from one of its steps, perhaps in one language.
 WORKBENCH = {
-    "data": "tutorial.html#1-data",
-    "variogram": "tutorial.html#2-pattern-variogram",
-    "checks": "tutorial.html#3-checks",
-    "validation": "tutorial.html#4-accuracy",
-    "map": "tutorial.html#5-map",
-    "printing": "tutorial.html#6-print",
+    "start": "workbench.html",
+    "map": "tutorial.html",
+    "map.covariates": "covariates.html",
+    "map.look": "tutorial.html#3-look",
+    "map.print": "tutorial.html#4-print",
+    "variogram": "variogram.html",
+    "variogram.variogram": "variogram.html#2-variogram",
+    "variogram.checks": "variogram.html#3-checks",
+    "variogram.accuracy": "variogram.html#4-accuracy",
     "sampling": "farm.html#1-plan-the-samples",
-    "yield_log": "farm.html#3-clean-the-harvests-log",
-    "stability": "farm.html#4-find-what-is-stable",
+    "sampling.lab": "farm.html#2-map-the-laboratorys-results",
+    "harvest": "farm.html#3-clean-the-harvests-log",
+    "years": "farm.html#4-find-what-is-stable",
     "zones": "farm.html#5-draw-zones",
-    "rates": "farm.html#6-work-out-the-rates",
-    "data.pt_BR": "tutorial.pt_BR.html#1-dados",
-    "variogram.pt_BR": "tutorial.pt_BR.html#2-padrão-variograma",
-    "checks.pt_BR": "tutorial.pt_BR.html#3-verificações",
-    "validation.pt_BR": "tutorial.pt_BR.html#4-exatidão",
-    "map.pt_BR": "tutorial.pt_BR.html#5-mapa",
-    "printing.pt_BR": "tutorial.pt_BR.html#6-imprimir",
+    "dose": "farm.html#6-work-out-the-rates",
+    "map.pt_BR": "tutorial.pt_BR.html",
+    "variogram.pt_BR": "tutorial.pt_BR.html#estudar-o-variograma",
 }
 #: The page that shows each tool at work, where that is not the first tutorial.
 _GUIDES = {

@@ -11,13 +11,14 @@ from PIL import Image
 
 FOLDER, DOCS = SCRIPTS.parent / "build" / "pictures", SCRIPTS.parent / "docs" / "images"
 TOUR, TESTS = SCRIPTS / "tour_in_qgis.py", SCRIPTS.parent / "tests" / "qgis_geostat" / "desktop"
-TUTORIAL = ("data", "variogram", "checks", "validation", "map", "qgis", "layout")
+TUTORIAL = ("start", "samples", "look", "qgis", "layout", "variogram", "checks", "validation")
 RUNS = (
     (TOUR, "en_US", (*TUTORIAL, "yield_log", "zones")),
-    (TOUR, "pt_BR", ("data", "variogram", "map")),
+    (TOUR, "pt_BR", ("samples", "variogram", "look")),
     (TESTS / "how_tos.py", "en_US", ("soil_report", "covariates", "rainfall", "limit", "lake")),
     (TESTS / "client_job.py", "en_US", ("table_preview",)),
     (TESTS / "whole_season.py", "en_US", ("sampling", "stability", "rates")),
+    (TESTS / "findings.py", "en_US", ("finding",)),
     (TESTS / "updating.py", "en_US", ("stale",)),
 )
 

@@ -15,6 +15,10 @@ from qgis.core import (
 )
 
 from geostatistics.core import model_to_json
+from geostatistics.core.storage.places import Place
+from geostatistics.qgis_geostat.gui.mapping.declared import MAP
+from geostatistics.qgis_geostat.project.results import results_among
+from geostatistics.qgis_geostat.project.session import Session
 from support import MEUSE, SPHERICAL, table
 
 MODEL = model_to_json(SPHERICAL)
@@ -121,3 +125,16 @@ def moved(xy, crs):
     systems = (QgsCoordinateReferenceSystem(name) for name in ("EPSG:28992", crs))
     transform = QgsCoordinateTransform(*systems, QgsCoordinateTransformContext())
     return np.array([tuple(transform.transform(QgsPointXY(*place))) for place in xy.tolist()])
+
+
+def reasons_for(path):
+    """Why the result in that file is out of date."""
+    place = Place.of(str(path))
+    listed = (each for each in results_among({"it": place}) if each.recipe)
+    return next(each.reasons for each in listed if each.recipe.main.path.name == place.path.name)
+
+
+def map_setup(layer, field, **values):
+    """The settings of the Workbench's map job."""
+    values = {"input": layer.id(), "field": field, **values}
+    return Session().of(MAP).changed({MAP.setting(k.upper()): v for k, v in values.items()})

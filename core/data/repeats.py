@@ -77,4 +77,5 @@ def separating_column(samples: Samples, values: np.ndarray, others: PointTable) 
         "or dates, map each on its own with Series of maps.",
         name=best,
     )
-    return [Note(text, best in warned, kind="repeats_differ", rows=samples.origin.ids_of(rows))]
+    ids = samples.origin.ids_of(rows)
+    return [Note(text, best in warned, "repeats_differ", ids, {"group_field": best})]

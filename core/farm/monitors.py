@@ -142,6 +142,16 @@ def yield_kind(field: str) -> str:
     return "volume" if "vol" in _key(field) else ""
 
 
+def holds_yield(field: str) -> bool:
+    """Whether it is named as monitors name a yield or a mass flow."""
+    return bool(_matches([field], (*_DRY, *_PLAIN, *_WET, *_FLOW)))
+
+
+def names_time(field: str) -> bool:
+    """Whether it is named as monitors name the time or the date of a record."""
+    return bool(_matches([field], (*_ROLES["time"], r"(harvest)?date|data|fecha")))
+
+
 def names_products(field: str) -> bool:
     """Whether a field of crops may hold varieties instead."""
     return _key(field) == "product"

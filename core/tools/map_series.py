@@ -198,9 +198,10 @@ def _one_map(survey: Survey, donors: Sequence[MapResult], progress: Progress) ->
 
 
 def _lends(analysis: Analysis) -> bool:
-    """Whether a thin group may borrow its model, which must be one of amounts."""
+    """Whether a thin group may borrow its model, which must be one of amounts alone."""
     model = analysis.predictor.model
-    return len(analysis.samples) >= _THIN and model is not None and not model.circular
+    is_plain = model is not None and not model.circular and model.coregionalization is None
+    return len(analysis.samples) >= _THIN and is_plain
 
 
 def _rescaled(model: Model, own: Samples, other: Samples) -> Model:

@@ -1,10 +1,11 @@
-"""The state behind the pages: the session, and results that are kept under what they came from."""
+"""The state behind the jobs: the session, and results that are kept under what they came from."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterator
+import json
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass
 from typing import Any, Callable
 
 from qgis.core import QgsProject, QgsVectorLayer
@@ -12,32 +13,45 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.errors import Cancelled
 from ...core.mapping.scheme import Scheme
-from ...core.models.file import model_to_json
-from ...core.models.model import Model
 from ...i18n import tr
+from ...toolbox.settings import Setting
 from ..project import folders
 from ..project.keeper import Move
-from ..project.session import KEY, SCOPE, Session
-from .jobs import Jobs, Work, as_message
+from ..project.session import KEY, SCOPE, Section, Session, Setup
+from .tasks import Tasks, Work, as_message
 
 _PENDING = object()
 
 
+@dataclass(frozen=True)
+class Offer:
+    """A button beside a message. Its `name` is that of its widget."""
+
+    name: str
+    text: str
+    act: Callable[[], object]
+
+
 class Bench(QObject):
     changed = pyqtSignal()
-    #: A text, and whether it is a problem.
-    message = pyqtSignal(str, bool)
+    #: A text, whether it is a problem, and its offers.
+    message = pyqtSignal(str, bool, tuple)
+    #: The id of a job to open, and the name of its step, which is empty for the first.
+    going = pyqtSignal(str, str)
 
-    def __init__(self, iface: Any, parent: QObject) -> None:
+    def __init__(self, iface: Any, sections: Sequence[Section], parent: QObject) -> None:
         super().__init__(parent)
-        self.iface, self.jobs, self.session = iface, Jobs(self), Session()
+        self.iface = iface
+        self.tasks = Tasks(self)
+        self.session = Session()
         #: Counts changes to the data that the session cannot see.
         self.revision = 0
         #: That of the latest classes.
         self.scheme: Scheme | None = None
+        self.sections = sections
         self._results: dict[str, tuple[Hashable, Any]] = {}
-        #: The project's folder when the job that ended last was started.
-        self._job_home = folders.home()
+        #: The project's folder when the task that ended last was started.
+        self._task_home = folders.home()
         self._removed: set[str] = set()
         self._watched: list[tuple[Any, Callable[..., None]]] = []
         project = QgsProject.instance()
@@ -51,12 +65,9 @@ class Bench(QObject):
         for signal, slot in self._links:
             signal.connect(slot)
 
-    @property
-    def layer(self) -> QgsVectorLayer | None:
-        return QgsProject.instance().mapLayer(self.session.layer)
-
     def load(self, *_: object) -> None:
-        self.jobs.cancel_all()
+        """Start anew, from what the project holds."""
+        self.tasks.cancel_all()
         self._results.clear()
         self.scheme = None
         self._removed.clear()
@@ -67,25 +78,36 @@ class Bench(QObject):
         self.session = Session()
         text = QgsProject.instance().readEntry(SCOPE, KEY)[0]
         with self.guarded():
-            self.session = Session.from_json(text) if text else Session()
-        self.session = _without(self.session, self._removed)
+            self.session = Session.from_json(text, self.sections) if text else Session()
+        self.session = self.session.without(self._removed)
         self._watch()
         self.changed.emit()
 
-    def update(self, **changes: Any) -> None:
-        earlier, self.session = self.session, self.session.changed(**changes)
-        if self.session != earlier:
-            QgsProject.instance().writeEntry(SCOPE, KEY, self.session.to_json())
+    def setup(self, section: Section) -> Setup:
+        """Its settings as they are now."""
+        return self.session.of(section)
+
+    def change(self, section: Section, values: Mapping[Setting[Any], Any]) -> None:
+        """Give these settings new values."""
+        self.store(self.setup(section).changed(values).session)
+
+    def store(self, session: Session) -> None:
+        """Make it the project's."""
+        if session != self.session:
+            self.session = session
+            QgsProject.instance().writeEntry(SCOPE, KEY, session.to_json())
             self._watch()
         self.changed.emit()
 
-    def set_model(self, model: Model | None, key: str = "") -> None:
-        """None goes back to the automatic model."""
-        key = key or self.session.model_key()
-        models = {k: text for k, text in self.session.models.items() if k != key}
-        self.update(
-            models=models if model is None else {**models, key: model_to_json(model, indent=None)}
-        )
+    def say(self, text: str, problem: bool = False, offers: Sequence[Offer] = ()) -> None:
+        """In the window's banner."""
+        self.message.emit(text, problem, tuple(offers))
+
+    def kept(self, name: str, key: Hashable, find: Callable[[], Any]) -> Any:
+        """A result that is quick enough for the main thread, and that several controls ask for."""
+        if name not in self._results or self._results[name][0] != key:
+            self._results[name] = key, find()
+        return self._results[name][1]
 
     def want(self, name: str, key: Hashable, title: str, prepare: Callable[[], Work]) -> Any:
         """The result for this key, or None while it is being worked out or if it failed.
@@ -98,10 +120,10 @@ class Bench(QObject):
             self.changed.emit()
 
         if name not in self._results or self._results[name][0] != key:
-            self.jobs.drop(name)
+            self.tasks.drop(name)
             self._results[name] = key, _PENDING
             try:
-                self.jobs.start(name, title, prepare(), done)
+                self.tasks.start(name, title, prepare(), done)
             except Exception as error:
                 self._results[name] = key, as_message(error)
         result = self._results[name][1]
@@ -121,17 +143,17 @@ class Bench(QObject):
         """What to show in place of the first of these results that is missing."""
         failure = self.failure(*names)
         if isinstance(failure, Cancelled):
-            return tr("Cancelled. Open this page again to resume.")
+            return tr("Cancelled. Open this step again to resume.")
         return tr("Working…") if failure is None else str(failure)
 
     def pending(self, name: str) -> bool:
-        return self.jobs.running(name)
+        return self.tasks.running(name)
 
     def abandon(self, *names: str) -> None:
-        """Stop work that no page shows any more, and let what was cancelled run again."""
+        """Stop work that no step shows any more, and let what was cancelled run again."""
         for name, (_, result) in list(self._results.items()):
             if isinstance(result, Cancelled) or (result is _PENDING and name in names):
-                self.jobs.drop(name)
+                self.tasks.drop(name)
                 del self._results[name]
 
     def run(
@@ -142,23 +164,23 @@ class Bench(QObject):
 
         def ended(result: Any) -> None:
             if isinstance(result, Cancelled):
-                self.message.emit(tr("Cancelled. Earlier files are unchanged."), False)
+                self.say(tr("Cancelled. Earlier files are unchanged."))
             elif isinstance(result, Exception):
-                self.message.emit(str(result), True)
+                self.say(str(result), True)
             else:
                 with self.guarded():
-                    self._job_home = home
+                    self._task_home = home
                     done(result)
                     self.bring_along()
 
         with self.guarded():
-            self.jobs.start(name, title, prepare(), ended)
+            self.tasks.start(name, title, prepare(), ended)
 
     def bring_along(self) -> None:
-        """Copy the last job's results beside the project, if that was saved elsewhere meanwhile."""
-        earlier = self._job_home
-        self._job_home = folders.home()
-        if earlier != self._job_home and QgsProject.instance().homePath():
+        """Copy the last task's results beside the project, if that was saved elsewhere meanwhile."""
+        earlier = self._task_home
+        self._task_home = folders.home()
+        if earlier != self._task_home and QgsProject.instance().homePath():
             Move(earlier).bring_all()
             self._reread()
 
@@ -167,28 +189,26 @@ class Bench(QObject):
         try:
             yield
         except Exception as error:
-            self.message.emit(str(as_message(error)), True)
+            self.say(str(as_message(error)), True)
 
     def close(self) -> None:
         _disconnect(self._links + self._watched)
-        self.jobs.shut_down()
+        self.tasks.shut_down()
 
     def _watch(self) -> None:
         _disconnect(self._watched)
-        session, signals = self.session, []
-        for identifier in {
-            session.layer,
-            session.boundary,
-            session.log_layer,
-            session.barrier_layer,
-            session.factor_layer,
-            *session.covariate_rasters,
-            *session.factor_rasters,
-            *session.covariate_polygons,
-        }:
-            layer = QgsProject.instance().mapLayer(identifier)
-            if layer is not None:
-                signals += [layer.dataChanged, layer.crsChanged, layer.nameChanged]
+        stored = self.session.to_json()
+        signals = []
+        selected = [
+            own.get("INPUT") for own in self.session.settings.values() if "SELECTED_ONLY" in own
+        ]
+        for identifier, layer in QgsProject.instance().mapLayers().items():
+            if (
+                identifier in self._removed
+                or json.dumps(identifier, ensure_ascii=False) not in stored
+            ):
+                continue
+            signals += [layer.dataChanged, layer.crsChanged, layer.nameChanged]
             if isinstance(layer, QgsVectorLayer):
                 signals += [
                     layer.layerModified,
@@ -197,14 +217,15 @@ class Bench(QObject):
                     layer.subsetStringChanged,
                     layer.updatedFields,
                 ]
-                if session.selected_only and identifier == session.layer:
-                    signals.append(layer.selectionChanged)
+            if identifier in selected:
+                signals.append(layer.selectionChanged)
         self._watched = [(signal, self._touch) for signal in signals]
         for signal, slot in self._watched:
             signal.connect(slot)
 
     def _announce(self, *_: object) -> None:
         """Lists of the project's layers are to show the new ones."""
+        self._watch()
         self.changed.emit()
 
     def _touch(self, *_: object) -> None:
@@ -214,22 +235,10 @@ class Bench(QObject):
     def _forget(self, removed: list[str]) -> None:
         """Not stored: the project may be closing, and must not be marked as changed."""
         self._removed.update(removed)
-        self.session = _without(self.session, removed)
+        self.session = self.session.without(removed)
         # A signal must be let go while its layer still exists.
         self._watch()
         self.changed.emit()
-
-
-def _without(session: Session, removed: Collection[str]) -> Session:
-    changes: dict[str, Any] = {}
-    for name, value in vars(session).items():
-        if name.endswith(("layer", "boundary")) and value in removed:
-            changes[name] = ""
-        elif name.endswith("rasters"):
-            changes[name] = tuple(item for item in value if item not in removed)
-        elif name == "covariate_polygons":
-            changes[name] = {key: fields for key, fields in value.items() if key not in removed}
-    return replace(session, **changes)
 
 
 def _disconnect(links: list[tuple[Any, Callable[..., None]]]) -> None:

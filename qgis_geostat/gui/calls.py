@@ -21,11 +21,20 @@ from ...core.tables.settings import TableSettings
 from ...i18n import tr
 from ...toolbox.outputs import Destination
 from ...toolbox.results import Results
-from ...toolbox.settings import Features, PolygonLayers, Rasters, Setting
+from ...toolbox.settings import (
+    Features,
+    File,
+    ModelFile,
+    PolygonLayers,
+    ProjectLayers,
+    Rasters,
+    Setting,
+)
 from ...toolbox.tool import Inputs, Tool
 from ..bindings.geodesy import QgisGeodesy
 from ..processing.outputs import Outputs
 from ..processing.parameters import Parameters
+from ..project.folders import resolved
 from ..reading.host import QgisHost
 from ..reading.rasters import open_raster
 from ..reading.snapshots import frozen_layer
@@ -70,15 +79,16 @@ class Call(Generic[T]):
         paths = {output.name: str(path) for output, path in (files or {}).items()}
         given = {s: value for s, value in settings.items() if value not in (None, "", (), [])}
         frozen = {setting.name: _frozen(setting, value) for setting, value in given.items()}
-        self.tool, self.inputs = tool, Inputs(tool, frozen, QgisHost(context), paths)
+        self.tool = tool
+        self.inputs = Inputs(tool, frozen, QgisHost(context), paths)
         algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"geostat:{tool.id}")
         feedback = QgsProcessingFeedback(False)
         self._parameters = Parameters(algorithm, paths, context, feedback)
 
-    def compute(self, progress: Progress) -> T:
-        """Core's result, with nothing written."""
+    def compute(self, progress: Progress) -> Results[T]:
+        """With nothing written."""
         self.inputs.on_progress = progress
-        return self.tool.function(self.inputs).outcome
+        return self.tool.run(self.inputs)
 
     def run(self, progress: Progress, ready: Results[T] | None = None) -> Outputs[T]:
         """Results that are `ready` are only written."""
@@ -86,6 +96,11 @@ class Call(Generic[T]):
         outputs = Outputs(tool, self._parameters)
         outputs.run(self.inputs, progress)
         return outputs
+
+
+def key_of(settings: Settings) -> str:
+    """The same for the same settings."""
+    return repr(sorted((setting.name, repr(value)) for setting, value in settings.items()))
 
 
 def _frozen(setting: Setting[Any], value: Any) -> object:
@@ -101,6 +116,10 @@ def _frozen(setting: Setting[Any], value: Any) -> object:
         return frozen_layer(_layer(value.layer if selected else value), selected, most)
     if isinstance(setting, PolygonLayers):
         return [frozen_layer(_layer(identifier)) for identifier in value]
+    if isinstance(setting, ProjectLayers):
+        return _layer(value) if setting.polygons else [_layer(each) for each in value]
+    if isinstance(setting, (File, ModelFile)) and not str(value).startswith("{"):
+        return resolved(value)
     if isinstance(setting, Rasters):
         return [open_raster(_layer(identifier)) for identifier in value]
     return value
@@ -109,7 +128,5 @@ def _frozen(setting: Setting[Any], value: Any) -> object:
 def _layer(identifier: str) -> Any:
     layer = QgsProject.instance().mapLayer(identifier)
     if layer is None or not layer.isValid():
-        raise GeostatError(
-            tr("A chosen layer is no longer available. Choose another on the Data page.")
-        )
+        raise GeostatError(tr("A chosen layer is no longer available. Choose another."))
     return layer

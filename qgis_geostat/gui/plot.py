@@ -11,11 +11,6 @@ from qgis.PyQt.QtWidgets import QSizePolicy, QStackedWidget
 from ...core.figures.canvas import Panel, no_figures
 from .widgets import text_label
 
-try:
-    from .figure_canvas import FigureCanvas
-except ImportError:  # matplotlib is missing, or has no backend for this Qt.
-    FigureCanvas = None  # type: ignore[assignment, misc]
-
 Handler = Callable[[Any], None]
 
 
@@ -24,7 +19,7 @@ class Plot(QStackedWidget):
 
     def __init__(self, description: str) -> None:
         super().__init__()
-        self.canvas: Any = None if FigureCanvas is None else FigureCanvas()
+        self.canvas: Any = _new_canvas()
         self.label = text_label()
         self.label.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.label.setMargin(12)
@@ -76,3 +71,12 @@ class Plot(QStackedWidget):
         if not back.alpha():
             back = self.window().palette().color(QPalette.ColorRole.Window)
         return back.name(), self.label.palette().color(QPalette.ColorRole.WindowText).name()
+
+
+def _new_canvas() -> Any:
+    """It is imported late, since the start page needs no matplotlib."""
+    try:
+        from .figure_canvas import FigureCanvas
+    except ImportError:  # matplotlib is missing, or has no backend for this Qt.
+        return None
+    return FigureCanvas()

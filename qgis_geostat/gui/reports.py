@@ -25,16 +25,8 @@ from ...core.errors import GeostatError
 from ...core.files import read_error, staged_files, write_error
 from ...core.progress import Progress, silent
 from ...core.report.document import Report, png_size, to_html
-from ...core.storage.places import Place
 from ...i18n import tr
-from ...toolbox.recipes.chain import Chain
-from ...toolbox.recipes.replay import tool_of
-from ...toolbox.recipes.shelf import Shelf
-from ...toolbox.tools.update import SUMMARY
-from ..processing.scripted import processing_call
-from ..project.folders import resolved, resolved_command
-from ..project.session import Session
-from .bench import Bench
+from .bench import Bench, Offer
 
 #: The width at which the page shows a full figure.
 _PAGE_PIXELS = 900
@@ -53,22 +45,18 @@ td, th { font-size: 8pt; } pre { white-space: pre-wrap; font-size: 7pt; } a { co
 
 def open_file(path: str) -> None:
     if not Path(path).exists():
-        raise GeostatError(tr("“{path}” no longer exists. Make the map again.", path=path))
+        raise GeostatError(
+            tr("“{path}” no longer exists. Update the result, or make it again.", path=path)
+        )
     if not QDesktopServices.openUrl(QUrl.fromLocalFile(path)):
         raise GeostatError(
             tr("No program could open “{path}”. Open it from your file manager.", path=path)
         )
 
 
-def latest_call(session: Session) -> str:
-    """The calls that repeat the latest run, from the recipe of its report or those of its series."""
-    if "command" in session.last_run:
-        return resolved_command(session.last_run["command"])
-    shelf = Shelf()
-    recipes = shelf.required(Place(Path(resolved(session.last_run["report"]))))
-    if recipes[0].tool == SUMMARY.id:
-        recipes = [each for _, each in Chain(shelf, thorough=False).sources(recipes[0])]
-    return "\n".join(processing_call(tool_of(each), each) for each in recipes)
+def report_offer(path: str) -> Offer:
+    """The button that opens it."""
+    return Offer("open_report", tr("Report"), partial(open_file, path))
 
 
 def show_report(bench: Bench, build: Callable[[], Report]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,10 @@ from qgis.core import (
 )
 
 from ...i18n import tr
-from ..project.session import Session
+from ...toolbox.settings import Features, Rasters, Setting
+from ...toolbox.shared.predictor import BOUNDARY
+from ..project.session import Section
+from .bench import Bench
 
 _PROBES = 200
 #: A neighbour's layer holds fewer of the points than this share of what its size would.
@@ -42,34 +46,50 @@ def lies_under(layer: QgsMapLayer, points: QgsVectorLayer) -> bool:
     return bool(held > _SHARED * expected)
 
 
-def left_behind(session: Session) -> tuple[dict[str, Any], list[str]]:
-    """The changes that drop the farm's choices for other ground than the samples', and a message."""
+def choose_data(
+    bench: Bench, section: Section, layer: Any, others: Mapping[Setting[Any], Any] = {}
+) -> None:
+    """Makes it the section's data. Layers of other ground are no longer chosen, and the user is told."""
+    setup = bench.setup(section)
+    changes = {section.settings[0]: "" if layer is None else layer.id(), **others}
     project = QgsProject.instance()
-    points = project.mapLayer(session.layer)
     names = []
 
-    def is_elsewhere(identifier: str) -> bool:
-        layer = project.mapLayer(identifier)
-        if layer is None or points is None or lies_under(layer, points):
-            return False
-        names.append(layer.name())
-        return True
+    def is_kept(setting: Setting[Any], identifier: str) -> bool:
+        other = project.mapLayer(identifier)
+        # Barriers lie beside the samples, and not under them.
+        near = (
+            lies_under
+            if setting.name == BOUNDARY.name or isinstance(setting, Rasters)
+            else _overlaps
+        )
+        if other is None or layer is None or other is layer or near(other, layer):
+            return True
+        names.append(other.name())
+        return False
 
-    changes: dict[str, Any] = {
-        name: tuple(each for each in getattr(session, name) if not is_elsewhere(each))
-        for name in ("zone_rasters", "rate_rasters", "year_rasters")
-    }
-    if any(map(is_elsewhere, session.latest_maps)):
-        changes.update(last_maps=(), last_map={})
-    if is_elsewhere(session.zone_layer):
-        changes.update(zone_layer="", rates={})
-    if is_elsewhere(session.rate_layer):
-        changes.update(rate_layer="")
-    text = tr(
-        "These are of other ground, and are no longer chosen for zones and rates: {names}.",
-        names=", ".join(dict.fromkeys(names)),
-    )
-    return changes, [text] if names else []
+    settled = {"LATEST", "PRINTED", *(each.name for each in changes)}
+    for setting, value in setup.given().items():
+        if setting.name in settled:
+            continue
+        if isinstance(setting, Features) and not is_kept(setting, value):
+            changes[setting] = setting.default
+        elif isinstance(setting, Rasters):
+            changes[setting] = tuple(each for each in value if is_kept(setting, each))
+        elif isinstance(value, dict):
+            changes[setting] = {key: own for key, own in value.items() if is_kept(setting, key)}
+    bench.change(section, changes)
+    if names:
+        listed = ", ".join(dict.fromkeys(names))
+        bench.say(tr("These are of other ground, and are no longer chosen: {names}.", names=listed))
+
+
+def _overlaps(layer: QgsMapLayer, points: QgsVectorLayer) -> bool:
+    transform = QgsCoordinateTransform(points.crs(), layer.crs(), QgsProject.instance())
+    try:
+        return bool(transform.transformBoundingBox(points.extent()).intersects(layer.extent()))
+    except QgsCsException:
+        return False
 
 
 def _probes(points: QgsVectorLayer) -> list[QgsPointXY]:

@@ -12,9 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget, QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QDialog, QFormLayout, QLineEdit, QSizePolicy, QWidget
 
-from ...core.data.companions import Layout
 from ...core.data.crs import WGS84, Crs, centre_of, reproject, wrapped
-from ...core.data.naming import likely_field
 from ...core.data.points import PointTable
 from ...core.data.samples import pick_rows
 from ...core.figures import places
@@ -30,9 +28,10 @@ from ..display.loading import load_into
 from ..processing.outputs import Outputs
 from ..project.folders import new_folder
 from ..reading.world import countries_around
+from .arranging import Grid, column, holder, row, scrolling, side_panel
 from .bench import Bench
 from .calls import Call, Settings, TableFile
-from .page import Grid, column, row, side_panel
+from .job import FOLDER, GENERAL
 from .plot import Plot
 from .widgets import button, explain, options_box, text_label
 
@@ -48,10 +47,10 @@ class _Preview:
 
 
 class TablePreview(QDialog):
-    """Its first rows, findings and points. If accepted, `added` gets the layer and a field."""
+    """Its first rows, findings and points. If accepted, `added` gets the layer."""
 
     def __init__(
-        self, bench: Bench, parent: QWidget, added: Callable[[QgsVectorLayer, str], None]
+        self, bench: Bench, parent: QWidget, added: Callable[[QgsVectorLayer], None]
     ) -> None:
         super().__init__(parent)
         self.setObjectName("table_preview")
@@ -74,8 +73,7 @@ class TablePreview(QDialog):
         self.rows = Grid(tr("First rows"))
         self.plot = Plot(tr("Sample points"))
         self.findings = text_label()
-        findings = side_panel(self.findings)
-        findings.setMaximumWidth(100_000)
+        findings = scrolling(holder(column(self.findings, None)))
         self._add = button(
             bench, tr("Add to the project"), tr("Saves the points as a layer."), self._run
         )
@@ -147,20 +145,14 @@ class TablePreview(QDialog):
 
     def _run(self) -> None:
         name = self._path.name.partition(".")[0]
-        target = new_folder(name, self._bench.session.folder) / f"{safe_name(name)}.gpkg"
+        target = new_folder(name, self._bench.setup(GENERAL)[FOLDER]) / f"{safe_name(name)}.gpkg"
         call = Call(tool.IMPORT_TABLE, self._settings(), {tool.OUTPUT: target})
 
         def done(outputs: Outputs[Any]) -> None:
-            self._added(load_into("", outputs.layers.values())[0], _likely(outputs.results.outcome))
+            self._added(load_into("", outputs.layers.values())[0])
 
         self._bench.run("import_table", tr("Reading the table"), lambda: call.run, done)
         self.accept()
-
-
-def _likely(table: PointTable) -> str:
-    """The first field that could be a measurement. One with non-detects is text."""
-    names = Layout.of(table.columns).measured
-    return likely_field([name for name in names if any(map(_text, table.columns[name]))])
 
 
 def _form(controls: dict[Setting[Any], QWidget]) -> QFormLayout:
@@ -173,7 +165,7 @@ def _form(controls: dict[Setting[Any], QWidget]) -> QFormLayout:
 
 
 def _previewed(call: Call[PointTable], progress: Progress) -> _Preview:
-    table = call.compute(progress)
+    table = call.compute(progress).outcome
     geodesy = call.inputs.geodesy
     placed = table.xy[np.isfinite(table.xy).all(axis=1)]
     placed = placed[pick_rows(len(placed), MAX_DOTS)]

@@ -1,4 +1,4 @@
-"""The window: the list of pages, messages, progress, and the buttons that work from every page."""
+"""The window: the start page or one job, with the latest message and the progress."""
 
 from __future__ import annotations
 
@@ -6,16 +6,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QSize, Qt, QTimer
 from qgis.PyQt.QtGui import QIcon, QKeySequence
 from qgis.PyQt.QtWidgets import (
-    QApplication,
-    QFileDialog,
     QLabel,
     QMainWindow,
     QProgressBar,
     QSizePolicy,
+    QStackedWidget,
     QTabWidget,
     QWidget,
 )
@@ -23,183 +22,182 @@ from qgis.PyQt.QtWidgets import (
 from ... import resources
 from ...i18n import tr
 from ..manual import workbench_page
-from ..project.folders import resolved
-from ..project.session import KEY, SCOPE
+from .arranging import column, row
 from .banner import Banner
 from .bench import Bench
-from .map_run import make_map
-from .page import column, row
-from .pages.checks import ChecksPage
-from .pages.data import DataPage
-from .pages.map import MapPage
-from .pages.printing import PrintPage
-from .pages.season import SeasonPage
-from .pages.validation import ValidationPage
-from .pages.variogram import VariogramPage
-from .pages.yield_log import YieldLogPage
-from .pages.zones import ZonesPage
-from .reports import export_pdf, latest_call, open_file
+from .job import GENERAL, Job
+from .jobs import all_jobs
+from .reports import open_file
+from .start import StartPage
+from .step_page import StepPage
 from .widgets import button
 
-PAGES = (
-    DataPage,
-    VariogramPage,
-    ChecksPage,
-    ValidationPage,
-    MapPage,
-    ZonesPage,
-    PrintPage,
-    YieldLogPage,
-    SeasonPage,
-)
+#: Milliseconds. Changes come in bursts, and one refresh serves them all.
+_DELAY = 30
 
 
 class Workbench(QMainWindow):
-    def __init__(self, iface: Any) -> None:
+    def __init__(self, iface: Any, results: Any) -> None:
+        """`results` is the plugin's `ResultMenu`."""
         super().__init__(iface.mainWindow(), Qt.WindowType.Window)
-        self.setCentralWidget(QWidget())
         self.setObjectName("GeostatisticsWorkbench")
         self.setWindowTitle(tr("Geostatistics Workbench"))
         self.setWindowIcon(QIcon(str(resources.ICON)))
-        bench = self.bench = Bench(iface, self)
-        self.banner, self.tabs = Banner(), QTabWidget()
-        self.pages = [page(bench) for page in PAGES]
-        for number, page in enumerate(self.pages, 1):
-            page.layout().setContentsMargins(8, 8, 8, 8)
-            self.tabs.addTab(page, f"&{number}  {tr(page.TITLE)}")
-        self._status, self._bar = QLabel(), QProgressBar()
-        self._status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self._bar.setFixedWidth(90)
-        self._buttons = {
-            "cancel": button(
-                bench, tr("Cancel"), tr("Stops the work in progress."), bench.jobs.cancel_all
-            ),
-            "help": button(
-                bench, tr("Help"), tr("Opens this page's part of the manual (F1)."), self._help
-            ),
-            "open_report": button(
-                bench,
-                tr("Open report"),
-                tr("Opens the report in your browser."),
-                lambda: open_file(resolved(bench.session.last_run["report"])),
-            ),
-            "export_pdf": button(
-                bench, tr("Export PDF…"), tr("Saves the latest report as a PDF."), self._export
-            ),
-            "copy_call": button(
-                bench,
-                tr("Copy as Python"),
-                tr("Copies the processing.run call that repeats the latest run."),
-                self._copy,
-            ),
-            "make_map": button(
-                bench,
-                tr("&Make map"),
-                tr("Maps the field with the current settings. It works from any page."),
-                self._make_map,
-            ),
-        }
-        for name, made in self._buttons.items():
-            made.setObjectName(name)
-        self._buttons["help"].setShortcut(QKeySequence("F1"))
-        self._buttons["make_map"].setStyleSheet("QPushButton { font-weight: bold; }")
-        self._buttons["make_map"].setIcon(self.windowIcon())
-        layout = column(
-            self.banner,
-            self.tabs,
-            row(self._status, self._bar, *self._buttons.values(), grow=(1,)),
-            grow=(0, 1),
-        )
-        layout.setContentsMargins(8, 8, 8, 8)
-        self.centralWidget().setLayout(layout)
-        # Changes come in bursts, and one refresh serves them all.
+        self.setAcceptDrops(True)
+        self.jobs = {job.id: job for job in all_jobs()}
+        sections = [GENERAL, *(each for job in self.jobs.values() for each in job.sections)]
+        bench = self.bench = Bench(iface, list(dict.fromkeys(sections)), self)
+        self.job: Job | None = None
+        self._tabs: dict[str, QTabWidget] = {}
+        self._page: StepPage | None = None
+        self.banner = Banner(bench)
+        self.start = StartPage(bench, list(self.jobs.values()), results)
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.start)
+        self._lay_out()
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
-        self._timer.setInterval(30)
+        self._timer.setInterval(_DELAY)
         self._timer.timeout.connect(self._refresh)
         bench.changed.connect(self._timer.start)
         bench.message.connect(self.banner.say)
-        QgsProject.instance().cleared.connect(self.banner.hide)
-        bench.jobs.changed.connect(self._show_jobs)
-        self.tabs.currentChanged.connect(self._turn_page)
+        bench.going.connect(self.go)
+        bench.tasks.changed.connect(self._show_tasks)
+        QgsProject.instance().cleared.connect(self._start_anew)
         unit = self.fontMetrics().height()
-        self.resize(
-            QSize(62 * unit, 39 * unit).boundedTo(self.screen().availableSize() - QSize(40, 90))
-        )
+        room = self.screen().availableSize() - QSize(40, 90)
+        self.resize(QSize(66 * unit, 40 * unit).boundedTo(room))
         bench.load()
+
+    def _lay_out(self) -> None:
+        bench = self.bench
+        self._back = button(
+            bench,
+            "‹ " + tr("Start"),
+            tr("Goes to the jobs and the results (Alt+Left)."),
+            self.go,
+            "start",
+        )
+        self._back.setShortcut(QKeySequence("Alt+Left"))
+        self._title = QLabel()
+        self._title.setStyleSheet("QLabel { font-weight: bold; }")
+        self._status = QLabel()
+        self._status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._bar = QProgressBar()
+        self._bar.setFixedWidth(90)
+        self._cancel = button(
+            bench, tr("Cancel"), tr("Stops the work in progress."), bench.tasks.cancel_all, "cancel"
+        )
+        manual = button(
+            bench, tr("Help"), tr("Opens this page's part of the manual (F1)."), self._help, "help"
+        )
+        manual.setShortcut(QKeySequence("F1"))
+        parts = (self._back, self._title, self._status, self._bar, self._cancel, manual)
+        layout = column(row(*parts, grow=(0, 0, 1)), self.banner, self._stack, grow=(0, 0, 1))
+        layout.setContentsMargins(8, 8, 8, 8)
+        self.setCentralWidget(QWidget())
+        self.centralWidget().setLayout(layout)
 
     @property
     def settled(self) -> bool:
         """Nothing is running or about to be shown."""
-        return not self._timer.isActive() and not self.bench.jobs.running()
+        return not self._timer.isActive() and not self.bench.tasks.running()
+
+    @property
+    def tabs(self) -> QTabWidget | None:
+        """The steps of the job that is open."""
+        return self._tabs[self.job.id] if self.job else None
+
+    @property
+    def page(self) -> Any:
+        """The step that is shown, or the start page."""
+        return self._page or self.start
 
     def open(self) -> None:
-        active = self.bench.iface.activeLayer()
-        is_points = (
-            isinstance(active, QgsVectorLayer)
-            and active.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
-        )
-        if is_points and not QgsProject.instance().readEntry(SCOPE, KEY)[0]:
-            self.pages[0].choose_layer(active)
+        """On the start page, unless it is in view already."""
+        if not self.isVisible():
+            self.go()
         self.showNormal()
         self.raise_()
         self.activateWindow()
         self.bench.abandon()
         self._timer.start()
 
+    def go(self, job: str = "", step: str = "") -> None:
+        """To a step of a job, by their names; without a job, to the start page."""
+        if job and self.job is None:
+            self.banner.hide()
+        self.job = self.jobs.get(job)
+        if self.job is not None:
+            if job not in self._tabs:
+                self._add_tabs(self.job)
+            names = [each.name for each in self.job.steps]
+            self._tabs[job].setCurrentIndex(names.index(step) if step else 0)
+        self._stack.setCurrentWidget(self._tabs.get(job, self.start))
+        self._stack.currentWidget().setFocus()
+        self._turn_page()
+
     def closeEvent(self, event: Any) -> None:
-        self.tabs.currentWidget().leave()
+        self.page.leave()
         super().closeEvent(event)
 
+    def dragEnterEvent(self, event: Any) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: Any) -> None:
+        files = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        self.go()
+        with self.bench.guarded():
+            self.start.open_files(files)
+
     def shut_down(self) -> None:
+        """Before the plugin is unloaded."""
         self._timer.stop()
         self.close()
+        QgsProject.instance().cleared.disconnect(self._start_anew)
+        self.start.shut_down()
         self.bench.close()
         self.deleteLater()
 
+    def _add_tabs(self, job: Job) -> None:
+        tabs = self._tabs[job.id] = QTabWidget()
+        for number, step in enumerate(job.steps, 1):
+            onward = partial(tabs.setCurrentIndex, number) if number < len(job.steps) else None
+            tabs.addTab(StepPage(self.bench, step, onward), f"&{number}  {tr(step.title)}")
+        tabs.currentChanged.connect(self._turn_page)
+        self._stack.addWidget(tabs)
+
+    def _start_anew(self) -> None:
+        self.banner.hide()
+        self.go()
+
     def _turn_page(self) -> None:
-        for page in self.pages:
-            if page is not self.tabs.currentWidget():
-                page.leave()
+        earlier = self._page
+        self._page = None if self.tabs is None else self.tabs.currentWidget()
+        if earlier is not None and earlier is not self._page:
+            earlier.leave()
+        self._back.setVisible(self.job is not None)
+        self._title.setText(tr(self.job.title) if self.job else tr("What do you want to do?"))
         self._timer.start()
 
     def _refresh(self) -> None:
-        self._show_jobs()
+        self._show_tasks()
         if self.isVisible():
             with self.bench.guarded():
-                self.tabs.currentWidget().refresh()
+                self.page.refresh()
 
-    def _show_jobs(self) -> None:
-        jobs = self.bench.jobs
-        title, share = jobs.status() if jobs.running() else ("", 0.0)
+    def _show_tasks(self) -> None:
+        tasks = self.bench.tasks
+        title, share = tasks.status() if tasks.running() else ("", 0.0)
         self._status.setText(title)
         self._bar.setValue(int(100 * share))
-        for widget in (self._bar, self._buttons["cancel"]):
-            widget.setVisible(jobs.running())
-        self._buttons["make_map"].setEnabled(not jobs.running("map"))
-        for name in ("open_report", "export_pdf", "copy_call"):
-            self._buttons[name].setEnabled(bool(self.bench.session.last_run))
-
-    def _make_map(self) -> None:
-        self.banner.hide()
-        make_map(self.bench)
+        for widget in (self._bar, self._cancel):
+            widget.setVisible(tasks.running())
+        if self._page is not None:
+            self._page.show_tasks()
 
     def _help(self) -> None:
-        open_file(str(workbench_page(self.tabs.currentWidget().topic())))
-
-    def _copy(self) -> None:
-        QApplication.clipboard().setText(latest_call(self.bench.session))
-        self.banner.say(tr("Copied. Paste it into the Python console."), False)
-
-    def _export(self) -> None:
-        report = resolved(self.bench.session.last_run["report"])
-        path = QFileDialog.getSaveFileName(
-            self, tr("Export PDF…"), str(Path(report).with_suffix(".pdf")), "PDF (*.pdf)"
-        )[0]
-        if path:
-            self.bench.run(
-                "pdf",
-                tr("Writing the report"),
-                lambda: partial(export_pdf, report, path),
-                lambda _: self.banner.say(tr("Saved as “{path}”.", path=path), False),
-            )
+        topics = [f"{self.job.id}.{self.page.step.name}", self.job.id] if self.job else []
+        open_file(str(workbench_page(*topics, "start")))

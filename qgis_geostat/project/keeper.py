@@ -215,7 +215,12 @@ class Move:
         def kept(text: str) -> str:
             return text and folders.stored(self._brought(located(text)))
 
-        run, export = dict(session.last_run), session.export_folder
+        def kept_file_or_folder(text: str) -> str:
+            if (located(text) / CONTENTS).exists():  # An export comes along with a file in it.
+                return Path(kept(f"{text}/{CONTENTS}")).parent.as_posix()
+            return kept(text) if located(text).is_file() else folders.stored(text)
+
+        run = dict(session.last_run)
         if run:
             run["report"] = kept(run["report"])
         if "command" in run:
@@ -224,18 +229,7 @@ class Move:
                 for spelling in folders.spellings(original):
                     command = command.replace(spelling + "/", copy.as_posix() + "/")
             run["command"] = folders.stored_command(command)
-        return replace(
-            session,
-            last_run=run,
-            folder=folders.stored(session.folder),
-            logo=kept(session.logo),
-            template=kept(session.template),
-            plan_model=kept(session.plan_model),
-            lab_file=kept(session.lab_file),
-            formula_file=kept(session.formula_file),
-            # A folder comes along with a file in it.
-            export_folder=export and str(Path(kept(f"{export}/{CONTENTS}")).parent),
-        )
+        return replace(session.with_paths(kept_file_or_folder), last_run=run)
 
 
 def _write_out(layer: QgsVectorLayer) -> Path:

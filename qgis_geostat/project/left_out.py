@@ -10,33 +10,36 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsFeatureRequest, QgsProject, QgsRectangle, QgsVectorLayer
 
+from ...toolbox.shared.samples import EXCLUDE
 from ..bindings.compat import plain_value
-from .session import Session
+from .session import Session, Setup
 
 
-def leave_out(session: Session, ids: Sequence[int]) -> dict[str, Any]:
-    """The changes to a session that make these the features left out of its field."""
-    key = session.data_key()
-    return {
-        "excluded": {**session.excluded, key: list(ids)},
-        "places": {**session.places, key: _marks(key, ids)},
-    }
+def leave_out(setup: Setup, ids: Sequence[int]) -> Session:
+    """The session in which these are the features left out of its field."""
+    session = setup.changed({EXCLUDE: tuple(ids)}).session
+    key = setup.data_key
+    others = {other: marks for other, marks in session.places.items() if other != key}
+    return replace(session, places={**others, key: _marks(key, ids)} if ids else others)
 
 
 def with_places(session: Session) -> Session:
     """Format 1 has only ids. Their places are noted before an edit can change them."""
     lacking = {
-        key: _marks(key, ids)
-        for key, ids in session.excluded.items()
-        if ids and key not in session.places and _layer(key) is not None
+        key: _marks(key, own[EXCLUDE.name])
+        for key, own in session.by_field.items()
+        if own.get(EXCLUDE.name) and key not in session.places and _layer(key) is not None
     }
     return replace(session, places={**session.places, **lacking})
 
 
-def left_out(session: Session, field: str = "") -> tuple[list[int], int]:
+def left_out(setup: Setup) -> tuple[list[int], int]:
     """Their ids as the layer is now, and the number of samples that are no longer there."""
-    key = session.data_key(field)
-    layer, name, ids = _layer(key), field or session.field, session.excluded.get(key, [])
+    session = setup.session
+    key = setup.data_key
+    layer = _layer(key)
+    name = setup.field
+    ids = setup[EXCLUDE]
     if layer is None or key not in session.places:
         return list(ids), 0
     found, lost = set(), 0

@@ -2,330 +2,242 @@
 
 from __future__ import annotations
 
-import dataclasses
 import json
-from collections.abc import Collection
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Callable
 
-from ...core.colors import CHOICES
-from ...core.data.codes import CODES
-from ...core.data.detection import TREATMENTS
-from ...core.diagnostics.scenario import PREDICTORS
 from ...core.errors import GeostatError
-from ...core.farm.crops import CROPS
-from ...core.farm.filters import Filters
-from ...core.farm.formulas import FORMULAS
-from ...core.farm.terminals import TERMINALS
-from ...core.farm.units import RATE_UNITS
-from ...core.fitting.settings import ANISOTROPIES, AUTOMATIC, TRANSFORMS, WEIGHTINGS, WILD_VALUES
-from ...core.kriging.inverse_distance import USUAL_POWER
-from ...core.mapping.scheme import METHODS
-from ...core.predictors.plan import INTERPOLATORS
-from ...core.tools.sampling_plan import LAYOUTS
-from ...core.validation.schemes import SCHEMES
-from ...core.variograms.empirical import ESTIMATORS
 from ...i18n import tr
-from ...toolbox.tools.map_book import PAPERS
+from ...toolbox import settings as kinds
+from ...toolbox.settings import Setting
+from .earlier_settings import LAST_FLAT_FORMAT, migrated
 
-FORMAT = 3
+FORMAT = 4
 SCOPE, KEY = "geostatistics", "workbench"
-_WITHOUT_MODEL = {name: label for name, label in INTERPOLATORS.items() if name != "kriging"}
-PREDICTOR_CHOICES = {"automatic": AUTOMATIC, **PREDICTORS, **_WITHOUT_MODEL}
-_CHOICES: dict[str, Collection[str]] = {
-    "transform": TRANSFORMS,
-    "wild_values": WILD_VALUES,
-    "anisotropy": ANISOTROPIES,
-    "ramp": CHOICES,
-    "class_method": METHODS,
-    "paper": PAPERS,
-    "crop": CROPS,
-    "plan_layout": LAYOUTS,
-    "formula": FORMULAS,
-    "non_detects": TREATMENTS,
-    "codes": CODES,
-    "predictor": PREDICTOR_CHOICES,
-    "estimator": ESTIMATORS,
-    "scheme": SCHEMES,
-    "rate_unit": RATE_UNITS,
-    "terminal": TERMINALS,
-    "yield_unit": ("t/ha", "automatic"),
-    "method": {"reml": "", "ml": "", **WEIGHTINGS},
-}
+#: A file is stored as an object with this one key, so that it can be told from a text.
+PATH = "path"
+#: By the settings' names, as JSON holds them. A layer is named by its id.
+Values = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class FieldSettings:
-    """What holds for one field, and must not follow the user to the next."""
+@dataclass(frozen=True, eq=False)
+class Section:
+    """The settings that are stored under one `key`. The first is the data."""
 
-    lower_bound: float | None = None
-    upper_bound: float | None = None
-    error_field: str = ""
-    wild_values: str = "automatic"
-    anisotropy: str = "automatic"
-    title: str = ""
-    unit: str = ""
-    #: As they were typed.
-    breaks: str = ""
-    class_names: str = ""
-    non_detects: str = "censored"
-    detection_limit: float | None = None
-    codes: str = "automatic"
-    circular: bool = False
-    zero_at_edge: bool = False
+    key: str
+    settings: Sequence[Setting[Any]]
+    #: These hold for one field of the data, and do not follow the user to the next.
+    per_field: Collection[Setting[Any]] = ()
+    #: These go back to their defaults when other data are chosen.
+    per_layer: Collection[Setting[Any]] = ()
+
+    def setting(self, name: str) -> Setting[Any] | None:
+        """By its name in Processing."""
+        return next((each for each in self.settings if each.name == name), None)
 
 
 @dataclass(frozen=True)
 class Session:
-    """Layers are named by their ids. Zero is automatic. Paths inside the project's folder are relative."""
+    """Settings at their defaults are left out."""
 
-    layer: str = ""
-    field: str = ""
-    selected_only: bool = False
-    boundary: str = ""
-    covariate_fields: tuple[str, ...] = ()
-    covariate_rasters: tuple[str, ...] = ()
-    factor_layer: str = ""
-    factor_field: str = ""
-    transform: str = "automatic"
-    missing: float | None = None
-    #: Feature ids, by `data_key`.
-    excluded: dict[str, list[int]] = dataclasses.field(default_factory=dict)
-    #: The `FieldSettings` that were changed, by `data_key`.
-    by_field: dict[str, dict[str, Any]] = dataclasses.field(default_factory=dict)
+    #: By the keys of their sections.
+    settings: dict[str, Values] = field(default_factory=dict)
+    #: By `Setup.data_key`.
+    by_field: dict[str, Values] = field(default_factory=dict)
+    #: The x, y and value of each feature that EXCLUDE names, by `Setup.data_key`.
+    places: dict[str, list[list[Any]]] = field(default_factory=dict)
+    #: The text of each model that the user has set, by the field and the mean that it is for.
+    models: dict[str, str] = field(default_factory=dict)
+    #: The “report” and the “command” of the last run by a release that wrote no recipes.
+    last_run: dict[str, str] = field(default_factory=dict)
 
-    cutoff: float = 0.0
-    lags: int = 0
-    estimator: str = "matheron"
-    directional: bool = False
-    direction: int = 0
-    method: str = "reml"
-    locked: tuple[str, ...] = ()
-    #: The text of the models that the user has set, by `model_key`.
-    models: dict[str, str] = dataclasses.field(default_factory=dict)
-    scheme: str = "leave_one_out"
-    predictor: str = "automatic"
-    cell_size: float = 0.0
-    more_fields: tuple[str, ...] = ()
-    contours: bool = False
-    classes: bool = False
-    class_count: int = 5
-    folder: str = ""
-    zone_rasters: tuple[str, ...] = ()
-    zones: int = 0
-    min_area: float = 0.5
-    #: The polygons of the latest zoning, and the rate typed for each zone number.
-    zone_layer: str = ""
-    rates: dict[str, float] = dataclasses.field(default_factory=dict)
-    product: str = ""
-    rate_unit: str = "kg/ha"
-    #: The “report” of the latest run. Release 0.2.0, which had no recipes, also stored a “command”.
-    last_run: dict[str, str] = dataclasses.field(default_factory=dict)
-    #: The “layer” of the latest map.
-    last_map: dict[str, str] = dataclasses.field(default_factory=dict)
+    def of(self, section: Section, field: str = "") -> Setup:
+        """With the own settings of this `field`, or else of the one that is chosen."""
+        return Setup(self, section, field)
 
-    #: The x, y and value of each of the `excluded` features.
-    places: dict[str, list[list[Any]]] = dataclasses.field(default_factory=dict)
-    ramp: str = "viridis"
-    reverse: bool = False
-    shared_legend: bool = False
-    class_method: str = "round"
-    #: The rasters of the latest run, and the layers to print.
-    last_maps: tuple[str, ...] = ()
-    printed: tuple[str, ...] = ()
-    paper: str = "a4"
-    author: str = ""
-    logo: str = ""
-    template: str = ""
-    pages_layer: str = ""
-    pages_field: str = ""
-    #: The yield log, and the settings of its cleaning under the tool's own names.
-    log_layer: str = ""
-    log_field: str = ""
-    crop: str = "automatic"
-    flow_delay: float | None = None
-    weighed_total: float | None = None
-    levelling: bool = True
-    minimum: float | None = None
-    maximum: float | None = None
-    pass_start: float = Filters.pass_start
-    pass_end: float = Filters.pass_end
-    speed: bool = Filters.speed
-    overlap: float = Filters.overlap
-    global_limit: float = Filters.global_limit
-    local_limit: float = Filters.local_limit
-    max_distance: float = 0.0
-    separate: bool = False
-    barrier_layer: str = ""
-    snap_layer: str = ""
-    factor_rasters: tuple[str, ...] = ()
-    #: The sampling plan, and the results to join to `plan_layer`.
-    plan_boundary: str = ""
-    plan_count: int = 0
-    plan_density: float | None = None
-    plan_layout: str = "even"
-    existing_layer: str = ""
-    existing_field: str = ""
-    plan_model: str = ""
-    plan_layer: str = ""
-    lab_file: str = ""
-    year_rasters: tuple[str, ...] = ()
-    #: A prescription by formula, and the folder of the latest.
-    rate_rasters: tuple[str, ...] = ()
-    rate_layer: str = ""
-    formula: str = "none"
-    formula_file: str = ""
-    expression: str = ""
-    formula_values: dict[str, str] = dataclasses.field(default_factory=dict)
-    class_rates: str = ""
-    lowest_rate: float | None = None
-    highest_rate: float | None = None
-    price: float | None = None
-    uniform_rate: float | None = None
-    name_field: str = ""
-    width: float | None = None
-    heading: float | None = None
-    max_polygons: int = 0
-    export_folder: str = ""
+    def mentions(self, layer: str) -> bool:
+        """Whether any job has the layer with this id among its settings."""
+        return self.without([layer]) != self
 
-    #: Of inverse distance.
-    power: float = USUAL_POWER
-    #: The fields that serve as covariates, by the ids of their polygons.
-    covariate_polygons: dict[str, list[str]] = dataclasses.field(default_factory=dict)
-    terrain: bool = False
-    #: The outline of the latest cleaned log. Any other `boundary` is the user's choice.
-    harvest_boundary: str = ""
-    terminal: str = "any"
-    #: A log that is chosen gets “automatic”. The limits that release 0.2.0 stored are in t/ha.
-    yield_unit: str = "t/ha"
+    def without(self, layers: Collection[str]) -> Session:
+        """With no setting that names one of these ids."""
 
-    @property
-    def latest_maps(self) -> tuple[str, ...]:
-        return self.last_maps or tuple(filter(None, [self.last_map.get("layer", "")]))
+        def rest(value: Any) -> Any:
+            if isinstance(value, list):
+                return [each for each in value if each not in layers]
+            if isinstance(value, dict):
+                return {key: each for key, each in value.items() if key not in layers}
+            return "" if value in layers else value
 
-    @property
-    def has_model(self) -> bool:
-        return self.predictor not in _WITHOUT_MODEL
+        return self._with_values(rest)
 
-    @property
-    def regression(self) -> bool:
-        return "regression" in self.predictor or self.predictor == "automatic"
+    def with_paths(self, change: Callable[[str], str]) -> Session:
+        """With each file and folder at another path."""
+        return self._with_values(lambda v: {PATH: change(v[PATH])} if _is_path(v) else v)
 
-    @property
-    def has_covariates(self) -> bool:
-        return bool(self.covariate_rasters or self.factor_rasters or self.polygon_fields)
+    def _with_values(self, change: Callable[[Any], Any]) -> Session:
+        def changed(groups: dict[str, Values]) -> dict[str, Values]:
+            return {
+                key: {name: change(value) for name, value in own.items()}
+                for key, own in groups.items()
+            }
 
-    @property
-    def polygon_fields(self) -> dict[str, list[str]]:
-        """The `covariate_polygons`, together with the one field that is classes whatever it holds."""
-        found = dict(self.covariate_polygons)
-        if self.factor_layer and self.factor_field:
-            found[self.factor_layer] = [*found.get(self.factor_layer, ()), self.factor_field]
-        return found
-
-    def with_polygon_fields(self, wanted: dict[str, list[str]]) -> dict[str, Any]:
-        """The changes that make these the `polygon_fields`."""
-        factor = self.factor_layer, self.factor_field
-        others = {key: [f for f in own if (key, f) != factor] for key, own in wanted.items()}
-        changes: dict[str, Any] = {
-            "covariate_polygons": {k: own for k, own in others.items() if own}
-        }
-        return changes if others != wanted else {**changes, "factor_layer": "", "factor_field": ""}
-
-    def of_field(self, field: str = "") -> FieldSettings:
-        return FieldSettings(**self.by_field.get(self.data_key(field), {}))
-
-    def value(self, name: str) -> Any:
-        """A setting of the session, or of its field."""
-        return getattr(self if name in vars(self) else self.of_field(), name)
-
-    def changed(self, **changes: Any) -> Session:
-        own = {name: changes.pop(name) for name in vars(FieldSettings()) if name in changes}
-        if own:
-            key = self.data_key()
-            changes["by_field"] = {**self.by_field, key: {**self.by_field.get(key, {}), **own}}
-        return dataclasses.replace(self, **changes)
-
-    def data_key(self, field: str = "") -> str:
-        return json.dumps([self.layer, field or self.field], ensure_ascii=False)
-
-    def model_key(self, field: str = "") -> str:
-        """A model belongs to a field under one transform and mean, and returns when they do."""
-        mean = (
-            [*self.covariate_rasters, *(f"classes:{r}" for r in self.factor_rasters)]
-            if self.regression
-            else []
-        )
-        if self.regression and self.factor_layer and self.factor_field:
-            mean.append(self.factor_field)
-        if self.regression:
-            mean += [
-                f"{key}:{name}" for key, own in self.covariate_polygons.items() for name in own
-            ]
-            mean += ["terrain:"] if self.terrain and self.covariate_rasters else []
-        if self.of_field(field).circular:
-            mean.append("directions:")
-        kind = (
-            self.predictor
-            if self.predictor in ("mean", "linear_regression", "universal_kriging")
-            else ""
-        )
-        return json.dumps(
-            [self.layer, field or self.field, self.transform, kind, *mean], ensure_ascii=False
-        )
+        return replace(self, settings=changed(self.settings), by_field=changed(self.by_field))
 
     def to_json(self) -> str:
-        """In the lowest format that holds it all, which the most releases read."""
-        data = dict(vars(self))
-        version = FORMAT
-        while version > 1 and not self._needs(version):
-            data = {key: value for key, value in data.items() if key not in _NEW_IN[version]}
-            version -= 1
-        return json.dumps({"format": version, **data}, ensure_ascii=False)
-
-    def _needs(self, version: int) -> bool:
-        changed = any(getattr(self, key) != getattr(Session(), key) for key in _NEW_IN[version])
-        edged = any("zero_at_edge" in own for own in self.by_field.values())
-        return changed or (version == 3 and (edged or not self.has_model))
+        """As the project holds it."""
+        return json.dumps({"format": FORMAT, **vars(self)}, ensure_ascii=False)
 
     @classmethod
-    def from_json(cls, text: str) -> Session:
+    def from_json(cls, text: str, sections: Iterable[Section] = ()) -> Session:
+        """Of any format. What it holds for these `sections` must be their settings."""
         try:
             data = json.loads(text)
-            faulty = (
-                "format"
-                if data.pop("format") not in range(1, FORMAT + 1)
-                else next((k for k, v in data.items() if not _fits(k, v)), "")
-            )
-        except (ValueError, KeyError, TypeError, AttributeError):
-            faulty = "format"
-        if faulty:
-            raise GeostatError(
-                tr(
-                    "The Workbench settings in this project cannot be read (“{key}”), perhaps "
-                    "because a newer version saved them. Update the plugin; they stay until you "
-                    "change a setting.",
-                    key=faulty,
-                )
-            )
-        return cls(**{key: _frozen(value) for key, value in data.items()})
+            version = data.pop("format")
+            if version not in range(1, FORMAT + 1):
+                raise KeyError("format")
+            data = migrated(data) if version <= LAST_FLAT_FORMAT else data
+            session = cls(**{key: _checked(key, value) for key, value in data.items()})
+            for section in sections:
+                _require_known(session, section)
+        except KeyError as error:
+            raise _unreadable(error.args[0]) from error
+        except (ValueError, TypeError, AttributeError) as error:
+            raise _unreadable("format") from error
+        return session
 
 
-_NAMES = [field.name for field in dataclasses.fields(Session)]
-_NEW_IN = {
-    2: ("by_field", *_NAMES[_NAMES.index("places") : _NAMES.index("power")]),
-    3: tuple(_NAMES[_NAMES.index("power") :]),
-}
+@dataclass(frozen=True)
+class Setup:
+    """One section of a session, read by its settings."""
+
+    session: Session
+    section: Section
+    other_field: str = ""
+
+    def __getitem__(self, setting: Setting[Any]) -> Any:
+        own = self.section.setting(setting.name) or setting
+        stored = self._shared
+        if own in self.section.per_field:
+            stored = {**stored, **self.session.by_field.get(self.data_key, {})}
+        if own.name == "FIELD" and self.other_field:
+            return self.other_field
+        return _loaded(stored[own.name]) if own.name in stored else own.default
+
+    @property
+    def layer(self) -> str:
+        """The id of the layer that is its data."""
+        return str(self._shared.get("INPUT", ""))
+
+    @property
+    def field(self) -> str:
+        """The field that is its data."""
+        return self.other_field or str(self._shared.get("FIELD", ""))
+
+    @property
+    def data_key(self) -> str:
+        """What the settings of one field are stored under."""
+        return json.dumps([self.layer, self.field], ensure_ascii=False)
+
+    def differs(self, setting: Setting[Any]) -> bool:
+        """From its default."""
+        return not _is_default(self.section.setting(setting.name) or setting, self[setting])
+
+    def given(self) -> dict[Setting[Any], Any]:
+        """Those that differ from their defaults."""
+        return {each: self[each] for each in self.section.settings if self.differs(each)}
+
+    def changed(self, values: Mapping[Setting[Any], Any]) -> Setup:
+        """What went with a layer that is replaced goes back to its default."""
+        section = self.section
+        wanted = {each.name: value for each, value in values.items()}
+        moved = {s.name for s, v in values.items() if _stored(s, v) != _stored(s, self[s])}
+        dropped = [s for s in section.settings if getattr(s, "layer", None) in moved]
+        dropped += section.per_layer if section.settings[0].name in moved else ()
+        shared = dict(self._shared)
+        for each in section.settings:
+            if each not in section.per_field and (each.name in wanted or each in dropped):
+                _put(shared, each, wanted.get(each.name, each.default))
+        settings = _with(self.session.settings, section.key, shared)
+        setup = replace(self, session=replace(self.session, settings=settings))
+        own = dict(self.session.by_field.get(setup.data_key, {}))
+        for each in (each for each in section.per_field if each.name in wanted):
+            # An earlier release may have stored one value for all the fields.
+            _put(own, each, wanted[each.name], even_default=each.name in shared)
+        by_field = _with(self.session.by_field, setup.data_key, own)
+        return replace(setup, session=replace(setup.session, by_field=by_field))
+
+    @property
+    def _shared(self) -> Values:
+        return self.session.settings.get(self.section.key, {})
 
 
-def _frozen(value: Any) -> Any:
+def _put(values: Values, setting: Setting[Any], value: Any, even_default: bool = False) -> None:
+    values.pop(setting.name, None)
+    if even_default or not _is_default(setting, value):
+        values[setting.name] = _stored(setting, value)
+
+
+def _with(groups: dict[str, Values], key: str, values: Values) -> dict[str, Values]:
+    return {name: own for name, own in {**groups, key: values}.items() if own}
+
+
+def _is_default(setting: Setting[Any], value: Any) -> bool:
+    empty: tuple[object, ...] = (None, "", (), [], {})
+    return bool(value == setting.default or (value in empty and setting.default in empty))
+
+
+def _stored(setting: Setting[Any], value: Any) -> Any:
+    if value and isinstance(setting, (kinds.File, kinds.ModelFile)):
+        return {PATH: value}
+    return list(value) if isinstance(value, tuple) else value
+
+
+def _loaded(value: Any) -> Any:
+    if _is_path(value):
+        return value[PATH]
     return tuple(value) if isinstance(value, list) else value
 
 
-def _fits(key: str, value: Any, defaults: object = Session()) -> bool:
-    default = vars(defaults).get(key, NotImplemented)
-    if key == "by_field":
-        return all(_fits(k, v, FieldSettings()) for own in value.values() for k, v in own.items())
-    if default is None or isinstance(default, float):
-        return isinstance(value, (int, float)) or value is default
-    return type(_frozen(value)) is type(default) and (key not in _CHOICES or value in _CHOICES[key])
+def _is_path(value: Any) -> bool:
+    return isinstance(value, dict) and list(value) == [PATH] and isinstance(value[PATH], str)
+
+
+def _checked(key: str, value: Any) -> Any:
+    inner = {"settings": dict, "by_field": dict, "places": list, "models": str, "last_run": str}
+    if not isinstance(value, dict) or not all(isinstance(v, inner[key]) for v in value.values()):
+        raise KeyError(key)
+    if key not in inner:
+        raise KeyError(key)
+    return value
+
+
+def _require_known(session: Session, section: Section) -> None:
+    groups = [session.settings.get(section.key, {})]
+    groups += session.by_field.values() if section.per_field else ()
+    for name, value in (item for group in groups for item in group.items()):
+        setting = section.setting(name)
+        if setting is None or not _fits(setting, _loaded(value)):
+            raise KeyError(name)
+
+
+def _fits(setting: Setting[Any], value: Any) -> bool:
+    if isinstance(setting, kinds.Choice):
+        return value in setting.options
+    if isinstance(setting, (kinds.Quantity, kinds.Flag)):
+        return isinstance(value, (int, float)) or value is setting.default
+    if isinstance(setting.default, dict):
+        return isinstance(value, dict)
+    return isinstance(value, (str, tuple)) or value is setting.default
+
+
+def _unreadable(key: str) -> GeostatError:
+    return GeostatError(
+        tr(
+            "The Workbench settings in this project cannot be read (“{key}”), perhaps "
+            "because a newer version saved them. Update the plugin; they stay until you "
+            "change a setting.",
+            key=key,
+        )
+    )

@@ -11,28 +11,15 @@ from qgis.core import QgsApplication, QgsMapLayer, QgsProject
 from qgis.gui import QgsLayerTreeViewIndicator
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ...core.storage.places import Place
 from ...i18n import tr
-from ...toolbox.recipes.chain import Chain
-from ...toolbox.recipes.shelf import Shelf
 from ..bindings.sources import place_of_layer
+from ..display.presenting import is_ours
+from ..project.results import Listed, results_among
 
 #: Milliseconds. Changes come in bursts, and one look serves them all.
 _DELAY = 400
 #: How often the files are looked at while QGIS is in front, since scripts change them unseen.
 _EVERY = 15_000
-
-
-def reasons_for(places: Mapping[str, Place]) -> dict[str, list[str]]:
-    """For each that is a result, why it is out of date; which is nothing if it is not."""
-    shelf = Shelf()
-    chain = Chain(shelf, thorough=False)
-    made = {key: shelf.makers(place) for key, place in places.items()}
-    return {
-        key: [reason for recipe in recipes for reason in chain.reasons(recipe)]
-        for key, recipes in made.items()
-        if recipes
-    }
 
 
 class Marks(QObject):
@@ -48,6 +35,7 @@ class Marks(QObject):
         self._clicked = clicked
         #: By the ids of the layers.
         self.reasons: dict[str, list[str]] = {}
+        self.results: list[Listed] = []
         self._marks: dict[str, QgsLayerTreeViewIndicator] = {}
         self._pool = ThreadPoolExecutor(1)
         self._looking = False
@@ -109,12 +97,18 @@ class Marks(QObject):
         layers = QgsProject.instance().mapLayers()
         places = {key: place_of_layer(layer) for key, layer in layers.items()}
         self._looking = True
-        future = self._pool.submit(reasons_for, {k: place for k, place in places.items() if place})
+        ours = [key for key, layer in layers.items() if is_ours(layer)]
+        files = {key: place for key, place in places.items() if place}
+        future = self._pool.submit(results_among, files, ours)
         future.add_done_callback(self._looked.emit)
 
-    def _show(self, future: Future[dict[str, list[str]]]) -> None:
+    def _show(self, future: Future[list[Listed]]) -> None:
         self._looking = False
-        self.reasons = future.result()
+        self.results = future.result()
+        self.reasons = {}
+        for each in (each for each in self.results if each.recipe and not each.members):
+            for key in each.layers:
+                self.reasons.setdefault(key, []).extend(each.reasons)
         self._mark({key: reasons for key, reasons in self.reasons.items() if reasons})
         self.found.emit(list(self.reasons))
 

@@ -6,19 +6,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from html import escape
-from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import Qgis, QgsMapLayer, QgsProcessingContext, QgsProject
-from qgis.PyQt.QtCore import QObject, Qt
+from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QAction, QFileDialog, QMessageBox
 
 from ...core.errors import Cancelled, GeostatError
 from ...core.storage.places import Place
 from ...i18n import tr
-from ...toolbox.outputs import REPORT
 from ...toolbox.recipes.chain import Chain
-from ...toolbox.recipes.recipe import Recipe
 from ...toolbox.recipes.replay import inputs_of, tool_of
 from ...toolbox.recipes.shelf import Shelf
 from ...toolbox.recipes.update import FAILURES, Step, Updater, UpdateSettings, doubts_about
@@ -27,9 +24,10 @@ from ...toolbox.tools.update import RESULT
 from ..bindings.compat import LAYER_TYPES
 from ..bindings.sources import place_of_layer
 from ..display.presenting import is_ours
-from ..gui.jobs import Jobs, as_message
 from ..gui.reports import open_file
+from ..gui.tasks import Tasks, as_message
 from ..processing.scripted import destination_of, parameters_of
+from ..project.results import report_of
 from .marks import Marks
 from .runner import QgisRunner
 
@@ -40,10 +38,13 @@ _GLANCE = 8
 class ResultMenu(QObject):
     """Its entries are in the menu of every layer that a tool made."""
 
+    #: What the message bar was told, and whether it is a problem.
+    said = pyqtSignal(str, bool)
+
     def __init__(self, iface: Any) -> None:
         super().__init__(iface.mainWindow())
         self._iface = iface
-        self.jobs = Jobs(self)
+        self.tasks = Tasks(self)
         self.marks = Marks(iface, partial(self._guarded, self.update))
         self.marks.found.connect(self._offer)
         self._offered: set[str] = set()
@@ -52,9 +53,9 @@ class ResultMenu(QObject):
         self._actions = []
         for name, text, act in (
             ("update", tr("Update"), self.update),
-            ("edit", tr("Edit and run again…"), self._edit),
+            ("edit", tr("Edit and run again…"), self.edit),
             ("report", tr("Open report"), self._report),
-            ("repeat", tr("Do the same for…"), self._repeat),
+            ("repeat", tr("Do the same for…"), self.repeat),
         ):
             action = QAction(text, self)
             action.setObjectName(f"geostatistics_{name}")
@@ -65,7 +66,7 @@ class ResultMenu(QObject):
 
     def close(self) -> None:
         """Before the plugin is unloaded."""
-        self.jobs.shut_down()
+        self.tasks.shut_down()
         self.marks.close()
         QgsProject.instance().layersRemoved.disconnect(self._forget)
         for action in self._actions:
@@ -73,15 +74,15 @@ class ResultMenu(QObject):
                 pass
         self.deleteLater()
 
-    def update(self, layer: QgsMapLayer) -> None:
+    def update(self, *layers: QgsMapLayer) -> None:
         """In a task. Whatever needs the user's word is then asked."""
-        self._start(_file_of(layer), UpdateSettings())
+        self._start(list(map(_file_of, layers)), UpdateSettings())
 
-    def _start(self, place: Place, settings: UpdateSettings) -> None:
-        if self.jobs.running():
+    def _start(self, places: list[Place], settings: UpdateSettings) -> None:
+        if self.tasks.running():
             raise GeostatError(tr("Another update is under way. Try again when it has ended."))
         context = _context()
-        updater = Updater([place], settings, QgisRunner(context))
+        updater = Updater(places, settings, QgisRunner(context))
 
         def done(ended: Any) -> None:
             self.marks.look_soon()
@@ -90,9 +91,9 @@ class ResultMenu(QObject):
             self._tell(updater.steps)
             more = None if isinstance(ended, Exception) else self._asked(updater.steps, settings)
             if more is not None:
-                self._guarded(partial(self._start, place), more)
+                self._guarded(partial(self._start, places), more)
 
-        self.jobs.start("update", tr("Updating results"), updater.run, done)
+        self.tasks.start("update", tr("Updating results"), updater.run, done)
 
     def _tell(self, steps: Sequence[Step]) -> None:
         acted = [step for step in steps if step.state != "current"] or list(steps[-1:])
@@ -128,7 +129,7 @@ class ResultMenu(QObject):
         box.setDefaultButton(no)
         return bool(box.exec() == yes)
 
-    def _edit(self, layer: QgsMapLayer) -> None:
+    def edit(self, layer: QgsMapLayer) -> None:
         """The form writes to the same files, unless someone has edited them."""
         shelf = Shelf()
         stored = shelf.required(_file_of(layer))[0]
@@ -148,10 +149,10 @@ class ResultMenu(QObject):
         self._open_form(recipe.tool, values)
 
     def _report(self, layer: QgsMapLayer) -> None:
-        shelf = Shelf()
-        open_file(str(_report_of(shelf.own(shelf.required(_file_of(layer))[0]))))
+        open_file(str(report_of(Shelf().required(_file_of(layer))[0])))
 
-    def _repeat(self, layer: QgsMapLayer) -> None:
+    def repeat(self, layer: QgsMapLayer) -> None:
+        """Opens the form that runs its chain on other files."""
         place = _file_of(layer)
         Shelf().required(place)
         self._open_form("repeat", {RESULT.name: place.uri})
@@ -190,6 +191,7 @@ class ResultMenu(QObject):
         level = Qgis.MessageLevel.Warning if is_odd else Qgis.MessageLevel.Success
         bar = self._iface.messageBar()
         bar.pushMessage(tr("Geostatistics"), escape(text), level, 0 if is_odd else _GLANCE)
+        self.said.emit(text, is_odd)
 
 
 def _context() -> QgsProcessingContext:
@@ -208,15 +210,3 @@ def _file_of(layer: QgsMapLayer) -> Place:
             )
         )
     return place
-
-
-def _report_of(recipe: Recipe) -> Path:
-    """A series keeps its summary in its folder."""
-    made = recipe.outputs.get(REPORT.name)
-    outputs = [made] if made else recipe.outputs.values()
-    pages = [
-        stamp.path for each in outputs for stamp in each.stamps if stamp.path.suffix == ".html"
-    ]
-    if not pages:
-        raise GeostatError(tr("This run saved no report. Edit it, and ask for one."))
-    return pages[0]

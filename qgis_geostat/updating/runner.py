@@ -36,7 +36,7 @@ from ...toolbox.tools.map_book import MAP_BOOK
 from ..bindings.geodesy import to_qgis
 from ..bindings.sources import source_of
 from ..display.loaded_files import LoadedFiles
-from ..display.loading import load_into
+from ..display.loading import load_beside
 from ..processing.map_book import print_book
 from ..processing.outputs import Outputs
 from ..processing.parameters import Parameters
@@ -119,7 +119,7 @@ class QgisRunner:
         shown = [layer for each in members for layer in self._loaded.layers(each.place)]
         for member in members if shown else ():
             if member.place.path not in had:
-                load_into(shown[-1].id(), [member], alone=False)
+                load_beside(shown[-1].id(), [member])
 
     def _print(self, recipe: Recipe) -> list[Note]:
         inputs = inputs_of(recipe, self, [])

@@ -5,11 +5,10 @@ import processing
 import pytest
 from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer
 
-from geostatistics.qgis_geostat.gui.series_run import run_series
-from geostatistics.qgis_geostat.gui.session_settings import map_call
-from geostatistics.qgis_geostat.project.session import Session
+from geostatistics.qgis_geostat.gui.mapping.series_run import run_series
+from geostatistics.qgis_geostat.gui.mapping.settings import map_call
 from geostatistics.toolbox.shared.maps import PREDICTION
-from qgis_support import MODEL, layer, opened, read_raster, run
+from qgis_support import MODEL, layer, map_setup, opened, read_raster, run
 from support import DATA, MEUSE, table, xy_of
 
 
@@ -28,13 +27,12 @@ HALVES = [
 ]
 
 
-@pytest.mark.parametrize("way", ["separate", "barrier_layer"])
+@pytest.mark.parametrize("way", ["separate", "barriers"])
 def test_the_workbench_keeps_the_step_at_a_fence(way):
     fence = drawn("LineString", "LINESTRING (500500 7e6, 500500 7001000)")
-    session = Session(
-        samples("two_fields").id(), "value", boundary=drawn("Polygon", *HALVES).id(), cell_size=20.0
-    ).changed(**{way: way == "separate" or fence.id()})
-    values = map_call(session, "value").compute(lambda _: None).rasters["prediction"]
+    given = {"boundary": drawn("Polygon", *HALVES).id(), way: way == "separate" or fence.id()}
+    setup = map_setup(samples("two_fields"), "value", cell_size=20.0, **given)
+    values = map_call(setup).compute(lambda _: None).outcome.rasters["prediction"]
     assert np.mean(values[:, 25] - values[:, 24]) == pytest.approx(15, abs=1.5)
 
 
@@ -80,8 +78,8 @@ def test_heights_and_sampling_cells_are_samples_too():
         assert result["RMSE"] == pytest.approx(expected, rel=1e-8)
         first = next(opened(result["OUTPUT"]).getFeatures()).geometry().asPoint()
         assert (first.x(), first.y()) == pytest.approx(xy[0], abs=1e-6)
-    session = Session(QgsProject.instance().addMapLayer(raised).id(), "z", cell_size=200.0)
-    mapped = map_call(session, "z").compute(lambda _: None)
+    setup = map_setup(QgsProject.instance().addMapLayer(raised), "z", cell_size=200.0)
+    mapped = map_call(setup).compute(lambda _: None).outcome
     assert mapped.analysis.samples.values.sum() == pytest.approx(values.sum())
 
 
@@ -89,8 +87,8 @@ def test_also_map_shares_one_grid_and_goes_on_past_a_failure(tmp_path):
     xy, zinc = xy_of(table(MEUSE)), table(MEUSE)["zinc"]
     north = np.where(xy[:, 1] > 331_000, zinc, None)
     fields = {"all": zinc, "north": north, "dry": 0 * zinc, "none": [None] * len(xy)}
-    session = Session(QgsProject.instance().addMapLayer(layer("Point", xy, **fields)).id(), "all")
-    calls = {f: map_call(session, f, {PREDICTION: tmp_path / f"{f}.tif"}) for f in fields}
+    points = QgsProject.instance().addMapLayer(layer("Point", xy, **fields))
+    calls = {f: map_call(map_setup(points, f), {PREDICTION: tmp_path / f"{f}.tif"}) for f in fields}
     series, done = run_series(calls, tmp_path, lambda _: None)
     rasters = [read_raster(each.values["OUTPUT"]) for each in done]
     assert len(rasters) == 3 and all((cells == rasters[0][1]).all() for _, cells in rasters)

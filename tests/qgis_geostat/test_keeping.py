@@ -1,17 +1,18 @@
 """What a project must not lose or mistake. The desktop's client_job.py moves a whole one."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from qgis.core import QgsGeometry, QgsProcessingException, QgsVectorLayer
 
-from geostatistics.qgis_geostat.gui.session_settings import lost_samples, map_call
+from geostatistics.qgis_geostat.gui.mapping.declared import MAP
+from geostatistics.qgis_geostat.gui.mapping.settings import lost_samples, map_call
 from geostatistics.qgis_geostat.project.left_out import leave_out
 from geostatistics.qgis_geostat.project.session import KEY, SCOPE, Session
-from qgis_support import Log, column, opened, run
-from support import DATA, MEUSE
+from geostatistics.toolbox.shared.maps import CELL_SIZE
+from qgis_support import Log, column, map_setup, opened, run
+from support import MEUSE
 
 
 @pytest.fixture
@@ -29,14 +30,13 @@ def edit(points, change):
 
 
 def used(session):
-    return (
-        map_call(replace(session, cell_size=300.0), "zinc").compute(lambda _: None).analysis.samples
-    )
+    setup = session.of(MAP).changed({CELL_SIZE: 300.0})
+    return map_call(setup).compute(lambda _: None).outcome.analysis.samples
 
 
 def test_the_sample_that_was_left_out_stays_so_through_edits(shapefile):
-    session, before = Session(shapefile.id(), "zinc"), id_of(shapefile, 1839)
-    session = session.changed(**leave_out(session, [before]))
+    before = id_of(shapefile, 1839)
+    session = leave_out(map_setup(shapefile, "zinc"), [before])
     edit(shapefile, lambda: shapefile.deleteFeatures([0, 1]))
     moved = id_of(shapefile, 1839)
     assert moved == before - 2
@@ -45,12 +45,15 @@ def test_the_sample_that_was_left_out_stays_so_through_edits(shapefile):
         shapefile,
         lambda: shapefile.changeAttributeValue(moved, shapefile.fields().indexOf("zinc"), 9e3),
     )
-    assert used(session).values.max() == 1672 and not lost_samples(session)
+    assert used(session).values.max() == 1672 and not lost_samples(session.of(MAP))
     edit(
         shapefile,
         lambda: shapefile.changeGeometry(moved, QgsGeometry.fromWkt("POINT (180000 331000)")),
     )
-    assert len(used(session)) == 153 and "no longer at their places: 1" in lost_samples(session)[0]
+    assert (
+        len(used(session)) == 153
+        and "no longer at their places: 1" in lost_samples(session.of(MAP))[0].text
+    )
 
 
 def test_ids_that_release_0_1_1_stored_become_samples_on_opening(shapefile, project, tmp_path):
@@ -66,12 +69,6 @@ def test_ids_that_release_0_1_1_stored_become_samples_on_opening(shapefile, proj
     points = project.mapLayer(identifier)
     edit(points, lambda: points.deleteFeature(0))
     assert used(Session.from_json(project.readEntry(SCOPE, KEY)[0])).values.max() == 1672
-
-
-@pytest.mark.parametrize("version", [2, 3])
-def test_later_formats_open_whole(version):
-    text = (DATA / f"workbench_format_{version}.json").read_text(encoding="utf-8")
-    assert json.loads(Session.from_json(text).to_json()).items() >= json.loads(text).items()
 
 
 @pytest.mark.parametrize("target", ["memory:", "p.gpkg", "p.shp"])

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from qgis.core import QgsProject
 
-from geostatistics.qgis_geostat.gui.session_settings import map_call
-from geostatistics.qgis_geostat.project.session import FieldSettings, Session
-from qgis_support import Log, column, layer, moved, read_raster, run
-from support import DATA, MEUSE, case, rmse, table, xy_of
+from geostatistics.qgis_geostat.gui.mapping.settings import map_call
+from qgis_support import Log, column, layer, map_setup, moved, read_raster, run
+from support import MEUSE, case, rmse, table, xy_of
 
 
 def survey(name, **columns):
@@ -77,24 +76,7 @@ def test_workbench_settings_belong_to_their_field():
     points = QgsProject.instance().addMapLayer(
         survey("percent_cover", other=case("percent_cover")[1])
     )
-    session = Session(points.id(), "z", cell_size=50.0).changed(upper_bound=80.0)
-    tops = [
-        map_call(session, name).compute(lambda _: None).summaries["prediction"].maximum
-        for name in ("z", "other")
-    ]
-    assert tops == [80, 100]
-    assert Session.from_json(session.to_json()) == session
-    stored = Session.from_json((DATA / "workbench_format_2.json").read_text(encoding="utf-8"))
-    assert stored.of_field() == FieldSettings(
-        5.0,
-        100.0,
-        "sd",
-        "keep",
-        "none",
-        "Plant cover",
-        "%",
-        "20 50",
-        "Bare; Thin; Closed",
-        "half",
-        0.5,
-    )
+    setup = map_setup(points, "z", cell_size=50.0, upper_bound=80.0)
+    fields = (setup.session.of(setup.section, name) for name in ("z", "other"))
+    maps = (map_call(each).compute(lambda _: None).outcome for each in fields)
+    assert [each.summaries["prediction"].maximum for each in maps] == [80, 100]

@@ -20,15 +20,13 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from geostatistics.core.storage.places import Place
 from geostatistics.qgis_geostat.gui.calls import Call
-from geostatistics.qgis_geostat.gui.series_run import run_series
-from geostatistics.qgis_geostat.updating.marks import reasons_for
+from geostatistics.qgis_geostat.gui.mapping.series_run import run_series
 from geostatistics.toolbox.outputs import OUTPUT_MODEL
 from geostatistics.toolbox.shared.maps import CELL_SIZE, PREDICTION
 from geostatistics.toolbox.shared.samples import FIELD, INPUT
 from geostatistics.toolbox.tools.krige import KRIGE
-from qgis_support import Log, column, read_raster, run
+from qgis_support import Log, column, read_raster, reasons_for, run
 from support import MEUSE, ROOT, table, xy_of
 
 PYTHON = os.environ.get("GEOSTAT_PYPI_PYTHON")
@@ -62,8 +60,7 @@ def update(path):
 
 
 def stale(*paths):
-    found = reasons_for({str(path): Place(path) for path in paths})
-    return [bool(found[str(path)]) for path in paths]
+    return [bool(reasons_for(path)) for path in paths]
 
 
 def test_layers_and_layouts_follow_and_keep_the_users_edits(samples, project, tmp_path):
@@ -244,7 +241,7 @@ def test_maps_that_were_made_together_stay_on_their_shared_grid(project, tmp_pat
     for name in ("whole", "north"):
         after = read_raster(str(folder / f"{name}.tif"))[0]
         np.testing.assert_allclose(after, 2 * before[name], rtol=1e-3)
-    assert reasons_for({"summary": Place(folder / "summary.html")}) == {"summary": []}
+    assert not reasons_for(folder / "summary.html")
 
 
 @pytest.mark.parametrize("was_flat", [True, False])

@@ -1,9 +1,7 @@
-import json
 import re
 import zipfile
 import zlib
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +12,11 @@ from qgis.core import QgsProject, QgsRasterLayer
 from geostatistics.core import GeostatError
 from geostatistics.core.figures.canvas import draw
 from geostatistics.core.report.document import Picture, Report, Section, to_html
+from geostatistics.qgis_geostat.gui.mapping.settings import map_call, series_call
 from geostatistics.qgis_geostat.gui.reports import export_pdf
-from geostatistics.qgis_geostat.gui.session_settings import map_call
-from geostatistics.qgis_geostat.project.session import Session
 from geostatistics.qgis_geostat.sample_data import meuse_layers
-from qgis_support import meuse_raster
-from support import DATA, ROOT
+from qgis_support import map_setup, meuse_raster
+from support import ROOT
 
 
 @pytest.mark.parametrize(
@@ -38,6 +35,9 @@ from support import DATA, ROOT
         "one_predictor",
         "covariates",
         "first_sketch",
+        "findings",
+        "series",
+        "earlier_project",
     ],
 )
 def test_in_the_desktop(script, tmp_path):
@@ -55,9 +55,9 @@ def test_cokriging_leaves_out_the_same_points_of_every_field():
     points = project.addMapLayer(meuse_layers()[0])
     chosen = sorted(points.allFeatureIds())[:60]
     points.selectByIds(chosen)
-    session = Session(points.id(), "zinc", True, covariate_fields=("elev",), predictor="cokriging")
-    session = replace(session, excluded={session.data_key(): [chosen[7]]}, cell_size=200.0)
-    result = map_call(session, "zinc").compute(lambda _: None)
+    given = {"selected_only": True, "secondary_fields": ("elev",), "predictor": "cokriging"}
+    setup = map_setup(points, "zinc", **given, exclude=(chosen[7],), cell_size=200.0)
+    result = map_call(setup).compute(lambda _: None).outcome
     project.removeMapLayer(points)
     variables = result.analysis.predictor.main.observations.points.variable
     assert np.bincount(variables).tolist() == [59, 59]
@@ -78,34 +78,12 @@ def test_a_pdf_made_in_a_task_keeps_the_shape_of_its_figures(tmp_path):
     assert float(height) == pytest.approx(float(width), rel=0.01)
 
 
-def test_stored_settings_open_whole():
-    text = (DATA / "workbench_format_1.json").read_text(encoding="utf-8")
-    session = Session.from_json(text)
-    assert json.loads(session.to_json()).items() >= json.loads(text).items()
-    assert session.excluded[session.data_key()] == [83]
-    assert "spherical" in session.models[session.model_key()]
-
-
-@pytest.mark.parametrize(
-    ("text", "key"),
-    [
-        ('{"format": 4}', "format"),
-        ("[", "format"),
-        ('{"format": 1, "lags": "9"}', "lags"),
-        ('{"format": 1, "novel": 1}', "novel"),
-    ],
-)
-def test_newer_or_damaged_settings_name_the_key(text, key):
-    with pytest.raises(GeostatError, match=f"“{key}”"):
-        Session.from_json(text)
-
-
 def test_a_project_loses_nothing_when_its_folder_moves_to_a_new_profile(tmp_path):
     scripts, path = Path(__file__).with_name("desktop"), str(ROOT / "tests")
     assert "finished" in run_in_desktop(scripts / "client_job.py", tmp_path, PYTHONPATH=path)
     with zipfile.ZipFile(tmp_path / "job" / "job.qgz") as project:
         stored = re.findall(r"<(?:datasource>[^<]|workbench).*", project.read("job.qgs").decode())
-    assert len(stored) == 23 and not [line for line in stored if str(tmp_path) in line]
+    assert len(stored) == 27 and not [line for line in stored if str(tmp_path) in line]
     (tmp_path / "job").rename(tmp_path / "moved")
     assert "finished" in run_in_desktop(scripts / "client_job_moved.py", tmp_path, PYTHONPATH=path)
 
@@ -115,12 +93,36 @@ def test_a_raster_of_classes_gives_each_its_own_mean(tmp_path):
     points, raster = project.addMapLayers(
         [meuse_layers()[0], QgsRasterLayer(meuse_raster(tmp_path, "ffreq"), "flood")]
     )
-    session = Session(
-        points.id(), "zinc", transform="none", predictor="linear_regression", cell_size=40.0
-    )
-    result = map_call(replace(session, factor_rasters=(raster.id(),)), "zinc").compute(
-        lambda _: None
-    )
+    given = {"transform": "none", "predictor": "linear_regression", "cell_size": 40.0}
+    setup = map_setup(points, "zinc", **given, factor_rasters=(raster.id(),))
+    result = map_call(setup).compute(lambda _: None).outcome
     samples, cells = result.analysis.data, result.rasters["prediction"]
     means = [samples.values[samples.factors["flood"] == code].mean() for code in "123"]
     assert np.unique(cells[np.isfinite(cells)].round(2)) == pytest.approx(sorted(means), abs=0.01)
+
+
+def test_every_job_runs_twice_and_its_results_update_after_a_move(tmp_path):
+    scripts, path = Path(__file__).with_name("desktop"), str(ROOT / "tests")
+    assert "finished" in run_in_desktop(scripts / "every_job.py", tmp_path, PYTHONPATH=path)
+    (tmp_path / "job").rename(tmp_path / "moved")
+    assert "finished" in run_in_desktop(scripts / "every_job_moved.py", tmp_path, PYTHONPATH=path)
+
+
+def test_a_setting_that_its_tool_would_pass_over_is_refused(project):
+    points = project.addMapLayer(meuse_layers()[0])
+    setup = map_setup(points, "soil", as_classes=True, edge_value=0.0)
+    with pytest.raises(GeostatError, match="Value along the boundary"):
+        map_call(setup)
+
+
+def test_a_series_is_cokriged_as_each_of_its_groups_would_be(project):
+    points = project.addMapLayer(meuse_layers()[0])
+    given = {"predictor": "cokriging", "secondary_fields": ("zinc",), "cell_size": 100.0}
+    split = map_setup(points, "om", **given, group_field="lime", unit="%")
+    member = series_call(split, ["om"]).compute(lambda _: None).outcome.maps["om", "0"]
+    points.selectByExpression("lime = 0")
+    alone = map_call(map_setup(points, "om", **given, selected_only=True, unit="%"))
+    expected = alone.compute(lambda _: None).outcome.analysis
+    assert member.result.analysis.predictor.label == "ordinary cokriging"
+    assert member.result.analysis.verdict.rmse == pytest.approx(expected.verdict.rmse, rel=0.02)
+    assert member.samples.unit == "%"

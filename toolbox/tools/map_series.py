@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core.colors import COMPASS
 from ...core.data.groups import groups_of, periods
+from ...core.data.naming import labelled
 from ...core.data.points import PointTable
 from ...core.data.qualifiers import commonest
 from ...core.data.repeats import dividing_fields
@@ -27,14 +28,14 @@ from ..layer import Layer, companions_of, rows_of_table, with_companions, withou
 from ..looks import Look, Stretched
 from ..outputs import RASTERS, REPORT, FolderOutput, RasterOutput
 from ..results import FolderMap, MapLayer, Results
-from ..settings import Field, Fields, Flag
+from ..settings import Field, Fields, Flag, advanced
 from ..shared import maps, samples
 from ..shared.covariates import COVARIATES, FACTORS
 from ..shared.model import FOR_PREDICTOR, MODEL
 from ..shared.predictor import CIRCULAR, EDGE_VALUE, FOR_DIVISIONS, FOR_METHOD
 from ..shared.samples import FIELD, INPUT
 from ..tool import Inputs, Tool
-from . import krige
+from . import cokrige, krige
 
 FIELDS = Fields(
     "FIELDS", "Fields with the values", required=True, help="Each gets its own map and model."
@@ -50,6 +51,7 @@ PARTS = Flag(
     help="Such as sand, silt and clay. Their maps then sum to that whole in every cell.",
     advanced=True,
 )
+SECONDARY_FIELDS = replace(samples.SECONDARY_FIELDS, layer=INPUT.name, advanced=True)
 FOLDER = FolderOutput("OUTPUT_FOLDER", "Folder for the maps")
 _MOST = 500
 _ENDINGS = (".tif", "_error.tif", "_extrapolation.tif")
@@ -79,12 +81,22 @@ def run(inputs: Inputs) -> Results[Series]:
     surveys, failures = dict[Key, Survey](), dict[Key, str]()
     companions = companions_of(inputs.layer(INPUT), fields)
     for key in stems:
-        unit = _shared_unit(table, groups[key[1]], companions[key[0]].unit)
+        unit = inputs[samples.UNIT] or _shared_unit(table, groups[key[1]], companions[key[0]].unit)
         rows: Any = _Rows(inputs.layer(INPUT), groups[key[1]])
-        own = inputs.changed({INPUT: rows, FIELD: key[0], samples.EXCLUDE: (), samples.UNIT: unit})
+        related = tuple(name for name in inputs[SECONDARY_FIELDS] if name != key[0])
+        own = inputs.changed(
+            {
+                INPUT: rows,
+                FIELD: key[0],
+                samples.EXCLUDE: (),
+                samples.UNIT: unit,
+                SECONDARY_FIELDS: related,
+            }
+        )
         own.sink = None
+        is_joint = bool(related) or len(inputs[cokrige.SECONDARY_RASTERS]) > 0
         try:
-            surveys[key] = krige.job(own).survey
+            surveys[key] = (cokrige if is_joint else krige).job(own).survey
         except GeostatError as error:
             failures[key] = str(error)
     series = map_series(surveys, failures, inputs.progress(0.05, 0.92))
@@ -113,7 +125,8 @@ def _read(inputs: Inputs, fields: list[str]) -> PointTable:
     """Projected once, so that all the groups are in one plane."""
     source, model = inputs.layer(INPUT), inputs[MODEL]
     terms = [*model.covariates, *model.factors] if model else []
-    names = with_companions(companions_of(source, fields)) + dividing_fields(source.fields())
+    measured = [*fields, *inputs[SECONDARY_FIELDS]]
+    names = with_companions(companions_of(source, measured)) + dividing_fields(source.fields())
     names += [inputs[GROUP_FIELD], inputs[samples.ERROR_FIELD]]
     names += [*inputs[COVARIATES], *inputs[FACTORS]]
     names += filter(source.has, [*terms, "cleaned", *samples.OF_A_LOG])
@@ -194,16 +207,17 @@ def _folder_maps(
             about, title=title, period=times.get(group, ""), run=run_id(about.run, stem)
         )
         look: Look = Stretched(scales[field], ramp)
-        shown = [("prediction", stem, title, look)]
+        name = labelled(title, each.samples.unit)
+        shown = [("prediction", stem, name, look)]
         if "error" in each.rasters:
-            label = tr("{name}: standard error", name=title)
+            label = tr("{name}: standard error", name=name)
             look = Stretched(round_scale(each.rasters["error"]), "error")
             shown.append(("error", f"{stem}_error", label, look))
         for extra in maps.extrapolation_layers(each.result) if each.result else ():
             label = tr("{name}: extrapolation", name=title)
             shown.append(("extrapolation", f"{stem}_extrapolation", label, extra.look))
-        for content, name, label, look in shown:
-            output = RasterOutput(name, label, key=name)
+        for content, file, label, look in shown:
+            output = RasterOutput(file, label, key=file)
             layer = MapLayer(output, label, look, each.grid, each.rasters[content])
             found.append(FolderMap(layer, about.of_raster(content)))
     return found
@@ -222,6 +236,7 @@ MAP_SERIES = Tool(
     settings=(
         INPUT, FIELDS, GROUP_FIELD, PARTS, *maps.FOR_AREA, *FOR_DIVISIONS, EDGE_VALUE, CIRCULAR, *FOR_METHOD,
         *FOR_PREDICTOR, *samples.FOR_FIELDS, maps.RAMP, maps.REVERSE,
+        maps.BLOCK, SECONDARY_FIELDS, *advanced(cokrige.SECONDARY_RASTERS),
     ),
     outputs=(FOLDER, REPORT, RASTERS),
     function=run,

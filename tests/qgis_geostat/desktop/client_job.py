@@ -36,7 +36,7 @@ def legend(name):
 
 
 cases = DATA / "cases" / "tables"
-user.through_file_dialog("import_table", cases / "nmea" / "nmea.csv")
+user.through_file_dialog("open_file", cases / "nmea" / "nmea.csv")
 preview = user.find("table_preview")
 # 5330.28514 N and 256.84645 W.
 assert [preview.rows.item(0, place).text() for place in (0, 1)] == ["-2.947440833", "53.50475233"]
@@ -46,7 +46,7 @@ user.picture("table_preview", preview)
 preview.reject()
 
 results = cases / "sample_date_column" / "lab.csv"
-user.through_file_dialog("import_table", results)
+user.through_file_dialog("open_file", results)
 assert "locations" in preview.plot.label.text() and not user.find("add_table").isEnabled()
 user.find("table_locations").setFilePath(str(results.with_name("wells.csv")))
 user.settle()
@@ -54,12 +54,14 @@ assert [preview.rows.item(0, place).text() for place in (0, 2)] == ["500511.82",
 user.picture("table_joined", preview)
 preview.reject()
 
-user.through_file_dialog("import_table", table)
+user.through_file_dialog("open_file", table)
 user.click("add_table")
 table.unlink()
 points = layer("lab")
 assert points.providerType() == "ogr" and not points.crs().isValid()
-assert user.session.field == "cadmium"
+assert "suggested" in user.find("job_map")._heading.text()
+user.job("map")
+assert user.value("FIELD") == "cadmium" and user.find("crs").isVisible()
 user.find("crs").setCrs(QgsCoordinateReferenceSystem("EPSG:28992"))
 user.settle()
 assert points.crs().authid() == "EPSG:28992"
@@ -72,16 +74,12 @@ assert form.mainWidget().wrappers["FIELD"].parameterValue() == "cadmium"
 form.show()
 through_form(form, INPUT=points, FIELD="copper", CELL_SIZE=100)
 
-page = user.page(4)
-assert (user.find("title").placeholderText(), user.find("unit").placeholderText()) == (
-    "Zinc",
-    "mg/kg",
-)
+user.tick("more_fields", "lead_ppm")
+user.step("look")
 user.type("title", "Zinc in topsoil")
 user.type("cell_size", "20")
 user.choose("ramp", 1)
 user.click("reverse")
-user.tick("more_fields", "lead_ppm")
 user.click("shared_legend")
 user.click("make_map")
 zinc, lead = legend("Zinc in topsoil (mg/kg): prediction"), legend("lead (ppm): prediction")
@@ -91,31 +89,32 @@ user.type("breaks", "500 200")
 user.click("classify")
 assert "each above the last" in user.message
 user.type("breaks", "200 500")
-user.type("class_names", "Low; Medium; High")
-user.click("contours")
-user.click("classes")
+user.type("labels", "Low; Medium; High")
+user.click("with_contours")
+user.click("with_classes")
 user.click("classify")
 expected = ["Low (< 200)", "Medium (200 – 500)", "High (≥ 500)"]
 assert legend("Zinc in topsoil (mg/kg): classes") == legend("lead (ppm): classes") == expected
 user.through_file_dialog("save_scheme", FOLDER / "scheme.json")
-user.type("breaks", "1")
-user.through_file_dialog("load_scheme", FOLDER / "scheme.json")
-assert user.find("breaks").text() == "200; 500"
+user.click("reset_breaks")
+user.click("reset_labels")
+user.find("scheme").setFilePath(str(FOLDER / "scheme.json"))
+user.click("classify")
+assert legend("lead (ppm): classes – lab") == expected
 user.picture("map")
 iface.mapCanvas().zoomToFullExtent()
 pause(1)
 user.picture("qgis", iface.mainWindow())
 
-# The pages come from the maps, whatever is chosen on the Data page by then.
-user.page(0)
-user.click("load_farm")
+# The pages come from the maps, whatever is chosen in the first step by then.
+user.example("farm")
 (FOLDER / "job").mkdir()
 shutil.copy(resources.ICON, FOLDER / "job" / "logo.svg")
-page = user.page(6)
+view = user.job("map", "print")
 user.type("author", "Soil survey unit")
 user.find("logo").setFilePath(str(FOLDER / "job" / "logo.svg"))
 user.settle()
-assert not page.preview.pixmap().isNull()
+assert not view.page.pixmap().isNull()
 user.picture("print")
 user.through_file_dialog("map_book", FOLDER / "book.pdf")
 (book,) = project.layoutManager().printLayouts()

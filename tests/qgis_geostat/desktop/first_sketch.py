@@ -1,10 +1,10 @@
-"""Runs inside the QGIS desktop: the Map page sketches a large layer, and then shows its real preview."""
+"""Runs inside the QGIS desktop: the map job sketches a large layer, and then shows its real preview."""
 
 import numpy as np
 from driver import FOLDER, Driver, wait_for
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
 
-from geostatistics.qgis_geostat.gui.preview import preview
+from geostatistics.qgis_geostat.gui.mapping.preview import preview
 
 # Sorted from west to east, so that the first features alone would cover only a strip.
 rng = np.random.default_rng(0)
@@ -16,7 +16,7 @@ for feature, (x, y) in zip(features, xy.tolist()):
     feature["z"] = x / 10 + rng.normal()
 layer.dataProvider().addFeatures(features)
 user = Driver()
-page, bench = user.page(4), user.window.bench
+page, bench = user.job("map"), user.window.bench
 QgsProject.instance().addMapLayer(layer)
 
 
@@ -27,13 +27,13 @@ def titles():
 def sketched(**changes):
     """The sketch, once it is on the screen."""
     earlier = page.sketch
-    bench.update(**changes)
+    bench.change(page.section, {page.section.setting(k.upper()): v for k, v in changes.items()})
     wait_for(lambda: page.sketch is not earlier or user.window.settled)
     assert titles() == ["z", ""], titles()
     return page.sketch
 
 
-first = sketched(layer=layer.id(), field="z")
+first = sketched(input=layer.id(), field="z")
 user.window.grab().save(str(FOLDER / "sketch.png"))
 assert len(first.analysis.samples) == 600
 by_column = np.nanmean(first.summaries["prediction"].preview[:, 3:-3], axis=0)
@@ -42,20 +42,20 @@ eastings = grid.west - 5e5 + (np.arange(grid.columns) + 0.5) * grid.cell_size
 assert np.abs(by_column - eastings[3:-3] / 10).max() < 3, by_column
 user.settle()
 assert titles() == ["z", "Standard error"], titles()
-assert len(preview(bench).analysis.samples) == 4000
+assert len(preview(bench, user.setup()).outcome.analysis.samples) == 4000
 user.picture("sharp")
 
 # Only the features that count are sketched.
 layer.selectByExpression("$x > 500700")
 assert sketched(selected_only=True).analysis.samples.xy[:, 0].min() > 500_700
 user.settle()
-bench.update(selected_only=False)
+user.set(selected_only=False)
 user.settle()
 layer.setSubsetString("z > 50")
 assert sketched().analysis.samples.values.min() > 50
 user.settle()
 
 # A cause is never hidden behind a sketch.
-bench.update(cell_size=1e-4)
+user.set(cell_size=1e-4)
 user.settle()
 assert page.plot.axes is None and "cell" in page.plot.label.text(), page.plot.label.text()

@@ -20,14 +20,11 @@ project, user = QgsProject.instance(), Driver()
 def start_anew():
     project.clear()
     user.settle()
-    user.page(0)
-    user.page(0, user.find("data_views"))
 
 
-def load_example(index):
+def load_example(name):
     start_anew()
-    user.find("more_examples").menu().actions()[index].trigger()
-    user.settle()
+    user.example(name)
 
 
 def cells(layer):
@@ -40,7 +37,7 @@ def cells(layer):
 
 
 def latest_map():
-    return project.mapLayer(user.session.last_map["layer"])
+    return user.layer("LATEST")
 
 
 def miss(surface, near=lambda xy: np.ones(len(xy), bool)):
@@ -54,7 +51,7 @@ def over_terrain(xy):
 
 
 def print_page(name):
-    user.page(6)
+    user.step("print")
     user.type("author", "Geostatistics for QGIS")
     user.click("open_layout")
     settings = QgsLayoutExporter.ImageExportSettings()
@@ -65,27 +62,28 @@ def print_page(name):
 
 
 # A soil report for a farm.
-user.click("load_farm")
-user.page(4)
+user.example("farm")
+user.job("map")
+user.tick("more_fields", "phosphorus", "ph")
+user.step("look")
 user.type("title", "Clay")
 user.type("unit", "%")
-user.tick("more_fields", "phosphorus", "ph")
 user.click("make_map")
-user.page(6)
+user.step("print")
 user.type("author", "Geostatistics for QGIS")
-assert len(user.session.printed) == 3, user.session.printed
+assert len(user.value("PRINTED")) == 3, user.value("PRINTED")
 user.picture("soil_report")
 user.through_file_dialog("map_book", FOLDER / "soil.pdf")
 assert (FOLDER / "soil.pdf").read_bytes().count(b"/Type /Page\n") == 4
 
 # Rainfall with elevation.
-load_example(0)
+load_example("rain")
 user.click("make_map")
 without = miss(truth.rain)
 user.tick_covariates("Simulated terrain")
 user.window.banner.hide()
 user.picture("covariates")
-user.page(4)
+user.step("samples")
 user.click("make_map")
 on_terrain = miss(truth.rain, over_terrain)
 assert on_terrain < min(25, without / 3), (on_terrain, without)
@@ -94,8 +92,8 @@ user.picture("rainfall")
 
 # Where a limit is exceeded.
 start_anew()
-user.click("load_sample")
-given = {"INPUT": user.session.layer, "BOUNDARY": user.session.boundary, "FIELD": "zinc"}
+user.example("meuse")
+given = {"INPUT": user.value("INPUT"), "BOUNDARY": user.value("BOUNDARY"), "FIELD": "zinc"}
 form = processing.createAlgorithmDialog("geostat:probability", {**given, "THRESHOLD": 500})
 form.show()
 QTest.mouseClick(form.runButton(), LEFT)
@@ -103,12 +101,12 @@ wait_for(form.runButton().isEnabled)
 pause(0.5)
 form.close()
 (chances,) = (layer for layer in project.mapLayers().values() if layer.providerType() == "gdal")
-for point in user.window.bench.layer.getFeatures():
+for point in user.layer("INPUT").getFeatures():
     chance, found = chances.dataProvider().sample(point.geometry().asPoint(), 1)
     if found and not 200 < point["zinc"] < 1200:
         assert (chance > 0.5) == (point["zinc"] > 500), (chance, point["zinc"])
-user.page(6)
-user.tick("printed", chances.name())
+user.result(chances.name())
+user.click("result_print")
 print_page("limit")
 
 
@@ -117,13 +115,13 @@ def by_the_spit(xy):
     return (abs(xy[:, 0] - 710) < 40) & (xy[:, 1] > 320)
 
 
-load_example(1)
-user.page(4)
+load_example("lake")
 user.click("make_map")
 without = miss(truth.depth, by_the_spit)
-user.choose("barrier_layer", "Simulated land")
+user.choose("barriers", "Simulated land")
+user.step("look")
 user.type("title", "Depth")
-user.click("contours")
+user.click("with_contours")
 user.click("make_map")
 print("lake", without, miss(truth.depth, by_the_spit), miss(truth.depth), user.message)
 assert miss(truth.depth, by_the_spit) < min(0.5, without / 2) and miss(truth.depth) < 0.5
@@ -131,16 +129,16 @@ print_page("lake")
 
 # A harvest to a prescription.
 start_anew()
-user.click("load_farm")
-user.page(7)
+user.example("farm")
+user.job("harvest")
 user.click("clean_log")
 user.click("make_map")
-user.page(5)
+user.click("to_zones")
 user.click("make_zones")
 for number in (1, 2, 3):
     user.type(f"rate_{number}", str(90 + 30 * number))
-user.click("export_prescription")
-drive = Path(resolved(user.session.export_folder))
+user.click("export_rates")
+drive = Path(resolved(user.value("EXPORT", "general")))
 rates = QgsVectorLayer(str(drive / "prescription.shp"))
 assert {feature["RATE"] for feature in rates.getFeatures()} == {120, 150, 180}
 assert (drive / "TASKDATA" / "TASKDATA.XML").exists()
@@ -148,11 +146,10 @@ assert (drive / "TASKDATA" / "TASKDATA.XML").exists()
 # Help, from every page. With samples, each page would first work out its results.
 start_anew()
 opened = user.opened_pages()
-for index in range(user.window.tabs.count()):
-    page = user.page(index)
-    user.click("help")
-for index in (1, 2):
-    user.page(index, page.tabs)
-    user.click("help")
-assert len(set(opened)) == 11 and all(path.is_file() for path in opened), opened
+user.click("help")
+for job in user.window.jobs.values():
+    for step in job.steps:
+        user.job(job.id, step.name)
+        user.click("help")
+assert all(path.is_file() for path in opened) and [p.stem for p in opened].count("start") == 1
 assert all("plugins/geostatistics/docs/html" in path.as_posix() for path in opened)

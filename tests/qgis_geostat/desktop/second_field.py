@@ -24,13 +24,13 @@ def open_log(name, east):
     columns["x"] = columns["x"] + east
     rows = np.column_stack([columns[key] for key in ("x", "y", "time", "yield")])
     np.savetxt(FOLDER / name, rows, "%.3f", ",", header="x,y,time,yield", comments="")
-    user.page(7)
-    user.through_file_dialog("open_log", FOLDER / name)
+    user.home()
+    user.through_file_dialog("open_file", FOLDER / name)
+    user.find("table_crs").setCrs(QgsCoordinateReferenceSystem("EPSG:32722"))
     user.settle()
-    log = project.mapLayer(user.session.log_layer)
-    log.setCrs(QgsCoordinateReferenceSystem("EPSG:32722"))
-    user.settle()
-    return log
+    user.click("add_table")
+    user.job("harvest")
+    return user.layer("INPUT")
 
 
 def extent(identifier):
@@ -46,29 +46,34 @@ frame.setXMaximum(frame.xMaximum() + 60)
 feature.setGeometry(QgsGeometry.fromRect(frame))
 drawn.dataProvider().addFeatures([feature])
 project.addMapLayer(drawn)
-user.page(5)
+user.settle()
 user.choose("boundary", "My boundary")
-user.page(7)
+user.type("weighed_total", "50")
 user.click("clean_log")
-assert user.session.boundary == drawn.id()
+assert user.value("BOUNDARY") == drawn.id()
 user.click("make_map")
-user.page(5)
+user.click("to_zones")
 user.click("make_zones")
-assert abs(extent(user.session.zone_layer).area() / frame.area() - 1) < 0.01
+assert abs(extent(user.value("INPUT")).area() / frame.area() - 1) < 0.01
 user.type("rate_1", "100")
 
 second = open_log("second.csv", 380)
+assert "of other ground, and are no longer chosen: My boundary" in user.message, user.message
+assert user.value("WEIGHED_TOTAL") is None
 user.click("clean_log")
-assert "boundary was of other ground" in user.message, user.message
 user.click("make_map")
-user.page(5)
-assert not user.find("export_prescription").isEnabled() and not user.session.rates
+user.click("to_zones")
 user.click("make_zones")
-zones = project.mapLayer(user.session.zone_layer)
-for zone in zones.getFeatures():
+assert not user.value("ZONE_RATES")
+user.click("export_rates")
+assert "a rate for every zone" in user.message
+for zone in user.layer("INPUT").getFeatures():
     user.type(f"rate_{zone['zone']}", "80")
 user.choose("terminal", "John Deere")
-user.click("export_prescription")
-assert extent(user.session.printed[0]).center().distance(second.extent().center()) < 10
-assert list(Path(resolved(user.session.export_folder), "Rx").glob("*.shp")), user.message
+user.click("export_rates")
+assert user.layer("PRINTED").extent().center().distance(second.extent().center()) < 10
+assert list(Path(resolved(user.value("EXPORT", "general")), "Rx").glob("*.shp")), user.message
+names = [layer.name() for layer in project.mapLayers().values()]
+assert len(set(names)) == len(names), names
+assert {"Yield, first: prediction", "Management zones – Yield, second"} <= set(names), names
 user.picture("second")

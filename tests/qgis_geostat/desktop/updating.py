@@ -12,9 +12,7 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDialog, QLineEdit, QMessageBox
 
 from geostatistics import resources
-from geostatistics.core.storage.places import Place
-from geostatistics.qgis_geostat.project.folders import resolved
-from geostatistics.qgis_geostat.updating.marks import reasons_for
+from qgis_support import reasons_for
 
 project, iface = QgsProject.instance(), utils.iface
 table = FOLDER / "soil.csv"
@@ -24,19 +22,17 @@ samples = project.addMapLayer(QgsVectorLayer(address, "soil", "delimitedtext"))
 samples_id = samples.id()
 assert project.write(str(FOLDER / "job.qgz"))
 user = Driver()
-user.window.pages[0].choose_layer(samples, "zinc")
-user.window.bench.update(classes=True, more_fields=("lead",))
+user.job("map")
+user.set(input=samples_id, field="zinc", with_classes=True, more_fields=("lead",))
 user.click("make_map")
 user.window.close()
 results = utils.plugins["geostatistics"].results
-raster, classes = (
-    project.mapLayer(each[0]) for each in (user.session.last_maps, user.session.printed)
-)
+raster, classes = (user.layer(each, "map") for each in ("LATEST", "PRINTED"))
 
 
 def marked():
     results.marks.look_soon()
-    wait_for(lambda: results.marks.settled and not results.jobs.running())
+    wait_for(lambda: results.marks.settled and not results.tasks.running())
     nodes = map(project.layerTreeRoot().findLayer, (raster, classes))
     view = iface.layerTreeView()
     return [
@@ -60,9 +56,7 @@ def highest():
 assert marked() == [False, False]
 before = highest()
 assert project.write() and project.read()
-raster, classes = (
-    project.mapLayer(each[0]) for each in (user.session.last_maps, user.session.printed)
-)
+raster, classes = (user.layer(each, "map") for each in ("LATEST", "PRINTED"))
 classes.setName("For the client")
 head, *rows = (line.split(",") for line in table.read_text().splitlines())
 place = [name.strip('"') for name in head].index("zinc")
@@ -74,16 +68,16 @@ user.picture("stale", iface.mainWindow())
 
 order = project.layerTreeRoot().findLayerIds()
 choose(classes, "Update")
-wait_for(lambda: not results.jobs.running())
+wait_for(lambda: not results.tasks.running())
 assert marked() == [False, False]
 assert abs(highest() / before - 10) < 1e-3, (highest(), before)
 assert classes.name() == "For the client" and project.layerTreeRoot().findLayerIds() == order
 assert max(feature["lower"] or 0 for feature in classes.getFeatures()) > 2000
-summary = Path(resolved(user.session.last_run["report"]))
+summary = Path(raster.source()).with_name("summary.html")
 assert results.marks.reasons and not any(
-    results.marks.reasons[key] for key in user.session.last_maps
+    results.marks.reasons[key] for key in user.value("LATEST", "map")
 )
-assert not any(reasons_for({"summary": Place(summary)}).values())
+assert not reasons_for(summary)
 assert max(map(float, re.findall(r"\d+\.\d+", summary.with_suffix(".csv").read_text()))) > 10_000
 user.picture("updated", iface.mainWindow())
 
@@ -118,7 +112,7 @@ def update_answering(answer):
     timer.timeout.connect(respond)
     timer.start(100)
     choose(classes, "Update")
-    wait_for(lambda: asked and not results.jobs.running())
+    wait_for(lambda: asked and not results.tasks.running())
     return asked[0]
 
 

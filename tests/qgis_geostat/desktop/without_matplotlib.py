@@ -9,20 +9,21 @@ from qgis.core import QgsProject
 from qgis.utils import iface
 
 user = Driver()
-user.click("load_sample")
-for index in range(5):
-    user.page(index)
+user.example("meuse")
+for step in ("samples", "variogram", "checks", "accuracy"):
+    user.job("variogram", step)
     assert not user.message
-    user.picture(f"page_{index}")
-assert "lacks the Python package matplotlib" in user.window.pages[4].plot.label.text()
-user.click("classes")
+    user.picture(step)
+assert "lacks the Python package matplotlib" in user.job("map", "look").plot.label.text()
+user.click("with_classes")
 user.click("make_map")
 assert "The map is in the project" in user.message
-made = QgsProject.instance().mapLayer(user.session.last_map["layer"])
+made = user.layer("LATEST")
 assert made.renderer().type() == "singlebandpseudocolor"
-page = Path(user.session.last_run["report"]).read_text("utf-8")
+page = Path(made.source()).with_name("zinc_report.html").read_text("utf-8")
 assert "<img" not in page and "There are no figures" in page and "RMSE" in page
-user.click("print_layout")
+user.step("print")
+user.click("open_layout")
 assert QgsProject.instance().layoutManager().printLayouts()
 
 # QGIS 3.22 can crash if the layers go while a designer is still drawing them.

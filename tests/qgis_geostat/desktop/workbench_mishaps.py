@@ -31,20 +31,21 @@ def groups():
 
 
 points, user = add_points(), Driver()
-assert user.session.field == "slow"
+user.job("variogram")
+assert user.value("FIELD") == "slow"
 
 # The newest request wins, and edits and selections are seen.
 user.window.tabs.setCurrentIndex(1)
 pause(0.3)
-user.page(0)
+statistics = user.step("samples").statistics
 user.choose("field", "other")
-statistics = user.window.pages[0]._statistics
 assert statistics.item(1, 1).text() == "5,000"
 points.selectByIds(list(range(1, 41)))
 user.click("selected_only")
 assert statistics.item(0, 1).text() == "40"
 user.click("selected_only")
 user.choose("field", "slow")
+user.job("map")
 
 user.click("make_map", wait=False)
 pause(0.3)
@@ -54,7 +55,7 @@ assert "Cancelled" in user.message and not groups()
 
 # The event loop keeps turning, and the map is finished although its layer is gone.
 ticks, timer = [], QTimer()
-timer.timeout.connect(lambda: ticks.append(user.window.bench.jobs.running("map")))
+timer.timeout.connect(lambda: ticks.append(user.window.bench.pending("make_map")))
 timer.start(10)
 user.click("make_map", wait=False)
 project.removeMapLayer(points)
@@ -62,18 +63,20 @@ user.settle()
 timer.stop()
 assert sum(ticks) > 10 and groups() == ["Map of slow"]
 
-user.window.pages[0].choose_layer(add_points())
+add_points()
+user.job("map")
 user.click("make_map", wait=False)
 pause(0.3)
 project.clear()
 idle()
 assert not project.mapLayers() and not project.isDirty()
 
-user.window.pages[0].choose_layer(add_points())
+add_points()
+user.job("map")
 user.click("make_map", wait=False)
 pause(0.3)
 assert unloadPlugin("geostatistics")
 idle()
 assert not groups() and QgsApplication.processingRegistry().providerById("geostat") is None
 assert loadPlugin("geostatistics") and startPlugin("geostatistics")
-assert Driver().session.field == "slow"
+assert Driver().value("FIELD", "map") == "slow"

@@ -1,0 +1,1 @@
+"""The controls of the jobs that end in a prescription."""

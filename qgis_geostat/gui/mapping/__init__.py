@@ -1,0 +1,1 @@
+"""The settings, previews and runs of a map, which several jobs share."""
