@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
+import rasterio.shutil
 from rasterio._err import CPLE_BaseError
 from rasterio.errors import RasterioError
 from rasterio.windows import Window as RasterioWindow
 
 from ..core.geometry.grid import Grid, Window
-from ..core.mapping.geotiffs import OPTIONS
+from ..core.mapping.geotiffs import BAND_NAME, OPTIONS
 from ..core.mapping.render import NODATA
 from ..core.paths import gdal_name
 
@@ -51,6 +52,8 @@ class RasterioGeoTiff:
             self._file.update_tags(**tags)
             for band, own in enumerate(of_bands, 1):
                 self._file.update_tags(band, **own)
+                if BAND_NAME in own:
+                    self._file.set_band_description(band, own[BAND_NAME])
             self._file.units = [unit] * self._file.count
             self._file.close()
             # rasterio only logs a failure to flush, so a full disk shows when reading back.
@@ -61,6 +64,12 @@ class RasterioGeoTiff:
     def close(self) -> None:
         with _checked():
             self._file.close()
+
+
+def copy_raster(source: Path, target: Path, options: Mapping[str, str]) -> None:
+    """As a cloud-optimised GeoTIFF."""
+    with _checked():
+        rasterio.shutil.copy(gdal_name(source), gdal_name(target), driver="COG", **options)
 
 
 @contextmanager

@@ -22,6 +22,7 @@ from ..core.storage.places import Place
 from ..core.storage.references import Reference
 from ..core.templates import render_template
 from ..i18n import show, tr
+from ..toolbox.looks import look_text
 from ..toolbox.outputs import Destination, LayerOutput, RasterOutput
 from ..toolbox.recipes.recipe import Recipe
 from ..toolbox.recipes.recording import Command, listed_settings, recipe_of, with_saved_inputs
@@ -322,7 +323,9 @@ class Result:
             grid.rows,
             grid.crs,
             read,
-            tags=self._results.about.tags,
+            tags=replace(
+                self._results.about.of_raster(layer.output.key), look=look_text(layer.look)
+            ).tags,
             unit=self._results.about.unit,
             voids=Voids(marked=True),
             reference=Reference(saved=partial(self._saved.get, layer.output.name)),

@@ -26,7 +26,7 @@ from ..toolbox.results import CopiedLayer, NewLayer
 from ..toolbox.saving.layer_files import LayerFile
 from .geodesy import RasterioGeodesy
 from .plain_paths import for_reading, for_writing
-from .raster_files import RasterioGeoTiff
+from .raster_files import RasterioGeoTiff, copy_raster
 from .table import Table
 
 _GEOMETRIES = {"points": "Point", "lines": "MultiLineString", "polygons": "MultiPolygon"}
@@ -38,6 +38,7 @@ class PythonWriter:
     """A `Writer`. `tables` are the run's layers, by the names of their outputs."""
 
     geodesy: Geodesy = RasterioGeodesy()
+    copy_raster = staticmethod(copy_raster)
 
     def __init__(self, tables: Mapping[str, Table]) -> None:
         self.create_raster: Create = RasterioGeoTiff
@@ -52,7 +53,8 @@ class PythonWriter:
     def write_layer(
         self, layer: NewLayer | CopiedLayer, file: LayerFile, progress: Progress
     ) -> int:
-        table = self._in_crs(self._tables[layer.output.name], file.crs)
+        held = self._tables.get(layer.output.name)
+        table = self._in_crs(Table.of_result(layer) if held is None else held, file.crs)
         columns = dict(table.columns)
         axes = file.coordinates(list(columns))
         if axes:

@@ -12,6 +12,8 @@ CHOICES = {
     "poor_to_good": phrase("poor to good (red to blue)"),
     "water": phrase("yellow to blue"),
     "heat": phrase("yellow to red"),
+    "diverging": phrase("blue to red, with white at zero or in the middle"),
+    "greys": phrase("light to dark grey"),
 }
 #: Those, and the ramp of each kind of result, by matplotlib's names.
 RAMPS = {
@@ -19,6 +21,8 @@ RAMPS = {
     "poor_to_good": "RdYlBu",
     "water": "YlGnBu",
     "heat": "YlOrRd",
+    "diverging": "RdBu_r",
+    "greys": "Greys",
     "error": "magma_r",
     "probability": "cividis",
     "certainty": "cividis",
@@ -62,6 +66,11 @@ _STEPS = {
         "ffffcc fff6b6 ffeda0 fee38b fed976 fec561 feb24c fd9f44 fd8c3c "
         "fc6c33 fc4d2a ef3323 e2191c cf0c21 bb0026 9d0026 800026"
     ),
+    # Short of white and black, which would hide the paper's edge and the lines.
+    "Greys": (
+        "f5f5f5 e9e9e9 dddddd d1d1d1 c5c5c5 b9b9b9 adadad a1a1a1 959595 "
+        "898989 7d7d7d 717171 656565 595959 4d4d4d 414141 353535"
+    ),
     "RdBu_r": (
         "053061 175290 2a71b2 3f8ec0 6bacd1 9bc9e0 c2ddec e0ecf3 f7f6f6 "
         "fbe5d8 fbccb4 f5aa89 e48066 d05548 ba2832 930e26 67001f"
@@ -71,6 +80,11 @@ _STEPS = {
 
 def ramp_name(ramp: str, reverse: bool) -> str:
     return ramp + _REVERSED if reverse else ramp
+
+
+def is_diverging(ramp: str) -> bool:
+    """Whether its middle colour stands for zero, where the values have both signs."""
+    return ramp.removesuffix(_REVERSED) == "diverging"
 
 
 def ramp_colors(kind: str, count: int = 17) -> list[str]:

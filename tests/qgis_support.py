@@ -1,5 +1,7 @@
 """Making and reading layers in the QGIS tests."""
 
+import subprocess
+
 import numpy as np
 import processing
 from osgeo import gdal, osr
@@ -138,3 +140,11 @@ def map_setup(layer, field, **values):
     """The settings of the Workbench's map job."""
     values = {"input": layer.id(), "field": field, **values}
     return Session().of(MAP).changed({MAP.setting(k.upper()): v for k, v in values.items()})
+
+
+def pages(pdf):
+    """The text of each."""
+    text = subprocess.run(
+        ["pdftotext", "-layout", pdf, "-"], capture_output=True, check=True
+    ).stdout
+    return [" ".join(page.split()) for page in text.decode().split("\f")[:-1]]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Union
@@ -19,6 +20,9 @@ class Stretched:
     scale: Scale
     ramp: str = "viridis"
     field: str = ""
+    #: Of points: whether they show their “name” and “result”, and the limit that some “exceeds”.
+    is_labelled: bool = False
+    limit: str = ""
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,8 @@ class Contours:
     """Thin lines, labelled with `field`."""
 
     field: str
+    #: The amount of the line that “is_limit”, if there is one.
+    limit: str = ""
 
 
 @dataclass(frozen=True)
@@ -68,6 +74,32 @@ class Outline:
 
 
 Look = Union[Stretched, Graduated, Labelled, Contours, WhitePoints, Outline]
+
+
+def look_text(look: Look) -> str:
+    """Of a raster, for its metadata, so that it has these colours wherever it was made."""
+    if isinstance(look, Stretched):
+        return json.dumps({**vars(look.scale), "ramp": look.ramp})
+    if isinstance(look, Labelled):
+        classes = zip(map(float, look.labels), look.labels.values(), look.palette)
+        return json.dumps({"classes": list(classes)})
+    return ""
+
+
+def stored_look(text: str) -> Stretched | Labelled | None:
+    """None for a raster that has none, or a damaged one."""
+    try:
+        data = json.loads(text)
+        if "classes" in data:
+            labels = {int(code): str(label) for code, label, _ in data["classes"]}
+            colors = ["#" + bytes.fromhex(color[1:7]).hex() for _, _, color in data["classes"]]
+            return Labelled("", labels, colors=colors) if labels else None
+        stops = tuple(map(float, data["stops"]))
+        scale = Scale(stops, bool(data["cut_low"]), bool(data["cut_high"]))
+        is_sound = len(stops) > 1 and np.isfinite(stops).all() and (np.diff(stops) > 0).all()
+        return Stretched(scale, str(data["ramp"])) if is_sound else None
+    except (KeyError, OverflowError, TypeError, ValueError):
+        return None
 
 
 def by_round_numbers(field: str, values: np.ndarray, ramp: str = "viridis") -> Graduated:

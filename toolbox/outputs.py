@@ -65,6 +65,8 @@ class JsonOutput(Destination):
 
 
 class PdfOutput(Destination):
+    """Of pages, which may be pictures instead."""
+
     suffix = ".pdf"
 
 

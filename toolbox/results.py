@@ -44,9 +44,24 @@ class FolderMap:
 
     layer: MapLayer
     about: About
+    #: Its samples, for a GeoPackage beside it.
+    points: NewLayer | None = None
 
     def path(self, folder: Path) -> Path:
         return folder / as_path(f"./{self.layer.output.name}.tif")
+
+
+@dataclass(frozen=True, eq=False)
+class CloudRaster:
+    """For a cloud-optimised GeoTIFF in the tool's folder. Its `bands` are read as they are written."""
+
+    file: str
+    grid: Grid
+    bands: Sequence[tuple[str, Callable[[], np.ndarray]]]
+    about: About
+    dtype: np.dtype
+    #: Codes must not be averaged in its overviews.
+    is_coded: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +136,7 @@ class Results(Generic[T]):
     #: What else goes into the tool's folder; the texts by their files' names.
     folder_maps: Sequence[FolderMap] = ()
     folder_texts: Mapping[str, str] = field(default_factory=dict)
+    folder_rasters: Sequence[CloudRaster] = ()
 
 
 def own_text(layer: NewLayer | CopiedLayer, path: str | Path) -> str | None:

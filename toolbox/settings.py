@@ -11,7 +11,7 @@ from typing import Any, Generic, Optional, TypeVar
 
 import numpy as np
 
-from ..core.data.crs import Crs
+from ..core.data.crs import Crs, crs_definition
 from ..core.data.numbers import to_numbers
 from ..core.errors import GeostatError, require_between, require_choice
 from ..core.geometry.grid import Bounds
@@ -220,6 +220,9 @@ class Paths(Setting[tuple[str, ...]]):
 
 class CrsCode(Text):
     """A coordinate reference system, as a code or well-known text."""
+
+    def checked(self, value: Any) -> str:
+        return crs_definition(value)
 
 
 class Expression(Text):

@@ -70,6 +70,8 @@ def crs_definition(crs: Any) -> str:
     """The text of a CRS that is given as text, a number, or an object of pyproj, rasterio or ours."""
     if isinstance(crs, Crs):
         return crs.definition
+    if isinstance(crs, str) and crs.isdecimal():
+        return f"EPSG:{crs}"
     if crs is None or isinstance(crs, str):
         return crs or ""
     if hasattr(crs, "to_wkt"):

@@ -78,4 +78,5 @@ def separating_column(samples: Samples, values: np.ndarray, others: PointTable) 
         name=best,
     )
     ids = samples.origin.ids_of(rows)
-    return [Note(text, best in warned, "repeats_differ", ids, {"group_field": best})]
+    remedy = {"group_field": best}
+    return [Note(text, best in warned, kind="repeats_differ", rows=ids, remedy=remedy)]

@@ -12,7 +12,7 @@ from shapely.ops import polygonize_full, unary_union
 from ..geometry.borders import Borders
 from ..geometry.grid import Grid
 from ..geometry.owners import contains
-from ..geometry.paths import Faces, Paths
+from ..geometry.paths import Faces
 from ..geometry.polygons import Shape, polygon_parts
 from ..progress import Progress, silent
 
@@ -143,15 +143,6 @@ def _joined(faces: Faces) -> Shape:
         union = unary_union(polygon_parts(faces.take(touching).as_shape()))
         faces = faces.take(~touching).plus(Faces.of(union))
     return faces.as_shape()
-
-
-def border_lines(cells: np.ndarray, grid: Grid, field: Shape, smooth: int) -> Shape:
-    """The smoothed lines between the true cells and the others, within the field."""
-    borders = Borders(np.pad(cells, 2, mode="edge"), grid, 2, smooth)
-    lines = borders.lines
-    near = borders.near(field)
-    inside = lines.take(~near & contains(field, lines.xy[lines.starts]))
-    return inside.plus(Paths.of_lines(lines.take(near).as_lines().intersection(field))).as_lines()
 
 
 def _reassign(

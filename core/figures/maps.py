@@ -15,7 +15,7 @@ from ..geometry.grid import Grid, round_down
 from ..geometry.paths import Faces
 from ..geometry.polygons import Shape
 from ..mapping.render import Summary
-from ..mapping.scale import BEARINGS, CHANCES, Scale
+from ..mapping.scale import BEARINGS, CHANCES, Scale, for_ramp
 from .canvas import GREY, ORANGE, Axes, plain, tick_text
 
 MAX_DOTS = 20_000
@@ -50,7 +50,7 @@ def raster(
 ) -> None:
     """Samples are drawn in the map's colours, or in white where those are not of their values."""
     west, south, east, north = grid.bounds
-    scale = scale or _SCALES.get(kind) or summary.scale
+    scale = scale or _SCALES.get(kind) or for_ramp(summary.scale, kind)
     colors = {"cmap": color_map(kind), "vmin": 0, "vmax": 1}
     # Coloured beforehand, an image is resampled in half the time.
     pixels = colors["cmap"](scale.places(summary.preview), bytes=True)

@@ -18,15 +18,26 @@ _NEAR = 2
 
 
 class Borders:
-    """Of labels that have `pad` more cells on each side than the grid, eased `smooth` times."""
+    """Of labels that have `pad` more cells on each side than the grid, eased `smooth` times.
 
-    def __init__(self, padded: np.ndarray, grid: Grid, pad: int, smooth: int) -> None:
+    With `excess`, which is as large as the labels, a line runs where that passes zero.
+    """
+
+    def __init__(
+        self,
+        padded: np.ndarray,
+        grid: Grid,
+        pad: int,
+        smooth: int,
+        excess: np.ndarray | None = None,
+    ) -> None:
         self._grid = grid
         self._pad = pad
         self._shape = padded.shape
         self._traced, loops = _traced(padded)
         if smooth:
-            lines = _eased(self._traced, loops, smooth).simplified(_TOLERANCE)
+            lines = _eased(self._traced, loops, smooth, excess)
+            lines = lines.simplified(_TOLERANCE if excess is None else _TOLERANCE / 3)
         else:
             lines = _corners(self._traced)
         xy = (lines.xy - pad) * (grid.cell_size, -grid.cell_size) + (grid.west, grid.north)
@@ -91,11 +102,13 @@ def _corners(lines: Paths) -> Paths:
     return lines.with_points(bends)
 
 
-def _eased(lines: Paths, loops: np.ndarray, times: int) -> Paths:
+def _eased(lines: Paths, loops: np.ndarray, times: int, excess: np.ndarray | None) -> Paths:
     """Through the middles of the cells' edges, and eased. The ends of a line stay."""
     points = lines.xy @ (1, 1j)
     middles = points.copy()
     middles[lines.segments] = (points[lines.segments] + points[lines.segments + 1]) / 2
+    if excess is not None:
+        middles[lines.segments] = _crossings(middles[lines.segments], excess)
     ends = lines.starts[~loops]
     points = np.insert(middles, ends, points[ends])
     eased = Paths(np.empty((len(points), 2)), lines.counts + ~loops)
@@ -109,3 +122,14 @@ def _eased(lines: Paths, loops: np.ndarray, times: int) -> Paths:
         points = (points[before] + 2 * points + points[after]) / 4
     points[last[loops]] = points[first[loops]]
     return Paths(np.column_stack([points.real, points.imag]), eased.counts)
+
+
+def _crossings(middles: np.ndarray, excess: np.ndarray) -> np.ndarray:
+    """Each moved to where the values pass zero, between the two cells that its edge divides."""
+    across = np.where(middles.real % 1 == 0, 1, 1j)
+    before, after = (
+        excess[place.imag.astype(np.intp), place.real.astype(np.intp)]
+        for place in (middles - across / 2, middles + across / 2)
+    )
+    share = before / np.where(before == after, np.inf, before - after)
+    return middles + across * (np.clip(share, 0, 1) - 0.5)

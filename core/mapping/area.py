@@ -11,7 +11,7 @@ from shapely.geometry import MultiPoint, box
 from shapely.ops import unary_union
 
 from ...i18n import percent, tr
-from ..data.crs import Geodesy
+from ..data.crs import Crs, Geodesy
 from ..data.samples import Samples
 from ..errors import GeostatError, Note, loss, require_between, warning
 from ..geometry.filling import places_in
@@ -19,7 +19,7 @@ from ..geometry.grid import Bounds, Grid, Window, default_cell_size, round_down
 from ..geometry.mask import Mask
 from ..geometry.owners import contains
 from ..geometry.polygons import Polygons, Shape, as_polygons, polygon_parts
-from .foreign import ForeignGrid
+from .foreign import ForeignGrid, grid_in
 from .outline import outline
 
 
@@ -42,6 +42,9 @@ class AreaSettings:
     grid, geodesy
         The very grid to map on, in place of one that follows from the rest; and the host's way
         to reproject, where that grid is not in the samples' CRS.
+    crs, frame
+        Another CRS for the cells, which needs the `geodesy`; and the `extent` as it is in that one.
+        The `cell_size` is then in its unit, though for degrees it may be in metres too.
 
     Examples
     --------
@@ -59,6 +62,8 @@ class AreaSettings:
     by_part: bool = False
     grid: Grid | None = None
     geodesy: Geodesy | None = None
+    crs: Crs | None = None
+    frame: Bounds | None = None
 
     def __post_init__(self) -> None:
         if self.boundary is not None and not isinstance(self.boundary, Polygons):
@@ -93,8 +98,13 @@ class Area:
         return self.shape.bounds if self.foreign else self.grid.bounds
 
     @cached_property
+    def outline(self) -> Shape:
+        """The `shape` in the CRS of the grid."""
+        return self.foreign.from_plane(self.shape) if self.foreign else self.shape
+
+    @cached_property
     def _mask(self) -> Mask:
-        return Mask(self.foreign.from_plane(self.shape) if self.foreign else self.shape, self.grid)
+        return Mask(self.outline, self.grid)
 
     @property
     def places(self) -> np.ndarray:
@@ -147,13 +157,20 @@ def map_area(samples: Samples, settings: AreaSettings, coarse: bool = False) -> 
         largest = max(polygon_parts(shape), key=lambda part: part.area)
         finest = round_down(np.sqrt(box(*bounds).area / 4e6))
         cell_size = min(cell_size, max(default_cell_size(largest.bounds, 1, 125), finest))
-    grid = settings.grid or Grid.covering(bounds, cell_size, samples.crs, settings.extent is None)
+    if settings.grid:
+        grid = settings.grid
+    elif settings.crs and settings.geodesy and settings.crs != samples.crs:
+        on_ground = cell_size * (samples.crs.unit_metres or 1.0)
+        unplaced = ForeignGrid(Grid(0, 0, 1, 1, 1, settings.crs), samples.crs, settings.geodesy)
+        grid = grid_in(unplaced, shape, settings.frame, settings.cell_size, on_ground, notes)
+    else:
+        grid = Grid.covering(bounds, cell_size, samples.crs, settings.extent is None)
     foreign = None
     if settings.geodesy and grid.crs != samples.crs:
         foreign = ForeignGrid(grid, samples.crs, settings.geodesy)
     if settings.grid:
         notes += _uncovered(shape, grid, foreign)
-    if settings.extent and not (settings.boundary or settings.grid):
+    if settings.extent and not (settings.boundary or settings.grid or foreign):
         shape = box(*grid.bounds)
     area, reach = Area(grid, shape, tuple(notes), foreign=foreign), settings.max_distance
     if reach is None:

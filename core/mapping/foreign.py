@@ -1,4 +1,4 @@
-"""A grid in a CRS whose distances are not true. Its cells are predicted in the samples' plane."""
+"""A grid in another CRS than the samples'. Its cells are predicted in the samples' plane."""
 
 from __future__ import annotations
 
@@ -8,9 +8,14 @@ import numpy as np
 from shapely.affinity import translate
 from shapely.ops import unary_union
 
+from ...i18n import tr
 from ..data.crs import Crs, Geodesy, reproject
-from ..geometry.grid import Grid
+from ..errors import Note
+from ..geometry.grid import Bounds, Grid, round_down
 from ..geometry.polygons import Shape, moved_ring, moved_shape
+
+#: Along a meridian.
+_METRES_IN_A_DEGREE = 111_195.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,11 @@ class ForeignGrid:
 
     def from_plane(self, shape: Shape) -> Shape:
         """With a copy for each of the `turns`."""
+        whole = self.moved(shape)
+        return unary_union([translate(whole, turn) for turn in self.turns])
+
+    def moved(self, shape: Shape) -> Shape:
+        """From the plane into the grid's CRS."""
         crs = self.grid.crs
         middle = reproject(np.array(shape.centroid.coords), self.plane, crs, self.geodesy)[0, 0]
 
@@ -44,5 +54,29 @@ class ForeignGrid:
                 moved[:, 0] -= 360 * np.round((moved[:, 0] - middle) / 360)
             return moved
 
-        whole = moved_shape(shape, move)
-        return unary_union([translate(whole, turn) for turn in self.turns])
+        return moved_shape(shape, move)
+
+
+def grid_in(
+    unplaced: ForeignGrid,
+    shape: Shape,
+    frame: Bounds | None,
+    given: float | None,
+    automatic: float,
+    notes: list[Note],
+) -> Grid:
+    """In the CRS of `unplaced`, over the `frame`, or else over the `shape` of the plane.
+
+    The cell size that was `given` is in that CRS's unit, and the `automatic` one in metres.
+    """
+    crs = unplaced.grid.crs
+    bounds = frame or unplaced.moved(shape).bounds
+    span = max(bounds[2] - bounds[0], bounds[3] - bounds[1])
+    metres = _METRES_IN_A_DEGREE if crs.geographic else crs.unit_metres or 1.0
+    size = given or round_down(automatic / metres)
+    # As metres, a size that makes two cells of degrees would make 200,000 cells a side.
+    if given and crs.geographic and given > span / 2:
+        size = float(f"{given / metres:.3g}")
+        text = tr("The cell size was taken as metres, which is {size}°.", size=size)
+        notes.append(Note(text, kind="cell_size_in_metres"))
+    return Grid.covering(bounds, size, crs, frame is None)

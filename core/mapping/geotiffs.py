@@ -27,6 +27,15 @@ OPTIONS = {
     "INTERLEAVE": "BAND",
     "BIGTIFF": "IF_SAFER",
 }
+#: Those of its driver for cloud-optimised files.
+CLOUD_OPTIONS = {
+    "COMPRESS": "DEFLATE",
+    "PREDICTOR": "YES",
+    "BLOCKSIZE": "256",
+    "BIGTIFF": "IF_SAFER",
+}
+#: Among the tags of a band, the one that is also its description.
+BAND_NAME = "NAME"
 
 
 class GeoTiff(Protocol):

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...i18n import show
+from ..colors import is_diverging
 
 #: Series that repeat in each power of ten.
 _LADDERS = (
@@ -26,6 +27,8 @@ _CUT_COST = 1.2
 #: A logarithmic scale needs values that differ by this factor.
 _ORDERS = 10.0
 _MANY_CELLS = 100_000
+#: Steps that differ by less than this share were meant to be even.
+_ROUNDING = 0.05
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,11 @@ class Scale:
             texts[-1] = "≥ " + texts[-1]
         return texts
 
+    @property
+    def is_even(self) -> bool:
+        """Whether its steps are all alike."""
+        return has_even_steps(self.stops)
+
     def places(self, values: np.ndarray) -> np.ndarray:
         """From 0 to 1 along the ramp."""
         return np.interp(values, self.stops, np.linspace(0, 1, len(self.stops)))
@@ -52,6 +60,25 @@ class Scale:
 
 BEARINGS = Scale((0.0, 90.0, 180.0, 270.0, 360.0))
 CHANCES = Scale((0.0, 0.2, 0.4, 0.6, 0.8, 1.0))
+
+
+def has_even_steps(limits: Sequence[float]) -> bool:
+    """But for rounding."""
+    steps = np.diff(limits)
+    return len(steps) < 2 or bool(np.ptp(steps) <= _ROUNDING * steps.max())
+
+
+def for_ramp(scale: Scale, ramp: str) -> Scale:
+    """Even about zero, if the ramp diverges and the values have both signs."""
+    low, high = scale.stops[0], scale.stops[-1]
+    if not is_diverging(ramp) or not low < 0 < high:
+        return scale
+    reach = max(-low, high)
+    power = 10.0 ** math.floor(math.log10(reach / 3))
+    options = [(n * m * power, n) for n in (2, 3) for m in (1, 2, 2.5, 5, 10)]
+    end, count = min(each for each in options if each[0] >= reach * (1 - 1e-9))
+    stops = tuple(float(f"{end * i / count:.12g}") for i in range(-count, count + 1))
+    return Scale(stops, scale.cut_low, scale.cut_high)
 
 
 def exact(value: float) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from ...i18n import phrase, tr
 from .. import limits
-from ..colors import CHOICES, ramp_colors, ramp_name
+from ..colors import CHOICES, is_diverging, ramp_colors, ramp_name
 from ..errors import GeostatError, require_choice
 from ..files import read_json, wrong_entry
 from .scale import exact, log_scale, round_scale, rounded_apart
@@ -21,6 +22,7 @@ METHODS = {
     "equal": phrase("equal steps"),
     "quantile": phrase("equal areas (quantiles)"),
     "logarithmic": phrase("logarithmic"),
+    "legend": phrase("the steps of the map's own legend"),
 }
 #: The type of each entry of the file, and an example.
 _ENTRIES: dict[str, tuple[type, str]] = {
@@ -82,6 +84,14 @@ class Scheme:
     def colors(self) -> list[str]:
         """A few classes leave out the ramp's ends, which are too strong for large areas."""
         ramp, count = ramp_name(self.ramp, self.reverse), len(self.breaks) + 1
+        if is_diverging(ramp) and self.breaks and self.breaks[0] <= 0 <= self.breaks[-1]:
+            # Each class is as many steps from white as it is from zero.
+            below = sum(limit <= 0 for limit in self.breaks)
+            above = sum(limit >= 0 for limit in self.breaks)
+            reach = max(below, above)
+            colors = ramp_colors(ramp, 2 * reach + 1)
+            middle = [] if 0 in self.breaks else [colors[reach]]
+            return [*colors[reach - below : reach], *middle, *colors[reach + 1 :][:above]]
         return ramp_colors(ramp, count) if count > 4 else ramp_colors(ramp, 2 * count + 1)[1::2]
 
     def classes(self, values: np.ndarray) -> np.ndarray:
@@ -131,7 +141,7 @@ def find_breaks(
                 low=low,
             )
         )
-    if method == "round":
+    if method in ("round", "legend"):
         edges = np.array((log_scale if ratios else round_scale)(values, counts=[count + 1]).stops)
     else:
         if method == "quantile":
@@ -140,3 +150,29 @@ def find_breaks(
             edges = (np.linspace if method == "equal" else np.geomspace)(low, high, count + 1)
         edges = rounded_apart(np.unique(edges), 0.03)
     return tuple(edge for edge in edges[1:-1].tolist() if low < edge <= high)
+
+
+def by_percentiles(
+    values: np.ndarray, percentiles: Sequence[float]
+) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """The breaks, and the percentile of each. Of several that fall on one value, the last stands."""
+    if not (percentiles[0] > 0 and percentiles[-1] < 100 and (np.diff(percentiles) > 0).all()):
+        raise GeostatError(
+            tr("Give percentiles between 0 and 100, each above the last, such as 25 50 75 90 98.")
+        )
+    kept = dict(zip(np.percentile(values, percentiles).tolist(), percentiles))
+    # Four digits may not tell apart the heights of a water table.
+    options = (tuple(float(f"{each:.{digits}g}") for each in kept) for digits in range(4, 18))
+    room = np.ptp(values) / 1000
+    breaks = next(
+        each
+        for each in options
+        if len(set(each)) == len(kept) and np.abs(np.subtract(each, list(kept))).max() <= room
+    )
+    return breaks, tuple(kept.values())
+
+
+def percentile_names(percentiles: Sequence[float]) -> tuple[str, ...]:
+    """Of the classes between them."""
+    texts = [f"P{exact(each)}" for each in percentiles]
+    return (f"< {texts[0]}", *map(" – ".join, zip(texts, texts[1:])), f"≥ {texts[-1]}")

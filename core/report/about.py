@@ -3,14 +3,42 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
+
+import numpy as np
 
 from ... import resources
 from ...i18n import show
+from ..errors import Note
+from ..mapping.scale import evenly_ranked
+from ..mapping.stored_outline import outline_text
 from ..models.file import model_to_json
 from ..tools.krige import MapResult
 from .findings import method_note, weak_verdict
+
+#: So many values hold every percentile to a tenth.
+_RANKS = 1001
+
+
+def ranked_text(values: np.ndarray) -> str:
+    """For `About.values`."""
+    ranked = np.sort(values) if len(values) <= _RANKS else evenly_ranked(values, _RANKS)
+    return " ".join(f"{value:.7g}" for value in ranked.tolist())
+
+
+def warning_lines(notes: Iterable[Note]) -> str:
+    """For `About.warnings`."""
+    return "\n".join(" ".join(note.text.split()) for note in notes if note.warning)
+
+
+def numbers_in(text: str) -> np.ndarray:
+    """Of a tag, which another program may have spoilt: then there are none."""
+    try:
+        found = np.array(text.split(), float)
+    except ValueError:
+        return np.empty(0)
+    return found if np.isfinite(found).all() else np.empty(0)
 
 
 def run_id(*facts: object) -> str:
@@ -39,6 +67,19 @@ class About:
     period: str = ""
     #: “log” where its colours and classes go by ratios.
     steps: str = ""
+    #: The name of its data, and its warnings, each on a line.
+    source: str = ""
+    warnings: str = ""
+    #: The `rmse` for programs, with all its digits and a decimal point.
+    error: str = ""
+    #: The number that samples and contours are compared with.
+    limit: str = ""
+    #: The samples' values in order, or evenly ranked ones of many; and of classes, their percentiles.
+    values: str = ""
+    percentiles: str = ""
+    #: Of a raster: see `outline_text` and `look_text`.
+    outline: str = ""
+    look: str = ""
 
     @classmethod
     def of_map(cls, result: MapResult) -> About:
@@ -52,11 +93,15 @@ class About:
             title=samples.heading,
             unit=samples.unit,
             note=method_note(result),
-            verdict=weak_verdict(analysis, result.notes),
+            verdict=weak_verdict(analysis),
             rmse=show(analysis.verdict.rmse, 3),
+            error=repr(float(analysis.verdict.rmse)),
             run=run_id(model, totals, samples.label),
             model=model,
             steps="log" if analysis.of_medians else "",
+            warnings=warning_lines(result.notes),
+            values=ranked_text(samples.values[samples.measured]),
+            outline=outline_text(result.area),
         )
 
     @classmethod
@@ -66,7 +111,9 @@ class About:
     def of_raster(self, key: str) -> About:
         """Of one of a run's rasters. That of the extrapolation holds codes, which have no unit."""
         own = replace(self, content=self.content or key)
-        return replace(own, unit="", rmse="", steps="") if key == "extrapolation" else own
+        if key != "prediction":
+            own = replace(own, values="", limit="")
+        return replace(own, unit="", rmse="", error="", steps="") if key == "extrapolation" else own
 
     @property
     def tags(self) -> dict[str, str]:

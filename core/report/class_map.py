@@ -32,14 +32,15 @@ def class_map_report(result: ClassMap) -> Report:
         columns=2,
         height=maps.map_height(grid.bounds),
     )
-    areas = grid.crs.area(grid.cell_area) * result.cells
+    plane = result.map.analysis.samples.crs
+    areas = plane.area(result.map.area.cell_size**2) * result.cells
     rows = [
         (label, str(code), int(count), percent(round(float(right), 2)), float(area))
         for (code, label), count, right, area in zip(
             result.labels.items(), result.counts, result.recall, areas
         )
     ]
-    header = tr("Class"), tr("Code"), tr("Samples"), tr("Right when hidden"), grid.crs.area_unit
+    header = tr("Class"), tr("Code"), tr("Samples"), tr("Right when hidden"), plane.area_unit
     caption = tr("The certainty is the estimated chance that a cell is of the class shown.")
     section = Section(tr("Map"), [Picture(picture, caption), Table(header, rows, labels=2)])
     title = tr("Map of {name}", name=name)

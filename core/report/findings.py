@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 from ...i18n import percent, show, tr
-from ..errors import Note
 from ..kriging.inverse_distance import InverseDistance
 from ..models.model import Model
 from ..predictors.analysis import Analysis
@@ -139,14 +137,9 @@ def _verdict(analysis: Analysis) -> str:
     return f"{verdict} {detail}"
 
 
-def weak_verdict(analysis: Analysis, notes: Sequence[Note] = ()) -> str:
+def weak_verdict(analysis: Analysis) -> str:
     """What a reader of the map alone must know; nothing where all is well."""
-    weak = analysis.explained < _GOOD or analysis.of_medians
-    verdict = [_verdict(analysis)] if weak else []
-    count = sum(note.warning for note in notes)
-    if count:
-        verdict.append(tr("Warnings in its report: {count}.", count=count))
-    return " ".join(verdict)
+    return _verdict(analysis) if analysis.explained < _GOOD or analysis.of_medians else ""
 
 
 def coverage_finding(analysis: Analysis) -> str:
@@ -166,7 +159,7 @@ def method_note(result: MapResult) -> str:
         "of a prediction: {error}.",
         count=len(analysis.samples),
         predictor=analysis.predictor.label,
-        size=result.area.cell_size,
-        unit=analysis.samples.crs.unit,
+        size=result.area.grid.cell_size,
+        unit=result.area.grid.crs.unit,
         error=analysis.samples.amount(analysis.verdict.rmse, 3),
     )

@@ -10,7 +10,9 @@ from ...i18n import tr
 from .. import limits
 from ..data.samples import Samples
 from ..errors import GeostatError, distinct, require_between
+from ..geometry.grid import Grid
 from ..geometry.mask import Mask
+from ..mapping.area import Area
 from ..mapping.render import RasterSink, Summary, no_cells, precision_for, sink_for
 from ..mapping.surfaces import sites_at
 from ..predictors.analysis import analyse
@@ -64,21 +66,14 @@ def simulate(
     area = checked_area(samples, mapping, progress, coarse=True)
     grid = area.grid
     sink = sink_for(grid, sink, count)
-    if area.foreign:
-        raise GeostatError(
-            tr(
-                "Simulation needs square cells on the ground, and those in {crs} are not. Match a "
-                "projected raster.",
-                crs=grid.crs.name,
-            )
-        )
-    if grid.cells > limits.SIMULATED_CELLS or grid.cells * count > limits.SIMULATED_VALUES:
+    lattice = _lattice(area, samples)
+    if lattice.cells > limits.SIMULATED_CELLS or grid.cells * count > limits.SIMULATED_VALUES:
         raise GeostatError(
             tr(
                 "{count} realisations of {cells} cells are too many: the limits are {most} cells "
                 "and {values} values in all. Use larger cells or fewer realisations.",
                 count=count,
-                cells=grid.cells,
+                cells=lattice.cells,
                 most=limits.SIMULATED_CELLS,
                 values=limits.SIMULATED_VALUES,
             )
@@ -87,18 +82,22 @@ def simulate(
     analysis = analyse(samples, plan, area.places, stage(progress, 0, 0.2))
     rows, columns = np.nonzero(area.cells(grid.whole))
     surfaces = analysis.predictor.needed(mapping.surfaces)
-    sites = sites_at(grid.centres(rows, columns), surfaces, grid.cell_size)
-    extrapolation = Extrapolation(analysis.predictor, grid.cell_size)
+    centres = grid.centres(rows, columns)
+    if area.foreign:
+        nodes = np.floor(lattice.to_cells(area.foreign.to_plane(centres)))
+        centres = lattice.centres(nodes[:, 1], nodes[:, 0])
+    sites = sites_at(centres, surfaces, area.cell_size)
+    extrapolation = Extrapolation(analysis.predictor, area.cell_size)
     extrapolation.add(sites)
     draws = interruptible(
-        lambda: Draws(analysis.predictor, grid, sites), stage(progress, 0.2, 0.25)
+        lambda: Draws(analysis.predictor, lattice, sites), stage(progress, 0.2, 0.25)
     )
     if not draws.known.any():
         raise no_cells()
-    empty = EmptyCells(analysis.predictor, grid.cell_size)
+    empty = EmptyCells(analysis.predictor, area.cell_size)
     empty.add(sites, ~draws.known)
     # Cells that only touch the area are drawn, but must not swell it.
-    counted = Mask(area.shape, grid, to_edge=False).window(grid.whole)[rows, columns]
+    counted = Mask(area.outline, grid, to_edge=False).window(grid.whole)[rows, columns]
     counted &= draws.known
     image = np.full((grid.rows, grid.columns), np.nan)
     total = np.zeros((grid.rows, grid.columns))
@@ -114,10 +113,18 @@ def simulate(
         if not band:
             summaries["first"] = Summary.of(grid, image)
     summaries.update(last=Summary.of(grid, image), mean=Summary.of(grid, total / count))
-    cell = grid.crs.area(grid.cell_area)
+    cell = samples.crs.area(area.cell_size**2)
     doubts = threshold_notes(analysis.measured, settings.threshold)
     notes = distinct(
         analysis.notes, area.notes, empty.notes, extrapolation.notes, draws.notes, doubts
     )
     result = MapResult(analysis, mapping, area, sink, summaries, notes)
     return SimulationResult(result, settings, cell * np.array(above), cell * int(counted.sum()))
+
+
+def _lattice(area: Area, samples: Samples) -> Grid:
+    """Draws need square cells on the ground. A cell of another CRS takes the nearest of finer ones."""
+    if area.foreign is None:
+        return area.grid
+    around = area.shape.envelope.buffer(2 * area.cell_size).bounds
+    return Grid.covering(around, area.cell_size / 2, samples.crs)

@@ -52,7 +52,7 @@ def load_beside(identifier: str, member: Member) -> None:
     if series is not None and series.isMutuallyExclusive():
         _load_member(series, member, "")
     else:
-        load_into(identifier, member, alone=False)
+        load_into(identifier, member[-1:], alone=False)
 
 
 def load_into(

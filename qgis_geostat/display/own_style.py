@@ -18,11 +18,6 @@ def give_style(layer: QgsMapLayer, style: Callable[[QgsMapLayer], None]) -> None
     layer.setCustomProperty(_GIVEN, json.dumps([_look(layer), _labels(layer)]))
 
 
-def disown_style(layer: QgsMapLayer) -> None:
-    """From now on it is kept, as one of the user's is."""
-    layer.removeCustomProperty(_GIVEN)
-
-
 def renew_style(layer: QgsMapLayer, style: Callable[[QgsMapLayer], None]) -> None:
     """One that the user has changed stays, but its classes and the numbers in their labels follow."""
     look, labels = json.loads(layer.customProperty(_GIVEN, '["", {}]'))

@@ -32,7 +32,7 @@ from ...core.report.about import About
 from ...core.storage.places import Place
 from ...i18n import tr
 from ..bindings.geodesy import from_qgis
-from .own_style import disown_style, give_style, renew_style
+from .own_style import give_style, renew_style
 from .styles import Style
 
 #: The name that a layer was given here, to tell it from one that the user chose.
@@ -52,8 +52,6 @@ class Presented:
     visible: bool = True
     about: About = About()
     aliases: Mapping[str, str] = field(default_factory=dict)
-    #: Whether other maps have the same legend, so that an update of one must not change it.
-    shares_legend: bool = False
 
     @property
     def place(self) -> Place:
@@ -123,7 +121,9 @@ def dress(
     styling: Callable[[QgsMapLayer, Style], None] = give_style,
 ) -> None:
     """All of a result that its file does not hold."""
-    layer.setCustomProperty(_ABOUT, json.dumps(replace(output.about, model="").tags))
+    about = output.about
+    brief = replace(about, model="", outline="", look="", values=about.percentiles and about.values)
+    layer.setCustomProperty(_ABOUT, json.dumps(brief.tags))
     if layer.crs().isValid() and not from_qgis(layer.crs()).definition:
         layer.setCrs(QgsCoordinateReferenceSystem())
     for name, alias in output.aliases.items():
@@ -137,8 +137,6 @@ def dress(
         layer.temporalProperties().setFixedTemporalRange(QgsDateTimeRange(start, end.addSecs(-1)))
         layer.temporalProperties().setIsActive(True)
     styling(layer, output.style)
-    if output.shares_legend:
-        disown_style(layer)
 
 
 def open_result(output: Presented) -> QgsMapLayer:
@@ -167,6 +165,17 @@ def save_style(output: Presented) -> None:
 
 def is_ours(layer: QgsMapLayer) -> bool:
     return bool(layer.customProperty(_ABOUT))
+
+
+def is_private(layer: QgsMapLayer) -> bool:
+    """Whether it only serves a layout, and is in no list of layers."""
+    return bool(layer.flags() & QgsMapLayer.LayerFlag.Private)
+
+
+def listed_layers() -> dict[str, QgsMapLayer]:
+    """Those of the project that the user knows of, by their ids."""
+    layers = QgsProject.instance().mapLayers()
+    return {key: layer for key, layer in layers.items() if not is_private(layer)}
 
 
 def renamed(layer: QgsMapLayer) -> bool:

@@ -23,10 +23,13 @@ from qgis.core import (
     QgsPalettedRasterRenderer,
     QgsPalLayerSettings,
     QgsProperty,
+    QgsPropertyCollection,
     QgsRasterLayer,
     QgsRasterShader,
+    QgsRenderContext,
     QgsRendererCategory,
     QgsRendererRange,
+    QgsRuleBasedRenderer,
     QgsSingleBandPseudoColorRenderer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
@@ -40,11 +43,23 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.colors import ramp_colors
 from ...core.mapping.scale import CHANCES, round_scale
-from ...i18n import show
-from ...toolbox.looks import Contours, Graduated, Labelled, Look, Outline, Stretched, WhitePoints
+from ...core.report.about import About
+from ...i18n import show, tr
+from ...toolbox.looks import (
+    Contours,
+    Graduated,
+    Labelled,
+    Look,
+    Outline,
+    Stretched,
+    WhitePoints,
+    stored_look,
+)
 from ..reading.rasters import open_raster
 
 Style = Callable[[QgsMapLayer], None]
+#: Of whatever is above a limit.
+_ALARM = "#d7001f"
 
 
 def style_of(look: Look | None) -> Style:
@@ -61,10 +76,15 @@ def style_of(look: Look | None) -> Style:
     return partial(_white_points, look) if isinstance(look, WhitePoints) else lambda _: None
 
 
-def default_raster_style(layer: QgsRasterLayer, content: str) -> None:
+def default_raster_style(layer: QgsRasterLayer, about: About) -> None:
     """For a map that has no style file. Pictures and paletted rasters keep their own colours."""
     if layer.providerType() != "gdal" or layer.renderer().type() != "singlebandgray":
         return
+    look = stored_look(about.look)
+    if look is not None:
+        style_of(look)(layer)
+        return
+    content = about.content
     raster = open_raster(layer)
     steps = (np.linspace(0.5, size - 0.5, min(size, 500)) for size in (raster.columns, raster.rows))
     cells = np.stack(np.meshgrid(*steps), axis=-1).reshape(-1, 2)
@@ -98,24 +118,96 @@ def _colored_points(look: Stretched, layer: QgsVectorLayer) -> None:
     low, high = stops[0], stops[-1]
     pairs = ", ".join(f"'{(s - low) / (high - low):.9f}', '{c}'" for s, c in zip(stops, colors))
     place = f"scale_linear({QgsExpression.quotedColumnRef(look.field)}, {low!r}, {high!r}, 0, 1)"
-    _fill_by(layer, f"ramp_color(create_ramp(map({pairs})), {place})", colors)
+    # One symbol for all, so that the legend does not repeat the map's.
+    plain = plain_symbol(layer, colors[len(colors) // 2])
+    if look.is_labelled:  # A well must be found on any colour.
+        plain.setSize(2.6)
+        plain.symbolLayer(0).setStrokeColor(QColor("#ffffff"))
+        plain.symbolLayer(0).setStrokeWidth(0.35)
+        ring = {
+            "color": "0,0,0,0",
+            "size": "3.1",
+            "outline_color": "#222222",
+            "outline_width": "0.2",
+        }
+        plain.appendSymbolLayer(QgsMarkerSymbol.createSimple(ring).takeSymbolLayer(0))
+    layer.setRenderer(QgsSingleSymbolRenderer(plain))
+    if look.limit:
+        marked = {"name": "square", "size": "3.2", "outline_color": _ALARM, "outline_width": "0.7"}
+        above = QgsMarkerSymbol.createSimple({"color": colors[-1], **marked})
+        label = tr("Above the limit of {limit}", limit=look.limit)
+        _two_kinds(layer, '"exceeds" = 1', (above, label), tr("Samples"))
+    _fill_by(layer, f"ramp_color(create_ramp(map({pairs})), {place})")
+    if look.is_labelled:
+        _label_results(layer, bool(look.limit))
 
 
 def color_by_class(
     layer: QgsVectorLayer, field: str, breaks: Sequence[float], colors: Sequence[str]
 ) -> None:
+    """Its symbols stay, in the colours of those classes."""
     name = QgsExpression.quotedColumnRef(field)
     cases = " ".join(f"WHEN {name} < {limit!r} THEN '{c}'" for limit, c in zip(breaks, colors))
-    _fill_by(layer, f"CASE {cases} ELSE '{colors[-1]}' END", colors)
+    _fill_by(layer, f"CASE {cases} ELSE '{colors[-1]}' END")
 
 
-def _fill_by(layer: QgsVectorLayer, expression: str, colors: Sequence[str]) -> None:
-    """One symbol, so that the legend does not repeat the map's."""
-    symbol = plain_symbol(layer, colors[len(colors) // 2])
-    symbol.symbolLayer(0).setDataDefinedProperty(
-        QgsSymbolLayer.Property.PropertyFillColor, QgsProperty.fromExpression(expression)
+def mark_anomalies(layer: QgsVectorLayer, field: str, least: float, label: str) -> None:
+    """Samples from that value up get a cross, and the others shrink to dots."""
+    dot = QgsMarkerSymbol.createSimple({"color": "#222222", "size": "0.5", "outline_style": "no"})
+    marked = {
+        "name": "cross_fill",
+        "size": "2.6",
+        "outline_color": "#000000",
+        "outline_width": "0.2",
+    }
+    cross = QgsMarkerSymbol.createSimple({"color": "#ffffff", **marked})
+    layer.setRenderer(QgsSingleSymbolRenderer(dot))
+    _two_kinds(
+        layer, f"{QgsExpression.quotedColumnRef(field)} >= {least!r}", (cross, label), tr("Samples")
     )
-    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
+def _two_kinds(
+    layer: QgsVectorLayer, test: str, special: tuple[QgsSymbol, str], others: str
+) -> None:
+    """Features that pass the test get the `special` symbol and label, and are drawn over the rest."""
+    symbol, label = special
+    symbol.symbolLayer(0).setRenderingPass(1)
+    root = QgsRuleBasedRenderer.Rule(None)
+    plain = layer.renderer().symbol().clone()
+    root.appendChild(QgsRuleBasedRenderer.Rule(plain, 0, 0, f"NOT ({test})", others))
+    root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, test, label))
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def _fill_by(layer: QgsVectorLayer, expression: str) -> None:
+    for symbol in layer.renderer().symbols(QgsRenderContext()):
+        symbol.symbolLayer(0).setDataDefinedProperty(
+            QgsSymbolLayer.Property.PropertyFillColor, QgsProperty.fromExpression(expression)
+        )
+
+
+def _label_results(layer: QgsVectorLayer, has_limit: bool) -> None:
+    """Each goes where it covers no other, and none is left out."""
+    labels = QgsPalLayerSettings()
+    labels.isExpression = True
+    labels.placement = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
+    labels.dist = 2.0
+    labels.priority = 10
+    labels.displayAll = True
+    if has_limit:
+        _stress(labels, '"exceeds" = 1')
+    _label(layer, labels, "concat(nullif(\"name\", '') || '\\n', \"result\")", 7.5)
+
+
+def _stress(labels: QgsPalLayerSettings, test: str) -> None:
+    keys = QgsPalLayerSettings.Property
+    stressed = QgsPropertyCollection()
+    stressed.setProperty(keys.Bold, QgsProperty.fromExpression(test))
+    stressed.setProperty(
+        keys.Color, QgsProperty.fromExpression(f"if({test}, '{_ALARM}', '#000000')")
+    )
+    labels.setDataDefinedProperties(stressed)
 
 
 def _graduated(look: Graduated, layer: QgsVectorLayer) -> None:
@@ -171,10 +263,16 @@ def _contours(look: Contours, layer: QgsVectorLayer) -> None:
     line = QgsLineSymbol.createSimple({"color": "#222222", "width": "0.18"})
     layer.setRenderer(QgsSingleSymbolRenderer(line))
     labels = QgsPalLayerSettings()
+    if look.limit:
+        limit = QgsLineSymbol.createSimple({"color": _ALARM, "width": "0.6"})
+        label = tr("The limit of {limit}", limit=look.limit)
+        _two_kinds(layer, '"is_limit" = 1', (limit, label), tr("Contour lines"))
+        _stress(labels, '"is_limit" = 1')
+    labels.priority = 2
     labels.placement = QgsPalLayerSettings.Placement.Line
     labels.labelPerPart = True
     labels.lineSettings().setPlacementFlags(QgsLabeling.LinePlacementFlag.OnLine)
-    labels.thinningSettings().setMinimumFeatureSize(20)
+    labels.thinningSettings().setMinimumFeatureSize(35)
     _label(layer, labels, look.field, 6.5)
 
 
@@ -182,7 +280,7 @@ def _label(layer: QgsVectorLayer, labels: QgsPalLayerSettings, field: str, size:
     text = QgsTextFormat()
     halo = text.buffer()
     halo.setEnabled(True)
-    halo.setSize(0.5)
+    halo.setSize(0.1 * size)
     text.setBuffer(halo)
     text.setSize(size)
     labels.fieldName = field

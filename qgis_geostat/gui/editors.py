@@ -23,7 +23,7 @@ from ...toolbox import settings as kinds
 from ...toolbox.settings import Setting
 from ...toolbox.tool import HEIGHTS
 from ..bindings.geodesy import from_qgis, to_qgis
-from ..display.presenting import about_of, is_filled, is_ours
+from ..display.presenting import about_of, is_filled, is_ours, listed_layers
 from ..project.folders import stored
 from ..project.session import Section
 from ..reading.features import offers_heights
@@ -112,7 +112,7 @@ def _offered(bench: Bench, section: Section, setting: Setting[Any]) -> Offered |
 
 
 def _layers(setting: Setting[Any]) -> dict[str, str]:
-    layers = sorted(QgsProject.instance().mapLayers().values(), key=lambda e: e.name().casefold())
+    layers = sorted(listed_layers().values(), key=lambda e: e.name().casefold())
     return {layer.id(): layer.name() for layer in layers if takes(setting, layer)}
 
 

@@ -23,6 +23,12 @@ _LINES = 7
 _FLASHED = 200
 #: A longer label would leave the sentence beside it no room.
 _SHORT_LABEL = 30
+_VERDICT = "verdict"
+
+
+def verdict_note(text: str, is_problem: bool = False) -> Note:
+    """What a preview has to say about its result as a whole."""
+    return Note(text, is_problem, kind=_VERDICT)
 
 
 class Findings(QWidget):
@@ -43,14 +49,16 @@ class Findings(QWidget):
         self.setFixedHeight(0)
 
     def show_notes(self, notes: Sequence[Note]) -> None:
-        """A note without a kind is the preview's verdict, and leads."""
+        """Among its equals, the preview's verdict leads."""
         setup = self._bench.setup(self._section)
         data = f"{setup.data_key}{setup[self._section.settings[0]]}"
         if data != self._data:
             self._data = data
             self._applied = []
         remedies = {note: remedy_for(self._bench, self._section, note) for note in distinct(notes)}
-        self.notes = sorted(remedies, key=lambda n: (not n.warning, bool(n.kind), not remedies[n]))
+        self.notes = sorted(
+            remedies, key=lambda n: (not n.warning, n.kind != _VERDICT, not remedies[n])
+        )
         state = [(n, n.rows, remedies[n] is None) for n in self.notes], list(self._applied)
         if state == self._shown:
             return

@@ -27,6 +27,7 @@ _LABELS = {
     "classes_as_amounts": phrase("Map them as classes"),
     "negative_limits": phrase("Treat them as non-detects"),
     "doubtful_negatives": phrase("Treat them as non-detects"),
+    "fields_without_unit": phrase("Give them this unit"),
     "no_standard_errors": phrase("Use kriging"),
     "degrees_as_planar": phrase("Treat them as longitude and latitude"),
 }

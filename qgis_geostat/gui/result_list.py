@@ -99,7 +99,7 @@ class ResultList(QWidget):
 
     def _cells(self, each: Listed) -> tuple[str, str, str]:
         project = QgsProject.instance()
-        names = [project.mapLayer(key).name() for key in each.layers]
+        names = [project.mapLayer(key).name() for key in each.maps]
         if not names:
             return tr("The last report of an earlier release"), "", tr("It has no recipe.")
         name = names[0]
@@ -127,7 +127,7 @@ class ResultList(QWidget):
     def _layer(self, each: Listed) -> Any:
         if not each.layers:
             raise _no_recipe()
-        return QgsProject.instance().mapLayer(each.layers[0])
+        return QgsProject.instance().mapLayer(each.maps[0])
 
     def _page(self, each: Listed) -> str:
         if not each.layers:
@@ -159,13 +159,12 @@ class ResultList(QWidget):
         self._menu.repeat(self._layer(each))
 
     def _print(self, each: Listed) -> None:
-        layer = self._layer(each)
+        if not each.layers:
+            raise _no_recipe()
         tool = each.recipe.tool if each.recipe else ""
         job = next((job for job in self._jobs if tool in job.tools), self._jobs[0])
         step = next(each for each in job.steps if each.name == "print")
-        self._bench.change(
-            step.section, {PRINTED: each.layers if each.is_series else (layer.id(),)}
-        )
+        self._bench.change(step.section, {PRINTED: each.maps})
         self._bench.going.emit(job.id, step.name)
 
     def _copy(self, each: Listed) -> None:

@@ -22,7 +22,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.tables.reader import TABLE_SUFFIXES
 from ...i18n import tr
-from ..display.presenting import is_ours
+from ..display.presenting import is_ours, listed_layers
 from ..sample_data import add_to_project
 from .arranging import column, row
 from .bench import Bench
@@ -73,9 +73,7 @@ class StartPage(QWidget):
 
     def refresh(self) -> None:
         """Show the project's layers and results."""
-        layers = sorted(
-            QgsProject.instance().mapLayers().values(), key=lambda e: e.name().casefold()
-        )
+        layers = sorted(listed_layers().values(), key=lambda e: e.name().casefold())
         offered = {"": tr("what each job had last")}
         offered.update({layer.id(): layer.name() for layer in layers if self._suggested(layer)})
         if offered != {

@@ -11,7 +11,7 @@ from qgis.core import QgsProject
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import Qt
 
-from ...core.errors import GeostatError, Note
+from ...core.errors import GeostatError
 from ...core.figures.canvas import Panel as Figure
 from ...i18n import tr
 from ...toolbox.outputs import REPORT, Destination, FileOutput, FolderOutput
@@ -24,6 +24,7 @@ from ..project.session import Section, Setup
 from .arranging import column
 from .bench import Bench, Offer
 from .calls import Call, Settings, key_of
+from .findings import verdict_note
 from .job import FOLDER, GENERAL, Entry, Input, Panel, View, the_rest
 from .plot import Plot
 from .reports import report_offer
@@ -136,7 +137,7 @@ class ToolView(View):
         self._draw_layers(not figures)
         if figures:
             self.plot.show_panels((results,), *figures)
-        self.findings = [Note(" ".join(use.verdict(results.outcome))), *results.notes]
+        self.findings = [verdict_note(" ".join(use.verdict(results.outcome))), *results.notes]
 
     def leave(self) -> None:
         super().leave()
@@ -145,7 +146,7 @@ class ToolView(View):
     def _show_instead(self, text: str, is_problem: bool, with_layers: bool) -> None:
         self.plot.say(text)
         self._draw_layers(with_layers)
-        self.findings = [Note(text, is_problem)] if self._drawn else []
+        self.findings = [verdict_note(text, is_problem)] if self._drawn else []
 
     def _draw_layers(self, wanted: bool) -> None:
         project = QgsProject.instance()

@@ -7,7 +7,6 @@ from html import escape
 from typing import Any, Callable
 
 import numpy as np
-from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QComboBox,
@@ -20,6 +19,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.data.numbers import to_numbers
 from ...i18n import decimal_mark, tr
+from ..display.presenting import listed_layers
 from .bench import Bench
 
 
@@ -99,6 +99,6 @@ class NumberEdit(QLineEdit):
 
 def project_rasters() -> dict[str, str]:
     """Their names, by their ids."""
-    layers = QgsProject.instance().mapLayers().values()
+    layers = listed_layers().values()
     rasters = (layer for layer in layers if layer.providerType() == "gdal")
     return {layer.id(): layer.name() for layer in sorted(rasters, key=lambda each: each.name())}

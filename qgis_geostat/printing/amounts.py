@@ -32,7 +32,7 @@ def amounts_by_page(sheet: Sheet, classes: Classes, pages: Mapping[int, Shape]) 
     shapes = classes.shapes_of(sheet.layer)
     found = {}
     for identifier, page in pages.items():
-        areas = np.array([hectares(shape.intersection(page).area, sheet.crs) for shape in shapes])
+        areas = np.array([hectares(shape.intersection(page).area, classes.crs) for shape in shapes])
         own = areas > _SLIVER * areas.sum()
         found[identifier] = amount_sentence(rates[own], areas[own], unit) if own.any() else ""
     return found

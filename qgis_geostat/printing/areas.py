@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,11 +23,58 @@ from ...core.farm.stack import hectares, stack_rasters
 from ...core.geometry.mask import Mask
 from ...core.geometry.polygons import Shape
 from ...core.mapping.scale import exact
+from ...core.mapping.stored_outline import own_outline
 from ...core.progress import silent
+from ...i18n import show
 from ..bindings.geodesy import QgisGeodesy
 from ..reading.features import FeatureLayer
 from ..reading.rasters import open_raster
 from .sheet import Sheet
+
+#: A ramp with more stops than this is labelled at only a few.
+_MOST_STOPS = 16
+_LABELLED_STOPS = 7
+
+
+@dataclass(frozen=True)
+class Blend:
+    """The colours of a smooth map, and the evenly placed values that its legend names."""
+
+    colors: list[str]
+    values: list[float]
+    labels: list[str]
+
+
+def blend_of(layer: Any) -> Blend | None:
+    """None unless it is a raster whose colours blend."""
+    shader = getattr(layer.renderer(), "shader", lambda: None)()
+    ramp = shader.rasterShaderFunction() if shader else None
+    if not ramp or ramp.colorRampType() != QgsColorRampShader.Type.Interpolated:
+        return None
+    stops = ramp.colorRampItemList()
+    colors = [each.color.name() for each in stops]
+    values = [each.value for each in stops]
+    if len(stops) < 2 or not np.isfinite(values).all():
+        return None
+    if len(stops) <= _MOST_STOPS:
+        return Blend(colors, values, [each.label or show(each.value) for each in stops])
+    places = np.linspace(0, len(stops) - 1, _LABELLED_STOPS)
+    named = np.interp(places, np.arange(len(stops)), values).tolist()
+    return Blend(colors, named, [show(each, 3) for each in named])
+
+
+@dataclass(frozen=True)
+class AreaUnit:
+    symbol: str
+    in_a_hectare: float
+
+    @classmethod
+    def for_book(cls, hectares: Sequence[float]) -> AreaUnit:
+        """One for all its maps, which suits the largest."""
+        largest = max(hectares, default=1.0)
+        if largest < 1:
+            return cls("m²", 1e4)
+        return cls("km²", 0.01) if largest >= 10_000 else cls("ha", 1.0)
 
 
 class Classes:
@@ -36,23 +86,29 @@ class Classes:
         self.colors: list[QColor] = []
         #: Of a raster's cells: the lowest, the mean and the highest.
         self.statistics: tuple[float, ...] = ()
+        self.values = np.empty(0)
         self._shapes: list[Shape] = []
-        self._field = (
-            None if sheet.boundary is None else unary_union(self.shapes_of(sheet.boundary))
-        )
+        #: That of `shapes_of` and `areas`.
+        self.crs = sheet.crs
+        self._field: Shape | None = None
         if isinstance(sheet.layer, QgsRasterLayer):
             if sheet.layer.providerType() == "gdal":
                 self._read_raster(sheet.layer)
         elif sheet.layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
             self._read_polygons(sheet.layer)
 
+    @cached_property
+    def whole(self) -> np.ndarray:
+        """The hectares of each class."""
+        return self.areas() if self.labels else np.empty(0)
+
     def shapes_of(self, layer: Any) -> list[Shape]:
-        """A layer's polygons, in the CRS of the page."""
-        crs = self._sheet.crs
+        """A layer's polygons, in the CRS in which areas are measured."""
+        crs = self.crs
         return list(FeatureLayer(layer, None).polygons(crs, self._geodesy, crs).shapes)
 
     def areas(self, within: Shape | None = None) -> np.ndarray:
-        crs = self._sheet.crs
+        crs = self.crs
         if self._shapes:
             parts = (
                 self._shapes if within is None else [s.intersection(within) for s in self._shapes]
@@ -72,8 +128,16 @@ class Classes:
 
     def _read_raster(self, layer: QgsRasterLayer) -> None:
         renderer = layer.renderer()
-        self._stack = stack_rasters([open_raster(layer)], self._geodesy, None, None, silent, False)
+        raster = open_raster(layer)
+        self._stack = stack_rasters([raster], self._geodesy, None, None, silent, False)
+        self.crs = self._stack.grid.crs
+        outline = own_outline(raster, self.crs, self._geodesy)
+        if outline is not None:
+            self._field = outline.union()
+        elif self._sheet.boundary is not None:
+            self._field = unary_union(self.shapes_of(self._sheet.boundary))
         values = self._stack.values[0]
+        self.values = values[np.isfinite(values)]
         self.statistics = (
             float(np.nanmin(values)),
             float(np.nanmean(values)),
@@ -99,8 +163,8 @@ class Classes:
 
     def _blended(self, values: np.ndarray, stops: np.ndarray) -> None:
         """A class between each two of the legend's labels, and one past each end that is cut."""
-        if len(stops) > 16:
-            stops = stops[np.linspace(0, len(stops) - 1, 7).astype(int)]
+        if len(stops) > _MOST_STOPS:
+            stops = stops[np.linspace(0, len(stops) - 1, _LABELLED_STOPS).astype(int)]
         low, _, high = self.statistics
         texts = [exact(float(f"{stop:.6g}")) for stop in stops]
         labels = [f"< {texts[0]}", *map(" – ".join, zip(texts, texts[1:])), f"> {texts[-1]}"]

@@ -5,21 +5,17 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    Qgis,
     QgsExpression,
-    QgsFeedback,
-    QgsLayoutExporter,
     QgsLayoutItem,
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
     QgsLayoutObject,
-    QgsLayoutRenderContext,
     QgsMapLayer,
     QgsPrintLayout,
     QgsProject,
@@ -29,21 +25,26 @@ from qgis.core import (
 )
 
 from ...core.data.points import find_field
-from ...core.errors import Cancelled, GeostatError
+from ...core.errors import GeostatError
 from ...core.farm.stack import hectares
-from ...core.files import Staging, staged_files, write_error
+from ...core.geometry.grid import reproject_bounds
 from ...core.progress import Progress, silent
+from ...core.report.about import About
 from ...i18n import show, tr
 from ..bindings.compat import plain_value
+from ..bindings.geodesy import QgisGeodesy, from_qgis
+from ..display.presenting import is_private
 from .amounts import amounts_by_page
-from .areas import Classes
+from .areas import AreaUnit, Classes
 from .map_page import add_map_page
-from .page import PAPERS, Design, Page
+from .overview import ON_A_SHEET, Overview, common_and_own
+from .page import Design, Page
 from .sheet import Sheet
-from .tables import Grid, area_grid
+from .tables import Grid, area_grid, area_texts
 from .template import add_template_page
 
-_IN_SUMMARY, _DPI = 12, 200
+_IN_SUMMARY = 12
+USUAL_DPI = 200
 #: Which part of a book an item is, and of a label the text that it was given here.
 PART, WRITTEN = "geostatistics/part", "geostatistics/written"
 _CONTENTS = "geostatistics/contents"
@@ -58,6 +59,9 @@ class Contents:
     has_summary: bool = False
     polygons: str = ""
     field: str = ""
+    size: Sequence[float] = ()
+    with_surroundings: bool = False
+    is_overview: bool = False
 
     @classmethod
     def of(cls, layout: QgsPrintLayout) -> Contents:
@@ -66,26 +70,36 @@ class Contents:
 
 
 class Book:
-    """`notes` are warnings for the user. `page_count` is that of the PDF."""
+    """`notes` are warnings about its pages. `page_count` is that of the PDF."""
 
     def __init__(self, project: QgsProject, sheets: Sequence[Sheet], design: Design) -> None:
         self.project, self.sheets, self._design = project, sheets, design
         self.layout = QgsPrintLayout(project)
         self.layout.undoStack().blockCommands(True)
-        self.layout.renderContext().setDpi(_DPI)
+        self.layout.renderContext().setDpi(USUAL_DPI)
         self.layout.setName(sheets[0].about.title if len(sheets) == 1 else tr("Maps"))
-        self._classes = [Classes(sheet) for sheet in sheets]
+        self._classes = list(map(Classes, sheets))
         self._add_page = add_template_page if design.template else add_map_page
         self._pages: list[Page] = []
         self.notes: list[str] = []
         self.page_count = 0
-        self._contents = Contents([sheet.layer.id() for sheet in sheets], design.paper)
+        #: That of the latest page.
+        self.main_map: QgsLayoutItemMap | None = None
+        self._contents = Contents(
+            [sheet.layer.id() for sheet in sheets],
+            design.paper,
+            size=design.size,
+            with_surroundings=any(sheet.surroundings for sheet in sheets),
+        )
         self._named: set[Any] = set()
 
     @classmethod
     def like(cls, project: QgsProject, sheets: Sequence[Sheet], contents: Contents) -> Book:
         """With the parts of an earlier one, as they would be now."""
-        book = cls(project, sheets, Design(contents.paper))
+        book = cls(project, sheets, Design(contents.paper, size=tuple(contents.size)))
+        if contents.is_overview:
+            book.add_overview()
+            return book
         if contents.has_summary:
             book.add_summary()
         book.add_maps()
@@ -94,29 +108,55 @@ class Book:
             book.add_atlas(polygons, contents.field)
         return book
 
+    @cached_property
+    def _unit(self) -> AreaUnit:
+        return AreaUnit.for_book([float(each.whole.sum()) for each in self._classes if each.labels])
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the runs that made its maps."""
+        return warnings_of([sheet.about for sheet in self.sheets])
+
+    def add_overview(self, title: str = "") -> None:
+        """All the maps, small, on as few sheets as hold them."""
+        overview = Overview(self.sheets, self._classes)
+        self.layout.setName(title or overview.title or tr("Maps"))
+        for start in range(0, len(self.sheets), ON_A_SHEET):
+            self._pages.append(overview.add_page(self.layout, self._design, start, title))
+            self._name_parts(f"overview {start}", is_overview=True)
+            self.page_count += 1
+
     def add_summary(self, title: str = "") -> None:
-        title, rows = title or tr("Map book"), []
+        common = (
+            common_and_own([each.about.title for each in self.sheets])[0] if self.sheets[1:] else ""
+        )
+        title = title or common or tr("Map book")
+        rows = []
         self.layout.setName(title)
         first = 1 + -(-len(self.sheets) // _IN_SUMMARY)
         for number, (sheet, classes) in enumerate(zip(self.sheets, self._classes), first):
             about = sheet.about
             measured = classes.statistics and about.content != "zones"
             low, mean, high = (show(v, 3) for v in classes.statistics) if measured else "–––"
-            area = show(classes.areas().sum()) if classes.labels else "–"
+            area = (
+                area_texts(classes.whole * self._unit.in_a_hectare)[0][-1]
+                if classes.labels
+                else "–"
+            )
             name = tr("{name}: classes", name=sheet.label) if about.breaks else sheet.label
             name = f"{name}. {about.verdict}" if about.verdict else name
             rows.append([str(number), name, area, low, mean, high, about.rmse or "–"])
         header = [
             tr("Page"),
             tr("Map"),
-            "ha",
+            self._unit.symbol,
             tr("Lowest"),
             tr("Mean"),
             tr("Highest"),
             tr("Typical error"),
         ]
         for start in range(0, len(rows), _IN_SUMMARY):
-            page = Page(self.layout, self._design, *PAPERS[self._design.paper])
+            page = Page(self.layout, self._design, *self._design.turns[0])
             page.add_heading(title)
             table = Grid([header, *rows[start : start + _IN_SUMMARY]], 1, range(2, 7))
             width, room = page.free.width(), page.free.height()
@@ -132,8 +172,14 @@ class Book:
     def add_maps(self, progress: Progress = silent) -> None:
         for index, (sheet, classes) in enumerate(zip(self.sheets, self._classes)):
             progress(index / len(self.sheets))
-            table = area_grid(classes, _heading(sheet), classes.areas()) if classes.labels else None
-            self._pages.append(self._add_page(self.layout, self._design, sheet, table)[0])
+            table = (
+                area_grid(classes, _heading(sheet), self._unit, classes.whole)
+                if classes.labels
+                else None
+            )
+            page, frames = self._add_page(self.layout, self._design, sheet, table)
+            self._pages.append(page)
+            self.main_map = frames[0]
             self._name_parts(sheet.layer.id())
             self.page_count += 1
 
@@ -151,15 +197,17 @@ class Book:
                 i
                 for i in names
                 if (
-                    areas[i].sum() > 0.01 * _hectares(shapes[i], sheet)
+                    areas[i].sum() > 0.01 * hectares(shapes[i].area, classes.crs)
                     if areas
-                    else _touches(shapes[i], sheet)
+                    else _touches(shapes[i], classes, sheet)
                 )
             ]
             if not met:
                 continue
             table = (
-                area_grid(classes, _heading(sheet), {i: areas[i] for i in met}) if areas else None
+                area_grid(classes, _heading(sheet), self._unit, {i: areas[i] for i in met})
+                if areas
+                else None
             )
             longest = max((names[i] for i in met), key=len)
             amounts = amounts_by_page(sheet, classes, {i: shapes[i] for i in met})
@@ -216,40 +264,11 @@ class Book:
         return [*(sheet.layer for sheet in self.sheets), *polygons]
 
 
-def export_book(book: Book, path: Path, progress: Progress = silent) -> None:
-    """As a PDF."""
-    with staged_files() as staging:
-        write_book(book, path, staging, progress)
-
-
-def write_book(book: Book, path: Path, staging: Staging, progress: Progress) -> None:
-    """Among these staged files."""
-    settings, atlas = QgsLayoutExporter.PdfExportSettings(), book.layout.atlas()
-    # Qt's default of JPEG would blur the edges of classes.
-    settings.flags |= QgsLayoutRenderContext.Flag.FlagLosslessImageRendering
-    settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText  # So that it can be searched.
-    settings.dpi, settings.appendGeoreference, settings.exportMetadata = _DPI, False, False
-    progress(0)
-    staged = staging.path(path)
-    if atlas.enabled():
-        feedback, stopped = QgsFeedback(), []
-
-        def report(percent: float) -> None:
-            try:
-                progress(percent / 100)
-            except Cancelled as error:  # It cannot pass through QGIS's own code.
-                stopped.append(error)
-                feedback.cancel()
-
-        feedback.progressChanged.connect(report)
-        outcome = QgsLayoutExporter.exportToPdf(atlas, str(staged), settings, feedback)[0]
-        if stopped:
-            raise stopped[0]
-    else:
-        outcome = QgsLayoutExporter(book.layout).exportToPdf(str(staged), settings)
-    done = outcome == QgsLayoutExporter.ExportResult.Success and staged.exists()
-    if not done or b"%%EOF" not in staged.read_bytes()[-16:]:
-        raise write_error(path, tr("the file is incomplete"))
+def keep_helpers(book: Book) -> None:
+    """Outlines, samples and errors that only its pages show join the project, but no list of layers."""
+    for layer in (each for sheet in book.sheets for each in sheet.helpers if is_private(each)):
+        if book.project.mapLayer(layer.id()) is None:
+            book.project.addMapLayer(layer, False)
 
 
 def keep_layout(book: Book) -> bool:
@@ -257,15 +276,22 @@ def keep_layout(book: Book) -> bool:
     project, manager = book.project, book.project.layoutManager()
     if any(project.mapLayer(layer.id()) is None for layer in book.layers):
         return False
-    for layer in (sheet.uncertainty for sheet in book.sheets):
-        if layer is not None and project.mapLayer(layer.id()) is None:
-            node = project.layerTreeRoot().addLayer(project.addMapLayer(layer, False))
-            node.setItemVisibilityChecked(False)
+    keep_helpers(book)
     wanted = book.layout.name()
     names = (f"{wanted} ({number})" if number > 1 else wanted for number in count(1))
     book.layout.setName(next(name for name in names if manager.layoutByName(name) is None))
     book.layout.undoStack().blockCommands(False)
     return bool(manager.addLayout(book.layout))
+
+
+def warnings_of(maps: Sequence[About]) -> list[str]:
+    """One that they all have is said once, and any other names its map."""
+    own = [each.warnings.splitlines() for each in maps]
+    common = [text for text in own[0] if all(text in others for others in own)] if own else []
+    named = (
+        f"{a.title}: {text}" for a, texts in zip(maps, own) for text in texts if text not in common
+    )
+    return list(dict.fromkeys([*common, *named]))
 
 
 def _heading(sheet: Sheet) -> str:
@@ -281,12 +307,12 @@ def _by_page(texts: Mapping[int, str]) -> str:
     return f"[% CASE {' '.join(cases)} ELSE '' END %]"
 
 
-def _hectares(shape: Any, sheet: Sheet) -> float:
-    return hectares(shape.area, sheet.crs)
-
-
-def _touches(shape: Any, sheet: Sheet) -> bool:
-    return not shape.is_empty and sheet.extent.intersects(QgsRectangle(*shape.bounds))
+def _touches(shape: Any, classes: Classes, sheet: Sheet) -> bool:
+    box = sheet.layer.extent()
+    own = (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())
+    geodesy = QgisGeodesy(sheet.layer.transformContext())
+    bounds = reproject_bounds(own, from_qgis(sheet.layer.crs()), classes.crs, geodesy)
+    return not shape.is_empty and QgsRectangle(*bounds).intersects(QgsRectangle(*shape.bounds))
 
 
 def _name_expression(polygons: QgsVectorLayer, field: str) -> str:

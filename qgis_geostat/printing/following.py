@@ -14,14 +14,25 @@ from qgis.core import (
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
+    QgsLayoutItemPicture,
     QgsLayoutSize,
     QgsPrintLayout,
     QgsProject,
+    QgsReadWriteContext,
 )
+from qgis.PyQt.QtCore import QPointF
+from qgis.PyQt.QtXml import QDomDocument
 
-from .book import PART, WRITTEN, Book, Contents
+from ..display.presenting import is_private
+from .book import PART, WRITTEN, Book, Contents, keep_helpers
+from .drawings import TEXT
 from .items import show_classes
 from .sheet import sheet_of
+
+#: The ids of the pictures that are drawn from a map's values begin so.
+_DRAWN = ("colour bar", "inset bar", "histogram")
+#: Labels that a fresh page has only if they have something to say.
+_OCCASIONAL = ("verdict", "steps")
 
 
 def follow(project: QgsProject, layers: Collection[str]) -> None:
@@ -30,15 +41,19 @@ def follow(project: QgsProject, layers: Collection[str]) -> None:
         contents = Contents.of(layout)
         shown = [key for key in contents.layers if project.mapLayer(key) is not None]
         if set(shown) & set(layers):
-            sheets = [sheet_of(project.mapLayer(key), project) for key in shown]
-            _take_over(layout, Book.like(project, sheets, contents).layout)
+            maps = map(project.mapLayer, shown)
+            sheets = [sheet_of(each, project, contents.with_surroundings) for each in maps]
+            fresh = Book.like(project, sheets, contents)
+            keep_helpers(fresh)
+            _take_over(layout, fresh.layout)
 
 
 def _take_over(layout: QgsPrintLayout, fresh: QgsPrintLayout) -> None:
     new = {item.customProperty(PART): item for item in _parts(fresh)}
+    _redraw(layout, new)
     for item in _parts(layout):
         other = new.pop(item.customProperty(PART), None)
-        if isinstance(item, QgsLayoutItemLabel):
+        if isinstance(item, QgsLayoutItemLabel) and TEXT not in item.id():
             _label(item, other)
         elif isinstance(item, QgsLayoutItemLegend):
             for node in item.model().rootGroup().findLayers():
@@ -46,6 +61,7 @@ def _take_over(layout: QgsPrintLayout, fresh: QgsPrintLayout) -> None:
         elif isinstance(item, QgsLayoutFrame) and isinstance(other, QgsLayoutFrame):
             _table(item, other)
         elif isinstance(item, QgsLayoutItemMap) and isinstance(other, QgsLayoutItemMap):
+            _outline(item, other)
             item.setLayerStyleOverrides(
                 {**item.layerStyleOverrides(), **other.layerStyleOverrides()}
             )
@@ -53,6 +69,53 @@ def _take_over(layout: QgsPrintLayout, fresh: QgsPrintLayout) -> None:
         if key.endswith("/verdict"):
             _add_to_note(layout, key.removesuffix("verdict") + "note", verdict.text())
     layout.refresh()
+
+
+def _redraw(layout: QgsPrintLayout, new: dict[str, Any]) -> None:
+    """Colour bars and histograms, with their labels, wherever the user has put them."""
+    parts = _parts(layout)
+    for picture in [each for each in parts if isinstance(each, QgsLayoutItemPicture)]:
+        key = picture.customProperty(PART)
+        if key not in new or not picture.id().startswith(_DRAWN):
+            continue
+        other = new[key]
+        picture.setPicturePath(other.picturePath(), QgsLayoutItemPicture.Format.FormatSVG)
+        stretch = picture.rect().width() / other.rect().width()
+        taller = picture.rect().height() - other.rect().height()
+        for label in [
+            each for each in _parts(layout) if each.customProperty(PART).startswith(key + TEXT)
+        ]:
+            layout.removeLayoutItem(label)
+        for label in (each for name, each in new.items() if name.startswith(key + TEXT)):
+            offset = label.pos() - other.pos()
+            middle = label.rect().width() / 2 if offset.y() > 0 else 0
+            x = (offset.x() + middle) * stretch - middle
+            y = offset.y() + (taller if offset.y() > 0 else 0)
+            _copy_label(label, layout).attemptSetSceneRect(
+                label.rect().translated(picture.pos() + QPointF(x, y))
+            )
+
+
+def _copy_label(label: QgsLayoutItemLabel, layout: QgsPrintLayout) -> QgsLayoutItemLabel:
+    document = QDomDocument()
+    holder = document.createElement("label")
+    label.writeXml(holder, document, QgsReadWriteContext())
+    copy = QgsLayoutItemLabel(layout)
+    copy.readXml(holder.firstChildElement(), document, QgsReadWriteContext())
+    layout.addLayoutItem(copy)
+    return copy
+
+
+def _outline(frame: QgsLayoutItemMap, other: QgsLayoutItemMap) -> None:
+    """New samples may have moved it, and the old one would cut the map."""
+
+    def is_outline(layer: Any) -> bool:
+        return is_private(layer) and layer.providerType() == "virtual"
+
+    new = [each for each in other.layers() if is_outline(each)]
+    layers = [each for own in frame.layers() for each in (new if is_outline(own) else [own])]
+    if layers != frame.layers():
+        frame.setLayers(layers)
 
 
 def _parts(layout: QgsPrintLayout) -> list[Any]:
@@ -65,12 +128,12 @@ def _label(label: QgsLayoutItemLabel, other: Any) -> None:
     written = label.customProperty(WRITTEN, "")
     if label.id() in ("title", "author") or written not in label.text():
         return
-    if other is None and label.id() != "verdict":
+    if other is None and label.id() not in _OCCASIONAL:
         return
     text = "" if other is None else other.text()
     label.setText(label.text().replace(written, text, 1))
     label.setCustomProperty(WRITTEN, text)
-    if label.id() == "verdict":
+    if label.id() in _OCCASIONAL:
         label.setVisibility(bool(label.text()))
 
 

@@ -9,31 +9,23 @@ from typing import Any
 
 from qgis.core import (
     Qgis,
-    QgsBasicNumericFormat,
     QgsCoordinateReferenceSystem,
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
-    QgsLayoutItemMapGrid,
     QgsLayoutItemPicture,
-    QgsLayoutItemScaleBar,
-    QgsLayoutMeasurement,
     QgsLegendRenderer,
     QgsLegendStyle,
-    QgsLineSymbol,
     QgsMapLayer,
     QgsMapLayerLegendUtils,
     QgsRasterLayer,
-    QgsScaleBarSettings,
     QgsTextFormat,
-    QgsUnitTypes,
 )
 from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QImage
 
 from ...core.errors import GeostatError
 from ...core.files import read_error
-from ...core.geometry.grid import round_down
 from ...i18n import tr
 from ..bindings.geodesy import to_qgis
 from .sheet import Sheet
@@ -106,7 +98,8 @@ def set_font(item: Any, points: float, bold: bool = False, color: str = INK) -> 
 
 def fill_map(frame: QgsLayoutItemMap, sheet: Sheet, layers: list[QgsMapLayer]) -> None:
     """The frame must have its size already."""
-    crs, extent = sheet.crs.definition, sheet.extent
+    crs = sheet.page_crs.definition
+    extent = sheet.extent
     frame.setCrs(to_qgis(crs) if crs else QgsCoordinateReferenceSystem())
     frame.setFollowVisibilityPreset(False)
     frame.setKeepLayerStyles(True)
@@ -115,33 +108,6 @@ def fill_map(frame: QgsLayoutItemMap, sheet: Sheet, layers: list[QgsMapLayer]) -
     frame.setKeepLayerSet(True)
     extent.scale(1.07)
     frame.zoomToExtent(extent)
-
-
-def add_grid(frame: QgsLayoutItemMap, points: float) -> None:
-    """Its spacing follows the scale, so that it suits every page of an atlas."""
-    grid = QgsLayoutItemMapGrid(tr("Coordinates"), frame)
-    grid.setUnits(QgsLayoutItemMapGrid.GridUnit.DynamicPageSizeBased)
-    grid.setMinimumIntervalWidth(4 * points)
-    grid.setMaximumIntervalWidth(10 * points)
-    grid.setStyle(QgsLayoutItemMapGrid.GridStyle.Cross)
-    grid.setCrossLength(1.2)
-    grid.setLineSymbol(QgsLineSymbol.createSimple({"color": "60,60,60,150", "width": "0.12"}))
-    grid.setFrameStyle(QgsLayoutItemMapGrid.FrameStyle.ExteriorTicks)
-    grid.setFrameWidth(1)
-    grid.setFramePenSize(0.2)
-    grid.setAnnotationEnabled(True)
-    grid.setAnnotationPrecision(0 if frame.extent().width() > 20 else 2)
-    grid.setAnnotationFrameDistance(0.5)
-    grid.setAnnotationTextFormat(text_format(points, color=FAINT))
-    for side in (QgsLayoutItemMapGrid.BorderSide.Top, QgsLayoutItemMapGrid.BorderSide.Right):
-        grid.setAnnotationDisplay(QgsLayoutItemMapGrid.DisplayMode.HideAll, side)
-    grid.setAnnotationDirection(
-        QgsLayoutItemMapGrid.AnnotationDirection.Vertical, QgsLayoutItemMapGrid.BorderSide.Left
-    )
-    frame.grids().addGrid(grid)
-    frame.setFrameEnabled(True)
-    frame.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
-    frame.updateBoundingRect()
 
 
 def fill_legend(
@@ -155,12 +121,21 @@ def fill_legend(
         legend.setAutoUpdateModel(False)
     root = legend.model().rootGroup()
     root.removeAllChildren()
+    legend.model().setLayerStyleOverrides(frame.layerStyleOverrides())
     for layer, name in entries:
         node = root.addLayer(layer)
         node.setCustomProperty("legend/title-label", literal(name))
-        if not name:
+        # The symbols of a layer with rules, such as samples above a limit, have their own names.
+        if not name or _has_rules(layer, frame):
             QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
         show_classes(legend, node)
+
+
+def _has_rules(layer: QgsMapLayer, frame: QgsLayoutItemMap) -> bool:
+    own = frame.layerStyleOverrides().get(layer.id())
+    if own is not None:
+        return 'type="RuleRenderer"' in own
+    return bool(layer.renderer() and layer.renderer().type() == "RuleRenderer")
 
 
 def show_classes(legend: QgsLayoutItemLegend, node: Any) -> None:
@@ -193,30 +168,6 @@ def size_legend(legend: QgsLayoutItemLegend, points: float) -> QSizeF:
     legend.setResizeToContents(False)
     needed = QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
     return QSizeF(needed.width() + 1.5, needed.height() + 1)
-
-
-def fill_scale_bar(bar: QgsLayoutItemScaleBar, frame: QgsLayoutItemMap, sheet: Sheet) -> None:
-    """In the plane's own units. Coordinates without a CRS are taken as metres."""
-    unit = sheet.crs.unit if sheet.crs.unit_metres else "m"
-    long = unit == "m" and frame.extent().width() > 12_000 and not frame.atlasDriven()
-    bar.setLinkedMap(frame)
-    bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceUnknownUnit)
-    bar.setMapUnitsPerScaleBarUnit(1000 if long else 1)
-    bar.setUnitLabel("km" if long else unit)
-    numbers = QgsBasicNumericFormat()
-    numbers.setShowThousandsSeparator(False)  # QGIS's own may be the language's decimal mark.
-    bar.setNumericFormat(numbers)
-    bar.setNumberOfSegmentsLeft(0)
-    bar.setNumberOfSegments(2)
-    bar.setUnitsPerSegment(round_down(frame.extent().width() / (6000 if long else 6)))
-    modes = (
-        QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFixed,
-        QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth,
-    )
-    bar.setSegmentSizeMode(modes[frame.atlasDriven()])
-    bar.setMinimumBarWidth(frame.rect().width() / 8)
-    bar.setMaximumBarWidth(frame.rect().width() / 3)
-    bar.update()
 
 
 def fill_logo(picture: QgsLayoutItemPicture, path: str) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qgis.core import (
+    QgsApplication,
     QgsLayoutItem,
     QgsLayoutItemLabel,
     QgsLayoutItemPage,
@@ -13,16 +14,31 @@ from qgis.core import (
     QgsLayoutPoint,
     QgsLayoutSize,
     QgsPrintLayout,
+    QgsProject,
 )
 from qgis.PyQt.QtCore import QRectF, Qt
-from qgis.PyQt.QtGui import QColor
 
+from ...core.data.crs_words import crs_in_words
 from ...i18n import today, tr
 from .items import FAINT, INK, fill_logo, line_height, literal, set_font, text_width, wrapped
 from .sheet import Sheet
 
 #: Short and long sides, in millimetres.
-PAPERS = {"a4": (210.0, 297.0), "a3": (297.0, 420.0), "letter": (215.9, 279.4)}
+PAPERS = {
+    "a4": (210.0, 297.0),
+    "a3": (297.0, 420.0),
+    "letter": (215.9, 279.4),
+    "a5": (148.0, 210.0),
+    "a2": (420.0, 594.0),
+    "a1": (594.0, 841.0),
+    "a0": (841.0, 1189.0),
+    "tabloid": (279.4, 431.8),
+}
+#: Text and margins grow with the paper, though less than the map. Below A4 they shrink with it.
+_GROWTH = 0.65
+#: Lines of small text. The footer is always this tall, so that no warning moves the map.
+_FOOTER = 4
+_FOOTER_SIZES = (7.5, 7.0, 6.5, 6.0, 5.5, 5.0, 4.5)
 
 
 @dataclass(frozen=True)
@@ -33,20 +49,37 @@ class Design:
     author: str = ""
     logo: str = ""
     template: str = ""
+    #: The width and the height in millimetres, in place of the paper's.
+    size: tuple[float, ...] = ()
+
+    @property
+    def turns(self) -> list[tuple[float, float]]:
+        """The widths and heights that a page may have, upright first."""
+        if self.size:
+            return [(self.size[0], self.size[1])]
+        short, long = PAPERS[self.paper]
+        return [(short, long), (long, short)]
 
     @property
     def zoom(self) -> float:
-        """Text and margins grow on A3, though less than the map."""
-        return 1.25 if self.paper == "a3" else 1.0
+        """Of text and margins, beside those on A4."""
+        short, long = sorted(self.turns[0])
+        ratio = min(short / 210, long / 279)
+        return float(round(ratio**_GROWTH if ratio > 1 else ratio, 2))
 
 
 def note_of(sheet: Sheet) -> str:
-    place = (
-        tr("Coordinates: {crs}.", crs=sheet.crs.name)
-        if sheet.crs.definition
-        else tr("Local coordinates, taken as metres.")
-    )
-    return f"{sheet.about.note} {place}".strip()
+    """How the map was made, from what, and in which coordinates."""
+    source = tr("Data: {name}.", name=sheet.about.source) if sheet.about.source else ""
+    place = f"{crs_in_words(sheet.page_crs)}."
+    return " ".join(filter(None, [sheet.about.note, source, place]))
+
+
+def author_of(design: Design, project: QgsProject) -> str:
+    """QGIS makes the account's name the author of a new project, and that is not for print."""
+    own = project.metadata().author()
+    is_login = own.casefold() == QgsApplication.userLoginName().casefold()
+    return design.author or ("" if is_login else str(own))
 
 
 class Page:
@@ -60,7 +93,7 @@ class Page:
         self.number = layout.pageCollection().pageCount() - 1
         margin = 10 * self.zoom
         self.free = QRectF(margin, margin, width - 2 * margin, height - 2 * margin)
-        self.author = design.author or layout.project().metadata().author()
+        self.author = author_of(design, layout.project())
 
     def place(self, item: Any, name: str, box: QRectF) -> Any:
         item.setId(name)
@@ -124,13 +157,22 @@ class Page:
         self.free.setRight(right)
         self.free.setTop(max(self.free.top(), top + 14 * zoom) + 3 * zoom)
 
-    def add_footer(self, sheet: Sheet) -> None:
-        width, note, verdict = self.free.width(), note_of(sheet), sheet.about.verdict
-        box = self.from_bottom(self.text_height(note, width, 7.5 * self.zoom), 2)
-        self.label("note", note, box, 7.5 * self.zoom, color=FAINT)
+    def add_footer(self, note: str, verdict: str) -> None:
+        """The `verdict` is what a reader must know of a weak map."""
+        box = self.from_bottom(_FOOTER * line_height(_FOOTER_SIZES[0] * self.zoom) + 1.2, 2)
+        width = box.width()
+        for points in (size * self.zoom for size in _FOOTER_SIZES):
+            first = self.text_height(verdict, width, points, True) if verdict else 0
+            second = self.text_height(note, width, points)
+            if first + second <= box.height():
+                break
+        self.label(
+            "note",
+            note,
+            box.adjusted(0, max(box.height() - second, first), 0, 0),
+            points,
+            color=FAINT,
+        )
         if verdict:
-            box = self.from_bottom(self.text_height(verdict, width - 3, 9 * self.zoom) + 2.4, 2)
-            label = self.label("verdict", verdict, box, 9 * self.zoom)
-            label.setMargin(1.4)
-            label.setBackgroundEnabled(True)
-            label.setBackgroundColor(QColor("#fff3d6"))
+            top = max(box.bottom() - second - first, box.top())
+            self.label("verdict", verdict, QRectF(box.left(), top, width, first), points, True)

@@ -17,7 +17,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
 from ...i18n import fixed, tr
-from .areas import Classes
+from .areas import AreaUnit, Classes
 from .items import line_height, text_format, text_width, wrapped
 
 _MARGIN = 0.6
@@ -101,11 +101,13 @@ class Grid:
         return cell
 
 
-def area_grid(classes: Classes, label: str, areas: np.ndarray | Mapping[int, np.ndarray]) -> Grid:
+def area_grid(
+    classes: Classes, label: str, unit: AreaUnit, areas: np.ndarray | Mapping[int, np.ndarray]
+) -> Grid:
     """With the colours of the classes where they have any, so that it is their legend too."""
     by_id = areas if isinstance(areas, Mapping) else {0: areas}
-    texts = {key: _area_texts(values) for key, values in by_id.items()}
-    rows: list[list[str | Mapping[int, str]]] = [[label, "ha", "%"]]
+    texts = {key: area_texts(values * unit.in_a_hectare) for key, values in by_id.items()}
+    rows: list[list[str | Mapping[int, str]]] = [[label, unit.symbol, "%"]]
     for index, name in enumerate([*classes.labels, tr("Total")]):
         cells = [{key: found[part][index] for key, found in texts.items()} for part in (0, 1)]
         rows.append([name, *(cell if by_id is areas else cell[0] for cell in cells)])
@@ -114,10 +116,10 @@ def area_grid(classes: Classes, label: str, areas: np.ndarray | Mapping[int, np.
     return Grid([["", *row] for row in rows], 1, (2, 3), classes.colors)
 
 
-def _area_texts(areas: np.ndarray) -> tuple[list[str], list[str]]:
+def area_texts(areas: np.ndarray) -> tuple[list[str], list[str]]:
     """With one number of decimals, so that the columns line up."""
     total = float(areas.sum())
-    decimals = int(np.clip(2 - np.floor(np.log10(total or 1)), 1 if total < 1e4 else 0, 6))
+    decimals = int(np.clip(2 - np.floor(np.log10(total or 1)), 1 if total < 1e3 else 0, 6))
     values = [*areas.tolist(), total]
     return [fixed(v, decimals) for v in values], [fixed(100 * v / (total or 1), 1) for v in values]
 

@@ -25,7 +25,8 @@ from ...core.errors import GeostatError
 from ...core.files import read_error
 from ...i18n import today, tr
 from . import items
-from .map_page import legend_entries
+from .frames import fill_scale_bar
+from .key import legend_entries
 from .page import Design, Page, note_of
 from .sheet import Sheet
 from .tables import Grid
@@ -66,9 +67,9 @@ def add_template_page(
         ):
             items.fill_legend(item, inset, [(sheet.uncertainty, "")] if sheet.uncertainty else [])
         elif isinstance(item, QgsLayoutItemLegend):
-            items.fill_legend(item, frame, legend_entries(sheet, table))
+            items.fill_legend(item, frame, legend_entries(sheet, bool(table and table.colors)))
         elif isinstance(item, QgsLayoutItemScaleBar) and item.linkedMap() in (None, frame):
-            items.fill_scale_bar(item, frame, sheet)
+            fill_scale_bar(item, frame, sheet)
     if "areas" in named:
         _replace_with(page, named["areas"], table)
     return page, frames

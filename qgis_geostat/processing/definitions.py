@@ -141,6 +141,8 @@ def destination(output: Destination) -> Any:
     if isinstance(output, outputs.FolderOutput):
         return QgsProcessingParameterFolderDestination(name, label, *ending)
     files = f"{output.suffix[1:].upper()} (*{output.suffix})"
+    if isinstance(output, outputs.PdfOutput):
+        files += ";;SVG (*.svg);;PNG (*.png)"
     return QgsProcessingParameterFileDestination(name, label, files, *ending)
 
 

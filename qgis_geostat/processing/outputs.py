@@ -24,8 +24,9 @@ from ...toolbox.looks import Outline, WhitePoints
 from ...toolbox.outputs import RASTERS, Destination, FolderOutput
 from ...toolbox.recipes.recipe import Made, Recipe
 from ...toolbox.recipes.recording import listed_settings, recipe_of
-from ...toolbox.results import CopiedLayer, NewLayer, Results
+from ...toolbox.results import CopiedLayer, FolderMap, NewLayer, Results
 from ...toolbox.saving.files import Files
+from ...toolbox.shared.maps import SAMPLES
 from ...toolbox.tool import Inputs, Tool
 from ..bindings.geodesy import to_qgis
 from ..display.loaded_files import LoadedFiles
@@ -72,6 +73,8 @@ class Outputs(Generic[T]):
         self.values: dict[str, Any] = {}
         #: For the Workbench, which loads layers itself and goes on from the report.
         self.layers: dict[str, Presented] = {}
+        #: The layers of each map of a series, uppermost first, by the path of its raster.
+        self.members: dict[str, list[Presented]] = {}
         self.document: Report | None = None
         #: Of the writing itself.
         self.notes: list[Note] = []
@@ -248,12 +251,23 @@ class Outputs(Generic[T]):
             self._styled.append(Presented(path, layer.title, style_of(layer.look), visible, about))
             if about.content == "prediction":
                 paths.append(path)
-                self.layers[path] = self._styled[-1]
+                self.layers[path] = shown = self._styled[-1]
+                self.members[path] = [*self._present_points(each, files), shown]
                 if context.project() is not None:
                     details = QgsProcessingContext.LayerDetails("", context.project(), RASTERS.name)
                     context.addLayerToLoadOnCompletion(path, details)
-                    on_loading(context, self._styled[-1], "", visible)
+                    on_loading(context, shown, "", visible)
         self.values[RASTERS.name] = paths
+
+    def _present_points(self, member: FolderMap, files: Files) -> list[Presented]:
+        points = member.points
+        if points is None:
+            return []
+        path = files.beside[points.output.name].uri
+        about = replace(member.about, content=SAMPLES.name)
+        self.layers[path] = Presented(path, points.title, style_of(points.look), about=about)
+        self._styled.append(self.layers[path])
+        return [self.layers[path]]
 
     def _on_loading(self, output: Destination, layer: Presented) -> None:
         self.layers[output.name] = layer

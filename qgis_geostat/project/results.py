@@ -14,7 +14,7 @@ from ...toolbox.recipes.chain import Chain
 from ...toolbox.recipes.recipe import Recipe
 from ...toolbox.recipes.shelf import Shelf
 from ...toolbox.recipes.together import with_their_series
-from ...toolbox.tools.map_series import MAP_SERIES
+from ...toolbox.tools.map_series import BESIDE_A_MAP, MAP_SERIES
 from ...toolbox.tools.update import SUMMARY
 
 
@@ -29,10 +29,18 @@ class Listed:
     reasons: tuple[str, ...] = ()
     #: Of the maps that a summary tells of.
     members: tuple[Recipe, ...] = ()
+    #: The layers of a series that only go with its maps, such as their samples.
+    aside: tuple[str, ...] = ()
+
+    @property
+    def maps(self) -> tuple[str, ...]:
+        """The layers that stand for it."""
+        own = tuple(each for each in self.layers if each not in self.aside)
+        return own if own and self.is_series else self.layers[:1]
 
     @property
     def is_series(self) -> bool:
-        """Whether each of its layers is a map in its own right."""
+        """Whether it made several maps."""
         return self.recipe is not None and self.recipe.tool in (SUMMARY.id, MAP_SERIES.id)
 
     def among(self, ids: Collection[str]) -> Listed:
@@ -50,7 +58,8 @@ def results_among(places: Mapping[str, Place], ours: Collection[str] = ()) -> li
             others = runs[recipe.key].layers if recipe.key in runs else ()
             is_main = recipe.main.path == place.path.resolve()
             layers = (key, *others) if is_main else (*others, key)
-            runs[recipe.key] = Listed(layers, recipe, tuple(chain.reasons(recipe)))
+            aside = tuple(each for each in layers if places[each].path.name.endswith(BESIDE_A_MAP))
+            runs[recipe.key] = Listed(layers, recipe, tuple(chain.reasons(recipe)), aside=aside)
     made = [each.recipe for each in runs.values() if each.recipe]
     for summary in (each for each in with_their_series(made, shelf) if each.tool == SUMMARY.id):
         members = tuple(each for _, each in chain.sources(summary))

@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...i18n import tr
 from ..bindings.sources import place_of_layer
-from ..display.presenting import is_ours
+from ..display.presenting import is_ours, listed_layers
 from ..project.results import Listed, results_among
 
 #: Milliseconds. Changes come in bursts, and one look serves them all.
@@ -94,7 +94,7 @@ class Marks(QObject):
         if self._looking:
             self.look_soon()
             return
-        layers = QgsProject.instance().mapLayers()
+        layers = listed_layers()
         places = {key: place_of_layer(layer) for key, layer in layers.items()}
         self._looking = True
         ours = [key for key, layer in layers.items() if is_ours(layer)]

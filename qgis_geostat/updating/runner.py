@@ -119,12 +119,12 @@ class QgisRunner:
         shown = [layer for each in members for layer in self._loaded.layers(each.place)]
         for member in members if shown else ():
             if member.place.path not in had:
-                load_beside(shown[-1].id(), [member])
+                load_beside(shown[-1].id(), outputs.members[member.path])
 
     def _print(self, recipe: Recipe) -> list[Note]:
         inputs = inputs_of(recipe, self, [])
         book = print_book(inputs, self._project, recipe.main, silent, recipe)
-        return [warning(text, "pages_left_out") for text in book.notes]
+        return [warning(text, "pages_left_out") for text in (*book.warnings, *book.notes)]
 
     def _unsaved_edits(self, recipe: Recipe) -> list[Note]:
         places = filter(None, (each.place for each in recipe.references()))

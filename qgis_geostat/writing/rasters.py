@@ -9,7 +9,7 @@ import numpy as np
 from osgeo import gdal, osr
 
 from ...core.geometry.grid import Grid, Window
-from ...core.mapping.geotiffs import OPTIONS
+from ...core.mapping.geotiffs import BAND_NAME, OPTIONS
 from ...core.mapping.render import NODATA
 from ...core.paths import gdal_name
 from ..bindings.gdal_errors import checked
@@ -54,6 +54,8 @@ class GdalGeoTiff:
             for band, own in enumerate(of_bands, 1):
                 self._file.GetRasterBand(band).SetUnitType(unit)
                 self._file.GetRasterBand(band).SetMetadata(dict(own))
+                if BAND_NAME in own:
+                    self._file.GetRasterBand(band).SetDescription(own[BAND_NAME])
             self._file.FlushCache()
         self.close()
 
@@ -64,3 +66,15 @@ class GdalGeoTiff:
                     self._file.Close()
             finally:
                 self._file = None
+
+
+def copy_raster(source: Path, target: Path, options: Mapping[str, str]) -> None:
+    """As a cloud-optimised GeoTIFF."""
+    listed = [f"{key}={value}" for key, value in options.items()]
+    with checked():
+        copy = gdal.Translate(
+            gdal_name(target), gdal_name(source), format="COG", creationOptions=listed
+        )
+        if copy is None:
+            raise RuntimeError(gdal.GetLastErrorMsg())
+        del copy  # Closes the file.

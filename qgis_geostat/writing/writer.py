@@ -29,12 +29,14 @@ from ...toolbox.saving.layer_files import LayerFile
 from ..bindings.compat import make_field
 from ..bindings.gdal_errors import checked
 from ..bindings.geodesy import QgisGeodesy, to_qgis
-from .rasters import GdalGeoTiff
+from .rasters import GdalGeoTiff, copy_raster
 from .tables import Rows, has_key, rows_of
 
 
 class QgisWriter:
     """A `Writer`."""
+
+    copy_raster = staticmethod(copy_raster)
 
     def __init__(self, context: QgsCoordinateTransformContext) -> None:
         self.geodesy: Geodesy = QgisGeodesy(context)

@@ -115,6 +115,10 @@ PROVOKED = {
 }
 
 
+#: tests/qgis_geostat/test_jobs.py tries their remedies.
+OF_THE_WORKBENCH = {"predictor_without_covariates", "fields_without_unit", "repeats_differ"}
+
+
 def findings_in_the_source():
     """The kind of each, or None, and whether it has a remedy."""
     for folder in ("core", "toolbox", "api", "cli", "qgis_geostat"):
@@ -131,7 +135,7 @@ def findings_in_the_source():
 def test_every_finding_has_a_kind_and_every_remedy_is_tried():
     found = list(findings_in_the_source())
     assert len(found) > 150 and all(kind for kind, _ in found)
-    assert {kind for kind, remedied in found if remedied} == set(PROVOKED)
+    assert {kind for kind, remedied in found if remedied} == set(PROVOKED) | OF_THE_WORKBENCH
 
 
 @pytest.mark.parametrize("kind", PROVOKED)

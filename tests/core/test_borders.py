@@ -8,10 +8,11 @@ from shapely.geometry import LineString, Point, Polygon, box
 from shapely.ops import unary_union
 
 from geostatistics.core.data.crs import Crs
-from geostatistics.core.farm.patches import border_lines, footprint, label_polygons
+from geostatistics.core.farm.patches import footprint, label_polygons
 from geostatistics.core.geometry.grid import Grid
 from geostatistics.core.geometry.owners import contains
 from geostatistics.core.geometry.paths import Faces, Paths
+from geostatistics.core.mapping.contours import contour
 
 GRID = Grid(500_000, 7_000_120, 2.0, 70, 60, Crs())
 LABELS = np.random.default_rng(0).integers(0, 3, (60, 70))
@@ -33,6 +34,10 @@ def test_the_shapes_are_valid_and_make_up_the_field(field, smooth):
 def test_every_speck_keeps_its_label(smooth):
     for label, shape in label_polygons(LABELS, GRID, WHOLE, smooth).items():
         assert (contains(shape, CENTRES) == (LABELS.ravel() == label)).all()
+
+
+def border_lines(cells, grid, field, easing):
+    return contour(cells, None, grid, field, easing, keeps_specks=True)[0]
 
 
 def test_lines_are_as_long_as_the_edges_between_cells():

@@ -26,7 +26,7 @@ def test_zip_is_fit_to_publish(tmp_path):
         "geostatistics/metadata.txt",
         "geostatistics/LICENSE",
         "geostatistics/docs/html/index.html",
-        "geostatistics/docs/images/map.png",
+        "geostatistics/docs/images/look.png",
     } <= set(names)
     assert not [name for name in names if "tests/" in name or name.endswith((".pyc", ".so"))]
 

@@ -22,7 +22,6 @@ ELSEWHERE = {
     "map": {
         "INPUT",
         "EXCLUDE",
-        "COVARIATE_RASTERS",
         "FACTOR_RASTERS",
         "POLYGON_COVARIATES",
         "LATEST",

@@ -1,7 +1,6 @@
 """Legends, pages and map books, read back from the layout and from the PDF."""
 
 import re
-import subprocess
 from itertools import combinations
 
 import numpy as np
@@ -28,17 +27,10 @@ from shapely.geometry import box
 from geostatistics import resources
 from geostatistics.i18n import set_language, today
 from geostatistics.qgis_geostat.gui.reports import export_pdf
-from qgis_support import MODEL, Log, layer, run, write_raster
+from qgis_support import MODEL, Log, layer, pages, run, write_raster
 from support import simulated
 
 X, Y = 180_000, 330_000
-
-
-def pages(pdf):
-    text = subprocess.run(
-        ["pdftotext", "-layout", pdf, "-"], capture_output=True, check=True
-    ).stdout
-    return [" ".join(page.split()) for page in text.decode().split("\f")[:-1]]
 
 
 @pytest.fixture
@@ -128,7 +120,7 @@ def test_pages_turn_and_nothing_overlaps_with_15_classes(
             run(
                 "classify", RASTER=raster, LABELS=names, METHOD=2, OUTPUT=tmp_path / f"{index}.gpkg"
             )
-            for index, raster in enumerate((zinc, slope(tmp_path)))
+            for index, raster in enumerate((zinc, slope(tmp_path, rows=30)))
         ]
         maps = [zinc, *project.addMapLayers([QgsVectorLayer(m["OUTPUT"], "classes") for m in made])]
         options = {"PAPER": paper, "LOGO": resources.ICON, "AUTHOR": "A long name " * 12}
@@ -192,7 +184,7 @@ def test_a_rasters_table_counts_the_ground_between_its_labels(tmp_path):
     run("mapbook", LAYERS=[slope(tmp_path)], OUTPUT=tmp_path / "b.pdf")
     summary, page = pages(tmp_path / "b.pdf")
     rows = re.findall(r"(\d+) – (\d+) ([\d.]+) ([\d.]+)", page)
-    assert len(rows) >= 4 and "slope 40 0.5 50 99.5" in summary
+    assert len(rows) >= 4 and "slope 40.0 0.5 50 99.5" in summary
     for low, high, area, share in (map(float, row) for row in rows):
         assert (area, share) == pytest.approx((0.4 * (high - low), high - low))
 

@@ -70,6 +70,7 @@ def calls(tmp_path_factory):
         "normality": {**zinc, "REPLICATES": 19},
         "recommend": {**zinc, "COVARIATES": ["elev"]},
         "classify": {"RASTER": distance, "BREAKS": "0.2 0.5", "LABELS": "Near; Between; Far"},
+        "exportmaps": {"RASTERS": [distance]},
         "cleanyield": {"INPUT": log, "FIELD": "yield", "TIME_FIELD": "time", "SWATH": 9},
         "zones": {"LAYERS": [distance], "ZONES": 4, "MIN_AREA": 2},
         "prescription": {"INPUT": zoned, "EXPRESSION": "200 - 7 / 2 * zone ^ 2", "UNIT": 3},
@@ -127,7 +128,7 @@ def test_every_tool_gives_the_toolboxs_numbers(calls, tmp_path, source, way):
     )
     assert done.returncode == 0, done.stderr
     found = dict(zip(settings, map(json.loads, done.stdout.split("\f")[:-1])))
-    assert len(found) == 23
+    assert len(found) == 24
     columns = ("gamma", "pred", "stderr", "upper", "residual", "cleaned", "area_ha", "rate", "zinc")
     columns += ("polygon", "V (%)")
     for name, results in expected.items():

@@ -263,3 +263,34 @@ def test_a_map_of_a_series_keeps_the_cells_that_it_was_given_later(project, tmp_
     for name, earlier in (("north", coarse), ("whole", before["whole"])):
         after = read_raster(str(tmp_path / f"{name}.tif"))[0]
         np.testing.assert_allclose(after, 2 * earlier, rtol=1e-3)
+
+
+def test_a_pages_colour_bar_and_outline_follow_an_update(samples, project, tmp_path):
+    tif = tmp_path / "p.tif"
+    run("krige", INPUT=samples, **QUICK, OUTPUT=tif)
+    run(
+        "mapbook",
+        LAYERS=[project.addMapLayer(QgsRasterLayer(str(tif), "P"))],
+        OUTPUT=tmp_path / "b.pdf",
+    )
+    (layout,) = project.layoutManager().printLayouts()
+
+    def ticks():
+        labels = [each for each in layout.items() if isinstance(each, QgsLayoutItemLabel)]
+        texts = [each.text() for each in labels if each.id().startswith("colour bar")]
+        return [float(text) for text in texts if re.fullmatch(r"[\d.]+", text)]
+
+    def outline():
+        (own,) = [e for e in layout.itemById("map").layers() if e.name() == "Mapped area"]
+        return next(own.getFeatures()).geometry().boundingBox()
+
+    before = outline()
+    assert ticks() and max(ticks()) < 20
+    text = soil(tmp_path / "soil.csv", 30).read_text()
+    head, *rows = text.splitlines()
+    east = head.split(",").index("east")
+    kept = [row for row in rows if float(row.split(",")[east]) < before.center().x()]
+    (tmp_path / "soil.csv").write_text("\n".join([head, *kept]))
+    update(tif)
+    assert min(ticks()) > 29
+    assert outline().width() < 0.7 * before.width()

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...core.errors import GeostatError
 from ...core.files import staged_files
-from ...core.mapping.scale import round_scale
+from ...core.mapping.scale import Scale, round_scale
 from ...core.progress import Progress, stage
 from ...core.report.about import About
 from ...core.report.document import Repetition, Report, to_html
@@ -21,11 +21,11 @@ from ..looks import Stretched
 from ..outputs import REPORT
 from ..results import MapLayer, Results
 from ..shared.job import Job
-from ..shared.maps import ERROR, FOR_AREA, PREDICTION
+from ..shared.maps import ERROR, FOR_AREA, PREDICTION, SAMPLES
 from ..shared.predictor import SEPARATE
 from ..tool import Inputs, Tool
 from ..tools import cokrige, krige
-from ..tools.map_series import field_scales
+from ..tools.map_series import SHARED_LEGEND, field_scales
 from ..tools.update import MAPS, SUMMARY, TABLE
 from .recipe import Made, Recipe
 from .writing import require_own, staged_output, write_recipe
@@ -33,7 +33,9 @@ from .writing import require_own, staged_output, write_recipe
 Runs = Mapping[Key, tuple[Tool[Any], Inputs]]
 
 
-def mapped_together(runs: Runs, progress: Progress) -> tuple[Series, dict[Key, Results[Any]]]:
+def mapped_together(
+    runs: Runs, progress: Progress, is_shared: bool = False
+) -> tuple[Series, dict[Key, Results[Any]]]:
     """On one grid, each with the results of a single run. One that fails does not stop the others."""
     jobs = dict[Key, Job]()
     failures = dict[Key, str]()
@@ -53,7 +55,19 @@ def mapped_together(runs: Runs, progress: Progress) -> tuple[Series, dict[Key, R
         else _flat(each, jobs[key].survey.settings.ramp)
         for key, each in series.maps.items()
     }
+    if is_shared:
+        ramp = next(iter(jobs.values())).survey.settings.ramp
+        scale = next(iter(field_scales(series, ramp, True).values()))
+        results = {key: _on_scale(each, scale) for key, each in results.items()}
     return series, results
+
+
+def _on_scale(results: Results[Any], scale: Scale) -> Results[Any]:
+    def shown(layer: Any) -> Any:
+        is_own = layer.output in (PREDICTION, SAMPLES)
+        return replace(layer, look=replace(layer.look, scale=scale)) if is_own else layer
+
+    return replace(results, maps=[*map(shown, results.maps)], layers=[*map(shown, results.layers)])
 
 
 def _frame(inputs: Inputs) -> Hashable:
@@ -88,15 +102,21 @@ def write_summary(
     outputs: Mapping[str, Made],
     is_again: bool = False,
     command: str = "",
+    is_shared: bool = False,
 ) -> None:
     """Its page and its table, with a recipe whose inputs are the `maps`."""
-    report = with_details(series_report(series, field_scales(series), ramp), reports)
+    report = with_details(
+        series_report(series, field_scales(replace(series, notes=[]), ramp, is_shared), ramp),
+        reports,
+    )
     texts = {
         REPORT.name: to_html(report, Repetition((), command)),
         TABLE.name: series_table(series),
     }
     read = tuple(Reference(place.path.stem, place).stamped() for place in maps)
-    recipe = Recipe(SUMMARY.id, inputs={MAPS.name: read})
+    recipe = Recipe(
+        SUMMARY.id, {SHARED_LEGEND.name: True} if is_shared else {}, inputs={MAPS.name: read}
+    )
     with staged_files() as staging:
         for name, output in outputs.items():
             staging.write_text(output.place.path, texts[name])

@@ -15,6 +15,7 @@ from ..results import Results
 from ..shared.maps import read_ramp
 from ..shared.samples import FIELD
 from ..tool import Inputs
+from ..tools.map_series import SHARED_LEGEND
 from ..tools.update import SUMMARY
 from .chain import Chain
 from .recipe import Recipe
@@ -114,14 +115,20 @@ class Together:
             members[place] = _Member(key, inputs, notes)
         if not runs:
             raise GeostatError(tr("Its maps have no recipes. Make them again."))
-        return _Mapped(*mapped_together(runs, progress), members)
+        return _Mapped(*mapped_together(runs, progress, _is_shared(summary)), members)
 
     def _summarise(self, summary: Recipe, mapped: _Mapped, progress: Progress) -> list[Note]:
         reports = [each.report(progress) for each in mapped.results.values() if each.report]
         ramp = read_ramp(next(iter(mapped.members.values())).inputs)
         maps = list(mapped.members)
-        write_summary(mapped.series, ramp, reports, maps, summary.outputs, is_again=True)
+        write_summary(
+            mapped.series, ramp, reports, maps, summary.outputs, True, "", _is_shared(summary)
+        )
         return mapped.series.notes
+
+
+def _is_shared(summary: Recipe) -> bool:
+    return bool(summary.settings.get(SHARED_LEGEND.name))
 
 
 def _maps_of(summary: Recipe) -> list[Place]:

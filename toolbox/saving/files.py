@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable, Protocol
 
@@ -12,10 +13,12 @@ import numpy as np
 from ...core.data.crs import Geodesy
 from ...core.errors import GeostatError, Note, warning
 from ...core.files import Staging, require_room, write_error
-from ...core.mapping.geotiffs import Create, GeoTiffs
+from ...core.mapping.band_statistics import BandStatistics
+from ...core.mapping.geotiffs import BAND_NAME, CLOUD_OPTIONS, Create, GeoTiffs
+from ...core.mapping.render import NODATA
 from ...core.models.file import model_to_json
-from ...core.paths import gdal_name, same_file
-from ...core.progress import Progress, stage
+from ...core.paths import as_path, gdal_name, same_file
+from ...core.progress import Progress, silent, stage
 from ...core.report.about import About
 from ...core.storage.formats import format_of
 from ...core.storage.geopackage import is_indexed
@@ -23,10 +26,11 @@ from ...core.storage.places import Place, require_apart
 from ...core.tools.export_folder import place_export
 from ...core.tools.prescription import Export, Prescription
 from ...i18n import tr
+from ..looks import Look, look_text
 from ..outputs import OUTPUT_MODEL, REPORT, FolderOutput, LayerOutput
 from ..recipes.recipe import Made, Recipe
 from ..recipes.writing import require_own, staged_folder, staged_output, write_recipe
-from ..results import CopiedLayer, NewLayer, Results, own_text
+from ..results import CloudRaster, CopiedLayer, NewLayer, Results, own_text
 from ..tool import Inputs, Sources, Tool
 from .layer_files import LayerFile
 
@@ -47,6 +51,9 @@ class Writer(Protocol):
 
     def write_prescription(self, prescription: Prescription, path: Path) -> int:
         """As the shapefile that terminals read. Returns the number of features."""
+
+    def copy_raster(self, source: Path, target: Path, options: Mapping[str, str]) -> None:
+        """By GDAL's driver for cloud-optimised GeoTIFFs, with these options."""
 
     def count(self, path: Path, layer: str) -> int:
         """The features that can be read from a file; from its only layer if none is named."""
@@ -78,6 +85,8 @@ class Files:
         self.notes: list[Note] = []
         #: The predictions that went into the tool's folder.
         self.predictions: list[Path] = []
+        #: The layers that went there, by the names of their outputs.
+        self.beside: dict[str, Place] = {}
         self._folder = next((o.name for o in tool.outputs if isinstance(o, FolderOutput)), "")
         #: The outputs that would write back the very file that a setting was read from.
         self._echoes: set[str] = set()
@@ -212,7 +221,7 @@ class Files:
                 for band, values in enumerate(bands):
                     grid = layer.grid
                     self.rasters.write(layer.output.key, grid, grid.whole, values, band, len(bands))
-        _finish(self.rasters, results.about)
+        _finish(self.rasters, results.about, {each.output.key: each.look for each in results.maps})
 
     def _write_text(self, name: str, text: str) -> None:
         path = self.places[name].path
@@ -272,10 +281,44 @@ class Files:
                 GeoTiffs({content: path}, self._staging, self._writer.create_raster)
             ) as sink:
                 sink.write(content, layer.grid, layer.grid.whole, np.asarray(layer.values))
-                _finish(sink, each.about)
+                _finish(sink, each.about, {content: layer.look})
+            if each.points is not None:
+                self._write_beside(each.points, folder)
             if content == "prediction":
                 self.predictions.append(path)
+        for raster in results.folder_rasters:
+            self._write_for_the_cloud(raster, folder / raster.file, progress)
         self._in_folder = [path for path in self._staging.targets if path not in before]
+
+    def _write_beside(self, layer: NewLayer, folder: Path) -> None:
+        """Into a GeoPackage that is named as its output."""
+        name = layer.output.name
+        self.places[name] = Place(folder / as_path(f"./{name}.gpkg")).for_layer()
+        self._write_layer(layer, silent)
+        self.beside[name] = self.places.pop(name)
+
+    def _write_for_the_cloud(self, raster: CloudRaster, path: Path, progress: Progress) -> None:
+        """GDAL makes that layout only by copying a finished file."""
+        staged = self._staging.path(path)
+        plain = staged.with_name("plain")
+        grid = raster.grid
+        with _writing(path):
+            file = self._writer.create_raster(plain, "", grid, len(raster.bands), raster.dtype)
+            with closing(file):
+                of_bands = []
+                for band, (name, read) in enumerate(raster.bands, 1):
+                    progress(0)
+                    values = read()
+                    statistics = BandStatistics()
+                    statistics.add(values)
+                    of_bands.append({**statistics.tags, BAND_NAME: name})
+                    stored = np.where(np.isfinite(values), values, NODATA).astype(raster.dtype)
+                    file.write(band, grid.whole, stored)
+                file.finish(raster.about.tags, raster.about.unit, of_bands)
+            resampling = "NEAREST" if raster.is_coded else "AVERAGE"
+            self._writer.copy_raster(plain, staged, {**CLOUD_OPTIONS, "RESAMPLING": resampling})
+            require_room(staged.parent)
+            plain.unlink()
 
     def _write_export(self, export: Export, folder: Path, progress: Progress) -> None:
         # Where it goes, and what it adds to, hold only until another run writes there.
@@ -301,8 +344,9 @@ def _writing(path: Path) -> Iterator[None]:
         raise write_error(path, error) from error
 
 
-def _finish(rasters: GeoTiffs, about: About) -> None:
-    rasters.finish(lambda name: about.of_raster(name).tags)
+def _finish(rasters: GeoTiffs, about: About, looks: Mapping[str, Look]) -> None:
+    texts = {name: look_text(look) for name, look in looks.items()}
+    rasters.finish(lambda name: replace(about.of_raster(name), look=texts.get(name, "")).tags)
 
 
 def _narrowed(values: np.ndarray) -> np.ndarray:

@@ -9,15 +9,15 @@ from typing import TypeVar
 import numpy as np
 
 from ...core.colors import CHOICES, COMPASS, ramp_name
-from ...core.data.crs import Crs
+from ...core.data.crs import Crs, unknown_crs
 from ...core.errors import GeostatError
 from ...core.farm.stack import planar_crs
-from ...core.geometry.grid import Bounds, reproject_bounds
+from ...core.geometry.grid import Bounds, Grid, reproject_bounds
 from ...core.geometry.polygons import Polygons, rings
 from ...core.mapping.area import AreaSettings
 from ...core.mapping.globe import eastwards
 from ...core.mapping.render import MemoryRasters
-from ...core.mapping.scale import BEARINGS, Scale
+from ...core.mapping.scale import BEARINGS, Scale, for_ramp
 from ...core.rasters.plane import plane_for
 from ...core.rasters.raster import Raster
 from ...core.report.about import About
@@ -27,8 +27,8 @@ from ...core.tools.krige import MapResult, MapSettings
 from ...i18n import percent, tr
 from ..looks import Labelled, Look, Stretched
 from ..outputs import OUTPUT_MODEL, REPORT, RMSE, LayerOutput, RasterOutput
-from ..results import MapLayer, NewLayer, Results
-from ..settings import Choice, Extent, Flag, Group, Number
+from ..results import MapLayer, Results
+from ..settings import Choice, CrsCode, Extent, Flag, Group, Number, OptionalNumber
 from ..tool import Inputs
 from .model import NEIGHBORS, read_model_settings
 from .predictor import (
@@ -43,7 +43,8 @@ from .predictor import (
     read_boundary,
     samples_in,
 )
-from .samples import SNAP_RASTER, SampleLayer
+from .sample_points import sample_points
+from .samples import INPUT, SNAP_RASTER, SampleLayer
 
 T = TypeVar("T")
 
@@ -65,6 +66,19 @@ MAX_DISTANCE = Number(
     low=0,
     help="Cells beyond it are left empty. It is in the same unit as the cell size.",
     advanced=True,
+)
+OUTPUT_CRS = CrsCode(
+    "OUTPUT_CRS",
+    "CRS of the map",
+    advanced=True,
+    help="It may be in degrees. Each of its cells is predicted, and nothing is warped. The cell size "
+    "is then in its unit. Empty is the CRS of the samples, or a local one in metres.",
+)
+LIMIT = OptionalNumber(
+    "LIMIT",
+    "Limit, such as a legal one",
+    advanced=True,
+    help="In the unit of the values. Samples above it stand out, and it is one of the contours.",
 )
 BLOCK = Flag(
     "BLOCK",
@@ -106,6 +120,7 @@ FOR_AREA: Group = (
     EXTENT,
     MAX_DISTANCE,
     SNAP_RASTER,
+    OUTPUT_CRS,
 )
 
 PREDICTION = RasterOutput("OUTPUT", "Prediction")
@@ -159,6 +174,7 @@ def read_area(inputs: Inputs, layer: SampleLayer) -> AreaSettings:
         grid = raster.as_grid()
         if not raster.crs.definition:
             grid = replace(grid, crs=layer.source.crs)
+    crs = _output_crs(inputs, layer, grid)
     return AreaSettings(
         boundary,
         extent,
@@ -167,7 +183,33 @@ def read_area(inputs: Inputs, layer: SampleLayer) -> AreaSettings:
         inputs[SEPARATE],
         grid,
         inputs.geodesy,
+        crs,
+        _extent_in(crs, inputs, layer) if crs else None,
     )
+
+
+def _output_crs(inputs: Inputs, layer: SampleLayer, grid: Grid | None) -> Crs | None:
+    if not inputs[OUTPUT_CRS]:
+        return None
+    crs = inputs.geodesy.describe(inputs[OUTPUT_CRS])
+    if not crs.definition:
+        raise unknown_crs(inputs[OUTPUT_CRS])
+    if not layer.samples.crs.definition:
+        raise GeostatError(
+            tr("The samples have no CRS, so the map cannot have another. Assign theirs first.")
+        )
+    if grid is not None and grid.crs != crs:
+        raise GeostatError(tr("The raster to match sets the CRS. Leave out the CRS of the map."))
+    return crs
+
+
+def _extent_in(crs: Crs, inputs: Inputs, layer: SampleLayer) -> Bounds | None:
+    box = inputs[EXTENT]
+    if box is None:
+        return None
+    own = box.crs if box.crs.definition else layer.source.crs
+    bounds = eastwards(box.bounds, samples_in(own, inputs, layer)) if own.geographic else box.bounds
+    return reproject_bounds(bounds, own, crs, inputs.geodesy)
 
 
 def _extent_around(inputs: Inputs, layer: SampleLayer) -> Bounds | None:
@@ -217,7 +259,13 @@ def extrapolation_layers(result: MapResult) -> list[MapLayer]:
 
 
 def _scale(result: MapResult, output: RasterOutput, ramp: str) -> Scale:
-    return BEARINGS if ramp == COMPASS else result.summaries[output.key].scale
+    return BEARINGS if ramp == COMPASS else for_ramp(result.summaries[output.key].scale, ramp)
+
+
+def with_origin(about: About, inputs: Inputs) -> About:
+    """With the name of its data, and any limit."""
+    limit = "" if inputs[LIMIT] is None else repr(inputs[LIMIT])
+    return replace(about, source=inputs.layer(INPUT).name, limit=limit)
 
 
 def with_maps(inputs: Inputs, results: Results[T], result: MapResult) -> Results[T]:
@@ -237,15 +285,15 @@ def with_maps(inputs: Inputs, results: Results[T], result: MapResult) -> Results
             maps.append(map_layer(result, output, title, look))
     layers = []
     if inputs.wants(SAMPLES):
-        look = Stretched(_scale(result, PREDICTION, ramp), ramp, "value")
-        title = tr("{name}: samples", name=name)
-        values = {"value": samples.values}
-        layers.append(NewLayer(SAMPLES, title, values, samples.xy, samples.crs, look))
+        look = Stretched(_scale(result, PREDICTION, ramp), ramp)
+        layers.append(
+            sample_points(inputs.layer(INPUT), samples, SAMPLES, name, look, inputs[LIMIT])
+        )
     return replace(
         results,
         maps=maps + extrapolation_layers(result),
         layers=layers,
-        about=About.of_map(result),
+        about=with_origin(About.of_map(result), inputs),
         model=result.analysis.predictor.model,
         numbers={**results.numbers, "RMSE": result.analysis.verdict.rmse},
     )

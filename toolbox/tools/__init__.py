@@ -11,6 +11,7 @@ from .clean_yield import CLEAN_YIELD
 from .cokrige import COKRIGE
 from .crossvalidate import CROSSVALIDATE
 from .explore import EXPLORE
+from .export_maps import EXPORT_MAPS
 from .fit import FIT
 from .import_table import IMPORT_TABLE
 from .join_lab import JOIN_LAB
@@ -45,6 +46,7 @@ TOOLS: tuple[Tool[Any], ...] = (
     NORMALITY,
     RECOMMEND,
     CLASSIFY,
+    EXPORT_MAPS,
     SAMPLING_PLAN,
     JOIN_LAB,
     CLEAN_YIELD,

@@ -8,17 +8,18 @@ import numpy as np
 
 from ...core import limits
 from ...core.data.naming import labelled
-from ...core.errors import GeostatError
+from ...core.errors import GeostatError, Note
 from ...core.mapping.scale import exact
-from ...core.mapping.scheme import METHODS, Scheme, load_scheme
-from ...core.report.about import About
+from ...core.mapping.scheme import METHODS, Scheme, by_percentiles, load_scheme, percentile_names
+from ...core.mapping.stored_outline import own_outline
+from ...core.report.about import About, numbers_in, ranked_text
 from ...core.report.classes import classes_report
 from ...core.tools.classify import Classification, ClassifySettings, classify
 from ...i18n import phrase, tr
-from ..looks import Contours, Labelled
+from ..looks import Contours, Labelled, Stretched, stored_look
 from ..outputs import REPORT, JsonOutput, LayerOutput
 from ..results import NewLayer, Results
-from ..settings import Choice, File, Integer, Names, Numbers, Rasters, advanced
+from ..settings import Choice, File, Integer, Names, Numbers, OptionalNumber, Rasters, advanced
 from ..shared import maps
 from ..shared.maps import REVERSE, read_ground
 from ..shared.predictor import BOUNDARY
@@ -65,6 +66,24 @@ SHARED_WITH = Rasters(
     "Other maps that will share the legend",
     help="Their values count too when the breaks are found.",
 )
+PERCENTILES = Numbers(
+    "PERCENTILES",
+    "Or percentiles of the samples",
+    help="Such as 25 50 75 90 98, of the samples that the map was made from. Its page marks those "
+    "above the last, and has their histogram.",
+)
+INTERVAL = OptionalNumber(
+    "INTERVAL",
+    "Interval between contours",
+    low=0,
+    help="Without breaks, the classes take the same steps. Empty puts the contours at the breaks.",
+)
+LEVELS = Numbers(
+    "LEVELS", "Or levels of the contours", help="Separated by spaces, such as 1 10 100."
+)
+LIMIT = replace(
+    maps.LIMIT, help="It gets a contour that stands out. Empty is the map's own, if any."
+)
 OUTPUT = LayerOutput("OUTPUT", "Classes", geometry="polygons")
 LINES = LayerOutput("OUTPUT_LINES", "Contour lines", optional=True, geometry="lines")
 SAVED = JsonOutput("OUTPUT_SCHEME", "Class scheme", optional=True, echoes=SCHEME.name)
@@ -75,25 +94,77 @@ def run(inputs: Inputs) -> Results[Classification]:
     about = About.of_tags(raster.tags)
     title = inputs[TITLE] or about.title or about.field or raster.name
     scheme = _scheme(inputs, inputs[UNIT] or raster.unit)
+    notes: list[Note] = []
+    percentiles: tuple[float, ...] = ()
+    if inputs[PERCENTILES]:
+        scheme, percentiles, samples = _by_percentiles(inputs, scheme, notes)
+        about = replace(about, values=ranked_text(samples))
+    limit = (
+        inputs[LIMIT]
+        if inputs[LIMIT] is not None
+        else next(iter(numbers_in(about.limit).tolist()), None)
+    )
+    plane, boundary = read_ground(inputs, [raster])
+    look = stored_look(about.look)
     settings = ClassifySettings(
         scheme,
         names=inputs[LABELS],
         method=inputs[METHOD],
         count=inputs[COUNT],
-        boundary=read_ground(inputs, [raster])[1],
+        boundary=boundary,
         shared_with=inputs[SHARED_WITH],
+        interval=inputs[INTERVAL],
+        levels=inputs[LEVELS],
+        limit=limit,
+        outline=None if boundary else own_outline(raster, plane, inputs.geodesy),
+        legend=look.scale.stops if isinstance(look, Stretched) else (),
     )
     result = classify(raster, inputs.geodesy, settings, inputs.progress(0, 0.85))
+    result = replace(result, notes=(*notes, *result.notes))
+    about = replace(
+        about,
+        title=title,
+        unit=scheme.unit,
+        breaks=" ".join(map(repr, result.scheme.breaks)),
+        percentiles=" ".join(map(repr, percentiles)),
+        limit="" if limit is None else repr(limit),
+    )
     return Results(
         result,
         result.notes,
         lambda _: classes_report(result, title),
-        layers=_layers(result, labelled(title, scheme.unit)),
-        about=replace(
-            about, title=title, unit=scheme.unit, breaks=" ".join(map(repr, result.scheme.breaks))
-        ),
+        layers=_layers(result, labelled(title, scheme.unit), limit),
+        about=about,
         texts={SAVED.name: result.scheme.to_json()},
     )
+
+
+def _by_percentiles(
+    inputs: Inputs, scheme: Scheme, notes: list[Note]
+) -> tuple[Scheme, tuple[float, ...], np.ndarray]:
+    """Of the samples of all the maps that share the legend, which are returned too."""
+    if scheme.breaks:
+        raise GeostatError(tr("Give either percentiles, or breaks, or a saved scheme."))
+    found = []
+    for raster in (*inputs[RASTER], *inputs[SHARED_WITH]):
+        found.append(numbers_in(About.of_tags(raster.tags).values))
+        if not len(found[-1]):
+            raise GeostatError(
+                tr(
+                    "“{name}” does not hold the values of its samples. Make it again with this "
+                    "release, or give breaks.",
+                    name=raster.name,
+                )
+            )
+    samples = np.concatenate(found)
+    breaks, percentiles = by_percentiles(samples, inputs[PERCENTILES])
+    if len(percentiles) < len(inputs[PERCENTILES]):
+        text = tr(
+            "Many samples have the same value, so the percentiles make only {count} classes.",
+            count=len(breaks) + 1,
+        )
+        notes.append(Note(text, kind="fewer_classes"))
+    return replace(scheme, breaks=breaks, names=percentile_names(percentiles)), percentiles, samples
 
 
 def _scheme(inputs: Inputs, unit: str) -> Scheme:
@@ -115,7 +186,7 @@ def _scheme(inputs: Inputs, unit: str) -> Scheme:
     return replace(saved, ramp=ramp or saved.ramp, reverse=reverse, unit=unit or saved.unit)
 
 
-def _layers(result: Classification, label: str) -> list[NewLayer]:
+def _layers(result: Classification, label: str, limit: float | None) -> list[NewLayer]:
     scheme, areas, crs = result.scheme, result.areas, result.stack.grid.crs
     present = np.flatnonzero(areas)
     columns = {
@@ -131,6 +202,10 @@ def _layers(result: Classification, label: str) -> list[NewLayer]:
     )
     levels = list(result.lines)
     lines = {"value": np.array(levels, float), "label": np.array(list(map(exact, levels)), str)}
+    amount = ""
+    if limit in result.lines:
+        lines["is_limit"] = (lines["value"] == limit).astype(int)
+        amount = f"{exact(limit or 0)} {scheme.unit}".strip()
     return [
         NewLayer(
             LINES,
@@ -138,7 +213,7 @@ def _layers(result: Classification, label: str) -> list[NewLayer]:
             lines,
             list(result.lines.values()),
             crs,
-            Contours("label"),
+            Contours("label", amount),
         ),
         NewLayer(
             OUTPUT,
@@ -164,6 +239,7 @@ CLASSIFY = Tool(
     settings=(
         RASTER, BREAKS, LABELS, METHOD, COUNT, BOUNDARY,
         *advanced(SCHEME, SHARED_WITH), TITLE, UNIT, RAMP, REVERSE,
+        PERCENTILES, INTERVAL, *advanced(LEVELS), LIMIT,
     ),
     outputs=(OUTPUT, LINES, SAVED, REPORT),
     function=run,

@@ -22,6 +22,7 @@ from ..shared.job import Job
 from ..shared.maps import (
     BLOCK,
     FOR_AREA,
+    LIMIT,
     MAP_OUTPUTS,
     QUANTILE,
     RAMP,
@@ -108,7 +109,7 @@ COKRIGE = Tool(
     ),
     settings=(
         INPUT, FIELD, SECONDARY, SECONDARY_FIELDS, SECONDARY_RASTERS, *FOR_AREA, *FOR_DIVISIONS,
-        *FOR_PREDICTOR, SECONDARY_MEANS, BLOCK, *FOR_READING, QUANTILE, RAMP, REVERSE,
+        *FOR_PREDICTOR, SECONDARY_MEANS, BLOCK, *FOR_READING, QUANTILE, RAMP, REVERSE, LIMIT,
     ),
     outputs=MAP_OUTPUTS,
     function=run,

@@ -6,10 +6,19 @@ from ...core.errors import GeostatError
 from ...i18n import phrase, tr
 from ..outputs import Output, PdfOutput
 from ..results import Results
-from ..settings import Choice, Field, File, ProjectLayers, Text, advanced
+from ..settings import Choice, Field, File, Flag, Integer, Numbers, ProjectLayers, Text, advanced
 from ..tool import Inputs, Tool
 
-PAPERS = {"a4": "A4", "a3": "A3", "letter": phrase("Letter")}
+PAPERS = {
+    "a4": "A4",
+    "a3": "A3",
+    "letter": phrase("Letter"),
+    "a5": "A5",
+    "a2": "A2",
+    "a1": "A1",
+    "a0": "A0",
+    "tabloid": phrase("Tabloid"),
+}
 LAYERS = ProjectLayers(
     "LAYERS", "Maps", required=True, help="Each gets a page, in the colours that it has now."
 )
@@ -35,6 +44,35 @@ TEMPLATE = File(
     help="A QGIS template (.qpt) for the pages of maps. Its items are filled by their ids: map, "
     "title, legend, areas, inset, date, author, logo, verdict and note.",
 )
+ARRANGEMENT = Choice(
+    "ARRANGEMENT",
+    "Pages",
+    options={"book": phrase("a page for each map"), "sheet": phrase("one sheet of small maps")},
+    help="Small maps of one quantity, such as its months or dates, get one legend.",
+)
+SURROUNDINGS = Flag(
+    "SURROUNDINGS",
+    "Include the project's visible layers",
+    help="Such as imagery under the map, and towns and roads over it.",
+)
+SIZE = Numbers(
+    "SIZE",
+    "Or the page's width and height (mm)",
+    help="Separated by a space, such as 180 120. Each is from 80 to 2000.",
+)
+DPI = Integer(
+    "DPI",
+    "Resolution (dots an inch)",
+    200,
+    low=50,
+    high=1200,
+    help="Of a PNG, and of the rasters in other formats.",
+)
+GEOPDF = Flag(
+    "GEOPDF",
+    "Write GeoPDFs",
+    help="Each map gets a PDF of its own, which knows its coordinates.",
+)
 OUTPUT = PdfOutput("OUTPUT", "Map book")
 
 
@@ -52,8 +90,20 @@ MAP_BOOK = Tool(
         "they have.",
         "Where the maps are layers of the project, the book is also added to its layouts, to be "
         "edited and exported again. With polygons, it is an atlas.",
+        "End the name in .svg or .png for a picture of each page. The second is then name_2, and so on.",
     ),
-    settings=(LAYERS, PAGES, PAGE_NAME, TITLE, AUTHOR, LOGO, PAPER, *advanced(TEMPLATE)),
+    settings=(
+        LAYERS,
+        PAGES,
+        PAGE_NAME,
+        TITLE,
+        AUTHOR,
+        LOGO,
+        PAPER,
+        ARRANGEMENT,
+        SURROUNDINGS,
+        *advanced(TEMPLATE, SIZE, DPI, GEOPDF),
+    ),
     outputs=(OUTPUT, Output("PAGE_COUNT", "Number of pages")),
     function=outside_qgis,
 )

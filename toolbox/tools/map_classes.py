@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...core.data.points import PointTable
 from ...core.mapping.scale import CHANCES
+from ...core.mapping.stored_outline import outline_text
 from ...core.report.about import About
 from ...core.report.class_map import class_finding, class_map_report
 from ...core.tools.map_classes import ClassMap, map_classes, with_codes
@@ -59,7 +60,13 @@ def run(inputs: Inputs) -> Results[ClassMap]:
             map_layer(result.map, CERTAINTY, certainty, Stretched(CHANCES, "certainty")),
             *extrapolation_layers(result.map),
         ],
-        about=About(layer.samples.name, name, note=class_finding(result)),
+        about=About(
+            layer.samples.name,
+            name,
+            note=class_finding(result),
+            source=layer.source.name,
+            outline=outline_text(result.map.area),
+        ),
         numbers={"ACCURACY": result.accuracy},
     )
 

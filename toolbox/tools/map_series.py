@@ -10,14 +10,16 @@ import numpy as np
 
 from ...core.colors import COMPASS
 from ...core.data.groups import groups_of, periods
-from ...core.data.naming import labelled
+from ...core.data.months import are_months, month_in, month_title
+from ...core.data.naming import labelled, title_and_unit
 from ...core.data.points import PointTable
 from ...core.data.qualifiers import commonest
 from ...core.data.repeats import dividing_fields
 from ...core.data.units import factor_between
 from ...core.errors import GeostatError, Note, warning
+from ...core.figures.maps import MOST_SAMPLES
 from ...core.files import safe_name
-from ...core.mapping.scale import BEARINGS, Scale, evenly_ranked, log_scale, round_scale
+from ...core.mapping.scale import BEARINGS, Scale, evenly_ranked, for_ramp, log_scale, round_scale
 from ...core.progress import Progress
 from ...core.report.about import About, run_id
 from ...core.report.series import series_notes, series_report, series_table
@@ -26,13 +28,14 @@ from ...core.tools.map_series import Key, Series, Survey, as_parts, key_name, ma
 from ...i18n import tr
 from ..layer import Layer, companions_of, rows_of_table, with_companions, without
 from ..looks import Look, Stretched
-from ..outputs import RASTERS, REPORT, FolderOutput, RasterOutput
+from ..outputs import RASTERS, REPORT, FolderOutput, LayerOutput, RasterOutput
 from ..results import FolderMap, MapLayer, Results
 from ..settings import Field, Fields, Flag, advanced
 from ..shared import maps, samples
 from ..shared.covariates import COVARIATES, FACTORS
 from ..shared.model import FOR_PREDICTOR, MODEL
 from ..shared.predictor import CIRCULAR, EDGE_VALUE, FOR_DIVISIONS, FOR_METHOD
+from ..shared.sample_points import naming_fields, sample_points
 from ..shared.samples import FIELD, INPUT
 from ..tool import Inputs, Tool
 from . import cokrige, krige
@@ -51,10 +54,18 @@ PARTS = Flag(
     help="Such as sand, silt and clay. Their maps then sum to that whole in every cell.",
     advanced=True,
 )
+SHARED_LEGEND = Flag(
+    "SHARED_LEGEND",
+    "One legend for all",
+    help="Gives all the fields the same colours and classes. They should have one unit.",
+    advanced=True,
+)
 SECONDARY_FIELDS = replace(samples.SECONDARY_FIELDS, layer=INPUT.name, advanced=True)
 FOLDER = FolderOutput("OUTPUT_FOLDER", "Folder for the maps")
 _MOST = 500
-_ENDINGS = (".tif", "_error.tif", "_extrapolation.tif")
+#: The endings of the files that go with each map.
+BESIDE_A_MAP = ("_samples.gpkg", "_error.tif", "_extrapolation.tif")
+_ENDINGS = (".tif", *BESIDE_A_MAP)
 _SUMMARY = "summary.csv"
 
 
@@ -73,6 +84,8 @@ class _Rows:
 
 def run(inputs: Inputs) -> Results[Series]:
     fields, notes = list(dict.fromkeys(inputs[FIELDS])), list[Note]()
+    if are_months(fields):
+        fields.sort(key=month_in)
     table = _read(inputs, fields)
     groups = _groups(table, inputs[GROUP_FIELD], len(fields), notes)
     whole = whole_of([table.numbers(field) for field in fields]) if inputs[PARTS] else 0
@@ -80,6 +93,7 @@ def run(inputs: Inputs) -> Results[Series]:
     inputs.claim([_SUMMARY, *(s + end for s in stems.values() for end in _ENDINGS)])
     surveys, failures = dict[Key, Survey](), dict[Key, str]()
     companions = companions_of(inputs.layer(INPUT), fields)
+    sources: dict[Key, Inputs] = {}
     for key in stems:
         unit = inputs[samples.UNIT] or _shared_unit(table, groups[key[1]], companions[key[0]].unit)
         rows: Any = _Rows(inputs.layer(INPUT), groups[key[1]])
@@ -93,6 +107,7 @@ def run(inputs: Inputs) -> Results[Series]:
                 SECONDARY_FIELDS: related,
             }
         )
+        own = sources[key] = own.changed({samples.TITLE: _title(inputs, key[0], fields)})
         own.sink = None
         is_joint = bool(related) or len(inputs[cokrige.SECONDARY_RASTERS]) > 0
         try:
@@ -104,12 +119,10 @@ def run(inputs: Inputs) -> Results[Series]:
     if whole:
         as_parts(series, whole)
     waiting = inputs.progress(0.92, 0.92)
-    scales = interruptible(lambda: field_scales(series), waiting)
     ramp = maps.read_ramp(inputs)
-    if ramp == COMPASS:
-        scales = dict.fromkeys(scales, BEARINGS)
+    scales = interruptible(lambda: field_scales(series, ramp, inputs[SHARED_LEGEND]), waiting)
     found = interruptible(
-        lambda: _folder_maps(series, stems, scales, ramp, periods(list(groups))), waiting
+        lambda: _folder_maps(series, stems, scales, sources, periods(list(groups))), waiting
     )
     return Results(
         series,
@@ -121,12 +134,22 @@ def run(inputs: Inputs) -> Results[Series]:
     )
 
 
+def _title(inputs: Inputs, field: str, fields: list[str]) -> str:
+    """One title for several fields must still tell them apart."""
+    title = inputs[samples.TITLE]
+    header = title_and_unit(inputs.layer(INPUT).alias(field) or field)[0]
+    if are_months(fields):
+        return month_title(title, title_and_unit(field)[0])
+    return f"{title}: {header}" if title and len(fields) > 1 else title
+
+
 def _read(inputs: Inputs, fields: list[str]) -> PointTable:
     """Projected once, so that all the groups are in one plane."""
     source, model = inputs.layer(INPUT), inputs[MODEL]
     terms = [*model.covariates, *model.factors] if model else []
     measured = [*fields, *inputs[SECONDARY_FIELDS]]
     names = with_companions(companions_of(source, measured)) + dividing_fields(source.fields())
+    names += naming_fields(source)
     names += [inputs[GROUP_FIELD], inputs[samples.ERROR_FIELD]]
     names += [*inputs[COVARIATES], *inputs[FACTORS]]
     names += filter(source.has, [*terms, "cleaned", *samples.OF_A_LOG])
@@ -164,18 +187,26 @@ def _groups(table: PointTable, field: str, fields: int, notes: list[Note]) -> di
     return {label: rows_of_table(table, own) for label, own in rows.items()}
 
 
-def field_scales(series: Series) -> dict[str, Scale]:
-    """One legend for all the maps of a field."""
-    quantiles: dict[str, list[np.ndarray]] = {}
-    for (field, _), each in series.maps.items():
-        values = each.rasters["prediction"]
-        quantiles.setdefault(field, []).append(evenly_ranked(values[np.isfinite(values)], 201))
-    results = ((field, each.result) for (field, _), each in series.maps.items())
-    ratios = {field for field, result in results if result and result.analysis.of_medians}
-    return {
-        field: (log_scale if field in ratios else round_scale)(np.concatenate(found))
-        for field, found in quantiles.items()
-    }
+def field_scales(series: Series, ramp: str, is_shared: bool = False) -> dict[str, Scale]:
+    """One legend for all the maps of a field; or if it `is_shared`, for all the fields."""
+    fields = list(dict.fromkeys(field for field, _ in series.maps))
+    if ramp == COMPASS:
+        return dict.fromkeys(fields, BEARINGS)
+    units = sorted({each.samples.unit for each in series.maps.values()} - {""})
+    if is_shared and len(units) > 1:
+        text = tr(
+            "The maps share a legend, though their units differ: {units}.", units=", ".join(units)
+        )
+        series.notes.append(warning(text, "legend_of_several_units"))
+    scales = {}
+    for together in [fields] if is_shared else [[field] for field in fields]:
+        own = [each for (field, _), each in series.maps.items() if field in together]
+        cells = (each.rasters["prediction"] for each in own)
+        pooled = np.concatenate([evenly_ranked(one[np.isfinite(one)], 201) for one in cells])
+        is_of_ratios = any(each.result and each.result.analysis.of_medians for each in own)
+        scale = (log_scale if is_of_ratios else round_scale)(pooled)
+        scales.update(dict.fromkeys(together, for_ramp(scale, ramp)))
+    return scales
 
 
 def _stems(keys: Sequence[Key]) -> dict[Key, str]:
@@ -195,18 +226,22 @@ def _folder_maps(
     series: Series,
     stems: dict[Key, str],
     scales: dict[str, Scale],
-    ramp: str,
+    sources: dict[Key, Inputs],
     times: dict[str, str],
 ) -> list[FolderMap]:
     found = []
     for (field, group), each in series.maps.items():
         stem = stems[field, group]
+        inputs = sources[field, group]
+        ramp = maps.read_ramp(inputs)
         title = key_name((each.samples.heading, group))
         about = About.of_map(each.result) if each.result else About(field, unit=each.samples.unit)
+        about = maps.with_origin(about, inputs)
         about = replace(
             about, title=title, period=times.get(group, ""), run=run_id(about.run, stem)
         )
-        look: Look = Stretched(scales[field], ramp)
+        colors = Stretched(scales[field], ramp)
+        look: Look = colors
         name = labelled(title, each.samples.unit)
         shown = [("prediction", stem, name, look)]
         if "error" in each.rasters:
@@ -219,7 +254,12 @@ def _folder_maps(
         for content, file, label, look in shown:
             output = RasterOutput(file, label, key=file)
             layer = MapLayer(output, label, look, each.grid, each.rasters[content])
-            found.append(FolderMap(layer, about.of_raster(content)))
+            points = None
+            if content == "prediction" and len(each.samples) <= MOST_SAMPLES:
+                into = LayerOutput(f"{stem}_samples", label)
+                limit = inputs[maps.LIMIT]
+                points = sample_points(inputs.layer(INPUT), each.samples, into, name, colors, limit)
+            found.append(FolderMap(layer, about.of_raster(content), points))
     return found
 
 
@@ -230,13 +270,13 @@ MAP_SERIES = Tool(
     help=(
         "Makes a kriging map of each field, and of each depth, date or farm field within it. Maps "
         "of the same ground share a grid, and those of one field share a legend.",
-        "The folder also gets their standard errors and a summary table. Maps of years or ISO "
+        "The folder also gets their standard errors, their samples and a summary table. Maps of years or ISO "
         "dates follow the temporal controller.",
     ),
     settings=(
         INPUT, FIELDS, GROUP_FIELD, PARTS, *maps.FOR_AREA, *FOR_DIVISIONS, EDGE_VALUE, CIRCULAR, *FOR_METHOD,
         *FOR_PREDICTOR, *samples.FOR_FIELDS, maps.RAMP, maps.REVERSE,
-        maps.BLOCK, SECONDARY_FIELDS, *advanced(cokrige.SECONDARY_RASTERS),
+        maps.BLOCK, SECONDARY_FIELDS, *advanced(cokrige.SECONDARY_RASTERS), SHARED_LEGEND, maps.LIMIT,
     ),
     outputs=(FOLDER, REPORT, RASTERS),
     function=run,

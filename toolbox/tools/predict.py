@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.errors import distinct
 from ...core.geometry.polygons import no_polygon
-from ...core.report.about import About
+from ...core.report.about import About, warning_lines
 from ...core.report.document import Report
 from ...core.report.findings import weak_verdict
 from ...core.report.points import point_report, polygon_report
@@ -100,7 +100,8 @@ def _results(
             samples.name,
             samples.heading,
             samples.unit,
-            verdict=weak_verdict(result.analysis, result.notes),
+            verdict=weak_verdict(result.analysis),
+            warnings=warning_lines(result.notes),
         ),
         model=result.analysis.predictor.model,
         numbers={"RMSE": result.analysis.verdict.rmse},

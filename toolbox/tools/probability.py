@@ -61,7 +61,13 @@ def run(inputs: Inputs) -> Results[core.ProbabilityResult]:
         partial(probability_report, result),
         maps=[map_layer(result.map, OUTPUT, title, look), *extrapolation_layers(result.map)],
         about=replace(
-            About.of_map(result.map), field=result.name, title=title, unit="", note=note, rmse=""
+            About.of_map(result.map),
+            field=result.name,
+            title=title,
+            unit="",
+            note=note,
+            rmse="",
+            error="",
         ),
         model=result.map.analysis.model,
     )

@@ -57,7 +57,7 @@ def run(inputs: Inputs) -> Results[SimulationResult]:
         result.map.notes,
         partial(simulation_report, result),
         maps=[map_layer(result.map, OUTPUT, tr("Simulation of {name}", name=name), look)],
-        about=replace(About.of_map(result.map), note=note, rmse=""),
+        about=replace(About.of_map(result.map), note=note, rmse="", error=""),
         model=analysis.model,
         numbers=numbers,
     )

@@ -8,6 +8,7 @@ from ..outputs import REPORT, FileOutput, FolderOutput, Output
 from ..results import Results
 from ..settings import FileOrFolder, Flag, Pairs, Paths, Rasters, Text, advanced
 from ..tool import Inputs, Tool
+from .map_series import SHARED_LEGEND
 
 RESULT = FileOrFolder(
     "INPUT", "Result", required=True, help="Any file that a tool wrote, or a folder of them."
@@ -70,4 +71,6 @@ REPEAT = Tool(
 MAPS = Rasters("RASTERS", "Maps")
 TABLE = FileOutput("OUTPUT_TABLE", "Table", suffix=".csv")
 #: What the Workbench makes of several maps. It is in no toolbox, but its recipe names it.
-SUMMARY = Tool("summary", "Series of maps", "present", (), (MAPS,), (REPORT, TABLE), in_the_host)
+SUMMARY = Tool(
+    "summary", "Series of maps", "present", (), (MAPS, SHARED_LEGEND), (REPORT, TABLE), in_the_host
+)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from qgis.core import QgsProject, QgsRasterLayer
 from qgis.PyQt.QtWidgets import QFileDialog
@@ -17,8 +18,10 @@ from ....core.progress import Progress, step
 from ....core.tools.classify import Classification
 from ....i18n import phrase, tr
 from ....toolbox.outputs import REPORT, Destination
+from ....toolbox.settings import Setting
 from ....toolbox.shared import maps, predictor, samples
 from ....toolbox.tools import classify as tool
+from ....toolbox.tools.map_series import SHARED_LEGEND
 from ...display.loading import load_into
 from ...display.presenting import BOUNDARY, about_of
 from ...processing.outputs import Outputs
@@ -29,7 +32,9 @@ from ..calls import Call, Settings
 from ..job import Action, Control
 from ..print_step import PRINTED
 from ..widgets import button
-from .declared import LATEST, OF_CLASSES, SHARED_LEGEND, WITH_CLASSES, WITH_CONTOURS
+from .declared import LATEST, OF_CLASSES, WITH_CLASSES, WITH_CONTOURS
+
+_OF_LINES: tuple[Setting[Any], ...] = (WITH_CONTOURS, maps.LIMIT, tool.INTERVAL, tool.LEVELS)
 
 
 def classify_action(section: Section) -> Action:
@@ -40,6 +45,23 @@ def classify_action(section: Section) -> Action:
         phrase("Makes classes without making the map again."),
         lambda bench: classify_maps(bench, bench.setup(section), _latest(bench.setup(section))),
     )
+
+
+def wanted_layers(setup: Setup) -> list[Destination]:
+    """Those that were ticked, or that a setting such as a limit or percentiles calls for."""
+    has_lines = any(map(setup.differs, _OF_LINES))
+    has_polygons = setup[WITH_CLASSES] or setup.differs(tool.PERCENTILES)
+    wanted = {tool.LINES: has_lines, tool.OUTPUT: has_polygons}
+    return [output for output in wanted if wanted[output]]
+
+
+def _wanted(setup: Setup) -> list[Destination]:
+    return wanted_layers(setup) or [tool.OUTPUT]
+
+
+def _own(setup: Setup, raster: QgsRasterLayer) -> Setup:
+    """The settings of its field, unless all share one legend."""
+    return setup if setup[SHARED_LEGEND] else replace(setup, other_field=about_of(raster).field)
 
 
 def _latest(setup: Setup) -> list[str]:
@@ -71,8 +93,7 @@ def classify_maps(
     calls = [_call(setup, raster, rasters) for raster in rasters]
     identifiers = [raster.id() for raster in rasters]
     leads = [f"{about_of(raster).title}: " if len(rasters) > 1 else "" for raster in rasters]
-    has_polygons = setup[WITH_CLASSES] or not setup[WITH_CONTOURS]
-    wanted = {tool.LINES: setup[WITH_CONTOURS], tool.OUTPUT: has_polygons}
+    wanted = [_wanted(_own(setup, raster)) for raster in rasters]
 
     def work(progress: Progress) -> list[Outputs[Classification]]:
         try:
@@ -83,10 +104,9 @@ def classify_maps(
     def show(done: list[Outputs[Classification]]) -> None:
         printed = []
         problems = []
-        for identifier, lead, outputs in zip(identifiers, leads, done):
-            layers = [outputs.layers[output.name] for output in wanted if wanted[output]]
-            loaded = load_into(identifier, layers)
-            printed.append(loaded[-1].id() if has_polygons else identifier)
+        for identifier, lead, own, outputs in zip(identifiers, leads, wanted, done):
+            loaded = load_into(identifier, [outputs.layers[output.name] for output in own])
+            printed.append(loaded[-1].id() if tool.OUTPUT in own else identifier)
             problems += [lead + note.text for note in outputs.results.notes if note.warning]
         bench.scheme = done[0].results.outcome.scheme
         bench.change(setup.section, {PRINTED: tuple(printed)})
@@ -101,7 +121,7 @@ def _call(
 ) -> Call[Classification]:
     field = about_of(raster).field
     is_shared = setup[SHARED_LEGEND]
-    own = setup if is_shared else replace(setup, other_field=field)
+    own = _own(setup, raster)
     boundary = raster.customProperty(BOUNDARY, "")
     alike = (each for each in all_maps if is_shared or about_of(each).field == field)
     settings: Settings = {
@@ -111,7 +131,14 @@ def _call(
         predictor.BOUNDARY: boundary if QgsProject.instance().mapLayer(boundary) else "",
         tool.RAMP: None if own[tool.SCHEME] and not setup.differs(maps.RAMP) else setup[maps.RAMP],
         maps.REVERSE: setup[maps.REVERSE],
+        tool.LIMIT: own[maps.LIMIT],
     }
+    finding = (tool.METHOD, tool.COUNT, tool.LABELS, tool.PERCENTILES)
+    if tool.OUTPUT not in _wanted(own) and not any(
+        own.differs(OF_CLASSES[each]) for each in finding
+    ):
+        # Contours over a smooth map are at the steps of its legend, which a series shares already.
+        settings.update({tool.METHOD: "legend", tool.SHARED_WITH: ()})
     stem = Path(raster.source()).with_suffix("")
     tags = (f"_{number}" if number > 1 else "" for number in count(1))
     tag = next(tag for tag in tags if not Path(f"{stem}_classes{tag}.gpkg").exists())
@@ -120,7 +147,7 @@ def _call(
         tool.SAVED: Path(f"{stem}_classes{tag}.json"),
         REPORT: Path(f"{stem}_classes{tag}.html"),
     }
-    if setup[WITH_CONTOURS]:
+    if tool.LINES in _wanted(own):
         files[tool.LINES] = Path(f"{stem}_contours{tag}.gpkg")
     return Call(tool.CLASSIFY, settings, files)
 

@@ -14,7 +14,7 @@ from ....core.mapping.terrain import named_like_elevation
 from ....core.rasters.codes import like_codes
 from ....i18n import phrase, tr
 from ....toolbox.shared.covariates import COVARIATE_RASTERS, FACTOR_RASTERS
-from ...display.presenting import about_of
+from ...display.presenting import about_of, listed_layers
 from ...project.session import Section
 from ...reading.rasters import open_raster
 from ..arranging import column
@@ -130,7 +130,7 @@ class _List(QTreeWidget):
 
 def _offered(samples: str) -> list[tuple[str, str, list[str] | None]]:
     """The id and the name of each layer, with its fields if it holds polygons."""
-    layers = QgsProject.instance().mapLayers()
+    layers = listed_layers()
     found: list[tuple[str, str, list[str] | None]] = [
         (identifier, name, None)
         for identifier, name in project_rasters().items()

@@ -45,10 +45,10 @@ MORE_FIELDS = Fields(
     phrase("Also map"),
     help=phrase("More fields to map in the same run, each with its own model."),
 )
-SHARED_LEGEND = Flag(
-    "SHARED_LEGEND",
-    phrase("One legend for all"),
-    help=phrase("Gives all the fields the same colours and classes. They should have one unit."),
+SHARED_UNIT = Flag(
+    "SHARED_UNIT",
+    phrase("The unit is that of all the fields"),
+    help=phrase("Those under Also map take it, unless you have typed another for them."),
 )
 WITH_CLASSES = Flag(
     "WITH_CLASSES",
@@ -73,7 +73,7 @@ POLYGON_COVARIATES: Setting[dict[str, Any]] = Setting(
 LATEST = Rasters("LATEST", "")
 
 _OWN = (
-    PREDICTOR, SELECTED_ONLY, AS_CLASSES, MORE_FIELDS, SHARED_LEGEND, WITH_CLASSES, WITH_CONTOURS,
+    PREDICTOR, SELECTED_ONLY, AS_CLASSES, MORE_FIELDS, SHARED_UNIT, WITH_CLASSES, WITH_CONTOURS,
     QUANTILE, POLYGON_COVARIATES, LATEST, PRINTED,
 )  # fmt: skip
 #: Those of the tools that the settings above, the field or the user's model stand for.
@@ -88,7 +88,7 @@ for _tool in (KRIGE, COKRIGE, MAP_SERIES, MAP_CLASSES):
 
 _FROM_THE_MAP = (
     classify.RASTER, classify.SHARED_WITH, predictor.BOUNDARY,
-    samples.TITLE, samples.UNIT, maps.RAMP, maps.REVERSE,
+    samples.TITLE, samples.UNIT, maps.RAMP, maps.REVERSE, maps.LIMIT,
 )  # fmt: skip
 #: Those of `classify`, each under a name that no setting of a map has.
 OF_CLASSES: dict[Setting[Any], Setting[Any]] = {
@@ -99,7 +99,7 @@ _PER_FIELD = (
     *model.FOR_VALUES, model.TRANSFORM, model.SHIFT, model.MEAN, model.ANISOTROPY, SECONDARY_MEANS,
     samples.TITLE, samples.UNIT, samples.EXCLUDE, samples.NON_DETECTS, samples.DETECTION_LIMIT,
     samples.CODES, predictor.CIRCULAR, predictor.EDGE_VALUE, AS_CLASSES,
-    classify.BREAKS, classify.LABELS, classify.SCHEME,
+    classify.BREAKS, classify.LABELS, classify.SCHEME, classify.INTERVAL, classify.LEVELS, maps.LIMIT,
 )  # fmt: skip
 
 

@@ -17,7 +17,7 @@ from ....toolbox.shared.model import read_model_settings
 from ....toolbox.shared.predictor import BOUNDARY, CIRCULAR, of_their_kind
 from ....toolbox.shared.samples import INPUT, NON_DETECTS, SNAP_RASTER, TITLE, read_samples
 from ....toolbox.tools.krige import KRIGE
-from ....toolbox.tools.map_series import GROUP_FIELD, PARTS
+from ....toolbox.tools.map_series import GROUP_FIELD, PARTS, SHARED_LEGEND
 from ...project.session import Setup
 from ..bench import Bench
 from ..calls import Call, Glimpse, Settings
@@ -30,7 +30,7 @@ _PREVIEW_CELLS = 90
 _SKETCH_CELLS = 60
 _SKETCH_SAMPLES = 600
 #: These make no difference to a preview, or are applied as it is drawn.
-_UNSEEN = (maps.RAMP, maps.REVERSE, maps.CHECKS, QUANTILE, TITLE, PARTS)
+_UNSEEN = (maps.RAMP, maps.REVERSE, maps.CHECKS, QUANTILE, TITLE, PARTS, SHARED_LEGEND, maps.LIMIT)
 
 
 def sketch(bench: Bench, setup: Setup) -> MapResult | None:
@@ -89,7 +89,7 @@ def preview(bench: Bench, setup: Setup) -> Results[MapResult] | None:
     if area is None or model is None:
         return None
     size = _coarse_cell(area, _PREVIEW_CELLS)
-    coarse = _plain(setup).changed({maps.CELL_SIZE: size, SNAP_RASTER: ()})
+    coarse = _plain(setup).changed({maps.CELL_SIZE: size, SNAP_RASTER: (), maps.OUTPUT_CRS: ""})
     key = key_for(bench, coarse, for_map)
     return bench.want(
         "preview", key, tr("Drawing a preview"), lambda: map_call(coarse, given=model).compute
@@ -104,7 +104,7 @@ def awaited(bench: Bench, setup: Setup) -> tuple[str, ...]:
 
 def whole_preview(bench: Bench, setup: Setup) -> Results[Any] | None:
     """Of a series or of classes, whose models only their own tools can fit, on automatic cells."""
-    plain = _plain(setup).changed({maps.CELL_SIZE: 0.0, SNAP_RASTER: ()})
+    plain = _plain(setup).changed({maps.CELL_SIZE: 0.0, SNAP_RASTER: (), maps.OUTPUT_CRS: ""})
 
     def prepare() -> Work:
         is_split = setup[GROUP_FIELD]

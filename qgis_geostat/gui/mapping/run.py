@@ -3,32 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable
 
-import numpy as np
 from qgis.core import QgsProject
 
-from ....core.colors import ramp_name
+from ....core.data.months import are_months, month_title
+from ....core.data.naming import title_and_unit
 from ....core.errors import GeostatError, Note
 from ....core.figures.maps import MOST_SAMPLES
 from ....core.files import safe_name
-from ....core.mapping.scale import round_scale
 from ....core.progress import Progress, step
 from ....core.report.findings import weak_verdict
 from ....core.tools.krige import MapResult
 from ....i18n import tr
-from ....toolbox.looks import Stretched
-from ....toolbox.outputs import OUTPUT_MODEL, RASTERS, REPORT, Destination
-from ....toolbox.shared import maps, predictor
+from ....toolbox.outputs import OUTPUT_MODEL, REPORT, Destination
+from ....toolbox.shared import predictor
 from ....toolbox.shared.maps import ERROR, EXTRAPOLATION, PREDICTION, QUANTILE_MAP, SAMPLES
+from ....toolbox.shared.samples import TITLE
 from ....toolbox.tools import map_series
 from ....toolbox.tools.map_classes import CERTAINTY
 from ...display.loading import Member, load_maps
-from ...display.presenting import BOUNDARY, save_style, try_styling
-from ...display.styles import style_of
+from ...display.presenting import BOUNDARY
 from ...processing.outputs import Outputs
 from ...project.folders import new_folder
 from ...project.session import Section, Setup
@@ -38,9 +35,17 @@ from ..job import FOLDER, GENERAL
 from ..print_step import PRINTED
 from ..reports import report_offer
 from . import declared
-from .classes import classify_maps
+from .classes import classify_maps, wanted_layers
 from .series_run import SUMMARY, run_series
-from .settings import for_series, is_series, lost_samples, map_call, series_call, tool_for
+from .settings import (
+    for_series,
+    is_series,
+    lost_samples,
+    map_call,
+    members_of,
+    series_call,
+    tool_for,
+)
 
 #: In the order in which their layers are drawn, uppermost first.
 _FILES: dict[Destination, str] = {
@@ -70,8 +75,7 @@ class _Made:
 def make_map(bench: Bench, section: Section, onward: Onward = lambda *_: ()) -> None:
     """Into a new folder."""
     setup = bench.setup(section)
-    fields = list(dict.fromkeys([setup.field, *setup[declared.MORE_FIELDS]]))
-    setups = [replace(setup, other_field=field) for field in fields]
+    setups = members_of(setup)
     folder = new_folder(setup.field, bench.setup(GENERAL)[FOLDER])
     work = (_series if is_series(setup) else _maps)(setups, folder)
     lost = [note.text for each in setups for note in lost_samples(each)]
@@ -94,8 +98,7 @@ def make_map(bench: Bench, section: Section, onward: Onward = lambda *_: ()) -> 
         text = " ".join([lead, *(said or [made.verdict])]).strip()
         offers = [report_offer(made.report), *onward(bench, setup, ids)]
         bench.say(text, bool(said), offers)
-        has_classes = setup[declared.WITH_CLASSES] or setup[declared.WITH_CONTOURS]
-        if has_classes and not setup[declared.AS_CLASSES]:
+        if any(map(wanted_layers, setups)) and not setup[declared.AS_CLASSES]:
             bench.bring_along()  # The classes go beside the map's file.
             classify_maps(bench, setup, ids, text, bool(said), offers)
 
@@ -109,7 +112,11 @@ def _maps(setups: list[Setup], folder: Path) -> Callable[[Progress], _Made]:
             tr("Classes are mapped one field at a time. Untick those under Also map.")
         )
     calls: dict[str, Call[Any]] = {}
+    is_a_year = are_months([each.field for each in setups])
     for setup in setups:
+        if is_a_year:
+            title = month_title(setup[TITLE], title_and_unit(setup.field)[0])
+            setup = setup.changed({TITLE: title})
         # Fields may differ only in what a file name cannot hold.
         stem = safe_name(setup.field)
         if stem.lower() in map(str.lower, calls):
@@ -123,9 +130,7 @@ def _maps(setups: list[Setup], folder: Path) -> Callable[[Progress], _Made]:
             is_amounts = only.document and not first[declared.AS_CLASSES]
             verdict = only.document.findings[1 if is_amounts else 0] if only.document else ""
             return _Made([_member(only)], only.values[REPORT.name], _problems(only), verdict)
-        series, done = run_series(calls, folder, progress)
-        if first[declared.SHARED_LEGEND]:
-            _share_scale(done, ramp_name(first[maps.RAMP], first[maps.REVERSE]))
+        series, done = run_series(calls, folder, progress, first[map_series.SHARED_LEGEND])
         problems = [note.text for note in series.notes]
         problems += [
             f"{each.results.about.title}: {text}" for each in done for text in _problems(each)
@@ -153,7 +158,7 @@ def _series(setups: list[Setup], folder: Path) -> Callable[[Progress], _Made]:
 
     def work(progress: Progress) -> _Made:
         done = [call.run(step(progress, i, len(calls))) for i, call in enumerate(calls)]
-        members = [[each.layers[path]] for each in done for path in each.values[RASTERS.name]]
+        members = [member for each in done for member in each.members.values()]
         problems = [text for each in done for text in _problems(each)]
         return _Made(members, done[0].values[REPORT.name], problems)
 
@@ -184,16 +189,3 @@ def _problems(outputs: Outputs[Any]) -> list[str]:
 def _weak(outputs: Outputs[MapResult]) -> list[str]:
     outcome = outputs.results.outcome
     return list(filter(None, [weak_verdict(outcome.analysis)])) if outcome else []
-
-
-def _share_scale(done: list[Outputs[MapResult]], ramp: str) -> None:
-    rasters = [np.asarray(each.results.maps[0].values) for each in done]
-    shares = np.linspace(0, 1, 1001)
-    scale = round_scale(np.concatenate([np.nanquantile(values, shares) for values in rasters]))
-    for each in done:
-        for output, field in ((PREDICTION, ""), (SAMPLES, "value")):
-            if output.name in each.layers:
-                style = style_of(Stretched(scale, ramp, field))
-                shared = replace(each.layers[output.name], style=style, shares_legend=True)
-                each.layers[output.name] = shared
-                try_styling(partial(save_style, shared), None)

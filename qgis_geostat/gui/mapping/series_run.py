@@ -24,12 +24,12 @@ SUMMARY = "summary.html"
 
 
 def run_series(
-    calls: Mapping[str, Call[MapResult]], folder: Path, progress: Progress
+    calls: Mapping[str, Call[MapResult]], folder: Path, progress: Progress, is_shared: bool = False
 ) -> tuple[Series, list[Outputs[MapResult]]]:
     """Each map also gets the files of a single run."""
     by_key = {(call.inputs[FIELD], ""): call for call in calls.values()}
     runs = {key: (call.tool, call.inputs) for key, call in by_key.items()}
-    series, results = mapped_together(runs, stage(progress, 0, 0.5))
+    series, results = mapped_together(runs, stage(progress, 0, 0.5), is_shared)
     done = []
     for index, key in enumerate(series.maps):
         writing = step(stage(progress, 0.5, 0.95), index, len(series.maps))
@@ -40,5 +40,5 @@ def run_series(
     outputs = {name: Made(Place(path)) for name, path in files.items()}
     maps = [each.recipe.main for each in done]
     ramp = read_ramp(next(iter(calls.values())).inputs)
-    write_summary(series, ramp, reports, maps, outputs, command=command)
+    write_summary(series, ramp, reports, maps, outputs, command=command, is_shared=is_shared)
     return series, done

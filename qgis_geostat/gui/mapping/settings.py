@@ -10,6 +10,8 @@ from typing import Any
 
 from qgis.core import QgsProject
 
+from ....core.data.months import are_months, month_in
+from ....core.data.naming import title_and_unit
 from ....core.errors import GeostatError, Note, warning
 from ....core.models.file import model_to_json
 from ....core.models.model import Model
@@ -20,18 +22,20 @@ from ....toolbox.tool import HEIGHTS, Tool
 from ....toolbox.tools.cokrige import COKRIGE, SECONDARY_MEANS, SECONDARY_RASTERS
 from ....toolbox.tools.krige import KRIGE
 from ....toolbox.tools.map_classes import MAP_CLASSES
-from ....toolbox.tools.map_series import FIELDS, GROUP_FIELD, MAP_SERIES, PARTS
+from ....toolbox.tools.map_series import FIELDS, GROUP_FIELD, MAP_SERIES, PARTS, SHARED_LEGEND
 from ...project.left_out import left_out
 from ...project.session import Session, Setup
 from ...reading.features import offers_heights
 from ..calls import Call, Selection, Settings
 from .declared import (
     AS_CLASSES,
+    MORE_FIELDS,
     OF_MAPS,
     POLYGON_COVARIATES,
     PREDICTOR,
     QUANTILE,
     SELECTED_ONLY,
+    SHARED_UNIT,
     WITHOUT_MODEL,
 )
 
@@ -40,6 +44,7 @@ _SECONDARY = (samples.SECONDARY, samples.SECONDARY_FIELDS, SECONDARY_RASTERS, SE
 _OF_THE_RASTER = (
     maps.CELL_SIZE, maps.EXTENT, maps.MAX_DISTANCE, samples.SNAP_RASTER, maps.BLOCK, maps.CHECKS,
     QUANTILE, maps.RAMP, maps.REVERSE, samples.TITLE, GROUP_FIELD, PARTS,
+    maps.OUTPUT_CRS, maps.LIMIT, SHARED_LEGEND,
 )  # fmt: skip
 #: A model that the user has set holds under these as they were then.
 _OF_A_MODEL = (
@@ -138,7 +143,7 @@ def map_call(
     setup: Setup, files: Mapping[Destination, Path] | None = None, given: str = ""
 ) -> Call[Any]:
     """Of one map, from all the samples of its field."""
-    settings = without(for_map(setup, given), GROUP_FIELD, PARTS)
+    settings = without(for_map(setup, given), GROUP_FIELD, PARTS, SHARED_LEGEND)
     if setup[AS_CLASSES]:  # It has its own colours, and chooses its own models.
         settings = without(settings, maps.RAMP, maps.REVERSE, model.MODEL)
     return checked_call(tool_for(setup), settings, files)
@@ -178,6 +183,33 @@ def series_call(
 ) -> Call[Any]:
     """Of the `fields`, which have the same settings as this one."""
     return checked_call(MAP_SERIES, for_series(setup, fields), files)
+
+
+def members_of(setup: Setup) -> list[Setup]:
+    """Of each field to map. Months are in their order, and have the title and the unit of the first."""
+    fields = list(dict.fromkeys([setup.field, *setup[MORE_FIELDS]]))
+    is_a_year = are_months(fields)
+    shared: list[Any] = [samples.TITLE] if is_a_year else []
+    shared += [samples.UNIT] if is_a_year or setup[SHARED_UNIT] or setup[SHARED_LEGEND] else []
+    members = []
+    for field in sorted(fields, key=month_in) if is_a_year else fields:
+        own = replace(setup, other_field=field)
+        lacking = [each for each in shared if not own[each]]
+        if title_and_unit(field)[1] and field != setup.field:
+            lacking = [each for each in lacking if each is not samples.UNIT]
+        members.append(own.changed({each: setup[each] for each in lacking}))
+    return members
+
+
+def lacking_units(setup: Setup) -> list[Note]:
+    """A finding, if a unit was typed that does not reach the other fields."""
+    names = [
+        e.field for e in members_of(setup) if not (e[samples.UNIT] or title_and_unit(e.field)[1])
+    ]
+    if not (names and setup[samples.UNIT]):
+        return []
+    text = tr("These fields have no unit: {names}.", names=", ".join(names))
+    return [Note(text, kind="fields_without_unit", remedy={"shared_unit": True})]
 
 
 def lost_samples(setup: Setup) -> list[Note]:

@@ -11,7 +11,7 @@ from ....i18n import phrase
 from ....toolbox.settings import Setting
 from ....toolbox.shared import covariates, maps, model, predictor, samples
 from ....toolbox.tools.cokrige import SECONDARY_MEANS, SECONDARY_RASTERS
-from ....toolbox.tools.map_series import GROUP_FIELD, PARTS
+from ....toolbox.tools.map_series import GROUP_FIELD, PARTS, SHARED_LEGEND
 from ...project.session import Section, Setup
 from ..job import FOLDER, GENERAL, Action, Entry, Input, Panel, Step, the_rest
 from . import declared
@@ -33,8 +33,10 @@ _LOOK: tuple[Input, ...] = (
 )
 _CELLS = (
     maps.REVERSE,
-    Entry(declared.SHARED_LEGEND, when=lambda setup: bool(setup[declared.MORE_FIELDS])),
+    Entry(declared.SHARED_UNIT, when=lambda setup: bool(setup[declared.MORE_FIELDS])),
+    Entry(SHARED_LEGEND, when=lambda setup: bool(setup[declared.MORE_FIELDS])),
     Entry(PARTS, when=lambda setup: bool(setup[declared.MORE_FIELDS])),
+    maps.OUTPUT_CRS,
     maps.EXTENT,
     maps.MAX_DISTANCE,
     samples.SNAP_RASTER,
@@ -85,7 +87,15 @@ def sample_panels(*shown: Setting[Any]) -> list[Panel]:
             )
         ),
     )
-    elsewhere = (samples.INPUT, samples.EXCLUDE, GROUP_FIELD, *_LOOK, *_CELLS, *_COVARIATES)
+    elsewhere = (
+        samples.INPUT,
+        samples.EXCLUDE,
+        GROUP_FIELD,
+        maps.LIMIT,
+        *_LOOK,
+        *_CELLS,
+        *_COVARIATES,
+    )
     rest = the_rest(declared.OF_MAPS, shown, elsewhere, method, [values, ground])
     return [values, ground, Panel(phrase("method"), (*method, *rest))]
 
@@ -113,7 +123,9 @@ def covariate_step(section: Section, make: Action) -> Step:
 def look_step(section: Section, make: Action) -> Step:
     """The title, the colours, the cells and the classes."""
     more = [
-        Panel(phrase("classes"), (*declared.OF_CLASSES.values(), SchemeFiles)),
+        Panel(
+            phrase("classes and contours"), (maps.LIMIT, *declared.OF_CLASSES.values(), SchemeFiles)
+        ),
         Panel(phrase("colours and cells"), _CELLS),
     ]
     actions = [classify_action(section), make]

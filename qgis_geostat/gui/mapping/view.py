@@ -27,12 +27,20 @@ from ....toolbox.tools.map_series import GROUP_FIELD
 from ...project.session import Section
 from ..arranging import column, holder, row
 from ..bench import Bench
+from ..findings import verdict_note
 from ..job import View
 from ..plot import Plot
 from ..widgets import explain, narrow, text_label
 from .declared import AS_CLASSES, PREDICTOR
 from .preview import awaited, laid_out, preview, sketch, whole_preview
-from .settings import has_covariates, has_model, lost_samples, own_model, uses_covariates
+from .settings import (
+    has_covariates,
+    has_model,
+    lacking_units,
+    lost_samples,
+    own_model,
+    uses_covariates,
+)
 from .stages import automatic_analysis, sample_layer
 
 
@@ -64,7 +72,12 @@ class MapView(View):
                 self._show_member(results)
             else:
                 self._show_classes(results)
-        self.findings = [*self.findings, *lost_samples(setup), *self._unused()]
+        self.findings = [
+            *self.findings,
+            *lost_samples(setup),
+            *lacking_units(setup),
+            *self._unused(),
+        ]
 
     def panels(self, result: MapResult) -> list[Panel]:
         """Those beside the map."""
@@ -113,7 +126,7 @@ class MapView(View):
         area = laid_out(self.bench, setup)
         verdict = accuracy_finding(fitted or analysis)
         if area is None:
-            return [Note(verdict), *notes]
+            return [verdict_note(verdict), *notes]
         grid = area.grid
         size = tr(
             "The map will have {columns} × {rows} cells of {size} {unit}.",
@@ -122,14 +135,16 @@ class MapView(View):
             size=grid.cell_size,
             unit=grid.crs.unit,
         )
-        return [Note(f"{verdict} {size}"), *notes]
+        return [verdict_note(f"{verdict} {size}"), *notes]
 
     def _unused(self) -> list[Note]:
         setup = self.setup
         if not has_covariates(setup) or uses_covariates(setup) or setup[PREDICTOR] == "cokriging":
             return []
         text = tr("The predictor that you chose does not use the covariates.")
-        return [Note(text, True, "covariates_not_used", remedy={"predictor": "automatic"})]
+        return [
+            Note(text, True, kind="predictor_without_covariates", remedy={"predictor": "automatic"})
+        ]
 
     def _ramp(self, circular: bool) -> str:
         return COMPASS if circular else ramp_name(self.setup[RAMP], self.setup[REVERSE])
@@ -167,7 +182,7 @@ class MapView(View):
 
         beside = self.panels(each.result) if each.result else []
         self.plot.show_panels((each, ramp, label), panel, *beside)
-        verdict = [Note(accuracy_finding(each.result.analysis))] if each.result else []
+        verdict = [verdict_note(accuracy_finding(each.result.analysis))] if each.result else []
         self.findings = [*verdict, *series.notes, *each.notes]
 
     def _show_classes(self, results: Results[Any]) -> None:
@@ -183,7 +198,7 @@ class MapView(View):
             ),
             lambda axes: maps.raster(axes, grid, certainty, "certainty", tr("Certainty")),
         )
-        self.findings = [Note(class_finding(results.outcome)), *results.notes]
+        self.findings = [verdict_note(class_finding(results.outcome)), *results.notes]
 
 
 def _about_the_sketch(axes: Axes) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from functools import partial
 
-from ....core.errors import Note
 from ....core.fitting.result import Fit
 from ....core.kriging.hiding import QUICK
 from ....core.predictors.analysis import under_scheme
@@ -31,6 +30,7 @@ from ...project.session import Section
 from ..arranging import Grid, column, row
 from ..bench import Bench
 from ..calls import Call
+from ..findings import verdict_note
 from ..job import FOLDER, GENERAL, View
 from ..mapping.declared import PREDICTOR
 from ..mapping.settings import for_predictor, has_model, is_cokriging
@@ -105,7 +105,7 @@ class ValidationView(View):
             return
         ranking = ranking_table(result.ranking)
         judged = tr("The map is by {predictor}.", predictor=result.analysis.predictor.label)
-        verdict = Note(f"{judged} {accuracy_finding(result.analysis)}")
+        verdict = verdict_note(f"{judged} {accuracy_finding(result.analysis)}")
         self.findings = [verdict, *(note for note in result.analysis.notes if note.warning)]
         self.table.fill(
             [ranking.header[i] for i in _COLUMNS],

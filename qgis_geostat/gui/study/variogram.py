@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from qgis.PyQt.QtWidgets import QTabWidget
 
-from ....core.errors import Note
 from ....core.figures import variograms
 from ....core.fitting.beside import along_and_across, variogram_beside
 from ....core.fitting.settings import ModelSettings
@@ -29,6 +28,7 @@ from ....toolbox.shared.samples import SampleLayer
 from ...project.session import Section
 from ..arranging import column
 from ..bench import Bench
+from ..findings import verdict_note
 from ..job import View
 from ..mapping.settings import has_model
 from ..mapping.stages import current_fit, on_samples, sample_layer, with_plan
@@ -85,7 +85,12 @@ class VariogramView(View):
             )
         is_own = fit.method == "given"
         verdict = tr("Your model: {model}.", model=model.label) if is_own else fit.explanation
-        self.findings = [Note(verdict), Note(" ".join(hints)), *fit.notes, *points.notes]
+        self.findings = [
+            verdict_note(verdict),
+            verdict_note(" ".join(hints)),
+            *fit.notes,
+            *points.notes,
+        ]
         if self.tabs.currentIndex():
             self._show_pairs(layer, model, points.settings.cutoff or 0.0)
 

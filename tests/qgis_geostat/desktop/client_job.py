@@ -95,10 +95,11 @@ user.click("with_classes")
 user.click("classify")
 expected = ["Low (< 200)", "Medium (200 – 500)", "High (≥ 500)"]
 assert legend("Zinc in topsoil (mg/kg): classes") == legend("lead (ppm): classes") == expected
-user.through_file_dialog("save_scheme", FOLDER / "scheme.json")
+(FOLDER / "job").mkdir()
+user.through_file_dialog("save_scheme", FOLDER / "job" / "scheme.json")
 user.click("reset_breaks")
 user.click("reset_labels")
-user.find("scheme").setFilePath(str(FOLDER / "scheme.json"))
+user.find("scheme").setFilePath(str(FOLDER / "job" / "scheme.json"))
 user.click("classify")
 assert legend("lead (ppm): classes – lab") == expected
 user.picture("map")
@@ -108,7 +109,6 @@ user.picture("qgis", iface.mainWindow())
 
 # The pages come from the maps, whatever is chosen in the first step by then.
 user.example("farm")
-(FOLDER / "job").mkdir()
 shutil.copy(resources.ICON, FOLDER / "job" / "logo.svg")
 view = user.job("map", "print")
 user.type("author", "Soil survey unit")
