@@ -77,6 +77,8 @@ class Book:
         self.layout = QgsPrintLayout(project)
         self.layout.undoStack().blockCommands(True)
         self.layout.renderContext().setDpi(USUAL_DPI)
+        for choice in ("pdfSimplify", "svgSimplify"):  # As in our own export.
+            self.layout.setCustomProperty(choice, 0)
         self.layout.setName(sheets[0].about.title if len(sheets) == 1 else tr("Maps"))
         self._classes = list(map(Classes, sheets))
         self._add_page = add_template_page if design.template else add_map_page

@@ -146,6 +146,7 @@ def _pdf_settings(dpi: int) -> Any:
     settings.flags |= _LOSSLESS  # Qt's default of JPEG would blur the edges of classes.
     settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText  # So that it can be searched.
     settings.dpi = dpi
+    settings.simplifyGeometries = False  # It would snap the outline to whole map units.
     settings.appendGeoreference = False
     settings.exportMetadata = False
     return settings
@@ -179,6 +180,7 @@ def _write_svg(layout: QgsPrintLayout, page: int, staged: Path, dpi: int) -> boo
     settings.flags |= _LOSSLESS
     settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
     settings.dpi = dpi
+    settings.simplifyGeometries = False
     settings.exportMetadata = False
     with tempfile.TemporaryDirectory() as folder:  # QGIS numbers the file itself.
         QgsLayoutExporter(layout).exportToSvg(str(Path(folder) / "page.svg"), settings)

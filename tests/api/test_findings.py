@@ -115,7 +115,7 @@ PROVOKED = {
 }
 
 
-#: tests/qgis_geostat/test_jobs.py tries their remedies.
+#: The scripts in tests/qgis_geostat/desktop press their buttons.
 OF_THE_WORKBENCH = {"predictor_without_covariates", "fields_without_unit", "repeats_differ"}
 
 

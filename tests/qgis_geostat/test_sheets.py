@@ -1,6 +1,7 @@
 """Pages from a site to a continent, sheets of small maps, and the formats that they go to."""
 
 import re
+import subprocess
 from itertools import combinations
 
 import numpy as np
@@ -57,11 +58,15 @@ def items(layout, name):
 
 def color_at(layout, frame, x, y):
     """Of the printed page, at a place in the frame's CRS."""
+    image = QgsLayoutExporter(layout).renderPageToImage(frame.page(), QSize(), 254)
+    return color_in(image, frame, x, y)
+
+
+def color_in(image, frame, x, y):
     box = frame.extent()
     across = (x - box.xMinimum()) / box.width() * frame.rect().width()
     down = (box.yMaximum() - y) / box.height() * frame.rect().height()
     place = frame.pagePos() + QPointF(across, down)
-    image = QgsLayoutExporter(layout).renderPageToImage(frame.page(), QSize(), 254)
     return image.pixelColor(round(10 * place.x()), round(10 * place.y())).name()
 
 
@@ -121,6 +126,18 @@ def test_the_outline_clips_the_cells_also_after_the_project_is_reopened(project,
     )
     assert inside != beyond == "#ffffff"
     assert len(project.layerTreeRoot().findLayers()) == 1
+
+
+def test_the_pdf_keeps_the_outline_of_a_small_site_where_it_is(project, tmp_path):
+    ring = "5e5 7e6, 500050.45 7e6, 500050.45 7000050, 5e5 7000050, 5e5 7e6"
+    boundary = layer("Polygon", [f"POLYGON (({ring}))"], "EPSG:32722")
+    raster = mapped(project, tmp_path, "site", CELL_SIZE=8, BOUNDARY=boundary)
+    frame = printed(project, tmp_path, [raster]).itemById("map")
+    words = ["pdftoppm", "-r", "254", "-png", "-f", "2", "-singlefile", "b.pdf", "page"]
+    subprocess.run(words, cwd=tmp_path, check=True)
+    image = QImage(str(tmp_path / "page.png"))
+    inside, beyond = (color_in(image, frame, x, 7_000_013) for x in (500_050.2, 500_050.7))
+    assert inside != beyond == "#ffffff"
 
 
 def test_warnings_are_told_before_printing_and_move_nothing(project, tmp_path):

@@ -100,3 +100,8 @@ user.click("fit")
 assert '"covariates": ["distance"' in own_model(user.setup()), user.message
 user.job("map", "covariates")
 assert "Only the automatic" in user.findings and view.plot.axes is not None
+
+user.set(predictor="ordinary_kriging")
+user.fold()
+user.click("remedy_predictor_without_covariates")
+assert user.value("PREDICTOR") == "automatic" and "does not use" not in user.findings

@@ -49,11 +49,12 @@ for identifier, level in zip(user.value("LATEST"), rounds.values()):
     made = project.mapLayer(identifier)
     assert made.rasterUnitsPerPixelX() == 8
     assert abs(np.nanmean(read_raster(made.source())[0]) - level - 5) < 0.5
-assert drawn() == ["Nitrate 2024-03-01 (mg/L)", "Nitrate 2024-03-01 (mg/L): contours"], drawn()
+parts = ("", ": contours", ": samples")
+assert drawn() == [f"Nitrate 2024-03-01 (mg/L){part}" for part in parts], drawn()
 series = project.layerTreeRoot().findGroup("Maps of nitrate")
 series.children()[2].setItemVisibilityChecked(True)
 user.settle()
-assert drawn() == ["Nitrate 2024-09-01 (mg/L)", "Nitrate 2024-09-01 (mg/L): contours"], drawn()
+assert drawn() == [f"Nitrate 2024-09-01 (mg/L){part}" for part in parts], drawn()
 user.picture("series_in_qgis", iface.mainWindow())
 
 # The next round arrives.
@@ -63,7 +64,7 @@ user.picture("results")
 user.click("result_update")
 wait_for(lambda: not plugins["geostatistics"].results.tasks.running())
 assert user.result("Series of 4")[2] == "Up to date", user.message
-assert series.children()[3].name() == "Nitrate 2024-12-01" and len(drawn()) == 2
+assert series.children()[3].name() == "Nitrate 2024-12-01" and len(drawn()) == 3
 assert not any(each.reasons for each in user.window.start.results.listed)
 user.click("result_print")
 assert len(user.value("PRINTED")) == 4 and not user.view.page.pixmap().isNull()
@@ -80,3 +81,6 @@ user.set(with_contours=False)
 user.click("make_map")
 names = [project.mapLayer(each).name() for each in user.value("LATEST")]
 assert len(names) == 8 and names[4] == "chloride 2024-03-01" and "(mg/L)" in names[0], names
+user.click("remedy_fields_without_unit")
+user.click("make_map")
+assert all("(mg/L)" in project.mapLayer(each).name() for each in user.value("LATEST"))
