@@ -51,10 +51,11 @@ def season_layers() -> list[QgsMapLayer]:
     ]
 
 
-def rain_layers() -> tuple[QgsVectorLayer, QgsRasterLayer]:
+def rain_layers(by_month: bool = False) -> tuple[QgsVectorLayer, QgsRasterLayer]:
     """Gauges and terrain."""
+    file = "months" if by_month else "gauges"
     return (
-        _simulated("simulated_examples/gauges.csv", tr("Simulated rain gauges")),
+        _simulated(f"simulated_examples/{file}.csv", tr("Simulated rain gauges")),
         _simulated_raster("simulated_examples/terrain.asc", tr("Simulated terrain")),
     )
 

@@ -23,6 +23,12 @@ def rain(xy):
     return 700 + 0.6 * height(xy) + 45 * waves(23, 12_000)(xy)
 
 
+def monthly_rain(xy, month):
+    """Millimetres. Winter's rain falls on the hills, and summer's comes from the east."""
+    winter = (1 + np.cos(np.pi * month / 6)) / 2
+    return winter * 0.11 * height(xy) + (1 - winter) * (15 + 45 * xy[:, 0] / _SIDE) + 10
+
+
 def depth(xy):
     """Metres."""
     to_shore = np.array([_OPEN_WATER.exterior.distance(Point(place)) for place in xy])
@@ -41,6 +47,9 @@ def main():
     rng, count = np.random.default_rng(2), _SIDE // _CELL
     gauges = rng.uniform(_CELL, _SIDE - _CELL, (70, 2))
     save("gauges.csv", gauges, "rain_mm", rain(gauges) + rng.normal(0, 20, len(gauges)))
+    noise = np.random.default_rng(3).normal(0, 2, (len(gauges), 12))
+    months = np.column_stack([monthly_rain(gauges, month) for month in range(12)]) + noise
+    save("months.csv", gauges, "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec", months)
     centres = (np.indices((count, count))[::-1].reshape(2, -1).T + 0.5) * _CELL
     header = f"ncols {count}\nnrows {count}\nxllcorner {ORIGIN[0]}\nyllcorner {ORIGIN[1]}\ncellsize {_CELL}"
     terrain = height(centres).reshape(count, count)[::-1]

@@ -27,6 +27,7 @@ WORKBENCH = {
     "years": "farm.html#4-find-what-is-stable",
     "zones": "farm.html#5-draw-zones",
     "dose": "farm.html#6-work-out-the-rates",
+    "paper": "how-to/paper.html",
     "map.pt_BR": "tutorial.pt_BR.html",
     "variogram.pt_BR": "tutorial.pt_BR.html#estudar-o-variograma",
 }
@@ -35,7 +36,8 @@ _GUIDES = {
     "how-to/rainfall.md": ("cokrige", "recommend"),
     "how-to/limit.md": ("probability", "simulate"),
     "surveys.md": ("mapseries", "mapclasses"),
-    "presenting.md": ("classify", "mapbook"),
+    "presenting.md": ("classify", "mapbook", "exportmaps"),
+    "how-to/paper.md": ("study",),
     "tables.md": ("importtable",),
     "farm.md": ("samplingplan", "joinlab", "cleanyield", "stability", "zones", "prescription"),
 }

@@ -15,9 +15,14 @@ TUTORIAL = ("start", "samples", "look", "qgis", "layout", "variogram", "checks",
 RUNS = (
     (TOUR, "en_US", (*TUTORIAL, "yield_log", "zones")),
     (TOUR, "pt_BR", ("samples", "variogram", "look")),
-    (TESTS / "how_tos.py", "en_US", ("soil_report", "covariates", "rainfall", "limit", "lake")),
+    (
+        TESTS / "how_tos.py",
+        "en_US",
+        ("soil_report", "covariates", "rainfall", "climate", "limit", "lake"),
+    ),
     (TESTS / "client_job.py", "en_US", ("table_preview",)),
     (TESTS / "whole_season.py", "en_US", ("sampling", "stability", "rates")),
+    (TESTS / "paper.py", "en_US", ("paper",)),
     (TESTS / "findings.py", "en_US", ("finding",)),
     (TESTS / "updating.py", "en_US", ("stale",)),
 )

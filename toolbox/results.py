@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Callable, Generic, TypeVar
@@ -137,6 +137,11 @@ class Results(Generic[T]):
     folder_maps: Sequence[FolderMap] = ()
     folder_texts: Mapping[str, str] = field(default_factory=dict)
     folder_rasters: Sequence[CloudRaster] = ()
+    #: These are made only if they are written.
+    folder_files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)
+    #: The report's figures as files, by what follows the report's stem in their names. `Tool.run`
+    #: fills it in, unless the function has.
+    figures: Callable[[], Iterable[tuple[str, bytes]]] | None = None
 
 
 def own_text(layer: NewLayer | CopiedLayer, path: str | Path) -> str | None:

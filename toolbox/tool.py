@@ -13,6 +13,7 @@ import numpy as np
 
 from ..core.data.crs import Crs, Geodesy
 from ..core.errors import GeostatError, Note, distinct
+from ..core.figures.files import FigureFile
 from ..core.mapping.render import RasterSink
 from ..core.paths import as_path, gdal_name
 from ..core.progress import Progress, silent, stage
@@ -20,8 +21,9 @@ from ..core.report.document import Report
 from ..core.storage.places import Place
 from ..core.storage.references import Reference
 from ..i18n import phrase, tr
+from .figures import FIGURE_DPI, FIGURE_GREY, FIGURES, FOR_FIGURES
 from .layer import Layer
-from .outputs import Destination, Output, RasterOutput
+from .outputs import REPORT, Destination, Output, RasterOutput
 from .results import Results
 from .settings import Features, File, ModelFile, PolygonLayers, Rasters, Setting
 
@@ -49,19 +51,40 @@ class Tool(Generic[T]):
     outputs: Sequence[Output]
     function: Callable[[Inputs], Results[T]]
     example: str = ""
+    #: Whether its report has any.
+    has_figures: bool = True
+
+    def __post_init__(self) -> None:
+        if self.has_figures and REPORT in self.outputs:
+            lacking = [each for each in FOR_FIGURES if not self.setting(each.name)]
+            object.__setattr__(self, "settings", (*self.settings, *lacking))
 
     def run(self, inputs: Inputs) -> Results[T]:
         """Its function, with what reading the rasters revealed, and with remedies that it takes."""
         results = self.function(inputs)
         voids = inputs.void_notes
         build = results.report
+        built: list[Report] = []
 
         def report(progress: Progress) -> Report:
             made = cast(Callable[[Progress], Report], build)(progress)
-            return replace(made, notes=distinct(voids, made.notes)) if voids else made
+            built[:] = [replace(made, notes=distinct(voids, made.notes)) if voids else made]
+            return built[0]
+
+        def figures() -> Iterator[tuple[str, bytes]]:
+            kind = inputs.figure_file
+            if build and kind:
+                drawings = (built[0] if built else report(silent)).drawings
+                for number, drawing in enumerate(drawings, 1):
+                    yield f"_figure_{number}.{kind.format}", kind.of(drawing)
 
         notes = [inputs.with_own_remedy(note) for note in distinct(voids, results.notes)]
-        return replace(results, notes=notes, report=report if build else None)
+        return replace(
+            results,
+            notes=notes,
+            report=report if build else None,
+            figures=results.figures or figures,
+        )
 
     def setting(self, name: str) -> Setting[Any] | None:
         return next((setting for setting in self.settings if setting.name == name), None)
@@ -169,6 +192,13 @@ class Inputs:
 
     def progress(self, start: float, end: float) -> Progress:
         return stage(self.on_progress, start, end)
+
+    @property
+    def figure_file(self) -> FigureFile | None:
+        """The kind that was asked for, if any."""
+        if self[FIGURES] == "none":
+            return None
+        return FigureFile(self[FIGURES], self[FIGURE_DPI], self[FIGURE_GREY])
 
     @property
     def void_notes(self) -> list[Note]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from ...i18n import tr
+from ...i18n import phrase, tr
 from ..data.moments import skewness_and_kurtosis
 from ..data.samples import pick_rows
 from .monte_carlo import Outcome
@@ -24,23 +24,35 @@ class ClassicalTest:
     p_value: float
 
 
+STATISTICS = {
+    "count": phrase("Samples"),
+    "minimum": phrase("Minimum"),
+    "first_quartile": phrase("First quartile"),
+    "median": phrase("Median"),
+    "mean": phrase("Mean"),
+    "third_quartile": phrase("Third quartile"),
+    "maximum": phrase("Maximum"),
+    "sd": phrase("Standard deviation"),
+    "cv": phrase("Coefficient of variation (%)"),
+    "skewness": phrase("Skewness"),
+    "kurtosis": phrase("Excess kurtosis"),
+}
+
+
+def statistics(values: np.ndarray) -> dict[str, float | None]:
+    """By the keys of `STATISTICS`."""
+    low, first, median, third, high = np.percentile(values, [0, 25, 50, 75, 100]).tolist()
+    mean = float(values.mean())
+    deviation = float(values.std(ddof=1))
+    skewness, kurtosis = map(float, skewness_and_kurtosis(values))
+    variation = 100 * deviation / mean if low >= 0 < mean else None
+    found = (len(values), low, first, median, mean, third, high, deviation, variation)
+    return dict(zip(STATISTICS, (*found, skewness, kurtosis)))
+
+
 def describe(values: np.ndarray) -> dict[str, float | None]:
-    low, first, median, third, high = np.percentile(values, [0, 25, 50, 75, 100])
-    mean, deviation = float(values.mean()), float(values.std(ddof=1))
-    skewness, kurtosis = skewness_and_kurtosis(values)
-    return {
-        tr("Samples"): len(values),
-        tr("Minimum"): low,
-        tr("First quartile"): first,
-        tr("Median"): median,
-        tr("Mean"): mean,
-        tr("Third quartile"): third,
-        tr("Maximum"): high,
-        tr("Standard deviation"): deviation,
-        tr("Coefficient of variation (%)"): 100 * deviation / mean if low >= 0 < mean else None,
-        tr("Skewness"): float(skewness),
-        tr("Excess kurtosis"): float(kurtosis),
-    }
+    """The `statistics`, by their labels."""
+    return {tr(STATISTICS[key]): value for key, value in statistics(values).items()}
 
 
 def classical_tests(values: np.ndarray, seed: int = 0) -> list[ClassicalTest]:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import io
 import threading
 import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, Callable
 
 from ...i18n import show, tr
@@ -58,6 +60,36 @@ def legend(axes: Axes, columns: int = 8) -> None:
     axes.set_title(axes.get_title(), fontsize=10, y=1.0, pad=6 + 13 * rows)
 
 
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """Panels in rows of `columns`. The `height` of a row and the whole `width` are in inches."""
+
+    panels: Sequence[Panel]
+    columns: int
+    height: float
+    width: float
+
+    def figure(self, dpi: float) -> Any:
+        """matplotlib's, laid out. The caller holds `DRAWING`."""
+        # Imported late: it is slow, and runs without a report do not need it.
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
+        from matplotlib.figure import Figure
+
+        rows = -(-len(self.panels) // self.columns)
+        figure = Figure(figsize=(self.width, self.height * rows), dpi=dpi, facecolor="white")
+        FigureCanvasAgg(figure)
+        for index, panel in enumerate(self.panels):
+            panel(figure.add_subplot(rows, self.columns, index + 1))
+        arrange(figure, self.columns)
+        return figure
+
+
+class Png(bytes):
+    """A picture that can be drawn again in another format."""
+
+    drawing: Drawing
+
+
 def draw(
     *panels: Panel,
     columns: int = 0,
@@ -65,26 +97,23 @@ def draw(
     width: float = 8.0,
     dpi: int = 125,
 ) -> bytes:
-    """The panels side by side, or in rows of `columns`, as a PNG. `height` is that of a row.
+    """The panels side by side, or in rows of `columns`, as a PNG. `height` is that of a row."""
+    return as_png(Drawing(panels, min(columns or len(panels), len(panels)), height, width), dpi)
 
-    It is empty where matplotlib is missing, as on some macOS builds of QGIS.
-    """
-    columns = min(columns or len(panels), len(panels))
-    rows = -(-len(panels) // columns)
+
+def as_png(drawing: Drawing, dpi: int = 125) -> bytes:
+    """It is empty where matplotlib is missing, as on some macOS builds of QGIS."""
     with DRAWING:
-        try:  # Imported late: it is slow, and runs without a report do not need it.
-            from matplotlib.backends.backend_agg import FigureCanvasAgg
-            from matplotlib.figure import Figure
+        try:
             from matplotlib.image import imsave
+
+            canvas = drawing.figure(dpi).canvas
         except ImportError:
             return b""
-        figure = Figure(figsize=(width, height * rows), dpi=dpi, facecolor="white")
-        canvas = FigureCanvasAgg(figure)
-        for index, panel in enumerate(panels):
-            panel(figure.add_subplot(rows, columns, index + 1))
-        arrange(figure, columns)
         canvas.draw()  # `savefig` would draw it twice.
     data = io.BytesIO()
     packing = {"compress_level": 1, "compress_type": zlib.Z_RLE}
     imsave(data, canvas.buffer_rgba(), format="png", dpi=dpi, pil_kwargs=packing)
-    return data.getvalue()
+    png = Png(data.getvalue())
+    png.drawing = drawing
+    return png

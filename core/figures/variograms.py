@@ -15,6 +15,10 @@ from ..variograms.surface import Cloud, VariogramMap
 from .canvas import BLUE, GREY, ORANGE, SERIES, Axes, label, legend
 from .maps import color_bar
 
+#: These tell directions apart where the figure is printed in grey.
+_MARKERS = "os^DvP<X"
+_DASHES = ("-", "--", ":", "-.")
+
 
 def variogram(
     axes: Axes, points: Variogram, model: Model | None, unit: str, title: str = ""
@@ -34,11 +38,10 @@ def variogram(
         if model is not None and model.anisotropic and azimuth is not None:
             name = _direction_name(azimuth, model.most_stretched.azimuth)
         size = 8 + 60 * part.pairs / points.pairs.max()
-        axes.scatter(
-            part.distance, part.gamma, s=size, color=color, alpha=0.85, lw=0, label=name, zorder=3
-        )
+        style = {"marker": _MARKERS[index % len(_MARKERS)], "color": color, "alpha": 0.85, "lw": 0}
+        axes.scatter(part.distance, part.gamma, s=size, label=name, zorder=3, **style)
         if model is not None and azimuth is not None:
-            curve(model, azimuth, color=color, lw=1.3)
+            curve(model, azimuth, color=color, lw=1.3, ls=_DASHES[index % len(_DASHES)])
         elif model is not None and model.anisotropic:
             # Pooled points lie between the two, nearer the direction that has more pairs.
             major = model.most_stretched.azimuth
@@ -56,7 +59,9 @@ def variogram(
             axes.plot(part.distance, part.gamma, color=color, lw=0.7)
     variogram_axes(axes, unit, title)
     axes.set_xlim(0, reach[-1])
-    axes.set_ylim(min(0, 1.1 * points.gamma.min()), max(0, axes.get_ylim()[1]))
+    axes.set_ylim(
+        min(0, 1.1 * points.gamma.min()), max(0, axes.get_ylim()[1], 1.06 * points.gamma.max())
+    )
     legend(axes, 8 if len(points.by_direction()) < 8 else 4)
     return curves
 
@@ -66,9 +71,9 @@ def rivals(axes: Axes, points: Variogram, models: Sequence[Model], unit: str) ->
     reach = np.linspace(0, 1.03 * points.distance.max(), 200)[1:]
     size = 8 + 60 * points.pairs / points.pairs.max()
     axes.scatter(points.distance, points.gamma, s=size, color="#333333", lw=0, zorder=3)
-    for model, color in zip(models, SERIES):
+    for model, color, dashes in zip(models, SERIES, 2 * _DASHES):
         curve = np.mean([model.gamma(reach, azimuth) for azimuth in range(0, 180, 15)], axis=0)
-        axes.plot(reach, curve, color=color, lw=1.3, label=model.label)
+        axes.plot(reach, curve, color=color, lw=1.3, ls=dashes, label=model.label)
     variogram_axes(axes, unit)
     axes.set_ylim(bottom=0)
     legend(axes, 2)

@@ -19,6 +19,7 @@ AUTOMATIC_FAMILIES = (
     ("matern", 1.5),
     ("gaussian", None),
 )
+CLASSICAL_FAMILIES = (("spherical", None), ("exponential", None), ("gaussian", None))
 #: With fewer samples, these are only tried on request.
 ANISOTROPY_FROM, TRANSFORM_FROM = 40, 20
 
@@ -42,9 +43,9 @@ def open_forms(samples: Samples, settings: ModelSettings) -> list[Form]:
     fixed = base.fixed
     if settings.family == "nugget":
         return [base]
-    families: tuple[tuple[str, float | None], ...] = (
-        AUTOMATIC_FAMILIES if settings.family == "automatic" else ((settings.family, None),)
-    )
+    families: tuple[tuple[str, float | None], ...] = ((settings.family, None),)
+    if settings.family == "automatic":
+        families = CLASSICAL_FAMILIES if settings.method == "classical" else AUTOMATIC_FAMILIES
     if fixed.shape is not None and settings.family == "automatic":
         families = (("matern", fixed.shape),)
     return [
@@ -97,7 +98,7 @@ def _anisotropies(samples: Samples, settings: ModelSettings) -> tuple[bool, ...]
     if asked or (settings.anisotropy == "geometric" and fixed.ratio != 1):
         return (True,)
     possible = len(samples) >= ANISOTROPY_FROM and len(samples.hull) > 2 and fixed.ratio is None
-    return (False, True) if possible else (False,)
+    return (False, True) if possible and settings.method != "classical" else (False,)
 
 
 def _conflict(held: str, option: str) -> GeostatError:

@@ -123,7 +123,9 @@ def _fitted(samples: Samples, settings: ModelSettings, progress: Progress) -> Fi
             )
         )
     sills = all(FAMILIES[family].has_sill for family in forms[0].families)
-    if settings.method == "least_squares" or (settings.method == "automatic" and not sills):
+    if settings.method in ("least_squares", "classical") or (
+        settings.method == "automatic" and not sills
+    ):
         fit = _by_least_squares(samples, trend, forms, settings, progress)
     else:
         fit = _by_likelihood(samples, trend, forms, settings, progress)

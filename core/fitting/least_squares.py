@@ -99,6 +99,7 @@ def fit_variogram(variogram: Variogram, samples: Samples, form: Form, weights: W
         (*variogram.notes, *notes),
         parameters=unknowns,
         variogram=variogram,
+        residual_squares=float(np.sum((curve.basis(structures) @ sills - variogram.gamma) ** 2)),
     )
 
 

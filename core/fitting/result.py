@@ -72,8 +72,8 @@ class Fit:
         Likelihoods are comparable only under the same effort.
     parameters, observations, coefficients
         The number estimated, the mean's included; that of the samples; and the mean's terms.
-    variogram
-        The one that least squares fitted.
+    variogram, residual_squares
+        The one that least squares fitted, and the plain sum of the squared misses of its points.
     candidates, explanation
         Where there was a choice: all that were tried, best first, and why this one won.
     gain
@@ -103,6 +103,15 @@ class Fit:
     effort: Effort = MANY_MODELS
     log_prior: float = 0.0
     gain: Gain | None = None
+    residual_squares: float | None = None
+
+    @property
+    def r_squared(self) -> float | None:
+        """The share of the variation among the variogram's points that its curve accounts for."""
+        if self.variogram is None or self.residual_squares is None:
+            return None
+        total = float(self.variogram.gamma.var()) * len(self.variogram.gamma)
+        return 1 - self.residual_squares / total if total else None
 
     @property
     def height(self) -> float:

@@ -24,6 +24,7 @@ METHODS = {
     "reml": phrase("REML"),
     "ml": phrase("ML"),
     "least_squares": phrase("least squares"),
+    "classical": phrase("classical: three families by least squares"),
 }
 ANISOTROPIES = {"automatic": AUTOMATIC, "none": phrase("none"), "geometric": phrase("geometric")}
 TRANSFORMS = {
@@ -153,7 +154,8 @@ class ModelSettings:
         automatic, nugget or a `Structure`'s family; those of further structures; and whether an
         automatic one may be the pure nugget.
     method, anisotropy, fixed
-        automatic, reml, ml or least_squares; automatic, none or geometric; and what is held.
+        automatic, reml, ml, least_squares or classical; automatic, none or geometric; and what
+        is held.
     weighting, distance_power, variogram
         For least squares: the weights, the power of the distance in them, and the lags.
     lower_bound, upper_bound

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,12 +12,79 @@ from .families import FAMILIES
 from .model import Model, Structure
 
 WEAK, MODERATE, STRONG = phrase("weak"), phrase("moderate"), phrase("strong")
+#: The share of the partial sill that counts as reaching it.
+_NEARLY = 0.95
+#: A smaller share of the sill at unsampled short distances leaves the nugget as it was fitted.
+_STEEP = 0.1
 
 
 @dataclass(frozen=True)
 class DependenceIndex:
     value: float
     strength: str
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """Of a model with a sill, judged within the distances that were sampled."""
+
+    nugget_share: float
+    strength: str
+    index: DependenceIndex
+    reaches_sill: bool
+    #: Whether a rise at shorter distances than were sampled has been counted as nugget.
+    is_steep: bool
+    #: Whether it has a family other than the three that the index was made for.
+    is_extended: bool
+
+
+def dependence_of(model: Model, spacing: float, diameter: float) -> Dependence:
+    """For samples that are usually `spacing` from their neighbours, and at most the `diameter` apart."""
+    unseen = [_before_the_samples(each, spacing) for each in model.structures]
+    far = _within(model.structures, diameter)
+    reached = sum(each.partial_sill for each in far)
+    is_steep = sum(unseen) > _STEEP * (model.nugget + reached)
+    nugget = model.nugget
+    structures = model.structures
+    if is_steep:
+        nugget += sum(unseen)
+        structures = tuple(
+            replace(each, partial_sill=each.partial_sill * max(0, 1 - part / seen.partial_sill))
+            if part
+            else each
+            for each, seen, part in zip(structures, far, unseen)
+        )
+    seen = Model(nugget, _within(structures, diameter))
+    return Dependence(
+        seen.nugget / seen.sill,
+        cambardella_class(seen),
+        dependence_index(nugget, structures, diameter),
+        reached >= _NEARLY * model.partial_sill,
+        is_steep,
+        any(not FAMILIES[each.family].dependence for each in model.structures if each.partial_sill),
+    )
+
+
+def _before_the_samples(structure: Structure, spacing: float) -> float:
+    """Where the line through its values at one and two spacings meets the axis: a nugget, to the samples."""
+    lags = np.array([spacing, 2 * spacing]) * np.sqrt(structure.ratio) / structure.scale
+    first, second = structure.partial_sill * (1 - structure.correlation(lags))
+    return float(max(0, 2 * first - second))
+
+
+def _within(structures: Sequence[Structure], diameter: float) -> tuple[Structure, ...]:
+    """Each with only the part of its sill that it reaches within half the diameter.
+
+    Beyond that distance there are too few pairs to tell where a variogram goes.
+    """
+    seen = []
+    for each in structures:
+        distance = min(diameter / 2 * np.sqrt(each.ratio), each.practical_range)
+        there, at_range = 1 - each.correlation(
+            np.array([distance, each.practical_range]) / each.scale
+        )
+        seen.append(replace(each, partial_sill=float(each.partial_sill * there / at_range)))
+    return tuple(seen)
 
 
 def cambardella_class(model: Model) -> str:
@@ -29,6 +96,7 @@ def dependence_index(
     nugget: float, structures: Sequence[Structure], diameter: float
 ) -> DependenceIndex:
     """Σ FM · partial sill / sill · min(1, range / half the diameter) · 100, for models with a sill."""
+    structures = _within(structures, diameter)
     partial_sill = sum(structure.partial_sill for structure in structures)
     if not partial_sill:
         return DependenceIndex(0.0, WEAK)

@@ -10,7 +10,7 @@ from typing import Union
 from ... import resources
 from ...i18n import language, show, today, tr
 from ..errors import Note
-from ..figures.canvas import no_figures
+from ..figures.canvas import Drawing, Png, no_figures
 from ..templates import render_template
 from .references import references
 
@@ -65,6 +65,13 @@ class Report:
     notes: Sequence[Note] = ()
     #: Keys of `REFERENCES`, beyond the authors that the text names.
     methods: Sequence[str] = ()
+
+    @property
+    def drawings(self) -> list[Drawing]:
+        """Of its figures, in their order."""
+        blocks = (block for section in self.sections for block in section.blocks)
+        pictures = (block.png for block in blocks if isinstance(block, Picture))
+        return [each.drawing for each in pictures if isinstance(each, Png)]
 
 
 @dataclass(frozen=True)

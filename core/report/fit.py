@@ -10,7 +10,7 @@ from ..figures import likelihood, variograms
 from ..figures.canvas import draw
 from ..fitting.result import Fit
 from ..fitting.settings import METHODS, parameter_label
-from ..models.dependence import cambardella_class, dependence_index, power_index
+from ..models.dependence import dependence_of, power_index
 from ..progress import Progress, silent
 from ..tools.fit import FitResult
 from .covariates import covariate_sections
@@ -58,18 +58,53 @@ def fit_report(result: FitResult, progress: Progress = silent) -> Report:
 
 
 def _strength(result: FitResult) -> Section:
-    model = result.analysis.fit.model
-    index = dependence_index(model.nugget, model.structures, result.analysis.samples.diameter)
+    samples = result.analysis.samples
+    found = dependence_of(result.analysis.fit.model, samples.spacing, samples.diameter)
+    index = found.index
     rows = [
-        (tr("Nugget's share of the sill"), percent(model.nugget / model.sill)),
-        (tr("Cambardella's class"), tr(cambardella_class(model))),
-        (tr("Spatial dependence index"), f"{show(index.value, 3)} ({tr(index.strength)})"),
+        (tr("Nugget's share of the sill"), percent(found.nugget_share)),
+        (tr("Cambardella's class"), tr(found.strength)),
+        (tr("Seidel's index"), f"{show(index.value, 3)} ({tr(index.strength)})"),
     ]
-    caption = tr(
-        "The class looks only at the nugget; the index also sets the range against the size of "
-        "the area."
+    caption = [
+        tr(
+            "The class looks only at the nugget; the index also sets the range against the size of "
+            "the area."
+        )
+    ]
+    if not found.reaches_sill:
+        caption.append(no_sill_text(f"{show(samples.diameter / 2, 3)} {samples.crs.unit}"))
+    if found.is_steep:
+        caption.append(steep_text())
+    if found.is_extended:
+        caption.append(extended_index_text())
+    return Section(tr("Strength of spatial dependence"), [facts(rows, " ".join(caption))])
+
+
+def no_sill_text(distance: str) -> str:
+    """What to say of a model that still rises at this distance."""
+    return tr(
+        "No sill is reached within {distance}, which is half the largest distance between samples. "
+        "The sill and the range are extrapolated, so dependence is judged by the semivariance at "
+        "that distance.",
+        distance=distance,
     )
-    return Section(tr("Strength of spatial dependence"), [facts(rows, caption)])
+
+
+def steep_text() -> str:
+    """What to say of a model that rises before the first samples."""
+    return tr(
+        "Part of the model's rise lies at shorter distances than were sampled, and counts as nugget "
+        "in judging dependence."
+    )
+
+
+def extended_index_text() -> str:
+    """What to say where Seidel's index is used beyond its three families."""
+    return tr(
+        "Seidel's index was made for the spherical, exponential and Gaussian families. Here it is "
+        "carried over to another, by that family's mean correlation within its range."
+    )
 
 
 def _strength_without_sill(result: FitResult) -> Section:

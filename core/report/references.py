@@ -47,6 +47,8 @@ REFERENCES = {
     "inverse distance": "Shepard, D. (1968). A two-dimensional interpolation function for "
     "irregularly-spaced data. Proceedings of the 23rd ACM National Conference, 517–524.",
     "spline": "Wahba, G. (1990). Spline Models for Observational Data. SIAM.",
+    "Seidel": "Seidel, E. J. and Oliveira, M. S. (2016). A classification for a geostatistical index of "
+    "spatial dependence. Revista Brasileira de Ciência do Solo 40, e0160007.",
     "Shapiro": "Shapiro, S. S. and Wilk, M. B. (1965). An analysis of variance test for normality "
     "(complete samples). Biometrika 52, 591–611.",
     "Vecchia": "Vecchia, A. V. (1988). Estimation and model identification for continuous spatial "

@@ -16,6 +16,7 @@ from ..models.model import Model
 from ..predictors.analysis import Analysis
 from ..progress import Progress
 from ..validation.criteria import Validation
+from ..variograms.empirical import ESTIMATORS
 from ..variograms.residuals import describe_values
 from .covariates import covariate_sections
 from .document import KRIGING, Block, Picture, Section, Table, facts
@@ -59,6 +60,7 @@ def model_section(samples: Samples, fit: Fit, model: Model, progress: Progress) 
         facts(
             [
                 (tr("Fitted by"), fit.description),
+                *_least_squares_rows(fit, unit),
                 (tr("Mean"), model.mean_label),
                 (tr("Transform"), model.transform.label),
                 (tr("Shift"), model.transform.shift or None),
@@ -79,6 +81,19 @@ def model_section(samples: Samples, fit: Fit, model: Model, progress: Progress) 
         header = (tr("Term of the mean"), tr("Coefficient"), tr("Standard error"))
         blocks.append(Table(header, rows))
     return Section(tr("Variogram and model"), blocks)
+
+
+def _least_squares_rows(fit: Fit, unit: str) -> list[tuple[str, object]]:
+    if fit.variogram is None:
+        return []
+    classes = fit.variogram.settings
+    return [
+        (tr("Estimator"), tr(ESTIMATORS[classes.estimator])),
+        (tr("Lags"), classes.lags),
+        (labelled(tr("Cutoff"), unit), classes.cutoff),
+        (tr("R² of the curve"), fit.r_squared),
+        (tr("Residual sum of squares"), fit.residual_squares),
+    ]
 
 
 def _polygon_table(model: Model, unit: str) -> Table:
@@ -185,6 +200,7 @@ def criteria_table(check: Validation) -> Table:
         (tr("Standard deviation of the errors"), check.error_deviation, tr("small")),
         (tr("Sum of absolute errors"), check.absolute_error, tr("small")),
         ("R²", check.r_squared, 1),
+        (tr("Slope of observed on predicted"), check.slope, 1),
     ]
     if not np.isnan(check.coverage):
         rows += [

@@ -17,7 +17,11 @@ from ..tools.map_series import Key, Series, key_name
 from .document import Picture, Report, Section, Table
 from .findings import accuracy_finding
 
-_COLUMNS = ("field", "group", "samples", "mean", "minimum", "maximum", "rmse", "r2", "problem")
+#: The mean, minimum and maximum are the map's.
+_COLUMNS = (
+    "field", "group", "samples", "mean", "minimum", "maximum", "rmse", "r2", "problem",
+    "sample_minimum", "sample_maximum",
+)  # fmt: skip
 #: Up to these many maps are pictured, and have their accuracy told even where it is good.
 _PICTURED, _TOLD = 24, 6
 
@@ -30,8 +34,12 @@ def series_rows(series: Series) -> list[tuple[object, ...]]:
         spread = (None if each.samples.circular else float(of(values)) for of in measures)
         check = each.result.analysis.verdict if each.result else None
         errors = (check.rmse, round(check.r_squared, 2)) if check else (None, None)
-        rows.append((*key, len(each.samples), *spread, *errors, ""))
-    return rows + [(*key, *[None] * 6, cause) for key, cause in series.failures.items()]
+        sampled = (
+            None if each.samples.circular else float(of(each.samples.values))
+            for of in (np.min, np.max)
+        )
+        rows.append((*key, len(each.samples), *spread, *errors, "", *sampled))
+    return rows + [(*key, *[None] * 6, cause, None, None) for key, cause in series.failures.items()]
 
 
 def series_table(series: Series) -> str:
@@ -39,16 +47,24 @@ def series_table(series: Series) -> str:
 
 
 def series_notes(series: Series) -> list[Note]:
-    """Those that every map has are said once."""
-    lists = [each.notes for each in series.maps.values()]
-    common = [note for note in lists[0] if all(note in notes for notes in lists)]
+    """Its own, and those of its maps."""
+    return [
+        *series.notes,
+        *said_once({key_name(key): each.notes for key, each in series.maps.items()}),
+    ]
+
+
+def said_once(notes: Mapping[str, Sequence[Note]]) -> list[Note]:
+    """Those that all the members have come once, and the others after their member's name."""
+    lists = list(notes.values())
+    common = [note for note in lists[0] if all(note in others for others in lists)]
     own = [
-        replace(note, text=f"{key_name(key)}: {note.text}")
-        for key, each in series.maps.items()
-        for note in each.notes
+        replace(note, text=f"{name}: {note.text}")
+        for name, each in notes.items()
+        for note in each
         if note not in common
     ]
-    return [*series.notes, *common, *own]
+    return [*common, *own]
 
 
 def series_report(series: Series, scales: Mapping[str, Scale], ramp: str) -> Report:
@@ -71,13 +87,16 @@ def series_report(series: Series, scales: Mapping[str, Scale], ramp: str) -> Rep
         tr("Field"),
         tr("Group"),
         tr("Samples"),
-        tr("Mean"),
-        tr("Minimum"),
-        tr("Maximum"),
+        tr("Lowest sample"),
+        tr("Highest sample"),
+        tr("Mean of the map"),
+        tr("Lowest on the map"),
+        tr("Highest on the map"),
         "RMSE",
         "R²",
     )
-    table = Table(header, [row[:-1] for row in series_rows(series)], labels=2)
+    rows = [(*row[:3], *row[-2:], *row[3:8]) for row in series_rows(series)]
+    table = Table(header, rows, labels=2)
     shown = list(series.maps)[:_PICTURED]
     picture = draw(*map(panel, shown), columns=min(3, len(shown)), height=2.4)
     caption = tr("The first {count} maps. Those of one field share a legend.", count=len(shown))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ...i18n import phrase, tr
 from ..data.samples import Samples
@@ -17,9 +18,11 @@ from ..fitting.result import Fit
 from ..fitting.settings import AUTOMATIC, ModelSettings
 from ..fitting.variogram_fit import classes_for
 from ..kriging.learnt import less_effects
+from ..models.dependence import dependence_of
 from ..predictors.analysis import Analysis, analyse
 from ..predictors.plan import Plan
 from ..progress import Progress, silent, stage, step
+from ..validation.criteria import Validation
 from ..validation.schemes import ValidationSettings
 from .crossvalidate import Entry, rank
 
@@ -99,3 +102,37 @@ def fit_and_assess(
             result, materns=tuple(matern_table(samples, fit, seed, stage(progress, 0.9, 1)))
         )
     return replace(result, tests=tuple(tests), profiles=tuple(profiles))
+
+
+def model_numbers(analysis: Analysis) -> dict[str, Any]:
+    """What a paper says of a fitted model, by fixed names. Its words are in English."""
+    fit = analysis.fit
+    model = fit.model
+    found: dict[str, Any] = {
+        "nugget": model.nugget,
+        "fit_r2": fit.r_squared,
+        "fit_rss": fit.residual_squares,
+    }
+    if not model.has_sill:
+        return {**found, "sill_reached": "no"}
+    dependence = dependence_of(model, analysis.samples.spacing, analysis.samples.diameter)
+    return {
+        **found,
+        "sill": model.sill,
+        "practical_range": model.reach if model.adaptive else model.practical_range,
+        "sill_reached": "yes" if dependence.reaches_sill else "no",
+        "nugget_share": 100 * dependence.nugget_share,
+        "cambardella": dependence.strength,
+        "seidel_index": dependence.index.value,
+        "seidel": dependence.index.strength,
+    }
+
+
+def validation_numbers(check: Validation) -> dict[str, float]:
+    """What a paper says of a cross-validation, by fixed names."""
+    return {
+        "mean_error": check.mean_error,
+        "rmse": check.rmse,
+        "slope": check.slope,
+        "r2": check.r_squared,
+    }

@@ -82,6 +82,14 @@ class Validation:
         return 1 - self.rmse**2 / variance if variance else np.nan
 
     @property
+    def slope(self) -> float:
+        """Of the line of the observed values on the predicted ones, which should be 1."""
+        plain = self.unwrapped()
+        spread = plain.predicted - self.mean(plain.predicted)
+        variance = self.mean(spread**2)
+        return self.mean(spread * plain.observed) / variance if variance else np.nan
+
+    @property
     def coverage(self) -> float:
         if np.isnan(self.lower).all():
             return np.nan

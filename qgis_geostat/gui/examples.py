@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from qgis.core import QgsProject
 
 from ... import resources
@@ -36,10 +38,10 @@ def _farm(bench: Bench) -> None:
     bench.change(LAB, {INPUT: points.id(), join_lab.TABLE: str(table)})
 
 
-def _rain(bench: Bench) -> None:
-    gauges, terrain = sample_data.rain_layers()
+def _rain(bench: Bench, by_month: bool = False) -> None:
+    gauges, terrain = sample_data.rain_layers(by_month)
     sample_data.add_to_project(bench.iface, [gauges, terrain])
-    _map(bench, gauges.id(), "rain_mm", "")
+    _map(bench, gauges.id(), "Jan" if by_month else "rain_mm", "")
 
 
 def _lake(bench: Bench) -> None:
@@ -57,5 +59,6 @@ EXAMPLES = {
     "meuse": (phrase("Soil samples from the river Meuse"), _meuse),
     "farm": (phrase("Simulated farm"), _farm),
     "rain": (phrase("Simulated rain gauges"), _rain),
+    "months": (phrase("Simulated monthly rain"), partial(_rain, by_month=True)),
     "lake": (phrase("Simulated lake"), _lake),
 }

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 from typing import Any, Callable
 
+from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QPalette
-from qgis.PyQt.QtWidgets import QSizePolicy, QStackedWidget
+from qgis.PyQt.QtWidgets import QSizePolicy, QStackedWidget, QToolButton, QVBoxLayout
 
-from ...core.figures.canvas import Panel, no_figures
-from .widgets import text_label
+from ...core.figures.canvas import Drawing, Panel, no_figures
+from ...i18n import tr
+from .figure_saving import FigureDialog
+from .widgets import explain, text_label
 
 Handler = Callable[[Any], None]
+#: Inches of a saved figure: two columns of a journal.
+_SAVED_WIDTH = 7.0
 
 
 class Plot(QStackedWidget):
@@ -26,6 +31,8 @@ class Plot(QStackedWidget):
         self.addWidget(self.label)
         if self.canvas is not None:
             self.addWidget(self.canvas)
+            self._add_save_button()
+        self._panels: tuple[Panel, ...] = ()
         self.setAccessibleName(description)
         self.setMinimumSize(200, 160)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -45,6 +52,7 @@ class Plot(QStackedWidget):
         if self._shown == (*sources, back):
             return
         self._shown = (*sources, back)
+        self._panels = panels
         self.canvas.fill(panels, back, front)
         self.setCurrentWidget(self.canvas)
 
@@ -63,6 +71,23 @@ class Plot(QStackedWidget):
             self.canvas.mpl_connect("button_press_event", press)
             self.canvas.mpl_connect("motion_notify_event", move)
             self.canvas.mpl_connect("button_release_event", release)
+
+    def _add_save_button(self) -> None:
+        save = explain(QToolButton(), tr("Save the figure…"))
+        save.setObjectName("save_figure")
+        save.setAccessibleName(tr("Save the figure…"))
+        save.setIcon(QgsApplication.getThemeIcon("/mActionFileSave.svg"))
+        save.setAutoRaise(True)
+        save.clicked.connect(self._save)
+        corner = QVBoxLayout(self.canvas)
+        corner.setContentsMargins(0, 0, 0, 0)
+        corner.addWidget(save, 0, Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight)
+
+    def _save(self) -> None:
+        height = _SAVED_WIDTH * min(1.2, self.height() / self.width())
+        dialog = FigureDialog(self, Drawing(self._panels, len(self._panels), height, _SAVED_WIDTH))
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.open()
 
     def _colors(self) -> tuple[str, str]:
         """QGIS's dark themes leave plain widgets transparent, and colour only windows and labels."""

@@ -17,6 +17,7 @@ import geostatistics as gs
 from geostatistics.core.data.groups import in_order
 from geostatistics.core.data.months import are_months
 from geostatistics.core.mapping.scheme import Scheme
+from support import DATA as FIXTURES
 from support import MEUSE
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostatistics.GeostatWarning")
@@ -227,6 +228,8 @@ def test_an_export_has_what_other_software_needs(months, tmp_path):
     lines = geopandas.read_file(folder / "p_Feb_contours.geojson")
     assert set(lines["value"]) <= set(stops) and lines.to_crs(28992).within(PLOT.buffer(1)).all()
     record = json.loads((folder / "p_Feb_metadata.json").read_text("utf-8"))
+    released = json.loads((FIXTURES / "metadata_format_1.json").read_text("utf-8"))
+    assert {key: type(record[key]) for key in released} == {k: type(v) for k, v in released.items()}
     alone = gs.krige(DATA.assign(p=2 * DATA.elev), "p", crs=28992, cell_size=100, boundary=PLOT)
     assert record["rmse"] == pytest.approx(alone.rmse, rel=0.02) and "kriging" in record["method"]
     assert record["source"] == "data" and all((folder / name).exists() for name in record["files"])

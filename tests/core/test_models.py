@@ -18,7 +18,12 @@ from geostatistics.core import (
     model_from_json,
     model_to_json,
 )
-from geostatistics.core.models.dependence import cambardella_class, dependence_index, power_index
+from geostatistics.core.models.dependence import (
+    cambardella_class,
+    dependence_index,
+    dependence_of,
+    power_index,
+)
 from geostatistics.core.models.families import FAMILIES
 from support import DATA
 
@@ -81,7 +86,10 @@ def test_dependence_classes():
     spherical = Structure("spherical", 3, 25)
     assert dependence_index(1, [spherical], 100).value == pytest.approx(0.375 * 0.75 * 0.5 * 100)
     assert dependence_index(1, [spherical], 100).strength == "moderate"
-    assert dependence_index(1, [spherical], 10).value == pytest.approx(0.375 * 0.75 * 100)
+    assert dependence_index(1, [spherical], 50).value == pytest.approx(0.375 * 0.75 * 100)
+    # At a fifth of its range, a spherical curve has 0.296 of its partial sill.
+    seen = 0.296 * 3 / (1 + 0.296 * 3)
+    assert dependence_index(1, [spherical], 10).value == pytest.approx(0.375 * seen * 100)
     # Matérn 0.5 is the exponential, whose factor is published.
     assert dependence_index(0, [Structure("matern", 1, 99, 0.5)], 10).value == pytest.approx(
         31.7, abs=0.05
@@ -91,6 +99,17 @@ def test_dependence_classes():
         "moderate",
         "weak",
     ]
+
+
+def test_dependence_is_judged_within_the_sampled_distances():
+    model = Model(1, (Structure("spherical", 9, 100),))
+    whole, short, sparse = (dependence_of(model, *each) for each in ((2, 400), (2, 20), (100, 900)))
+    assert (whole.nugget_share, whole.strength, whole.reaches_sill) == (0.1, "strong", True)
+    assert short.nugget_share == pytest.approx(1 / (1 + 9 * 0.1495))
+    assert (short.strength, short.reaches_sill, short.is_steep) == ("moderate", False, False)
+    assert (sparse.nugget_share, sparse.index.strength, sparse.is_steep) == (1, "weak", True)
+    assert not whole.is_extended
+    assert dependence_of(Model(1, (Structure("cubic", 9, 100),)), 2, 400).is_extended
 
 
 def test_stored_models_open_whole():

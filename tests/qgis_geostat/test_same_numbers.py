@@ -70,6 +70,7 @@ def calls(tmp_path_factory):
         "normality": {**zinc, "REPLICATES": 19},
         "recommend": {**zinc, "COVARIATES": ["elev"]},
         "classify": {"RASTER": distance, "BREAKS": "0.2 0.5", "LABELS": "Near; Between; Far"},
+        "study": {"INPUT": points, "FIELDS": ["zinc"], "TESTS": False, "CELL_SIZE": 100},
         "exportmaps": {"RASTERS": [distance]},
         "cleanyield": {"INPUT": log, "FIELD": "yield", "TIME_FIELD": "time", "SWATH": 9},
         "zones": {"LAYERS": [distance], "ZONES": 4, "MIN_AREA": 2},
@@ -128,7 +129,7 @@ def test_every_tool_gives_the_toolboxs_numbers(calls, tmp_path, source, way):
     )
     assert done.returncode == 0, done.stderr
     found = dict(zip(settings, map(json.loads, done.stdout.split("\f")[:-1])))
-    assert len(found) == 24
+    assert len(found) == 25
     columns = ("gamma", "pred", "stderr", "upper", "residual", "cleaned", "area_ha", "rate", "zinc")
     columns += ("polygon", "V (%)")
     for name, results in expected.items():

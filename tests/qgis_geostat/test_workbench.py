@@ -126,3 +126,8 @@ def test_a_series_is_cokriged_as_each_of_its_groups_would_be(project):
     assert member.result.analysis.predictor.label == "ordinary cokriging"
     assert member.result.analysis.verdict.rmse == pytest.approx(expected.verdict.rmse, rel=0.02)
     assert member.samples.unit == "%"
+
+
+def test_a_papers_tables_and_figures(tmp_path):
+    script = Path(__file__).with_name("desktop") / "paper.py"
+    assert "finished" in run_in_desktop(script, tmp_path, PYTHONPATH=str(ROOT / "tests"))

@@ -116,6 +116,10 @@ class Files:
             texts[OUTPUT_MODEL.name] = model_to_json(results.model)
         if REPORT.name in self.places:
             texts[REPORT.name] = page()
+            report = self.places[REPORT.name].path
+            for ending, content in results.figures() if results.figures else ():
+                progress(0)
+                self._staging.write_bytes(report.with_name(report.stem + ending), content)
         layers = []
         for layer in (layer for layer in results.layers if layer.output.name in self.places):
             text = own_text(layer, self.places[layer.output.name].path)
@@ -272,6 +276,9 @@ class Files:
             self._write_export(results.prescription, folder, progress)
         for name, text in results.folder_texts.items():
             self._staging.write_text(folder / name, text)
+        for name, make in results.folder_files.items():
+            progress(0)
+            self._staging.write_bytes(folder / name, make())
         for each in results.folder_maps:
             progress(0)
             layer = each.layer

@@ -95,7 +95,8 @@ METHOD = Choice(
     "METHOD",
     "Fitting method",
     options=core.METHODS,
-    help="REML and ML fit the samples themselves; least squares fits the points of the variogram.",
+    help="REML and ML fit the samples themselves; least squares fits the points of the variogram. "
+    "Classical tries the spherical, exponential and Gaussian curves, and keeps the one that predicts best.",
 )
 ANISOTROPY = Choice(
     "ANISOTROPY",

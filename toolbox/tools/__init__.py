@@ -25,6 +25,7 @@ from .recommend import RECOMMEND
 from .sampling_plan import SAMPLING_PLAN
 from .simulate import SIMULATE
 from .stability import STABILITY
+from .study import STUDY
 from .variogram import VARIOGRAM
 from .zones import ZONES
 
@@ -45,6 +46,7 @@ TOOLS: tuple[Tool[Any], ...] = (
     ISOTROPY,
     NORMALITY,
     RECOMMEND,
+    STUDY,
     CLASSIFY,
     EXPORT_MAPS,
     SAMPLING_PLAN,

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...core.diagnostics.descriptive import STATISTICS, statistics
 from ...core.report.explore import explore_report
 from ...core.tools.explore import ExploreResult, explore
 from ...i18n import tr
-from ..outputs import REPORT, LayerOutput
+from ..outputs import REPORT, LayerOutput, Output
 from ..results import CopiedLayer, Results
 from ..settings import advanced
 from ..shared.model import FOR_MEAN, read_model_settings
@@ -34,7 +35,12 @@ def run(inputs: Inputs) -> Results[ExploreResult]:
         ids=layer.ids,
         rows=layer.samples.input_rows[found.rows],
     )
-    return Results(result, result.notes, lambda _: explore_report(result), layers=[outliers])
+    numbers = {key.upper(): value for key, value in statistics(result.data.values).items()}
+    numbers["OUTLIER_COUNT"] = len(found.rows)
+    numbers["SHAPIRO_P"] = result.tests[0].p_value if result.tests else None
+    return Results(
+        result, result.notes, lambda _: explore_report(result), [outliers], numbers=numbers
+    )
 
 
 EXPLORE = Tool(
@@ -47,7 +53,13 @@ EXPLORE = Tool(
         "or removed.",
     ),
     settings=(INPUT, FIELD, *advanced(*FOR_MEAN), *FOR_READING),
-    outputs=(REPORT, OUTLIERS),
+    outputs=(
+        REPORT,
+        OUTLIERS,
+        *(Output(key.upper(), label) for key, label in STATISTICS.items()),
+        Output("OUTLIER_COUNT", "Number of possible outliers"),
+        Output("SHAPIRO_P", "Shapiro–Wilk's p-value"),
+    ),
     function=run,
     example="""
         >>> outliers = explore(sample_data("meuse.csv"), "zinc").to_geodataframe()

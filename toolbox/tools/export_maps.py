@@ -257,6 +257,7 @@ EXPORT_MAPS = Tool(
     settings=(RASTERS, *advanced(BREAKS, INTERVAL)),
     outputs=(FOLDER, REPORT),
     function=run,
+    has_figures=False,
     example="""
         >>> zinc = krige(sample_data("meuse.csv"), "zinc", crs=28992, cell_size=100)
         >>> folder = exportmaps(zinc).save("for_a_colleague")["OUTPUT_FOLDER"]

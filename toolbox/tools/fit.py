@@ -5,8 +5,15 @@ from __future__ import annotations
 from functools import partial
 
 from ...core.report.fit import fit_report
-from ...core.tools.fit import INFERENCE, FitResult, FitSettings, fit_and_assess
-from ..outputs import OUTPUT_MODEL, REPORT, Output
+from ...core.tools.fit import (
+    INFERENCE,
+    FitResult,
+    FitSettings,
+    fit_and_assess,
+    model_numbers,
+    validation_numbers,
+)
+from ..outputs import OUTPUT_MODEL, REPORT, RMSE, Output, TextOutput
 from ..results import Results
 from ..settings import Choice, advanced
 from ..shared import model as shared
@@ -27,12 +34,11 @@ def run(inputs: Inputs) -> Results[FitResult]:
     samples = read_samples(inputs, settings.model).samples
     result = fit_and_assess(samples, settings, inputs.progress(0.05, 0.95))
     fit, model = result.analysis.fit, result.analysis.fit.model
-    reach = model.reach if model.adaptive else model.practical_range
+    found = {**model_numbers(result.analysis), **validation_numbers(result.analysis.validation)}
     numbers = {
-        "NUGGET": model.nugget,
+        **{key.upper(): value for key, value in found.items()},
         "PARTIAL_SILL": model.partial_sill,
         "SCALE": model.structures[0].scale if model.structures else 0.0,
-        "PRACTICAL_RANGE": reach if model.has_sill else None,
         "LOG_LIKELIHOOD": fit.log_likelihood,
         "AIC": fit.aic,
         "BIC": fit.bic,
@@ -70,6 +76,18 @@ FIT = Tool(
         Output("LOG_LIKELIHOOD", "Log-likelihood"),
         Output("AIC", "AIC"),
         Output("BIC", "BIC"),
+        Output("SILL", "Sill"),
+        TextOutput("SILL_REACHED", "Sill reached"),
+        Output("FIT_R2", "R² of the curve"),
+        Output("FIT_RSS", "Residual sum of squares"),
+        Output("NUGGET_SHARE", "Nugget's share (%)"),
+        TextOutput("CAMBARDELLA", "Cambardella's class"),
+        Output("SEIDEL_INDEX", "Seidel's index"),
+        TextOutput("SEIDEL", "Seidel's class"),
+        Output("MEAN_ERROR", "Mean error"),
+        RMSE,
+        Output("SLOPE", "Slope of observed on predicted"),
+        Output("R2", "R²"),
     ),
     function=run,
     example="""

@@ -122,6 +122,7 @@ IMPORT_TABLE = Tool(
     settings=(TABLE, CRS, LOCATIONS, *advanced(X, Y, SHEET, ENCODING, DECIMAL, ANALYTES)),
     outputs=(OUTPUT,),
     function=run,
+    has_figures=False,
     example="""
         >>> points = importtable(sample_data("meuse.csv"), crs="EPSG:28992").to_geodataframe()
         >>> len(points), points.crs.to_epsg()

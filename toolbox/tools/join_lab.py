@@ -139,6 +139,7 @@ JOIN_LAB = Tool(
         Output("LONE_RESULTS", "Results without a point"),
     ),
     function=run,
+    has_figures=False,
     example="""
         >>> points = sample_data("simulated_farm/sampling_points.csv")
         >>> joinlab(points, sample_data("simulated_farm/lab_results.csv"), crs=32722).matched

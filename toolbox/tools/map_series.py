@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -86,30 +86,15 @@ def run(inputs: Inputs) -> Results[Series]:
     fields, notes = list(dict.fromkeys(inputs[FIELDS])), list[Note]()
     if are_months(fields):
         fields.sort(key=month_in)
-    table = _read(inputs, fields)
+    table = read_table(inputs, fields)
     groups = _groups(table, inputs[GROUP_FIELD], len(fields), notes)
     whole = whole_of([table.numbers(field) for field in fields]) if inputs[PARTS] else 0
     stems = _stems([(field, group) for field in fields for group in groups])
     inputs.claim([_SUMMARY, *(s + end for s in stems.values() for end in _ENDINGS)])
     surveys, failures = dict[Key, Survey](), dict[Key, str]()
-    companions = companions_of(inputs.layer(INPUT), fields)
-    sources: dict[Key, Inputs] = {}
-    for key in stems:
-        unit = inputs[samples.UNIT] or _shared_unit(table, groups[key[1]], companions[key[0]].unit)
-        rows: Any = _Rows(inputs.layer(INPUT), groups[key[1]])
-        related = tuple(name for name in inputs[SECONDARY_FIELDS] if name != key[0])
-        own = inputs.changed(
-            {
-                INPUT: rows,
-                FIELD: key[0],
-                samples.EXCLUDE: (),
-                samples.UNIT: unit,
-                SECONDARY_FIELDS: related,
-            }
-        )
-        own = sources[key] = own.changed({samples.TITLE: _title(inputs, key[0], fields)})
-        own.sink = None
-        is_joint = bool(related) or len(inputs[cokrige.SECONDARY_RASTERS]) > 0
+    sources = members(inputs, table, {key: groups[key[1]] for key in stems})
+    for key, own in sources.items():
+        is_joint = bool(own[SECONDARY_FIELDS]) or len(inputs[cokrige.SECONDARY_RASTERS]) > 0
         try:
             surveys[key] = (cokrige if is_joint else krige).job(own).survey
         except GeostatError as error:
@@ -134,6 +119,28 @@ def run(inputs: Inputs) -> Results[Series]:
     )
 
 
+def members(
+    inputs: Inputs, table: PointTable, groups: Mapping[Key, PointTable]
+) -> dict[Key, Inputs]:
+    """For each field and group, the inputs of a run on its own rows of the `table`."""
+    fields = list(dict.fromkeys(field for field, _ in groups))
+    companions = companions_of(inputs.layer(INPUT), fields)
+    found = {}
+    for key, rows in groups.items():
+        field = key[0]
+        values: dict[Any, Any] = {
+            INPUT: _Rows(inputs.layer(INPUT), rows),
+            FIELD: field,
+            samples.EXCLUDE: (),
+            samples.TITLE: _title(inputs, field, fields),
+            samples.UNIT: inputs[samples.UNIT] or _shared_unit(table, rows, companions[field].unit),
+            SECONDARY_FIELDS: tuple(name for name in inputs[SECONDARY_FIELDS] if name != field),
+        }
+        found[key] = inputs.changed(values)
+        found[key].sink = None
+    return found
+
+
 def _title(inputs: Inputs, field: str, fields: list[str]) -> str:
     """One title for several fields must still tell them apart."""
     title = inputs[samples.TITLE]
@@ -143,7 +150,7 @@ def _title(inputs: Inputs, field: str, fields: list[str]) -> str:
     return f"{title}: {header}" if title and len(fields) > 1 else title
 
 
-def _read(inputs: Inputs, fields: list[str]) -> PointTable:
+def read_table(inputs: Inputs, fields: list[str]) -> PointTable:
     """Projected once, so that all the groups are in one plane."""
     source, model = inputs.layer(INPUT), inputs[MODEL]
     terms = [*model.covariates, *model.factors] if model else []

@@ -9,6 +9,7 @@ from ....core.diagnostics.scenario import PREDICTORS
 from ....core.fitting.settings import AUTOMATIC
 from ....core.predictors.plan import INTERPOLATORS
 from ....i18n import phrase
+from ....toolbox.figures import FOR_FIGURES
 from ....toolbox.settings import Choice, Fields, Flag, OptionalNumber, Rasters, Setting
 from ....toolbox.shared import covariates, maps, model, predictor, samples
 from ....toolbox.tools import classify
@@ -88,7 +89,7 @@ for _tool in (KRIGE, COKRIGE, MAP_SERIES, MAP_CLASSES):
 
 _FROM_THE_MAP = (
     classify.RASTER, classify.SHARED_WITH, predictor.BOUNDARY,
-    samples.TITLE, samples.UNIT, maps.RAMP, maps.REVERSE, maps.LIMIT,
+    samples.TITLE, samples.UNIT, maps.RAMP, maps.REVERSE, maps.LIMIT, *FOR_FIGURES,
 )  # fmt: skip
 #: Those of `classify`, each under a name that no setting of a map has.
 OF_CLASSES: dict[Setting[Any], Setting[Any]] = {

@@ -16,6 +16,7 @@ from ....core.errors import GeostatError, Note, warning
 from ....core.models.file import model_to_json
 from ....core.models.model import Model
 from ....i18n import tr
+from ....toolbox.figures import FOR_FIGURES
 from ....toolbox.outputs import Destination
 from ....toolbox.shared import covariates, maps, model, predictor, samples
 from ....toolbox.tool import HEIGHTS, Tool
@@ -42,6 +43,7 @@ from .declared import (
 _SECONDARY = (samples.SECONDARY, samples.SECONDARY_FIELDS, SECONDARY_RASTERS, SECONDARY_MEANS)
 #: These change where a map is drawn and how it looks, but not its predictor.
 _OF_THE_RASTER = (
+*FOR_FIGURES,
     maps.CELL_SIZE, maps.EXTENT, maps.MAX_DISTANCE, samples.SNAP_RASTER, maps.BLOCK, maps.CHECKS,
     QUANTILE, maps.RAMP, maps.REVERSE, samples.TITLE, GROUP_FIELD, PARTS,
     maps.OUTPUT_CRS, maps.LIMIT, SHARED_LEGEND,

@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import QgsProject
 
 from ....i18n import phrase
+from ....toolbox.figures import FOR_FIGURES
 from ....toolbox.settings import Setting
 from ....toolbox.shared import covariates, maps, model, predictor, samples
 from ....toolbox.tools.cokrige import SECONDARY_MEANS, SECONDARY_RASTERS
@@ -40,6 +41,7 @@ _CELLS = (
     maps.EXTENT,
     maps.MAX_DISTANCE,
     samples.SNAP_RASTER,
+    *FOR_FIGURES,
     maps.BLOCK,
     declared.QUANTILE,
     maps.CHECKS,

@@ -90,6 +90,25 @@ assert on_terrain < min(25, without / 3), (on_terrain, without)
 assert "lack a covariate: Simulated terrain" in user.message, user.message
 user.picture("rainfall")
 
+# A climate sheet.
+load_example("months")
+user.tick(
+    "more_fields", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"
+)
+user.tick_covariates("Simulated terrain")
+user.step("look")
+user.type("title", "Rain")
+user.type("unit", "mm")
+user.set(ramp="water")
+user.click("make_map")
+names = [project.mapLayer(each).name().partition(":")[0] for each in user.value("LATEST")]
+assert names[::11] == ["Rain, January (mm)", "Rain, December (mm)"], names
+assert miss(lambda xy: truth.monthly_rain(xy, 0), over_terrain) < 2
+user.step("print")
+user.choose("arrangement", "one sheet of small maps")
+user.picture("print_sheet")
+print_page("climate")
+
 # Where a limit is exceeded.
 start_anew()
 user.example("meuse")
