@@ -77,6 +77,9 @@ def read_inputs(tool: Tool[Any], arguments: Mapping[str, Any], wanted: Collectio
     given[CRS.name] = crs = crs_definition(given.get(CRS.name))
     if isinstance(given.get("MODEL"), Result):
         given["MODEL"] = given["MODEL"].model or given["MODEL"]
+    for name in list(given):  # A thickness, say, may be given as a raster.
+        if tool.setting(f"{name}_RASTER") and not isinstance(given[name], Real):
+            given[f"{name}_RASTER"] = given.pop(name)
     for setting in tool.settings:
         if isinstance(setting, Features) and setting.name in given:
             given[setting.name] = _layer(setting, given, main=setting is tool.settings[0])

@@ -33,7 +33,9 @@ def raster(axes: Axes, layer: MapLayer) -> None:
     values = np.asarray(layer.values).reshape(-1, grid.rows, grid.columns)[0]
     ramp = getattr(layer.look, "ramp", "prediction")
     if isinstance(layer.look, Labelled):
-        coded_raster(axes, grid, Summary.of(grid, values), layer.look.labels, layer.title, ramp)
+        coded_raster(
+            axes, grid, Summary.of(grid, values), layer.look.labels, layer.title, layer.look.palette
+        )
     else:
         maps.raster(axes, grid, Summary.of(grid, values), ramp, layer.title)
 

@@ -60,6 +60,11 @@ def rain_layers(by_month: bool = False) -> tuple[QgsVectorLayer, QgsRasterLayer]
     )
 
 
+def well_layer() -> QgsVectorLayer:
+    """Benzene by well and date."""
+    return _simulated("simulated_examples/wells.csv", tr("Simulated wells"))
+
+
 def lake_layers() -> tuple[QgsVectorLayer, QgsVectorLayer, QgsVectorLayer]:
     """Soundings, the lake, and the land around it."""
     return (

@@ -37,6 +37,26 @@ def depth(xy):
     return (12 - 9 * east) * np.tanh(to_shore / 130) * (1 + 0.08 * waves(24, 70)(xy))
 
 
+def benzene(xy, years):
+    """µg/L. The plume fades at its source while it drifts to the east."""
+    centre = np.array([45 + 9 * years, 50])
+    return 0.3 + 900 * np.exp(-0.45 * years - (((xy - centre) / (26, 17)) ** 2).sum(axis=1))
+
+
+def save_wells():
+    rng = np.random.default_rng(4)
+    xy = np.indices((5, 3)).reshape(2, -1).T * (30.0, 27.0) + (15, 23) + rng.uniform(-8, 8, (15, 2))
+    rows = ["well,x,y,date,benzene (µg/L)"]
+    for quarter in range(12):
+        date = f"{2022 + quarter // 4}-{2 + 3 * (quarter % 4):02}-15"
+        values = benzene(xy, quarter / 4) * rng.lognormal(0, 0.2, len(xy))
+        for number, ((x, y), value) in enumerate(zip(xy + ORIGIN, values), 1):
+            rows.append(
+                f"MW-{number:02},{x:.1f},{y:.1f},{date},{'<1' if value < 1 else f'{value:.3g}'}"
+            )
+    (EXAMPLES / "wells.csv").write_text("\n".join(rows) + "\n", "utf-8")
+
+
 def save(name, xy, header, values):
     table = np.column_stack([xy + ORIGIN, values])
     np.savetxt(EXAMPLES / name, table, "%.1f", ",", header=f"x,y,{header}", comments="")
@@ -62,6 +82,7 @@ def main():
     save(
         "soundings.csv", places, "depth_m", np.abs(depth(places) + rng.normal(0, 0.1, len(places)))
     )
+    save_wells()
     land = box(*LAKE.buffer(60).bounds).difference(LAKE)
     for name, shape in (("lake", LAKE), ("land", land)):
         text = dumps(translate(shape, *ORIGIN), rounding_precision=1)

@@ -27,6 +27,8 @@ WORKBENCH = {
     "years": "farm.html#4-find-what-is-stable",
     "zones": "farm.html#5-draw-zones",
     "dose": "farm.html#6-work-out-the-rates",
+    "site": "how-to/site.html",
+    "volume": "how-to/lake.html#the-volume",
     "paper": "how-to/paper.html",
     "map.pt_BR": "tutorial.pt_BR.html",
     "variogram.pt_BR": "tutorial.pt_BR.html#estudar-o-variograma",
@@ -38,6 +40,7 @@ _GUIDES = {
     "surveys.md": ("mapseries", "mapclasses"),
     "presenting.md": ("classify", "mapbook", "exportmaps"),
     "how-to/paper.md": ("study",),
+    "totals.md": ("total", "trends"),
     "tables.md": ("importtable",),
     "farm.md": ("samplingplan", "joinlab", "cleanyield", "stability", "zones", "prescription"),
 }

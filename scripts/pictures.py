@@ -23,6 +23,7 @@ RUNS = (
     (TESTS / "client_job.py", "en_US", ("table_preview",)),
     (TESTS / "whole_season.py", "en_US", ("sampling", "stability", "rates")),
     (TESTS / "paper.py", "en_US", ("paper",)),
+    (TESTS / "monitoring.py", "en_US", ("trends", "volume")),
     (TESTS / "findings.py", "en_US", ("finding",)),
     (TESTS / "updating.py", "en_US", ("stale",)),
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -45,6 +46,9 @@ class Labelled:
     #: These take the place of the ramp.
     colors: Sequence[str] = ()
     outlined: bool = True
+    #: Of points: for the values that point up or down, that way in degrees; and a field to label them with.
+    arrows: Mapping[Any, float] = dataclasses.field(default_factory=dict)
+    label: str = ""
 
     @property
     def palette(self) -> list[str]:

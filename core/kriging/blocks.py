@@ -81,9 +81,11 @@ def _cells(
     )
 
 
-def variance_of_sum(predictor: Kriging, sites: Sites, points: Prediction) -> float:
-    """That of the error of the sum of these predictions, in the data's units."""
-    weights = _slope(points)
+def variance_of_sum(
+    predictor: Kriging, sites: Sites, points: Prediction, shares: np.ndarray
+) -> float:
+    """That of the error of the sum of these predictions times their `shares`, in the data's units."""
+    weights = shares * _slope(points)
     if points.roughness is not None:
         weights *= np.sqrt(points.roughness)
     with solvable():

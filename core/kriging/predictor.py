@@ -175,6 +175,14 @@ class Kriging:
             return prediction
         return with_doubt_of_non_detects(prediction, self.samples, sites.xy, targets)
 
+    def weighted(self, values: np.ndarray, sites: Sites, progress: Progress) -> np.ndarray:
+        """Other `values` of the samples, under the weights that kriging gives them at the sites."""
+        observations = replace(self.observations, values=values)
+        system = self.covariance, observations, self.neighbors, self.samples.spacing
+        solver = interruptible(lambda: make_solver(*system)[0], progress, len(values))
+        with solvable():
+            return solver.solve(self.targets(sites), progress).mean[:, 0]
+
     def batches(self, xy: np.ndarray) -> list[np.ndarray]:
         """The rows of these places, in groups whose designs fit in memory."""
         size = _AT_ONCE if self.terms.learnt else len(xy)

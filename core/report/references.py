@@ -47,6 +47,11 @@ REFERENCES = {
     "inverse distance": "Shepard, D. (1968). A two-dimensional interpolation function for "
     "irregularly-spaced data. Proceedings of the 23rd ACM National Conference, 517–524.",
     "spline": "Wahba, G. (1990). Spline Models for Observational Data. SIAM.",
+    "trend": "Mann, H. B. (1945). Nonparametric tests against trend. Econometrica 13, 245–259.",
+    "slope": "Sen, P. K. (1968). Estimates of the regression coefficient based on Kendall's tau. "
+    "Journal of the American Statistical Association 63, 1379–1389.",
+    "non-detects": "Helsel, D. R. (2012). Statistics for Censored Environmental Data Using Minitab "
+    "and R, second edition. Wiley.",
     "Seidel": "Seidel, E. J. and Oliveira, M. S. (2016). A classification for a geostatistical index of "
     "spatial dependence. Revista Brasileira de Ciência do Solo 40, e0160007.",
     "Shapiro": "Shapiro, S. S. and Wilk, M. B. (1965). An analysis of variance test for normality "

@@ -233,11 +233,21 @@ def _range_label(edges: Sequence[float], low: float, high: float) -> str:
 
 
 def _categories(look: Labelled, layer: QgsVectorLayer) -> None:
+    def symbol(value: object, color: str) -> QgsSymbol:
+        if value not in look.arrows:
+            return plain_symbol(layer, color, look.outlined)
+        arrow = {"name": "equilateral_triangle", "size": "5", "angle": str(look.arrows[value])}
+        return QgsMarkerSymbol.createSimple({"color": color, "outline_color": "#ffffff", **arrow})
+
     categories = [
-        QgsRendererCategory(value, plain_symbol(layer, color, look.outlined), label)
+        QgsRendererCategory(value, symbol(value, color), label)
         for (value, label), color in zip(look.labels.items(), look.palette)
     ]
     layer.setRenderer(QgsCategorizedSymbolRenderer(look.field, categories))
+    if look.label:
+        labels = QgsPalLayerSettings()
+        labels.dist = 2.0
+        _label(layer, labels, look.label, 8)
 
 
 def _paletted_raster(look: Labelled, layer: QgsRasterLayer) -> None:

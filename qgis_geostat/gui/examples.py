@@ -15,6 +15,8 @@ from .. import sample_data
 from .bench import Bench
 from .jobs.harvest import CLEANING
 from .jobs.sampling import LAB, PLAN
+from .jobs.site import SITE, choose_wells
+from .jobs.volume import VOLUME
 from .mapping.declared import MAP
 
 
@@ -47,7 +49,15 @@ def _rain(bench: Bench, by_month: bool = False) -> None:
 def _lake(bench: Bench) -> None:
     soundings, lake, land = sample_data.lake_layers()
     sample_data.add_to_project(bench.iface, [land, lake, soundings])
+    bench.change(VOLUME, {INPUT: soundings.id(), FIELD: "depth_m", BOUNDARY: lake.id()})
     _map(bench, soundings.id(), "depth_m", lake.id())
+
+
+def _wells(bench: Bench) -> None:
+    wells = sample_data.well_layer()
+    sample_data.add_to_project(bench.iface, [wells])
+    choose_wells(bench, SITE, wells)
+    bench.going.emit("site", "")
 
 
 def _map(bench: Bench, layer: str, field: str, boundary: str) -> None:
@@ -60,5 +70,6 @@ EXAMPLES = {
     "farm": (phrase("Simulated farm"), _farm),
     "rain": (phrase("Simulated rain gauges"), _rain),
     "months": (phrase("Simulated monthly rain"), partial(_rain, by_month=True)),
+    "wells": (phrase("Simulated wells"), _wells),
     "lake": (phrase("Simulated lake"), _lake),
 }

@@ -27,6 +27,7 @@ ELSEWHERE = {
         "LATEST",
     },
     "cleanyield": {"INPUT"},
+    "total": {"INPUT"},
     "zone_rates": {"ZONE_RATES"},
     "dose": {"FORMULA", "TERMS"},
     "variogram": {"LOCKED"},
@@ -55,7 +56,7 @@ def test_a_job_has_two_to_four_steps_of_at_most_six_inputs(job):
     assert all(len(step.inputs) <= 6 for step in job.steps)
 
 
-@pytest.mark.parametrize("key", sorted(set(SECTIONS) - {"harvest"}))
+@pytest.mark.parametrize("key", sorted(set(SECTIONS) - {"harvest", "site"}))
 def test_every_setting_has_a_control(key):
     shown = set()
     for step in (step for job in JOBS for step in job.steps):

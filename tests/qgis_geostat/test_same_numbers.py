@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -44,9 +45,14 @@ for name, settings in json.loads(sys.argv[1]).items():
 def calls(tmp_path_factory):
     """Settings for each tool, and the toolbox's results."""
     folder = tmp_path_factory.mktemp("toolbox")
-    points, log = (
+    monitored = FARM.with_name("simulated_examples") / "wells.csv"
+    points, log, wells = (
         run("importtable", INPUT=path, CRS=crs, OUTPUT=folder / f"{path.stem}.gpkg")["OUTPUT"]
-        for path, crs in ((MEUSE, "EPSG:28992"), (FARM / "yield_log.csv", "EPSG:32722"))
+        for path, crs in (
+            (MEUSE, "EPSG:28992"),
+            (FARM / "yield_log.csv", "EPSG:32722"),
+            (monitored, "EPSG:32722"),
+        )
     )
     distance = meuse_raster(folder, "dist")
     zoned = run("zones", LAYERS=[distance], ZONES=3, OUTPUT=folder / "zoned.gpkg")["OUTPUT"]
@@ -71,6 +77,8 @@ def calls(tmp_path_factory):
         "recommend": {**zinc, "COVARIATES": ["elev"]},
         "classify": {"RASTER": distance, "BREAKS": "0.2 0.5", "LABELS": "Near; Between; Far"},
         "study": {"INPUT": points, "FIELDS": ["zinc"], "TESTS": False, "CELL_SIZE": 100},
+        "total": {**zinc, "UNIT": "mg/kg", "THICKNESS": 0.2, "DENSITY": 1.4},
+        "trends": {"INPUT": wells, "FIELD": "benzene (µg/L)", "DATE_FIELD": "date", "PLUME": False},
         "exportmaps": {"RASTERS": [distance]},
         "cleanyield": {"INPUT": log, "FIELD": "yield", "TIME_FIELD": "time", "SWATH": 9},
         "zones": {"LAYERS": [distance], "ZONES": 4, "MIN_AREA": 2},
@@ -129,9 +137,9 @@ def test_every_tool_gives_the_toolboxs_numbers(calls, tmp_path, source, way):
     )
     assert done.returncode == 0, done.stderr
     found = dict(zip(settings, map(json.loads, done.stdout.split("\f")[:-1])))
-    assert len(found) == 25
+    assert len(found) == 27
     columns = ("gamma", "pred", "stderr", "upper", "residual", "cleaned", "area_ha", "rate", "zinc")
-    columns += ("polygon", "V (%)")
+    columns += ("polygon", "V (%)", "sill", "total", "slope")
     for name, results in expected.items():
         for key, value in results.items():
             other = found[name].get(key)
@@ -150,8 +158,16 @@ def test_every_tool_gives_the_toolboxs_numbers(calls, tmp_path, source, way):
                     assert_allclose(
                         read_raster(tmp_path / ours)[0], read_raster(theirs)[0], rtol=1e-4
                     )
-            elif key == "OUTPUT_FOLDER" and name == "mapseries":
-                assert (tmp_path / other / "summary.csv").exists()
+            elif key == "OUTPUT_FOLDER" and name != "prescription":
+                ours, theirs = (
+                    {
+                        path.name
+                        for path in Path(folder).iterdir()
+                        if path.suffix not in (".qml", ".recipe")
+                    }
+                    for folder in (tmp_path / other, value)
+                )
+                assert ours == theirs and ours, name
             elif key == "OUTPUT_FOLDER":
                 for file in (path.name for path in (tmp_path / other / "TASKDATA").iterdir()):
                     with open(os.path.join(value, "TASKDATA", file), "rb") as theirs:

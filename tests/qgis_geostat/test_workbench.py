@@ -83,7 +83,7 @@ def test_a_project_loses_nothing_when_its_folder_moves_to_a_new_profile(tmp_path
     assert "finished" in run_in_desktop(scripts / "client_job.py", tmp_path, PYTHONPATH=path)
     with zipfile.ZipFile(tmp_path / "job" / "job.qgz") as project:
         stored = re.findall(r"<(?:datasource>[^<]|workbench).*", project.read("job.qgs").decode())
-    assert len(stored) == 27 and not [line for line in stored if str(tmp_path) in line]
+    assert len(stored) == 29 and not [line for line in stored if str(tmp_path) in line]
     (tmp_path / "job").rename(tmp_path / "moved")
     assert "finished" in run_in_desktop(scripts / "client_job_moved.py", tmp_path, PYTHONPATH=path)
 
@@ -128,6 +128,7 @@ def test_a_series_is_cokriged_as_each_of_its_groups_would_be(project):
     assert member.samples.unit == "%"
 
 
-def test_a_papers_tables_and_figures(tmp_path):
-    script = Path(__file__).with_name("desktop") / "paper.py"
+@pytest.mark.parametrize("name", ["paper", "monitoring"])
+def test_the_jobs_of_an_analyst(tmp_path, name):
+    script = Path(__file__).with_name("desktop") / f"{name}.py"
     assert "finished" in run_in_desktop(script, tmp_path, PYTHONPATH=str(ROOT / "tests"))

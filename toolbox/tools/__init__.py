@@ -26,6 +26,8 @@ from .sampling_plan import SAMPLING_PLAN
 from .simulate import SIMULATE
 from .stability import STABILITY
 from .study import STUDY
+from .total import TOTAL
+from .trends import TRENDS
 from .variogram import VARIOGRAM
 from .zones import ZONES
 
@@ -43,6 +45,8 @@ TOOLS: tuple[Tool[Any], ...] = (
     PROBABILITY,
     SIMULATE,
     MAP_CLASSES,
+    TOTAL,
+    TRENDS,
     ISOTROPY,
     NORMALITY,
     RECOMMEND,
