@@ -170,8 +170,9 @@ class PolygonMeans:
         return replace(found, lower=lower, upper=upper)
 
     def notes(self, found: Sequence[PolygonMean]) -> list[Note]:
-        """What is to be said of these means."""
-        notes = _partial_notes(found)
+        """Those of the analysis that hold for means, and what is to be said of these."""
+        notes = [note for note in self._analysis.notes if note.kind != "median_map"]
+        notes += _partial_notes(found)
         kriged = [part.fitted for part in self._predictor.parts if isinstance(part.fitted, Kriging)]
         if not all(isinstance(kriging.solver, GlobalSolver) for kriging in kriged):
             text = tr(

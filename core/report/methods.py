@@ -70,7 +70,7 @@ def _of_the_data(field: Studied, analysis: Analysis) -> Iterable[tuple[str, str]
             "Isotropy was tested at the same level by a likelihood ratio, calibrated by simulation."
         )
         yield "tests", text
-        if field.isotropy.estimate.model.damp_wild and len(field.samples.wild.rows):
+        if field.isotropy.damps and len(field.samples.wild.rows):
             yield "tests", tr("Wild values were damped for the test of isotropy.")
 
 

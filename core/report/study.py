@@ -105,17 +105,24 @@ def study_findings(study: Study) -> list[str]:
             total=len(rows),
         )
     ]
-    doubts = {
-        ("sill_reached", "no"): phrase(
+
+    def named(key: str, word: str) -> str:
+        return ", ".join(row["field"] for row in rows if row[key] == word)
+
+    rising = named("sill_reached", "no")
+    skewed = named("normality", "not normal")
+    stretched = named("isotropy", "anisotropic")
+    if rising:
+        text = tr(
             "These reach no sill within the sampled distances, so do not quote their sills and "
-            "ranges as findings: {names}."
-        ),
-        ("normality", "not normal"): phrase("These are not normal: {names}."),
-        ("isotropy", "anisotropic"): phrase("These differ with direction: {names}."),
-    }
-    for (key, word), sentence in doubts.items():
-        names = [row["field"] for row in rows if row[key] == word]
-        findings += [tr(sentence, names=", ".join(names))] if names else []
+            "ranges as findings: {names}.",
+            names=rising,
+        )
+        findings.append(text)
+    if skewed:
+        findings.append(tr("These are not normal: {names}.", names=skewed))
+    if stretched:
+        findings.append(tr("These differ with direction: {names}.", names=stretched))
     return findings
 
 

@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 
-from ...i18n import percent, phrase, show, tr
+from ...i18n import percent, show, tr
 from ..data.naming import labelled
 from ..data.totals import TotalUnit
 from ..figures import maps
@@ -35,8 +35,8 @@ def total_findings(result: TotalResult) -> list[str]:
             "{amount} ({level} interval: {lower} to {upper})",
             amount=text(whole[key], 4),
             level=percent(result.settings.level),
-            lower=text(whole[lower], 3),
-            upper=text(whole[upper], 3),
+            lower=text(whole[lower], 4),
+            upper=text(whole[upper], 4),
         )
 
     findings = [
@@ -47,20 +47,28 @@ def total_findings(result: TotalResult) -> list[str]:
             amount=with_limits("total", "lower", "upper", result.unit.amount),
         )
     ]
-    parts = {
-        "area_above": (phrase("The area above {threshold} is {amount}."), TotalUnit(area_unit)),
-        "volume_above": (phrase("The volume above {threshold} is {amount}."), TotalUnit("m³")),
-        "total_above": (
-            phrase("The part of the total that lies above {threshold} is {amount}."),
-            result.unit,
-        ),
-    }
-    for key, (sentence, unit) in parts.items():
-        if key in whole and result.settings.threshold is not None:
-            amount = with_limits(key, f"{key}_lower", f"{key}_upper", unit.amount)
-            findings.append(
-                tr(sentence, threshold=samples.amount(result.settings.threshold, 6), amount=amount)
-            )
+    if result.settings.threshold is None:
+        return findings
+    threshold = samples.amount(result.settings.threshold, 6)
+
+    def above(key: str, unit: TotalUnit) -> str:
+        return with_limits(f"{key}_above", f"{key}_above_lower", f"{key}_above_upper", unit.amount)
+
+    area = above("area", TotalUnit(area_unit))
+    findings.append(tr("The area above {threshold} is {amount}.", threshold=threshold, amount=area))
+    if "volume_above" in whole:
+        volume = above("volume", TotalUnit("m³"))
+        findings.append(
+            tr("The volume above {threshold} is {amount}.", threshold=threshold, amount=volume)
+        )
+    part = above("total", result.unit)
+    findings.append(
+        tr(
+            "The part of the total that lies above {threshold} is {amount}.",
+            threshold=threshold,
+            amount=part,
+        )
+    )
     return findings
 
 

@@ -147,37 +147,33 @@ def trend_report(result: Trends, progress: Progress = silent) -> Report:
 def _plume_findings(plume: Plume | None) -> list[str]:
     if plume is None or plume.difference is None:
         return []
-    dates = {"first": plume.difference.first, "last": plume.difference.last}
-    before, after = (plume.rounds[each] for each in dates.values())
+    found = plume.difference
+    before = plume.rounds[found.first]
+    after = plume.rounds[found.last]
     findings = [
         tr(
             "From {first} to {last}, the total went from {before} to {after}.",
-            **dates,
+            first=found.first,
+            last=found.last,
             before=plume.unit.amount(before["total"], 2),
             after=plume.unit.amount(after["total"], 2),
         )
     ]
     if "area_above" in before:
-        areas = {"before": show(before["area_above"], 3), "after": show(after["area_above"], 3)}
-        findings.append(
-            tr(
-                "The area above the limit went from {before} to {after} {unit}.",
-                **areas,
-                unit=plume.area_unit,
-            )
+        text = tr(
+            "The area above the limit went from {before} to {after} {unit}.",
+            before=show(before["area_above"], 3),
+            after=show(after["area_above"], 3),
+            unit=plume.area_unit,
         )
-    clear = plume.difference.clear[np.isfinite(plume.difference.clear)]
-    shares = {
-        "lower": percent(round(float(np.mean(clear < 0)), 2)),
-        "higher": percent(round(float(np.mean(clear > 0)), 2)),
-    }
-    return [
-        *findings,
-        tr(
-            "The map is clearly lower on {lower} of the ground, and clearly higher on {higher}.",
-            **shares,
-        ),
-    ]
+        findings.append(text)
+    clear = found.clear[np.isfinite(found.clear)]
+    text = tr(
+        "The map is clearly lower on {lower} of the ground, and clearly higher on {higher}.",
+        lower=percent(round(float(np.mean(clear < 0)), 2)),
+        higher=percent(round(float(np.mean(clear > 0)), 2)),
+    )
+    return [*findings, text]
 
 
 def _table(result: Trends, analyte: Analyte) -> Table:

@@ -95,6 +95,18 @@ class IsotropyResult:
         return self.p_value <= LEVEL
 
 
+@dataclass(frozen=True)
+class Verdict:
+    p_value: float
+    #: Whether any wild values were damped.
+    damps: bool
+    notes: tuple[Note, ...]
+
+    @property
+    def rejected(self) -> bool:
+        return self.p_value <= LEVEL
+
+
 def isotropy(
     samples: Samples,
     settings: IsotropySettings = IsotropySettings(),
@@ -102,15 +114,7 @@ def isotropy(
     automatic: Fit | None = None,
 ) -> IsotropyResult:
     """`automatic` is the automatic fit of these samples, where the caller has it already."""
-    if len(samples.hull) < 3:
-        raise GeostatError(tr("The samples lie on one line, so directions cannot be compared."))
-    require_sites(samples, len(Design(trend_of(samples, settings.model), samples).names))
-    if automatic is None and settings.model.automatic:
-        automatic = fit_model(samples, settings.model, stage(progress, 0, 0.1))
-    if automatic and automatic.model.anisotropic:
-        estimate = automatic
-    else:
-        estimate = fit_model(samples, _structured(settings.model), stage(progress, 0.1, 0.2))
+    automatic, estimate = _fits(samples, settings, automatic, progress)
     model, seed = estimate.model, settings.model.seed
     used = model.used(samples)
     values = used.with_values(model.transform.forward(used.values))
@@ -152,6 +156,35 @@ def isotropy(
         notes=distinct(samples.notes, notes, result.fit.notes),
         automatic=automatic.model if automatic else None,
     )
+
+
+def isotropy_alone(
+    samples: Samples, settings: ModelSettings, progress: Progress, automatic: Fit | None = None
+) -> Verdict:
+    """The default test, without the intervals and the variograms of its report."""
+    own = IsotropySettings(settings)
+    model = _fits(samples, own, automatic, progress)[1].model
+    used = model.used(samples)
+    values = used.with_values(model.transform.forward(used.values))
+    outcome, notes, _ = _test(values, model.trend, own, stage(progress, 0.2, 1))
+    notes += _trend_warning(residuals(used, model.trend, model.transform))
+    return Verdict(float(outcome.p_values[0]), model.damp_wild, tuple(notes))
+
+
+def _fits(
+    samples: Samples, settings: IsotropySettings, automatic: Fit | None, progress: Progress
+) -> tuple[Fit | None, Fit]:
+    """The automatic one, unless a family was chosen, and an anisotropic one."""
+    if len(samples.hull) < 3:
+        raise GeostatError(tr("The samples lie on one line, so directions cannot be compared."))
+    require_sites(samples, len(Design(trend_of(samples, settings.model), samples).names))
+    if automatic is None and settings.model.automatic:
+        automatic = fit_model(samples, settings.model, stage(progress, 0, 0.1))
+    if automatic and automatic.model.anisotropic:
+        estimate = automatic
+    else:
+        estimate = fit_model(samples, _structured(settings.model), stage(progress, 0.1, 0.2))
+    return automatic, estimate
 
 
 def _structured(settings: ModelSettings) -> ModelSettings:

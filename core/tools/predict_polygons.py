@@ -56,11 +56,11 @@ def predict_polygons(
         means.of(shape, step(stage(progress, 0.5, 1), index, len(polygons.shapes)))
         for index, shape in enumerate(polygons.shapes)
     ]
-    notes += means.notes(found)
+    notes = [*means.notes(found), *notes]
     columns = {
         field: np.array([getattr(each, name) for each in found]) for field, name in _FIELDS.items()
     }
     overshoot = analysis.overshoot()
     overshoot.add(columns["pred"])
-    said = distinct(analysis.notes, notes, extrapolation.notes, overshoot.notes)
+    said = distinct(notes, extrapolation.notes, overshoot.notes)
     return PolygonResult(analysis, polygons, columns, settings.level, said)

@@ -18,7 +18,7 @@ from ..threads import two_at_once
 from ..validation.schemes import ValidationSettings
 from ..variograms.empirical import Variogram
 from .fit import model_numbers, validation_numbers
-from .isotropy import IsotropyResult, IsotropySettings, isotropy
+from .isotropy import Verdict, isotropy_alone
 from .map_series import Series, SeriesMap, Survey, map_series
 from .normality import NormalityResult, NormalitySettings, normality
 
@@ -35,7 +35,7 @@ class Studied:
     analysis: Analysis | None = None
     variogram: Variogram | None = None
     map: SeriesMap | None = None
-    isotropy: IsotropyResult | None = None
+    isotropy: Verdict | None = None
     normality: NormalityResult | None = None
 
     @property
@@ -144,7 +144,7 @@ def _tested(field: Studied, given: ModelSettings, progress: Progress) -> Studied
     try:
         shape = normality(samples, NormalitySettings(settings), stage(progress, 0, 0.25))
         field = replace(field, normality=shape)
-        turn = isotropy(samples, IsotropySettings(settings), stage(progress, 0.25, 1), automatic)
+        turn = isotropy_alone(samples, settings, stage(progress, 0.25, 1), automatic)
     except GeostatError as error:
         text = tr("A test could not be made. {cause}", cause=error)
         return replace(field, notes=(*field.notes, warning(text, "checks_failed")))

@@ -115,13 +115,12 @@ def total(
             tr("Nothing could be predicted in the polygons. Check that the rasters cover them.")
         )
     rows = [row_of(each, shape, samples, settings, unit) for each, shape in zip(found, shapes)]
-    notes += means.notes(found[:-1])
     if settings.threshold is not None:
         notes += threshold_notes(analysis.measured, settings.threshold)
         _add_above(rows, analysis, shapes, settings, unit, notes, stage(progress, 0.6, 0.95))
     levels = _levels(means, union, samples, settings, rows[-1], stage(progress, 0.95, 1))
     columns = {key: np.array([row[key] for row in rows[:-1]]) for key in rows[0]}
-    said = distinct(analysis.notes, notes, extrapolation.notes)
+    said = distinct(means.notes(found[:-1]), notes, extrapolation.notes)
     return TotalResult(analysis, settings, polygons, unit, columns, rows[-1], levels, said)
 
 

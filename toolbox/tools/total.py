@@ -14,7 +14,7 @@ from ...core.report.findings import weak_verdict
 from ...core.report.total import total_findings, total_report
 from ...core.tools.total import TotalResult, TotalSettings, total
 from ...i18n import tr
-from ..looks import by_round_numbers
+from ..looks import Labelled, Look, by_round_numbers
 from ..outputs import OUTPUT_MODEL, REPORT, RMSE, LayerOutput, Output, TextOutput
 from ..results import CopiedLayer, NewLayer, Results
 from ..settings import Number, OptionalNumber, advanced
@@ -60,6 +60,8 @@ _NUMBERS = {
     "volume_above": Output("VOLUME_ABOVE", "Volume above the threshold (m³)"),
     "total_above": Output("TOTAL_ABOVE", "Total above the threshold"),
 }
+#: Up to this many polygons each have their total in the legend.
+_NAMED = 12
 _UNIT = TextOutput("TOTAL_UNIT", "Unit of the total")
 
 
@@ -113,7 +115,12 @@ def _totals(inputs: Inputs, result: TotalResult) -> NewLayer | CopiedLayer:
         shown = f"total_{name.replace('³', '3')}"
         columns[shown] = factor * columns["total"]
     title = tr("Total of {name}", name=samples.heading)
-    look = by_round_numbers(shown, columns[shown])
+    look: Look = by_round_numbers(shown, columns[shown])
+    if count <= _NAMED:
+        amounts = columns["amount"] = np.array(
+            list(map(result.unit.amount, columns["total"])), object
+        )
+        look = Labelled("amount", {each: each for each in amounts[np.argsort(columns["total"])]})
     source = inputs[BOUNDARY]
     if source is None or any(note.kind == "closed_lines" for note in result.polygons.notes):
         return NewLayer(OUTPUT, title, columns, result.polygons.shapes, samples.crs, look)

@@ -130,7 +130,7 @@ def run(inputs: Inputs) -> Results[Trends]:
         _maps(first, plumes.get(first.name)),
         About(
             first.name,
-            first.title,
+            tr("Trends of {name}", name=first.title),
             first.unit,
             warnings=warning_lines(result.notes),
             source=inputs.layer(INPUT).name,
