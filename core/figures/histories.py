@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...i18n import show, tr
-from ..data.monitoring import date_text
+from ..tables.monitoring import date_text
 from ..tools.trends import VERDICTS, History
 from .canvas import Axes, plain
 

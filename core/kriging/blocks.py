@@ -82,7 +82,7 @@ def _cells(
 
 
 def variance_of_sum(
-    predictor: Kriging, sites: Sites, points: Prediction, shares: np.ndarray
+    predictor: Kriging, sites: Sites, points: Prediction, shares: np.ndarray | float = 1.0
 ) -> float:
     """That of the error of the sum of these predictions times their `shares`, in the data's units."""
     weights = shares * _slope(points)

@@ -12,8 +12,6 @@ from .families import FAMILIES
 from .model import Model, Structure
 
 WEAK, MODERATE, STRONG = phrase("weak"), phrase("moderate"), phrase("strong")
-#: The share of the partial sill that counts as reaching it.
-_NEARLY = 0.95
 #: A smaller share of the sill at unsampled short distances leaves the nugget as it was fitted.
 _STEEP = 0.1
 
@@ -59,7 +57,7 @@ def dependence_of(model: Model, spacing: float, diameter: float) -> Dependence:
         seen.nugget / seen.sill,
         cambardella_class(seen),
         dependence_index(nugget, structures, diameter),
-        reached >= _NEARLY * model.partial_sill,
+        model.reach <= diameter / 2,
         is_steep,
         any(not FAMILIES[each.family].dependence for each in model.structures if each.partial_sill),
     )

@@ -12,7 +12,6 @@ import numpy as np
 
 from ...i18n import decimal_mark, percent, phrase, show, tr
 from ..colors import ramp_colors
-from ..data.monitoring import Places
 from ..data.naming import labelled
 from ..errors import Note
 from ..figures import histories, maps
@@ -21,6 +20,7 @@ from ..figures.coded import coded_raster
 from ..mapping.render import Summary
 from ..mapping.scale import Scale, for_ramp, round_scale
 from ..progress import Progress, silent
+from ..tables.monitoring import Places
 from ..tools.difference import Difference
 from ..tools.plume import Plume
 from ..tools.trends import VERDICTS, Analyte, History

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...i18n import phrase, tr
-from ..data.monitoring import DAYS_A_YEAR, Places
 from ..diagnostics.mann_kendall import Change, mann_kendall
 from ..diagnostics.monte_carlo import LEVEL
 from ..errors import Note
 from ..progress import Progress
+from ..tables.monitoring import DAYS_A_YEAR, Places
 
 VERDICTS = {
     "rising": phrase("rising"),

@@ -33,6 +33,8 @@ from ..project.results import Listed, report_of
 from .arranging import Grid, column, row
 from .bench import Bench
 from .job import Job
+from .mapping.classes import classify_new_maps
+from .mapping.declared import LATEST
 from .print_step import PRINTED
 from .reports import export_pdf, open_file
 from .widgets import button, explain
@@ -73,6 +75,7 @@ class ResultList(QWidget):
             action.setObjectName(f"result_{name}")
             action.triggered.connect(partial(self._act, act))
         self._buttons.append(more)
+        menu.gained.connect(self._complete)
         self.table.activated.connect(partial(self._act, self._report))
         self.setLayout(column(row(heading, None, *self._buttons), self.table, grow=(0, 1)))
         menu.marks.found.connect(bench.changed)
@@ -154,6 +157,12 @@ class ResultList(QWidget):
             and _first_file(other.recipe) in files
         ]
         self._menu.update(*map(self._layer, (each, *classes)))
+
+    def _complete(self, added: list[str]) -> None:
+        sections = {each.key: each for job in self._jobs for each in job.sections}
+        with self._bench.guarded():
+            for section in (each for each in sections.values() if each.setting(LATEST.name)):
+                classify_new_maps(self._bench, section, added)
 
     def _repeat(self, each: Listed) -> None:
         self._menu.repeat(self._layer(each))

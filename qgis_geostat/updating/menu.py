@@ -40,6 +40,8 @@ class ResultMenu(QObject):
 
     #: What the message bar was told, and whether it is a problem.
     said = pyqtSignal(str, bool)
+    #: The ids of the layers that an update has added, such as a new date of a series.
+    gained = pyqtSignal(list)
 
     def __init__(self, iface: Any) -> None:
         super().__init__(iface.mainWindow())
@@ -83,12 +85,14 @@ class ResultMenu(QObject):
             raise GeostatError(tr("Another update is under way. Try again when it has ended."))
         context = _context()
         updater = Updater(places, settings, QgisRunner(context))
+        before = set(QgsProject.instance().mapLayers())
 
         def done(ended: Any) -> None:
             self.marks.look_soon()
             if isinstance(ended, Exception) and not isinstance(ended, Cancelled):
                 self._say(str(ended), True)
             self._tell(updater.steps)
+            self.gained.emit(list(QgsProject.instance().mapLayers().keys() - before))
             more = None if isinstance(ended, Exception) else self._asked(updater.steps, settings)
             if more is not None:
                 self._guarded(partial(self._start, places), more)

@@ -223,3 +223,11 @@ def test_points_cells_and_validation_have_one_predictor(on):
     if on.isdisjoint(METHODS):
         assert_allclose(cell_errors, errors, rtol=1e-5)
     assert run("crossvalidate", data, on)[0].rmse == pytest.approx(mapped.rmse, rel=1e-9)
+
+
+@pytest.mark.parametrize("on", chosen_from(OF_AMOUNTS), ids=name_of)
+def test_a_total_is_that_of_the_ground(on):
+    made = gs.total(survey(on), "value", unit="m", **settings_of(on))
+    cells = np.indices((200, 200)).reshape(2, -1).T * 5 + 2.5
+    true = ground(cells, on).reshape(2, -1).mean(axis=1) * 500_000
+    assert_allclose(made["total"], true, rtol=0.03)

@@ -15,6 +15,7 @@ from scipy import stats
 import geostatistics as gs
 from geostatistics import i18n
 from geostatistics.cli.main import main
+from support import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::geostatistics.GeostatWarning")
 MEUSE = pandas.read_csv(gs.sample_data("meuse.csv"))
@@ -171,3 +172,21 @@ def test_a_series_tells_the_samples_range_from_the_maps(tmp_path):
         cells,
         re.S,
     )
+
+
+def test_the_table_has_geors_fits_of_the_calcium():
+    expected = pandas.read_csv(shared("reference/calcium_likelihood.csv"))
+    expected = expected.query("method == 'ML' and trend == 'region' and kappa == 0.5")
+    given = {"family": "exponential", "method": "ml", "transform": "none", "anisotropy": "none"}
+    made = gs.study(
+        shared("data/calcium.csv"),
+        list(expected["field"]),
+        factors=["region"],
+        tests=False,
+        **given,
+    )
+    assert made["nugget"] == pytest.approx(list(expected["nugget"]), rel=1e-3)
+    assert made["sill"] == pytest.approx(
+        list(expected["nugget"] + expected["partial_sill"]), rel=1e-3
+    )
+    assert made["practical_range"] == pytest.approx(list(np.log(20) * expected["scale"]), rel=1e-3)

@@ -34,6 +34,9 @@ def test_every_tool_answers_or_explains(tmp_path, tool, kind):
         "line": (np.outer(steps, (0, 50)) + XY[100], Z[:30]),
         "two values": (XY[::4], 4 + 2.0 * (Z[::4] > 6)),
     }[kind]
+    years = np.full(len(xy), 2020)
+    if tool == "trends":
+        xy, z, years = np.tile(xy, (2, 1)), np.tile(z, 2).tolist(), np.r_[years, years + 1]
     if tool == "mapclasses":
         z = [None if value is None else str(round(float(value))) for value in z]
     samples = layer(
@@ -41,6 +44,7 @@ def test_every_tool_answers_or_explains(tmp_path, tool, kind):
         xy,
         "EPSG:4326" if kind == "messy" else "EPSG:28992",
         z=z,
+        year=years,
         u=np.cos(np.arange(len(xy))),
     )
     plot = layer(
@@ -50,6 +54,7 @@ def test_every_tool_answers_or_explains(tmp_path, tool, kind):
         "TARGETS": plot if tool == "predictpolygons" else samples,
         "THRESHOLD": 5.5,
         "FIELDS": ["z"],
+        "DATE_FIELD": "year",
         "OUTPUT_FOLDER": tmp_path,
         "SECONDARY_FIELDS": ["u"],
         "REALIZATIONS": 3,
@@ -71,8 +76,11 @@ def test_every_tool_answers_or_explains(tmp_path, tool, kind):
         assert kind != "messy"
         assert "Traceback" not in str(error)
     else:
-        assert kind != "constant" or tool == "mapseries"  # There it is a dry day.
-        assert kind != "messy" or all(
-            said in log.text for said in ("no value of “z”: 4", "UTM", "Averaged")
+        assert kind != "constant" or tool in ("mapseries", "trends")  # There it is a dry day.
+        told = (
+            ("value: 8", "UTM", "averaged")
+            if tool == "trends"
+            else ("no value of “z”: 4", "UTM", "Averaged")
         )
+        assert kind != "messy" or all(said in log.text for said in told)
         assert " nan" not in log.text

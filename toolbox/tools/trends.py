@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from ...core.data.cleaning import is_code, make_samples
-from ...core.data.monitoring import Places, date_text, days_of, places_of, rounds_of
 from ...core.data.naming import labelled, title_and_unit
 from ...core.data.points import PointTable, find_field
 from ...core.errors import GeostatError, Note, distinct, warning
@@ -22,6 +21,7 @@ from ...core.progress import Progress, stage, step
 from ...core.report.about import About, warning_lines
 from ...core.report.series import said_once
 from ...core.report.trends import CHANGES, Trends, change_scale, trend_report
+from ...core.tables.monitoring import Places, date_text, days_of, places_of, rounds_of
 from ...core.tools.plume import Plume, plume
 from ...core.tools.total import TotalSettings
 from ...core.tools.trends import VERDICTS, Analyte, histories
@@ -163,6 +163,9 @@ def _analyte(
     limits = read.detection.limits if read.detection else np.full(len(values), np.nan)
     below = np.isfinite(limits)
     notes += [note for note in read.notes if note.kind not in ("non_detects", "many_non_detects")]
+    if np.isnan(values).any():
+        text = tr("Rows without a value: {count}.", count=np.isnan(values).sum())
+        notes.append(Note(text, kind="no_value", rows=table.ids_where(np.isnan(values))))
     if below.any():
         text = tr(
             "Non-detects: {count}. At each place, they and all values under "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -76,6 +76,17 @@ def _latest(setup: Setup) -> list[str]:
     return [each.id() for each in beside if about_of(each).content == "prediction"]
 
 
+def classify_new_maps(bench: Bench, section: Section, added: Collection[str]) -> None:
+    """Those among the `added` layers that have joined its series get what the other maps have."""
+    setup = bench.setup(section)
+    series = _latest(setup)
+    new = [each for each in series if each in added]
+    layers = map(QgsProject.instance().mapLayer, new)
+    if any(wanted_layers(_own(setup, each)) for each in layers):
+        said = tr("New maps in the series: {count}.", count=len(new))
+        classify_maps(bench, setup, new, said, beside=series)
+
+
 def classify_maps(
     bench: Bench,
     setup: Setup,
@@ -83,14 +94,19 @@ def classify_maps(
     said: str = "",
     worrying: bool = False,
     offers: Sequence[Offer] = (),
+    beside: Sequence[str] = (),
 ) -> None:
-    """`said` is what the user has just been told of the maps, which must stay in view."""
+    """`said` is what the user has just been told of the maps, which must stay in view.
+
+    They share their classes with each other, or else with the maps `beside` them.
+    """
     rasters = [
         each for each in map(QgsProject.instance().mapLayer, identifiers) if each is not None
     ]
     if not rasters:
         raise GeostatError(tr("The latest map is not in the project. Make the map again."))
-    calls = [_call(setup, raster, rasters) for raster in rasters]
+    kin = list(map(QgsProject.instance().mapLayer, beside)) or rasters
+    calls = [_call(setup, raster, kin) for raster in rasters]
     identifiers = [raster.id() for raster in rasters]
     leads = [f"{about_of(raster).title}: " if len(rasters) > 1 else "" for raster in rasters]
     wanted = [_wanted(_own(setup, raster)) for raster in rasters]

@@ -63,14 +63,14 @@ assert user.result("Series of 3")[2].startswith("Out of date: “wells.csv” ha
 user.picture("results")
 user.click("result_update")
 wait_for(lambda: not plugins["geostatistics"].results.tasks.running())
+user.settle()
 assert user.result("Series of 4")[2] == "Up to date", user.message
 assert series.children()[3].name() == "Nitrate 2024-12-01" and len(drawn()) == 3
 assert not any(each.reasons for each in user.window.start.results.listed)
 user.click("result_print")
 assert len(user.value("PRINTED")) == 4 and not user.view.page.pixmap().isNull()
 
-user.step("look")
-user.click("classify")
+assert sum(each.name().endswith(": contours") for each in project.mapLayers().values()) == 4
 assert project.mapLayersByName("Nitrate 2024-12-01 (mg/L): contours")
 
 # Each field keeps its own settings.

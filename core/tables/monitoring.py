@@ -11,10 +11,10 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ...i18n import tr
+from ..data.numbers import is_missing
+from ..data.points import PointTable
 from ..errors import GeostatError
-from ..tables.dates import parse_date
-from .numbers import is_missing
-from .points import PointTable
+from .dates import parse_date
 
 DAYS_A_YEAR = 365.25
 #: Metres. Rows of one name that lie farther apart are different places.
