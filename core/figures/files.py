@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -34,10 +35,10 @@ class FigureFile:
 
     def of(self, drawing: Drawing) -> bytes:
         """The file's content."""
-        try:
-            from matplotlib import rc_context
-        except ImportError as error:
-            raise GeostatError(no_figures()) from error
+        if not can_draw():
+            raise GeostatError(no_figures())
+        from matplotlib import rc_context
+
         data = io.BytesIO()
         with DRAWING, rc_context(_TEXT_AS_TEXT):
             figure = drawing.figure(self.dpi)
@@ -45,6 +46,15 @@ class FigureFile:
                 _to_grey(artist)
             figure.savefig(data, format=self.format, dpi=self.dpi, **_OPTIONS[self.format])
         return data.getvalue()
+
+
+def can_draw() -> bool:
+    """Some macOS builds of QGIS lack matplotlib."""
+    try:
+        import_module("matplotlib")
+    except ImportError:
+        return False
+    return True
 
 
 def _to_grey(artist: Any) -> None:

@@ -34,8 +34,8 @@ for name, settings in json.loads(sys.argv[1]).items():
     else:
         words = [name, "--out", name, "--json"]
         for key, value in settings.items():
-            words += ["--" + key.lower().replace("_", "-")]
-            words += map(str, value if isinstance(value, list) else [value])
+            words += [("--no-" if value is False else "--") + key.lower().replace("_", "-")]
+            words += map(str, value if isinstance(value, list) else [] if value is False else [value])
         assert main(words) == 0
     print("\\f")
 """
@@ -76,7 +76,7 @@ def calls(tmp_path_factory):
         "normality": {**zinc, "REPLICATES": 19},
         "recommend": {**zinc, "COVARIATES": ["elev"]},
         "classify": {"RASTER": distance, "BREAKS": "0.2 0.5", "LABELS": "Near; Between; Far"},
-        "study": {"INPUT": points, "FIELDS": ["zinc"], "TESTS": False, "CELL_SIZE": 100},
+        "study": {"INPUT": points, "FIELDS": ["zinc"], "TESTS": False},
         "total": {**zinc, "UNIT": "mg/kg", "THICKNESS": 0.2, "DENSITY": 1.4},
         "trends": {"INPUT": wells, "FIELD": "benzene (µg/L)", "DATE_FIELD": "date", "PLUME": False},
         "exportmaps": {"RASTERS": [distance]},

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from importlib.util import find_spec
 from typing import Callable
 
 import numpy as np
 
 from ...core.errors import GeostatError
 from ...core.figures.canvas import Drawing
-from ...core.figures.files import FigureFile
+from ...core.figures.files import FigureFile, can_draw
 from ...core.figures.paper import map_figures, variogram_figures
 from ...core.report import study as report
 from ...core.tools.map_series import Survey
@@ -92,7 +91,7 @@ def _files(
     inputs: Inputs, stem: str, drawings: Sequence[Drawing]
 ) -> dict[str, Callable[[], bytes]]:
     """None without matplotlib, which the report then says."""
-    formats = {"svg", inputs[FIGURES]} - {"none"} if find_spec("matplotlib") else set()
+    formats = {"svg", inputs[FIGURES]} - {"none"} if can_draw() else set()
     files: dict[str, Callable[[], bytes]] = {}
     for number, drawing in enumerate(drawings, 1):
         name = stem if number == 1 else f"{stem}_{number}"

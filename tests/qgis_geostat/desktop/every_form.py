@@ -11,13 +11,19 @@ from qgis.PyQt.QtTest import QTest
 from qgis.utils import iface
 
 from geostatistics import resources
-from geostatistics.qgis_geostat.sample_data import farm_layers, meuse_layers, season_layers
+from geostatistics.qgis_geostat.sample_data import (
+    farm_layers,
+    meuse_layers,
+    season_layers,
+    well_layer,
+)
 
 iface.mapCanvas().setRenderFlag(False)  # See the driver for why.
 project = QgsProject.instance()
 samples, boundary = project.addMapLayers(meuse_layers())
 _, log, field, elevation = project.addMapLayers(farm_layers())
 points, *years = project.addMapLayers(season_layers())
+wells = project.addMapLayer(well_layer())
 COMMON = {"INPUT": samples, "FIELD": "zinc", "CELL_SIZE": 80, "REPLICATES": 99}
 EARLIER = str(FOLDER / "earlier.tif")
 processing.run("geostat:krige", {**COMMON, "OUTPUT": EARLIER})
@@ -40,11 +46,15 @@ OWN = {
     },
     "repeat": {"INPUT": EARLIER, "FILES": [str(resources.SAMPLE_DATA / "meuse.csv")]},
     "update": {"INPUT": EARLIER},
+    "exportmaps": {"RASTERS": [elevation]},
+    "study": {"INPUT": samples, "FIELDS": ["zinc"], "TESTS": False, "CELL_SIZE": 80},
+    "trends": {"INPUT": wells, "FIELD": "benzene (µg/L)", "DATE_FIELD": "date"},
     "stability": {"LAYERS": years},
     "zones": {"LAYERS": [elevation], "BOUNDARY": field},
 }
 WITHOUT_LAYERS = (
     "explore",
+    "exportmaps",
     "fit",
     "isotropy",
     "mapbook",
