@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 from shapely.geometry import box
 
 from geostatistics import core
@@ -116,11 +117,14 @@ def test_nothing_is_above_the_upper_bound_with_any_chance():
 
 def test_small_polygons_of_zinc_have_positive_limits():
     samples = meuse(log=False)
-    columns = predict_polygons(samples, squares(samples, 50)).columns
+    result = predict_polygons(samples, squares(samples, 50))
+    columns = result.columns
     assert (columns["lower"] > 0).all()
     assert (columns["upper"] - columns["pred"] > columns["pred"] - columns["lower"]).all()
     width = (columns["upper"] - columns["lower"]) / columns["stderr"]
-    assert width == pytest.approx(2 * 1.645, rel=0.06)
+    misses = result.analysis.verdict.residual**2
+    degrees = 2 * len(misses) * misses.mean() ** 2 / misses.var()
+    assert width == pytest.approx(2 * stats.t.ppf(0.95, degrees), rel=0.06)
 
 
 def test_values_with_negatives_have_no_bound_and_a_bound_can_be_lifted():

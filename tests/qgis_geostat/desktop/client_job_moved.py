@@ -14,6 +14,8 @@ project = QgsProject.instance()
 assert project.read(str(FOLDER / "moved" / "job.qgz"))
 user = Driver()
 layers = {layer.name(): layer for layer in project.mapLayers().values()}
+# The outline of a page has no file.
+assert layers.pop("Mapped area").featureCount() == 1
 assert len(layers) == 26, sorted(layers)
 for name, layer in layers.items():
     assert layer.isValid() and "/moved/" in layer.source(), (name, layer.source())
