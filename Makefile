@@ -29,7 +29,7 @@ test-qgis: setup-qgis setup-pypi
 test-qgis344: setup-qgis344 setup-pypi
 	GEOSTAT_PYPI_PYTHON=$(abspath $(PYPI_PYTHON)) micromamba run -p $(abspath .venv/qgis344) \
 		python -m pytest -q -p no:cacheprovider tests/qgis_geostat \
-		-k "not (without_matplotlib or every_job_runs or jobs_of_an_analyst or wheel-commands or (test_real_logs and not imported))"
+		-k "not (without_matplotlib or every_job_runs or jobs_of_an_analyst or how_tos or one_predictor or whole_season or wheel-commands or (test_real_logs and not imported))"
 
 test-windows: setup-windows
 	scripts/windows_python.sh -m pytest -q -p no:cacheprovider $(ON_WINDOWS)

@@ -21,7 +21,9 @@ NOT_ENUMS = {
     "LayerOptions",
     "ProviderOptions",
     "PdfExportSettings",
+    "SvgExportSettings",
     "SaveVectorOptions",
+    "Rule",
     "Class",
     "Functions",
 }

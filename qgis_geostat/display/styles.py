@@ -201,11 +201,11 @@ def _label_results(layer: QgsVectorLayer, has_limit: bool) -> None:
 
 
 def _stress(labels: QgsPalLayerSettings, test: str) -> None:
-    keys = QgsPalLayerSettings.Property
     stressed = QgsPropertyCollection()
-    stressed.setProperty(keys.Bold, QgsProperty.fromExpression(test))
+    stressed.setProperty(QgsPalLayerSettings.Property.Bold, QgsProperty.fromExpression(test))
     stressed.setProperty(
-        keys.Color, QgsProperty.fromExpression(f"if({test}, '{_ALARM}', '#000000')")
+        QgsPalLayerSettings.Property.Color,
+        QgsProperty.fromExpression(f"if({test}, '{_ALARM}', '#000000')"),
     )
     labels.setDataDefinedProperties(stressed)
 

@@ -35,7 +35,6 @@ from .widgets import NumberEdit, button, narrow, project_rasters
 Commit = Callable[[Any], None]
 #: The texts of what can be chosen, by their keys.
 Offered = Callable[[], Mapping[str, str]]
-_GEOMETRY = QgsWkbTypes.GeometryType
 
 
 @dataclass(frozen=True)
@@ -88,12 +87,12 @@ def takes(setting: Setting[Any], layer: Any) -> bool:
     if not isinstance(layer, QgsVectorLayer):
         return False
     if not isinstance(setting, kinds.Features):
-        return bool(layer.geometryType() == _GEOMETRY.PolygonGeometry)
+        return bool(layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry)
     # A closed line is an outline too, and contour lines are samples.
     return {
-        _GEOMETRY.PointGeometry: not setting.polygons,
-        _GEOMETRY.LineGeometry: setting.polygons or setting.lines or setting.areas,
-        _GEOMETRY.PolygonGeometry: setting.polygons or setting.areas,
+        QgsWkbTypes.GeometryType.PointGeometry: not setting.polygons,
+        QgsWkbTypes.GeometryType.LineGeometry: setting.polygons or setting.lines or setting.areas,
+        QgsWkbTypes.GeometryType.PolygonGeometry: setting.polygons or setting.areas,
     }.get(layer.geometryType(), setting.tables)
 
 

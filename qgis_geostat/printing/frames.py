@@ -141,9 +141,10 @@ def fill_scale_bar(
     bar.setUnitsPerSegment(
         round_down(across / metres / (6 if segments > 1 else 2)) * metres / sheet.metres
     )
-    modes = QgsScaleBarSettings.SegmentSizeMode
     bar.setSegmentSizeMode(
-        modes.SegmentSizeFitWidth if frame.atlasDriven() else modes.SegmentSizeFixed
+        QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth
+        if frame.atlasDriven()
+        else QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFixed
     )
     bar.setMinimumBarWidth(frame.rect().width() / 8)
     bar.setMaximumBarWidth(frame.rect().width() / 3)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any, Callable
+from typing import Any, Callable, cast
 
 from ....core.errors import GeostatError
 from ....core.fitting.fixed_mean import complete_for
@@ -12,6 +12,7 @@ from ....core.fitting.given import given_fit
 from ....core.fitting.result import Fit
 from ....core.fitting.settings import ModelSettings
 from ....core.mapping.surfaces import RasterSurface
+from ....core.models.model import Model
 from ....core.predictors.analysis import Analysis, prepared
 from ....core.predictors.plan import Plan
 from ....core.progress import Progress, stage
@@ -151,8 +152,8 @@ def current_fit(bench: Bench, setup: Setup) -> Fit | None:
 
     def find() -> Fit:
         settings = model_settings(setup)
-        assert settings.model is not None
+        given = cast(Model, settings.model)
         samples = layer.samples.without(_further_bands(layer, settings))
-        return given_fit(replace(settings.model, damp_wild=settings.damps), samples, settings)
+        return given_fit(replace(given, damp_wild=settings.damps), samples, settings)
 
     return bench.kept("own_fit", key_for(bench, setup, for_predictor), find)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ....core.errors import GeostatError
 from ....core.fitting.result import Fit
 from ....core.fitting.settings import WEIGHTINGS, Fixed, ModelSettings
 from ....core.models.editing import parameter_values, with_family
@@ -34,7 +35,8 @@ def refit(bench: Bench) -> None:
     study = bench.setup(STUDY)
     model = required_model(bench)
     layer = sample_layer(bench, setup)
-    assert layer is not None
+    if layer is None:
+        raise GeostatError(bench.excuse("samples"))
     if len(model.structures) > 1 and {"partial_sill", "range"} & set(study[LOCKED]):
         # A fit can hold these only for a single structure.
         model = with_family(model, model.structures[0].family, layer.samples.diameter / 3)
