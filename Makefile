@@ -25,11 +25,13 @@ test-qgis: setup-qgis setup-pypi
 	GEOSTAT_PYPI_PYTHON=$(abspath $(PYPI_PYTHON)) $(QGIS_PYTHON) -m pytest -q tests/qgis_geostat \
 		$(patsubst %,tests/core/test_%.py,effects gstat_reference mapping noise portability public_traps triangular zones)
 
-# Without the slowest tests that do not turn on the version of QGIS. test-qgis runs those.
+# Without the slowest tests, which turn least on the version of QGIS. test-qgis runs those.
+NOT_IN_344 := without_matplotlib or wheel-commands or (test_real_logs and not imported) \
+	or every_job_runs or jobs_of_an_analyst \
+	or (test_in_the_desktop and (how_tos or one_predictor or whole_season or covariates or findings))
 test-qgis344: setup-qgis344 setup-pypi
 	GEOSTAT_PYPI_PYTHON=$(abspath $(PYPI_PYTHON)) micromamba run -p $(abspath .venv/qgis344) \
-		python -m pytest -q -p no:cacheprovider tests/qgis_geostat \
-		-k "not (without_matplotlib or every_job_runs or jobs_of_an_analyst or how_tos or one_predictor or whole_season or wheel-commands or (test_real_logs and not imported))"
+		python -m pytest -q -p no:cacheprovider tests/qgis_geostat -k "not ($(NOT_IN_344))"
 
 test-windows: setup-windows
 	scripts/windows_python.sh -m pytest -q -p no:cacheprovider $(ON_WINDOWS)
