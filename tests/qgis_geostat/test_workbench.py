@@ -119,7 +119,8 @@ def test_a_series_is_cokriged_as_each_of_its_groups_would_be(project):
     points = project.addMapLayer(meuse_layers()[0])
     given = {"predictor": "cokriging", "secondary_fields": ("zinc",), "cell_size": 100.0}
     split = map_setup(points, "om", **given, group_field="lime", unit="%")
-    member = series_call(split, ["om"]).compute(lambda _: None).outcome.maps["om", "0"]
+    # A newer QGIS reads the field as true and false.
+    member, _ = series_call(split, ["om"]).compute(lambda _: None).outcome.maps.values()
     points.selectByExpression("lime = 0")
     alone = map_call(map_setup(points, "om", **given, selected_only=True, unit="%"))
     expected = alone.compute(lambda _: None).outcome.analysis
