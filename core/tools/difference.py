@@ -60,7 +60,8 @@ def between(
             survey, samples=shared, settings=replace(survey.settings, model=model, area=area)
         )
         (mapped,) = map_series({("", last): own}, {}, stage(progress, 0.7, 1)).maps.values()
-        size, error = mapped.rasters["prediction"], mapped.rasters["error"]
+        size = mapped.rasters["prediction"]
+        error = mapped.rasters["error"]
     is_clear = (np.abs(size) > ndtri((1 + level) / 2) * error) & (size * change > 0)
     return Difference(
         first, last, after.grid, change.astype(np.float32), np.sign(change) * is_clear + 0.0

@@ -76,6 +76,13 @@ def key_name(key: Key) -> str:
     return " ".join(filter(None, key))
 
 
+def not_mapped(name: str, cause: object) -> Note:
+    """The warning that one of several maps has failed."""
+    return warning(
+        tr("“{name}” could not be mapped. {cause}", name=name, cause=cause), "map_failed"
+    )
+
+
 def map_series(
     surveys: Mapping[Key, Survey], failures: Mapping[Key, str], progress: Progress
 ) -> Series:
@@ -112,13 +119,7 @@ def map_series(
     if not maps:
         key, cause = next(iter(failed.items()))
         raise GeostatError(f"{key_name(key)}: {cause}")
-    notes = [
-        warning(
-            tr("“{name}” could not be mapped. {cause}", name=key_name(key), cause=cause),
-            "map_failed",
-        )
-        for key, cause in failed.items()
-    ]
+    notes = [not_mapped(key_name(key), cause) for key, cause in failed.items()]
     return Series({key: maps[key] for key in surveys if key in maps}, failed, notes)
 
 

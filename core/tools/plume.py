@@ -11,7 +11,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..data.totals import TotalUnit, total_unit
-from ..errors import GeostatError, Note, warning
+from ..errors import GeostatError, Note
 from ..geometry.filling import fill
 from ..geometry.polygons import Shape
 from ..mapping.outline import outline
@@ -21,7 +21,7 @@ from ..predictors.polygon_means import PolygonMean, PolygonMeans
 from ..progress import Progress, stage, step
 from ..threads import two_at_once
 from .difference import Difference, between
-from .map_series import Survey
+from .map_series import Survey, not_mapped
 from .total import TotalSettings, row_of, unit_notes
 
 #: With more samples in all the rounds than this, they share the model of the largest.
@@ -67,18 +67,14 @@ def plume(
 
     for name, found in zip(surveys, _each(attempt, surveys, settings, stage(progress, 0.05, 0.8))):
         if isinstance(found, GeostatError):
-            notes.append(
-                warning(
-                    tr("“{name}” could not be mapped. {cause}", name=name, cause=found),
-                    "map_failed",
-                )
-            )
+            notes.append(not_mapped(name, found))
         else:
             rounds[name] = found
     most = max((each["samples"] for each in rounds.values()), default=0)
     full = [name for name, each in rounds.items() if each["samples"] >= _FULL * most]
     usual = full if len(full) > 1 else list(rounds) or [""]
-    first, last = ends[0] or usual[0], ends[1] or usual[-1]
+    first = ends[0] or usual[0]
+    last = ends[1] or usual[-1]
     difference = None
     if first != last and {first, last} <= set(rounds):
         pair = {name: surveys[name] for name in (first, last)}

@@ -9,6 +9,7 @@ from typing import Union
 import numpy as np
 
 from ...i18n import percent, tr
+from ..data.crs import Crs
 from ..data.samples import Samples
 from ..data.totals import TotalUnit, total_unit
 from ..data.units import parse_unit
@@ -153,6 +154,10 @@ def unit_notes(samples: Samples, settings: TotalSettings) -> list[Note]:
     return notes
 
 
+def _square_metres(row: dict[str, float], crs: Crs) -> float:
+    return row["area"] / crs.area(1.0) * (crs.unit_metres or 1.0) ** 2
+
+
 def _own_outline(samples: Samples) -> Polygons:
     text = tr("No boundary was given, so the total is that within an outline of the samples.")
     return Polygons(
@@ -256,7 +261,7 @@ def _add_above(
             cells = np.array([np.where(usable, distances, np.inf).argmin()])
         values = drawn[:, cells]
         above = values > settings.threshold
-        square_metres = row["area"] / crs.area(1.0) * (crs.unit_metres or 1.0) ** 2
+        square_metres = _square_metres(row, crs)
         amounts = (values - settings.base) * weights[cells] * square_metres * unit.factor
         count = max(len(cells), 1)
         found = {"area": row["area"] * above.sum(axis=1) / count}
@@ -300,7 +305,7 @@ def _levels(
         return {}
     levels = np.round(settings.base + np.arange(0, span, round_down(span / _LEVELS)), 12)
     beyond = values - levels[:, None]
-    square_metres = whole["area"] / samples.crs.area(1.0) * (samples.crs.unit_metres or 1.0) ** 2
+    square_metres = _square_metres(whole, samples.crs)
     metres = parsed.size if parsed else 1.0
     return {
         "level": levels,

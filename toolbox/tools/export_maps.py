@@ -154,7 +154,8 @@ def _shapes(
             "The maps have no CRS, so their GeoJSON is in local coordinates, which a web map cannot place."
         )
         notes.append(warning(text, "geojson_without_crs"))
-    labels, colors = palette.labels, palette.colors
+    labels = palette.labels
+    colors = palette.colors
     if isinstance(look, Stretched):
         middles = look.scale.places((result.limits[1:] + result.limits[:-1]) / 2)
         labels = result.scheme.ranges

@@ -22,6 +22,7 @@ from ...core.report.about import About, warning_lines
 from ...core.report.series import said_once
 from ...core.report.trends import CHANGES, Trends, change_scale, trend_report
 from ...core.tables.monitoring import Places, date_text, days_of, places_of, rounds_of
+from ...core.tools.map_series import not_mapped
 from ...core.tools.plume import Plume, plume
 from ...core.tools.total import TotalSettings
 from ...core.tools.trends import VERDICTS, Analyte, histories
@@ -218,12 +219,7 @@ def _plume(
         try:
             survey = krige.job(own).survey
         except GeostatError as error:
-            notes.append(
-                warning(
-                    tr("“{name}” could not be mapped. {cause}", name=name, cause=error),
-                    "map_failed",
-                )
-            )
+            notes.append(not_mapped(name, error))
             continue
         area = replace(survey.settings.area, boundary=survey.settings.area.boundary or around)
         surveys[name] = replace(survey, settings=replace(survey.settings, area=area))
