@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..i18n import tr
@@ -93,6 +93,21 @@ def loss(text: str, kind: str, share: float, rows: Iterable[int] = ()) -> Note:
 
 def distinct(*groups: Iterable[Note]) -> tuple[Note, ...]:
     return tuple(dict.fromkeys(note for group in groups for note in group))
+
+
+def said_once(notes: Mapping[str, Sequence[Note]]) -> list[Note]:
+    """Of several runs, by their names. Each finding follows the names that have it, unless all do."""
+    owners: dict[Note, list[str]] = {}
+    for name, each in notes.items():
+        for note in distinct(each):
+            owners.setdefault(note, []).append(name)
+    common = [note for note, names in owners.items() if len(names) == len(notes)]
+    own = [
+        replace(note, text=f"{', '.join(names)}: {note.text}")
+        for note, names in owners.items()
+        if len(names) < len(notes)
+    ]
+    return [*common, *own]
 
 
 def out_of_memory() -> GeostatError:

@@ -99,7 +99,8 @@ class Formula:
 _STRENGTH = Term("STRENGTH", phrase("Nutrient in the product"), "%", (1, 100))
 _BOLETIM = (
     "Raij, B. van, Cantarella, H., Quaggio, J. A. and Furlani, A. M. C. (1996). Recomendações de "
-    "adubação e calagem para o Estado de São Paulo. Boletim Técnico 100, Instituto Agronômico."
+    "adubação e calagem para o Estado de São Paulo, second edition. Boletim Técnico 100, "
+    "Instituto Agronômico."
 )
 _TRI_STATE = (
     "Vitosh, M. L., Johnson, J. W. and Mengel, D. B. (1995). Tri-State fertilizer recommendations "

@@ -1,4 +1,4 @@
-"""The automatic model: one flexible form, held by weak priors. docs/methods.md gives the reasons."""
+"""The automatic model: one flexible form, held by weak priors. docs/automatic.md gives the reasons."""
 
 from __future__ import annotations
 
@@ -32,7 +32,8 @@ from .space import Form
 from .stripes import shows_between_passes
 from .wells import over_orders, shortest_scale, well_form
 
-#: The gain in log-likelihood, priors included, that each of these must bring.
+#: The gain in log-likelihood, priors included, that each of these must bring. The log is held
+#: against the root. A flat map needs `_FOR_FLAT` ÷ samples − `_FOR_PATTERN`.
 _FOR_ROOT = 1.0
 _FOR_LOG = 4.0
 _FOR_ANISOTROPY = 1.0
@@ -49,6 +50,7 @@ _SKEWED = 0.2
 _TRANSFORM_FROM = 10
 _MANY_ZEROS = 0.03
 #: Beyond this many samples only the likelier part is kept, which halves the work for every cell.
+#: Two would fit such samples better, but can predict worse across wide gaps.
 _TWO_PARTS_UP_TO = 10_000
 _PRECISION = 1e-2
 #: The scales of the two structures as shares of the diameter, and the nugget's ratio to each.

@@ -1,4 +1,4 @@
-"""The weak priors that keep the automatic model from freak fits. docs/methods.md lists them."""
+"""The weak priors that keep the automatic model from freak fits."""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
 """What the automatic model has learnt about covariates, as a term of its covariance.
 
-Two places are alike as far as their covariates are. docs/covariates.md gives the formula.
+Two places are alike as far as their covariates are. docs/methods.md gives the formula.
 """
 
 from __future__ import annotations

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...i18n import tr
-from ..errors import Note
+from ..errors import Note, said_once
 from ..figures import maps
 from ..figures.canvas import Panel, draw
 from ..mapping.scale import Scale
@@ -52,19 +52,6 @@ def series_notes(series: Series) -> list[Note]:
         *series.notes,
         *said_once({key_name(key): each.notes for key, each in series.maps.items()}),
     ]
-
-
-def said_once(notes: Mapping[str, Sequence[Note]]) -> list[Note]:
-    """Those that all the members have come once, and the others after their member's name."""
-    lists = list(notes.values())
-    common = [note for note in lists[0] if all(note in others for others in lists)]
-    own = [
-        replace(note, text=f"{name}: {note.text}")
-        for name, each in notes.items()
-        for note in each
-        if note not in common
-    ]
-    return [*common, *own]
 
 
 def series_report(series: Series, scales: Mapping[str, Scale], ramp: str) -> Report:

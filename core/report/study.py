@@ -9,7 +9,7 @@ from typing import Any
 from ...i18n import phrase, tr
 from ..data.naming import labelled
 from ..diagnostics.descriptive import STATISTICS
-from ..errors import Note, warning
+from ..errors import Note, said_once, warning
 from ..figures.canvas import Drawing, as_png
 from ..figures.paper import ON_A_FIGURE, letter_of
 from ..tables.cells import to_csv
@@ -18,7 +18,6 @@ from ..tools.study import Study
 from .document import KRIGING, Block, Picture, Report, Section, Table
 from .methods import methods_paragraph
 from .sections import p_text
-from .series import said_once
 
 #: The columns' fixed names, and their headings.
 _OF_SAMPLES = {

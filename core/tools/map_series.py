@@ -86,7 +86,18 @@ def not_mapped(name: str, cause: object) -> Note:
 def map_series(
     surveys: Mapping[Key, Survey], failures: Mapping[Key, str], progress: Progress
 ) -> Series:
-    """In the order given. One that fails does not stop the others."""
+    """In the order given. One that fails does not stop the others, but all may not fail."""
+    series = attempt_series(surveys, failures, progress)
+    if not series.maps:
+        key, cause = next(iter(series.failures.items()))
+        raise GeostatError(f"{key_name(key)}: {cause}")
+    return series
+
+
+def attempt_series(
+    surveys: Mapping[Key, Survey], failures: Mapping[Key, str], progress: Progress
+) -> Series:
+    """As `map_series`, for a caller that can go on without any map."""
     areas, maps, failed = _shared_areas(surveys), dict[Key, SeriesMap](), dict(failures)
     by_size = sorted(surveys, key=lambda key: -len(surveys[key].samples))
 
@@ -116,9 +127,6 @@ def map_series(
             raise GeostatError(
                 tr("These maps are too large together. Use larger cells, or fewer maps.")
             )
-    if not maps:
-        key, cause = next(iter(failed.items()))
-        raise GeostatError(f"{key_name(key)}: {cause}")
     notes = [not_mapped(key_name(key), cause) for key, cause in failed.items()]
     return Series({key: maps[key] for key in surveys if key in maps}, failed, notes)
 

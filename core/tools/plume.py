@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any, Callable
@@ -11,7 +11,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..data.totals import TotalUnit, total_unit
-from ..errors import GeostatError, Note
+from ..errors import GeostatError, Note, said_once
 from ..geometry.filling import fill
 from ..geometry.polygons import Shape
 from ..mapping.outline import outline
@@ -29,6 +29,11 @@ _OWN_MODELS_UP_TO = 3000
 _POINTS = 900
 #: By default, the change is between the first and the last round with this share of the most places.
 _FULL = 2 / 3
+#: Of the findings of one kind, this many are worded in full, and the other rounds are only named.
+_IN_FULL = 3
+#: The report says the first two of all the rows at once, and shows no round's map.
+_NOT_PASSED_ON = ("no_value", "non_detects", "differs_from_map")
+_Round = tuple[dict[str, float], Sequence[Note]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +63,9 @@ def plume(
     ground = largest.settings.area.boundary
     shape = ground.union() if ground else outline(samples)
     rounds: dict[str, dict[str, float]] = {}
+    said: dict[str, Sequence[Note]] = {}
 
-    def attempt(name: str, own: Progress) -> dict[str, float] | GeostatError:
+    def attempt(name: str, own: Progress) -> _Round | GeostatError:
         try:
             return _numbers(surveys[name], deepcopy(shape), settings, unit, own)
         except GeostatError as error:
@@ -69,7 +75,8 @@ def plume(
         if isinstance(found, GeostatError):
             notes.append(not_mapped(name, found))
         else:
-            rounds[name] = found
+            rounds[name], said[name] = found
+    notes += _in_brief(said)
     most = max((each["samples"] for each in rounds.values()), default=0)
     full = [name for name, each in rounds.items() if each["samples"] >= _FULL * most]
     usual = full if len(full) > 1 else list(rounds) or [""]
@@ -80,6 +87,28 @@ def plume(
         pair = {name: surveys[name] for name in (first, last)}
         difference = between(pair, settings.level, notes, stage(progress, 0.8, 1))
     return Plume(unit, samples.crs.area_unit, rounds, difference, notes)
+
+
+def _in_brief(said: Mapping[str, Sequence[Note]]) -> list[Note]:
+    """The rounds' findings, which would otherwise fill pages."""
+    kinds = dict.fromkeys((note.kind, note.warning) for each in said.values() for note in each)
+    brief = []
+    for kind, is_warning in kinds:
+        if kind in _NOT_PASSED_ON:
+            continue
+        alike = {
+            name: [note for note in each if (note.kind, note.warning) == (kind, is_warning)]
+            for name, each in said.items()
+        }
+        notes = said_once(alike)
+        if len(notes) > _IN_FULL:
+            first, *others = [name for name, each in alike.items() if each]
+            more = tr("These dates have a similar finding: {dates}.", dates=", ".join(others))
+            text = " ".join([f"{first}:", *(note.text for note in alike[first]), more])
+            rows = tuple(row for note in notes for row in note.rows)
+            notes = [replace(notes[0], text=text, rows=rows)] if others else notes
+        brief += notes
+    return brief
 
 
 def _each(
@@ -127,7 +156,7 @@ def _with_one_model(
 
 def _numbers(
     survey: Survey, shape: Shape, settings: TotalSettings, unit: TotalUnit, progress: Progress
-) -> dict[str, float]:
+) -> _Round:
     """The area above the limit is the sum of the places' chances, as realisations give it on average."""
     samples = survey.samples
     limit = settings.threshold
@@ -150,6 +179,7 @@ def _numbers(
             float(np.nanmean(weights)),
         )
         share = float(limit is not None and value > limit and not is_clean)
+        notes: Sequence[Note] = samples.notes
     else:
         plan = survey.settings.plan("means")
         analysis = analyse(samples, plan, xy, stage(progress, 0, 0.6))
@@ -162,14 +192,12 @@ def _numbers(
             _POINTS,
         )
         found = means.of(shape, stage(progress, 0.7, 0.9), settings.weight)
+        notes = means.notes([found])
         share = np.nan
         if limit is not None:
             points = [each.points for each in means.pieces(xy, stage(progress, 0.9, 1))]
             share = float(np.concatenate([each.chance_above(limit) for each in points]).mean())
     row = row_of(found, shape, samples, settings, unit)
     area = {} if limit is None else {"area_above": share * row["area"]}
-    return {
-        "samples": len(samples),
-        **area,
-        **{key: row[key] for key in ("total", "lower", "upper")},
-    }
+    totals = {key: row[key] for key in ("total", "lower", "upper")}
+    return {"samples": len(samples), **area, **totals}, notes

@@ -265,9 +265,10 @@ def _from_cells(
     if count > _MOST_RATES:
         raise GeostatError(
             tr(
-                "The map gives {count} different rates, too many for a terminal. Round them to a "
-                "larger step.",
+                "The map gives {count} different rates, and the limit for a terminal is {limit}. Round "
+                "them to a larger step.",
                 count=count,
+                limit=_MOST_RATES,
             )
         )
     shapes, rates, merged = rate_polygons(

@@ -19,7 +19,7 @@ from ..validation.schemes import ValidationSettings
 from ..variograms.empirical import Variogram
 from .fit import model_numbers, validation_numbers
 from .isotropy import Verdict, isotropy_alone
-from .map_series import Series, SeriesMap, Survey, map_series
+from .map_series import Series, SeriesMap, Survey, attempt_series
 from .normality import NormalityResult, NormalitySettings, normality
 
 #: The most samples that are hidden, one at a time.
@@ -101,9 +101,9 @@ def study(
 def _mapped(surveys: Mapping[str, Survey], progress: Progress) -> Series:
     keyed = {(name, ""): survey for name, survey in surveys.items()}
     try:
-        return map_series(keyed, {}, progress) if keyed else Series({}, {}, [])
-    except GeostatError as error:  # Such as a covariate that only the samples have.
-        return Series({}, dict.fromkeys(keyed, str(error).partition(": ")[2] or str(error)), [])
+        return attempt_series(keyed, {}, progress)
+    except GeostatError as error:  # The maps are too large together, which the tables survive.
+        return Series({}, dict.fromkeys(keyed, str(error)), [])
 
 
 def _modelled(

@@ -16,6 +16,7 @@ from qgis.PyQt.QtGui import (
     QPageLayout,
     QPageSize,
     QPdfWriter,
+    QTextBlock,
     QTextCursor,
     QTextDocument,
     QTextFormat,
@@ -30,6 +31,9 @@ from .bench import Bench, Offer
 
 #: The width at which the page shows a full figure.
 _PAGE_PIXELS = 900
+#: A heading needs this many pixels of its page below it.
+_UNDER_A_HEADING = 130
+_ROWS_KEPT_WHOLE = 12
 #: An image tag up to the end of the PNG's header, which holds its size.
 _PICTURE = re.compile(r'<img width="(\d+)"([^>]*?src="data:image/png;base64,)(.{32})')
 #: The call that repeats the run, with its local paths.
@@ -39,7 +43,7 @@ body { color: #1d2730; } h2 { color: #24506e; margin-top: 16px; } th { backgroun
 table { margin-bottom: 8px; }
 td, th { font-size: 8pt; } pre { white-space: pre-wrap; font-size: 7pt; } a { color: #1d2730; }
 .caption, .footer { color: #55626d; font-size: 8pt; } .warning { background-color: #fff3d6; }
-.marked { background-color: #e5f3e6; }
+.marked { background-color: #dfe9f3; font-weight: 600; }
 </style>"""
 
 
@@ -109,25 +113,31 @@ def _keep_with_next(document: QTextDocument) -> None:
     """Qt would leave a heading at the foot of a page, and break a short table across two."""
     layout = document.documentLayout()
     height = document.pageSize().height()
+    on_new_page = QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore
     block = document.begin()
     while block.isValid():
         table = QTextCursor(block).currentTable()
         if block.blockFormat().headingLevel() and block.next().isValid():
             top = layout.blockBoundingRect(block).top()
-            after = layout.blockBoundingRect(block.next())
-            needed = after.height() if "\ufffc" in block.next().text() else 90
-            if (
-                top % height + min(needed + 40, height) > height
-                or after.bottom() // height > top // height
-            ):
+            is_low = top % height + _UNDER_A_HEADING > height
+            if is_low or _end_of_whole(document, block.next()) // height > top // height:
                 form = block.blockFormat()
-                form.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
+                form.setPageBreakPolicy(on_new_page)
                 QTextCursor(block).setBlockFormat(form)
         elif table is not None:
-            box = layout.frameBoundingRect(table)
-            if table.rows() < 12 and box.top() // height < box.bottom() // height:
+            first = table.firstCursorPosition().block()
+            top = layout.blockBoundingRect(first).top()
+            if top // height < _end_of_whole(document, first) // height:
                 form = table.format()
-                form.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
+                form.setPageBreakPolicy(on_new_page)
                 table.setFormat(form)
             block = table.lastCursorPosition().block()
         block = block.next()
+
+
+def _end_of_whole(document: QTextDocument, block: QTextBlock) -> float:
+    """How far down the block reaches, or the short table that it starts."""
+    table = QTextCursor(block).currentTable()
+    if table is not None and table.rows() < _ROWS_KEPT_WHOLE:
+        block = table.lastCursorPosition().block()
+    return float(document.documentLayout().blockBoundingRect(block).bottom())

@@ -140,3 +140,23 @@ def test_a_plume_has_its_area_its_mass_and_its_change():
     assert made["change"][10] == pytest.approx(np.arange(2.5, 100, 5) / 5 - 10, abs=0.3)
     assert (made["clear"][:, :9] == -1).all() and (made["clear"][:, 11:] == 1).all()
     assert made.plot("clear").get_legend().get_texts()[0].get_text() == "clearly lower"
+
+
+def test_a_slip_in_one_round_is_named_with_its_date():
+    xy = np.indices((6, 6)).reshape(2, -1).T * 20.0
+    rng = np.random.default_rng(0)
+    rounds = [
+        pandas.DataFrame(xy, columns=["x", "y"]).assign(z=rng.normal(30, 1, 36), date=year)
+        for year in (2020, 2021)
+    ]
+    table = pandas.concat(rounds, ignore_index=True)
+    table.loc[50, "z"] = 300
+    made = gs.trends(table, "z", "date", unit="mg/L", cell_size=10)
+    (note,) = [each for each in made.remarks if each.kind == "wild_damped"]
+    assert note.warning and note.rows == (50,) and note.text.startswith("2021")
+
+
+def test_an_analyte_that_is_named_twice_shifts_no_limit():
+    table = wells({"well": np.arange(12.0)}, b=5.0, c=5.0)
+    found = trends(table, more_fields=["z", "b", "c"], more_limits=[1, 9])
+    assert dict(zip(found["analyte"], found["exceeds"])) == {"z": 1, "b": 0, "c": 0}

@@ -11,7 +11,7 @@ from shapely.ops import unary_union
 
 from ...core.data.crs import Crs
 from ...core.data.numbers import to_classes, to_numbers
-from ...core.errors import GeostatError, distinct, warning
+from ...core.errors import GeostatError, distinct, said_once, warning
 from ...core.farm.formulas import FORMULAS, Formula, load_formula, parse_values
 from ...core.farm.isoxml import Names
 from ...core.farm.plausible import RateRange
@@ -95,13 +95,7 @@ def run(inputs: Inputs) -> Results[Export]:
             )
         except GeostatError as error:
             raise GeostatError(f"{name}: {error}" if len(fields) > 1 else str(error)) from error
-    notes = [
-        note
-        if all(note in other.notes for other in found)
-        else replace(note, text=f"{name}: {note.text}")
-        for name, each in zip(fields, found)
-        for note in each.notes
-    ]
+    notes = said_once({name: each.notes for name, each in zip(fields, found)})
     export = Export(found, distinct(rater.notes, notes), inputs[ADD], inputs[TERMINAL])
     return _results(export, rater)
 

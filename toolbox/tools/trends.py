@@ -13,13 +13,12 @@ import numpy as np
 from ...core.data.cleaning import is_code, make_samples
 from ...core.data.naming import labelled, title_and_unit
 from ...core.data.points import PointTable, find_field
-from ...core.errors import GeostatError, Note, distinct, warning
+from ...core.errors import GeostatError, Note, distinct, said_once, warning
 from ...core.figures.histories import COLORS
 from ...core.geometry.polygons import Polygons
 from ...core.mapping.outline import outline
 from ...core.progress import Progress, stage, step
 from ...core.report.about import About, warning_lines
-from ...core.report.series import said_once
 from ...core.report.trends import CHANGES, Trends, change_scale, trend_report
 from ...core.tables.monitoring import Places, date_text, days_of, places_of, rounds_of
 from ...core.tools.map_series import not_mapped
@@ -88,11 +87,16 @@ _GREYS = {
 def run(inputs: Inputs) -> Results[Trends]:
     known = list(inputs.layer(INPUT).fields())
     named = (inputs[FIELD], *inputs[MORE_FIELDS])
-    fields = list(dict.fromkeys(find_field(name, known) for name in named))
-    if len(inputs[MORE_LIMITS]) >= len(fields):
+    if len(inputs[MORE_LIMITS]) >= len(named):
         raise GeostatError(
             tr("There are more limits than further analytes. Give at most one for each.")
         )
+    limits: dict[str, float | None] = {}
+    for name, limit in zip_longest(named, [inputs[LIMIT], *inputs[MORE_LIMITS]]):
+        field = find_field(name, known)
+        if limits.get(field) is None:
+            limits[field] = limit
+    fields = list(limits)
     table = read_table(inputs.changed({GROUP_FIELD: inputs[DATE_FIELD]}), fields)
     days = days_of(table, inputs[DATE_FIELD])
     places = places_of(table, next(iter(naming_fields(inputs.layer(INPUT))), ""))
@@ -105,9 +109,7 @@ def run(inputs: Inputs) -> Results[Trends]:
     analytes = []
     plumes = {}
     found: dict[str, list[Note]] = {}
-    for index, (field, limit) in enumerate(
-        zip_longest(fields, [inputs[LIMIT], *inputs[MORE_LIMITS]])
-    ):
+    for index, (field, limit) in enumerate(limits.items()):
         # A title and a unit that were typed are those of the first analyte.
         own = inputs.changed({samples.TITLE: "", samples.UNIT: ""} if index else {})
         progress = step(inputs.progress(0.05, 0.85), index, len(fields))
