@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas
+import shapely
 import xarray
 
 from support import exponential_field
@@ -35,3 +36,13 @@ def elevation(**changes):
 
 def kinds(result):
     return {note.kind for note in result.remarks}
+
+
+def plot(west, south, east, north):
+    """A rectangle, in metres from the surveys' corner."""
+    return shapely.box(*CORNER + (west, south), *CORNER + (east, north))
+
+
+def remark(result, kind):
+    (found,) = [note for note in result.remarks if note.kind == kind]
+    return found
