@@ -13,7 +13,7 @@ from typing import Any
 from tqdm import tqdm
 
 from .. import resources
-from ..core.errors import GeostatError, out_of_memory
+from ..core.errors import GeostatError, cause_of
 from ..core.paths import gdal_name
 from ..core.progress import Progress, step
 from ..i18n import set_language, tr
@@ -74,8 +74,7 @@ def _run(options: argparse.Namespace, progress: Progress) -> dict[str, Any]:
             result = runs.run(tool, arguments, paths, step(progress, index, len(plan)))
             found[field] = runs.summary(result)
         except (GeostatError, MemoryError) as error:
-            cause = out_of_memory() if isinstance(error, MemoryError) else error
-            found[field] = {"error": str(cause)}
+            found[field] = {"error": cause_of(error)}
     return found
 
 

@@ -116,6 +116,11 @@ def out_of_memory() -> GeostatError:
     )
 
 
+def cause_of(error: GeostatError | MemoryError) -> str:
+    """What to tell the user of one run among several that has failed."""
+    return str(out_of_memory() if isinstance(error, MemoryError) else error)
+
+
 def require_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise GeostatError(

@@ -12,6 +12,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import Any, Callable
 from weakref import WeakSet
@@ -40,6 +41,13 @@ def safe_name(text: str) -> str:
     name = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", text).strip(" .")
     name = name.encode()[:160].decode(errors="ignore") or "values"
     return "_" + name if _DEVICE.match(name) else name
+
+
+def unused_folder(parent: Path, name: str) -> Path:
+    """One of that name inside `parent`, with a number if the name is taken."""
+    stem = safe_name(name)
+    names = (f"./{stem}_{number}" if number > 1 else f"./{stem}" for number in count(1))
+    return next(path for path in (parent / as_path(each) for each in names) if not path.exists())
 
 
 def read_error(path: object, cause: object) -> GeostatError:

@@ -1,6 +1,7 @@
-"""Writes the interface of this checkout as JSON, for a release to be held to. It needs QGIS.
+"""Writes the interface of this checkout as JSON, for later releases to be held to.
 
-Usage: interface.py FILE. tests/qgis_geostat/test_released.py reads every tests/data/released_*.json.
+Usage: interface.py FILE. For tests/data/released_VERSION.json it needs QGIS's Python, and for
+tests/data/scripting_VERSION.json that of .venv/pypi.
 """
 
 import dataclasses
@@ -61,6 +62,24 @@ def core_names():
     return found
 
 
+def scripting():
+    """The arguments of the Python functions and of their results' methods, and the commands' flags."""
+    import geostatistics
+    from geostatistics.cli.main import make_parser
+
+    functions = {}
+    for name in geostatistics.__all__:
+        item = getattr(geostatistics, name)
+        is_error = inspect.isclass(item) and issubclass(item, Exception)
+        functions[name] = None if is_error or name == "Result" else _arguments(item)
+        for key, member in vars(item).items() if inspect.isclass(item) else ():
+            if not key.startswith("_") and not key.endswith("_request"):
+                functions[f"{name}.{key}"] = _arguments(member)
+    commands = make_parser()._subparsers._group_actions[0].choices
+    flags = {name: sorted(each._option_string_actions) for name, each in commands.items()}
+    return {"functions": functions, "flags": flags}
+
+
 def _arguments(function):
     """As “name”, “name=default”, or with a leading “*” where it is only a keyword."""
     if not callable(function):
@@ -86,6 +105,10 @@ def as_text(interface):
 
 
 if __name__ == "__main__":
-    start_qgis()
-    text = as_text({"algorithms": algorithms(), "core": core_names()})
-    Path(sys.argv[1]).write_text(text, encoding="utf-8")
+    target = Path(sys.argv[1])
+    if target.name.startswith("scripting"):
+        found = scripting()
+    else:
+        start_qgis()
+        found = {"algorithms": algorithms(), "core": core_names()}
+    target.write_text(as_text(found), encoding="utf-8")

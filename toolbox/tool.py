@@ -160,14 +160,14 @@ class Inputs:
         self._rasters = [r for s in tool.settings if isinstance(s, Rasters) for r in self[s]]
         layers = [self[s] for s in tool.settings if isinstance(s, Features)]
         layers += [one for s in tool.settings if isinstance(s, PolygonLayers) for one in self[s]]
+        #: By setting, with the files as they were when the run began.
+        self.references = {s.name: tuple(self._references(s, given)) for s in tool.settings}
         self.sources = Sources(
-            {setting.name: self._places(setting, given) for setting in tool.settings},
+            {setting.name: self._places(setting) for setting in tool.settings},
             frozenset(
                 data.crs for data in (*self._rasters, *layers) if data and data.crs.definition
             ),
         )
-        #: By setting, with the files as they were when the run began.
-        self.references = {s.name: tuple(self._references(s, given)) for s in tool.settings}
         #: Hosts set these when the run starts. Without a sink, rasters stay in memory.
         self.on_progress: Progress = silent
         self.sink: RasterSink | None = None
@@ -230,14 +230,14 @@ class Inputs:
             if isinstance(setting, File) or os.path.isfile(place.path):
                 yield Reference(gdal_name(place.path.name), place).stamped()
 
-    def _places(self, setting: Setting[Any], given: Mapping[str, Any]) -> list[Place]:
+    def _places(self, setting: Setting[Any]) -> list[Place]:
+        """The files that no output may replace, even where a recipe cannot refer to them."""
         value = self[setting]
-        text = given.get(setting.name)
         if isinstance(setting, Features):
             return [value.place] if value and value.place else []
         if isinstance(setting, PolygonLayers):
             return [layer.place for layer in value if layer.place]
         if isinstance(setting, Rasters):
             return [Place(as_path(file)) for raster in value for file in raster.files]
-        is_file = isinstance(setting, (File, ModelFile)) and isinstance(text, str) and text
-        return [Place(as_path(str(text)))] if is_file and os.path.isfile(as_path(str(text))) else []
+        named = (each.place for each in self.references[setting.name] if each.place)
+        return [place for place in named if os.path.isfile(place.path)]

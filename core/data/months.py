@@ -23,6 +23,8 @@ _NAMES = (
     (phrase("December"), "dec december dez dezembro dic diciembre"),
 )
 _NUMBERS = {word: number for number, (_, words) in enumerate(_NAMES, 1) for word in words.split()}
+#: The first three letters of each month's names, as a pattern.
+BEGINNINGS = tuple("|".join(sorted({word[:3] for word in words.split()})) for _, words in _NAMES)
 
 
 def month_in(text: str) -> int:

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .headers import words as words_of
+from .months import BEGINNINGS
 from .naming import title_and_unit
 from .samples import Samples
 
-_MONTHS = "jan|feb|fev|ene|mar|apr|abr|may|mai|jun|jul|aug|ago|sep|set|oct|out|nov|dec|dez|dic"
+_MONTHS = "|".join(BEGINNINGS)
 #: Zero is no limit to these, even where no sample is below it. In English, Spanish and Portuguese.
 _SIGNED = re.compile(
     rf"\b(temp|temps|temperatur\w*|t ?(min|max|mean|avg|med|air|soil)|t ({_MONTHS})\w*|celsius|"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +29,7 @@ _ORDERS = 10.0
 _MANY_CELLS = 100_000
 #: Steps that differ by less than this share were meant to be even.
 _ROUNDING = 0.05
+_RANKS_A_MAP = 201
 
 
 @dataclass(frozen=True)
@@ -185,3 +186,9 @@ def _unevenness(ranked: np.ndarray, stops: np.ndarray) -> np.ndarray:
     uneven = ((np.diff(below) / count - 1 / (stops.shape[1] - 1)) ** 2).sum(axis=1)
     wasted = ((stops[:, 1:] < ranked[0]) | (stops[:, :-1] > ranked[-1])).sum(axis=1)
     return uneven + _CUT_COST * cut + 0.1 * wasted
+
+
+def shared_scale(maps: Iterable[np.ndarray], is_of_ratios: bool, ramp: str) -> Scale:
+    """One legend for several maps, in which each counts alike whatever its size."""
+    pooled = np.concatenate([evenly_ranked(each[np.isfinite(each)], _RANKS_A_MAP) for each in maps])
+    return for_ramp((log_scale if is_of_ratios else round_scale)(pooled), ramp)

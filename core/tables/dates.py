@@ -9,14 +9,11 @@ from datetime import date, datetime, timedelta
 
 from ...i18n import tr
 from ..data.headers import is_date, words
+from ..data.months import BEGINNINGS
 from ..data.numbers import is_missing
 from ..data.points import PointTable
 from ..errors import Note, warning
 
-_MONTHS = (
-    "jan|ene", "feb|fev", "mar", "apr|abr", "may|mai", "jun", "jul", "aug|ago", "sep|set", "oct|out",
-    "nov", "dec|dez|dic",
-)  # fmt: skip
 _PART = r"(\d{1,4}|[^\W\d_]{3,10})"
 _BETWEEN = r"(?: de |\.?,? |[-/.])"
 _DATE = re.compile(
@@ -104,7 +101,7 @@ def _all_parsed(texts: Iterable[str], day_first: bool) -> dict[str, str]:
 
 
 def _month(text: str) -> int:
-    named = (number for number, names in enumerate(_MONTHS, 1) if re.match(names, text.lower()))
+    named = (number for number, names in enumerate(BEGINNINGS, 1) if re.match(names, text.lower()))
     return int(text) if text.isdecimal() else next(named, 0)
 
 

@@ -17,6 +17,13 @@ from .geodesy import from_qgis
 LAYER_ID = "layer_id"
 
 
+def open_layer(kind: Any, source: str, name: str, provider: str) -> Any:
+    """A raster or vector layer without its style. It never asks the user for a CRS."""
+    options = kind.LayerOptions(False)
+    options.skipCrsValidation = True
+    return kind(source, name, provider, options)
+
+
 def place_of_layer(layer: QgsMapLayer | None) -> Place | None:
     """None for one in memory, in a database or on the web."""
     provider = "" if layer is None else layer.providerType()

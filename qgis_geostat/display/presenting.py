@@ -32,6 +32,7 @@ from ...core.report.about import About
 from ...core.storage.places import Place
 from ...i18n import tr
 from ..bindings.geodesy import from_qgis
+from ..bindings.sources import open_layer
 from .own_style import give_style, renew_style
 from .styles import Style
 
@@ -141,11 +142,8 @@ def dress(
 
 def open_result(output: Presented) -> QgsMapLayer:
     if output.path.lower().endswith((".tif", ".tiff")):
-        kind, provider, options = QgsRasterLayer, "gdal", QgsRasterLayer.LayerOptions(False)
-    else:
-        kind, provider, options = QgsVectorLayer, "ogr", QgsVectorLayer.LayerOptions(False)
-    options.skipCrsValidation = True
-    return kind(output.path, output.title, provider, options)
+        return open_layer(QgsRasterLayer, output.path, output.title, "gdal")
+    return open_layer(QgsVectorLayer, output.path, output.title, "ogr")
 
 
 def save_style(output: Presented) -> None:

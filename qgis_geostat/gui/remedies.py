@@ -10,7 +10,7 @@ from qgis.core import QgsProject
 
 from ...core.errors import Note
 from ...i18n import phrase, show, tr
-from ...toolbox import settings as kinds
+from ...toolbox.recipes.recording import shown_value
 from ...toolbox.settings import Setting
 from ...toolbox.shared.samples import EXCLUDE
 from ..bindings.geodesy import to_qgis
@@ -97,20 +97,14 @@ def _label(note: Note, values: Mapping[Setting[Any], Any]) -> str:
         return tr(_LABELS[note.kind])
     if "missing" in note.remedy:
         return tr("Treat {value} as missing", value=show(note.remedy["missing"], 10))
-    parts = (f"{_short(setting)}: {_shown(setting, value)}" for setting, value in values.items())
+    parts = (
+        f"{_short(setting)}: {shown_value(setting, value)}" for setting, value in values.items()
+    )
     return "; ".join(parts)
 
 
 def _short(setting: Setting[Any]) -> str:
     return tr(setting.label).partition(" (")[0]
-
-
-def _shown(setting: Setting[Any], value: Any) -> str:
-    if isinstance(setting, kinds.Choice):
-        return tr(setting.options[value])
-    if isinstance(value, bool):
-        return tr("yes") if value else tr("no")
-    return show(value)
 
 
 def _leave_out(bench: Bench, section: Section, ids: tuple[int, ...]) -> Undo:

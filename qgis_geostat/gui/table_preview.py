@@ -9,8 +9,8 @@ from typing import Any, Callable
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget, QgsProjectionSelectionWidget
-from qgis.PyQt.QtWidgets import QDialog, QFormLayout, QLineEdit, QSizePolicy, QWidget
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
+from qgis.PyQt.QtWidgets import QDialog, QFormLayout, QLineEdit, QWidget
 
 from ...core.data.crs import WGS84, Crs, centre_of, reproject, wrapped
 from ...core.data.points import PointTable
@@ -31,6 +31,7 @@ from ..reading.world import countries_around
 from .arranging import Grid, column, holder, row, scrolling, side_panel
 from .bench import Bench
 from .calls import Call, Settings, TableFile
+from .editors import crs_editor
 from .job import FOLDER, GENERAL
 from .plot import Plot
 from .widgets import button, explain, options_box, text_label
@@ -59,10 +60,7 @@ class TablePreview(QDialog):
         self._path = Path()
         #: Counts the openings, as the file may have been corrected since the last.
         self._opened = 0
-        self._crs = QgsProjectionSelectionWidget()
-        self._crs.setNotSetText(tr("automatic"))
-        self._crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
-        self._crs.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._crs = crs_editor(self._refresh, tr("automatic")).widget
         self._locations = QgsFileWidget()
         self._decimal = options_box(tool.DECIMAL.options)
         texts = (tool.SHEET, tool.X, tool.Y, tool.ANALYTES, tool.ENCODING)
@@ -87,7 +85,7 @@ class TablePreview(QDialog):
         self.layout().setContentsMargins(9, 9, 9, 9)
         self.resize(1100, 620)
         edited = [edit.editingFinished for edit in self._edits.values()]
-        chosen = (self._crs.crsChanged, self._locations.fileChanged, self._decimal.activated)
+        chosen = (self._locations.fileChanged, self._decimal.activated)
         for signal in (*edited, *chosen, bench.changed):
             signal.connect(self._refresh)
         self.finished.connect(lambda _: bench.abandon(_JOB))

@@ -25,7 +25,7 @@ from qgis.core import (
 )
 
 from ...core.data.points import find_field
-from ...core.errors import GeostatError
+from ...core.errors import GeostatError, Note, said_once, warning
 from ...core.farm.stack import hectares
 from ...core.geometry.grid import reproject_bounds
 from ...core.progress import Progress, silent
@@ -287,13 +287,12 @@ def keep_layout(book: Book) -> bool:
 
 
 def warnings_of(maps: Sequence[About]) -> list[str]:
-    """One that they all have is said once, and any other names its map."""
-    own = [each.warnings.splitlines() for each in maps]
-    common = [text for text in own[0] if all(text in others for others in own)] if own else []
-    named = (
-        f"{a.title}: {text}" for a, texts in zip(maps, own) for text in texts if text not in common
-    )
-    return list(dict.fromkeys([*common, *named]))
+    """One that they all have is said once, and any other names its maps."""
+    notes: dict[str, list[Note]] = {}
+    for each in maps:
+        own = (warning(text, "of_the_map") for text in each.warnings.splitlines())
+        notes.setdefault(each.title, []).extend(own)
+    return [note.text for note in said_once(notes)]
 
 
 def _heading(sheet: Sheet) -> str:

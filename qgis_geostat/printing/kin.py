@@ -28,7 +28,7 @@ from ...toolbox.looks import Stretched, stored_look
 from ...toolbox.recipes.shelf import Shelf
 from ...toolbox.recipes.trust import is_remote
 from ...toolbox.shared.maps import SAMPLES
-from ..bindings.sources import place_of_layer
+from ..bindings.sources import open_layer, place_of_layer
 from ..display.presenting import Presented, about_of, dress, is_private
 from ..display.styles import default_raster_style, style_of
 from ..reading.rasters import open_raster
@@ -91,7 +91,7 @@ class Kin:
         """The ground that the map was made for. Its query holds the shape, so it needs no file."""
         if self._file is None:
             return None
-        raster = _opened(QgsRasterLayer, gdal_name(self._file), "", "gdal")
+        raster = open_layer(QgsRasterLayer, gdal_name(self._file), "", "gdal")
         try:
             shape = stored_outline(open_raster(raster)) if raster.isValid() else None
         except GeostatError:
@@ -131,7 +131,7 @@ class Kin:
         for layer in self._project.mapLayers().values():
             if is_private(layer) and layer.source() == source:
                 return layer
-        layer = _opened(kind, source, name, provider)
+        layer = open_layer(kind, source, name, provider)
         layer.setFlags(layer.flags() | QgsMapLayer.LayerFlag.Private)
         return layer
 
@@ -140,12 +140,6 @@ def style_file(layer: QgsMapLayer) -> None:
     """Processing opens files without their styles, and the command line writes none."""
     if not layer.loadDefaultStyle()[1] and isinstance(layer, QgsRasterLayer):
         default_raster_style(layer, about_of(layer))
-
-
-def _opened(kind: type, source: str, name: str, provider: str) -> QgsMapLayer:
-    options = kind.LayerOptions(False)  # type: ignore[attr-defined]
-    options.skipCrsValidation = True
-    return kind(source, name, provider, options)
 
 
 def _outline_renderer(hides_the_rest: bool) -> object:

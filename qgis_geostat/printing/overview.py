@@ -7,7 +7,6 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 from qgis.core import QgsLayoutItemMap, QgsPrintLayout
 from qgis.PyQt.QtCore import QRectF, Qt
 
@@ -15,12 +14,9 @@ from ...core.data.crs_words import crs_in_words
 from ...core.data.months import are_months
 from ...core.data.naming import labelled
 from ...core.mapping.scale import (
-    evenly_ranked,
     exact,
-    for_ramp,
     has_even_steps,
-    log_scale,
-    round_scale,
+    shared_scale,
 )
 from ...core.report.about import numbers_in
 from ...i18n import show, tr
@@ -147,9 +143,8 @@ class Overview:
         """On one scale for them all."""
         stored = stored_look(self._sheets[0].about.look)
         ramp = stored.ramp if isinstance(stored, Stretched) else "viridis"
-        pooled = np.concatenate([evenly_ranked(each.values, 201) for each in classes])
         is_of_ratios = any(each.about.steps == "log" for each in self._sheets)
-        look = Stretched(for_ramp((log_scale if is_of_ratios else round_scale)(pooled), ramp), ramp)
+        look = Stretched(shared_scale((each.values for each in classes), is_of_ratios, ramp), ramp)
         for sheet in self._sheets:
             copy = sheet.layer.clone()
             style_of(look)(copy)

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import os
-from itertools import count
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsProject
 
-from ...core.files import safe_name
+from ...core.files import unused_folder
 
 RESULTS = "geostatistics_results"
 #: Stands for the project's folder in the call that release 0.2.0 stored for the latest run.
@@ -22,9 +21,7 @@ def home() -> Path:
 
 def new_folder(name: str, inside: str = "") -> Path:
     """Each run gets its own, so that no map replaces another."""
-    root, stem = home() / (inside or RESULTS), safe_name(name)
-    options = (root / (f"{stem}_{number}" if number > 1 else stem) for number in count(1))
-    return next(path for path in options if not path.exists())
+    return unused_folder(home() / (inside or RESULTS), name)
 
 
 def is_inside(path: Path, folder: Path) -> bool:

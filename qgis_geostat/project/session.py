@@ -206,9 +206,8 @@ def _is_path(value: Any) -> bool:
 
 def _checked(key: str, value: Any) -> Any:
     inner = {"settings": dict, "by_field": dict, "places": list, "models": str, "last_run": str}
-    if not isinstance(value, dict) or not all(isinstance(v, inner[key]) for v in value.values()):
-        raise KeyError(key)
-    if key not in inner:
+    kind = inner[key]
+    if not isinstance(value, dict) or not all(isinstance(v, kind) for v in value.values()):
         raise KeyError(key)
     return value
 

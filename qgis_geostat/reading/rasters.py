@@ -18,7 +18,7 @@ from ...core.rasters.files import Band, RasterFile, as_raster, choose_variable, 
 from ...core.rasters.raster import Raster
 from ...i18n import tr
 from ..bindings.geodesy import QgisGeodesy, from_qgis
-from ..bindings.sources import reference_of
+from ..bindings.sources import open_layer, reference_of
 
 
 def open_raster(layer: QgsRasterLayer) -> Raster:
@@ -81,9 +81,7 @@ def with_variable(given: str) -> QgsRasterLayer | str:
         source = gdal_name(path)
     else:
         return given
-    options = QgsRasterLayer.LayerOptions(False)
-    options.skipCrsValidation = True
-    return QgsRasterLayer(source, name, "gdal", options)
+    return open_layer(QgsRasterLayer, source, name, "gdal")
 
 
 def _parts(dataset: Any) -> list[str]:

@@ -25,6 +25,7 @@ from ...i18n import tr
 from ...toolbox.outputs import LayerOutput
 from ...toolbox.results import NewLayer
 from ..bindings.gdal_options import gdal_options
+from ..bindings.sources import open_layer
 from ..writing.tables import rows_of
 from .features import FeatureLayer
 from .point_files import PointFile
@@ -94,9 +95,7 @@ def _in_memory(
 
 
 def open_vector(path: Path) -> FeatureLayer:
-    options = QgsVectorLayer.LayerOptions(False)
-    options.skipCrsValidation = True
-    layer = QgsVectorLayer(unzipped(path), path.stem, "ogr", options)
+    layer = open_layer(QgsVectorLayer, unzipped(path), path.stem, "ogr")
     if not layer.isValid():
         raise read_error(path, tr("it is not a layer of points"))
     place = Place(path)

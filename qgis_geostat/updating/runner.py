@@ -34,7 +34,7 @@ from ...toolbox.settings import Setting
 from ...toolbox.tool import Host
 from ...toolbox.tools.map_book import MAP_BOOK
 from ..bindings.geodesy import to_qgis
-from ..bindings.sources import source_of
+from ..bindings.sources import open_layer, source_of
 from ..display.loaded_files import LoadedFiles
 from ..display.loading import load_beside
 from ..processing.map_book import print_book
@@ -147,9 +147,7 @@ class QgisRunner:
         provider, source = source_of(reference)
         layer = with_variable(source) if reference.place else source
         if isinstance(layer, str):
-            options = QgsRasterLayer.LayerOptions(False)
-            options.skipCrsValidation = True
-            layer = QgsRasterLayer(source, reference.name, provider or "gdal", options)
+            layer = open_layer(QgsRasterLayer, source, reference.name, provider or "gdal")
         self._as_it_was(layer, reference)
         ranges = [QgsRasterRange(low, high) for low, high in reference.no_data]
         layer.dataProvider().setUserNoDataValue(1, ranges)
@@ -159,9 +157,7 @@ class QgisRunner:
         provider, source = source_of(reference)
         if reference.place is not None and reference.place.path.suffix.lower() == ".zip":
             source = unzipped(reference.place.path)
-        options = QgsVectorLayer.LayerOptions(False)
-        options.skipCrsValidation = True
-        layer = QgsVectorLayer(source, reference.name, provider or "ogr", options)
+        layer = open_layer(QgsVectorLayer, source, reference.name, provider or "ogr")
         self._as_it_was(layer, reference)
         wanted = reference.options.get("filter", "")
         if wanted != layer.subsetString() and not layer.setSubsetString(wanted):

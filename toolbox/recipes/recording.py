@@ -88,7 +88,7 @@ def listed_settings(tool: Tool[Any], recipe: Recipe) -> list[tuple[str, str]]:
             names = (each.name or each.label for each in recipe.inputs[setting.name])
             rows.append((tr(setting.label), ", ".join(names)))
         elif setting.name in recipe.settings:
-            rows.append((tr(setting.label), _shown(setting, recipe.settings[setting.name])))
+            rows.append((tr(setting.label), shown_value(setting, recipe.settings[setting.name])))
     return rows
 
 
@@ -129,11 +129,12 @@ def _spot(x: float, y: float) -> tuple[float, float]:
     return float(f"{x:.11g}"), float(f"{y:.11g}")
 
 
-def _shown(setting: Setting[Any], value: Any) -> str:
+def shown_value(setting: Setting[Any], value: Any) -> str:
+    """A setting's value in the user's words."""
     if isinstance(value, dict):
         value = value["bounds"]
     if isinstance(value, list):
-        return "; ".join(_shown(setting, item) for item in value)
+        return "; ".join(shown_value(setting, item) for item in value)
     if isinstance(setting, kinds.Options):
         return tr(setting.options[value])
     if isinstance(value, bool):

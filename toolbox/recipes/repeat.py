@@ -8,9 +8,9 @@ from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
-from ...core.errors import GeostatError, Note, distinct, out_of_memory, warning
-from ...core.files import safe_name
-from ...core.paths import as_path, gdal_name
+from ...core.errors import GeostatError, Note, cause_of, distinct, warning
+from ...core.files import unused_folder
+from ...core.paths import gdal_name
 from ...core.progress import Progress, silent, step
 from ...core.storage.places import Place
 from ...core.storage.references import Reference, settled
@@ -58,13 +58,12 @@ class Repeater:
         """A file that fails does not stop the others."""
         for index, file in enumerate(files):
             name = gdal_name(file.path.name)
-            target = _new_folder(folder, file)
+            target = settled(unused_folder(folder, gdal_name(file.path.stem).removesuffix(".txt")))
             try:
                 notes = self._one(file, target, step(progress, index, len(files)))
                 self.steps.append(Step(target, name, "made", notes=distinct(self._notes, notes)))
             except (GeostatError, MemoryError) as error:
-                cause = out_of_memory() if isinstance(error, MemoryError) else error
-                self.steps.append(Step(target, name, "failed", str(cause)))
+                self.steps.append(Step(target, name, "failed", cause_of(error)))
             # Figures hold their arrays in cycles, which would pile up from file to file.
             gc.collect()
 
@@ -175,12 +174,6 @@ def _not_carried(recipe: Recipe, chain: Chain) -> list[Note]:
         labels="; ".join(labels),
     )
     return [warning(text, "not_carried_over")] if labels else []
-
-
-def _new_folder(parent: Path, file: Place) -> Path:
-    stem = safe_name(gdal_name(file.path.stem).removesuffix(".txt"))
-    names = (f"./{stem}_{number}" if number > 1 else f"./{stem}" for number in count(1))
-    return next(path for path in (settled(parent / as_path(n)) for n in names) if not path.exists())
 
 
 def _new_paths(recipes: Sequence[Recipe], folder: Path) -> dict[Path, Path]:

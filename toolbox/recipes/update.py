@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ...core.errors import GeostatError, Note, out_of_memory
+from ...core.errors import GeostatError, Note, cause_of
 from ...core.paths import as_path
 from ...core.progress import Progress, silent, step
 from ...core.storage.places import Place
@@ -123,8 +123,7 @@ class Updater:
         try:
             notes = self._together.run(recipe, progress)
         except (GeostatError, MemoryError) as error:
-            cause = out_of_memory() if isinstance(error, MemoryError) else error
-            return _said(recipe, "failed", f"{cause} " + tr("It is still out of date."))
+            return _said(recipe, "failed", f"{cause_of(error)} " + tr("It is still out of date."))
         return replace(_said(recipe, "redone", " ".join(reasons)), notes=tuple(notes))
 
     def _other_reasons(self, stored: Recipe, recipe: Recipe) -> list[str]:

@@ -19,7 +19,12 @@ from ...core.data.units import factor_between
 from ...core.errors import GeostatError, Note, warning
 from ...core.figures.maps import MOST_SAMPLES
 from ...core.files import safe_name
-from ...core.mapping.scale import BEARINGS, Scale, evenly_ranked, for_ramp, log_scale, round_scale
+from ...core.mapping.scale import (
+    BEARINGS,
+    Scale,
+    round_scale,
+    shared_scale,
+)
 from ...core.progress import Progress
 from ...core.report.about import About, run_id
 from ...core.report.series import series_notes, series_report, series_table
@@ -209,10 +214,8 @@ def field_scales(series: Series, ramp: str, is_shared: bool = False) -> dict[str
     for together in [fields] if is_shared else [[field] for field in fields]:
         own = [each for (field, _), each in series.maps.items() if field in together]
         cells = (each.rasters["prediction"] for each in own)
-        pooled = np.concatenate([evenly_ranked(one[np.isfinite(one)], 201) for one in cells])
         is_of_ratios = any(each.result and each.result.analysis.of_medians for each in own)
-        scale = (log_scale if is_of_ratios else round_scale)(pooled)
-        scales.update(dict.fromkeys(together, for_ramp(scale, ramp)))
+        scales.update(dict.fromkeys(together, shared_scale(cells, is_of_ratios, ramp)))
     return scales
 
 

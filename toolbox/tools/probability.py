@@ -22,7 +22,7 @@ from ..shared.maps import (
     read_map_settings,
 )
 from ..shared.model import FOR_PREDICTOR, read_model_settings
-from ..shared.predictor import EDGE_VALUE, FOR_DIVISIONS
+from ..shared.predictor import EDGE_VALUE, FOR_DIVISIONS, of_their_kind
 from ..shared.samples import FIELD, FOR_READING, INPUT, read_samples
 from ..tool import Inputs, Tool
 
@@ -49,7 +49,9 @@ def run(inputs: Inputs) -> Results[core.ProbabilityResult]:
         inputs[APPROACH],
         inputs[SIDE],
     )
-    result = core.probability(layer.samples, settings, inputs.progress(0.05, 0.92), inputs.sink)
+    result = core.probability(
+        of_their_kind(inputs, layer), settings, inputs.progress(0.05, 0.92), inputs.sink
+    )
     title, look = probability_title(result), Stretched(CHANCES, "probability")
     note = tr(
         "The chance from 0 (impossible) to 1 (certain), from {count} samples.",

@@ -5,10 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from qgis.PyQt.QtWidgets import QComboBox, QFileDialog, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QWidget
 
 from ....core.farm.formulas import CLASS, FORMULAS, Formula, load_formula, parse_values
-from ....core.files import staged_files
 from ....i18n import tr
 from ....toolbox.settings import Setting
 from ....toolbox.tools import prescription_settings as tool
@@ -19,6 +18,7 @@ from ..bench import Bench
 from ..calls import Settings
 from ..controls import SettingControl, labelled_row
 from ..job import Control, Entry
+from ..json_files import choose_json, save_json
 from ..widgets import narrow, project_rasters
 
 #: What was typed or chosen for each, by its symbol.
@@ -111,18 +111,13 @@ def save_formula(bench: Bench, section: Section) -> None:
     """With its values."""
     setup = bench.setup(section)
     formula = formula_of(setup)
-    path = QFileDialog.getSaveFileName(bench.parent(), tr("Save formula…"), "", "JSON (*.json)")[0]
-    if path:
-        with staged_files() as staging:
-            staging.write_text(
-                path, replace(formula, unit=formula.unit or setup[tool.UNIT]).to_json()
-            )
-        bench.say(tr("Saved as “{path}”.", path=path))
+    formula = replace(formula, unit=formula.unit or setup[tool.UNIT])
+    save_json(bench, tr("Save formula…"), formula.to_json())
 
 
 def open_formula(bench: Bench, section: Section) -> None:
     """In the place of the present one and its values."""
-    path = QFileDialog.getOpenFileName(bench.parent(), tr("Open formula…"), "", "JSON (*.json)")[0]
+    path = choose_json(bench, tr("Open formula…"))
     if not path:
         return
     formula = load_formula(path)

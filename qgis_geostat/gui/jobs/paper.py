@@ -23,14 +23,16 @@ from ...processing.outputs import Outputs
 from ...project.session import Section, Setup
 from ..bench import Bench, Offer
 from ..calls import Settings
+from ..controls import DataControl
 from ..editors import takes
 from ..job import Action, Job, Step
 from ..reports import open_file
+from ..same_ground import choose_data
 from ..tool_step import ToolUse
 
 PAPER = Section("study", tool.STUDY.settings)
 _FIELDS = tool.STUDY.settings[1]
-_MODELS = (INPUT, _FIELDS, METHOD, TRANSFORM, tool.TESTS)
+_MODELS = (_FIELDS, METHOD, TRANSFORM, tool.TESTS)
 _FIGURES = (BOUNDARY, tool.WIDTH, tool.FORMAT, FIGURE_DPI, FIGURE_GREY)
 #: The preview has room for this many fields.
 _SHOWN = 2
@@ -83,13 +85,13 @@ JOB = Job(
             "models",
             phrase("Models"),
             PAPER,
-            _MODELS,
+            (partial(DataControl, setting=INPUT, choose=choose_data), *_MODELS),
             _VARIOGRAMS.view,
             [_RUN],
-            _VARIOGRAMS.more(*_MODELS, *_FIGURES),
+            _VARIOGRAMS.more(INPUT, *_MODELS, *_FIGURES),
         ),
         Step("figures", phrase("Figures"), PAPER, _FIGURES, _MAPS.view, [_RUN]),
     ),
     suits=lambda layer: int(takes(INPUT, layer)),
-    take=lambda bench, layer: bench.change(PAPER, {INPUT: layer.id()}),
+    take=lambda bench, layer: choose_data(bench, PAPER, layer),
 )

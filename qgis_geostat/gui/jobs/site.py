@@ -13,7 +13,7 @@ from ....core.figures.canvas import Panel as Figure
 from ....core.report.trends import Trends, chart_panels, trend_findings
 from ....i18n import phrase, tr
 from ....toolbox.results import Results
-from ....toolbox.shared.amounts import THICKNESS
+from ....toolbox.shared.amounts import FOR_AMOUNTS, THICKNESS
 from ....toolbox.shared.maps import LIMIT
 from ....toolbox.shared.predictor import BOUNDARY
 from ....toolbox.shared.samples import FIELD, INPUT
@@ -40,6 +40,7 @@ _FROM_THE_MAPS = (*SITE.settings, tool.DATE_FIELD, tool.MORE_LIMITS)
 TRENDS = Section("trends", the_rest(tool.TRENDS.settings, _FROM_THE_MAPS))
 _SHOWN = (FIELD, GROUP_FIELD, LIMIT, MORE_FIELDS, BOUNDARY)
 _ASKED = (tool.PLUME, THICKNESS, tool.FIRST, tool.LAST)
+_OF_ONE_SITE = (*FOR_AMOUNTS, tool.FIRST, tool.LAST)
 _IN_THE_PREVIEW = 16
 
 
@@ -53,7 +54,9 @@ def _dates_of(layer: Any) -> str:
 
 
 def choose_wells(bench: Bench, section: Section, layer: Any) -> None:
-    """With the field of its dates."""
+    """With the field of its dates. Another site has its own aquifer, and its own rounds."""
+    if layer is None or layer.id() != bench.setup(section).layer:
+        bench.change(TRENDS, {each: each.default for each in _OF_ONE_SITE})
     choose_samples(bench, section, layer)
     if layer is not None:
         bench.change(section, {GROUP_FIELD: _dates_of(layer), WITH_CONTOURS: True})

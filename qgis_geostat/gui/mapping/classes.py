@@ -9,10 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject, QgsRasterLayer
-from qgis.PyQt.QtWidgets import QFileDialog
 
 from ....core.errors import GeostatError
-from ....core.files import staged_files
 from ....core.mapping.scheme import Scheme
 from ....core.progress import Progress, step
 from ....core.tools.classify import Classification
@@ -30,6 +28,7 @@ from ..arranging import row
 from ..bench import Bench, Offer
 from ..calls import Call, Settings
 from ..job import Action, Control
+from ..json_files import save_json
 from ..print_step import PRINTED
 from ..widgets import button
 from .declared import LATEST, OF_CLASSES, WITH_CLASSES, WITH_CONTOURS
@@ -188,8 +187,4 @@ class SchemeFiles(Control):
             raise GeostatError(tr("Type the breaks, or make classes first."))
         names = tool.LABELS.checked(setup[tool.LABELS])
         scheme = Scheme(breaks, names, setup[maps.RAMP], setup[maps.REVERSE], setup[samples.UNIT])
-        path = QFileDialog.getSaveFileName(self, tr("Class scheme"), "", "JSON (*.json)")[0]
-        if path:
-            with staged_files() as staging:
-                staging.write_text(path, scheme.to_json())
-            self.bench.say(tr("Saved as “{path}”.", path=path))
+        save_json(self.bench, tr("Class scheme"), scheme.to_json())

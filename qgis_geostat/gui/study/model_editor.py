@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog
+from qgis.PyQt.QtWidgets import QCheckBox
 
 from ....core.errors import GeostatError
-from ....core.files import safe_name, staged_files
+from ....core.files import safe_name
 from ....core.fitting.settings import FAMILY_CHOICES, PLAIN_PARAMETERS
 from ....core.models.editing import edited, parameter_values, with_family
 from ....core.models.file import load_model, model_to_json
@@ -16,6 +16,7 @@ from ...project.session import Section
 from ..bench import Bench
 from ..controls import labelled_row
 from ..job import Control
+from ..json_files import choose_json, save_json
 from ..mapping.declared import MAP
 from ..mapping.settings import with_model
 from ..mapping.stages import current_fit, sample_layer
@@ -130,7 +131,7 @@ class Parameter(Control):
 
 def open_model(bench: Bench) -> None:
     """A file's model brings its own transform."""
-    path = QFileDialog.getOpenFileName(bench.parent(), tr("Model file"), "", "JSON (*.json)")[0]
+    path = choose_json(bench, tr("Model file"))
     if path:
         model = load_model(path)
         bench.change(MAP, {TRANSFORM: TRANSFORM.default})
@@ -141,7 +142,4 @@ def save_model(bench: Bench) -> None:
     """As a file for the tools."""
     model = required_model(bench)
     name = safe_name(bench.setup(MAP).field) + "_model.json"
-    path = QFileDialog.getSaveFileName(bench.parent(), tr("Model file"), name, "JSON (*.json)")[0]
-    if path:
-        with staged_files() as staging:
-            staging.write_text(path, model_to_json(model))
+    save_json(bench, tr("Model file"), model_to_json(model), name)

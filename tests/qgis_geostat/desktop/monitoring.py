@@ -36,6 +36,14 @@ user.result("Trends of")
 user.click("result_print")
 user.picture("trends_print")
 
+# Another site does not inherit this one's aquifer.
+user.set("trends", thickness=2.5)
+other = project.addMapLayer(user.layer("INPUT", "site").clone())
+other.setName("Another site")
+user.job("site")
+user.choose("input", other.name())
+assert user.value("THICKNESS", "trends") is None and user.value("GROUP_FIELD") == "date"
+
 project.clear()
 user.example("lake")
 user.job("volume")

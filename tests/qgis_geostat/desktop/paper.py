@@ -36,3 +36,15 @@ rows = list(csv.DictReader((folder / "study.csv").read_text("utf-8-sig").splitli
 assert {row["field"]: row["count"] for row in rows} == {"zinc": "155", "lead": "155", "om": "153"}
 assert all((folder / name).exists() for name in ("study.xlsx", "maps.svg", "report.html"))
 assert user.result("Study")[2] == "Up to date"
+
+# The second study is of other ground, where the first one's boundary would leave no map.
+user.set("study", boundary=user.value("BOUNDARY", "map"))
+user.example("rain")
+gauges = user.layer("INPUT")
+user.job("paper")
+user.choose("input", gauges.name())
+assert not user.value("BOUNDARY") and "other ground" in user.message
+user.tick("fields", "rain_mm")
+user.click("write_study")
+(second,) = folder.parent.glob("study_2/maps.svg")
+assert "rain" in second.read_text("utf-8")
