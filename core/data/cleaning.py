@@ -174,8 +174,12 @@ def reads_as_code(
 ) -> np.ndarray:
     """Which values are usual codes for no data, and far outside the range of the real ones."""
     far = np.abs(values - (low + high) / 2) > 1.5 * (high - low)
-    far[far] = np.isin(values[far], _CODES) | (np.abs(values[far]) >= 1e30)
+    far[far] = _is_usual_code(values[far])
     return far
+
+
+def _is_usual_code(values: np.ndarray) -> np.ndarray:
+    return np.isin(values, _CODES) | (np.abs(values) >= 1e30)
 
 
 def _usable(
@@ -274,7 +278,7 @@ def _code_warnings(
     name: str, column: np.ndarray, used: np.ndarray, missing: float | None
 ) -> list[Note]:
     values = column[used & ~np.isnan(column)]
-    suspect = np.isin(values, _CODES) | (np.abs(values) >= 1e30)
+    suspect = _is_usual_code(values)
     if suspect.all() or not suspect.any():
         return []
     low, high = values[~suspect].min(), values[~suspect].max()

@@ -12,6 +12,8 @@ from ...i18n import tr
 from ..errors import GeostatError, Note, warning
 
 WGS84 = "EPSG:4326"
+#: Along a meridian, on a sphere as large as the Earth.
+METRES_IN_A_DEGREE = 111_195.0
 #: A GeoPackage without a CRS says “Undefined geographic SRS”, which must not be read as degrees.
 UNDEFINED = "Undefined"
 #: West, south, east and north, in degrees. West is the larger across 180°.
@@ -170,13 +172,20 @@ def wrapped(longitude: np.ndarray) -> np.ndarray:
     return (longitude + 180) % 360 - 180
 
 
+def about_middle(degrees: np.ndarray) -> tuple[float, np.ndarray]:
+    """The circular mean longitude, and the places with their longitudes counted from it.
+
+    That keeps an area across the 180th meridian in one piece.
+    """
+    middle = float(np.angle(np.exp(1j * np.radians(degrees[:, 0])).mean(), deg=True))
+    return middle, np.column_stack([wrapped(degrees[:, 0] - middle), degrees[:, 1]])
+
+
 def centre_of(degrees: np.ndarray) -> tuple[float, float]:
     """The longitude and latitude of the middle."""
-    longitude, latitude = degrees[np.isfinite(degrees).all(axis=1)].T
-    # Offsets from the circular mean keep an area across the 180th meridian in one piece.
-    middle = np.angle(np.exp(1j * np.radians(longitude)).mean(), deg=True)
-    east = wrapped(longitude - middle)
-    return float(wrapped(middle + np.median(east))), float(np.median(latitude))
+    middle, offsets = about_middle(degrees[np.isfinite(degrees).all(axis=1)])
+    east, latitude = np.median(offsets, axis=0)
+    return float(wrapped(middle + east)), float(latitude)
 
 
 def _local_projection(degrees: np.ndarray, crs: Crs, geodesy: Geodesy) -> tuple[Crs, list[Note]]:

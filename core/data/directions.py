@@ -8,6 +8,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..errors import GeostatError
+from .crs import wrapped
 from .samples import Samples
 
 
@@ -37,4 +38,4 @@ def mean_direction(degrees: np.ndarray, group: np.ndarray | None = None) -> np.n
 
 def nearest_turn(degrees: np.ndarray, near: np.ndarray) -> np.ndarray:
     """The same directions, each within 180 of its number in `near`."""
-    return near + (degrees - near + 180) % 360 - 180
+    return near + wrapped(degrees - near)

@@ -9,13 +9,12 @@ from shapely.affinity import translate
 from shapely.ops import unary_union
 
 from ...i18n import tr
-from ..data.crs import Crs, Geodesy, reproject
+from ..data.crs import METRES_IN_A_DEGREE, Crs, Geodesy, reproject
 from ..errors import Note
 from ..geometry.grid import Bounds, Grid, round_down
 from ..geometry.polygons import Shape, moved_ring, moved_shape
 
 #: Along a meridian.
-_METRES_IN_A_DEGREE = 111_195.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +71,7 @@ def grid_in(
     crs = unplaced.grid.crs
     bounds = frame or unplaced.moved(shape).bounds
     span = max(bounds[2] - bounds[0], bounds[3] - bounds[1])
-    metres = _METRES_IN_A_DEGREE if crs.geographic else crs.unit_metres or 1.0
+    metres = METRES_IN_A_DEGREE if crs.geographic else crs.unit_metres or 1.0
     size = given or round_down(automatic / metres)
     # As metres, a size that makes two cells of degrees would make 200,000 cells a side.
     if given and crs.geographic and given > span / 2:

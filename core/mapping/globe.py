@@ -9,6 +9,7 @@ from shapely.geometry import box
 from shapely.ops import unary_union
 
 from ...i18n import tr
+from ..data.crs import about_middle
 from ..errors import warning
 from ..geometry.grid import Bounds
 from ..geometry.owners import contains
@@ -30,8 +31,7 @@ def near_samples(polygons: Polygons, degrees: np.ndarray) -> Polygons | None:
     wide = [part for part in parts if part.bounds[2] - part.bounds[0] > 180]
     if not wide or np.mean(contains(unary_union(wide), degrees)) < 0.5:
         return None
-    middle = np.angle(np.exp(1j * np.radians(degrees[:, 0])).mean(), deg=True)
-    offsets = np.column_stack([(degrees[:, 0] - middle + 180) % 360 - 180, degrees[:, 1]])
+    middle, offsets = about_middle(degrees)
     margin = np.ptp(offsets, axis=0).max() / 4
     west, south = np.maximum(offsets.min(axis=0) - margin, (-175, -89.9))
     east, north = np.minimum(offsets.max(axis=0) + margin, (175, 89.9))

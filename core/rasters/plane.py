@@ -7,7 +7,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...i18n import tr
-from ..data.crs import WGS84, Crs, Geodesy, reproject, require_degrees, working_crs
+from ..data.crs import (
+    WGS84,
+    Crs,
+    Geodesy,
+    about_middle,
+    reproject,
+    require_degrees,
+    working_crs,
+    wrapped,
+)
 from ..errors import Note
 from ..geometry.grid import Bounds, Window
 from .raster import Raster
@@ -99,13 +108,12 @@ def bounds_in(raster: Raster, window: Window, crs: Crs, geodesy: Geodesy) -> Bou
 def _degrees(xy: np.ndarray, crs: Crs, geodesy: Geodesy) -> np.ndarray:
     degrees = xy if crs.geographic else reproject(xy, crs, geodesy.describe(WGS84), geodesy)
     degrees = degrees[np.isfinite(degrees).all(axis=1)]
-    return np.column_stack([(degrees[:, 0] + 180) % 360 - 180, np.clip(degrees[:, 1], -90, 90)])
+    return np.column_stack([wrapped(degrees[:, 0]), np.clip(degrees[:, 1], -90, 90)])
 
 
 def _spread(degrees: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The middle, and the width and height, also of places on both sides of the 180th meridian."""
-    middle = np.angle(np.exp(1j * np.radians(degrees[:, 0])).mean(), deg=True)
-    offsets = np.column_stack([(degrees[:, 0] - middle + 180) % 360 - 180, degrees[:, 1]])
+    middle, offsets = about_middle(degrees)
     return np.array([middle, degrees[:, 1].mean()]), np.ptp(offsets, axis=0)
 
 

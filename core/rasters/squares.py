@@ -6,7 +6,7 @@ from copy import copy
 
 import numpy as np
 
-from ..data.crs import Crs, Geodesy, reproject
+from ..data.crs import Crs, Geodesy, reproject, wrapped
 from ..progress import Progress, silent
 from ..threads import slices
 from .raster import Raster
@@ -34,7 +34,7 @@ class Squares:
         for step in ((side / 2, 0), (0, side / 2)):
             moved = reproject(centres + step, crs, raster.crs, geodesy) - own
             if raster.crs.geographic:
-                moved[:, 0] = (moved[:, 0] + 180) % 360 - 180
+                moved[:, 0] = wrapped(moved[:, 0])
             steps.append(2 * raster.in_cells(moved))
         #: Of each square, its two sides as (columns, rows) of the raster.
         self._sides = np.nan_to_num(np.stack(steps, axis=1))

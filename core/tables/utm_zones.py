@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...i18n import tr
-from ..data.crs import Crs, Geodesy, reproject
+from ..data.crs import WGS84, Crs, Geodesy, reproject
 from ..data.headers import says, words
 from ..data.points import PointTable
 from ..errors import GeostatError, Note, warning
@@ -116,7 +116,7 @@ def _moved(
 def _zone_of(crs: Crs, geodesy: Geodesy) -> Zone:
     """From where its central meridian meets the middle northing, whatever the CRS is called."""
     middle = np.array([[500_000.0, _FALSE_NORTHING / 2]])
-    longitude, latitude = reproject(middle, crs, geodesy.describe("EPSG:4326"), geodesy)[0]
+    longitude, latitude = reproject(middle, crs, geodesy.describe(WGS84), geodesy)[0]
     return int((longitude + 180) // 6) + 1, "N" if latitude > 0 else "S"
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...i18n import fixed, show, tr
-from ..data.crs import WGS84, Box, Crs, Geodesy, centre_of, reproject, wrapped
+from ..data.crs import METRES_IN_A_DEGREE, WGS84, Box, Crs, Geodesy, centre_of, reproject, wrapped
 from ..data.points import PointTable
 from ..errors import Note, warning
 
@@ -24,7 +24,6 @@ _UTM_MARGIN = 12.0
 _UTM_MARGIN_IF_SWAPPED = 3.0
 _MARGIN = 0.5
 _PROBES = 50
-_KM_A_DEGREE = 111.2
 
 
 def with_signs_mended(table: PointTable, names: Sequence[str], mend: bool) -> PointTable:
@@ -154,7 +153,7 @@ def _whereabouts(placed: np.ndarray, degrees: np.ndarray, crs: Crs) -> Note:
     sides = np.ptp(placed, axis=0) * (crs.unit_metres or 1.0) / 1000
     if crs.geographic:
         width = np.ptp(wrapped(placed[:, 0] - longitude)) * np.cos(np.radians(latitude))
-        sides = np.array([width, np.ptp(placed[:, 1])]) * _KM_A_DEGREE
+        sides = np.array([width, np.ptp(placed[:, 1])]) * METRES_IN_A_DEGREE / 1000
     width, height = (f"{show(km, 3)} km" if km >= 1 else f"{show(1000 * km, 3)} m" for km in sides)
     text = tr(
         "The points lie around {place}, and span {width} from west to east and {height} from "
