@@ -29,10 +29,22 @@ COMMANDS: dict[str, Tool[Any]] = {
     "diagnose": DIAGNOSE,
     **{tool.id: tool for tool in TOOLS},
 }
+_PIPE_CLOSED = 141  # As shells report it.
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
+    try:
+        status = _command(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has stopped, as `head` does. Python's last flush would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    return status
+
+
+def _command(arguments: Sequence[str] | None) -> int:
     words = list(map(gdal_name, sys.argv[1:] if arguments is None else arguments))
     names = ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
     set_language(next(filter(None, map(os.environ.get, names)), "en"))

@@ -241,7 +241,12 @@ def test_data_from_memory_is_said_to_be_unrepeatable():
     with pytest.raises(gs.GeostatError, match="lived only in memory: data"):
         gs.update("p.tif")
     gs.classify("p.tif", output="classes.gpkg")
-    assert not gs.update("classes.gpkg").done
+    outcome = gs.update("classes.gpkg")
+    assert not outcome.done
+    assert list(map(str, outcome.steps)) == [
+        "“p.tif” is up to date. These inputs could not be checked for changes: data.",
+        "“classes.gpkg” is up to date.",
+    ]
 
 
 def test_an_earlier_releases_result_says_that_it_has_no_recipe(job):

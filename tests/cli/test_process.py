@@ -40,6 +40,15 @@ def test_being_told_to_end_leaves_nothing(tmp_path):
     assert (os.listdir(tmp_path), (tmp_path / "zinc.tif").read_text()) == (["zinc.tif"], "earlier")
 
 
+@posix
+def test_a_reader_that_stops_early_gets_no_traceback(tmp_path):
+    process = start(tmp_path, "explore", MEUSE, "--field", "zinc", "--json", "--out", ".")
+    process.stdout.close()
+    assert process.communicate()[1] == b""
+    assert process.returncode == 128 + signal.SIGPIPE
+    assert list(tmp_path.glob("*.html"))
+
+
 def test_what_a_killed_run_left_goes_with_a_later_one(tmp_path, geostat):
     for name, content in (("0000000a", "new"), ("0000000b", "new"), ("0000000c", "old-0")):
         (tmp_path / f".geostat-{name}" / content).mkdir(parents=True)

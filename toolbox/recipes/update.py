@@ -118,8 +118,12 @@ class Updater:
         hindrance = self._hindrance(stored, recipe, chain, reasons, coming)
         if hindrance is not None:
             return hindrance
-        if not reasons or self._settings.dry_run:
-            return _said(recipe, "to_redo" if reasons else "current", " ".join(reasons))
+        if not reasons:
+            names = ", ".join(each.label for each in _unchecked(recipe))
+            caveat = tr("These inputs could not be checked for changes: {names}.", names=names)
+            return _said(recipe, "current", caveat if names else "")
+        if self._settings.dry_run:
+            return _said(recipe, "to_redo", " ".join(reasons))
         try:
             notes = self._together.run(recipe, progress)
         except (GeostatError, MemoryError) as error:
@@ -144,8 +148,7 @@ class Updater:
     ) -> Step | None:
         """One that has no reason to be redone tells of it only if it was asked for by name."""
         is_named = any(stored in self._shelf.makers(place) for place in self._places)
-        is_unknown = any(e.is_in_memory or is_remote(e, recipe) for e in recipe.references())
-        if not (reasons or (is_named and is_unknown)):
+        if not (reasons or (is_named and _unchecked(recipe))):
             return None
         edited = [] if self._settings.overwrite else chain.edited(stored)
         if edited and reasons:
@@ -229,6 +232,11 @@ def no_such_input(name: str, references: Iterable[Reference]) -> GeostatError:
             names=", ".join(dict.fromkeys(each.label for each in references)),
         )
     )
+
+
+def _unchecked(recipe: Recipe) -> list[Reference]:
+    """The inputs that have no file here to compare."""
+    return [each for each in recipe.references() if each.is_in_memory or is_remote(each, recipe)]
 
 
 def _said(recipe: Recipe, state: str, reason: str = "") -> Step:
