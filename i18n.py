@@ -77,6 +77,11 @@ def percent(share: float) -> str:
     return show(100.0 * share, 3 if share > 0.1 else 2) + "%"
 
 
+def rough_percent(share: float) -> str:
+    """In whole per cent, but a small share does not read as none."""
+    return percent(round(share, 2) or float(f"{share:.1g}"))
+
+
 def _decimal(value: float, digits: int) -> str:
     if not math.isfinite(value):
         return "–" if math.isnan(value) else "∞" if value > 0 else "-∞"

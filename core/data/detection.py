@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...i18n import percent, phrase, show, tr
+from ...i18n import phrase, rough_percent, show, tr
 from ..errors import GeostatError, Note, require_between, warning
 from .points import Detection, PointTable
 from .readings import Readings
@@ -52,7 +52,7 @@ def with_non_detects(
     if share > _MANY:
         text = tr(
             "{share} of the samples are non-detects. Below the limit the map is a rough guess.",
-            share=percent(round(share, 2)),
+            share=rough_percent(share),
         )
         notes.append(warning(text, "many_non_detects", rows))
     return replace(

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import binary_opening
 
-from ...i18n import percent, tr
+from ...i18n import rough_percent, tr
 from ..data.cleaning import is_code
 from ..data.points import PointTable, find_field
 from ..errors import GeostatError, Note, warning
@@ -214,7 +214,7 @@ def _crops(
         crops = [settings.crop]
     if len(crops) > 1:
         shares = np.bincount(crop) / len(crop)
-        listed = [f"{crop_title(c)} ({percent(round(s, 2))})" for c, s in zip(crops, shares)]
+        listed = [f"{crop_title(c)} ({rough_percent(s)})" for c, s in zip(crops, shares)]
         text = tr(
             "The log holds several crops: {crops}. Each was cleaned on its own, but a map of them "
             "all shows the crops and not the ground. Choose the crop, or select its records.",

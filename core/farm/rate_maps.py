@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import binary_fill_holes, label
 
-from ...i18n import percent, tr
+from ...i18n import rough_percent, tr
 from ..data.crs import Crs, Geodesy
 from ..data.points import crs_notes
 from ..errors import NOTICEABLE_LOSS, GeostatError, Note, warning
@@ -113,7 +113,7 @@ def _require_data(stack: Stack) -> None:
             tr(
                 "The maps have hardly any data on {share} of the boundary. Check that they are of "
                 "these fields, or leave those out.",
-                share=percent(round(bare / cells.sum(), 2)),
+                share=rough_percent(bare / cells.sum()),
             )
         )
 
@@ -147,7 +147,7 @@ def in_zones(
             text = tr(
                 "“{name}” covers only {share} of one zone, and the mean there is of that part.",
                 name=raster.name,
-                share=percent(round(shares.min(), 2)),
+                share=rough_percent(shares.min()),
             )
             notes.append(warning(text, "zone_partly_covered"))
         notes += [*raster.notes, *crs_notes(raster.crs, crs)]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...i18n import percent
+from ...i18n import rough_percent
 from ..errors import Note
 from ..models.model import Model
 from ..validation.criteria import Validation
@@ -55,7 +55,7 @@ class Gain:
 
     @property
     def label(self) -> str:
-        return percent(round(self.share, 2) or float(f"{self.share:.1g}"))
+        return rough_percent(self.share)
 
 
 @dataclass(frozen=True, eq=False)

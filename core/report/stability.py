@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...i18n import percent, show, tr
+from ...i18n import percent, rough_percent, show, tr
 from ..figures import maps
 from ..figures.canvas import Panel, draw
 from ..figures.coded import coded_raster
@@ -21,9 +21,7 @@ _MUCH = 1 / 3
 
 def stability_findings(result: Stability) -> list[str]:
     total, agreement = sum(result.areas.values()) or 1, result.agreement
-    high, low, unstable = (
-        percent(round(result.areas[c] / total, 2)) for c in (HIGH, LOW, UNSTABLE)
-    )
+    high, low, unstable = (rough_percent(result.areas[c] / total) for c in (HIGH, LOW, UNSTABLE))
     if agreement >= 0.5 and result.areas[UNSTABLE] > _MUCH * total:
         verdict = tr(
             "The years have a like pattern, but it is far stronger in some. Act on the stable "

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from ...i18n import decimal_mark, percent, phrase, show, tr
+from ...i18n import decimal_mark, percent, phrase, rough_percent, show, tr
 from ..colors import ramp_colors
 from ..data.naming import labelled
 from ..errors import Note
@@ -170,8 +170,8 @@ def _plume_findings(plume: Plume | None) -> list[str]:
     clear = found.clear[np.isfinite(found.clear)]
     text = tr(
         "The map is clearly lower on {lower} of the ground, and clearly higher on {higher}.",
-        lower=percent(round(float(np.mean(clear < 0)), 2)),
-        higher=percent(round(float(np.mean(clear > 0)), 2)),
+        lower=rough_percent(float(np.mean(clear < 0))),
+        higher=rough_percent(float(np.mean(clear > 0))),
     )
     return [*findings, text]
 

@@ -9,7 +9,7 @@ import numpy as np
 from shapely.affinity import scale
 from shapely.geometry import MultiPolygon
 
-from ...i18n import percent, phrase, tr
+from ...i18n import percent, phrase, rough_percent, tr
 from ..data.naming import labelled
 from ..data.points import PointTable
 from ..errors import GeostatError, Note, distinct, loss, require_between, warning
@@ -353,7 +353,7 @@ def _unlogged_notes(field: FarmField) -> list[Note]:
         "{area} ha of the field ({share}) are not in the log, as when another harvester took them. "
         "A map estimates them from afar.",
         area=float(f"{field.unlogged.area / 1e4:.3g}"),
-        share=percent(round(share, 2)),
+        share=rough_percent(share),
     )
     if not field.inferred:
         return [loss(text, "unlogged_ground", share)]

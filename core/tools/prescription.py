@@ -9,7 +9,7 @@ from typing import Callable
 import numpy as np
 from shapely.ops import unary_union
 
-from ...i18n import percent, tr
+from ...i18n import percent, rough_percent, tr
 from .. import limits
 from ..data.crs import WGS84, Crs, Geodesy
 from ..errors import GeostatError, Note, distinct, require_between, require_choice, warning
@@ -323,7 +323,7 @@ def _limit_notes(rates: np.ndarray, areas: np.ndarray, settings: RateSettings) -
     said = tr(
         "So the limits set the rate on {share} of the field. Check them, the formula and the "
         "units of the maps.",
-        share=percent(round(share, 2)),
+        share=rough_percent(share),
     )
     return [warning(f"{text} {said}", "rates_limited")]
 

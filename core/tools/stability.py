@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ...i18n import percent, phrase, tr
+from ...i18n import percent, phrase, rough_percent, tr
 from ..data.crs import Geodesy
 from ..errors import GeostatError, Note, distinct, loss, warning
 from ..farm.split_years import Split, find_split
@@ -184,7 +184,7 @@ def _split_note(stack: Stack, split: Split) -> Note:
     text = tr(
         "In “{name}”, {share} of the field yields {ratio} times what the other years suggest.",
         name=stack.names[split.year],
-        share=percent(round(split.part.sum() / stack.known.sum(), 2)),
+        share=rough_percent(split.part.sum() / stack.known.sum()),
         ratio=float(f"{split.ratio:.2g}"),
     )
     if split.is_another_crop:

@@ -112,6 +112,7 @@ def _sized(scale: float, tag: re.Match[str]) -> str:
 def _keep_with_next(document: QTextDocument) -> None:
     """Qt would leave a heading at the foot of a page, and break a short table across two."""
     layout = document.documentLayout()
+    document.pageCount()  # Qt lays out lazily, and would never finish after a change half way.
     height = document.pageSize().height()
     on_new_page = QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore
     block = document.begin()

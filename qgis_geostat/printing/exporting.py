@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -25,6 +24,7 @@ from ...core.files import Staging, write_error
 from ...core.progress import Progress
 from ...i18n import tr
 from .book import Book
+from .svg_frames import with_maps_clipped
 
 SUFFIXES = (".pdf", ".svg", ".png")
 #: Qt cannot hold a picture of more pixels than about this.
@@ -182,13 +182,14 @@ def _write_svg(layout: QgsPrintLayout, page: int, staged: Path, dpi: int) -> boo
     settings.dpi = dpi
     settings.simplifyGeometries = False
     settings.exportMetadata = False
+    settings.exportAsLayers = True
     with tempfile.TemporaryDirectory() as folder:  # QGIS numbers the file itself.
         QgsLayoutExporter(layout).exportToSvg(str(Path(folder) / "page.svg"), settings)
         written = next(Path(folder).glob("*.svg"), None)
         if written is None or b"</svg>" not in written.read_bytes()[-16:]:
             return False
         try:
-            shutil.copyfile(written, staged)
+            staged.write_bytes(with_maps_clipped(written.read_bytes(), layout, page))
         except OSError:
             return False
     return True

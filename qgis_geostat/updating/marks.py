@@ -1,13 +1,20 @@
-"""The mark beside each layer whose result is out of date."""
+"""The mark beside each layer whose result is out of date, and beside its groups."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from html import escape
 from typing import Any, Callable
 
-from qgis.core import QgsApplication, QgsMapLayer, QgsProject
+from qgis.core import (
+    QgsApplication,
+    QgsLayerTree,
+    QgsLayerTreeGroup,
+    QgsLayerTreeNode,
+    QgsMapLayer,
+    QgsProject,
+)
 from qgis.gui import QgsLayerTreeViewIndicator
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
@@ -20,6 +27,7 @@ from ..project.results import Listed, results_among
 _DELAY = 400
 #: How often the files are looked at while QGIS is in front, since scripts change them unseen.
 _EVERY = 15_000
+_MOST_REASONS = 8  # In one tooltip.
 
 
 class Marks(QObject):
@@ -29,14 +37,15 @@ class Marks(QObject):
     found = pyqtSignal(list)
     _looked = pyqtSignal(object)
 
-    def __init__(self, iface: Any, clicked: Callable[[QgsMapLayer], None]) -> None:
+    def __init__(self, iface: Any, clicked: Callable[..., None]) -> None:
         super().__init__(iface.mainWindow())
         self._view = iface.layerTreeView()
         self._clicked = clicked
         #: By the ids of the layers.
         self.reasons: dict[str, list[str]] = {}
         self.results: list[Listed] = []
-        self._marks: dict[str, QgsLayerTreeViewIndicator] = {}
+        #: By the ids of the layers that a click updates.
+        self._marks: dict[tuple[str, ...], QgsLayerTreeViewIndicator] = {}
         self._pool = ThreadPoolExecutor(1)
         self._looking = False
         self._soon = QTimer(self)
@@ -113,22 +122,38 @@ class Marks(QObject):
         self.found.emit(list(self.reasons))
 
     def _mark(self, stale: Mapping[str, list[str]]) -> None:
-        for node in QgsProject.instance().layerTreeRoot().findLayers():
-            key = node.layerId()
-            if key in stale:
-                mark = self._marks.get(key) or self._new_mark(key)
-                text = tr(
-                    "Out of date: {reasons} Click to update it.", reasons=" ".join(stale[key])
-                )
-                mark.setToolTip(f"<p>{escape(text)}</p>")
-                if mark not in self._view.indicators(node):
-                    self._view.addIndicator(node, mark)
-            elif key in self._marks:
-                self._view.removeIndicator(node, self._marks[key])
+        for node, held in _nodes(QgsProject.instance().layerTreeRoot()):
+            keys = tuple(key for key in held if key in stale)
+            shown = self._view.indicators(node)
+            mark = (self._marks.get(keys) or self._new_mark(keys)) if keys else None
+            for other in shown:
+                if other is not mark and other.parent() is self:
+                    self._view.removeIndicator(node, other)
+            if mark is None:
+                continue
+            reasons = list(dict.fromkeys(reason for key in keys for reason in stale[key]))
+            text = tr(
+                "Out of date: {reasons} Click to update it.",
+                reasons=" ".join(reasons[:_MOST_REASONS]),
+            )
+            mark.setToolTip(f"<p>{escape(text)}</p>")
+            if mark not in shown:
+                self._view.addIndicator(node, mark)
         self._view.viewport().update()
 
-    def _new_mark(self, key: str) -> QgsLayerTreeViewIndicator:
-        mark = self._marks[key] = QgsLayerTreeViewIndicator(self)
+    def _new_mark(self, keys: tuple[str, ...]) -> QgsLayerTreeViewIndicator:
+        mark = self._marks[keys] = QgsLayerTreeViewIndicator(self)
         mark.setIcon(QgsApplication.getThemeIcon("/mIconWarning.svg"))
-        mark.clicked.connect(lambda _: self._clicked(QgsProject.instance().mapLayer(key)))
+        layer_of = QgsProject.instance().mapLayer
+        mark.clicked.connect(lambda _: self._clicked(*filter(None, map(layer_of, keys))))
         return mark
+
+
+def _nodes(group: QgsLayerTreeGroup) -> Iterator[tuple[QgsLayerTreeNode, list[str]]]:
+    """Each layer and group within it, with the ids of its layers. A closed group hides their marks."""
+    for node in group.children():
+        if QgsLayerTree.isGroup(node):
+            yield node, node.findLayerIds()
+            yield from _nodes(node)
+        else:
+            yield node, [node.layerId()]

@@ -185,9 +185,9 @@ class ResultMenu(QObject):
     def _on_current(self, act: Callable[[QgsMapLayer], None], *_: object) -> None:
         self._guarded(act, self._iface.layerTreeView().currentLayer())
 
-    def _guarded(self, act: Callable[[Any], None], argument: Any) -> None:
+    def _guarded(self, act: Callable[..., None], *arguments: Any) -> None:
         try:
-            act(argument)
+            act(*arguments)
         except Exception as error:
             self._say(str(as_message(error)), True)
 

@@ -6,7 +6,7 @@ from phrases import catalogue, phrases
 from geostatistics.core import GeostatError, krige, make_samples
 from geostatistics.core.report.document import to_html
 from geostatistics.core.report.maps import map_report
-from geostatistics.i18n import set_language, show, tr
+from geostatistics.i18n import rough_percent, set_language, show, tr
 from support import meuse
 
 
@@ -62,3 +62,7 @@ def test_spanish_with_the_countrys_own_decimal_mark(locale, number):
 
 def test_values_are_never_templates():
     assert tr("Map of {name}", name="{0} {name}") == "Map of {0} {name}"
+
+
+def test_a_small_share_does_not_read_as_none():
+    assert list(map(rough_percent, (0, 0.0043, 0.0551, 0.424))) == ["0%", "0.4%", "6%", "42%"]

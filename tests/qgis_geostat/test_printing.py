@@ -87,6 +87,15 @@ def test_the_title_and_unit_reach_metadata_report_and_page(zinc, tmp_path):
     assert "(mg/kg)" in summary and "weak" not in page and "Band 1" not in page
 
 
+def test_a_reports_pdf_is_whole_when_headings_move_to_the_next_page(points, tmp_path):
+    fields = ["zinc", "lead", "om", "elev"]
+    run("study", INPUT=points, FIELDS=fields, OUTPUT_FOLDER=tmp_path, REPORT=tmp_path / "r.html")
+    export_pdf(str(tmp_path / "r.html"), str(tmp_path / "r.pdf"))
+    printed = [" ".join(page.split()) for page in pages(tmp_path / "r.pdf")]
+    assert "Warnings and notes" in " ".join(printed) and "Made with Geostatistics" in printed[-1]
+    assert not any(page.endswith(("Maps", "Variograms", "References")) for page in printed)
+
+
 def test_samples_have_the_colour_that_the_map_gives_their_value(zinc, project):
     samples, shader = project.mapLayersByName("samples")[0], zinc.renderer().shader()
     fill = samples.renderer().symbol().symbolLayer(0).dataDefinedProperties()

@@ -3,6 +3,7 @@
 import re
 import subprocess
 from itertools import combinations
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsDistanceArea,
     QgsLayoutExporter,
+    QgsLayoutItemMap,
     QgsPointXY,
     QgsProcessingException,
     QgsRasterLayer,
@@ -256,6 +258,28 @@ def test_pages_export_as_pictures_of_the_chosen_size(tmp_path, months):
     ):
         with pytest.raises(QgsProcessingException, match="GeoPDF is one page|width and height"):
             run("mapbook", LAYERS=months, **options)
+
+
+@pytest.mark.parametrize("arrangement", [0, 1])
+def test_in_an_svg_no_map_reaches_over_the_rest_of_its_page(project, tmp_path, months, arrangement):
+    layout = printed(project, tmp_path, months, ARRANGEMENT=arrangement, OUTPUT=tmp_path / "p.svg")
+    root = ElementTree.parse(tmp_path / "p.svg").getroot()
+    to_mm = float(root.get("width")[:-2]) / float(root.get("viewBox").split()[2])
+    clips = {}
+    for clip in root.findall("{*}clipPath"):
+        corners = np.array([each.split(",") for each in clip[0].get("points").split()], float)
+        clips[f"url(#{clip.get('id')})"] = to_mm * np.r_[corners.min(0), corners.max(0)]
+    frames = [e for e in layout.items() if isinstance(e, QgsLayoutItemMap) and not e.page()]
+    wanted = sorted(each.mapRectToScene(each.rect()).getCoords() for each in frames)
+    # The white ground around an outline is a path with a hole, which starts left of its frame.
+    found = set()
+    for group in root.findall("{*}g"):
+        paths = [each.get("d") for each in group.findall(".//{*}path")]
+        if any(re.match(r"M-[\d.]+,[^M]*M", each) for each in paths):
+            found.add(group.get("clip-path"))
+        assert not (group.get("clip-path") and group.findall(".//{*}text"))
+    assert None not in found
+    assert np.allclose(sorted(tuple(clips[each]) for each in found), wanted, atol=0.2)
 
 
 def test_each_geopdf_knows_where_its_map_is(project, tmp_path, months):

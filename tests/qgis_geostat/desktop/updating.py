@@ -7,7 +7,7 @@ from pathlib import Path
 from driver import FOLDER, Driver, pause, wait_for
 from qgis import utils
 from qgis.core import QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtCore import QModelIndex, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDialog, QLineEdit, QMessageBox
 
@@ -64,6 +64,7 @@ for row in rows:
     row[place] = str(10 * float(row[place]))
 table.write_text("\n".join(map(",".join, [head, *rows])))
 assert marked() == [True, True]
+project.layerTreeRoot().findGroup("zinc").setExpanded(True)
 user.picture("stale", iface.mainWindow())
 
 order = project.layerTreeRoot().findLayerIds()
@@ -80,6 +81,17 @@ assert results.marks.reasons and not any(
 assert not reasons_for(summary)
 assert max(map(float, re.findall(r"\d+\.\d+", summary.with_suffix(".csv").read_text()))) > 10_000
 user.picture("updated", iface.mainWindow())
+
+# A closed group shows the sign of the layers within it, and a click on that updates them all.
+group = project.layerTreeRoot().findGroup("Maps of zinc, lead")
+assert not iface.layerTreeView().indicators(group)
+rows[0][place] = str(float(rows[0][place]) + 1)
+table.write_text("\n".join(map(",".join, [head, *rows])))
+assert marked() == [True, True]
+(sign,) = iface.layerTreeView().indicators(group)
+sign.clicked.emit(QModelIndex())
+assert marked() == [False, False] and not any(results.marks.reasons.values())
+assert not iface.layerTreeView().indicators(group)
 
 opened = user.opened_pages()
 choose(raster, "Open report")
