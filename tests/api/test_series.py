@@ -69,7 +69,7 @@ def test_a_thin_group_borrows_a_model_at_its_own_variance():
         thin.eval("value = 100 * value").assign(of="b"),
     ]
     result = gs.mapseries(pandas.concat(groups), "value", group_field="of", crs=UTM, cell_size=50)
-    assert " ".join(result.notes).count("It has few samples") == 2
+    assert "value a, value b: It has few samples" in " ".join(result.notes)
     assert_allclose(result["value_b_error"], 100 * result["value_a_error"], rtol=1e-5)
 
 

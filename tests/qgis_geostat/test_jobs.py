@@ -28,6 +28,7 @@ ELSEWHERE = {
     },
     "cleanyield": {"INPUT"},
     "total": {"INPUT"},
+    "study": {"INPUT"},
     "zone_rates": {"ZONE_RATES"},
     "dose": {"FORMULA", "TERMS"},
     "variogram": {"LOCKED"},

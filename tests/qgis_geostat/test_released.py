@@ -7,7 +7,7 @@ import pytest
 
 from support import DATA
 
-#: Defaults that gave wrong results, and whose values are now found from the data.
+#: Defaults that gave wrong results, and whose values are found from the data since 0.3.0.
 _NOW_FOUND = {
     ("cleanyield", "FLOW_DELAY"): {"default": 0.0},
     # Typing these could not be told from leaving them out.
@@ -22,7 +22,9 @@ RELEASES = sorted(DATA.glob("released_*.json"))
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
 def released(request):
-    return json.loads(request.param.read_text("utf-8"))
+    record = json.loads(request.param.read_text("utf-8"))
+    is_earlier = request.param.stem in ("released_0.1.1", "released_0.2.0")
+    return {**record, "changed": _NOW_FOUND if is_earlier else {}}
 
 
 def test_ids_parameters_option_numbers_and_outputs_are_kept(released):
@@ -38,7 +40,7 @@ def test_ids_parameters_option_numbers_and_outputs_are_kept(released):
                 new["data_types"] = [t for t in new["data_types"] if t in old["data_types"]]
             if new["optional"]:  # What had to be given may since have become optional.
                 new["optional"] = old["optional"]
-            new.update(_NOW_FOUND.get((name, key), {}))
+            new.update(released["changed"].get((name, key), {}))
             assert {part: new.get(part) for part in old} == old, (name, key)
             assert {"min", "max"} & set(new) <= set(old), (name, key)
         for key, new in now[name]["parameters"].items():
