@@ -1,6 +1,6 @@
 """A series beside single runs, a map around a barrier beside one without, and the three methods.
 
-Usage: surveys.py [series] [barriers] [methods].
+Usage: .venv/pypi/bin/python benchmarks/surveys.py [series] [barriers] [methods].
 """
 
 import sys
