@@ -14,8 +14,6 @@ from ..errors import Note
 from ..geometry.grid import Bounds, Grid, round_down
 from ..geometry.polygons import Shape, moved_ring, moved_shape
 
-#: Along a meridian.
-
 
 @dataclass(frozen=True, eq=False)
 class ForeignGrid:

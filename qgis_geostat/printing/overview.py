@@ -13,11 +13,7 @@ from qgis.PyQt.QtCore import QRectF, Qt
 from ...core.data.crs_words import crs_in_words
 from ...core.data.months import are_months
 from ...core.data.naming import labelled
-from ...core.mapping.scale import (
-    exact,
-    has_even_steps,
-    shared_scale,
-)
+from ...core.mapping.scale import exact, has_even_steps, shared_scale
 from ...core.report.about import numbers_in
 from ...i18n import show, tr
 from ...toolbox.looks import Stretched, stored_look

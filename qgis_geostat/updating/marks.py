@@ -2,19 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from html import escape
 from typing import Any, Callable
 
-from qgis.core import (
-    QgsApplication,
-    QgsLayerTree,
-    QgsLayerTreeGroup,
-    QgsLayerTreeNode,
-    QgsMapLayer,
-    QgsProject,
-)
+from qgis.core import QgsApplication, QgsMapLayer, QgsProject
 from qgis.gui import QgsLayerTreeViewIndicator
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
@@ -122,7 +115,11 @@ class Marks(QObject):
         self.found.emit(list(self.reasons))
 
     def _mark(self, stale: Mapping[str, list[str]]) -> None:
-        for node, held in _nodes(QgsProject.instance().layerTreeRoot()):
+        root = QgsProject.instance().layerTreeRoot()
+        nodes = [(node, [node.layerId()]) for node in root.findLayers()]
+        # A closed group hides the marks of its layers.
+        nodes += [(group, group.findLayerIds()) for group in root.findGroups(True)]
+        for node, held in nodes:
             keys = tuple(key for key in held if key in stale)
             shown = self._view.indicators(node)
             mark = (self._marks.get(keys) or self._new_mark(keys)) if keys else None
@@ -147,13 +144,3 @@ class Marks(QObject):
         layer_of = QgsProject.instance().mapLayer
         mark.clicked.connect(lambda _: self._clicked(*filter(None, map(layer_of, keys))))
         return mark
-
-
-def _nodes(group: QgsLayerTreeGroup) -> Iterator[tuple[QgsLayerTreeNode, list[str]]]:
-    """Each layer and group within it, with the ids of its layers. A closed group hides their marks."""
-    for node in group.children():
-        if QgsLayerTree.isGroup(node):
-            yield node, node.findLayerIds()
-            yield from _nodes(node)
-        else:
-            yield node, [node.layerId()]

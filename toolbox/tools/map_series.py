@@ -19,12 +19,7 @@ from ...core.data.units import factor_between
 from ...core.errors import GeostatError, Note, warning
 from ...core.figures.maps import MOST_SAMPLES
 from ...core.files import safe_name
-from ...core.mapping.scale import (
-    BEARINGS,
-    Scale,
-    round_scale,
-    shared_scale,
-)
+from ...core.mapping.scale import BEARINGS, Scale, round_scale, shared_scale
 from ...core.progress import Progress
 from ...core.report.about import About, run_id
 from ...core.report.series import series_notes, series_report, series_table
